@@ -1,0 +1,1 @@
+"""Exact scalars, polynomials, matrices and signs under assumptions."""

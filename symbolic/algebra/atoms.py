@@ -1,0 +1,110 @@
+"""The generators that exact scalars are built from, and the transcendental ones among them."""
+
+from __future__ import annotations
+
+import hashlib
+from typing import TYPE_CHECKING
+
+import sympy
+from flint import arb, fmpq
+
+from symbolic.algebra.balls import Ball
+
+if TYPE_CHECKING:
+    from symbolic.algebra.field import Field
+    from symbolic.algebra.frac import Frac
+
+
+class Atom:
+    """A generator. Two atoms are equal when their definitions are spelled alike."""
+
+    is_real = True
+    is_constant = True
+    needs: frozenset[Atom] = frozenset()  # the transcendental atoms in its definition
+
+    def __init__(self, key: str) -> None:
+        self.var = "x" + hashlib.blake2b(key.encode(), digest_size=10).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Atom) and self.var == other.var
+
+    def __hash__(self) -> int:
+        return hash(self.var)
+
+    def ball(self) -> Ball:
+        """The value of a constant atom at the current precision."""
+        raise NotImplementedError
+
+
+class Algebraic(Atom):
+    """A generator that is a root of a monic polynomial."""
+
+    def adjoin(self, field: Field) -> Frac:
+        """This number as an element of `field`, or of its least extension that holds it."""
+        raise NotImplementedError
+
+    def defining(self) -> list[Frac]:
+        """The polynomial coefficients of its monic equation, constant term first."""
+        raise NotImplementedError
+
+    def side(self) -> Frac:
+        """With parameters, the atom is the one real root that has the sign of this polynomial."""
+        raise NotImplementedError
+
+    def conjugate(self) -> Frac:
+        """The complex conjugate of an atom that is not real."""
+        raise NotImplementedError
+
+    def expr(self) -> sympy.Expr:
+        """The atom divided by `display_scale`."""
+        raise NotImplementedError
+
+    def display_scale(self) -> Frac:
+        """A positive polynomial in half tangents, split off so that `expr` shows cos and sin."""
+        raise NotImplementedError
+
+
+class Parameter(Atom):
+    """A real parameter, or the Laplace variable."""
+
+    is_constant = False
+
+    def __init__(self, name: str) -> None:
+        super().__init__("parameter " + name)
+        self.name = name
+
+
+class Pi(Atom):
+    def __init__(self) -> None:
+        super().__init__("pi")
+
+    def ball(self) -> Ball:
+        return arb.pi()
+
+
+class HalfTangent(Atom):
+    """tan(angle/2), in which the cosine and sine of the angle are both rational."""
+
+    def __init__(self, angle: sympy.Expr) -> None:
+        super().__init__("half tangent " + sympy.srepr(angle))
+        self.angle = angle
+        self.is_constant = not angle.free_symbols
+
+    def ball(self) -> Ball:
+        return (_ball_of(self.angle) / 2).tan()
+
+
+def _ball_of(number: sympy.Expr) -> arb:
+    """A product of rational powers of rationals and of π, as a ball."""
+    if number.is_Rational:
+        return arb(fmpq(number.p, number.q))
+    if number is sympy.pi:
+        return arb.pi()
+    if number.is_Pow:
+        return _ball_of(number.base) ** _ball_of(number.exp)
+    first, rest = number.as_two_terms()
+    return _ball_of(first) + _ball_of(rest) if number.is_Add else _ball_of(first) * _ball_of(rest)
+
+
+LAPLACE = Parameter("s")
+PI = Pi()

@@ -1,0 +1,214 @@
+"""Normal forms as sympy expressions, spelled as a person would write them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import sympy
+
+from symbolic.algebra import balls, trig
+from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, HalfTangent, Parameter
+from symbolic.algebra.frac import ONE, Frac
+from symbolic.algebra.signs import split, weak_sign
+
+MAX_FACTORED_TERMS = 3000  # larger polynomials are left expanded
+MAX_TIDIED_TERMS = 60
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One factor of a displayed product. `value` has the sign of `expr`, and is None if unknown."""
+
+    expr: sympy.Expr
+    power: int
+    value: Frac | None
+
+
+def frac_expr(x: Frac) -> sympy.Expr:
+    """x in factored form."""
+    if x.is_rational:
+        return balls.rational(x.rational)
+    unit, pieces = _shortest_pieces(x)
+    return _product(unit, [piece.expr**piece.power for piece in pieces])
+
+
+def root_expr(x: Frac) -> sympy.Expr:
+    """The square root of x ≥ 0, with squares taken out and `Abs` only where a sign is open."""
+    if x.is_constant:
+        return sympy.sqrt(frac_expr(x))
+    unit, pieces = _shortest_pieces(x)
+    outside, inside = [], []
+    for piece in pieces:
+        half, odd = int(piece.power / 2), piece.power % 2
+        sign = None if piece.value is None else weak_sign(piece.value)
+        base = -piece.expr if sign == -1 else piece.expr
+        unit *= (-1) ** odd if sign == -1 else 1
+        if sign is not None:
+            outside.append(base ** sympy.Rational(piece.power, 2))
+            continue
+        outside.append((sympy.Abs(base, evaluate=False) if half % 2 else base) ** half)
+        inside.append(base ** (piece.power - 2 * half))
+    scale, surd = sympy.sqrt(abs(unit)).as_coeff_Mul()
+    return _product(scale, [surd, *outside, sympy.sqrt(sympy.sign(unit) * sympy.Mul(*inside))])
+
+
+def abs_expr(x: Frac) -> sympy.Expr:
+    """The modulus of a real x."""
+    if x.is_constant:
+        return frac_expr(x * (weak_sign(x) or 1))
+    unit, pieces = _shortest_pieces(x)
+    factors = []
+    for piece in pieces:
+        sign = 1 if piece.power % 2 == 0 else None if piece.value is None else weak_sign(piece.value)
+        factors.append((sympy.Abs(piece.expr, evaluate=False) if sign is None else sign * piece.expr) ** piece.power)
+    return _product(abs(unit), factors)
+
+
+def polynomial_expr(x: Frac) -> sympy.Expr:
+    """A polynomial in s, by powers of s."""
+    return sympy.Add(*(frac_expr(c) * sympy.Symbol("s") ** k for k, c in enumerate(x.coefficients())))
+
+
+def inequality(p: Frac, relation: str) -> sympy.Basic:
+    """`p relation 0` with each term on the side where it is positive, and numbers on the right."""
+    expr = frac_expr(p).as_coeff_Mul()
+    terms = sympy.Add.make_args(expr[1] * sympy.sign(expr[0]))
+    left = sympy.Add(*(t for t in terms if not t.could_extract_minus_sign()))
+    right = sympy.Add(*(-t for t in terms if t.could_extract_minus_sign()))
+    if left.is_number or (relation == "!=" and not right.is_number and str(left) < str(right)):
+        return sympy.Rel(right, left, relation.replace(">", "<"), evaluate=False)
+    return sympy.Rel(left, right, relation, evaluate=False)
+
+
+def _product(unit: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
+    """The product, with a leading minus moved into a factor that can take it."""
+    if unit < 0:
+        for i, factor in enumerate(factors):
+            base, power = factor.as_base_exp()
+            mixed = base.is_Add and len({term.could_extract_minus_sign() for term in base.args}) == 2
+            if mixed and power.is_odd and not base.has(sympy.Symbol("s")):
+                unit, factors = -unit, [*factors[:i], (-base) ** power, *factors[i + 1 :]]
+                break
+    product = sympy.Mul(*factors)
+    if product.is_Add and product.free_symbols and abs(unit) != 1:
+        return sympy.Mul(unit, product, evaluate=False)
+    return unit * product
+
+
+def _shortest_pieces(x: Frac) -> tuple[sympy.Expr, list[Piece]]:
+    """The pieces of x, or of its reciprocal where a radical reads better in the denominator."""
+    unit, pieces = _pieces(x)
+    if x.is_constant or x.has_s or x.field.ring.is_plain(x.num) or x.size > 400 or x.shrunk().field.degree > 16:
+        return unit, pieces
+    other_unit, others = _pieces(x.inverse())
+    if 1.25 * _length(others) < _length(pieces):
+        return 1 / other_unit, [Piece(p.expr, -p.power, p.value) for p in others]
+    return unit, pieces
+
+
+def _length(pieces: list[Piece]) -> int:
+    return sum(len(str(piece.expr)) for piece in pieces)
+
+
+def _pieces(x: Frac) -> tuple[sympy.Expr, list[Piece]]:
+    angles = sorted(
+        {a for atom in x.atoms for a in (atom, *atom.needs) if isinstance(a, HalfTangent)}, key=lambda a: a.var
+    )
+    if angles:
+        x = _balanced(x)
+    if len(x.num) + len(x.den) > MAX_FACTORED_TERMS or x.size > 40 * MAX_FACTORED_TERMS:
+        unit, powers = ONE, [(x.numerator, 1), (x.denominator, -1)]
+    else:
+        unit, powers = split(x)
+    scale = balls.rational(unit.rational)
+    groups = [(p, k, {a: _degree(p, a) for a in angles}) for p, k in powers]
+    for angle in angles:
+        groups = _pair_half_angles(groups, angle)
+    pieces = []
+    for p, k, degrees in groups:
+        content, expr = _tidy(p, degrees)
+        scale *= content**k
+        known = p * (1 if content > 0 else -1) if all(d % 2 == 0 for d in degrees.values()) else None
+        if expr != 1:
+            pieces.append(Piece(expr, k, known))
+    return scale, pieces
+
+
+def _degree(p: Frac, atom: Atom) -> int:
+    return int(p.num.degrees()[p.field.atoms.index(atom)]) if atom in p.field.atoms else 0
+
+
+def _balanced(x: Frac) -> Frac:
+    """x with each radical of an angle rescaled to match `Algebraic.expr`, as a formal quotient."""
+    images = list(x.field.ring.gens)
+    for index, atom in enumerate(x.field.tower):
+        images[index] = images[index] * atom.display_scale().into(x.field).num
+    num, den = x.num.compose(*images), x.den.compose(*images)
+    common = num.gcd(den)
+    return Frac(x.field, num / common, den / common)
+
+
+_Group = tuple[Frac, int, dict[HalfTangent, int]]
+
+
+def _pair_half_angles(groups: list[_Group], angle: HalfTangent) -> list[_Group]:
+    """Add the power of cos(a/2) that t hides, and multiply factors of odd degree in pairs."""
+    hidden = -sum(k * degrees[angle] for _, k, degrees in groups)
+    if hidden:
+        groups = [*groups, (ONE, hidden, {a: int(a == angle) for a in groups[0][2]})]
+    done, odd = [], defaultdict(list)
+    for group in groups:
+        (odd[group[1]] if group[2][angle] % 2 else done).append(group)
+    for k, members in odd.items():
+        members.sort(key=lambda g: (g[2][angle], g[0].size > 5, len(g[0].num), sorted(a.var for a in g[0].atoms)))
+        for (p, _, first), (q, _, second) in zip(members[::2], members[1::2], strict=False):
+            done.append((p * q, k, {a: first[a] + second[a] for a in first}))
+        done += members[len(members) // 2 * 2 :]
+    return done
+
+
+def _tidy(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.Expr]:
+    """(rational content, the shortest spelling found) of one polynomial factor."""
+    tangents = {atom: sympy.Dummy() for atom in degrees}
+    used = p.atoms
+    symbols = [tangents.get(a) or _atom_expr(a) if a in used else 1 for a in p.field.atoms]  # type: ignore[call-overload]
+    expr = sympy.Add(
+        *(
+            sympy.Mul(balls.rational(c), *(x ** int(e) for x, e in zip(symbols, monomial, strict=True) if e))
+            for monomial, c in p.num.terms()
+        )
+    )
+    for atom, degree in degrees.items():
+        if degree:
+            expr = min(trig.forms(expr, tangents[atom], atom, degree), key=lambda form: len(str(form)))
+    content, expr = expr.as_content_primitive(radical=False) if degrees else (sympy.S.One, expr)
+    s = sympy.Symbol("s")
+    if LAPLACE in used:
+        expr = sympy.collect(expr, s, sympy.factor_terms if len(p.num) <= MAX_TIDIED_TERMS else None)
+        flip = expr.coeff(s, p.degree).could_extract_minus_sign()
+        if flip:
+            expr = sympy.collect(sympy.expand(-expr), s, sympy.factor_terms)
+    else:
+        terms = sympy.Add.make_args(expr)
+        flip = 2 * sum(term.could_extract_minus_sign() for term in terms) > len(terms)
+        expr = _grouped(-expr if flip else expr)
+    return -content if flip else content, expr
+
+
+def _grouped(expr: sympy.Expr) -> sympy.Expr:
+    """A sum, collected in one symbol where that is clearly shorter."""
+    if not 3 < len(expr.args) <= MAX_TIDIED_TERMS or not expr.is_Add or expr.is_number:
+        return expr
+    keys = sorted(expr.free_symbols | expr.atoms(sympy.cos, sympy.sin), key=str)
+    radicals = sorted((a for a in expr.atoms(sympy.Pow) if not a.exp.is_Integer), key=str)
+    tidy = sympy.factor if len(expr.args) <= 16 and not radicals else sympy.factor_terms
+    options = [sympy.collect(expr, key, tidy) for key in ([radicals] if radicals else keys[:6])]
+    best = min(options, key=lambda option: len(str(option)), default=expr)
+    return best if len(str(best)) < 0.85 * len(str(expr)) else expr
+
+
+def _atom_expr(atom: Atom) -> sympy.Expr:
+    if isinstance(atom, Parameter):
+        return sympy.Symbol(atom.name)
+    return atom.expr() if isinstance(atom, Algebraic) else sympy.pi

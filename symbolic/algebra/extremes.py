@@ -1,0 +1,183 @@
+"""Square roots, maxima and largest roots: the last operations of a derivation.
+
+They need no sign to be decided, so they stay definitions wherever a normal form would need one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import flint
+import sympy
+from flint import arb, arb_poly
+
+from symbolic.algebra import balls
+from symbolic.algebra.balls import Ball
+from symbolic.algebra.decide import nonzero_sign
+from symbolic.algebra.display import abs_expr, root_expr
+from symbolic.algebra.factor import factor
+from symbolic.algebra.frac import ZERO, Frac, polynomial
+from symbolic.algebra.isolate import Isolation, PolynomialRoot
+from symbolic.algebra.lazy import Lazy, Operation
+from symbolic.algebra.names import Named, to_expr
+from symbolic.algebra.scalar import Scalar
+from symbolic.algebra.signs import weak_sign
+from symbolic.algebra.surds import root_in_field, sqrt
+from symbolic.errors import TooLarge, Undecided
+
+MAX_COMPARED_SIZE = 1500  # larger parametric formulas are left in a Max, not compared
+
+
+class Root(Lazy):
+    """The principal square root; with `real`, of a value that is known to be non-negative."""
+
+    inline = False
+
+    def __init__(self, square: Scalar, real: bool = True) -> None:
+        super().__init__(square, real=real)
+
+    def _ball(self, *args: Ball) -> Ball:
+        upper = args[0].real.upper()
+        return args[0].real.sqrt() if args[0].real > 0 else arb(0).union(abs(upper).sqrt())
+
+    def _exact(self, *args: Frac) -> Frac:
+        nonzero_sign(args[0], "The sign under a square root")
+        return sqrt(args[0])
+
+    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+        return _root_expr(self.args[0]) if self.is_real else sympy.sqrt(to_expr(self.args[0]))
+
+
+def _root_expr(square: Scalar) -> sympy.Expr:
+    if isinstance(square, Maximum):
+        return sympy.Max(*map(_root_expr, square.args), evaluate=False)
+    if isinstance(square, Frac):
+        square = square.shrunk()
+        if square.field.tower and all(atom.is_real for atom in square.field.tower) and square.field.degree <= 32:
+            root = root_in_field(square)
+            if root is not None:
+                return abs_expr(root)
+        return root_expr(square)
+    if isinstance(square, Operation) and square.symbol == "*" and square.args[0] is square.args[1]:
+        base = square.args[0]
+        if base.is_constant and base.is_plainly_nonzero():
+            return to_expr(base) * (1 if float(base) > 0 else -1)
+        return sympy.Abs(to_expr(base), evaluate=False)
+    return sympy.sqrt(to_expr(square))
+
+
+class Maximum(Lazy):
+    def _ball(self, *args: Ball) -> Ball:
+        best = args[0].real
+        for other in args[1:]:
+            best = best.max(other.real)
+        return best
+
+    def _exact(self, *args: Frac) -> Frac:
+        best = args[0]
+        for other in args[1:]:
+            best = best if nonzero_sign(best - other, "The larger of two values") > 0 else other
+        return best
+
+    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+        return sympy.Max(*args, evaluate=False)
+
+
+def compare(a: Scalar, b: Scalar) -> int | None:
+    """1 when a ≥ b is proved at modest cost, -1 when a ≤ b is, and else None."""
+    if a.is_constant and b.is_constant:
+        for bits in balls.doublings(stop=1024):
+            with balls.precision(bits):
+                difference = (a.ball() - b.ball()).real
+            if balls.is_nonzero(difference):
+                return 1 if difference > 0 else -1
+    if isinstance(a, Frac) and isinstance(b, Frac) and (a.is_constant or a.size + b.size <= MAX_COMPARED_SIZE):
+        with suppress(TooLarge, Undecided):
+            return weak_sign(a.shrunk() - b.shrunk())
+    return None
+
+
+def maximum(values: Iterable[Scalar]) -> Scalar:
+    """The largest of some non-negative values, without those that are proved smaller."""
+    kept: list[Scalar] = []
+    for value in values:
+        for candidate in value.args if isinstance(value, Maximum) else (value,):
+            orders = [] if candidate.is_plainly_zero() else [compare(other, candidate) for other in kept]
+            if not candidate.is_plainly_zero() and 1 not in orders:
+                kept = [other for other, order in zip(kept, orders, strict=True) if order is None] + [candidate]
+    return ZERO if not kept else kept[0] if len(kept) == 1 else Maximum(*kept, real=True)
+
+
+def square_root(square: Scalar) -> Scalar:
+    """The square root of a value that is known to be non-negative."""
+    if isinstance(square, Frac) and square.is_rational:
+        root = root_in_field(square.shrunk())
+        if root is not None:
+            return Frac.of(abs(root.rational), square.field)
+    return Root(square)
+
+
+class LargestRoot(Named):
+    """The largest root of a monic polynomial whose roots are all real."""
+
+    def __init__(self, name: str, meaning: str, coefficients: Sequence[Scalar]) -> None:
+        super().__init__(name, meaning, *coefficients, real=True)
+
+    def polynomial(self) -> list[Scalar]:
+        return list(self.args)
+
+    def formula(self) -> None:
+        return None
+
+    def _exact(self, *args: Frac) -> Frac:
+        root = largest_root(args, self.name)
+        if any(isinstance(node, LargestRoot) for node in (root.nodes() if isinstance(root, Lazy) else ())):
+            raise TooLarge(f"{self.name} has no closed form. Give the parameters values.")
+        return root.exact()
+
+    def _ball(self, *args: Ball) -> Ball:
+        """Newton's method from above. There, u - n·p/p' ≤ root ≤ u - p/p'."""
+        p = arb_poly([c.real for c in args])
+        slope, n = p.derivative(), p.degree()
+        if not all(c.is_finite() for c in args):
+            return arb("nan")
+        reach = max(c.abs_upper().root(n - k).upper() if not c.is_zero() else arb(0) for k, c in enumerate(args[:-1]))
+        upper = (2 * reach).upper()
+        lower = -upper
+        for _ in range(2 * n * flint.ctx.prec):
+            step = p(upper) / slope(upper)
+            if not step.is_finite():
+                break
+            lower = max(lower, (upper - n * step).lower())
+            if not (upper - step).upper() < upper:
+                break
+            upper = (upper - step).upper()
+        return lower.union(upper)
+
+
+def largest_root(coefficients: Sequence[Scalar], name: str = "lambda") -> Scalar:
+    """The largest root of a polynomial whose roots are all real, and the largest not negative."""
+    monic = [c / coefficients[-1] for c in coefficients]
+    if len(monic) == 2:
+        return -monic[0]
+    if all(isinstance(c, Frac) for c in monic):
+        return maximum(_largest_of_prime(p, name) for p, _ in factor(polynomial(monic).shrunk()))
+    if len(monic) == 3 and sum(c.size for c in monic) < 200:
+        return (Root(monic[1] * monic[1] - 4 * monic[0]) - monic[1]) / 2
+    return LargestRoot(name, "the largest root", monic)
+
+
+def _largest_of_prime(p: Frac, name: str) -> Scalar:
+    c = p.coefficients()
+    if p.degree == 1:
+        return -c[0]
+    if p.degree == 2:
+        square = c[1] * c[1] / 4 - c[0]
+        if square.size < 3000 and square.field.degree <= 8:
+            with suppress(Undecided, TooLarge):
+                return sqrt(square) - c[1] / 2
+        return Root(square) - c[1] / 2
+    if p.is_numeric:
+        return PolynomialRoot(name, "the largest root", p, 0, Isolation(p), real=True)
+    return LargestRoot(name, "the largest root", c)

@@ -1,0 +1,150 @@
+"""Fields Q(s, parameters)(g1, ..., gk), together with the assumptions that hold in them.
+
+Each algebraic generator's relation is irreducible over those before it, so an element is zero
+exactly when its normal form is. No primitive element is ever formed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from math import prod
+from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, HalfTangent
+from symbolic.algebra.quotient import Poly, Quotient
+from symbolic.errors import InputError, TooLarge
+
+if TYPE_CHECKING:
+    from symbolic.algebra.frac import Frac
+
+MAX_DEGREE = 256
+
+
+@dataclass(frozen=True)
+class Fact:
+    """The assumption `value relation 0`, where relation is ">", ">=" or "!="."""
+
+    key: str
+    relation: str
+    value: Frac = field(compare=False)
+
+
+class Field:
+    """Make one with `Field.of`: equal fields are one object."""
+
+    _made: WeakValueDictionary[Any, Field] = WeakValueDictionary()
+
+    def __init__(
+        self, free: frozenset[Atom], tower: tuple[Algebraic, ...], relations: Sequence[Poly], facts: frozenset[Fact]
+    ) -> None:
+        _check_angles(free)
+        self.free = free
+        self.tower = tower  # newest first
+        self.facts = facts
+        self.atoms: tuple[Atom, ...] = (*tower, LAPLACE, *sorted(free, key=lambda atom: atom.var))
+        self.ctx = fmpq_mpoly_ctx.get(tuple(atom.var for atom in self.atoms), "lex")
+        self.ring = Quotient(self.ctx, [r.project_to_context(self.ctx) for r in relations])
+        self.degree = prod(int(r.degrees()[i]) for i, r in enumerate(self.ring.relations))
+        self._images: dict[Algebraic, Frac] = {}
+
+    @classmethod
+    def of(
+        cls,
+        free: Iterable[Atom] = (),
+        tower: tuple[Algebraic, ...] = (),
+        relations: Sequence[Poly] = (),
+        facts: frozenset[Fact] = frozenset(),
+    ) -> Field:
+        atoms = frozenset(free) - {LAPLACE}
+        key = (atoms, tower, facts)
+        found = cls._made.get(key)
+        if found is None:
+            found = cls._made[key] = cls(atoms, tower, relations, facts)
+        return found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        names = tuple(atom.var for atom in self.atoms)
+        return _restore, (self.free, self.tower, names, [dump(r) for r in self.ring.relations], self.facts)
+
+    def widened(self, free: Iterable[Atom] = (), facts: Iterable[Fact] = ()) -> Field:
+        return Field.of(self.free.union(free), self.tower, self.ring.relations, self.facts.union(facts))
+
+    def extended(self, atom: Algebraic, coefficients: Sequence[Poly]) -> Field:
+        """This field with a root of the monic irreducible polynomial with these coefficients."""
+        degree = self.degree * (len(coefficients) - 1)
+        if degree > MAX_DEGREE:
+            raise TooLarge(
+                f"The exact form needs a number field of degree {degree}; the limit is {MAX_DEGREE}. "
+                "Use the certified digits, or a model with fewer irrational roots."
+            )
+        ctx = fmpq_mpoly_ctx.get((atom.var, *(a.var for a in self.atoms)), "lex")
+        relation = sum(c.project_to_context(ctx) * ctx.gen(0) ** k for k, c in enumerate(coefficients))
+        return Field.of(self.free, (atom, *self.tower), (relation, *self.ring.relations), self.facts)
+
+    def image(self, atom: Algebraic) -> Frac:
+        """An algebraic atom as an element of this field or of an extension."""
+        if atom not in self._images:
+            self._images[atom] = atom.adjoin(self.widened(atom.needs))
+        return self._images[atom]
+
+    def used(self, polys: Iterable[Poly]) -> set[Atom]:
+        return {atom for p in polys for atom, d in zip(self.atoms, p.degrees(), strict=True) if d > 0}
+
+    def subfield(self, polys: Iterable[Poly], facts: frozenset[Fact]) -> Field:
+        """The least subfield that holds these polynomials, under `facts`."""
+        used = self.used(polys)
+        kept = []
+        for atom, relation in zip(self.tower, self.ring.relations, strict=True):
+            if atom in used:
+                used |= self.used([relation]) | atom.needs
+                kept.append((atom, relation))
+        return Field.of(used - set(self.tower), tuple(a for a, _ in kept), [r for _, r in kept], facts)
+
+
+@lru_cache(maxsize=4096)
+def join(a: Field, b: Field) -> Field:
+    """The least field that holds both, under the assumptions of both."""
+    if b.degree > a.degree:
+        a, b = b, a
+    joint = a.widened(b.free, b.facts)
+    for atom in reversed(b.tower):
+        if atom not in joint.tower:
+            joint = joint.image(atom).field
+    return joint
+
+
+def dump(p: Poly) -> list[tuple[tuple[int, ...], int, int]]:
+    """A polynomial as plain integers, since flint's own types do not pickle."""
+    return [(tuple(map(int, monomial)), int(c.p), int(c.q)) for monomial, c in p.terms()]
+
+
+def undump(ctx: fmpq_mpoly_ctx, terms: list[tuple[tuple[int, ...], int, int]]) -> Poly:
+    return ctx.from_dict({monomial: fmpq(p, q) for monomial, p, q in terms})
+
+
+def _restore(
+    free: frozenset[Atom], tower: tuple[Algebraic, ...], names: tuple[str, ...], relations: Any, facts: frozenset[Fact]
+) -> Field:
+    ctx = fmpq_mpoly_ctx.get(names, "lex")
+    return Field.of(free, tower, [undump(ctx, r) for r in relations], facts)
+
+
+def _check_angles(free: frozenset[Atom]) -> None:
+    """Refuse angles such as a and a/2 together: their tangents are not independent."""
+    seen: dict[Any, Any] = {}
+    for atom in free:
+        if isinstance(atom, HalfTangent) and not atom.is_constant:
+            other = seen.setdefault(atom.angle.as_coeff_Mul()[1], atom.angle)
+            if other != atom.angle:
+                raise InputError(
+                    f"The angles {other} and {atom.angle} are fractions of one another. "
+                    "Name the smallest angle as a parameter, and write the others as its multiples."
+                )
+
+
+RATIONALS = Field.of()

@@ -1,0 +1,122 @@
+"""Greatest common divisors in s of polynomials whose coefficients hold algebraic numbers.
+
+Euclid's algorithm swells over a number field, so it runs modulo primes. An image of degree zero
+proves coprimality. Any other answer is lifted, and accepted only after trial division.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from math import isqrt
+
+from flint import fmpq, fmpz, nmod_mpoly_ctx
+
+from symbolic.algebra.quotient import Poly, Quotient
+
+
+def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
+    """The gcd of two nonzero polynomials in s, in the form of `Quotient.monic`."""
+    numeric = all(d <= 0 for p in (a, b, *ring.relations) for d in p.degrees()[ring.main + 1 :])
+    residues: dict[tuple[int, ...], int] = {}
+    modulus, degree, count = 1, ring.degree(a) + 1, 0
+    for prime in _primes():
+        try:
+            image = _modular_gcd(ring, a, b, prime)
+        except ZeroDivisionError:
+            continue
+        found = int(image.degrees()[ring.main])
+        if found == 0:
+            return ring.one
+        if found == min(ring.degree(a), ring.degree(b)) or not numeric:
+            return _euclid(ring, a, b)
+        if found > degree:
+            continue
+        if found < degree:
+            residues, modulus, degree, count = {}, 1, found, 0
+        residues = _combine(residues, modulus, image, prime)
+        modulus, count = modulus * prime, count + 1
+        if count & (count - 1) == 0:
+            lifted = _lift(ring, residues, modulus)
+            if lifted is not None and all(ring.pseudo_divide(p, lifted)[1].is_zero() for p in (a, b)):
+                return lifted
+    raise AssertionError("the primes do not run out")
+
+
+def _euclid(ring: Quotient, a: Poly, b: Poly) -> Poly:
+    if ring.degree(a) < ring.degree(b):
+        a, b = b, a
+    while ring.degree(b) > 0:
+        b = ring.monic(b)
+        a, b = b, ring.pseudo_divide(a, b)[1]
+    return a if b.is_zero() else ring.one
+
+
+def _primes() -> Iterator[int]:
+    candidate = (1 << 62) + 1
+    while True:
+        candidate += 2
+        if fmpz(candidate).is_prime():
+            yield candidate
+
+
+def _modular_gcd(ring: Quotient, a: Poly, b: Poly, prime: int) -> Poly:
+    """The monic gcd modulo `prime`. Raises ZeroDivisionError where the prime is unlucky."""
+    small = _modular_ring(ring, prime)
+    x, y = (_image(ring, p, small.ctx, prime) for p in (a, b))
+    if (small.degree(x), small.degree(y)) != (ring.degree(a), ring.degree(b)):
+        raise ZeroDivisionError
+    while not y.is_zero():
+        degree = small.degree(y)
+        y = small.reduce(y * small.rationalizer(small.lead(y)))
+        if small.degree(y) != degree:
+            raise ZeroDivisionError
+        y = y / small.lead(y)
+        x, y = y, small.pseudo_divide(x, y)[1]
+    return x
+
+
+@lru_cache(maxsize=512)
+def _modular_ring(ring: Quotient, prime: int) -> Quotient:
+    ctx = nmod_mpoly_ctx.get(("x", ring.main + 1), modulus=prime, ordering="lex")
+    return Quotient(ctx, [_image(ring, r, ctx, prime) for r in ring.relations])
+
+
+def _image(ring: Quotient, p: Poly, ctx: nmod_mpoly_ctx, prime: int) -> Poly:
+    """p modulo the prime, with each parameter at a point that depends on the prime."""
+    free = range(ring.main + 1, len(ring.gens))
+    if free:
+        p = p.subs({i: pow(prime % 1000003 + 2, i * i + 3, 1000033) for i in free})
+    terms = {}
+    for monomial, c in p.terms():
+        denominator = int(c.q % prime)
+        if denominator == 0:
+            raise ZeroDivisionError
+        terms[monomial[: ring.main + 1]] = int(c.p % prime) * pow(denominator, -1, prime) % prime
+    return ctx.from_dict(terms)
+
+
+def _combine(residues: dict[tuple[int, ...], int], modulus: int, image: Poly, prime: int) -> dict[tuple[int, ...], int]:
+    """Chinese remaindering, term by term."""
+    new = {monomial: int(c) for monomial, c in image.terms()}
+    inverse = pow(modulus, -1, prime)
+    return {
+        m: residues.get(m, 0) + modulus * ((new.get(m, 0) - residues.get(m, 0)) * inverse % prime)
+        for m in residues.keys() | new.keys()
+    }
+
+
+def _lift(ring: Quotient, residues: dict[tuple[int, ...], int], modulus: int) -> Poly | None:
+    """Rational reconstruction of every term, or None where the modulus is still too small."""
+    limit = isqrt(modulus >> 16)
+    padding = (0,) * (len(ring.gens) - ring.main - 1)
+    terms = {}
+    for monomial, residue in residues.items():
+        r0, r1, t0, t1 = modulus, residue, 0, 1
+        while r1 > limit:
+            q = r0 // r1
+            r0, r1, t0, t1 = r1, r0 - q * r1, t1, t0 - q * t1
+        if abs(t1) > limit:
+            return None
+        terms[tuple(monomial) + padding] = fmpq(r1, t1)
+    return ring.ctx.from_dict(terms)

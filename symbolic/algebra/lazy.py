@@ -1,0 +1,230 @@
+"""Scalars kept as a chain of exact definitions, and evaluated in ball arithmetic on demand.
+
+A ball that excludes zero proves a value nonzero. Zero is only ever proved by the normal form.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import flint
+import sympy
+from flint import acb_poly, arb_poly, fmpq
+
+from symbolic.algebra import balls
+from symbolic.algebra.balls import Ball
+from symbolic.algebra.display import frac_expr
+from symbolic.algebra.frac import Frac
+from symbolic.algebra.scalar import Scalar
+
+_OPERATIONS = {"+": operator.add, "*": operator.mul, "/": operator.truediv}
+
+
+class Lazy(Scalar):
+    """A node with arguments. Subclasses say how to enclose it, expand it and print it."""
+
+    inline = True  # False where the printed form does not show the arguments
+
+    def __init__(self, *args: Scalar, real: bool | None = None, size: int | None = None) -> None:
+        self.args = args
+        self._constant = all(a.is_constant for a in args)
+        self._real = all(a.is_real for a in args) if real is None else real
+        self._size = 1 + sum(a.size for a in args) if size is None else size
+        self._cache: dict[Any, Any] = {}
+
+    def _ball(self, *args: Ball) -> Ball:
+        raise NotImplementedError
+
+    def _exact(self, *args: Frac) -> Frac:
+        raise NotImplementedError
+
+    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+        raise NotImplementedError
+
+    @property
+    def is_constant(self) -> bool:
+        return self._constant
+
+    @property
+    def is_real(self) -> bool:
+        return self._real
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    def __add__(self, other: Any) -> Any:
+        other = _scalar(other)
+        if other is None:
+            return NotImplemented
+        return self if other.is_plainly_zero() else Operation("+", self, other)
+
+    def __mul__(self, other: Any) -> Any:
+        other = _scalar(other)
+        if other is None:
+            return NotImplemented
+        if other.is_plainly_zero():
+            return other
+        return self if isinstance(other, Frac) and other.is_one() else Operation("*", self, other)
+
+    def __truediv__(self, other: Any) -> Any:
+        if other is self:
+            return Frac.of(1)
+        return Operation("/", self, other) if isinstance(other, Lazy) else self * (1 / Frac.of(other))
+
+    def __rtruediv__(self, other: Any) -> Any:
+        other = Frac.of(other)
+        return other if other.is_zero() else Operation("/", other, self)
+
+    def is_plainly_nonzero(self) -> bool:
+        for bits in balls.doublings(stop=2048) if self.is_constant else ():
+            with balls.precision(bits):
+                if balls.is_nonzero(self.ball()):
+                    return True
+        return False
+
+    def is_zero(self) -> bool:
+        return not self.is_plainly_nonzero() and self.exact().is_zero()
+
+    def conj(self) -> Scalar:
+        return self if self.is_real else Part("conj", self)
+
+    def abs2(self) -> Scalar:
+        return self * self if self.is_real else Part("abs2", self)
+
+    def real(self) -> Scalar:
+        return self if self.is_real else Part("real", self)
+
+    def ball(self) -> Ball:
+        return self._fold(flint.ctx.prec, lambda leaf: leaf.ball(), lambda node, args: node._ball(*args))
+
+    def exact(self) -> Frac:
+        return self._fold("exact", lambda leaf: leaf.shrunk(), lambda node, args: node._exact(*args))
+
+    def expr(self) -> sympy.Expr:
+        return self._fold("expr", frac_expr, lambda node, args: node._expr(*args))
+
+    def _fold(self, key: Any, leaf: Callable[[Any], Any], combine: Callable[[Lazy, list[Any]], Any]) -> Any:
+        """Evaluate the chain bottom up, without recursion, remembering each node's value."""
+        stack: list[Lazy] = [self]
+        while stack:
+            node = stack[-1]
+            args = node.args if node.inline or key != "expr" else ()
+            waiting = [a for a in args if isinstance(a, Lazy) and key not in a._cache]
+            if key in node._cache or not waiting:
+                stack.pop()
+                if key not in node._cache:
+                    node._cache[key] = combine(node, [a._cache[key] if isinstance(a, Lazy) else leaf(a) for a in args])
+            else:
+                stack += waiting
+        return self._cache[key]
+
+    def nodes(self) -> list[Lazy]:
+        """Every node of the chain, arguments first."""
+        order: dict[int, Lazy] = {}
+        stack: list[Lazy] = [self]
+        while stack:
+            waiting = [a for a in stack[-1].args if isinstance(a, Lazy) and id(a) not in order]
+            if waiting:
+                stack += waiting
+            else:
+                order[id(stack[-1])] = stack[-1]
+                stack.pop()
+        return list(order.values())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        nodes = self.nodes()
+        position = {id(node): i for i, node in enumerate(nodes)}
+        states = [vars(n) | {"_cache": {}, "args": [position.get(id(a), a) for a in n.args]} for n in nodes]
+        return _restore, ([type(node) for node in nodes], states)
+
+
+class Operation(Lazy):
+    def __init__(self, symbol: str, left: Scalar, right: Scalar) -> None:
+        super().__init__(left, right)
+        self.symbol = symbol
+
+    def _ball(self, *args: Any) -> Any:
+        return _OPERATIONS[self.symbol](*args)
+
+    _exact = _expr = _ball
+
+
+class Part(Lazy):
+    """The conjugate, the real part or the squared modulus."""
+
+    def __init__(self, kind: str, value: Scalar) -> None:
+        super().__init__(value, real=kind != "conj")
+        self.kind = kind
+
+    def _ball(self, *args: Ball) -> Ball:
+        real, imag = args[0].real, args[0].imag
+        if self.kind == "conj":
+            return balls.acb(real, -imag)
+        return real if self.kind == "real" else real * real + imag * imag
+
+    def _exact(self, *args: Frac) -> Frac:
+        return getattr(args[0], self.kind)()
+
+    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+        if self.kind == "abs2":
+            return sympy.Abs(args[0], evaluate=False) ** 2
+        return (sympy.conjugate if self.kind == "conj" else sympy.re)(args[0], evaluate=False)
+
+
+class Held(Lazy):
+    """A normal form that is not to be multiplied out with others."""
+
+    def _ball(self, *args: Any) -> Any:
+        return args[0]
+
+    _exact = _expr = _ball
+
+
+class Evaluation(Lazy):
+    """A rational function of s at a lazy point."""
+
+    def __init__(self, function: Frac, point: Scalar) -> None:
+        super().__init__(point, size=function.size)
+        self.function = function
+        self._constant &= function.is_numeric
+        self._real &= function.is_real
+
+    def _ball(self, *args: Ball) -> Ball:
+        top, bottom = (
+            ball_polynomial(p.coefficients())(args[0]) for p in (self.function.numerator, self.function.denominator)
+        )
+        return top / bottom
+
+    def _exact(self, *args: Frac) -> Frac:
+        return self.function.at(args[0])
+
+    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+        return frac_expr(self.function).xreplace({sympy.Symbol("s"): args[0]})
+
+
+def evaluate(function: Frac, point: Scalar) -> Any:
+    """A rational function at a point that is not one of its poles."""
+    if not function.has_s:
+        return function
+    return function.at(point) if isinstance(point, Frac) else Evaluation(function, point)
+
+
+def ball_polynomial(coefficients: Sequence[Scalar]) -> Any:
+    values = [c.ball() for c in coefficients]
+    return (arb_poly if all(isinstance(v, balls.arb) for v in values) else acb_poly)(values)
+
+
+def _scalar(value: Any) -> Scalar | None:
+    return value if isinstance(value, Scalar) else Frac.of(value) if isinstance(value, int | fmpq) else None
+
+
+def _restore(kinds: list[type[Lazy]], states: list[dict[str, Any]]) -> Lazy:
+    nodes: list[Lazy] = []
+    for kind, state in zip(kinds, states, strict=True):
+        node = kind.__new__(kind)
+        vars(node).update(state, args=tuple(nodes[a] if isinstance(a, int) else a for a in state["args"]))
+        nodes.append(node)
+    return nodes[-1]

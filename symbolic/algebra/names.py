@@ -1,0 +1,75 @@
+"""Names for quantities whose formulas would help nobody."""
+
+from __future__ import annotations
+
+import uuid
+from typing import Any
+
+import sympy
+
+from symbolic.algebra.display import frac_expr
+from symbolic.algebra.frac import Frac
+from symbolic.algebra.lazy import Lazy
+from symbolic.algebra.scalar import Scalar
+
+READABLE_SIZE = 160
+
+
+class Name(sympy.Symbol):  # type: ignore[misc]
+    """A symbol that knows its value, so that `sympy.N` evaluates the formulas it stands in."""
+
+    __slots__ = ("source",)
+
+    def __new__(cls, source: Named) -> Name:
+        symbol = sympy.Symbol.__xnew__(cls, source.name, **({"real": True} if source.is_real else {}))
+        symbol.source = source
+        return symbol
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return Name, (self.source,)
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (*super()._hashable_content(), self.source.identity)
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        return self.source.evalf(int(prec / 3.32) + 3) if self.source.is_constant else None
+
+
+class Named(Lazy):
+    """A quantity that prints as `name`. `meaning` defines it in words."""
+
+    inline = False
+
+    def __init__(self, name: str, meaning: str, *args: Scalar, real: bool | None = None) -> None:
+        super().__init__(*args, real=real, size=4)
+        self.name = name
+        self.meaning = meaning
+        self.identity = uuid.uuid4().hex
+
+    def _ball(self, *args: Any) -> Any:
+        return args[0]
+
+    _exact = _ball
+
+    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+        return Name(self)
+
+    def polynomial(self) -> list[Scalar] | None:
+        """The coefficients of the polynomial that it is a root of, constant term first."""
+        return None
+
+    def formula(self) -> Scalar | None:
+        """What the name stands for, where that is a formula."""
+        return self.args[0]
+
+
+def named(value: Scalar, name: str, meaning: str, limit: int = READABLE_SIZE) -> Scalar:
+    """`value` under a name if it is lazy and too long to read, and else as it is."""
+    return Named(name, meaning, value) if isinstance(value, Lazy) and value.size > limit else value
+
+
+def to_expr(value: Scalar) -> sympy.Expr:
+    if isinstance(value, Frac):
+        return frac_expr(value)
+    assert isinstance(value, Lazy)
+    return value.expr()

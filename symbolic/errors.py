@@ -1,0 +1,36 @@
+"""The errors and the warning that the package raises."""
+
+from __future__ import annotations
+
+
+class RhpError(Exception):
+    """Base class of every error that the package raises on purpose."""
+
+
+class InputError(RhpError):
+    """The input cannot be read, or contradicts itself."""
+
+
+class Undecided(RhpError):
+    """The assumptions leave a sign open.
+
+    `condition` can be pasted into `assume`, and `opposite` is the other case. Both are empty
+    when no assumption would help.
+    """
+
+    def __init__(self, message: str, condition: str = "", opposite: str = "") -> None:
+        super().__init__(message)
+        self.condition = condition
+        self.opposite = opposite
+
+
+class NotApplicable(RhpError):
+    """A hypothesis of the theorem fails. The message names it."""
+
+
+class TooLarge(RhpError):
+    """The work would pass a stated limit. The message names the limit."""
+
+
+class RhpWarning(UserWarning):
+    """The input was read, but may not mean what its author intended."""
