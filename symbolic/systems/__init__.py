@@ -1,0 +1,1 @@
+"""Transfer matrices: roots, directions, realizations, all-pass factors and norms."""

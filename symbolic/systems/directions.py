@@ -1,0 +1,80 @@
+"""Input and output directions of zeros and poles, and the angles between them."""
+
+from __future__ import annotations
+
+from math import prod
+
+from symbolic.algebra.atoms import HalfTangent
+from symbolic.algebra.extremes import square_root
+from symbolic.algebra.frac import ONE, ZERO, Frac, common_field
+from symbolic.algebra.halfplane import Point
+from symbolic.algebra.lazy import evaluate
+from symbolic.algebra.matrix import Mat
+from symbolic.algebra.scalar import Scalar
+from symbolic.algebra.signs import weak_sign
+from symbolic.systems.structure import Kind, Structure
+
+
+def values(functions: Mat, point: Point) -> Mat:
+    """A matrix of functions that are finite at a root, there. Its zero entries are exact zeros."""
+    prime = point.prime.poly
+    return functions.map(lambda x: ZERO if x.is_zero() or x.order(prime) > 0 else evaluate(x, point.value))
+
+
+def output_directions(plant: Structure, kind: Kind, point: Point) -> Mat:
+    """Orthogonal columns, not normalised, that span the output directions of a root."""
+    local = plant.local(point.prime.poly)
+    if kind == "pole":
+        return orthogonal(values(Mat.beside([t.column for t in local.terms if t.order < 0]), point))
+    rows = local.duals.part(rows=[i for i, k in enumerate(local.orders) if k > 0][::-1])
+    basis = orthogonal(values(Mat.stack([local.kernel, rows]), point).H)
+    return basis.part(columns=range(local.kernel.height, basis.width))
+
+
+def input_directions(plant: Structure, kind: Kind, point: Point) -> Mat:
+    return output_directions(plant.T, kind, point).map(lambda x: x.conj())
+
+
+def orthogonal(columns: Mat) -> Mat:
+    """Gram-Schmidt on independent columns, without normalising."""
+    done: list[Mat] = []
+    for j in range(columns.width):
+        v = columns.column(j)
+        for u in done:
+            v = v - u * ((u.H @ v)[0, 0] / u.norm2())
+        done.append(v)
+    return Mat.beside(done)
+
+
+def unit(vector: Mat) -> Mat:
+    """A nonzero column scaled to length one, with its first nonzero entry positive where that is known."""
+    vector = tidy(vector)
+    return vector / square_root(vector.norm2())
+
+
+def tidy(vector: Mat) -> Mat:
+    """A short multiple of a nonzero column: its first entry 1, then denominators cleared."""
+    first = next((x for x in vector if x.is_plainly_nonzero()), None)
+    if first is None:
+        return vector
+    vector = vector.map(lambda x: ONE if x is first else x / first)
+    if not all(isinstance(x, Frac) for x in vector):
+        return vector
+    field = common_field(vector)
+    vector = vector.into(field)
+    common = field.ring.one
+    for x in vector:
+        common = common * (x.den / common.gcd(x.den))
+    vector = vector * Frac(field, common)
+    degrees = [
+        (a, max(int(x.num.degrees()[i]) for x in vector))
+        for i, a in enumerate(field.atoms)
+        if isinstance(a, HalfTangent)
+    ]
+    vector = vector / prod(((1 + Frac.of(a) ** 2) ** (d // 2) for a, d in degrees), start=ONE)
+    return -vector if weak_sign(next(x for x in vector if not x.is_zero())) == -1 else vector
+
+
+def cosine_squared(u: Mat, v: Mat) -> Scalar:
+    """cos²φ for the angle φ between two columns."""
+    return (u.H @ v)[0, 0].abs2() / (u.norm2() * v.norm2())

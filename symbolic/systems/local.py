@@ -1,0 +1,155 @@
+"""The Smith-McMillan form at one irreducible polynomial, by elimination on its valuation.
+
+It needs no root and no minor: G = Σ column·pivot·row, where the columns and the rows stay finite
+and independent at the roots of the polynomial, and the pivots carry its powers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from symbolic.algebra.frac import ZERO, Frac
+from symbolic.algebra.matrix import Mat
+
+Path = tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True)
+class Term:
+    """column·pivot·row, where the pivot holds the polynomial `order` times."""
+
+    column: Mat
+    pivot: Frac
+    row: Mat
+    order: int
+    rivals: tuple[Frac, ...]  # the entries that could have served as the pivot
+
+
+class Elimination:
+    """Schur complements of one matrix, shared among all the polynomials that ask for them."""
+
+    def __init__(self, matrix: Mat) -> None:
+        self.matrix = matrix
+        self._rests: dict[Path, Mat] = {(): matrix}
+
+    def rest(self, path: Path) -> Mat:
+        """What is left after these pivots, with zeros in their rows and columns."""
+        if path not in self._rests:
+            before, (i, j) = self.rest(path[:-1]), path[-1]
+            scaled = [x if k == j or x.is_zero() else x / before[i, j] for k, x in enumerate(before.rows[i])]
+            self._rests[path] = Mat(
+                [ZERO if r == i or k == j else x - row[j] * scaled[k] for k, x in enumerate(row)]
+                for r, row in enumerate(before.rows)
+            )
+        return self._rests[path]
+
+    def pivots(self, prime: Frac | None) -> Iterator[tuple[Path, int, tuple[Frac, ...]]]:
+        """(path, order, rivals) for each pivot, lowest order first. With no prime, any pivot serves."""
+        path: Path = ()
+        for _ in range(min(self.matrix.shape)):
+            rest = self.rest(path)
+            orders = {
+                (i, j): 0 if prime is None else x.order(prime)
+                for i, row in enumerate(rest.rows)
+                for j, x in enumerate(row)
+                if not x.is_zero()
+            }
+            if not orders:
+                return
+            least = min(orders.values())
+            places = [place for place, order in orders.items() if order == least]
+            path = (*path, min(places, key=lambda place: ((*path, place) not in self._rests, rest[place].size)))
+            yield path, least, tuple(rest[place] for place in places)
+
+    def pole_count(self, prime: Frac) -> int:
+        """The multiplicity of each root of `prime` as a pole."""
+        orders = {
+            (i, j): -(1 / x.denominator).order(prime)
+            for i, row in enumerate(self.matrix.rows)
+            for j, x in enumerate(row)
+        }
+        places = [place for place, order in orders.items() if order]
+        if any(len({place[axis] for place in places}) <= 1 for axis in (0, 1)):
+            return max(orders.values())
+        count = 0
+        for _, order, _ in self.pivots(prime):
+            if order >= 0:
+                break
+            count -= order
+        return count
+
+    def local(self, prime: Frac) -> LocalForm:
+        terms, path = [], tuple[tuple[int, int], ...]()
+        for path, order, rivals in self.pivots(prime):
+            rest, (i, j) = self.rest(path[:-1]), path[-1]
+            terms.append(Term(rest.column(j) / rest[i, j], rest[i, j], rest.row(i) / rest[i, j], order, rivals))
+        return LocalForm(prime, self.matrix.shape, tuple(terms), path)
+
+
+@dataclass(frozen=True)
+class LocalForm:
+    prime: Frac
+    shape: tuple[int, int]
+    terms: tuple[Term, ...]
+    path: Path
+
+    @cached_property
+    def T(self) -> LocalForm:
+        """The form of the transposed matrix."""
+        terms = tuple(Term(t.row.T, t.pivot, t.column.T, t.order, t.rivals) for t in self.terms)
+        return LocalForm(self.prime, self.shape[::-1], terms, tuple((j, i) for i, j in self.path))
+
+    @property
+    def orders(self) -> list[int]:
+        return [term.order for term in self.terms]
+
+    @cached_property
+    def columns(self) -> Mat:
+        """The terms' columns, completed by unit vectors to a matrix that is invertible at the prime."""
+        spare = [i for i in range(self.shape[0]) if i not in {place[0] for place in self.path}]
+        return Mat.beside([*(term.column for term in self.terms), Mat.identity(self.shape[0]).part(columns=spare)])
+
+    @cached_property
+    def duals(self) -> Mat:
+        """Rows L with L[i]·G = pivot·row of term i. The rows after the terms span the left kernel."""
+        return self.columns.inv()
+
+    @property
+    def kernel(self) -> Mat:
+        return self.duals.part(rows=range(len(self.terms), self.shape[0]))
+
+    @cached_property
+    def orthogonal_duals(self) -> Mat:
+        """`duals`, with the terms' rows made orthogonal to the kernel wherever that is possible."""
+        kernel, rows = self.kernel, self.duals.part(rows=range(len(self.terms)))
+        if not kernel.height or (kernel @ kernel.T).det().order(self.prime):
+            return self.duals
+        return Mat.stack([rows - rows @ kernel.T @ (kernel @ kernel.T).solve(kernel), kernel])
+
+    def pole_divisor(self) -> Mat:
+        """A square D such that X·G is finite at the prime exactly when X is a finite multiple of D."""
+        return self._powers(-1) @ self.duals
+
+    def zero_divisor(self) -> Mat:
+        """A square N that has G's zeros at the prime, on the input side."""
+        return self.T._powers(1) @ self.T.orthogonal_duals.inv().T
+
+    def _powers(self, sign: int) -> Mat:
+        orders = self.orders + [0] * (self.shape[0] - len(self.terms))
+        return Mat.diagonal([self.prime ** max(sign * order, 0) for order in orders])
+
+    def requirements(self, count: int | None = None) -> list[list[Frac]]:
+        """Groups that must each hold a nonzero member for the first `count` orders to survive."""
+        terms = self.terms[:count]
+        groups = [term.rivals if term is terms[-1] else (term.pivot,) for term in terms]
+        return [
+            [(x / self.prime**term.order).resultant(self.prime) for x in group]
+            for term, group in zip(terms, groups, strict=True)
+        ]
+
+
+def order_of(matrix: Mat, prime: Frac) -> int | None:
+    """The least order among the entries, or None for a zero matrix."""
+    return min((x.order(prime) for x in matrix if not x.is_zero()), default=None)

@@ -1,0 +1,67 @@
+"""The modes of a realization: hidden ones, pole vectors, and which inputs and outputs reach them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from symbolic.algebra.extremes import square_root
+from symbolic.algebra.factor import factor
+from symbolic.algebra.frac import Frac
+from symbolic.algebra.halfplane import Point
+from symbolic.algebra.matrix import Mat
+from symbolic.systems.directions import orthogonal, tidy, values
+from symbolic.systems.local import Elimination
+from symbolic.systems.realization import Realization, transfer
+from symbolic.systems.structure import RootSet
+
+
+class Modes:
+    """The eigenvalues of A, for the realization as it was given."""
+
+    def __init__(self, model: Realization, characteristic: Frac) -> None:
+        self.model = model
+        self.characteristic = characteristic
+
+    @cached_property
+    def roots(self) -> RootSet:
+        return RootSet("pole", factor(self.characteristic), "")
+
+    @cached_property
+    def dual(self) -> Modes:
+        other = Modes(self.model.dual, self.characteristic)
+        vars(other)["roots"] = self.roots
+        return other
+
+    def hidden(self, poles: RootSet) -> RootSet:
+        """The eigenvalues that are not poles of the transfer matrix."""
+        return RootSet("pole", factor(self.characteristic / poles.polynomial), "H")
+
+    def _states(self, inputs: Mat) -> Mat:
+        """(sI - A)⁻¹·inputs."""
+        A = self.model.A
+        return transfer(Realization(A, inputs, Mat.identity(A.height), Mat.zeros(*inputs.shape)))[0]
+
+    def is_controllable(self, point: Point, inputs: Sequence[int]) -> bool:
+        """True when these inputs together reach every mode at this eigenvalue."""
+        reached = Elimination(self._states(self.model.B.part(columns=inputs))).pole_count(point.prime.poly)
+        return reached == self.roots.counts[point.prime]
+
+    def eigenvectors(self, point: Point) -> Mat:
+        """Orthogonal right eigenvectors, not normalised, as columns."""
+        A, prime = self.model.A, point.prime.poly
+        identity = Mat.identity(A.height)
+        if self.roots.counts[point.prime] > 1:
+            return orthogonal((A - identity * point.value.exact()).nullspace())
+        residues = (values(self._states(identity.column(j)) * prime, point) for j in range(A.height))
+        return next(x for x in residues if not all(entry.is_plainly_zero() for entry in x))
+
+    def output_vectors(self, point: Point) -> Mat:
+        """The output pole vectors C·x for unit eigenvectors x, as columns."""
+        basis = self.eigenvectors(point)
+        columns = [tidy(basis.column(j)) for j in range(basis.width)]
+        vectors = Mat.beside([self.model.C @ x / square_root(x.norm2()) for x in columns])
+        if self.roots.counts[point.prime] > 1:
+            return vectors
+        seen = [self.dual.is_controllable(point, [i]) for i in range(vectors.height)]
+        return Mat([x if reached else 0] for x, reached in zip(vectors, seen, strict=True))

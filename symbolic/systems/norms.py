@@ -1,0 +1,170 @@
+"""The exact H∞ and H₂ norms of stable rational matrices.
+
+The squared singular values at s = jω are the roots λ of a polynomial Φ(λ, x), x = ω². The peak is
+at 0, at ∞, or where Φ and ∂Φ/∂x vanish together, so only finitely many frequencies are candidates.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from symbolic.algebra import polys
+from symbolic.algebra.decide import sign
+from symbolic.algebra.extremes import compare, largest_root, maximum
+from symbolic.algebra.factor import factor
+from symbolic.algebra.frac import ZERO, Frac, S, polynomial
+from symbolic.algebra.halfplane import Prime
+from symbolic.algebra.isolate import Isolation, PolynomialRoot
+from symbolic.algebra.lazy import evaluate
+from symbolic.algebra.matrix import Mat
+from symbolic.algebra.names import named
+from symbolic.algebra.residue import Residue
+from symbolic.algebra.scalar import Scalar
+from symbolic.algebra.signs import weak_sign
+from symbolic.errors import NotApplicable, Undecided
+from symbolic.progress import step
+from symbolic.systems.lyapunov import gramian
+from symbolic.systems.realization import at_infinity, is_proper
+from symbolic.systems.structure import unstable_poles
+
+MAX_FACTORED_DEGREE = 24
+
+
+@dataclass(frozen=True)
+class Peak:
+    """σ̄² at ω² = `place`, where None means infinity."""
+
+    square: Scalar
+    place: Scalar | None
+
+
+@dataclass(frozen=True)
+class Norm:
+    """The squared H∞ norm, and the candidates that were not proved lower than another."""
+
+    square: Scalar
+    peaks: tuple[Peak, ...]
+    is_flat: bool = False
+
+
+def largest_eigenvalue(matrix: Mat, name: str = "lambda") -> Scalar:
+    """For a matrix whose eigenvalues are all real and not negative."""
+    return largest_root(matrix.resolvent()[0], name) if matrix.height > 1 else matrix.trace()
+
+
+def largest_gain(matrix: Mat, name: str = "lambda") -> Scalar:
+    """σ̄² of a constant matrix."""
+    return largest_eigenvalue(matrix @ matrix.H if matrix.height <= matrix.width else matrix.H @ matrix, name)
+
+
+def require_stable(matrix: Mat, name: str) -> None:
+    unstable = unstable_poles(matrix, "")
+    if unstable:
+        point = unstable[0]
+        where = "in the RHP" if point.region == "rhp" else "on the imaginary axis"
+        raise NotApplicable(f"The {name} needs a stable system, but this one has the pole {point} {where}.")
+
+
+@step("finding the H-infinity norm")
+def peak_gain(matrix: Mat) -> Norm:
+    """The H∞ norm of a proper real matrix that is known to be stable."""
+    thin = matrix if matrix.height >= matrix.width else matrix.T
+    phi = [_in_square(c) for c in (thin.at(-S).T @ thin).resolvent()[0]]
+    while len(phi) > 2 and phi[0].is_zero():
+        phi = phi[1:]
+    if not any(c.has_s for c in phi):
+        square = largest_root(phi)
+        return Norm(square, (Peak(square, ZERO),), is_flat=True)
+    candidates = [
+        Peak(largest_root([evaluate(c, x) for c in phi]), x) for x in (ZERO, *_positive_roots(_stationary(phi)))
+    ]
+    candidates.append(Peak(largest_root(list(at_infinity(Mat([phi])))), None))
+    peaks: list[Peak] = []
+    for new in candidates:
+        orders = [compare(old.square, new.square) for old in peaks]
+        if 1 not in orders:
+            peaks = [old for old, order in zip(peaks, orders, strict=True) if order is None] + [new]
+    square = named(
+        maximum(peak.square for peak in peaks), "lambda_max", "the largest squared singular value at the peak frequency"
+    )
+    return Norm(square, tuple(peaks))
+
+
+def _in_square(even: Frac) -> Frac:
+    """An even function of s, as a function of x = -s², again written in s."""
+    above, below = (polynomial(p.coefficients()[::2], -S) for p in (even.numerator, even.denominator))
+    return above / below
+
+
+def _stationary(phi: list[Frac]) -> Frac:
+    """A nonzero function of x that vanishes wherever a root λ(x) that is not constant is stationary."""
+    slope = [c.derivative() for c in phi]
+    found = Residue(slope, phi).operator().det()
+    if not found.is_zero():
+        return found
+    a, b = phi, slope
+    while b := _trimmed(b):
+        a, b = [c / b[-1] for c in b], a
+        b = polys.divide(b, a)[1]
+    return _stationary(polys.divide(phi, a)[0])
+
+
+def _trimmed(p: list[Frac]) -> list[Frac]:
+    while p and p[-1].is_zero():
+        p = p[:-1]
+    return p
+
+
+def _positive_roots(function: Frac) -> list[Scalar]:
+    p = function.numerator
+    if not p.has_s:
+        return []
+    p = (p / S ** p.order(S)).monic().shrunk()
+    if p.is_numeric and p.degree * p.field.degree > MAX_FACTORED_DEGREE:
+        p = p / p.gcd(p.derivative())
+        return _isolated_positive_roots(Isolation(p, irreducible=False))
+    found: list[Scalar] = []
+    for poly, _ in factor(p):
+        if poly.is_numeric and poly.degree > 2:
+            found += _isolated_positive_roots(Isolation(poly))
+        elif not _lacks_positive_roots(poly):
+            found += _low_order_positive_roots(poly)
+    return found
+
+
+def _isolated_positive_roots(roots: Isolation) -> list[Scalar]:
+    real = [i for i, x in enumerate(roots.enclosures) if x.imag.is_zero() and x.real > 0]
+    return [PolynomialRoot("x_0", "the squared peak frequency", roots.polynomial, i, roots, real=True) for i in real]
+
+
+def _lacks_positive_roots(p: Frac) -> bool:
+    return all(weak_sign(c) == 1 for c in p.coefficients())
+
+
+def _low_order_positive_roots(p: Frac) -> list[Scalar]:
+    if p.degree > 2:
+        raise Undecided(
+            f"The peak frequency is a root of a polynomial of degree {p.degree} in ω². Give the parameters values."
+        )
+    c = p.coefficients()
+    if p.degree == 1:
+        return [-c[0]] if sign(-c[0], "Whether the gain has a resonance peak") > 0 else []
+    if sign(c[1] * c[1] - 4 * c[0], "Whether the gain has a resonance peak") < 0:
+        return []
+    return [point.value for point in Prime(p, "squared peak frequency").within("rhp")]
+
+
+def energy(matrix: Mat) -> Frac:
+    """The squared H₂ norm of a real matrix that is known to be stable."""
+    if not is_proper(matrix * S):
+        raise NotApplicable("The H2 norm is infinite, because the system is not strictly proper.")
+    return sum(map(_energy, matrix), ZERO)
+
+
+def _energy(x: Frac) -> Frac:
+    if x.is_zero():
+        return ZERO
+    below = x.denominator.monic()
+    modulus = polys.mirror(below.coefficients())
+    above = Residue.of((x * below).at(-S), modulus).coefficients
+    return gramian([modulus], [Mat([above]).T])[len(above) - 1, len(above) - 1]

@@ -1,0 +1,129 @@
+"""From state space to transfer matrices and back, exactly."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from flint import fmpq_mat, fmpq_poly
+
+from symbolic.algebra import polys
+from symbolic.algebra.field import Field
+from symbolic.algebra.frac import ONE, ZERO, Frac, S, common_field, polynomial
+from symbolic.algebra.matrix import Mat
+from symbolic.algebra.residue import Residue, coefficient_rows, companion
+from symbolic.errors import NotApplicable
+from symbolic.progress import step
+from symbolic.systems.structure import Structure
+
+
+class Realization(NamedTuple):
+    A: Mat
+    B: Mat
+    C: Mat
+    D: Mat
+
+    @property
+    def dual(self) -> Realization:
+        return Realization(self.A.T, self.C.T, self.B.T, self.D.T)
+
+
+@step("forming the transfer matrix")
+def transfer(model: Realization) -> tuple[Mat, Frac]:
+    """(C·(sI - A)⁻¹·B + D, det(sI - A))."""
+    field = common_field(x for part in model for x in part)
+    A, B, C, D = (part.into(field) for part in model)
+    if not A.height:
+        return D, ONE
+    if all(x.is_rational for part in (A, B, C) for x in part):
+        above, below = _rational_transfer(A, B, C, field)
+    else:
+        coefficients, terms = A.resolvent()
+        above, below = Mat.zeros(*D.shape), polynomial(coefficients)
+        for term in reversed(terms):
+            above = above * S + C @ term @ B
+    return ((above + D * below) / below).into(field), below
+
+
+def _rational_transfer(A: Mat, B: Mat, C: Mat, field: Field) -> tuple[Mat, Frac]:
+    """The numerators are the polynomial part of det(sI - A) times the Markov series."""
+    a, b, c = map(_to_flint, (A, B, C))
+    below, markov = a.charpoly(), []
+    for _ in range(A.height):
+        markov.append(c * b)
+        b = a * b
+    series = [[fmpq_poly([m[i, j] for m in reversed(markov)]) for j in range(B.width)] for i in range(C.height)]
+    return Mat([_from_flint((p * below).right_shift(A.height), field) for p in row] for row in series), _from_flint(
+        below, field
+    )
+
+
+def _to_flint(matrix: Mat) -> fmpq_mat:
+    return fmpq_mat(matrix.height, matrix.width, [x.rational for x in matrix])
+
+
+def _from_flint(p: fmpq_poly, field: Field) -> Frac:
+    before, after = (0,) * field.ring.main, (0,) * len(field.free)
+    return Frac(field, field.ctx.from_dict({(*before, k, *after): c for k, c in enumerate(p.coeffs())}))
+
+
+def is_proper(matrix: Mat) -> bool:
+    return all(x.degree <= 0 for x in matrix)
+
+
+def at_infinity(matrix: Mat) -> Mat:
+    """The value of a proper matrix at infinity."""
+    return matrix.map(lambda x: x.leading() if x.degree == 0 else ZERO)
+
+
+@step("forming a minimal realization")
+def realize(plant: Structure) -> Realization:
+    """A minimal realization, with one companion block for each pole term of each local form."""
+    matrix = plant.matrix
+    if not is_proper(matrix):
+        raise NotApplicable("The system is improper, so it has no state-space form. Use its .matrix.")
+    A, B, C = [], [], []
+    for prime in plant.poles.counts:
+        for term in plant.local(prime.poly).terms:
+            if term.order < 0:
+                modulus = polys.power(prime.poly.coefficients(), -term.order)
+                A.append(companion(modulus))
+                B.append(coefficient_rows(term.row * (term.pivot / prime.poly**term.order), modulus))
+                C.append(Mat(Residue.of(x, modulus).operator().rows[-1] for x in term.column))
+    return Realization(
+        Mat.block_diagonal(A), Mat.stack(B, matrix.width), Mat.beside(C, matrix.height), at_infinity(matrix)
+    )
+
+
+def reduce_to_minimal(model: Realization) -> Realization:
+    """The controllable and observable part, in a subset of the model's own states."""
+    return _observable_part(_observable_part(model).dual).dual
+
+
+def _observable_part(model: Realization) -> Realization:
+    A, B, C, D = model
+    basis, pivots = Mat([], A.width), list[int]()
+    while True:
+        form, found = _echelon(Mat.stack([basis @ A, basis, C]))
+        if len(found) == len(pivots):
+            return Realization(basis @ A.part(columns=pivots), basis @ B, C.part(columns=pivots), D)
+        basis, pivots = form.part(rows=range(len(found))), found
+
+
+def _echelon(matrix: Mat) -> tuple[Mat, list[int]]:
+    if not all(x.is_rational for x in matrix):
+        return matrix.echelon()
+    form, rank = _to_flint(matrix).rref()
+    rows = form.tolist()
+    return Mat([Frac.of(x) for x in row] for row in rows), [
+        next(j for j, x in enumerate(row) if x) for row in rows[:rank]
+    ]
+
+
+def independent_rows(matrix: Mat) -> list[int]:
+    return _echelon(matrix.T)[1]
+
+
+def inverse(matrix: Mat) -> Mat:
+    """The inverse of a large constant matrix, in flint where it is rational."""
+    form, _ = _echelon(Mat.beside([matrix, Mat.identity(matrix.height)]))
+    return form.part(columns=range(matrix.width, form.width))

@@ -1,0 +1,49 @@
+"""Scalar spectral factors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+from symbolic.algebra import polys
+from symbolic.algebra.factor import factor
+from symbolic.algebra.frac import ONE, Frac, S, polynomial
+from symbolic.algebra.matrix import Mat
+from symbolic.systems.structure import RootSet
+
+
+@dataclass(frozen=True)
+class Outer:
+    """The stable minimum-phase function sqrt(gain)·∏ polynomial^power."""
+
+    gain: Frac
+    factors: tuple[tuple[list[Any], int], ...]
+
+    def shape_at(self, x: Any) -> Any:
+        """The function without its gain, at a scalar, a residue or s."""
+        above, below = (
+            prod((polynomial(polys.power(p, side * k), x) for p, k in self.factors if side * k > 0), start=ONE)
+            for side in (1, -1)
+        )
+        return above / below
+
+
+def scalar_outer(matrix: Mat, owner: str) -> Outer | None:
+    """The v with matrix·matrix~ = v·v~·I, or None when that product is no multiple of I."""
+    spectrum = matrix @ matrix.at(-S).T
+    if not spectrum.is_scalar() or spectrum.is_zero():
+        return None
+    phi = spectrum[0, 0]
+    roots = RootSet("zero", factor(phi) + [(p, -k) for p, k in factor(phi.denominator)], owner)
+    factors = [(polys.mirror(prime.rhp_factor), roots.counts[prime]) for prime in roots.primes("rhp")]
+    for prime in roots.primes("axis"):
+        on_axis = [point.value for point in prime.within("axis")]
+        whole = len(on_axis) == prime.degree
+        factors.append(
+            (
+                prime.poly.coefficients() if whole else [c.real() for c in polys.from_roots(on_axis)],
+                roots.counts[prime] // 2,
+            )
+        )
+    return Outer(phi.leading() * (-1) ** (phi.degree // 2 % 2), tuple(factors))
