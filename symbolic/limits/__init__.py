@@ -1,0 +1,1 @@
+"""Bounds, optima and the controllers that reach them."""

@@ -1,0 +1,126 @@
+"""The lower bounds of Theorems 5.1-5.4 and 5.9, one root at a time: ‖W·X·V‖ ≥ ‖b‖/‖a‖."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from symbolic.algebra.extremes import maximum
+from symbolic.algebra.frac import ONE, ZERO
+from symbolic.algebra.halfplane import Point
+from symbolic.algebra.matrix import Mat
+from symbolic.algebra.names import named
+from symbolic.algebra.scalar import Scalar
+from symbolic.errors import NotApplicable
+from symbolic.limits import boundary
+from symbolic.limits.pointwise import least_gain, through_weight
+from symbolic.limits.problem import Form, Problem
+from symbolic.progress import step
+from symbolic.systems.allpass import Site, constants
+from symbolic.systems.directions import values
+
+
+@dataclass(frozen=True)
+class Share:
+    """One root's squared bound. `a` and `b` hold the rows a' and b', and are None on the axis."""
+
+    point: Point
+    square: Scalar
+    a: Mat | None = None
+    b: Mat | None = None
+    is_sharp: bool = True
+
+
+@dataclass(frozen=True)
+class Bound:
+    square: Scalar
+    shares: tuple[Share, ...]
+    forms: tuple[Form, ...]
+    obstacle: str  # why the bound is not known to be the infimum; empty when it is
+
+
+@step("deriving the bound")
+def lower_bound(problem: Problem, published: bool = False) -> Bound:
+    forms = _stabilizable(problem.forms)
+    if not published:
+        forms = [form for form in forms if not obstacle(form)][:1] or forms
+    shares = []
+    for point in forms[0].plant.roots(forms[0].kind).points:
+        if point.region != "lhp" and not point.is_lower and not (published and point.region == "axis"):
+            options = [
+                axis_share(form, point) if point.region == "axis" else _share(form, point, published) for form in forms
+            ]
+            best = maximum(option.square for option in options)
+            chosen = next((option for option in options if option.square is best), options[0])
+            square = named(best, f"c_{len(shares) + 1}", f"the squared bound ‖b‖²/‖a‖² at {point.name}")
+            shares.append(Share(point, square, chosen.a, chosen.b, any(option.is_sharp for option in options)))
+    reason = obstacle(forms[0]) or (
+        "" if all(s.is_sharp for s in shares) else "a weight is singular at a root on the axis"
+    )
+    return Bound(maximum(share.square for share in shares), tuple(shares), tuple(forms), reason)
+
+
+def _stabilizable(forms: list[Form]) -> list[Form]:
+    usable, refusals = [], []
+    for form in forms:
+        try:
+            form.require_stabilizable()
+            usable.append(form)
+        except NotApplicable as refusal:
+            refusals.append(refusal)
+    if not usable:
+        raise refusals[0]
+    return usable
+
+
+def obstacle(form: Form) -> str:
+    """The hypothesis of the tightness theorems (5.5-5.8) that fails, or "" when they all hold."""
+    count = form.plant.roots(form.kind).count("rhp")
+    if count != 1:
+        return f"G has {count or 'no'} RHP {form.kind}s"
+    if form.core != "KS" and not form.plant.is_invertible:
+        return "G is not square and invertible"
+    for label, weight in zip(form.labels, (form.W, form.V), strict=True):
+        if not weight.is_invertible:
+            return f"{label} is not square and invertible"
+    return ""
+
+
+def axis_share(form: Form, point: Point) -> Share:
+    demand = boundary.on_axis(form, point)
+    if demand.square is None:
+        raise NotApplicable(
+            f"No controller makes this norm finite: G has a {form.kind} at {point} on the imaginary axis, where the map "
+            "cannot vanish, and a weight has a pole there. Move the weight's pole into the left half plane."
+        )
+    return Share(point, demand.square, is_sharp=demand.is_sharp)
+
+
+def interpolation_rows(form: Form, point: Point, frame: bool = True) -> tuple[Mat, Mat, Mat]:
+    """(α, b, W_mo) at an RHP root, so that α·W_mo⁻¹·F = b there for F = W_mo·X·V·B_zi⁻¹."""
+    point.prime.require_known_reality()
+    site = Site(point.prime, [-point.value, ONE])
+    constraints = form.constraints(point.prime.poly)
+    kernel = form.plant.local(point.prime.poly).kernel if form.kind == "zero" else Mat([], constraints[0].alpha.width)
+    alpha = Mat.stack([*(c.alpha for c in constraints), kernel])
+    beta = Mat.stack([c.beta for c in constraints] + ([kernel] if kernel.height else []))
+    a, b = values(alpha, point), constants(form.right_factor.divide(beta @ form.V.matrix, site))
+    if kernel.height:  # the direction is orthogonal to the kernel, for G_so unless `frame` is off
+        seen = constants(form.divisor_factor.divide(alpha, site)) if frame else a
+        own, null = seen.part(rows=range(len(constraints))), seen.part(rows=range(len(constraints), seen.height))
+        mix = Mat.beside([Mat.identity(own.height), -(null @ null.H).solve(null @ own.H).H])
+        a, b = mix @ a, mix @ b
+    weight = (
+        values(form.W.matrix, point)
+        if not form.left_factor.chains
+        else constants(form.left_factor.T.divide(form.W.matrix.T, site)).T
+    )
+    return a, b, weight
+
+
+def _share(form: Form, point: Point, published: bool) -> Share:
+    alpha, b, weight = interpolation_rows(form, point, frame=not published)
+    if published:
+        rows = [(alpha.row(i), b.row(i)) for i in range(alpha.height)]
+        return Share(point, maximum((weight @ y.H).norm2() * right.norm2() / y.norm2() ** 2 for y, right in rows))
+    a, b = through_weight(alpha, b, weight, form.W.rank)
+    return Share(point, least_gain(a, b) if a.height else ZERO, a, b)

@@ -1,0 +1,173 @@
+"""The exact infimum for any number of RHP roots, by one-sided Nevanlinna-Pick interpolation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from symbolic.algebra.extremes import maximum
+from symbolic.algebra.frac import ONE, ZERO
+from symbolic.algebra.halfplane import Prime
+from symbolic.algebra.matrix import Mat
+from symbolic.algebra.names import named
+from symbolic.algebra.residue import Residue, coefficient_rows, companion, reduced
+from symbolic.algebra.scalar import Scalar
+from symbolic.errors import NotApplicable
+from symbolic.limits.bounds import Share, axis_share
+from symbolic.limits.problem import Constraint, Form, Problem, first_applicable
+from symbolic.progress import step
+from symbolic.systems.allpass import Site
+from symbolic.systems.local import Elimination
+from symbolic.systems.lyapunov import gramian
+from symbolic.systems.norms import largest_eigenvalue
+from symbolic.systems.spectral import Outer, scalar_outer
+
+
+@dataclass(frozen=True)
+class Interpolation:
+    """a(s)·F(s) ≡ b(s) modulo each modulus, as rows of coefficients. `gain` scales the squared norm."""
+
+    moduli: list[list[Any]]
+    a: list[Mat]
+    b: list[Mat]
+    gain: Scalar = ONE
+
+    @property
+    def Z(self) -> Mat:
+        return Mat.block_diagonal([companion(modulus) for modulus in self.moduli])
+
+    @cached_property
+    def Pa(self) -> Mat:
+        return gramian(self.moduli, self.a)
+
+    @cached_property
+    def Pb(self) -> Mat:
+        return gramian(self.moduli, self.b)
+
+    @cached_property
+    def square(self) -> Scalar:
+        """The least ‖F‖², the largest root of det(λ·Pa - Pb)."""
+        if not self.moduli:
+            return ZERO
+        square = largest_eigenvalue(self.Pa.solve(self.Pb) * self.gain, "lambda_1")
+        return named(square, "lambda_1", "the largest root of det(λ·Pa - Pb)")
+
+    def interpolant(self, square: Scalar, spare: Scalar, x: Any, shape: tuple[int, int]) -> Mat:
+        """At s = x, an F that interpolates with norm at most √square + spare. `spare` makes it invertible."""
+        if not self.moduli:
+            return Mat([spare * int(i == j) for j in range(shape[1])] for i in range(shape[0]))
+        A, B = Mat.stack(self.a), Mat.stack(self.b)
+        shifted = self.Z.T + Mat.identity(A.height) * x
+        F = A.T @ ((self.Pa - self.Pb / square) @ shifted + B @ B.T / square).solve(B)
+        if spare.is_plainly_zero() or not F.is_square:
+            return F
+        return F + (Mat.identity(F.height) - A.T @ (self.Pa @ shifted).solve(A)) * spare
+
+
+@dataclass(frozen=True)
+class Optimum:
+    square: Scalar
+    form: Form
+    data: Interpolation
+    shares: tuple[Share, ...]  # of the roots on the axis
+
+
+@step("deriving the optimum")
+def infimum(problem: Problem) -> Optimum:
+    return first_applicable(problem.forms + problem.other_forms, _infimum)
+
+
+def _infimum(form: Form) -> Optimum:
+    form.require_stabilizable()
+    data = interpolation(form)
+    shares = [axis_share(form, p) for p in form.plant.roots(form.kind).within("axis") if not p.is_lower]
+    if not all(share.is_sharp for share in shares):
+        raise _out_of_reach("a matrix weight is singular at a root of G on the imaginary axis")
+    return Optimum(maximum([data.square, *(share.square for share in shares)]), form, data, tuple(shares))
+
+
+def _out_of_reach(cause: str) -> NotApplicable:
+    return NotApplicable(f"The exact optimum is out of reach, because {cause}. `bound` still gives a lower bound.")
+
+
+def interpolation(form: Form) -> Interpolation:
+    """The conditions on F = W_mo·X·V·B_zi⁻¹ that stabilizing controllers satisfy, and no others do."""
+    G = form.plant.matrix
+    if form.kind == "zero" and form.plant.rank < G.height:
+        raise _out_of_reach(
+            f"G has rank {form.plant.rank} but the map has size {G.height}, which makes a two-block problem"
+        )
+    primes = form.plant.roots(form.kind).primes("rhp")
+    if not primes or form.W.matrix.is_zero() or form.V.matrix.is_zero():
+        return Interpolation([], [], [])
+    if form.core == "TI" and form.plant.rank < G.width:
+        raise _out_of_reach(
+            f"G has rank {form.plant.rank} but the map has size {G.width}, which needs a matrix spectral factor"
+        )
+    left = _outer(form.W.matrix.T, form.labels[0]) if form.W.rank < form.W.matrix.height else None
+    right = _outer(form.V.matrix, form.labels[1]) if form.V.rank < form.V.matrix.width else None
+    wide = left is None and not form.W.is_invertible
+    if wide:
+        primes = list({p.key: p for p in (*form.W.zeros.primes("rhp"), *primes)}.values())
+    data = Interpolation([], [], [], (left.gain if left else ONE) * (right.gain if right else ONE))
+    for prime in primes:
+        for constraint in _seen_through(form, prime) if wide else form.constraints(prime.poly):
+            site = Site(prime, form.locate(prime), constraint.order)
+            data.moduli.append(site.modulus)
+            data.a.append(
+                coefficient_rows(constraint.alpha if wide else _left_row(form, constraint, site, left), site.modulus)
+            )
+            data.b.append(coefficient_rows(_right_row(form, constraint, site, right), site.modulus))
+    return data
+
+
+def _outer(weight: Mat, label: str) -> Outer:
+    found = scalar_outer(weight, label)
+    if found is None:
+        raise _out_of_reach(f"the weight {label} needs a spectral factor that is not scalar")
+    return found
+
+
+def _left_row(form: Form, constraint: Constraint, site: Site, outer: Outer | None) -> Mat:
+    """α·W_mo⁻¹."""
+    x = Residue.variable(site.modulus)
+    if outer:
+        return reduced(constraint.alpha, site.modulus) / outer.shape_at(x)
+    row = form.W.matrix.T.solve(constraint.alpha.T).T
+    if not any(chain.site.prime.key == site.prime.key for chain in form.left_factor.chains):
+        return reduced(row, site.modulus) @ form.left_factor.at(x)
+    weight = form.left_factor.T.divide(form.W.matrix.T, site)  # W_moᵀ, which is invertible at the site
+    operator = Mat.stack(
+        [Mat.beside([entry.operator() for entry in line]) for line in reduced(weight, site.modulus).rows]
+    )
+    solution = list(
+        operator.solve(Mat([c] for entry in reduced(constraint.alpha, site.modulus) for c in entry.coefficients))
+    )
+    length = len(site.modulus) - 1
+    return Mat([[Residue(solution[k : k + length], site.modulus) for k in range(0, len(solution), length)]])
+
+
+def _right_row(form: Form, constraint: Constraint, site: Site, outer: Outer | None) -> Mat:
+    """β·V·B_zi⁻¹(D·V)."""
+    if outer:
+        return form.divisor_factor.divide(constraint.beta, site) * outer.shape_at(Residue.variable(site.modulus))
+    return form.right_factor.divide(constraint.beta @ form.V.matrix, site)
+
+
+def _seen_through(form: Form, prime: Prime) -> Sequence[Constraint]:
+    """The constraints on W·X for a W with fewer rows than columns. They come from the zeros of W·N."""
+    local = form.plant.local(prime.poly)
+    own = form.constraints(prime.poly)
+    if form.kind == "zero":
+        basis, chosen = local.columns, [i for i, k in enumerate(local.orders) if k > 0]
+    else:
+        basis, chosen = local.T.duals.T, [i for i, k in enumerate(local.orders) if k < 0]
+    orders = dict(zip(chosen, (c.order for c in own), strict=True))
+    free = basis @ Mat.diagonal([prime.poly ** orders.get(i, 0) for i in range(basis.width)])
+    particular = form.W.matrix @ basis.part(columns=chosen) @ Mat.stack([c.beta for c in own], form.V.matrix.height)
+    seen = Elimination(form.W.matrix @ free).local(prime.poly)
+    return [
+        Constraint(seen.duals.row(i), seen.duals.row(i) @ particular, k) for i, k in enumerate(seen.orders) if k > 0
+    ]

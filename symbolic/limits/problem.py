@@ -1,0 +1,262 @@
+"""A closed-loop map with its weights, and its rewriting as one of three forms.
+
+Every map is W·X·V, perhaps transposed, where X is S, T_I or KS. Stabilizing controllers give
+exactly the stable X = (anything stable)·D with α·X ≡ β at the plant's roots, for a divisor D and
+rows α, β that are all read off the plant's local Smith-McMillan forms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+from symbolic.algebra.frac import Frac, common_field
+from symbolic.algebra.halfplane import Point, Prime
+from symbolic.algebra.lazy import evaluate
+from symbolic.algebra.matrix import Mat
+from symbolic.errors import InputError, NotApplicable
+from symbolic.systems.allpass import AllPass, Locator, chains, input_factor, output_factor, rhp_factor
+from symbolic.systems.local import Elimination, LocalForm, order_of
+from symbolic.systems.structure import Kind, Structure, structure
+
+MAPS = ("S", "T", "SI", "TI", "KS", "SG", "2DOF")
+Result = TypeVar("Result")
+Core = Literal["S", "TI", "KS", "2DOF"]
+
+
+def map_shape(name: str, plant: Mat) -> tuple[int, int]:
+    outputs, inputs = plant.shape
+    shapes = {"SI": (inputs, inputs), "TI": (inputs, inputs), "KS": (inputs, outputs), "SG": (outputs, inputs)}
+    return shapes.get(name, (outputs, outputs))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """‖W·map·V‖ for the plant G. All three are in one field."""
+
+    name: str
+    G: Mat
+    W: Mat
+    V: Mat
+
+    @staticmethod
+    def of(name: str, G: Mat, W: Mat | None = None, V: Mat | None = None) -> Problem:
+        """A missing weight is I, and a scalar weight is that scalar times I."""
+        rows, columns = map_shape(name, G)
+        W, V = (_full(weight, size) for weight, size in ((W, rows), (V, columns)))
+        if W.width != rows or V.height != columns:
+            label, weight, need = ("W", W, f"{rows} columns") if W.width != rows else ("V", V, f"{columns} rows")
+            raise InputError(
+                f"{label} is {weight.height}x{weight.width}, but {name} of a {G.height}x{G.width} plant is "
+                f"{rows}x{columns}. Give {label} {need}, or make it a scalar."
+            )
+        joint = common_field([*G, *W, *V])
+        return Problem(name, G.into(joint), W.into(joint), V.into(joint))
+
+    @property
+    def is_numeric(self) -> bool:
+        return all(x.is_numeric for part in (self.G, self.W, self.V) for x in part)
+
+    @cached_property
+    def forms(self) -> list[Form]:
+        """The rewritings that the bound uses. KS has two."""
+        plant, W, V = structure(self.G), self.W, self.V
+        if self.name == "KS":
+            return [Form("KS", plant, W, V), Form("KS", plant.T, V.T, W.T, transposed=True)]
+        if self.name == "SG":
+            return [Form("S", plant, W, self.G @ V)]
+        if self.name in ("SI", "T"):
+            return [Form("S" if self.name == "SI" else "TI", plant.T, V.T, W.T, transposed=True)]
+        return [Form(self.name, plant, W, V)]  # type: ignore[arg-type]
+
+    @cached_property
+    def other_forms(self) -> list[Form]:
+        """Rewritings that can reach the optimum of a plant that is not square."""
+        first = self.forms[0]
+        if self.name == "SG":
+            return [Form("S", first.plant.T, self.V.T, (self.W @ self.G).T, transposed=True)]
+        if first.core == "TI":
+            return [Form("KS", first.plant, first.given_W, first.plant.matrix @ first.given_V, first.transposed)]
+        return []
+
+
+def _full(weight: Mat | None, size: int) -> Mat:
+    if weight is None:
+        return Mat.identity(size)
+    return Mat.identity(size) * weight[0, 0] if weight.shape == (1, 1) else weight
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """α·X = β + prime^order·(a finite row)·D."""
+
+    alpha: Mat
+    beta: Mat
+    order: int
+
+
+@dataclass(frozen=True)
+class Form:
+    """W·X·V for X = `core`. With `transposed`, the user's map is the transpose of this one."""
+
+    core: Core
+    plant: Structure
+    given_W: Mat
+    given_V: Mat
+    transposed: bool = False
+    locate: Locator = field(default=rhp_factor, compare=False)
+    lenient: bool = False  # let the controller itself cancel the weights' unstable poles
+
+    @property
+    def kind(self) -> Kind:
+        """The roots at which X interpolates."""
+        return "zero" if self.core in ("S", "2DOF") else "pole"
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        """The user's names for this form's W and V."""
+        return ("V", "W") if self.transposed else ("W", "V")
+
+    @cached_property
+    def _weights(self) -> tuple[Mat, Mat]:
+        """An unstable scalar on the left moves to the right, where the divisor may cancel it."""
+        W, V = self.given_W, self.given_V
+        if W.is_scalar() and structure(W, self.labels[0]).poles.within("rhp"):
+            return Mat.identity(W.height).into(W.field), V * W[0, 0]
+        return W, V
+
+    @property
+    def W(self) -> Structure:
+        return structure(self._weights[0], self.labels[0])
+
+    @property
+    def V(self) -> Structure:
+        return structure(self._weights[1], self.labels[1])
+
+    def constraints(self, prime: Frac) -> list[Constraint]:
+        local = self.plant.local(prime)
+        if self.kind == "zero":
+            return [Constraint(local.duals.row(i), local.duals.row(i), k) for i, k in enumerate(local.orders) if k > 0]
+        return [
+            Constraint(term.row, term.row if self.core == "TI" else local.duals.row(i) / term.pivot, -term.order)
+            for i, term in enumerate(local.terms)
+            if term.order < 0
+        ]
+
+    @property
+    def divisor_kind(self) -> Kind | None:
+        """The roots of the plant that X must cancel."""
+        return {"S": "pole", "KS": "pole", "TI": "zero", "2DOF": None}[self.core]  # type: ignore[return-value]
+
+    def divided(self, prime: Frac) -> Mat:
+        """D·V near the roots of `prime`."""
+        kind, V = self.divisor_kind, self.V.matrix
+        if kind is None or (kind == "pole" and (order_of(self.plant.matrix, prime) or 0) >= 0):
+            return V
+        local = self.plant.local(prime)
+        return (local.pole_divisor() if kind == "pole" else local.zero_divisor()) @ V
+
+    @cached_property
+    def divisor_factor(self) -> AllPass:
+        """The all-pass form of D: B_po(G), B_zi(G) or I."""
+        if self.divisor_kind is None:
+            return AllPass(self.plant.matrix.height, [])
+        return (output_factor if self.divisor_kind == "pole" else input_factor)(
+            self.plant, self.divisor_kind, self.locate
+        )
+
+    @cached_property
+    def divided_forms(self) -> list[tuple[Prime, LocalForm]]:
+        """The local forms of D·V wherever it may have an RHP root."""
+        own = self.plant.roots(self.divisor_kind).primes("rhp") if self.divisor_kind else []
+        known = {prime.key: prime for prime in (*self.plant.roots(self.kind).counts, *own)}  # a root keeps one name
+        primes = {p.key: known.get(p.key, p) for p in (*own, *self.V.poles.primes("rhp"), *self.V.zeros.primes("rhp"))}
+        return [(prime, Elimination(self.divided(prime.poly)).local(prime.poly)) for prime in primes.values()]
+
+    @cached_property
+    def right_factor(self) -> AllPass:
+        """B_zi(D·V), with which M = B·V·B_zi⁻¹ is stable and minimum phase."""
+        if (
+            self.V.matrix.is_scalar()
+            and not self.V.matrix.is_zero()
+            and not (self.V.poles.within("rhp") or self.V.zeros.primes("rhp"))
+        ):
+            return self.divisor_factor
+        transposed = [(prime, local.T) for prime, local in self.divided_forms]
+        return AllPass(self.V.matrix.width, chains("zero", transposed, self.locate), transposed=True)
+
+    @cached_property
+    def left_factor(self) -> AllPass:
+        """B_zo(W)."""
+        return output_factor(self.W, "zero", self.locate)
+
+    def require_stabilizable(self) -> None:
+        """Raise NotApplicable when a weight has an RHP pole that feedback around G cannot cancel."""
+        if self.lenient:
+            return
+        for point in self.W.poles.within("rhp"):
+            raise _unstable_weight(self.labels[0], point, "this side of the map cancels no pole")
+        if self.V.poles.within("rhp"):
+            for prime, local in self.divided_forms:
+                if min(local.orders, default=0) < 0:
+                    label = self.labels[self._weights[1] is self.given_V]
+                    cause = (
+                        f"G has no {self.divisor_kind} there in its direction"
+                        if self.divisor_kind
+                        else "it lies outside the loop"
+                    )
+                    raise _unstable_weight(label, prime.within("rhp")[0], cause)
+
+    def closed_loop(self, F: Mat, x: Any) -> Mat:
+        """X = W_mo⁻¹·F·B_zi·V⁻¹ at s = x, for square weights, given F there."""
+        W, V = (weight.matrix.map(lambda entry: evaluate(entry, x)) for weight in (self.W, self.V))
+        return W.solve(self.left_factor.at(x) @ F @ self.right_factor.at(x) @ V.inv())
+
+    def feedback(self, X: Mat, x: Any) -> Mat:
+        """The K that gives X, at s = x, in the user's orientation."""
+        G = self.plant.matrix.map(lambda entry: evaluate(entry, x))
+        if self.core == "S":
+            K = G.solve(X.inv() - Mat.identity(X.height))
+        elif self.core == "TI":
+            K = (Mat.identity(X.height) - X).solve(X) @ G.inv()
+        else:
+            K = (Mat.identity(X.height) - X @ G).solve(X)
+        return K.T if self.transposed else K
+
+    def prefilter(self, X: Mat, K2: Mat, x: Any) -> Mat:
+        """[K₁ K₂] at s = x, where K₁ = (SG)⁻¹·(I - X) makes the tracking error -X."""
+        G = self.plant.matrix.map(lambda entry: evaluate(entry, x))
+        return Mat.beside([(G.inv() + K2) @ (Mat.identity(X.height) - X), K2])
+
+    def requirements(self) -> list[list[Frac]]:
+        """What must not vanish for the formulas to hold at given values of the parameters."""
+        needed = bool(self.plant.roots(self.kind).unstable)
+        kinds: tuple[Kind, ...] = (
+            ("pole",) if self.core == "KS" or (self.core == "TI" and not needed) else ("pole", "zero")
+        )
+        groups = self.plant.requirements(kinds)
+        if self.plant.roots(self.kind).within("rhp"):
+            groups += self.W.requirements() + self.V.requirements()
+            if not self.V.is_invertible or self.V.poles.within("rhp"):
+                groups += [group for _, local in self.divided_forms for group in local.requirements()]
+        return groups
+
+
+def _unstable_weight(label: str, point: Point, cause: str) -> NotApplicable:
+    return NotApplicable(
+        f"The weight {label} has the RHP pole {point}, which feedback cannot stabilize: {cause}. "
+        f"Mirror that pole of {label} into the left half plane."
+    )
+
+
+def first_applicable(forms: list[Form], work: Callable[[Form], Result]) -> Result:
+    """The result of `work` on the first form that allows it. Otherwise the first refusal is raised."""
+    refusals = []
+    for form in forms:
+        try:
+            return work(form)
+        except NotApplicable as refusal:
+            refusals.append(refusal)
+    raise refusals[0]

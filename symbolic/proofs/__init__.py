@@ -1,0 +1,1 @@
+"""Loop verification, the theorem catalogue and the mpmath second opinion."""

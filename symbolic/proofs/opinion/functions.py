@@ -1,0 +1,205 @@
+"""Rational matrices in floating point, and the places where they may have roots."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
+from itertools import zip_longest
+from typing import Any
+
+import mpmath
+import sympy
+from mpmath import mp
+
+from symbolic.errors import NotApplicable
+
+Polynomial = list[Any]  # constant term first
+Function = Callable[[Any], Any]  # a point to an mpmath matrix
+
+
+def tiny() -> Any:
+    """What counts as zero, relative to the quantities beside it."""
+    return mp.mpf(10) ** (-mp.dps // 3)
+
+
+def number(expr: sympy.Expr) -> Any:
+    if expr.is_Rational:
+        return mp.mpf(expr.p) / expr.q
+    real, imag = (part._to_mpmath(mp.prec) for part in expr.evalf(mp.dps, maxn=4 * mp.dps).as_real_imag())
+    return mp.mpc(real, imag) if imag else real
+
+
+def numbers(matrix: sympy.MatrixBase) -> Any:
+    return mp.matrix([[number(x) for x in row] for row in matrix.tolist()])
+
+
+def times(a: Polynomial, b: Polynomial) -> Polynomial:
+    return [
+        mp.fdot((a[i], b[k - i]) for i in range(max(0, k - len(b) + 1), min(k + 1, len(a))))
+        for k in range(len(a) + len(b) - 1)
+    ]
+
+
+def value(p: Polynomial, x: Any) -> Any:
+    return mp.polyval(p[::-1], x)
+
+
+def _fraction(expr: sympy.Expr) -> tuple[Polynomial, Polynomial]:
+    if not expr.has(sympy.Symbol("s")):
+        return [number(expr)], [mp.one]
+    if expr.is_Symbol:
+        return [mp.zero, mp.one], [mp.one]
+    if expr.is_Pow:
+        above, below = _fraction(expr.base)[:: 1 if expr.exp > 0 else -1]
+        return reduce(times, [above] * abs(expr.exp)), reduce(times, [below] * abs(expr.exp))
+    above, below = _fraction(expr.args[0])
+    for top, bottom in map(_fraction, expr.args[1:]):
+        if expr.is_Mul:
+            above = times(above, top)
+        else:
+            above = [x + y for x, y in zip_longest(times(above, bottom), times(top, below), fillvalue=0)]
+        below = times(below, bottom)
+    return above, below
+
+
+def _trimmed(p: Polynomial, scale: Any) -> Polynomial:
+    while p and abs(p[-1]) <= scale * tiny() ** 2:
+        p = p[:-1]
+    return p
+
+
+def _divide(a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
+    a, quotient = list(a), []
+    while len(a) >= len(b):
+        quotient.append(a[-1] / b[-1])
+        a = [x - quotient[-1] * y for x, y in zip(a, [0] * (len(a) - len(b)) + b, strict=True)][:-1]
+    return quotient[::-1], a
+
+
+def distinct_roots(p: Polynomial) -> list[Any]:
+    """The roots of p, each once."""
+    p = _trimmed(p, max(map(abs, p)))
+    if len(p) < 2:
+        return []
+    a, b = p, [k * c for k, c in enumerate(p)][1:]
+    while b:
+        quotient, rest = _divide(a, b)
+        a, b = b, _trimmed(rest, max(map(abs, a)) + max(map(abs, b)) * max(map(abs, quotient)))
+    try:
+        return list(mp.polyroots(_divide(p, a)[0][::-1], maxsteps=600, extraprec=mp.prec))
+    except mp.NoConvergence:
+        raise NotApplicable(
+            "mpmath's root finder did not converge, so there is no second opinion. Ask for more digits."
+        ) from None
+
+
+def merged(points: Sequence[Any]) -> list[Any]:
+    kept: list[Any] = []
+    for point in points:
+        if all(abs(point - other) > tiny() * (1 + abs(point)) for other in kept):
+            kept.append(point)
+    return kept
+
+
+def interpolated(function: Function, degree: int) -> Polynomial:
+    """The coefficients of a polynomial of at most this degree, from its values on a circle."""
+    start = mp.mpc("0.917", "0.533")
+    turns = mp.unitroots(degree + 1)
+    samples = [function(start * w) for w in turns]
+    return [
+        mp.fdot((y, turns[-j * k % len(turns)]) for j, y in enumerate(samples)) / len(turns) / start**k
+        for k in range(degree + 1)
+    ]
+
+
+def mixer(rows: int, columns: int) -> Any:
+    """A fixed matrix with no special structure."""
+    return mp.matrix(
+        [[mp.sin(1 + 7 * i * i + 3 * j + 5 * i * j * j + 2 * i * j) for j in range(columns)] for i in range(rows)]
+    )
+
+
+def singular_values(matrix: Any) -> list[Any]:
+    return (
+        [mp.mnorm(matrix, "f")]
+        if 1 in (matrix.rows, matrix.cols)
+        else list(mp.svd_c(matrix.apply(mp.mpc), compute_uv=False))
+    )
+
+
+class Plant:
+    """A matrix function, a polynomial that clears all its minors, and a bound on its growth."""
+
+    def __init__(self, at: Function, denominators: list[Polynomial], growth: int) -> None:
+        self.at = at
+        self.denominators = denominators
+        self.growth = growth
+
+    @staticmethod
+    def of(model: Sequence[sympy.MatrixBase]) -> Plant:
+        """From (G,) or (A, B, C, D), without parameters."""
+        if len(model) == 4:
+            return Plant._from_state_space(*map(numbers, model))
+        entries = [[_fraction(x) for x in row] for row in model[0].tolist()]
+        denominators = [list(d) for row in entries for d in dict.fromkeys(tuple(d) for _, d in row)]
+        growth = max(max(len(n) - len(d) for row in entries for n, d in row), 0)
+        return Plant(
+            lambda x: mp.matrix([[value(n, x) / value(d, x) for n, d in row] for row in entries]), denominators, growth
+        )
+
+    @staticmethod
+    def _from_state_space(A: Any, B: Any, C: Any, D: Any) -> Plant:
+        coefficients, terms, term = [mp.one], [], mp.eye(A.rows)
+        for k in range(1, A.rows + 1):
+            terms.append(C * term * B)
+            term = A * term
+            coefficients.append(-mp.fsum(term[i, i] for i in range(A.rows)) / k)
+            term += coefficients[-1] * mp.eye(A.rows)
+        entries = [[[t[i, j] for t in terms] for j in range(D.cols)] for i in range(D.rows)]
+        return Plant(
+            lambda x: mp.matrix([[mp.polyval(p, x) for p in row] for row in entries]) / mp.polyval(coefficients, x) + D,
+            [coefficients[::-1]],
+            0,
+        )
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        sample = self.at(mp.mpc("0.7310", "0.3917"))
+        return sample.rows, sample.cols
+
+    @cached_property
+    def rank(self) -> int:
+        gains = singular_values(self.at(mp.mpc("0.7310", "0.3917")))
+        return sum(1 for gain in gains if gain > tiny() * max(gains))
+
+    @property
+    def T(self) -> Plant:
+        other = Plant(lambda x: self.at(x).T, self.denominators, self.growth)
+        vars(other).update({name: vars(self)[name] for name in ("pole_places", "places") if name in vars(self)})
+        return other
+
+    def __matmul__(self, other: Plant) -> Plant:
+        return Plant(
+            lambda x: self.at(x) * other.at(x), self.denominators + other.denominators, self.growth + other.growth
+        )
+
+    @cached_property
+    def pole_places(self) -> list[Any]:
+        return merged([root for d in dict.fromkeys(map(tuple, self.denominators)) for root in distinct_roots(list(d))])
+
+    @cached_property
+    def places(self) -> list[Any]:
+        """Points that include every pole and every zero."""
+        if not self.rank:
+            return []
+        left, right = mixer(self.rank, self.shape[0]), mixer(self.shape[1], self.rank)
+        degree = sum(len(d) - 1 for d in self.denominators) + self.rank * self.growth
+        minor = interpolated(
+            lambda x: mp.det(left * self.at(x) * right) * mp.fprod(value(d, x) for d in self.denominators), degree
+        )
+        return merged(self.pole_places + distinct_roots(minor))
+
+
+def side(point: Any) -> int:
+    """1 in the RHP, 0 on the axis and -1 in the LHP."""
+    return 0 if abs(mpmath.re(point)) <= tiny() * (1 + abs(point)) else int(mp.sign(mpmath.re(point)))

@@ -1,0 +1,103 @@
+"""Local structure from Laurent coefficients, which are sampled on a small circle."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from mpmath import mp
+
+from symbolic.errors import NotApplicable
+from symbolic.proofs.opinion.functions import Function, mixer, side, tiny
+
+POINTS = 16
+
+
+def coefficients(function: Function, centre: Any) -> list[Any]:
+    """[c₀, c₋₁, c₋₂, ...], ending with the last that is not negligible."""
+    radius, turns = mp.mpf(10) ** (-mp.dps // POINTS), mp.unitroots(POINTS)
+    samples = [function(centre + radius * w) for w in turns]
+    rows, columns = samples[0].rows, samples[0].cols
+    found = [
+        mp.matrix(
+            [
+                [mp.fdot((y[i, j], turns[n * k % POINTS]) for n, y in enumerate(samples)) for j in range(columns)]
+                for i in range(rows)
+            ]
+        )
+        * (radius**k / POINTS)
+        for k in range(-1, POINTS // 2)
+    ]
+    floor = tiny() * max(max(mp.mnorm(c, 1) for c in found), tiny() ** 0.25)
+    while len(found) > 2 and mp.mnorm(found[-1], 1) <= floor:
+        found.pop()
+    if len(found) > POINTS // 2:
+        raise NotApplicable(f"The second opinion handles roots of multiplicity up to {POINTS // 2 - 2}.")
+    return found[1:]
+
+
+def blocks(rows: Sequence[Sequence[Any]]) -> Any:
+    return mp.matrix([[x for block in row for x in block.tolist()[i]] for row in rows for i in range(row[0].rows)])
+
+
+def svd(matrix: Any, floor: Any = None) -> tuple[Any, list[Any], Any]:
+    """(U, σ, V) with matrix = U·diag(σ)·V, where σ lists only the values that are not negligible."""
+    U, gains, V = mp.svd_c(matrix.apply(mp.mpc), full_matrices=True)
+    floor = tiny() * max(gains) if floor is None else floor
+    return U, [gain for gain in gains if gain > floor], V
+
+
+def pseudo_inverse(matrix: Any) -> Any:
+    U, gains, V = svd(matrix)
+    return (
+        V[: len(gains), :].H * mp.diag([1 / gain for gain in gains]) * U[:, : len(gains)].H if gains else matrix.T * 0
+    )
+
+
+def analytic_inverse(function: Function, rank: int) -> Function:
+    """The Moore-Penrose inverse with plain transposes, which is rational in s. Its poles include the zeros."""
+
+    def inverse(x: Any) -> Any:
+        H = function(x)
+        if H.rows == H.cols == rank:
+            return H**-1
+        columns, rows = H * mixer(H.cols, rank), mixer(rank, H.rows) * H
+        return rows.T * (columns.T * H * rows.T) ** -1 * columns.T
+
+    return inverse
+
+
+def principal_part(function: Function, centre: Any) -> tuple[Any, Any] | None:
+    """(N, Y) of a minimal realization C·((s - centre)I - N)⁻¹·Y of the pole there (Ho-Kalman)."""
+    c = coefficients(function, centre)[1:]
+    if not c:
+        return None
+    padded = c + [c[0] * 0] * len(c)
+    hankel, shifted = (blocks([padded[i + k : i + k + len(c)] for i in range(len(c))]) for k in (0, 1))
+    U, gains, V = svd(hankel)
+    left, right = mp.diag([1 / gain for gain in gains]) * U[:, : len(gains)].H, V[: len(gains), :]
+    return left * shifted * right.H, right[:, : c[0].cols]
+
+
+def multiplicity(function: Function, centre: Any) -> int:
+    part = principal_part(function, centre)
+    return 0 if part is None else int(part[0].rows)
+
+
+def pole_factor(function: Function, places: Sequence[Any], size: int) -> Function:
+    """B_po of a function, one elementary factor at a time."""
+    taken: list[tuple[Any, Any]] = []
+
+    def factor(x: Any) -> Any:
+        product = mp.eye(size)
+        for root, projector in taken:
+            product = product - projector * product * (2 * mp.re(root) / (x + mp.conj(root)))
+        return product
+
+    for place in places:
+        while side(place) > 0 and len(series := coefficients(lambda x: factor(x) * function(x), place)) > 1:
+            direction = svd(series[-1])[0][:, 0]
+            taken.append((place, direction * direction.H))
+            if len(taken) > 200:
+                raise NotApplicable("The second opinion lost its precision. Ask for more digits.")
+    return factor
