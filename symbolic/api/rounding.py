@@ -1,0 +1,118 @@
+"""Warns of roots that the rounding of the data could move across the axis or into a cancellation.
+
+This is a diagnosis in floating point, and no exact result depends on it. Each decimal of three or
+more digits is moved by about half a unit of its last place, and the roots are compared.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+
+import sympy
+
+from symbolic.algebra.halfplane import Point
+from symbolic.algebra.lazy import evaluate
+from symbolic.api.system import System
+from symbolic.errors import RhpError
+from symbolic.reading.numbers import decimal_digits
+from symbolic.reading.text import Reading
+from symbolic.systems.structure import Kind, Structure
+
+MIN_DIGITS = 3
+MARGIN = 3
+KINDS: tuple[Kind, ...] = ("zero", "pole")
+
+
+def rounding_warnings(system: System) -> list[str]:
+    if not system._has_decimals or system.parameters:
+        return []
+    digits = {
+        n: k for part in system._model for n in part.atoms(sympy.Rational) if (k := decimal_digits(n)) >= MIN_DIGITS
+    }
+    if not digits:
+        return []
+    try:
+        precision = sorted(digits.values())[len(digits) // 2]
+        if not _is_suspect(system._structure, 10.0**-precision):
+            return []
+        nearby = [_jittered(system, digits, precision, seed) for seed in (1, 2)]
+        return list(_findings(system._structure, nearby, f"the data's own precision (about {precision} digits)"))
+    except RhpError:
+        return []
+
+
+def _is_suspect(plant: Structure, precision: float) -> bool:
+    zeros, poles = ([p for p in plant.roots(kind).points if p.region != "axis"] for kind in KINDS)
+    reach = 10 * precision * max((abs(p.approximation) for p in zeros + poles), default=0)
+    unstable = [p for p in poles if p.region == "rhp"]
+    return (
+        any(abs(p.approximation.real) < reach for p in zeros + poles)
+        or any(abs(z.approximation - p.approximation) < 10 * reach for z in zeros for p in unstable)
+        or any(plant.poles.counts[p.prime] > 1 for p in plant.poles.points if p.region != "lhp")
+    )
+
+
+def _jittered(system: System, digits: dict[sympy.Rational, int], precision: int, seed: int) -> Structure:
+    generator = random.Random(seed)
+    moved = {}
+    for size in sorted({abs(n) for n in digits}):
+        places = max(digits.get(size) or digits[-size], precision)
+        unit = sympy.Integer(10) ** (int(sympy.floor(sympy.log(size, 10).evalf(30))) + 1 - places)
+        moved[size] = size + unit * sympy.Rational(generator.choice((-5, -4, -3, 3, 4, 5)), 10)
+        moved[-size] = -moved[size]
+    return System._of(tuple(part.xreplace(moved) for part in system._model), Reading(), None)._structure
+
+
+def _findings(plant: Structure, nearby: list[Structure], precision: str) -> Iterator[str]:
+    def movement(kind: Kind, point: Point) -> complex:
+        others = [
+            other.roots(kind) for other in nearby if len(other.roots(kind).points) >= len(plant.roots(kind).points)
+        ]
+        moves = [min((p.approximation - point.approximation for p in roots.points), key=abs) for roots in others]
+        return max(moves, key=abs, default=0j)
+
+    for kind in KINDS:
+        for point in plant.roots(kind).points:
+            if (
+                point.region != "axis"
+                and not point.is_lower
+                and abs(point.approximation.real) <= MARGIN * abs(movement(kind, point).real)
+            ):
+                yield (
+                    f"The {kind} at {point} lies within {precision} of the imaginary axis, so its half plane may be an artefact of "
+                    "rounding. If it belongs on the axis, enter the model so that it is there exactly; otherwise give more digits."
+                )
+    for pole in plant.poles.points:
+        if pole.region == "lhp" or pole.is_lower:
+            continue
+        for zero in plant.zeros.points:
+            gap = abs(zero.approximation - pole.approximation)
+            if zero.prime.key != pole.prime.key and gap <= MARGIN * (
+                abs(movement("zero", zero)) + abs(movement("pole", pole))
+            ):
+                yield (
+                    f"The zero at {zero} and the pole at {pole} cancel within {precision}, so the limits that they cause may be "
+                    "artefacts of rounding. If they are one mode, remove both from the model; otherwise give more digits."
+                )
+        if any(_loses_rank(plant, other, pole) for other in nearby):
+            yield (
+                f"The pole at {pole} counts {plant.poles.counts[pole.prime]} times, but its residue has a lower rank within {precision}, "
+                "so the extra poles may be artefacts of rounding. If it is one mode, give a state-space model or write the residue as a product."
+            )
+
+
+def _loses_rank(plant: Structure, other: Structure, pole: Point) -> bool:
+    """True when the product of the pole's pivots changes by as much as its own size."""
+    if plant.poles.counts[pole.prime] < 2:
+        return False
+    twin = min(other.poles.points, key=lambda p: abs(p.approximation - pole.approximation))
+    sizes = []
+    for system, point in ((plant, pole), (other, twin)):
+        terms = [t for t in system.local(point.prime.poly).terms if t.order < 0]
+        size = 1.0
+        for term in terms:
+            size *= abs(complex(evaluate(term.pivot / point.prime.poly**term.order, point.value)))
+        sizes.append((size, len(terms)))
+    (size, count), (moved, moved_count) = sizes
+    return count > 1 and count == moved_count and abs(moved - size) * MARGIN >= size

@@ -1,0 +1,165 @@
+"""A plant, a closed-loop map and its weights, as the user gave them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+from mpmath import mp
+
+from symbolic.algebra.atoms import HalfTangent
+from symbolic.algebra.convert import check_consistent
+from symbolic.algebra.decide import nonzero_conditions
+from symbolic.algebra.frac import Frac
+from symbolic.algebra.lazy import Lazy, Operation
+from symbolic.algebra.scalar import Scalar
+from symbolic.api.checks import Opinion
+from symbolic.api.system import System, as_system, context_blocks, read_values
+from symbolic.api.values import Symbols, in_symbols
+from symbolic.errors import InputError
+from symbolic.limits.problem import MAPS, Form, Problem, map_shape
+from symbolic.proofs.opinion.functions import Plant
+from symbolic.rendering import formulas
+from symbolic.rendering.document import Block, Math, notation
+
+_NOTATION = {"SI": "S_I", "TI": "T_I", "2DOF": "(SGK_1 − I)"}
+
+
+def map_name(name: Any) -> str:
+    found = name.upper().replace("_", "").replace("-", "") if isinstance(name, str) else name
+    if found not in MAPS:
+        raise InputError(f"There is no map {str(name)[:40]!r}. Choose one of {', '.join(MAPS)}.")
+    return str(found)
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    G: System
+    name: str
+    W: System | None = None
+    V: System | None = None
+    labels: tuple[str, str] = ("W", "V")
+
+    @staticmethod
+    def of(G: Any, name: Any, W: Any = None, V: Any = None) -> Setting:
+        name, plant = map_name(name), as_system(G)
+        return Setting(plant, name, *(None if weight is None else as_system(weight, plant) for weight in (W, V)))
+
+    @property
+    def systems(self) -> list[System]:
+        return [system for system in (self.G, self.W, self.V) if system is not None]
+
+    @cached_property
+    def problem(self) -> Problem:
+        problem = Problem.of(
+            self.name, self.G._exact, *(None if weight is None else weight._exact for weight in (self.W, self.V))
+        )
+        if problem.G.field.facts != self.G._exact.field.facts:
+            check_consistent(
+                problem.G.field.facts, ", ".join(formulas.text(r) for system in self.systems for r in system._relations)
+            )
+        return problem
+
+    @property
+    def symbols(self) -> Symbols:
+        return {name: x for system in reversed(self.systems) for name, x in system._symbols.items()}
+
+    @property
+    def assumptions(self) -> tuple[sympy.Basic, ...]:
+        return tuple(dict.fromkeys(relation for system in self.systems for relation in system.assumptions))
+
+    @property
+    def pade(self) -> int | None:
+        return next((system.pade for system in self.systems if system.pade), None)
+
+    def at(self, values: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> Setting:
+        return self.substituted(read_values(self.systems, values, named))
+
+    def substituted(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Setting:
+        W, V = (weight and weight._substituted(values) for weight in (self.W, self.V))
+        return Setting(self.G._substituted(values), self.name, W, V, self.labels)
+
+    @property
+    def norm(self) -> Math:
+        """The notation for the weighted norm."""
+        core = _NOTATION.get(self.name, self.name)
+        parts = [
+            label
+            for label, shown in zip((self.labels[0], core, self.labels[1]), (self.W, True, self.V), strict=True)
+            if shown
+        ]
+        return notation(f"‖{'·'.join(parts) if len(parts) > 1 else core.strip('()')}‖∞")
+
+    def conditions(
+        self, forms: Sequence[Form], values: Iterable[Scalar], more: Iterable[list[Frac]] = ()
+    ) -> tuple[sympy.Basic, ...]:
+        """What the assumptions do not already say, and these formulas need."""
+        groups = [group for form in forms for group in form.requirements()] if not self.problem.is_numeric else []
+        groups += [*more, *([x] for value in values for x in _divisors(value))]
+        return tuple(in_symbols(c, self.symbols) for c in (*nonzero_conditions(groups), *_angle_conditions(forms)))
+
+    def numerical(self, opinion: Opinion) -> tuple[Plant, Plant, Plant]:
+        """(G, W, V) for the second opinion, with scalar weights made matrices."""
+        weights = []
+        for weight, size in zip((self.W, self.V), map_shape(self.name, self.G._exact), strict=True):
+            given = Plant(lambda x: mp.eye(1), [], 0) if weight is None else opinion.plant(weight)
+            scalar = Plant(
+                lambda x, w=given, n=size: mp.eye(n) * w.at(x)[0, 0], given.denominators * size, given.growth
+            )  # type: ignore[misc]
+            weights.append(scalar if given.shape == (1, 1) else given)
+        return opinion.plant(self.G), weights[0], weights[1]
+
+    def blocks(self, digits: int) -> list[Block]:
+        """The plant and the weights as they were read."""
+        shown = [
+            block
+            for name, system in zip(("G", *self.labels), (self.G, self.W, self.V), strict=True)
+            if system
+            for block in system._shown(name, digits)
+        ]
+        return shown + context_blocks(self.systems)
+
+    def data(self) -> dict[str, Any]:
+        weights = {name: system and system._stored() for name, system in (("W", self.W), ("V", self.V))}
+        warnings = list(dict.fromkeys(text for system in self.systems for text in system.warnings))
+        return {"map": self.name, "plant": self.G._stored(), **weights, "pade": self.pade, "warnings": warnings}
+
+
+def _divisors(value: Scalar) -> list[Frac]:
+    """The polynomials in the parameters that a formula divides by."""
+    if value.is_constant:
+        return []
+    nodes = value.nodes() if isinstance(value, Lazy) else []
+    leaves = [x for x in (value, *(a for node in nodes for a in node.args)) if isinstance(x, Frac) and not x.has_s]
+    below = [node.args[1] for node in nodes if isinstance(node, Operation) and node.symbol == "/"]
+    return [x.denominator for x in leaves] + [x for x in below if isinstance(x, Frac)]
+
+
+def _angle_conditions(forms: Sequence[Form]) -> list[sympy.Basic]:
+    """Signs are proved through tan(a/2), which misses a = π. That matters only where a root depends on a."""
+    found = {}
+    for form in forms:
+        for part in (form.plant, form.W, form.V):
+            for prime in (
+                prime
+                for kind in ("zeros", "poles")
+                for prime in getattr(vars(part._source or part).get(kind), "counts", ())
+            ):
+                for atom in {
+                    a
+                    for x in prime.poly.atoms
+                    for a in (x, *x.needs)
+                    if isinstance(a, HalfTangent) and not a.is_constant
+                }:
+                    from symbolic.algebra.smt import angle_range
+
+                    ends = angle_range(atom.angle, prime.poly.field.facts)
+                    if ends is None or not all(
+                        abs(end) < sympy.pi or (abs(end) == sympy.pi and strict)
+                        for end, strict in zip(ends[:2], ends[2:], strict=True)
+                    ):
+                        found[sympy.Ne(sympy.cos(atom.angle), -1, evaluate=False)] = None
+    return list(found)

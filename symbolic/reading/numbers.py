@@ -1,0 +1,51 @@
+"""Numbers as the exact rationals that were typed. A float means its shortest decimal."""
+
+from __future__ import annotations
+
+import numbers
+from decimal import Decimal
+from typing import Any
+
+import sympy
+
+from symbolic.errors import InputError, TooLarge
+
+MAX_DIGITS = 20_000
+MAX_EXPONENT = 1000
+
+
+def decimal(text: str) -> sympy.Rational:
+    mantissa, _, exponent = text.lower().partition("e")
+    if len(mantissa) > MAX_DIGITS:
+        raise TooLarge(f"A number has over {MAX_DIGITS:,} digits, which is the limit. Round it.")
+    if len(exponent) > 8 or (exponent and abs(int(exponent)) > MAX_EXPONENT):
+        raise TooLarge(f"The exponent of {text[:30]} is over {MAX_EXPONENT}, which is the limit. Rescale the model.")
+    value = Decimal(text)
+    if not value.is_finite():
+        raise InputError(f"{text} is not a finite number. Replace it.")
+    return sympy.Rational(*value.as_integer_ratio())
+
+
+def exact_number(value: Any) -> sympy.Rational:
+    """An int, Fraction, Decimal, float or sympy Float, from Python or numpy."""
+    if isinstance(value, numbers.Rational):
+        return sympy.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, sympy.Float):
+        return decimal(repr(float(value)) if value._prec == 53 else str(value))
+    if isinstance(value, numbers.Real | Decimal):
+        return decimal(str(value))
+    if value.imag != 0:
+        raise InputError(f"The coefficient {value} is complex, and coefficients must be real. Use a real realization.")
+    return exact_number(value.real)
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Number) and not isinstance(value, bool)
+
+
+def decimal_digits(value: sympy.Rational) -> int:
+    """The significant digits of a terminating decimal fraction, and 0 for any other number."""
+    if value.q == 1 or pow(10, value.q.bit_length(), value.q):
+        return 0
+    places = max(sympy.multiplicity(2, value.q), sympy.multiplicity(5, value.q))
+    return int(sympy.integer_log(abs(value.p) * 10**places // value.q, 10)[0]) + 1

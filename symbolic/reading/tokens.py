@@ -1,0 +1,170 @@
+"""Splits typed, pasted or LaTeX text into tokens that remember where they came from."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from symbolic.errors import InputError, TooLarge
+
+MAX_LENGTH = 2_000_000
+MAX_NESTING = 50
+
+FUNCTIONS = {"sin", "cos", "tan", "cot", "sqrt", "exp", "abs", "Abs", "Max", "diag", "eye", "inv", "Matrix"}
+REFUSED = {
+    *("log", "ln", "log10", "sinh", "cosh", "tanh", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "sec", "csc"),
+    *("erf", "sign", "floor", "ceil", "min", "max", "tf", "ss", "zpk", "Heaviside", "besselj", "cbrt"),
+}
+GREEK_NAMES = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega"
+GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", GREEK_NAMES.split(), strict=True))
+GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()}
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_SYMBOLS = {
+    **dict.fromkeys("−–—‐‑‒", "-"),
+    **dict.fromkeys(["·", "×", "⋅", "∙", "•", "∗", r"\cdot", r"\times"], "*"),
+    **dict.fromkeys(["÷", "⁄", "∕"], "/"),
+    **dict.fromkeys(["≥", "⩾", r"\ge", r"\geq"], ">="),
+    **dict.fromkeys(["≤", "⩽", r"\le", r"\leq"], "<="),
+    **dict.fromkeys(["≠", "~=", r"\ne", r"\neq"], "!="),
+    **{"**": "^", "ˆ": "^", "==": "=", ":=": "=", "&&": "and"},
+}
+_PATTERN = re.compile(
+    r"""(?P<skip>[ \t\r\f\v$~\ufeff\u200b\u00ad]+(?!=)|[ \t]|(?:\.\.\.|…)[^\n]*\n?|[%#][^\n]*|\\[,;:! \[\]]|\\q?quad|\\displaystyle)
+      |(?P<newline>\n)
+      |(?P<number>(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
+      |(?P<begin>(?:\\left[\[(]\s*)?\\begin\{(?:[bp]?matrix|array\}\{[lcr| ]*)\})
+      |(?P<end>(?:\\\\\s*)?\\end\{(?:[bp]?matrix|array)\}(?:\s*\\right[\])])?)
+      |(?P<degree>[°º˚]|\^\s*\{\s*\\circ\s*\}|\^\\circ)
+      |(?P<power>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
+      |(?P<size>\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z]))
+      |(?P<symbol>\\\\(?:\[[0-9.]+[a-z]+\])?|\*\*|[<>!~=:]=|&&|\\(?:cdot|times|geq?|leq?|neq?)(?![a-zA-Z]))
+      |(?P<name>(?:\\(?:mathit|mathrm|text|operatorname)\{[A-Za-z][\w\\]*\}|\\[A-Za-z]+|[A-Za-z][A-Za-z0-9]*|[α-ωΑ-Ω][0-9]*)
+                (?:[₀-₉]+|_\{\{[0-9]+\}\}|_\{(?:\\mathrm\{\w+\}|[\w\\]+)\}|(?:_[A-Za-z0-9]+)+|_\\[a-z]+)?)
+      |(?P<other>.)""",
+    re.VERBOSE | re.DOTALL,
+)
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
+
+
+@dataclass
+class Token:
+    """`kind` is "number", "name", "function", "frac", "newline", or the symbol itself."""
+
+    kind: str
+    text: str
+    start: int
+    spaced: bool = False  # white space comes before it
+    is_latex: bool = False
+
+
+def error_at(source: str, position: int, message: str) -> InputError:
+    """An error that shows the line and points at the column."""
+    begin = source.rfind("\n", 0, position) + 1
+    line = source[begin:].split("\n", 1)[0].replace("\t", " ")
+    column = position - begin
+    left = max(column - 50, 0)
+    where = f"line {source.count(chr(10), 0, position) + 1}, " if "\n" in source.strip() else ""
+    excerpt = "".join(c if c.isprintable() else " " for c in line[left : column + 25])
+    return InputError(f"{message} (at {where}column {column + 1})\n  {excerpt}\n  {' ' * (column - left)}^")
+
+
+def tokenize(source: str) -> list[Token]:
+    if len(source) > MAX_LENGTH:
+        raise TooLarge(f"The text is over {MAX_LENGTH:,} characters long, which is the limit. Use a .npz or .mat file.")
+    tokens: list[Token] = []
+    opened: list[Token] = []
+    spaced = False
+    for match in _PATTERN.finditer(source if source.isascii() else "".join(map(_plain, source))):
+        if match.lastgroup in ("skip", "size"):
+            if match[0][0] == "%" and not spaced and tokens and tokens[-1].kind == "number":
+                raise error_at(
+                    source,
+                    match.start(),
+                    "% starts a comment. Write a percentage as a decimal, or put a space before the comment",
+                )
+            spaced |= match.lastgroup == "skip"
+            continue
+        for kind, text in _read(match, source):
+            tokens.append(Token(kind, text, match.start(), spaced, match[0].startswith("\\")))
+            spaced = kind == "newline"
+            _track(tokens[-1], opened, source)
+    if opened:
+        raise error_at(
+            source, opened[-1].start, f"This {opened[-1].kind} is never closed. Add {_BRACKETS[opened[-1].kind]}"
+        )
+    return tokens
+
+
+def _plain(character: str) -> str:
+    """One character for one: mathematical italics, full-width forms and odd spaces become plain."""
+    if character in "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺₀₁₂₃₄₅₆₇₈₉º˚":
+        return character
+    plain = "\n" if character in "\u2028\u2029\x85" else unicodedata.normalize("NFKC", character)
+    return plain if len(plain) == 1 else character
+
+
+def _track(token: Token, opened: list[Token], source: str) -> None:
+    if token.kind in _BRACKETS:
+        opened.append(token)
+        if len(opened) > MAX_NESTING:
+            raise TooLarge(
+                f"Brackets are nested more than {MAX_NESTING} deep, which is the limit. Name sub-expressions."
+            )
+    elif token.kind in _BRACKETS.values() and (not opened or _BRACKETS[opened.pop().kind] != token.kind):
+        raise error_at(source, token.start, f"This {token.kind} closes nothing that is open. Check the brackets")
+
+
+def _read(match: re.Match[str], source: str) -> list[tuple[str, str]]:
+    group, text = match.lastgroup, match[0]
+    if group in ("newline", "number"):
+        return [(group, text.replace("−", "-"))]
+    if group == "power":
+        digits = text.translate(_SUPERSCRIPTS)
+        return [
+            ("^", "^"),
+            ("(", "("),
+            *([(digits[0], digits[0])] if digits[0] in "+-" else []),
+            ("number", digits.lstrip("+-")),
+            (")", ")"),
+        ]
+    if group == "name":
+        return [_name(text, match.start(), source)]
+    if text == "√":
+        return [("function", "sqrt")]
+    fixed = {"begin": "[", "end": "]", "degree": "°"}.get(group or "") or (
+        ";" if text.startswith("\\\\") else _SYMBOLS.get(text, text)
+    )
+    if fixed not in {*"+-*/^()[]{},;°<>=&", "<=", ">=", "!=", "and"}:
+        hint = " Transposes are not read: write the matrix out." if text == "'" else ""
+        raise error_at(source, match.start(), f"The character {text!r} has no meaning here.{hint} Remove it")
+    return [(fixed, fixed)]
+
+
+def _name(text: str, start: int, source: str) -> tuple[str, str]:
+    stem, _, index = (
+        re.sub(r"\\(?:mathit|mathrm|text|operatorname)\{([^}]*)\}", r"\1", text).replace("\\_", "_").partition("_")
+    )
+    stem = "".join(GREEK.get(c, c) for c in stem).translate(_SUBSCRIPTS)
+    if stem in (r"\frac", r"\dfrac", r"\tfrac"):
+        return "frac", stem
+    if stem.startswith("\\"):
+        stem = stem[1:].removeprefix("var")
+        if stem not in {*GREEK.values(), *FUNCTIONS, "ell"}:
+            raise error_at(
+                source,
+                start,
+                f"The LaTeX command \\{stem} is not read. Use \\frac, \\sqrt, \\sin, \\cos, Greek letters and bmatrix",
+            )
+    bare = index.strip("{}").replace("\\", "")
+    name = stem + (bare if re.fullmatch(r"\{[0-9]+\}", index) or not index else "_" + bare)
+    if not (name.isascii() and name.isidentifier()):
+        raise error_at(source, start, "This name cannot be read. Use letters, digits and underscores")
+    if name in ("deg", "and"):
+        return ("°", "°") if name == "deg" else (name, name)
+    if name.lower() in ("inf", "nan"):
+        raise error_at(source, start, f"{name} is not a finite number. Replace it")
+    if name in REFUSED and source[start + len(text) :].lstrip().startswith("("):
+        raise error_at(source, start, f"The function {name} is not supported. Entries must be rational in s")
+    return "function" if name in FUNCTIONS else "name", name

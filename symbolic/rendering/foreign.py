@@ -1,0 +1,62 @@
+"""Systems as python-control, scipy and sympy models."""
+
+from __future__ import annotations
+
+import importlib
+from types import ModuleType
+from typing import Any
+
+import sympy
+
+from symbolic.algebra.frac import Frac
+from symbolic.algebra.matrix import Mat
+from symbolic.errors import NotApplicable
+from symbolic.systems.realization import Realization
+
+
+def optional(module: str, extra: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise NotApplicable(
+            f'This needs {module.partition(".")[0]}. Install it, or run pip install ".[{extra}]" in the project folder.'
+        ) from None
+
+
+def _arrays(model: Realization) -> list[Any]:
+    import numpy
+
+    return [numpy.array([float(x) for x in part], dtype=float).reshape(part.shape) for part in model]
+
+
+def _polynomials(entry: Frac) -> list[list[float]]:
+    """[numerator, monic denominator], leading coefficients first."""
+    lead = entry.denominator.leading()
+    return [[float(c / lead) for c in p.coefficients()[::-1]] or [0.0] for p in (entry.numerator, entry.denominator)]
+
+
+def to_control(model: Realization | Mat) -> Any:
+    control = optional("control", "control")
+    if isinstance(model, Realization):
+        return control.ss(*_arrays(model))
+    return control.tf(*([[_polynomials(x)[k] for x in row] for row in model.rows] for k in (0, 1)))
+
+
+def to_scipy(model: Realization | Mat) -> Any:
+    signal = optional("scipy.signal", "scipy")
+    if isinstance(model, Realization):
+        return signal.lti(*_arrays(model))
+    if model.shape != (1, 1):
+        raise NotApplicable(
+            "scipy has no MIMO transfer functions, and state space needs a proper system. Use to_control()."
+        )
+    return signal.lti(*_polynomials(model[0, 0]))
+
+
+def to_sympy(model: Any, s: sympy.Symbol) -> Any:
+    from sympy.physics import control
+
+    if isinstance(model, tuple):
+        return control.StateSpace(*model)
+    rows = [[control.TransferFunction(*sympy.fraction(sympy.together(x)), s) for x in row] for row in model.tolist()]
+    return rows[0][0] if model.shape == (1, 1) else control.TransferFunctionMatrix(rows)

@@ -1,0 +1,202 @@
+"""Sympy expressions as terminal text, LaTeX, and Python or MATLAB source."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from typing import Any
+
+import sympy
+from flint import fmpz
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from symbolic.algebra.names import Name
+from symbolic.reading.tokens import GREEK
+
+_LATIN_LOOKALIKES = {
+    "omicron",
+    "Alpha",
+    "Beta",
+    "Epsilon",
+    "Zeta",
+    "Eta",
+    "Iota",
+    "Kappa",
+    "Mu",
+    "Nu",
+    "Omicron",
+    "Rho",
+    "Tau",
+    "Chi",
+}
+_ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}", ">": r"\textgreater{}",
+    "|": r"\textbar{}", "[": "{[}", "]": "{]}", '"': r"\textquotedbl{}", "‖": r"$\|$", "∞": r"$\infty$", "≥": r"$\ge$", "≤": r"$\le$",
+    "≠": r"$\ne$", "≈": r"$\approx$", "·": r"$\cdot$", "×": r"$\times$", "²": r"$^2$", "³": r"$^3$", "°": r"$^\circ$", "→": r"$\to$",
+    "−": "$-$", "₀": "$_0$", "₁": "$_1$", "₂": "$_2$", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "±": r"$\pm$",
+}  # fmt: skip
+_ESCAPES |= {letter: f"$\\{name}$" for letter, name in GREEK.items() if name not in _LATIN_LOOKALIKES}
+
+
+def escape_latex(text: str) -> str:
+    """Text that LaTeX prints as it is. A character that pdfLaTeX lacks is shown by its code."""
+    return "".join(
+        _ESCAPES.get(c) or (c if " " <= c <= "~" or "À" <= c <= "ž" else " " if c.isspace() else f"(U+{ord(c):04X})")
+        for c in text
+    )
+
+
+def digits_of(number: int) -> str:
+    """Decimal digits, however many there are: Python's own conversion has a limit."""
+    return str(fmpz(number))
+
+
+def ordered_terms(expr: sympy.Expr) -> list[sympy.Expr]:
+    """Terms by falling powers of s, or else with the positive ones first."""
+    terms, s = expr.as_ordered_terms(), next((x for x in expr.free_symbols if x.name == "s"), None)
+    if s is not None and all(term.as_independent(s)[1].as_base_exp()[0] in (s, 1) for term in terms):
+        return sorted(terms, key=lambda term: -term.as_coeff_exponent(s)[1])
+    return sorted(terms, key=lambda term: term.could_extract_minus_sign())
+
+
+class _Text(StrPrinter):  # type: ignore[misc]
+    def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
+        return ordered_terms(expr)
+
+    def _print_Integer(self, expr: sympy.Integer) -> str:
+        return digits_of(expr.p)
+
+    def _print_Rational(self, expr: sympy.Rational) -> str:
+        return f"{digits_of(expr.p)}/{digits_of(expr.q)}"
+
+    def _print_Float(self, expr: sympy.Float) -> str:
+        return re.sub(r"\.0(?=e|$)", "", StrPrinter({"full_prec": False, "min": -5})._print_Float(expr))
+
+    def _print_MatrixBase(self, expr: sympy.MatrixBase) -> str:
+        return "[" + "; ".join(", ".join(self._print(x) for x in row) for row in expr.tolist()) + "]"
+
+    def _print_Relational(self, expr: sympy.Rel) -> str:
+        return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"
+
+    def _print_Or(self, expr: sympy.Or) -> str:
+        return " or ".join(map(self._print, expr.args))
+
+
+def exact_text(expr: sympy.Basic) -> str:
+    """A formula in sympy's spelling, which the grammar reads back."""
+    return str(_Text().doprint(expr))
+
+
+def text(expr: sympy.Basic) -> str:
+    """A formula for the terminal."""
+    written = exact_text(expr).replace("**", "^")
+    return re.sub(r"\*I\b", "j", written) if expr.has(sympy.Float) and not expr.free_symbols else written
+
+
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    reversible = False
+
+    def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
+        return ordered_terms(expr)
+
+    def _print_Rational(self, expr: sympy.Rational) -> str:
+        if expr.q == 1:
+            return digits_of(expr.p)
+        return rf"{'- ' if expr.p < 0 else ''}\frac{{{digits_of(abs(expr.p))}}}{{{digits_of(expr.q)}}}"
+
+    def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
+        stem, _, index = expr.name.partition("_")
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", expr.name):
+            return rf"\text{{{escape_latex(expr.name)}}}"
+        if isinstance(expr, Name):
+            return f"{_letters(stem[0] if len(stem) == 2 else stem)}_{{{','.join([*stem[1:] * (len(stem) == 2), *index.split('_')])}}}"
+        numbered = re.fullmatch(r"([A-Za-z]+)([0-9]+)", expr.name)
+        if numbered:
+            return f"{_letters(numbered[1])}_{{{numbered[2]}}}"
+        if "_" in index:
+            return _letters(expr.name)
+        if index.isdigit() and self.reversible:
+            index = f"{{{index}}}"
+        elif index[1:] and not index.isdigit():
+            index = "\\" + index if _is_greek(index) else rf"\mathrm{{{index}}}"
+        return _letters(stem) + (f"_{{{index}}}" if index else "")
+
+
+def _is_greek(name: str) -> bool:
+    return name in GREEK.values() and name not in _LATIN_LOOKALIKES
+
+
+def _letters(name: str) -> str:
+    escaped = name.replace("_", "\\_")
+    return "\\" + name if _is_greek(name) else name if len(name) == 1 else rf"\mathit{{{escaped}}}"
+
+
+def latex(expr: sympy.Basic, reversible: bool = False) -> str:
+    """A formula in LaTeX. With `reversible`, T_1 and T1 look alike but read back as themselves."""
+    printer = _Latex({"mat_str": "bmatrix", "mat_delim": "", "imaginary_unit": "j", "min": -5})
+    printer.reversible = reversible
+    return str(printer.doprint(expr))
+
+
+def source_code(name: str, expr: Any, language: str) -> str:
+    """Statements that define `name`: for sympy in Python, and for the Control System Toolbox in MATLAB."""
+    expr = expr.xreplace({x: x.evalf(20) for x in expr.free_symbols if isinstance(x, Name) and x.source.is_constant})
+    reserved = {
+        *keyword.kwlist,
+        "sympy",
+        "end",
+        "function",
+        "case",
+        "switch",
+        "otherwise",
+        "elseif",
+        "catch",
+        "tf",
+        name,
+    }
+    renamed = {x: sympy.Symbol(x.name + "_" * (x.name in reserved)) for x in sorted(expr.free_symbols, key=str)}
+    expr = expr.xreplace(renamed)
+    if language == "python":
+        lines = [f"{new} = sympy.Symbol({old.name!r})" for old, new in renamed.items()]
+        return "\n".join(["import sympy", "", *lines, f"{name} = {_Python().doprint(expr)}", ""])
+    free = [x.name for x in renamed.values() if x.name != "s"]
+    lines = [f"% Set first: {', '.join(free)}"] * bool(free) + ["s = tf('s');"] * (len(free) < len(renamed))
+    return "\n".join([*lines, f"{name} = {_Matlab().doprint(expr).replace('**', '^')};", ""])
+
+
+class _Python(_Text):
+    def _print_Rational(self, expr: sympy.Rational) -> str:
+        return f"sympy.Rational({digits_of(expr.p)}, {digits_of(expr.q)})"
+
+    def _print_Mul(self, expr: sympy.Mul) -> str:
+        return "*".join(self.parenthesize(factor, 50) for factor in expr.args)
+
+    def _print_Pow(self, expr: sympy.Pow, rational: bool = False) -> str:
+        return f"sympy.Pow({self._print(expr.base)}, {self._print(expr.exp)})"
+
+    def _print_Function(self, expr: sympy.Expr) -> str:
+        return f"sympy.{type(expr).__name__}({self.stringify(expr.args, ', ')})"
+
+    _print_LatticeOp = _print_Function
+
+    def _print_Pi(self, expr: sympy.Expr) -> str:
+        return "sympy.pi"
+
+    def _print_ImaginaryUnit(self, expr: sympy.Expr) -> str:
+        return "sympy.I"
+
+    def _print_MatrixBase(self, expr: sympy.MatrixBase) -> str:
+        return "sympy.Matrix([" + ", ".join(f"[{self.stringify(row, ', ')}]" for row in expr.tolist()) + "])"
+
+
+class _Matlab(_Text):
+    def _print_Function(self, expr: sympy.Expr) -> str:
+        name = {"Abs": "abs", "conjugate": "conj", "re": "real"}.get(type(expr).__name__, type(expr).__name__)
+        return f"{name}({self.stringify(expr.args, ', ')})"
+
+    def _print_LatticeOp(self, expr: sympy.Expr) -> str:
+        return f"max([{self.stringify(expr.args, ', ')}])"
+
+    def _print_ImaginaryUnit(self, expr: sympy.Expr) -> str:
+        return "1i"

@@ -1,0 +1,101 @@
+"""Writes documents to files, whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from symbolic.errors import InputError, NotApplicable
+from symbolic.rendering import markup, plain
+from symbolic.rendering.document import Block, Figure
+
+FORMATS = {
+    ".txt": "text",
+    ".tex": "latex",
+    ".json": "json",
+    ".md": "markdown",
+    ".html": "html",
+    ".htm": "html",
+    ".pdf": "pdf",
+    ".py": "python",
+    ".m": "matlab",
+}
+LATEX_SECONDS = 120
+
+
+def format_of(path: Path) -> str:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(
+            f"The name {path.name} does not tell the format. End it with one of {', '.join(FORMATS)}, or give the format."
+        )
+    return FORMATS[path.suffix.lower()]
+
+
+def rendered(blocks: Sequence[Block], format: str, fragment: bool = False, stem: str = "figure") -> str:
+    if format == "latex":
+        return markup.to_latex(blocks, not fragment, stem)
+    return {"text": plain.render, "markdown": markup.to_markdown, "html": markup.to_html}[format](blocks)
+
+
+def files(blocks: Sequence[Block], path: Path, format: str, fragment: bool = False) -> dict[Path, bytes]:
+    """The contents of the report at `path`, and of the plots that a LaTeX report includes."""
+    if format == "pdf":
+        return {path: _compiled(blocks)}
+    stem = re.sub(r"[^A-Za-z0-9-]+", "-", path.stem) + "-figure"
+    figures = [block for block in blocks if isinstance(block, Figure) and format == "latex"]
+    found = {path.with_name(f"{stem}-{k}.pdf"): figure.pdf for k, figure in enumerate(figures, 1)}
+    return found | {path: rendered(blocks, format, fragment, stem).encode()}
+
+
+def _compiled(blocks: Sequence[Block]) -> bytes:
+    program = shutil.which("pdflatex")
+    if program is None:
+        raise NotApplicable(
+            "A PDF needs pdflatex, which is not installed. Install TeX Live or MiKTeX, or write .tex or .html."
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        write(files(blocks, Path(folder, "report.tex"), "latex"))
+        command = [program, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
+        try:
+            for _ in range(2):  # long tables settle on the second run
+                run = subprocess.run(
+                    command,
+                    cwd=folder,
+                    capture_output=True,
+                    stdin=subprocess.DEVNULL,
+                    timeout=LATEX_SECONDS,
+                    check=False,
+                )
+        except subprocess.TimeoutExpired:
+            raise NotApplicable(f"pdflatex took over {LATEX_SECONDS} s. Write .tex or .html instead.") from None
+        if run.returncode:
+            cause = next(
+                (line for line in run.stdout.decode(errors="replace").splitlines() if line.startswith("!")),
+                "no message",
+            )
+            raise NotApplicable(f"pdflatex failed ({cause}). Write .tex and compile it yourself, or write .html.")
+        return Path(folder, "report.pdf").read_bytes()
+
+
+def write(contents: Mapping[Path, bytes]) -> None:
+    """Write each file beside its place first, so that a failure leaves no half-written one."""
+    for path, data in contents.items():
+        partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+        try:
+            if path.exists() and not path.is_file():
+                path.write_bytes(data)  # a device or a pipe cannot be replaced
+                continue
+            partial.write_bytes(data)
+            partial.replace(path.resolve())
+        except OSError as problem:
+            raise InputError(
+                f"Cannot write {path} ({problem.strerror}). Check that its folder exists and is writable."
+            ) from None
+        finally:
+            if partial.is_file():
+                partial.unlink()

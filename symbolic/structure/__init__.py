@@ -1,0 +1,1 @@
+"""Crossover limits, pairing, partial control and the relative gain array."""
