@@ -12,10 +12,10 @@ from symbolic.algebra import balls
 from symbolic.algebra.atoms import PI, HalfTangent, Parameter
 from symbolic.algebra.decide import text
 from symbolic.algebra.extremes import maximum
+from symbolic.algebra.factor import factor
 from symbolic.algebra.field import RATIONALS, Fact, Field
 from symbolic.algebra.frac import ONE, ZERO, Frac, S, polynomial, sign_of_constant
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
-from symbolic.algebra.factor import factor
 from symbolic.algebra.names import Name
 from symbolic.algebra.signs import fact, possible_signs
 from symbolic.algebra.surds import sqrt

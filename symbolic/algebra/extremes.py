@@ -109,6 +109,10 @@ def maximum(values: Iterable[Scalar]) -> Scalar:
     return ZERO if not kept else kept[0] if len(kept) == 1 else Maximum(*kept, real=True)
 
 
+def modulus(value: Scalar) -> Scalar:
+    return square_root(value.abs2())
+
+
 def square_root(square: Scalar) -> Scalar:
     """The square root of a value that is known to be non-negative."""
     if isinstance(square, Frac) and square.is_rational:

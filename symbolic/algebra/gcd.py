@@ -10,9 +10,11 @@ from collections.abc import Iterator
 from functools import lru_cache
 from math import isqrt
 
-from flint import fmpq, fmpz, nmod_mpoly_ctx
+from flint import fmpq, fmpz, nmod, nmod_mpoly_ctx
 
 from symbolic.algebra.quotient import Poly, Quotient
+
+Terms = list[tuple[tuple[int, ...], fmpz, fmpz]]
 
 
 def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
@@ -20,15 +22,17 @@ def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
     numeric = all(d <= 0 for p in (a, b, *ring.relations) for d in p.degrees()[ring.main + 1 :])
     residues: dict[tuple[int, ...], int] = {}
     modulus, degree, count = 1, ring.degree(a) + 1, 0
+    degrees = (ring.degree(a), ring.degree(b))
+    terms = [_terms(ring, p, 1) for p in (a, b)] if numeric else []
     for prime in _primes():
         try:
-            image = _modular_gcd(ring, a, b, prime)
+            image = _modular_gcd(ring, terms or [_terms(ring, p, prime) for p in (a, b)], degrees, prime)
         except ZeroDivisionError:
             continue
         found = int(image.degrees()[ring.main])
         if found == 0:
             return ring.one
-        if found == min(ring.degree(a), ring.degree(b)) or not numeric:
+        if found == min(degrees) or not numeric:
             return _euclid(ring, a, b)
         if found > degree:
             continue
@@ -60,11 +64,11 @@ def _primes() -> Iterator[int]:
             yield candidate
 
 
-def _modular_gcd(ring: Quotient, a: Poly, b: Poly, prime: int) -> Poly:
+def _modular_gcd(ring: Quotient, pair: list[Terms], degrees: tuple[int, int], prime: int) -> Poly:
     """The monic gcd modulo `prime`. Raises ZeroDivisionError where the prime is unlucky."""
     small = _modular_ring(ring, prime)
-    x, y = (_image(ring, p, small.ctx, prime) for p in (a, b))
-    if (small.degree(x), small.degree(y)) != (ring.degree(a), ring.degree(b)):
+    x, y = (_image(terms, small.ctx, prime) for terms in pair)
+    if (small.degree(x), small.degree(y)) != degrees:
         raise ZeroDivisionError
     while not y.is_zero():
         degree = small.degree(y)
@@ -79,21 +83,19 @@ def _modular_gcd(ring: Quotient, a: Poly, b: Poly, prime: int) -> Poly:
 @lru_cache(maxsize=512)
 def _modular_ring(ring: Quotient, prime: int) -> Quotient:
     ctx = nmod_mpoly_ctx.get(("x", ring.main + 1), modulus=prime, ordering="lex")
-    return Quotient(ctx, [_image(ring, r, ctx, prime) for r in ring.relations])
+    return Quotient(ctx, [_image(_terms(ring, r, prime), ctx, prime) for r in ring.relations])
 
 
-def _image(ring: Quotient, p: Poly, ctx: nmod_mpoly_ctx, prime: int) -> Poly:
-    """p modulo the prime, with each parameter at a point that depends on the prime."""
+def _terms(ring: Quotient, p: Poly, seed: int) -> Terms:
+    """The terms of p, with each parameter at a point that depends on the seed."""
     free = range(ring.main + 1, len(ring.gens))
     if free:
-        p = p.subs({i: pow(prime % 1000003 + 2, i * i + 3, 1000033) for i in free})
-    terms = {}
-    for monomial, c in p.terms():
-        denominator = int(c.q % prime)
-        if denominator == 0:
-            raise ZeroDivisionError
-        terms[monomial[: ring.main + 1]] = int(c.p % prime) * pow(denominator, -1, prime) % prime
-    return ctx.from_dict(terms)
+        p = p.subs({i: pow(seed % 1000003 + 2, i * i + 3, 1000033) for i in free})
+    return [(monomial[: ring.main + 1], c.p, c.q) for monomial, c in p.terms()]
+
+
+def _image(terms: Terms, ctx: nmod_mpoly_ctx, prime: int) -> Poly:
+    return ctx.from_dict({monomial: int(nmod(p, prime) / nmod(q, prime)) for monomial, p, q in terms})
 
 
 def _combine(residues: dict[tuple[int, ...], int], modulus: int, image: Poly, prime: int) -> dict[tuple[int, ...], int]:

@@ -11,7 +11,7 @@ from symbolic.algebra import polys
 from symbolic.algebra.decide import sign
 from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.extremes import Root
-from symbolic.algebra.frac import ONE, ZERO, Frac, S, polynomial
+from symbolic.algebra.frac import ONE, ZERO, Frac, polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.lazy import Held
 from symbolic.algebra.names import to_expr

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,7 @@ from symbolic.algebra.balls import Ball
 from symbolic.algebra.display import frac_expr
 from symbolic.algebra.factor import factor
 from symbolic.algebra.field import Field, join
-from symbolic.algebra.frac import ONE, Frac, S
+from symbolic.algebra.frac import ONE, Frac, S, polynomial
 from symbolic.algebra.lazy import Evaluation, ball_polynomial
 from symbolic.algebra.names import Name, Named
 from symbolic.algebra.scalar import Scalar
@@ -57,12 +58,7 @@ class Isolation:
         if all(c.is_rational for c in self._coefficients):
             with balls.precision(bits // 2):
                 return [r for r, _ in fmpq_poly([c.rational for c in self._coefficients]).complex_roots()]
-        try:
-            return list(
-                acb_poly(ball_polynomial(self._coefficients)).roots(tol=arb(2) ** (-bits // 3), maxprec=2 * bits)
-            )
-        except ValueError:
-            return []
+        return _ball_roots([c.ball() for c in self._coefficients], bits)
 
     def ball(self, index: int) -> Ball:
         """Root `index` at the current precision."""
@@ -92,6 +88,14 @@ class Isolation:
                         )
                     x = (x - step).mid()
         raise TooLarge("A root could not be refined to the digits asked for.")
+
+
+def _ball_roots(coefficients: Sequence[Ball], bits: int) -> list[acb]:
+    """Disjoint enclosures of all the roots, or none where the precision does not suffice."""
+    try:
+        return list(acb_poly([acb(c) for c in coefficients]).roots(tol=arb(2) ** (-bits // 2), maxprec=2 * bits))
+    except ValueError:
+        return []
 
 
 def _classified(roots: list[acb], even: bool | None) -> list[acb] | None:
@@ -155,6 +159,46 @@ class PolynomialRoot(Named):
             )
         atom = RootAtom(self)
         return self.equation.shrunk().field.image(atom) / atom.scale
+
+
+class RealRoot(Named):
+    """Real root `index`, from the right, of a square-free polynomial with any constant real coefficients."""
+
+    def __init__(self, name: str, meaning: str, coefficients: Sequence[Scalar], index: int) -> None:
+        super().__init__(name, meaning, *coefficients, real=True)
+        self.index = index
+
+    def polynomial(self) -> list[Scalar]:
+        return list(self.args)
+
+    def formula(self) -> None:
+        return None
+
+    def _ball(self, *args: Ball) -> Ball:
+        found = _real_balls(args)
+        return arb("nan") if found is None else found[self.index]
+
+    def _exact(self, *args: Frac) -> Frac:
+        raise TooLarge(f"{self.name} has no closed form. Use its certified digits.")
+
+
+def _real_balls(coefficients: Sequence[Ball]) -> list[arb] | None:
+    found = _classified(_ball_roots(coefficients, flint.ctx.prec), None)
+    return found and [root.real for root in found if root.imag.is_zero()]
+
+
+def positive_roots(coefficients: Sequence[Scalar], name: str, meaning: str) -> list[Scalar]:
+    """The positive roots, in rising order, of a polynomial whose first and last coefficients are not zero."""
+    if all(isinstance(c, Frac) for c in coefficients):
+        p = polynomial(coefficients)
+        coefficients = (p / p.gcd(p.derivative())).coefficients()
+    for bits in balls.doublings(stop=4096):
+        with balls.precision(bits):
+            found = _real_balls([c.ball() for c in coefficients])
+        if found is not None:
+            count = sum(1 for root in found if root > 0)
+            return [RealRoot(f"{name}_{k + 1}", meaning, coefficients, count - 1 - k) for k in range(count)]
+    raise Undecided(f"Two roots that define {meaning} cannot be told apart. Change the data slightly.")
 
 
 class RootAtom(Algebraic):

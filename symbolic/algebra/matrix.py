@@ -187,6 +187,11 @@ class Mat:
         n = self.height
         if n == 1:
             return right / self[0, 0]
+        if n == 2:
+            (a, b), (c, d) = self.rows
+            determinant = a * d - b * c
+            if isinstance(determinant, Frac) or determinant.is_plainly_nonzero():
+                return Mat([[d, -b], [-c, a]]) @ right / determinant
         if any(not isinstance(x, Frac) and not x.is_constant for x in self):
             coefficients, terms = self.resolvent()  # no pivot of such a matrix can be tested cheaply
             return terms[0] @ right / -coefficients[0]
@@ -197,6 +202,14 @@ class Mat:
 
     def inv(self) -> Mat:
         return self.solve(Mat.identity(self.height))
+
+    def pseudo_inverse(self, adjoint: Callable[[Mat], Mat] = lambda matrix: matrix.H) -> Mat:
+        """The Moore-Penrose inverse, from a factorization of full rank."""
+        form, pivots = self.echelon()
+        if len(pivots) == self.height == self.width:
+            return self.inv()
+        left, right = adjoint(self.part(columns=pivots)), adjoint(form.part(rows=range(len(pivots))))
+        return right @ (left @ self @ right).solve(left)
 
     def det(self) -> Any:
         rows, total = [list(row) for row in self.rows], ONE

@@ -64,8 +64,9 @@ class Named(Lazy):
 
 
 def named(value: Scalar, name: str, meaning: str, limit: int = READABLE_SIZE) -> Scalar:
-    """`value` under a name if it is lazy and too long to read, and else as it is."""
-    return Named(name, meaning, value) if isinstance(value, Lazy) and value.size > limit else value
+    """`value` under a name if it is lazy and too long to read. A formula in parameters gets more room."""
+    too_long = value.size > (limit if value.is_constant else max(10 * limit, 1500))
+    return Named(name, meaning, value) if isinstance(value, Lazy) and too_long else value
 
 
 def to_expr(value: Scalar) -> sympy.Expr:

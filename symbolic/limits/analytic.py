@@ -20,26 +20,22 @@ from symbolic.limits.problem import Form, Problem, first_applicable
 from symbolic.progress import step
 from symbolic.systems.allpass import AllPass, Site, constants, exact_rhp_factor, input_factor, output_factor
 from symbolic.systems.local import Elimination
-from symbolic.systems.norms import largest_gain
+from symbolic.systems.norms import Norm, peak_gain
 from symbolic.systems.structure import structure
 
 MAX_FIELD_DEGREE = 36
 
 
-class Unattained(NotApplicable):
-    """The theorem's closed loop needs infinite gain."""
-
-
 @dataclass(frozen=True)
 class Analytic:
-    """K, with the constant F that the weighted closed loop equals between all-pass factors."""
+    """K, with the F that the weighted closed loop equals between all-pass factors. F is constant in the theorems."""
 
     form: Form
     K: Mat
     X: Mat
     F: Mat
     F_limit: Mat  # F as k₀ → 0
-    V0: Mat | None  # None where a zero and a pole share a place, and for two degrees of freedom
+    V0: Mat | None  # None where F does not have the form w·V₀·B⁻¹·M
 
     @property
     def theorem(self) -> str:
@@ -48,8 +44,8 @@ class Analytic:
         return [["5.5", "5.6"], ["5.8", "5.7"]][self.form.kind == "pole"][self.form.transposed]
 
     @cached_property
-    def square(self) -> Scalar:
-        return largest_gain(self.F)
+    def norm(self) -> Norm:
+        return peak_gain(self.F)
 
     @cached_property
     def limit_square(self) -> Scalar:
@@ -86,7 +82,7 @@ def _analytic(given: Form, k0: Frac, published: bool) -> Analytic:
             f"The analytic controller needs one RHP {given.kind}, a square invertible G and square invertible weights, but {failure}."
         )
     (point,) = given.plant.roots(given.kind).within("rhp")
-    _require_small_field(given, point)
+    require_small_field(given)
     form = replace(given, locate=exact_rhp_factor)
     y, b, w = (part.exact() for part in interpolation_rows(form, point))
     a = w.T.solve(y.T)
@@ -109,13 +105,22 @@ def _analytic(given: Form, k0: Frac, published: bool) -> Analytic:
         V0 = E + (identity - E) * k0**2
         F, F_limit = w @ V0 @ H, w @ E @ H
     X = form.closed_loop(F, S)
+    if _needs_infinite_gain(form, X) and not k0.is_zero():
+        root = point.value.exact()
+        F, V0 = F - a @ a.T * (k0**2 * (S - root) / (S + root) / a.norm2()), None
+        X = form.closed_loop(F, S)
     try:
         K = form.feedback(X, S)
     except ZeroDivisionError:
-        raise Unattained(
-            "The closed loop of the theorem needs infinite gain here, so no controller attains the bound."
-        ) from None
+        raise NotApplicable("With this k0 the closed loop needs infinite gain. Use a small k0 other than 0.") from None
     return Analytic(form, K, X, F, F_limit, V0.T if V0 and form.transposed else V0)
+
+
+def _needs_infinite_gain(form: Form, X: Mat) -> bool:
+    """True when S or S_I would be singular, as for T = 1. A term that vanishes at the root then restores it."""
+    if form.kind == "pole":
+        X = Mat.identity(X.height) - (X if form.core == "TI" else X @ form.plant.matrix)
+    return bool(X.det().is_zero())
 
 
 def _constant_part(form: Form, point: Point) -> Mat | None:
@@ -137,11 +142,18 @@ def _unitary(a: Mat, b: Mat) -> Mat:
     return next(U for U in (Mat.identity(a.height), swap, flipped) if not (b @ U.T @ a)[0, 0].is_zero())
 
 
-def _require_small_field(form: Form, point: Point) -> None:
+def require_small_field(form: Form) -> None:
+    """Raise TooLarge where an exact controller would need too large a number field."""
     factors: tuple[AllPass, ...] = (form.left_factor, form.right_factor)
     if form.core == "2DOF":
         factors += (output_factor(form.plant, "pole"),)
-    primes = {p.key: p for p in (point.prime, *(chain.site.prime for factor in factors for chain in factor.chains))}
+    primes = {
+        p.key: p
+        for p in (
+            *form.plant.roots(form.kind).primes("rhp"),
+            *(chain.site.prime for factor in factors for chain in factor.chains),
+        )
+    }
     counts = [(p.degree, len(p.within("rhp"))) for p in primes.values()]
     degree = prod(perm(n, 1 if k == n - 1 else k % n) for n, k in counts)
     if degree > MAX_FIELD_DEGREE:

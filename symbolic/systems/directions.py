@@ -31,6 +31,16 @@ def output_directions(plant: Structure, kind: Kind, point: Point) -> Mat:
     return basis.part(columns=range(local.kernel.height, basis.width))
 
 
+def polynomial_direction(plant: Structure, kind: Kind, point: Point) -> Mat | None:
+    """A column of polynomials whose value at a root is its one output direction, up to conjugation for a zero."""
+    local = plant.local(point.prime.poly)
+    own = [i for i, k in enumerate(local.orders) if k and (k > 0) == (kind == "zero")]
+    if len(own) > 1 or (kind == "zero" and local.kernel.height):
+        return None
+    vector = local.duals.row(own[0]).T if kind == "zero" else local.terms[own[0]].column
+    return tidy(vector.map(lambda x: ZERO if x.is_zero() or x.order(point.prime.poly) > 0 else x))
+
+
 def input_directions(plant: Structure, kind: Kind, point: Point) -> Mat:
     return output_directions(plant.T, kind, point).map(lambda x: x.conj())
 
@@ -72,7 +82,7 @@ def tidy(vector: Mat) -> Mat:
         if isinstance(a, HalfTangent)
     ]
     vector = vector / prod(((1 + Frac.of(a) ** 2) ** (d // 2) for a, d in degrees), start=ONE)
-    return -vector if weak_sign(next(x for x in vector if not x.is_zero())) == -1 else vector
+    return -vector if weak_sign(next(x for x in vector if not x.is_zero()).leading()) == -1 else vector
 
 
 def cosine_squared(u: Mat, v: Mat) -> Scalar:

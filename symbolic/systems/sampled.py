@@ -1,0 +1,40 @@
+"""Frequency responses in floating point, for plots and for searches that are labelled numerical."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy
+from flint import acb
+
+from symbolic.algebra import balls
+from symbolic.algebra.lazy import ball_polynomial
+from symbolic.algebra.matrix import Mat
+
+
+def frequency_response(matrix: Mat, frequencies: Any) -> Any:
+    """An array of shape (frequencies, rows, columns)."""
+    with balls.precision(256):
+        entries = [[ball_polynomial(p.coefficients()) for p in (x.numerator, x.denominator)] for x in matrix]
+        values = [
+            [complex(top(acb(0, w)) / bottom(acb(0, w))) for top, bottom in entries] for w in map(float, frequencies)
+        ]
+    return numpy.array(values).reshape(len(frequencies), *matrix.shape)
+
+
+def frequency_grid(matrices: Sequence[Mat], points: int = 400) -> Any:
+    """A logarithmic grid that reaches well past the poles on both sides."""
+    sizes = []
+    for x in (x for matrix in matrices for x in matrix):
+        c = [abs(complex(a)) for a in x.denominator.monic().coefficients()]
+        c = c[next(k for k, a in enumerate(c) if a) :]
+        sizes += (
+            [
+                max(a ** (1 / (len(c) - 1 - k)) for k, a in enumerate(c[:-1])),
+                1 / max((a / c[0]) ** (1 / k) for k, a in enumerate(c) if k),
+            ]
+            if c[1:]
+            else []
+        )
+    return numpy.geomspace(min(sizes, default=1.0) / 100, max(sizes, default=1.0) * 100, points)
