@@ -7,13 +7,13 @@ from functools import cached_property, partial
 
 from flint import fmpq
 
+from symbolic.algebra.extremes import compare
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.halfplane import Point
 from symbolic.algebra.lazy import Held, evaluate
-from symbolic.algebra.extremes import compare
+from symbolic.algebra.matrix import Mat
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.surds import imaginary_unit
-from symbolic.algebra.matrix import Mat
 from symbolic.errors import InputError
 from symbolic.limits.problem import Problem
 from symbolic.progress import step
@@ -50,6 +50,7 @@ class Loop:
                 f"K is {K.height}x{K.width}, but a {G.height}x{G.width} plant needs {wanted}. Correct its size."
             )
         self.problem = problem
+        self.gains = K
         self.K = K.part(columns=range(G.height * two, K.width))
         self.prefilter = K.part(columns=range(G.height)) if two else None
 

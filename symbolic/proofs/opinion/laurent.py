@@ -67,8 +67,8 @@ def analytic_inverse(function: Function, rank: int) -> Function:
     return inverse
 
 
-def principal_part(function: Function, centre: Any) -> tuple[Any, Any] | None:
-    """(N, Y) of a minimal realization C·((s - centre)I - N)⁻¹·Y of the pole there (Ho-Kalman)."""
+def realization(function: Function, centre: Any) -> tuple[Any, Any, Any] | None:
+    """(N, Y, C) of a minimal realization C·((s - centre)I - N)⁻¹·Y of the pole there (Ho-Kalman)."""
     c = coefficients(function, centre)[1:]
     if not c:
         return None
@@ -76,11 +76,11 @@ def principal_part(function: Function, centre: Any) -> tuple[Any, Any] | None:
     hankel, shifted = (blocks([padded[i + k : i + k + len(c)] for i in range(len(c))]) for k in (0, 1))
     U, gains, V = svd(hankel)
     left, right = mp.diag([1 / gain for gain in gains]) * U[:, : len(gains)].H, V[: len(gains), :]
-    return left * shifted * right.H, right[:, : c[0].cols]
+    return left * shifted * right.H, right[:, : c[0].cols], U[: c[0].rows, : len(gains)] * mp.diag(gains)
 
 
 def multiplicity(function: Function, centre: Any) -> int:
-    part = principal_part(function, centre)
+    part = realization(function, centre)
     return 0 if part is None else int(part[0].rows)
 
 

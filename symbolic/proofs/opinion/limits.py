@@ -15,8 +15,8 @@ from symbolic.proofs.opinion.laurent import (
     blocks,
     coefficients,
     pole_factor,
-    principal_part,
     pseudo_inverse,
+    realization,
     svd,
 )
 
@@ -84,7 +84,7 @@ class Matching:
 
         if not self._is_root(place):
             return None
-        part = principal_part(joined, place)
+        part = realization(joined, place)
         width = self.W.shape[1]
         return part and (part[0], part[1][:, :width], part[1][:, width:])
 
@@ -164,3 +164,27 @@ def limit(forms: Sequence[tuple[str, Plant, Plant, Plant]], kind: str) -> Any:
     if W.rank < W.shape[1]:
         raise NotApplicable("There is no second opinion on the optimum for a weight with fewer rows than columns.")
     return Matching(core, G, outer(W.T) if W.rank < W.shape[0] else W, outer(V) if V.rank < V.shape[1] else V).optimum()
+
+
+def input_usage(G: Function, places: Sequence[Any]) -> tuple[Any, Any]:
+    """The least ‖KS‖∞ and ‖KS‖₂², from the Gramians P and Q of the unstable part (Glover's formula, and LQG)."""
+    parts = [(p, part) for p in places if side(p) > 0 and (part := realization(G, p))]
+    P = blocks([[_cross_gramian(p, u[0], u[1], q, v[0], v[1]) for q, v in parts] for p, u in parts])
+    Q = blocks(
+        [[_cross_gramian(mp.conj(p), u[0].H, u[2].H, mp.conj(q), v[0].H, v[2].H) for q, v in parts] for p, u in parts]
+    )
+    B, root = blocks([[u[1]] for _, u in parts]), mp.cholesky((P + P.H) / 2)
+    gain = B.H * P**-1
+    cost = gain * Q**-1 * gain.H
+    return 1 / mp.sqrt(min(singular_values(root.H * Q * root))), mp.re(mp.fsum(cost[i, i] for i in range(cost.rows)))
+
+
+def energy(plant: Plant) -> Any:
+    """‖M‖₂² as the sum of the residues of trace(M(-s)ᵀ·M(s)) in the left half plane."""
+
+    def density(x: Any) -> Any:
+        product = plant.at(-x).T * plant.at(x)
+        return mp.matrix([[mp.fsum(product[i, i] for i in range(product.rows))]])
+
+    series = [coefficients(density, p) for p in plant.pole_places if side(p) < 0]
+    return mp.re(mp.fsum(c[1][0, 0] for c in series if len(c) > 1))

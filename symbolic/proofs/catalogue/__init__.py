@@ -1,0 +1,1 @@
+"""The theorem catalogue. Each entry says exactly what it showed."""
