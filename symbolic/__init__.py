@@ -12,9 +12,18 @@ from symbolic.errors import InputError, NotApplicable, RhpError, RhpWarning, Too
 
 if TYPE_CHECKING:
     from symbolic.api.controllers import controller
+    from symbolic.api.crossover import crossover
     from symbolic.api.factors import factor_poles, factor_zeros
     from symbolic.api.limits import bound, optimum
     from symbolic.api.loops import hinf_norm, verify
+    from symbolic.api.pairing import h2_norm, pairing
+    from symbolic.api.partial import partial, partial_ranking
+    from symbolic.api.plotting import plot
+    from symbolic.api.proving import prove
+    from symbolic.api.report import derive
+    from symbolic.api.rga import rga
+    from symbolic.api.stored import load
+    from symbolic.api.sweeping import sweep
     from symbolic.api.system import System
 
 __version__ = "0.1.0"
@@ -23,10 +32,21 @@ _HOMES = {
     "System": "system",
     "bound": "limits",
     "controller": "controllers",
+    "crossover": "crossover",
+    "derive": "report",
     "factor_poles": "factors",
     "factor_zeros": "factors",
+    "h2_norm": "pairing",
     "hinf_norm": "loops",
+    "load": "stored",
     "optimum": "limits",
+    "pairing": "pairing",
+    "partial": "partial",
+    "partial_ranking": "partial",
+    "plot": "plotting",
+    "prove": "proving",
+    "rga": "rga",
+    "sweep": "sweeping",
     "verify": "loops",
 }
 
@@ -40,10 +60,21 @@ __all__ = [
     "Undecided",
     "bound",
     "controller",
+    "crossover",
+    "derive",
     "factor_poles",
     "factor_zeros",
+    "h2_norm",
     "hinf_norm",
+    "load",
     "optimum",
+    "pairing",
+    "partial",
+    "partial_ranking",
+    "plot",
+    "prove",
+    "rga",
+    "sweep",
     "verify",
 ]
 

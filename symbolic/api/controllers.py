@@ -11,29 +11,26 @@ import sympy
 from flint import fmpq
 
 from symbolic.algebra.convert import to_frac
-from symbolic.algebra.extremes import compare, maximum, square_root
-from symbolic.algebra.frac import Frac
+from symbolic.algebra.extremes import compare, square_root
 from symbolic.algebra.lazy import Held, evaluate
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.scalar import Scalar
+from symbolic.algebra.surds import imaginary_unit
 from symbolic.api.checks import Check, Opinion
-from symbolic.api.limits import Limit, derive_bound, derive_optimum, is_same
+from symbolic.api.limits import Limit, derive_bound, is_same
 from symbolic.api.loops import Norm, Verification, compare_loop, verify_setting
 from symbolic.api.result import Result
 from symbolic.api.setting import Setting
 from symbolic.api.showing import condition_blocks, matrix_equation, sympy_matrix, with_definitions
 from symbolic.api.system import System, pade_label, read_values, warn
 from symbolic.api.values import Value
-from symbolic.algebra.surds import imaginary_unit
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
-from symbolic.limits import synthesis
-from symbolic.limits.analytic import Analytic, Unattained, analytic
-from symbolic.progress import step
+from symbolic.limits.analytic import Analytic, analytic
+from symbolic.proofs.certified import proved_design
 from symbolic.reading.objects import read_scalar
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Math, heading, notation, paragraph
-from symbolic.systems import norms
 
 TOLERANCE = sympy.Rational(1, 100)
 ABSURD_GAIN = 10**6
@@ -89,9 +86,7 @@ class Controller(Result):
         """The exact norm of the weighted closed loop."""
         if self._analytic is None:
             return self.verification.norm
-        square = self._analytic.square
-        flat = norms.Norm(square, (norms.Peak(square, Frac.of(0)),), is_flat=True)
-        return Norm._of(flat, self.verification.closed_loop, self.K._symbols)
+        return Norm._of(self._analytic.norm, self.verification.closed_loop, self.K._symbols)
 
     @cached_property
     def limit(self) -> Value:
@@ -134,6 +129,10 @@ class Controller(Result):
     def is_stable(self) -> bool:
         """Whether K itself is stable. The loop always is."""
         return self.K.is_stable
+
+    @property
+    def assumptions(self) -> tuple[sympy.Basic, ...]:
+        return self._setting.assumptions
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
@@ -315,34 +314,9 @@ def _rational_design(setting: Setting, request: _Request, reason: str = "") -> C
         raise NotApplicable(
             f"{reason} A controller within a tolerance needs numbers. Give the parameters values (--at, or .at()).".strip()
         )
-    best = derive_optimum(setting)
-    floor, form = best._floor, best._forms[0]
-    if request.proper and not setting.G.is_proper:
-        raise NotApplicable("proper=True needs a proper plant. Add its fast poles.")
-    if request.proper and floor.square is None:
-        raise NotApplicable(
-            "No proper controller makes this norm finite, because the weights are improper. Make them proper."
-        )
-    proper = request.proper or (
-        setting.G.is_proper and floor.square is not None and floor.is_sharp and compare(best._square, floor.square) == 1
-    )
-    square = maximum([best._square, floor.square]) if proper and floor.square is not None else best._square
-    tolerance = to_frac(request.tolerance or TOLERANCE)
-    level = synthesis.decimal(square_root(square), 30)
-    allowed = tolerance * tolerance if square.is_plainly_zero() else square * (1 + tolerance) ** 2
-    for K in synthesis.candidates(form, level, tolerance * (1 if square.is_plainly_zero() else level), proper):
-        with step("verifying a candidate controller"):
-            verification = _verified(setting, K, request)
-            if proper and not (verification.K.is_proper and verification.well_posed):
-                continue
-            if (
-                verification._loop.may_be_below(allowed)
-                and verification._loop.norm
-                and compare(allowed, verification._loop.norm.square) == 1
-            ):
-                return Controller(verification, request, None, square, reason)
-    raise NotApplicable(
-        "No controller could be proved to be within the tolerance. Loosen it, or move the weights' poles off the axis."
+    loop, best = proved_design(setting.problem, to_frac(request.tolerance or TOLERANCE), request.proper)
+    return Controller(
+        Verification(setting, System._derived(loop.gains, setting.systems), loop), request, None, best, reason
     )
 
 
@@ -354,7 +328,7 @@ def design(setting: Setting, request: _Request) -> Controller:
     try:
         found = _exact_design(setting, request)
     except (NotApplicable, TooLarge) as refusal:
-        routine = isinstance(refusal, TooLarge | Unattained) or form.plant.roots(form.kind).count("rhp") != 1
+        routine = isinstance(refusal, TooLarge) or form.plant.roots(form.kind).count("rhp") != 1
         if free or not (routine or request.tolerance):
             raise type(refusal)(
                 f"{refusal} With numbers for any parameters, proper=True (--proper) designs one within a tolerance instead."
@@ -362,7 +336,7 @@ def design(setting: Setting, request: _Request) -> Controller:
         return _rational_design(setting, request, str(refusal))
     if request.tolerance and not free and setting.problem.is_numeric and found._analytic:
         allowed = found._analytic.limit_square * to_frac((1 + request.tolerance) ** 2)
-        if compare(allowed, found._analytic.square) != 1:
+        if compare(allowed, found._analytic.norm.square) != 1:
             return _rational_design(setting, request)
     return found
 

@@ -169,7 +169,7 @@ def _optimum_steps(limit: Limit, found: pick.Optimum, digits: int) -> list[Block
 
 def notes(limit: Limit) -> list[str]:
     form = limit._forms[0]
-    found = _kernel_note(form)
+    found = kernel_note(form)
     if not form.plant.roots(form.kind).within("rhp"):
         effect = "only those on the axis limit" if limit._derivation.shares else f"the {limit._kind} is 0: none limits"
         found.insert(0, f"G has no RHP {form.kind}, so {effect} this map.")
@@ -196,7 +196,7 @@ def notes(limit: Limit) -> list[str]:
     return found
 
 
-def _kernel_note(form: Form) -> list[str]:
+def kernel_note(form: Form) -> list[str]:
     if form.kind == "zero" and form.plant.rank < form.plant.matrix.height:
         return [
             "G does not have full rank on this side, so the unweighted map also has a gain of at least 1 at every frequency."

@@ -20,7 +20,7 @@ from symbolic.api.system import System, as_system
 from symbolic.api.values import Value
 from symbolic.errors import InputError, TooLarge, Undecided
 from symbolic.proofs.opinion.limits import all_pass
-from symbolic.rendering.document import Block, Equation, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, notation, paragraph
 from symbolic.systems import factorization
 from symbolic.systems.allpass import AllPass, output_factor
 from symbolic.systems.directions import unit
@@ -114,6 +114,10 @@ class Factorization(Result):
             opinion.compare(B * rest if self.side == "output" else rest * B, plant.at(x))
             return opinion.verdict("one elementary factor at a time")
 
+    @property
+    def _identity(self) -> Math:
+        return notation(IDENTITIES[self.kind, self.side][2])
+
     def _factor_blocks(self, digits: int) -> list[Block]:
         """The product where it is short, and else its elementary factors."""
         name, symbols = IDENTITIES[self.kind, self.side][0], self._system._symbols
@@ -134,8 +138,8 @@ class Factorization(Result):
         return blocks
 
     def _blocks(self, digits: int) -> list[Block]:
-        _, rest, identity = IDENTITIES[self.kind, self.side]
-        blocks = [paragraph(notation(identity), ", with"), *self._factor_blocks(digits)]
+        rest = IDENTITIES[self.kind, self.side][1]
+        blocks = [paragraph(self._identity, ", with"), *self._factor_blocks(digits)]
         if all(isinstance(x, Frac) for x in self.rest._entries):
             blocks += self.rest._shown(rest, digits)
         return with_definitions(blocks, digits)

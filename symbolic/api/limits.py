@@ -231,26 +231,26 @@ class Limit(Value):
             else self._equation(norm, digits, "≥")
         )
 
-    def _statement(self, digits: int) -> list[Block]:
+    def _statement(self, digits: int, notes: bool = True) -> list[Block]:
         """The result, its conditions and its notes."""
-        blocks = [
-            self._headline(digits),
-            *condition_blocks("This holds where ", self.conditions),
-            paragraph(" ".join(explaining.notes(self))),
-        ]
+        blocks = [self._headline(digits), *condition_blocks("This holds where ", self.conditions)]
+        return blocks + ([paragraph(" ".join(explaining.notes(self)))] if notes else []) + self._floor_blocks(digits)
+
+    def _floor_blocks(self, digits: int) -> list[Block]:
+        norm = self._setting.norm
         if self.floor._scalar is None:
-            blocks.append(paragraph("No proper controller makes this norm finite, because the weights are improper."))
-        elif not self.floor._scalar.is_plainly_zero():
-            blocks.append(
-                paragraph(
-                    "A proper controller also has ",
-                    self._setting.norm,
-                    notation(" ≥ "),
-                    self.floor._brief(digits),
-                    ", at infinite frequency.",
-                )
+            return [paragraph("No proper controller makes ", norm, " finite, because the weights are improper.")]
+        if self.floor._scalar.is_plainly_zero():
+            return []
+        return [
+            paragraph(
+                "A proper controller also has ",
+                norm,
+                notation(" ≥ "),
+                self.floor._brief(digits),
+                ", at infinite frequency.",
             )
-        return blocks
+        ]
 
     def _blocks(self, digits: int) -> list[Block]:
         return with_definitions(

@@ -12,6 +12,7 @@ from mpmath import mp
 
 from symbolic.algebra.decide import nonzero_conditions
 from symbolic.algebra.extremes import square_root
+from symbolic.algebra.frac import ZERO
 from symbolic.algebra.matrix import Mat
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.limits import Limit, derive_bound, is_same
@@ -20,7 +21,6 @@ from symbolic.api.setting import Setting
 from symbolic.api.showing import condition_blocks, with_definitions
 from symbolic.api.system import System, as_system, context_blocks, read_values
 from symbolic.api.values import Symbols, Value
-from symbolic.algebra.frac import ZERO
 from symbolic.errors import InputError, NotApplicable, RhpError, Undecided
 from symbolic.proofs.loop import Loop
 from symbolic.proofs.opinion import response

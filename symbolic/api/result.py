@@ -12,7 +12,7 @@ import sympy
 
 from symbolic.errors import InputError, TooLarge
 from symbolic.reading.files import RESULT_VERSION
-from symbolic.rendering import formulas, markup, output, plain
+from symbolic.rendering import disk, formulas, markup, output, plain
 from symbolic.rendering.document import Block, Equation
 
 DIGITS = 5
@@ -89,7 +89,7 @@ class Result:
         self, path: str | os.PathLike[str], format: str | None = None, digits: int | None = None, fragment: bool = False
     ) -> None:
         """Write the result to a file, in the format that its ending names unless told. "pdf" needs pdflatex."""
-        output.write(self._files(Path(path), format, digits, fragment))
+        disk.write(self._files(Path(path), format, digits, fragment))
 
     def _files(self, path: Path, format: str | None, digits: int | None, fragment: bool) -> dict[Path, bytes]:
         format = format or output.format_of(path)

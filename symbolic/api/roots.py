@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from mpmath import mp
 
+from symbolic.algebra.decide import nonzero_conditions
+from symbolic.algebra.extremes import square_root
 from symbolic.algebra.halfplane import Point, Region
+from symbolic.algebra.lazy import Held, evaluate
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import Name, Named
 from symbolic.api.checks import Check, Opinion
@@ -18,7 +21,8 @@ from symbolic.api.showing import matrix_data, matrix_equation, sympy_matrix, wit
 from symbolic.api.values import Definition, Value, definitions_of
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
 from symbolic.proofs.opinion import functions, laurent
-from symbolic.rendering.document import Block, Math, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, paragraph
+from symbolic.rendering.formulas import text
 from symbolic.systems import directions
 from symbolic.systems.modes import Modes
 from symbolic.systems.structure import Kind
@@ -46,8 +50,15 @@ class _Located(Value):
         return self._point.region
 
     @property
+    def assumptions(self) -> tuple[sympy.Basic, ...]:
+        return self._system.assumptions
+
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        return conditions_of(self._system)
+
+    @property
     def _label(self) -> Math:
-        """A name that is not also one of the user's parameters."""
         return label(self._point)
 
 
@@ -59,11 +70,24 @@ class Root(_Located):
 
     _kind = "root"
 
+    def _polynomials(self, where: str) -> Mat | None:
+        """With parameters, a real irrational root's direction reads best as polynomials in that root."""
+        if self._point.prime.degree == 1 or self._is_number or not self._point.value.is_real:
+            return None
+        plant = self._system._structure
+        return directions.polynomial_direction(plant.T if where == "input" else plant, self.kind, self._point)
+
+    def _basis(self, where: str) -> list[Mat]:
+        polynomials = self._polynomials(where)
+        if polynomials is not None:
+            return [polynomials.map(lambda x: evaluate(x, Held(self._point.value)))]
+        find = directions.input_directions if where == "input" else directions.output_directions
+        basis = find(self._system._structure, self.kind, self._point)
+        return [directions.tidy(basis.column(j)) for j in range(basis.width)]
+
     def _directions(self, where: str) -> Mat:
         if where not in vars(self):
-            find = directions.input_directions if where == "input" else directions.output_directions
-            basis = find(self._system._structure, self.kind, self._point)
-            vars(self)[where] = Mat.beside([directions.unit(basis.column(j)) for j in range(basis.width)])
+            vars(self)[where] = Mat.beside([v / square_root(v.norm2()) for v in self._basis(where)])
         return vars(self)[where]  # type: ignore[no-any-return]
 
     def _named_directions(self, where: str) -> sympy.ImmutableMatrix:
@@ -98,14 +122,14 @@ class Root(_Located):
 
     @cached_property
     def definitions(self) -> dict[str, Definition]:
-        """The names in `expr`, and in the directions once these have been asked for."""
+        """The names in `expr` and in the directions."""
         return definitions_of(
             [self.expr, self.input_directions, self.output_directions] if self.region == "rhp" else [self.expr]
         )
 
     def check(self, digits: int = 50) -> Check:
         """Find the root, its multiplicity and its directions again in mpmath."""
-        with Opinion([self._system], conditions_of(self._system), digits).working() as opinion:
+        with Opinion([self._system], self.conditions, digits).working() as opinion:
             plant, claimed = opinion.plant(self._system), opinion.number(self.expr)
             function = plant.at if self.kind == "pole" else laurent.analytic_inverse(plant.at, plant.rank)
             found = min(
@@ -132,8 +156,21 @@ class Root(_Located):
         for where, letter, size in (("input", "u", self._system.shape[1]), ("output", "y", self._system.shape[0])):
             if size > 1:
                 left = Math(f"{letter}({name.text})", f"{letter}_{{{name.latex}}}")
-                blocks.append(matrix_equation(left, self._directions(where), self._symbols, digits))
+                blocks.append(self._direction_block(left, where, digits))
         return blocks
+
+    def _direction_block(self, left: Math, where: str, digits: int) -> Block:
+        """Unit vectors for numbers, and else a multiple that is free of the normalising root."""
+        polynomials = self._polynomials(where)
+        if polynomials is not None:
+            shown = sympy_matrix(polynomials, {}).xreplace({sympy.Symbol("s"): sympy.Symbol(self._point.name)})
+            return Equation(left, shown, "∝")
+        basis = Mat.beside(self._basis(where))
+        if all(x.is_constant for x in basis):
+            return matrix_equation(left, self._directions(where), self._symbols, digits)
+        return Equation(
+            left, sympy_matrix(basis, self._symbols, where[0] + "_" + self._point.name.replace("_", ""), left.text), "∝"
+        )
 
     def _blocks(self, digits: int) -> list[Block]:
         times = f" of multiplicity {self.multiplicity}" * (self.multiplicity > 1)
@@ -142,8 +179,6 @@ class Root(_Located):
         )
 
     def __repr__(self) -> str:
-        from symbolic.rendering.formulas import text
-
         return f"<{self.kind} {text(self._brief(6))}, {self.region}{f', multiplicity {self.multiplicity}' * (self.multiplicity > 1)}>"
 
     def _data(self, digits: int) -> dict[str, Any]:
@@ -159,7 +194,7 @@ class Root(_Located):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Mode(_Located):
-    """A distinct eigenvalue of A. Inputs and outputs are numbered from 0."""
+    """A distinct eigenvalue of A. Inputs and outputs are numbered from 1."""
 
     _modes: Modes
 
@@ -200,23 +235,36 @@ class Mode(_Located):
         counts = {prime.key: k for prime, k in self._system._structure.poles.counts.items()}
         return counts.get(self._point.prime.key, 0) < self.multiplicity
 
-    def _blocks(self, digits: int) -> list[Block]:
-        vectors = [
-            matrix_equation(notation(name), vector, self._symbols, digits)
-            for name, vector in (("u_p", self._inputs), ("y_p", self._outputs))
+    def _vector_blocks(self, digits: int) -> list[Block]:
+        name = self._label
+        return [
+            matrix_equation(Math(f"{letter}({name.text})", f"{letter}_{{{name.latex}}}"), vector, self._symbols, digits)
+            for letter, vector in (("u", self._inputs), ("y", self._outputs))
         ]
-        return with_definitions([self._equation(self._label, digits), *vectors], digits)
+
+    def _blocks(self, digits: int) -> list[Block]:
+        return with_definitions([self._equation(self._label, digits), *self._vector_blocks(digits)], digits)
+
+    def __repr__(self) -> str:
+        return f"<mode {text(self._brief(6))}, {self.region}{', hidden' * self.is_hidden}>"
+
+    def _data(self, digits: int) -> dict[str, Any]:
+        vectors = {"input_vectors": self._inputs, "output_vectors": self._outputs}
+        return self._scalar_data(digits) | {
+            name: matrix_data(v.T, self._symbols, digits, name[0]) for name, v in vectors.items()
+        }
 
 
 def indices(chosen: int | Sequence[int] | None, size: int, noun: str) -> list[int]:
-    found = list(range(size)) if chosen is None else [chosen] if isinstance(chosen, int) else list(chosen)
+    """Positions from 0, for a choice that is numbered from 1 as in the papers. None means all."""
+    found = list(range(1, size + 1) if chosen is None else chosen if hasattr(chosen, "__iter__") else [chosen])  # type: ignore[arg-type]
     if (
         not found
+        or any(not hasattr(i, "__index__") or not 1 <= i <= size for i in found)
         or len(set(found)) < len(found)
-        or any(not hasattr(i, "__index__") or not 0 <= i < size for i in found)
     ):
-        raise InputError(f"The system has {size} {noun}s. Choose among them, each at most once.")
-    return [int(i) for i in found]
+        raise InputError(f"The {noun}s are numbered 1 to {size}. Choose among them, each at most once.")
+    return [int(i) - 1 for i in found]
 
 
 def roots_of(system: System, kind: Kind) -> list[Root]:
@@ -230,7 +278,7 @@ def roots_of(system: System, kind: Kind) -> list[Root]:
 
 
 def modes_of(system: System) -> list[Mode]:
-    modes = system._modes or Modes(system._minimal, system._structure.poles.polynomial)
+    modes = system._modes or system._minimal_modes
     return [
         Mode(p.value, system._symbols, _system=system, _point=p, multiplicity=modes.roots.counts[p.prime], _modes=modes)
         for p in modes.roots.points
@@ -238,8 +286,6 @@ def modes_of(system: System) -> list[Mode]:
 
 
 def conditions_of(system: System) -> tuple[sympy.Basic, ...]:
-    from symbolic.algebra.decide import nonzero_conditions
-
     return nonzero_conditions(system._structure.requirements())
 
 

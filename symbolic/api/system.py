@@ -118,6 +118,13 @@ class System(Result):
         )
         return system
 
+    def _assuming(self, conditions: Sequence[str]) -> System:
+        return (
+            System._of(self._model, self._reading(), [self._relations, list(conditions)], None, self.pade)
+            if conditions
+            else self
+        )
+
     def _reading(self) -> Reading:
         return Reading({}, list(self._read_warnings), dict(self._symbols), self._has_decimals)
 
@@ -229,6 +236,10 @@ class System(Result):
         return (
             model if self._structure.poles.polynomial.degree == model.A.height else realization.reduce_to_minimal(model)
         )
+
+    @cached_property
+    def _minimal_modes(self) -> Modes:
+        return Modes(self._minimal, self._structure.poles.polynomial)
 
     def state_space(self) -> tuple[sympy.ImmutableMatrix, ...]:
         """A minimal realization (A, B, C, D). A model that was given as one is returned as it is."""
@@ -375,6 +386,10 @@ class System(Result):
         data: dict[str, Any] = {key: formulas.exact_text(part) for key, part in zip(keys, self._model, strict=True)}
         return {"version": PROBLEM_VERSION, **data, "assume": ", ".join(map(formulas.exact_text, self._relations))}
 
+    def _context(self) -> dict[str, Any]:
+        """The JSON keys that say what a result is about."""
+        return {"plant": self._stored(), "pade": self.pade, "warnings": list(self.warnings)}
+
     def _data(self, digits: int) -> dict[str, Any]:
         data = {
             "exact": formulas.exact_text(self.matrix),
@@ -479,6 +494,13 @@ def read_values(
         if found[sympy.Symbol(name)].has(sympy.Symbol("s")):
             raise InputError(f"The value of {name} holds s. Give a constant.")
     return {symbol: value.xreplace({x: v for x, v in found.items() if v.is_number}) for symbol, value in found.items()}
+
+
+def read_frequency(value: Any) -> sympy.Expr:
+    frequency = read_scalar(value, Reading())
+    if frequency.has(sympy.Symbol("s")) or frequency.is_negative:
+        raise InputError("The frequency must be a constant from 0 up, in radians per unit of time.")
+    return frequency
 
 
 def context_blocks(systems: Sequence[System], with_warnings: bool = True) -> list[Block]:

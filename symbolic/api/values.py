@@ -207,6 +207,17 @@ class Value(Result):
         short = self._scalar.size < 60 and not self.expr.free_symbols and len(formulas.text(self.expr)) <= 20
         return self.expr if short else self.evalf(digits)
 
+    def _rough(self, digits: int) -> sympy.Expr:
+        """Decimals, unless there are parameters."""
+        return self.evalf(digits) if self._is_number else self.expr
+
+    def _cell(self, digits: int) -> Any:
+        """For a table: the short formula with its decimals."""
+        brief = self._brief(digits)
+        return (
+            brief if brief.is_Integer or brief.is_Float or not self._is_number else (brief, " ≈ ", self.evalf(digits))
+        )
+
     def _equation(self, left: Math, digits: int, relation: str = "=") -> Equation:
         if not self._is_number or self._scalar is None or self.expr.is_Integer and abs(self.expr) < 10**15:
             return Equation(left, self.expr, relation)

@@ -50,9 +50,9 @@ def read_file(path: Path) -> ProblemFile:
         if suffix in (".mat", ".npz"):
             return ProblemFile(_arrays(path, reading), reading)
         if suffix == ".toml":
-            return _problem(_toml(decode(path, reading)), path, reading)
+            return read_table(_toml(decode(path, reading)), path, reading)
         if suffix == ".json":
-            return _problem(read_result(path).get("plant"), path, reading)
+            return read_table(read_result(path).get("plant"), path, reading)
         matrix = _csv(path, reading) if suffix in (".csv", ".tsv") else decode(path, reading)
         return ProblemFile((read_matrix(matrix, reading),), reading)
     except RhpError as problem:
@@ -107,7 +107,7 @@ def _toml(text: str) -> dict[str, Any]:
         ) from None
 
 
-def _problem(table: Any, path: Path, reading: Reading) -> ProblemFile:
+def read_table(table: Any, path: Path, reading: Reading) -> ProblemFile:
     if not isinstance(table, dict):
         raise InputError("The file holds no plant. Give G, or A, B and C.")
     _check_version(table.get("version", 1), PROBLEM_VERSION)

@@ -30,13 +30,13 @@ Inline = Any  # a str of plain words, a Math, or a sympy object
 def notation(text: str) -> Math:
     """The project's own short notation, such as "‖W S V‖∞" or "B_po(G)". Never used for users' text."""
     latex = re.sub(
-        r"_(\w+)",
+        r"_([A-Za-z0-9]+)",
         r"_{\1}",
         text.replace("⁻¹", "^{-1}").replace("‖∞", r"‖_\infty ").replace("‖₂", "‖_2").replace("²", "^2"),
     )
     for plain, command in {
         "‖": r"\|", "≥": r"\ge ", "≤": r"\le ", "·": r"\,", "φ": r"\varphi ", "λ": r"\lambda ", "γ": r"\gamma ", "ω": r"\omega ",
-        "Π": r"\Pi ", "Φ": r"\Phi ", "Λ": r"\Lambda ", "κ": r"\kappa ", "σ̄": r"\bar\sigma ", "∞": r"\infty ", "→": r"\to ", "'": "^{H}",
+        "Π": r"\Pi ", "Φ": r"\Phi ", "Λ": r"\Lambda ", "κ": r"\kappa ", "σ̄": r"\bar\sigma ", "∞": r"\infty ", "→": r"\to ", "'": "^{H}", "′": "'", "ā": r"\bar a", "Re(": r"\operatorname{Re}(", "error": r"\text{error}",
         "B_": r"\mathcal{B}_", "inf ": r"\inf ", "det(": r"\det(", "cos": r"\cos ", "sin": r"\sin ", "−": "-", "≈": r"\approx ",
     }.items():  # fmt: skip
         latex = latex.replace(plain, command)

@@ -141,7 +141,9 @@ def _definitions(parts: dict[sympy.Expr, sympy.Symbol], names: Iterator[sympy.Sy
 def lines(block: Equation) -> list[str]:
     """The LaTeX of an equation's right-hand side, one string per line."""
     right = block.right
-    relation = {"": "", "=": "=", "≥": r"\ge", "≤": r"\le", "≈": r"\approx", "→": r"\to"}[block.relation]
+    relation = {"": "", "∝": r"\propto", "=": "=", "≥": r"\ge", "≤": r"\le", "≈": r"\approx", "→": r"\to"}[
+        block.relation
+    ]
     if isinstance(right, Math):
         found, used = [right.latex], len(right.text) * 1.0
     elif isinstance(right, sympy.Add) and width(right) > LINE:

@@ -1,17 +1,17 @@
-"""Writes documents to files, whole or not at all."""
+"""Documents as the contents of files."""
 
 from __future__ import annotations
 
-import os
 import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from symbolic.errors import InputError, NotApplicable
 from symbolic.rendering import markup, plain
+from symbolic.rendering.disk import write
 from symbolic.rendering.document import Block, Figure
 
 FORMATS = {
@@ -80,22 +80,3 @@ def _compiled(blocks: Sequence[Block]) -> bytes:
             )
             raise NotApplicable(f"pdflatex failed ({cause}). Write .tex and compile it yourself, or write .html.")
         return Path(folder, "report.pdf").read_bytes()
-
-
-def write(contents: Mapping[Path, bytes]) -> None:
-    """Write each file beside its place first, so that a failure leaves no half-written one."""
-    for path, data in contents.items():
-        partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-        try:
-            if path.exists() and not path.is_file():
-                path.write_bytes(data)  # a device or a pipe cannot be replaced
-                continue
-            partial.write_bytes(data)
-            partial.replace(path.resolve())
-        except OSError as problem:
-            raise InputError(
-                f"Cannot write {path} ({problem.strerror}). Check that its folder exists and is writable."
-            ) from None
-        finally:
-            if partial.is_file():
-                partial.unlink()

@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 import textwrap
-import unicodedata
 from collections.abc import Sequence
 
 import sympy
 
-from symbolic.reading.tokens import GREEK
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Equation, Heading, Inline, Math, Paragraph, Table
 
 WIDTH = 100
-_ASCII = GREEK | {
-    "‖": "||", "∞": "inf", "≥": ">=", "≤": "<=", "≠": "!=", "≈": "~", "·": "*", "×": "x", "²": "^2", "⁻": "^-", "¹": "1",
-    "→": "->", "°": " deg", "−": "-", "₀": "0", "₂": "_2", "±": "+/-", "\u0304": "_max",
-}  # fmt: skip
 
 
 def render(blocks: Sequence[Block]) -> str:
@@ -66,20 +60,3 @@ def _equation(block: Equation) -> list[str]:
 def _aligned(rows: list[list[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
-
-
-def for_encoding(text: str, encoding: str) -> str:
-    """The text with every character that the encoding lacks spelled in ASCII."""
-
-    def spelled(character: str) -> str:
-        try:
-            character.encode(encoding)
-        except UnicodeEncodeError:
-            return (
-                _ASCII.get(character)
-                or unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-                or "?"
-            )
-        return character
-
-    return "".join(map(spelled, text.replace("‖∞", "‖_∞") if spelled("∞") != "∞" else text))

@@ -1,0 +1,276 @@
+"""The sections of a report."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from symbolic.algebra.frac import Frac, S
+from symbolic.algebra.matrix import Mat
+from symbolic.api import explaining
+from symbolic.api.roots import PLACES, Root, label
+from symbolic.api.showing import condition_blocks, with_definitions
+from symbolic.api.system import context_blocks
+from symbolic.api.values import Value
+from symbolic.errors import RhpError
+from symbolic.reading.objects import read_relations
+from symbolic.reading.text import Reading
+from symbolic.rendering import plots
+from symbolic.rendering.document import Block, Table, heading, listed, notation, paragraph
+
+if TYPE_CHECKING:
+    from symbolic.api.report import Case, Entry, Report
+
+MAX_LISTED_STABLE = 12
+MAX_CHECKED_ORDER = 10
+CHECKED_DIGITS = 30
+_SOURCES = (
+    "Theorem numbers are those of K. Havre, Studies on controllability analysis and control structure design, PhD thesis, NTNU, 1998, "
+    "in the form corrected for matrix weights."
+)
+
+
+def document(report: Report, digits: int, paged: bool) -> list[Block]:
+    from symbolic.api.report import LABELS
+
+    given = [block for name, weight in report.weights.items() for block in weight._shown(LABELS[name], digits)]
+    plant = [
+        heading("Plant"),
+        *report.system._shown("G", digits),
+        *given,
+        *context_blocks([report.system, *report.weights.values()]),
+    ]
+    summary: list[Block] = [heading("Summary")]
+    if len(report.cases) > 1:
+        summary.append(
+            paragraph(
+                f"The assumptions leave a sign open, so there are {len(report.cases)} cases. On a boundary between them, give values instead."
+            )
+        )
+    body: list[Block] = []
+    for number, case in enumerate(report.cases, 1):
+        title = (f"Case {number}: ", *listed(read_relations(list(case.conditions), Reading())))
+        summary += [heading(*title, level=2)] * bool(case.conditions) + _summary(case, digits)  # type: ignore[operator]
+        if not case.refusal:
+            sections = _sections(case, digits, paged, report._plots and paged, level=1 + bool(case.conditions))
+            body += [heading(*title)] * bool(case.conditions) + sections  # type: ignore[operator]
+    return [
+        heading(report.title, level=0),
+        *(summary + plant if paged else plant + summary),
+        *body,
+        *([paragraph(_SOURCES)] if paged else []),
+    ]
+
+
+def _severity(peak: float) -> str:
+    if peak < 1.001:
+        return "which by itself is no obstacle"
+    return (
+        "which leaves room for good control"
+        if peak < 2
+        else "which is above the usual limit of 2"
+        if peak < 5
+        else "so control will be poor"
+    )
+
+
+def _named_roots(roots: list[Root], kind: str, digits: int) -> list[Any]:
+    inside = [root for root in roots if root.region == "rhp"]
+    if not inside:
+        return [f"no RHP {kind}"]
+    if len(inside) > 4 or any(not root._is_number and root._scalar and root._scalar.size > 30 for root in inside):
+        return [f"the RHP {kind}{'s' * (len(inside) > 1)} ", *listed([root._label for root in inside])]
+    return [f"the RHP {kind}{'s' * (len(inside) > 1)} ", *listed([root._brief(digits) for root in inside])]
+
+
+def _summary(case: Case, digits: int) -> list[Block]:
+    if case.refusal:
+        return [paragraph(case.refusal)]
+    words: list[Any] = [
+        "The plant has ",
+        *_named_roots(case.zeros, "zero", digits),
+        ", and ",
+        *_named_roots(case.poles, "pole", digits),
+        ".",
+    ]
+    meanings = {
+        "S": "the sensitivity peak",
+        "T": "the complementary sensitivity peak",
+        "KS": "the peak gain from noise to the input",
+    }
+    limited = [entry for entry in case.entries if entry.bound and entry.bound.expr != 0]
+    for entry in (entry for entry in limited if entry.setting.name in meanings and len(entry.setting.systems) == 1):
+        best, shares = entry.optimum or entry.bound, entry.bound.shares  # type: ignore[union-attr]
+        assert best is not None
+        kind = best._forms[0].kind
+        cause = (
+            [f"The {kind} ", label(shares[0]._share.point), " forces"]
+            if len(shares) == 1 and not entry.optimum
+            else [f"The {kind}s together force"]
+        )
+        size = ["to at least ", best.evalf(min(digits, 3))] if best._is_number else ["up to the bound below"]
+        words += [
+            " ",
+            *cause,
+            f" {meanings[entry.setting.name]} ",
+            *size,
+            f", {_severity(float(best))}." if best._is_number and entry.setting.name != "KS" else ".",
+        ]
+    if not limited:
+        return [paragraph(*words, " No root limits the closed loop.")]
+    rows = [
+        [e.setting.norm, _cell(e.bound, digits), "tight" if e.is_optimal or e.bound.tight else _cell(e.optimum, digits)]
+        for e in limited
+    ]  # type: ignore[union-attr]
+    return [paragraph(*words), Table(["norm", "lower bound", "optimum"], rows)]
+
+
+def _cell(value: Value | None, digits: int) -> Any:
+    if value is None:
+        return "not known"
+    return value._cell(digits) if value._is_number or sympy.count_ops(value.expr) < 16 else "see below"
+
+
+def _sections(case: Case, digits: int, paged: bool, figures: bool, level: int) -> list[Block]:
+    blocks = [heading("Zeros, poles and directions", level=level), *_roots(case, digits)]
+    if figures and not case.system.parameters:
+        from symbolic.api.plotting import plot
+
+        blocks.append(plots.block(plot(case.system), "The zeros and poles of G."))
+    if case.factors:
+        blocks += [heading("All-pass factors", level=level), *_factors(case, digits)]
+    blocks.append(heading("Bounds", level=level))
+    for entry in case.entries:
+        blocks += (
+            [heading(entry.setting.norm, level=level + 1), *_entry(entry, digits)]
+            if entry.bound is None or entry.bound.shares
+            else []
+        )
+    blocks += _unlimited(case, digits)
+    if case.controller:
+        blocks += [
+            heading("A controller for ", case.controller._setting.norm, level=level),
+            *case.controller._details(digits),
+        ]
+        if figures and not case.system.parameters:
+            blocks.append(plots.block(plot(case.controller), "The closed loop against its lower bound."))
+    blocks = with_definitions(blocks, digits)
+    return [*blocks, heading("What was verified", level=level), *_verification(case, paged)]
+
+
+def _roots(case: Case, digits: int) -> list[Block]:
+    rows, columns = case.system.shape
+    order = sum(pole.multiplicity for pole in case.poles)
+    blocks: list[Block] = [
+        paragraph(
+            f"G is {rows}×{columns}, with normal rank {case.system.rank} and {order} finite pole{'s' * (order != 1)}."
+        )
+    ]
+    for kind, roots in (("zero", case.zeros), ("pole", case.poles)):
+        for root in (root for root in roots if root.region != "lhp"):
+            blocks.append(
+                paragraph(
+                    f"A {kind} {PLACES[root.region]}"
+                    + f", of multiplicity {root.multiplicity}" * (root.multiplicity > 1)
+                    + ":"
+                )
+            )
+            blocks += [root._equation(root._label, digits), *root._direction_blocks(digits)]
+        stable = [root for root in roots if root.region == "lhp"]
+        parts = [
+            (root._brief(digits), f" ({root.multiplicity} times)" * (root.multiplicity > 1))
+            for root in stable[:MAX_LISTED_STABLE]
+        ]
+        more = f", and {len(stable) - len(parts)} more." if len(stable) > len(parts) else "."
+        blocks += (
+            [
+                paragraph(
+                    f"The {kind}s in the LHP: ",
+                    *(x for k, part in enumerate(parts) for x in (", " * (k > 0), *part)),
+                    more,
+                )
+            ]
+            if stable
+            else []
+        )
+    return blocks
+
+
+def _factors(case: Case, digits: int) -> list[Block]:
+    blocks: list[Block] = []
+    for factor in case.factors:
+        blocks += [paragraph("In ", factor._identity, ":"), *factor._factor_blocks(digits)]
+    if any("b(a_" in str(block) for block in blocks):
+        blocks.insert(0, paragraph("An elementary factor is ", notation("b(a, v) = I − 2·Re(a)/(s + ā)·vv'"), "."))
+    return blocks
+
+
+def _entry(entry: Entry, digits: int) -> list[Block]:
+    if entry.bound is None:
+        return [paragraph(entry.refusal)]
+    blocks = [
+        *explaining.steps(entry.bound, digits),
+        *entry.bound._statement(digits, notes=not (entry.optimum or entry.is_optimal)),
+    ]
+    if entry.optimum:
+        blocks += [*explaining.steps(entry.optimum, digits), entry.optimum._headline(digits)]
+        blocks += condition_blocks(
+            "This holds where ", [c for c in entry.optimum.conditions if c not in entry.bound.conditions]
+        )
+    ending = "The exact optimum equals this bound." if entry.is_optimal else entry.refusal
+    return blocks + ([paragraph(ending)] if ending else [])
+
+
+def _unlimited(case: Case, digits: int) -> list[Block]:
+    """The maps whose bound is 0, grouped by the reason."""
+    blocks: list[Block] = []
+    for kind in ("zero", "pole"):
+        idle = [e.bound for e in case.entries if e.bound and not e.bound.shares and e.bound._forms[0].kind == kind]
+        if idle:
+            blocks.append(
+                paragraph(f"G has no RHP {kind}, so the bound is 0 for ", *listed([b._setting.norm for b in idle]), ".")
+            )
+        for bound in idle:
+            blocks += bound._floor_blocks(digits) + [
+                paragraph(bound._setting.norm, ": " + note) for note in explaining.kernel_note(bound._forms[0])
+            ]
+    return blocks
+
+
+def _verification(case: Case, paged: bool) -> list[Block]:
+    said = [
+        "Ranks, multiplicities and half planes are decided exactly, and every decimal is certified by ball arithmetic."
+    ]
+    order = sum(pole.multiplicity for pole in case.poles)
+    expanded = [
+        f
+        for f in case.factors
+        if order <= 2 * MAX_CHECKED_ORDER and all(isinstance(c, Frac) for m in f._factor.moduli for c in m)
+    ]
+    if expanded:
+        holds = all(
+            (f.all_pass._entries.at(-S).T @ f.all_pass._entries).equals(Mat.identity(f.all_pass.shape[0]))
+            for f in expanded
+        )
+        said.append(
+            f"{len(expanded)} of the {len(case.factors)} factors were multiplied out exactly, and {'are' if holds else 'are NOT'} all-pass."
+        )
+    said += ["The controller's loop is proved internally stable from G and K alone."] * bool(case.controller)
+    if not paged or order > MAX_CHECKED_ORDER:
+        return [paragraph(" ".join([*said, "For a second opinion in mpmath, use --check on a single bound."]))]
+    checks = []
+    limits = [limit for entry in case.entries for limit in (entry.bound, entry.optimum) if limit and limit.expr != 0]
+    for limit in limits:
+        try:
+            checks.append(limit.check(CHECKED_DIGITS))
+        except RhpError:
+            continue
+    where = " at one sample point of the parameters" * any(check.values for check in checks)
+    if checks:
+        worst = min(check.digits for check in checks)
+        outcome = f"all agree to {worst} digits" if all(checks) else f"one DISAGREES after {worst} digits"
+        said.append(
+            f"{len(checks)} of the {len(limits)} nonzero values were computed again in mpmath by another route{where}, and {outcome}."
+        )
+    return [paragraph(" ".join(said))]

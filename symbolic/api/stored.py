@@ -1,0 +1,85 @@
+"""The public `load`: JSON results read back."""
+
+from __future__ import annotations
+
+import copy
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import sympy
+
+from symbolic.api.result import Result, checked_digits
+from symbolic.api.system import System, from_problem
+from symbolic.errors import InputError
+from symbolic.reading.files import read_result, read_table
+from symbolic.reading.text import Reading, read_text
+from symbolic.rendering.document import Block, Equation, Math, paragraph
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stored(Result):
+    """A result as it was saved. Nothing is derived again, and `data` holds all of it."""
+
+    _content: dict[str, Any]
+
+    @property
+    def _kind(self) -> str:  # type: ignore[override]
+        return str(self._content["kind"])
+
+    @property
+    def data(self) -> dict[str, Any]:
+        return copy.deepcopy(self._content)
+
+    def __getitem__(self, key: str) -> Any:
+        return copy.deepcopy(self._content[key])
+
+    def _part(self, key: str) -> Any:
+        if self._content.get(key) is None:
+            raise InputError(f'This stored {self._kind} has no "{key}". Its keys are {", ".join(self._content)}.')
+        return self._content[key]
+
+    @cached_property
+    def expr(self) -> sympy.Expr:
+        """The stored formula. Names such as z_1 are plain symbols, which data["definitions"] explains."""
+        exact = self._part("exact")
+        return sympy.oo if exact == "oo" else read_text(str(exact), Reading())
+
+    def evalf(self, digits: int = 15) -> sympy.Expr:
+        """The value, from the formula where that has no names, and else from the stored digits."""
+        stored, digits = str(self._part("value")), checked_digits(digits)
+        if not self.expr.free_symbols:
+            return self.expr.evalf(digits)
+        held = sum(c.isdigit() for c in stored.lower().partition("e")[0].lstrip("-0."))
+        if digits > held or stored.endswith("j"):
+            raise InputError(
+                f"Only {held} digits of a real value can be read from this file. Derive the result again from .plant."
+            )
+        return sympy.Float(read_text(stored, Reading()), digits)
+
+    def _system(self, table: Any) -> System:
+        return from_problem(read_table(table, Path(), Reading()), None, None)[0]
+
+    @cached_property
+    def plant(self) -> System:
+        return self._system(self._part("plant"))
+
+    @cached_property
+    def K(self) -> System:
+        """The controller of a stored design or verification."""
+        stored = self._part("K")
+        return self._system(stored.get("plant") if isinstance(stored, dict) else None)
+
+    def _blocks(self, digits: int) -> list[Block]:
+        formula = [Equation(Math("value", r"\text{value}"), self.expr)] if self._content.get("exact") else []
+        return [paragraph(f"A stored {self._kind}."), *formula]
+
+    def _data(self, digits: int) -> dict[str, Any]:
+        return self.data
+
+
+def load(path: str | os.PathLike[str]) -> Stored:
+    """Read a result that was saved as JSON."""
+    return Stored(read_result(Path(path)))

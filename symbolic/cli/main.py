@@ -1,0 +1,47 @@
+"""The entry point of `rhp`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import TextIO
+
+from symbolic.cli.arguments import parse
+from symbolic.errors import RhpError
+from symbolic.rendering.console import for_encoding
+from symbolic.rendering.disk import write
+
+INTERRUPTED = 130
+
+
+def _say(text: str, stream: TextIO) -> None:
+    stream.write(for_encoding(text, stream.encoding or "utf-8"))
+    stream.flush()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    options = parse(sys.argv[1:] if argv is None else argv)
+    from symbolic.cli.worker import supervise
+
+    try:
+        outcome = supervise(options)
+        write(outcome.files)
+        _say("".join(f"rhp: warning: {text}\n" for text in dict.fromkeys(outcome.warnings)), sys.stderr)
+        _say(f"rhp: error: {outcome.error}\n" * bool(outcome.error), sys.stderr)
+        _say(outcome.text, sys.stdout)
+    except RhpError as refusal:
+        _say(f"rhp: error: {refusal}\n", sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        _say("rhp: interrupted\n", sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has gone: keep the exit quiet
+        return 0
+    return outcome.status
+
+
+def run() -> None:
+    sys.exit(main())

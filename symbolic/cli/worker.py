@@ -1,0 +1,118 @@
+"""Runs a command in a child process, so that a time limit or Ctrl-C can stop any step of it."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from argparse import Namespace
+from contextlib import suppress
+from dataclasses import dataclass, field
+from multiprocessing.connection import Connection, wait
+from pathlib import Path
+
+from symbolic.errors import RhpError
+from symbolic.progress import listening
+
+PATIENCE = 1.0  # seconds before progress is shown
+_REMEDIES = {
+    "controller": "Give parameters values with --at, or use --proper with a looser --tolerance.",
+    "mpmath": "Leave out --check, or ask for fewer --digits.",
+    "writing": "Give some parameters values with --at, or ask for a single bound.",
+    "ranking": "Name fewer candidates with --outputs and --inputs.",
+}
+
+
+@dataclass
+class Outcome:
+    text: str = ""
+    status: int = 0
+    files: dict[Path, bytes] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    error: str = ""
+
+
+def _child(options: Namespace, pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "setpgid"):
+        os.setpgid(0, 0)  # so that its own children stop with it
+    threading.Thread(target=_follow_parent, daemon=True).start()
+    try:
+        from symbolic.cli.commands import execute
+
+        with listening(pipe.send):
+            pipe.send("reading the input")
+            pipe.send(execute(options))
+    except RhpError as refusal:
+        pipe.send(Outcome(status=2, error=str(refusal)))
+    except (MemoryError, RecursionError) as problem:
+        pipe.send(
+            Outcome(
+                status=2,
+                error=f"The problem is too large ({type(problem).__name__}). Give some parameters values with --at.",
+            )
+        )
+    except Exception as problem:
+        if os.environ.get("RHP_TRACEBACK"):
+            raise
+        pipe.send(
+            Outcome(
+                status=2,
+                error=f"An internal fault occurred ({type(problem).__name__}: {str(problem)[:200]}). Set RHP_TRACEBACK=1 to see where.",
+            )
+        )
+
+
+def _follow_parent() -> None:
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+        wait([parent.sentinel])
+        os._exit(1)
+
+
+def supervise(options: Namespace) -> Outcome:
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_child, args=(options, sender))  # type: ignore[attr-defined]
+    process.start()
+    sender.close()
+    try:
+        return _watch(receiver, options.timeout)
+    except EOFError:
+        return Outcome(
+            status=2,
+            error="The derivation ended without a result, perhaps for lack of memory. Give some parameters values with --at.",
+        )
+    finally:
+        with suppress(AttributeError, OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
+        process.join()
+
+
+def _watch(receiver: Connection, limit: float) -> Outcome:
+    start, running, shown = time.monotonic(), "starting", False
+    try:
+        while not 0 < limit < time.monotonic() - start:
+            if receiver.poll(0.1):
+                message = receiver.recv()
+                if isinstance(message, Outcome):
+                    return message
+                running = message
+            elapsed = time.monotonic() - start
+            if elapsed > PATIENCE and sys.stderr.isatty():
+                shown = True
+                print(f"\r\x1b[K{running} ({elapsed:.0f} s)", end="", file=sys.stderr, flush=True)
+    finally:
+        if shown:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+    remedy = next(
+        (text for word, text in _REMEDIES.items() if word in running),
+        "Fix a parameter with --at, or use fewer states or digits.",
+    )
+    return Outcome(
+        status=2, error=f"The time limit of {limit:g} s ran out while {running}. {remedy} Or raise --timeout."
+    )

@@ -1,0 +1,131 @@
+"""Draws arrays with matplotlib, which is loaded only here and only when a plot is asked for."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy
+
+from symbolic.rendering.document import Figure
+from symbolic.rendering.foreign import optional
+
+BLUE, RED, GREEN, GREY = "#1f5fa8", "#c23b22", "#2e8b57", "#777777"
+FORMATS = ("png", "svg", "pdf")
+
+
+def _axes(x_label: str, y_label: str) -> Any:
+    axes = optional("matplotlib.figure", "plot").Figure(figsize=(5.6, 3.6), layout="constrained").add_subplot()
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.grid(alpha=0.25)
+    return axes
+
+
+def root_map(zeros: Sequence[tuple[complex, int]], poles: Sequence[tuple[complex, int]]) -> Any:
+    axes = _axes("real part", "imaginary part")
+    for roots, style in (
+        (zeros, {"marker": "o", "mfc": "none", "color": BLUE, "label": "zeros"}),
+        (poles, {"marker": "x", "color": RED, "label": "poles"}),
+    ):
+        if roots:
+            axes.plot(
+                [r.real for r, _ in roots],
+                [r.imag for r, _ in roots],
+                linestyle="none",
+                markersize=8,
+                markeredgewidth=1.5,
+                **style,
+            )
+        for root, count in roots:
+            axes.annotate(
+                f"×{count}" * (count > 1),
+                (root.real, root.imag),
+                xytext=(5, 6),
+                textcoords="offset points",
+                color=style["color"],
+            )
+    sizes = [abs(root) for root, _ in (*zeros, *poles) if root] or [1.0]
+    if max(sizes) > 100 * min(sizes):
+        for scale in (axes.set_xscale, axes.set_yscale):
+            scale("symlog", linthresh=max(min(sizes), max(sizes) / 1e4))
+    left, right = axes.get_xlim()
+    left, right = min(left, -0.15 * (right - left)), max(right, 0.15 * (right - left))
+    axes.axvspan(0, right, color=RED, alpha=0.07, linewidth=0, label="RHP")
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    axes.set_xlim(left, right)
+    axes.legend()
+    return axes.figure
+
+
+def surface(grid: dict[str, Any], values: Any, label: str) -> Any:
+    """A curve for one parameter, and a colour map for two. Points that fail are left blank."""
+    (name, x), *rest = grid.items()
+    finite = values[numpy.isfinite(values)]
+    wide = finite.size > 0 and finite.min() > 0 and finite.max() > 30 * finite.min()
+    if not rest:
+        axes = _axes(name, label)
+        axes.plot(x, values, color=BLUE, marker="." if len(x) < 30 else None)
+        axes.set_yscale("log" if wide else "linear")
+        return axes.figure
+    axes = _axes(name, rest[0][0])
+    axes.grid(False)
+    mesh = axes.pcolormesh(
+        x,
+        rest[0][1],
+        numpy.ma.masked_invalid(values.T),
+        norm="log" if wide else "linear",
+        shading="nearest",
+        rasterized=True,
+    )
+    axes.figure.colorbar(mesh, label=label)
+    return axes.figure
+
+
+def singular_values(frequencies: Any, gains: Any, bound: float, label: str) -> Any:
+    axes = _axes("frequency", "singular values of " + label)
+    for k in range(gains.shape[1]):
+        axes.loglog(
+            frequencies,
+            gains[:, k],
+            color=BLUE,
+            alpha=1 if k == 0 else 0.45,
+            label=("largest", "others", None)[min(k, 2)],
+        )
+    if bound > 0:
+        axes.axhline(bound, color=RED, linestyle="--", label=f"lower bound {bound:.5g}")
+    top = max(numpy.nanmax(gains), bound)
+    axes.set_ylim(max(min(numpy.nanmin(gains), bound or top) / 2, top / 1e6), top * 2)
+    axes.legend()
+    return axes.figure
+
+
+def crossover_band(curves: Sequence[tuple[str, Any, Any, Sequence[tuple[float, float]]]], margin: float) -> Any:
+    """For each loop: (label, frequencies, largest margin in degrees, allowed intervals)."""
+    axes = _axes("crossover frequency", "largest phase margin (degrees)")
+    for k, (label, frequencies, margins, intervals) in enumerate(curves):
+        (line,) = axes.semilogx(frequencies, margins, label=label, color=(BLUE, GREEN, "#8a5fb0", "#d08a00")[k % 4])
+        for n, (low, high) in enumerate(intervals):
+            axes.axvspan(
+                max(low, frequencies[0]),
+                min(high, frequencies[-1]),
+                color=line.get_color(),
+                alpha=0.12,
+                linewidth=0,
+                label=None if k or n else "allowed",
+            )
+    axes.axhline(margin, color=RED, linestyle="--", label=f"margin of {margin:g}°")
+    axes.margins(x=0)
+    axes.legend()
+    return axes.figure
+
+
+def image(figure: Any, format: str) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format=format, dpi=150)
+    return stream.getvalue()
+
+
+def block(figure: Any, caption: str) -> Figure:
+    return Figure(image(figure, "svg").decode(), image(figure, "pdf"), caption)
