@@ -50,7 +50,7 @@ class Point:
             value.evalf(6) if value.is_constant and (self.prime.degree > 1 or value.size > 12) else to_expr(value)
         )
 
-    @property
+    @cached_property
     def approximation(self) -> complex:
         """A rough value for ordering, and 0 with parameters."""
         if self.prime.isolation is None:

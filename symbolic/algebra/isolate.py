@@ -17,7 +17,7 @@ from symbolic.algebra.display import frac_expr
 from symbolic.algebra.factor import factor
 from symbolic.algebra.field import Field, join
 from symbolic.algebra.frac import ONE, Frac, S, polynomial
-from symbolic.algebra.lazy import Evaluation, ball_polynomial
+from symbolic.algebra.lazy import ball_polynomial
 from symbolic.algebra.names import Name, Named
 from symbolic.algebra.scalar import Scalar
 from symbolic.errors import TooLarge, Undecided
@@ -236,7 +236,7 @@ class RootAtom(Algebraic):
             if len(factors) == 1:
                 break
             with balls.precision(bits):
-                factors = [p for p in factors if not balls.is_nonzero(Evaluation(p, self.root * self.scale).ball())]
+                factors = [p for p in factors if not balls.is_nonzero(ball_polynomial(p.coefficients())(self.ball()))]
         (own,) = factors
         return own
 

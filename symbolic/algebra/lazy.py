@@ -72,7 +72,10 @@ class Lazy(Scalar):
     def __truediv__(self, other: Any) -> Any:
         if other is self:
             return Frac.of(1)
-        return Operation("/", self, other) if isinstance(other, Lazy) else self * (1 / Frac.of(other))
+        other = _scalar(other)
+        if other is None:
+            return NotImplemented
+        return Operation("/", self, other) if isinstance(other, Lazy) else self * (1 / other)
 
     def __rtruediv__(self, other: Any) -> Any:
         other = Frac.of(other)

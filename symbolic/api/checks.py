@@ -14,7 +14,8 @@ from symbolic.algebra.names import Name
 from symbolic.api.result import Result, checked_digits
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.progress import step
-from symbolic.proofs.opinion.functions import Plant, number
+from symbolic.proofs.opinion.functions import number
+from symbolic.proofs.opinion.plant import Plant
 from symbolic.proofs.sampling import sample_point
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, listed, paragraph

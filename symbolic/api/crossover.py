@@ -24,6 +24,7 @@ from symbolic.api.system import System, as_system, context_blocks, read_values
 from symbolic.api.values import Symbols, Value, in_symbols
 from symbolic.errors import InputError, NotApplicable
 from symbolic.proofs.opinion import functions, laurent, response
+from symbolic.proofs.opinion.plant import Plant
 from symbolic.reading.objects import read_scalar
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas
@@ -221,7 +222,7 @@ class Crossover(Result):
                     opinion.compare(opinion.plant(loop.function).at(x)[0, 0], 1 / (plant.at(x) ** -1)[k, k])
                     loop._compare(opinion)
             for rows, zeros in self.row_sets.items():
-                part = functions.Plant(
+                part = Plant(
                     lambda y, r=rows: mp.matrix([plant.at(y).tolist()[i - 1] for i in r]),
                     plant.denominators,
                     plant.growth,

@@ -29,7 +29,7 @@ from symbolic.api.values import Value
 from symbolic.errors import InputError, NotApplicable, RhpError
 from symbolic.proofs.loop import Loop
 from symbolic.proofs.opinion import limits as opinion_limits
-from symbolic.proofs.opinion.functions import Plant
+from symbolic.proofs.opinion.plant import Plant
 from symbolic.reading.objects import read_matrix
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas

@@ -109,7 +109,7 @@ def _summary(case: Case, digits: int) -> list[Block]:
             if len(shares) == 1 and not entry.optimum
             else [f"The {kind}s together force"]
         )
-        size = ["to at least ", best.evalf(min(digits, 3))] if best._is_number else ["up to the bound below"]
+        size = ["to at least ", best.evalf(digits)] if best._is_number else ["up to the bound below"]
         words += [
             " ",
             *cause,

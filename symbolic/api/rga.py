@@ -19,7 +19,7 @@ from symbolic.algebra.names import named, to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.result import Result
-from symbolic.api.showing import condition_blocks, matrix_data, matrix_equation, sympy_matrix, with_definitions
+from symbolic.api.showing import condition_blocks, matrix_data, matrix_equation, sympy_matrix, with_decimals, with_definitions
 from symbolic.api.system import System, as_system, context_blocks, read_frequency, read_values
 from symbolic.api.values import Value
 from symbolic.errors import InputError, NotApplicable
@@ -33,6 +33,7 @@ from symbolic.structure import uncertainty as bounds
 from symbolic.systems.local import order_of
 from symbolic.systems.sampled import frequency_grid, frequency_response
 
+_BOUND = Math("bound", r"\text{bound}")
 _STARRED = {"both": "κ^*", "input": "κ_I^*", "output": "κ_O^*"}
 
 
@@ -218,7 +219,7 @@ class RelativeGains(Result):
         symbols = self._system._symbols
         blocks = [
             paragraph("At ", notation("ω = "), self.frequency, ":"),
-            matrix_equation("Λ", self._array, symbols, digits),
+            *with_decimals("Λ", self._array, symbols, digits),
         ]
         for name, sums in (
             ("row sums", theory.row_sums(self._array).T),
@@ -246,7 +247,9 @@ class RelativeGains(Result):
             blocks.append(
                 paragraph(estimate.case[0].upper() + estimate.case[1:] + ": ", notation(estimate.formula), ending)
             )
-            blocks += [] if value is None else [_line(Math("bound", r"\text{bound}"), value, digits)]
+            long = isinstance(value, Value) and value._is_number and value._brief(digits).is_Float
+            shown = Equation(_BOUND, value.evalf(digits), "≈") if long and isinstance(value, Value) else None
+            blocks += [] if value is None else [shown or _line(_BOUND, value, digits)]
             blocks += (
                 [paragraph("It needs ", sympy.Lt(to_expr(estimate.proviso), 1, evaluate=False), ".")]
                 if estimate.proviso

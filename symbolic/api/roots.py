@@ -17,7 +17,7 @@ from symbolic.algebra.lazy import Held, evaluate
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import Name, Named
 from symbolic.api.checks import Check, Opinion
-from symbolic.api.showing import matrix_data, matrix_equation, sympy_matrix, with_definitions
+from symbolic.api.showing import matrix_data, matrix_equation, sympy_matrix, with_decimals, with_definitions
 from symbolic.api.values import Definition, Value, definitions_of
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
 from symbolic.proofs.opinion import functions, laurent
@@ -123,9 +123,7 @@ class Root(_Located):
     @cached_property
     def definitions(self) -> dict[str, Definition]:
         """The names in `expr` and in the directions."""
-        return definitions_of(
-            [self.expr, self.input_directions, self.output_directions] if self.region == "rhp" else [self.expr]
-        )
+        return definitions_of([self.expr, self.input_directions, self.output_directions])
 
     def check(self, digits: int = 50) -> Check:
         """Find the root, its multiplicity and its directions again in mpmath."""
@@ -167,7 +165,7 @@ class Root(_Located):
             return Equation(left, shown, "∝")
         basis = Mat.beside(self._basis(where))
         if all(x.is_constant for x in basis):
-            return matrix_equation(left, self._directions(where), self._symbols, digits)
+            return with_decimals(left, self._directions(where), self._symbols, digits)[0]
         return Equation(
             left, sympy_matrix(basis, self._symbols, where[0] + "_" + self._point.name.replace("_", ""), left.text), "∝"
         )

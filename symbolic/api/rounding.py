@@ -6,6 +6,7 @@ more digits is moved by about half a unit of its last place, and the roots are c
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Iterator
 
@@ -27,9 +28,10 @@ KINDS: tuple[Kind, ...] = ("zero", "pole")
 def rounding_warnings(system: System) -> list[str]:
     if not system._has_decimals or system.parameters:
         return []
-    digits = {
-        n: k for part in system._model for n in part.atoms(sympy.Rational) if (k := decimal_digits(n)) >= MIN_DIGITS
+    numbers = {
+        n for part in system._model for x in part.flat() for n in ((x,) if x.is_Rational else x.atoms(sympy.Rational))
     }
+    digits = {n: k for n in numbers if (k := decimal_digits(n)) >= MIN_DIGITS}
     if not digits:
         return []
     try:
@@ -38,17 +40,22 @@ def rounding_warnings(system: System) -> list[str]:
             return []
         nearby = [_jittered(system, digits, precision, seed) for seed in (1, 2)]
         return list(_findings(system._structure, nearby, f"the data's own precision (about {precision} digits)"))
-    except RhpError:
+    except (RhpError, ArithmeticError):
         return []
 
 
 def _is_suspect(plant: Structure, precision: float) -> bool:
     zeros, poles = ([p for p in plant.roots(kind).points if p.region != "axis"] for kind in KINDS)
-    reach = 10 * precision * max((abs(p.approximation) for p in zeros + poles), default=0)
+    sizes = sorted(abs(p.approximation) for p in zeros + poles) or [0.0]
+    reach = 10 * precision * (sizes[-1] if precision < 1e-5 else sizes[len(sizes) // 2])
     unstable = [p for p in poles if p.region == "rhp"]
     return (
         any(abs(p.approximation.real) < reach for p in zeros + poles)
-        or any(abs(z.approximation - p.approximation) < 10 * reach for z in zeros for p in unstable)
+        or any(
+            abs(z.approximation - p.approximation) < reach + 30 * precision * abs(p.approximation)
+            for z in zeros
+            for p in unstable
+        )
         or any(plant.poles.counts[p.prime] > 1 for p in plant.poles.points if p.region != "lhp")
     )
 
@@ -56,10 +63,10 @@ def _is_suspect(plant: Structure, precision: float) -> bool:
 def _jittered(system: System, digits: dict[sympy.Rational, int], precision: int, seed: int) -> Structure:
     generator = random.Random(seed)
     moved = {}
-    for size in sorted({abs(n) for n in digits}):
+    for size in sorted({abs(n) for n in digits}, key=lambda n: (n.p, n.q)):
         places = max(digits.get(size) or digits[-size], precision)
-        unit = sympy.Integer(10) ** (int(sympy.floor(sympy.log(size, 10).evalf(30))) + 1 - places)
-        moved[size] = size + unit * sympy.Rational(generator.choice((-5, -4, -3, 3, 4, 5)), 10)
+        unit = sympy.Integer(10) ** (math.floor(math.log10(size.p) - math.log10(size.q)) - places)
+        moved[size] = size + unit * generator.choice((-5, -4, -3, 3, 4, 5))
         moved[-size] = -moved[size]
     return System._of(tuple(part.xreplace(moved) for part in system._model), Reading(), None)._structure
 

@@ -21,7 +21,7 @@ from symbolic.api.system import System, as_system, context_blocks, read_values
 from symbolic.api.values import Symbols, in_symbols
 from symbolic.errors import InputError
 from symbolic.limits.problem import MAPS, Form, Problem, map_shape
-from symbolic.proofs.opinion.functions import Plant
+from symbolic.proofs.opinion.plant import Plant
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Math, notation
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -54,6 +55,16 @@ def matrix_equation(left: str | Math, matrix: Mat, symbols: Symbols, digits: int
         _unwrapped(sympy.ImmutableMatrix(matrix.height, matrix.width, [_decimals(x, digits) for x in matrix])),
         "≈",
     )
+
+
+def with_decimals(left: str | Math, matrix: Mat, symbols: Symbols, digits: int) -> list[Block]:
+    """A constant matrix exactly, and in decimals too where that adds something."""
+    block = matrix_equation(left, matrix, symbols, digits)
+    whole = all(isinstance(x, Frac) and x.is_rational and x.rational.q == 1 for x in matrix)
+    if not isinstance(block, Equation) or block.relation != "=" or whole or not all(x.is_constant for x in matrix):
+        return [block]
+    decimals = _unwrapped(sympy.ImmutableMatrix(*matrix.shape, [_decimals(x, digits) for x in matrix]))
+    return [replace(block, approximation=decimals)] if 1 in matrix.shape else [block, Equation(block.left, decimals, "≈")]
 
 
 def _unwrapped(matrix: sympy.MatrixBase) -> Any:

@@ -172,7 +172,11 @@ class System(Result):
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(sorted({name for part in self._model for name in parameters_of(part)}))
+        return tuple(
+            sorted(
+                {name for part in self._model for x in part.flat() if not x.is_Rational for name in parameters_of(x)}
+            )
+        )
 
     @property
     def assumptions(self) -> tuple[sympy.Basic, ...]:

@@ -215,7 +215,9 @@ class Value(Result):
         """For a table: the short formula with its decimals."""
         brief = self._brief(digits)
         return (
-            brief if brief.is_Integer or brief.is_Float or not self._is_number else (brief, " ≈ ", self.evalf(digits))
+            brief
+            if brief.is_Integer or brief.is_Float or not self._is_number
+            else (brief, " = " if sympy.Rational(str(self.evalf(digits))) == brief else " ≈ ", self.evalf(digits))
         )
 
     def _equation(self, left: Math, digits: int, relation: str = "=") -> Equation:

@@ -25,6 +25,7 @@ from symbolic.limits.fitting import Fraction
 from symbolic.limits.pick import Interpolation, interpolation
 from symbolic.limits.problem import Form
 from symbolic.progress import step
+from symbolic.systems.local import order_of
 from symbolic.systems.spectral import Outer, scalar_outer
 from symbolic.systems.structure import structure
 
@@ -49,6 +50,7 @@ class _Relaxed:
     epsilon: Frac
     delta: Frac
     eta: Frac
+    blocking: bool = False  # make X vanish at s = 0 in every direction, which rounding preserves
 
     def sigma(self, s: Any) -> Any:
         return (s + self.epsilon) / (s * self.delta + 1)
@@ -57,6 +59,7 @@ class _Relaxed:
     def form(self) -> Form:
         given, back = self.given, (S - self.epsilon) / (1 - S * self.delta)
         parts = [given.plant.matrix, _squared(given.W.matrix.T, self.eta).T, _squared(given.V.matrix, self.eta)]
+        parts[1] = parts[1] * (1 + 2 * self.epsilon / S) if self.blocking and not self.epsilon.is_zero() else parts[1]
         field = common_field(x for part in parts for x in part)
         G, W, V = (part.into(field).at(back) for part in parts)
         return Form(given.core, structure(G), W, V, given.transposed, lenient=True)
@@ -89,9 +92,9 @@ def _touches_axis(form: Form) -> bool:
     return any(roots.within("axis") for roots in _root_sets(form))
 
 
-def _relaxation(form: Form, level: Frac, proper: bool) -> _Relaxed:
+def _relaxation(form: Form, level: Frac, proper: bool, blocking: bool) -> _Relaxed:
     """The mildest ε, δ and η found whose optimum is at most `level`."""
-    plain = _Relaxed(form, ZERO, ZERO, ONE)
+    plain = _Relaxed(form, ZERO, ZERO, ONE, blocking)
     sizes = [abs(p.approximation) for roots in _root_sets(plain.form) for p in roots.points if p.region == "rhp"] or [
         1.0
     ]
@@ -121,8 +124,14 @@ def candidates(form: Form, best: Frac, slack: Frac, proper: bool) -> Iterator[Ma
     """Controllers that should have a norm below best + slack, the shortest first. None is verified here."""
     if form.core != "KS" and not form.plant.is_invertible:
         raise NotApplicable("A controller for this map needs a square invertible G. KS takes a plant of any shape.")
+    yield from _candidates(form, best, slack, proper, blocking=False)
+    if any((order_of(weight.matrix, S) or 0) < 0 for weight in (form.W, form.V)):
+        yield from _candidates(form, best, slack, proper, blocking=True)
+
+
+def _candidates(form: Form, best: Frac, slack: Frac, proper: bool, blocking: bool) -> Iterator[Mat]:
     with step("choosing the roll-off"):
-        relaxed = _relaxation(form, best + slack * fmpq(11, 20), proper)
+        relaxed = _relaxation(form, best + slack * fmpq(11, 20), proper, blocking)
     gamma, spare = decimal(best + slack * fmpq(7, 10)), decimal(slack / 5, 1)
     needed = form.core == "S" and (form.plant.matrix.height > 1 or not relaxed.data.moduli)
     for extra in (spare,) if needed else (ZERO, spare):

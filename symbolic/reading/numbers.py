@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 import sympy
+from flint import fmpz
 
 from symbolic.errors import InputError, TooLarge
 
@@ -47,5 +48,4 @@ def decimal_digits(value: sympy.Rational) -> int:
     """The significant digits of a terminating decimal fraction, and 0 for any other number."""
     if value.q == 1 or pow(10, value.q.bit_length(), value.q):
         return 0
-    places = max(sympy.multiplicity(2, value.q), sympy.multiplicity(5, value.q))
-    return int(sympy.integer_log(abs(value.p) * 10**places // value.q, 10)[0]) + 1
+    return len(str(fmpz(abs(value.p) * 10 ** value.q.bit_length() // value.q)).rstrip("0"))

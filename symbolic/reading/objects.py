@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,12 +10,13 @@ import sympy
 
 from symbolic.algebra.names import Name
 from symbolic.errors import InputError
-from symbolic.reading.numbers import exact_number, is_number
+from symbolic.reading.numbers import decimal, exact_number, is_number
 from symbolic.reading.operations import Matrix, rectangular
 from symbolic.reading.text import Reading, read_assumptions, read_text
 
 Model = tuple[Matrix, ...]  # (G,) or (A, B, C, D)
 S = sympy.Symbol("s")
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 
 
 def read_model(value: Any, reading: Reading) -> Model:
@@ -122,6 +124,9 @@ def read_matrix(value: Any, reading: Reading) -> Matrix:
 
 
 def read_scalar(value: Any, reading: Reading) -> sympy.Expr:
+    if isinstance(value, str) and _PLAIN_NUMBER.fullmatch(value):
+        reading.has_decimals |= not value.lstrip("+-").isdigit()
+        return decimal(value)
     if isinstance(value, str):
         value = read_text(value, reading)
         if value.is_Matrix and value.shape != (1, 1):

@@ -72,6 +72,10 @@ class Equation(Block):
     relation: str = "="
     approximation: Any = None
 
+    @property
+    def is_decimal_exact(self) -> bool:
+        return getattr(self.right, "is_Rational", False) and sympy.Rational(str(self.approximation)) == self.right
+
 
 @dataclass(frozen=True, repr=False)
 class Table(Block):

@@ -160,6 +160,6 @@ def lines(block: Equation) -> list[str]:
         found, used = [formulas.latex(right)], width(right)
     found[0] = f"{relation} {found[0]}"
     if block.approximation is not None:
-        tail = rf"\approx {Math.of(block.approximation).latex}"
+        tail = ("= " if block.is_decimal_exact else r"\approx ") + Math.of(block.approximation).latex
         found = [*found, tail] if used + width(block.approximation) > LINE else [*found[:-1], f"{found[-1]} {tail}"]
     return found

@@ -77,7 +77,7 @@ class _Text(StrPrinter):  # type: ignore[misc]
         return "[" + "; ".join(", ".join(self._print(x) for x in row) for row in expr.tolist()) + "]"
 
     def _print_Relational(self, expr: sympy.Rel) -> str:
-        return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"
+        return f"{self._print(expr.lhs)} {expr.rel_op.replace('==', '=')} {self._print(expr.rhs)}"
 
     def _print_Or(self, expr: sympy.Or) -> str:
         return " or ".join(map(self._print, expr.args))

@@ -48,7 +48,9 @@ def _math(part: Inline) -> str:
 
 def _equation(block: Equation) -> list[str]:
     start = f"  {block.left.text} {block.relation} "
-    tail = "" if block.approximation is None else f" ≈ {_math(block.approximation)}"
+    tail = (
+        "" if block.approximation is None else f" {'=' if block.is_decimal_exact else '≈'} {_math(block.approximation)}"
+    )
     if not isinstance(block.right, sympy.MatrixBase) or min(block.right.shape) < 2:
         return [start + _math(block.right) + tail]
     cells = [[formulas.text(x) + "," for x in row] for row in block.right.tolist()]

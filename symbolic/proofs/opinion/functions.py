@@ -1,9 +1,9 @@
-"""Rational matrices in floating point, and the places where they may have roots."""
+"""Numbers, polynomials and matrices in mpmath."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import zip_longest
 from typing import Any
 
@@ -44,16 +44,16 @@ def value(p: Polynomial, x: Any) -> Any:
     return mp.polyval(p[::-1], x)
 
 
-def _fraction(expr: sympy.Expr) -> tuple[Polynomial, Polynomial]:
+def fraction(expr: sympy.Expr) -> tuple[Polynomial, Polynomial]:
     if not expr.has(sympy.Symbol("s")):
         return [number(expr)], [mp.one]
     if expr.is_Symbol:
         return [mp.zero, mp.one], [mp.one]
     if expr.is_Pow:
-        above, below = _fraction(expr.base)[:: 1 if expr.exp > 0 else -1]
+        above, below = fraction(expr.base)[:: 1 if expr.exp > 0 else -1]
         return reduce(times, [above] * abs(expr.exp)), reduce(times, [below] * abs(expr.exp))
-    above, below = _fraction(expr.args[0])
-    for top, bottom in map(_fraction, expr.args[1:]):
+    above, below = fraction(expr.args[0])
+    for top, bottom in map(fraction, expr.args[1:]):
         if expr.is_Mul:
             above = times(above, top)
         else:
@@ -85,8 +85,12 @@ def distinct_roots(p: Polynomial) -> list[Any]:
     while b:
         quotient, rest = _divide(a, b)
         a, b = b, _trimmed(rest, max(map(abs, a)) + max(map(abs, b)) * max(map(abs, quotient)))
+    simple = _divide(p, a)[0][::-1]
     try:
-        return list(mp.polyroots(_divide(p, a)[0][::-1], maxsteps=600, extraprec=mp.prec))
+        with mp.workdps(15):
+            rough = mp.polyroots(simple, maxsteps=600, extraprec=120 + 4 * len(simple), cleanup=False)
+        start = [root + mp.mpc(0, k + 1) * abs(root) / 10**14 for k, root in enumerate(rough)]
+        return list(mp.polyroots(simple, maxsteps=300, extraprec=mp.prec // 2, roots_init=start))
     except mp.NoConvergence:
         raise NotApplicable(
             "mpmath's root finder did not converge, so there is no second opinion. Ask for more digits."
@@ -125,79 +129,6 @@ def singular_values(matrix: Any) -> list[Any]:
         if 1 in (matrix.rows, matrix.cols)
         else list(mp.svd_c(matrix.apply(mp.mpc), compute_uv=False))
     )
-
-
-class Plant:
-    """A matrix function, a polynomial that clears all its minors, and a bound on its growth."""
-
-    def __init__(self, at: Function, denominators: list[Polynomial], growth: int) -> None:
-        self.at = at
-        self.denominators = denominators
-        self.growth = growth
-
-    @staticmethod
-    def of(model: Sequence[sympy.MatrixBase]) -> Plant:
-        """From (G,) or (A, B, C, D), without parameters."""
-        if len(model) == 4:
-            return Plant._from_state_space(*map(numbers, model))
-        entries = [[_fraction(x) for x in row] for row in model[0].tolist()]
-        denominators = [list(d) for row in entries for d in dict.fromkeys(tuple(d) for _, d in row)]
-        growth = max(max(len(n) - len(d) for row in entries for n, d in row), 0)
-        return Plant(
-            lambda x: mp.matrix([[value(n, x) / value(d, x) for n, d in row] for row in entries]), denominators, growth
-        )
-
-    @staticmethod
-    def _from_state_space(A: Any, B: Any, C: Any, D: Any) -> Plant:
-        coefficients, terms, term = [mp.one], [], mp.eye(A.rows)
-        for k in range(1, A.rows + 1):
-            terms.append(C * term * B)
-            term = A * term
-            coefficients.append(-mp.fsum(term[i, i] for i in range(A.rows)) / k)
-            term += coefficients[-1] * mp.eye(A.rows)
-        entries = [[[t[i, j] for t in terms] for j in range(D.cols)] for i in range(D.rows)]
-        return Plant(
-            lambda x: mp.matrix([[mp.polyval(p, x) for p in row] for row in entries]) / mp.polyval(coefficients, x) + D,
-            [coefficients[::-1]],
-            0,
-        )
-
-    @cached_property
-    def shape(self) -> tuple[int, int]:
-        sample = self.at(mp.mpc("0.7310", "0.3917"))
-        return sample.rows, sample.cols
-
-    @cached_property
-    def rank(self) -> int:
-        gains = singular_values(self.at(mp.mpc("0.7310", "0.3917")))
-        return sum(1 for gain in gains if gain > tiny() * max(gains))
-
-    @property
-    def T(self) -> Plant:
-        other = Plant(lambda x: self.at(x).T, self.denominators, self.growth)
-        vars(other).update({name: vars(self)[name] for name in ("pole_places", "places") if name in vars(self)})
-        return other
-
-    def __matmul__(self, other: Plant) -> Plant:
-        return Plant(
-            lambda x: self.at(x) * other.at(x), self.denominators + other.denominators, self.growth + other.growth
-        )
-
-    @cached_property
-    def pole_places(self) -> list[Any]:
-        return merged([root for d in dict.fromkeys(map(tuple, self.denominators)) for root in distinct_roots(list(d))])
-
-    @cached_property
-    def places(self) -> list[Any]:
-        """Points that include every pole and every zero."""
-        if not self.rank:
-            return []
-        left, right = mixer(self.rank, self.shape[0]), mixer(self.shape[1], self.rank)
-        degree = sum(len(d) - 1 for d in self.denominators) + self.rank * self.growth
-        minor = interpolated(
-            lambda x: mp.det(left * self.at(x) * right) * mp.fprod(value(d, x) for d in self.denominators), degree
-        )
-        return merged(self.pole_places + distinct_roots(minor))
 
 
 def side(point: Any) -> int:

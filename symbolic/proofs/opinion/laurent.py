@@ -10,29 +10,25 @@ from mpmath import mp
 from symbolic.errors import NotApplicable
 from symbolic.proofs.opinion.functions import Function, mixer, side, tiny
 
-POINTS = 16
+MAX_ORDER = 22
 
 
 def coefficients(function: Function, centre: Any) -> list[Any]:
     """[c₀, c₋₁, c₋₂, ...], ending with the last that is not negligible."""
-    radius, turns = mp.mpf(10) ** (-mp.dps // POINTS), mp.unitroots(POINTS)
+    near, far = (mp.mnorm(function(centre + mp.mpc(k, k) / 10 ** (mp.dps // 48 + 2)), 1) for k in (1, 2))
+    points = 16 if near <= far * 2**5.5 else 2 * MAX_ORDER + 4
+    radius, turns = mp.mpf(10) ** (-mp.dps // points), mp.unitroots(points)
     samples = [function(centre + radius * w) for w in turns]
-    rows, columns = samples[0].rows, samples[0].cols
-    found = [
-        mp.matrix(
-            [
-                [mp.fdot((y[i, j], turns[n * k % POINTS]) for n, y in enumerate(samples)) for j in range(columns)]
-                for i in range(rows)
-            ]
-        )
-        * (radius**k / POINTS)
-        for k in range(-1, POINTS // 2)
-    ]
+    entries = [[[y[i, j] for y in samples] for j in range(samples[0].cols)] for i in range(samples[0].rows)]
+    found = []
+    for k in range(-1, points // 2):
+        weights = [turns[n * k % points] for n in range(points)]
+        found.append(mp.matrix([[mp.fdot(entry, weights) for entry in row] for row in entries]) * (radius**k / points))
     floor = tiny() * max(max(mp.mnorm(c, 1) for c in found), tiny() ** 0.25)
     while len(found) > 2 and mp.mnorm(found[-1], 1) <= floor:
         found.pop()
-    if len(found) > POINTS // 2:
-        raise NotApplicable(f"The second opinion handles roots of multiplicity up to {POINTS // 2 - 2}.")
+    if len(found) > points // 2 or near > far * 2 ** (MAX_ORDER + 0.5):
+        raise NotApplicable("The second opinion cannot resolve a root of this multiplicity. Ask for more digits.")
     return found[1:]
 
 

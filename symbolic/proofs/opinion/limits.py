@@ -9,7 +9,7 @@ from typing import Any
 from mpmath import mp
 
 from symbolic.errors import NotApplicable
-from symbolic.proofs.opinion.functions import Function, Plant, merged, side, singular_values, tiny
+from symbolic.proofs.opinion.functions import Function, merged, side, singular_values, tiny
 from symbolic.proofs.opinion.laurent import (
     analytic_inverse,
     blocks,
@@ -19,6 +19,7 @@ from symbolic.proofs.opinion.laurent import (
     realization,
     svd,
 )
+from symbolic.proofs.opinion.plant import Plant
 
 
 def all_pass(plant: Plant, kind: str, where: str) -> Function:
@@ -91,13 +92,28 @@ class Matching:
     def _is_root(self, place: Any) -> bool:
         return len(coefficients(lambda x: self.pair(x)[0], place)) > 1
 
+    def _kernel(self, place: Any) -> Any:
+        """Rows that span the limit of G's left null space."""
+        step = tiny() ** 0.9
+        return svd(self.G.at(place + step))[0][:, self.G.rank :].H
+
     def share(self, place: Any, published: bool = False) -> Any:
-        square = self.W.shape[0] == self.W.shape[1] == self.W.rank and not published
+        deficient = self.at_zeros and self.G.rank < self.G.shape[0]
+        square = self.W.shape[0] == self.W.shape[1] == self.W.rank and not (published or deficient)
         data = self._data(place, square)
         if data is None:
             return mp.zero
         U, gains, _ = svd(data[0], tiny())
         a, b = (U[:, len(gains) :].H * part for part in data[1:])
+        if deficient:
+            null = self._kernel(place)
+            right = coefficients(lambda x: null * self.M(x), place)[0]
+            if side(place) == 0:
+                a, b = blocks([[a], [null]]), blocks([[b], [right]])
+            else:
+                frame = mp.eye(a.cols) if published else coefficients(lambda x: self.divisor(x) ** -1, place)[0]
+                mix = a * frame * pseudo_inverse(null * frame)
+                a, b = a - mix * null, b - mix * right
         if not square:
             weight = coefficients(self.W_mo, place)[0]
             if published:
@@ -158,9 +174,10 @@ def outer(V: Plant) -> Plant:
 
 def limit(forms: Sequence[tuple[str, Plant, Plant, Plant]], kind: str) -> Any:
     """`kind` is "bound", "published" or "optimum". The result is the largest over the rewritings."""
-    if kind != "optimum":
-        return max(Matching(*form).bound(kind == "published") for form in forms)
     core, G, W, V = forms[0]
+    roots = analytic_inverse(G.at, G.rank) if core in ("S", "2DOF") else G.at
+    if kind != "optimum" or not any(side(p) > 0 and len(coefficients(roots, p)) > 1 for p in G.places):
+        return max(Matching(*form).bound(kind == "published") for form in forms)
     if W.rank < W.shape[1]:
         raise NotApplicable("There is no second opinion on the optimum for a weight with fewer rows than columns.")
     return Matching(core, G, outer(W.T) if W.rank < W.shape[0] else W, outer(V) if V.rank < V.shape[1] else V).optimum()

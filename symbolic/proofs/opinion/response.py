@@ -9,16 +9,15 @@ from mpmath import mp
 
 from symbolic.proofs.opinion.functions import (
     Function,
-    Plant,
     distinct_roots,
     interpolated,
     merged,
     side,
     singular_values,
     tiny,
-    value,
 )
 from symbolic.proofs.opinion.laurent import blocks, coefficients
+from symbolic.proofs.opinion.plant import Plant
 
 
 def gain(function: Function, frequency: Any) -> Any:
@@ -61,11 +60,8 @@ class ClosedLoop:
     def __init__(self, G: Plant, K: Plant) -> None:
         self.G, self.K = G, K
         self.outputs = G.shape[0]
-        denominators = G.denominators + K.denominators
-        degree = sum(len(d) - 1 for d in denominators) + self.outputs * (G.growth + K.growth)
-        characteristic = interpolated(
-            lambda x: mp.det(self._difference(x)) * mp.fprod(value(d, x) for d in denominators), degree
-        )
+        degree = sum(k for _, k in G.poles + K.poles) + self.outputs * (G.growth + K.growth)
+        characteristic = interpolated(lambda x: mp.det(self._difference(x)) * G.clearing(x) * K.clearing(x), degree)
         self.places = merged(G.pole_places + K.pole_places + distinct_roots(characteristic))
 
     def _feedback(self, x: Any) -> Any:
