@@ -15,6 +15,7 @@ from symbolic.algebra.signs import open_part, possible_signs, vanishing_factors,
 from symbolic.errors import TooLarge, Undecided
 
 MAX_CONDITION_TERMS = 200
+MAX_IMPLIED_TERMS = 60
 
 
 def sign(x: Scalar, question: str, prefer: int = 1) -> int:
@@ -59,22 +60,30 @@ def text(relation: sympy.Basic) -> str:
 
 def nonzero_conditions(requirements: Iterable[Sequence[Frac]]) -> tuple[sympy.Basic, ...]:
     """What must be added to the assumptions so that each group holds a nonzero member."""
-    single: dict[sympy.Basic, None] = {}
-    either: list[list[list[sympy.Basic]]] = []
+    found: dict[frozenset[str], list[Frac]] = {}
     for group in requirements:
         if any(x.is_constant for x in group):
             continue
-        options = [[inequality(p, "!=") for p in _risky_parts(x)] for x in group]
-        shared = [c for c in options[0] if all(c in option for option in options)]
-        single.update(dict.fromkeys(shared))
-        options = [[c for c in option if c not in shared] for option in options]
-        if all(options) and 0 in possible_signs(sum(prod(_risky_parts(x), start=ONE) ** 2 for x in group)):  # type: ignore[arg-type]
-            either.append(options)
-    for options in either:
-        if not any(all(c in single for c in option) for option in options):
-            sides = [sympy.Mul(*(c.lhs - c.rhs for c in option)) for option in options]
-            single[sympy.Or(*(sympy.Ne(side, 0, evaluate=False) for side in sides))] = None
-    return tuple(single)
+        options = [{p.bare().key: p for p in _risky_parts(x)} for x in group]
+        shared = [key for key in options[0] if all(key in option for option in options)]
+        rests = [[p for key, p in option.items() if key not in shared] for option in options]
+        for clause in [[options[0][key]] for key in shared] + [[prod(rest, start=ONE) for rest in rests]] * all(rests):
+            found.setdefault(frozenset(p.bare().key for p in clause), clause)
+    kept: list[list[Frac]] = []
+    for clause in sorted(found.values(), key=lambda clause: (len(clause), sum(p.size for p in clause))):
+        if not _is_implied(clause, [other[0] for other in kept if len(other) == 1]):
+            kept.append(clause)
+    return tuple(sympy.Or(*(inequality(p, "!=") for p in clause)) for clause in kept)
+
+
+def _is_implied(clause: list[Frac], nonzero: list[Frac]) -> bool:
+    """True when the members cannot all vanish where the others do not."""
+    if (len(clause) == 1 and not nonzero) or sum(len(p.num) for p in (*clause, *nonzero)) > MAX_IMPLIED_TERMS:
+        return False
+    from symbolic.algebra.smt import is_possible
+
+    facts = frozenset().union(*(p.field.facts for p in (*clause, *nonzero)))
+    return not is_possible([*((p, "==") for p in clause), *((p, "!=") for p in nonzero)], facts, patience=0.2)
 
 
 def _risky_parts(x: Frac) -> list[Frac]:

@@ -183,12 +183,15 @@ def _tidy(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.E
         if degree:
             expr = min(trig.forms(expr, tangents[atom], atom, degree), key=lambda form: len(str(form)))
     content, expr = expr.as_content_primitive(radical=False) if degrees else (sympy.S.One, expr)
-    s = sympy.Symbol("s")
     if LAPLACE in used:
-        expr = sympy.collect(expr, s, sympy.factor_terms if len(p.num) <= MAX_TIDIED_TERMS else None)
-        flip = expr.coeff(s, p.degree).could_extract_minus_sign()
-        if flip:
-            expr = sympy.collect(sympy.expand(-expr), s, sympy.factor_terms)
+        s, powers = sympy.Symbol("s"), defaultdict(list)
+        for term in sympy.Add.make_args(expr):
+            coefficient, power = term.as_independent(s, as_Add=False)
+            powers[power].append(coefficient)
+        flip = sympy.Add(*powers[s**p.degree]).could_extract_minus_sign()
+        sums = {power: sympy.Add(*(-c if flip else c for c in parts)) for power, parts in powers.items()}
+        tidy = sympy.factor_terms if len(p.num) <= MAX_TIDIED_TERMS and not p.is_numeric else lambda c: c
+        expr = sympy.Add(*(tidy(c) * power for power, c in sums.items()))
     else:
         terms = sympy.Add.make_args(expr)
         flip = 2 * sum(term.could_extract_minus_sign() for term in terms) > len(terms)
@@ -198,7 +201,7 @@ def _tidy(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.E
 
 def _grouped(expr: sympy.Expr) -> sympy.Expr:
     """A sum, collected in one symbol where that is clearly shorter."""
-    if not 3 < len(expr.args) <= MAX_TIDIED_TERMS or not expr.is_Add or expr.is_number:
+    if not 3 < len(expr.args) <= MAX_TIDIED_TERMS or not expr.is_Add or all(type(x) is not sympy.Symbol for x in expr.free_symbols):
         return expr
     keys = sorted(expr.free_symbols | expr.atoms(sympy.cos, sympy.sin), key=str)
     radicals = sorted((a for a in expr.atoms(sympy.Pow) if not a.exp.is_Integer), key=str)

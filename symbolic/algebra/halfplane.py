@@ -14,7 +14,7 @@ from symbolic.algebra.extremes import Root
 from symbolic.algebra.frac import ONE, ZERO, Frac, polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.lazy import Held
-from symbolic.algebra.names import to_expr
+from symbolic.algebra.names import Abbreviation, to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import possible_signs
 from symbolic.algebra.surds import imaginary_unit, sqrt
@@ -39,9 +39,18 @@ class Point:
     def value(self) -> Scalar:
         return self.prime.value(self)
 
-    @property
+    @cached_property
     def name(self) -> str:
         return self.prime.namer(self)
+
+    @cached_property
+    def abbreviated(self) -> Point:
+        """The same root, which stays a name in formulas if it is a radical in the parameters."""
+        if self.prime.degree == 1 or self.value.is_constant or not isinstance(self.value, Frac):
+            return self
+        twin = Point(self.prime, self.index, self.region, self.is_lower)
+        vars(twin).update(name=self.name, value=Abbreviation(self.name, f"a {self.prime.noun}", self.value))
+        return twin
 
     def __str__(self) -> str:
         """The root as short text, for messages."""

@@ -63,6 +63,15 @@ class Named(Lazy):
         return self.args[0]
 
 
+class Abbreviation(Named):
+    """A name that reports use for a closed form, and that `expanded` writes out."""
+
+
+def expanded(expr: sympy.Expr) -> sympy.Expr:
+    short = {x: to_expr(x.source.args[0]) for x in expr.atoms(Name) if isinstance(x.source, Abbreviation)}
+    return expr.xreplace(short) if short else expr
+
+
 def named(value: Scalar, name: str, meaning: str, limit: int = READABLE_SIZE) -> Scalar:
     """`value` under a name if it is lazy and too long to read. A formula in parameters gets more room."""
     too_long = value.size > (limit if value.is_constant else max(10 * limit, 1500))

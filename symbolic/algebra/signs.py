@@ -9,6 +9,7 @@ from symbolic.algebra.field import Fact
 from symbolic.algebra.frac import ONE, Frac, sign_of_constant
 from symbolic.algebra.scalar import Scalar
 
+MAX_TERMS = 600  # the decision procedure is not tried on a longer polynomial
 ANY = frozenset({-1, 0, 1})
 
 
@@ -77,6 +78,8 @@ def _decide(question: Fact, facts: frozenset[Fact]) -> frozenset[int]:
     for value, sign in ((p, 1), (-p, -1)):
         if _is_plainly_positive(value, facts):
             return frozenset({sign})
+    if len(p.num) > MAX_TERMS:
+        return ANY
     from symbolic.algebra.smt import is_possible  # z3 loads only when it is needed
 
     tests = ((1, p, ">"), (-1, -p, ">"), (0, p, "=="))

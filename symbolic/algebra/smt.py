@@ -20,14 +20,13 @@ from symbolic.algebra.frac import Frac
 from symbolic.algebra.quotient import Poly
 
 TIME_LIMIT_MS = 1500
-MAX_TERMS = 3000
 
 
-def is_possible(claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact]) -> bool:
+def is_possible(claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact], patience: float = 1) -> bool:
     """False only when `value relation 0` cannot hold for all the claims under the facts."""
-    if any(len(value.num) > MAX_TERMS for value, _ in claims):
-        return True
-    return bool(_Encoding(claims, facts).solver.check() != z3.unsat)
+    solver = _Encoding(claims, facts).solver
+    solver.set("timeout", int(TIME_LIMIT_MS * patience))
+    return bool(solver.check() != z3.unsat)
 
 
 def example(facts: Iterable[Fact]) -> dict[Atom, fmpq] | None:

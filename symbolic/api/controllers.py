@@ -21,16 +21,17 @@ from symbolic.api.limits import Limit, derive_bound, is_same
 from symbolic.api.loops import Norm, Verification, compare_loop, verify_setting
 from symbolic.api.result import Result
 from symbolic.api.setting import Setting
-from symbolic.api.showing import condition_blocks, matrix_equation, sympy_matrix, with_definitions
+from symbolic.api.showing import condition_blocks, in_decimals, matrix_equation, sympy_matrix, with_definitions
 from symbolic.api.system import System, pade_label, read_values, warn
 from symbolic.api.values import Value
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
 from symbolic.limits.analytic import Analytic, analytic
+from symbolic.limits.fitting import Candidate
 from symbolic.proofs.certified import proved_design
 from symbolic.reading.objects import read_scalar
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Math, heading, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, heading, notation, paragraph
 
 TOLERANCE = sympy.Rational(1, 100)
 ABSURD_GAIN = 10**6
@@ -54,6 +55,7 @@ class Controller(Result):
     _analytic: Analytic | None = None
     _best: Scalar | None = None  # the squared infimum that a rational design aims at
     _reason: str = ""  # why the analytic controller was not used
+    _candidate: Candidate | None = None
 
     _kind = "controller"
 
@@ -174,6 +176,14 @@ class Controller(Result):
             return opinion.verdict("closed-loop poles and a search of the frequency response")
 
     def _gains(self, digits: int) -> list[Block]:
+        found = self._candidate
+        if found and found.N and found.D:  # these decimals are exactly the controller that was verified
+            N, D = (sympy.ImmutableMatrix(*part.shape, [in_decimals(x, 40) for x in part]) for part in (found.N, found.D))
+            if self.K.shape == (1, 1):
+                return [Equation(notation("K(s)"), N[0, 0] / D[0, 0])]
+            name = "[K_1, K_2]" if self._setting.name == "2DOF" else "K"
+            lead = paragraph(notation(f"{name} = {'D⁻¹·N' if found.is_left else 'N·D⁻¹'}"), ", with exactly these decimals:")
+            return [lead, Equation(notation("N(s)"), N), Equation(notation("D(s)"), D)]
         parts = (("K_1", self.K1), ("K_2", self.K2)) if self._setting.name == "2DOF" else (("K", self.K),)
         return [block for name, part in parts for block in part._shown(name, digits)]
 
@@ -314,9 +324,9 @@ def _rational_design(setting: Setting, request: _Request, reason: str = "") -> C
         raise NotApplicable(
             f"{reason} A controller within a tolerance needs numbers. Give the parameters values (--at, or .at()).".strip()
         )
-    loop, best = proved_design(setting.problem, to_frac(request.tolerance or TOLERANCE), request.proper)
+    loop, best, candidate = proved_design(setting.problem, to_frac(request.tolerance or TOLERANCE), request.proper)
     return Controller(
-        Verification(setting, System._derived(loop.gains, setting.systems), loop), request, None, best, reason
+        Verification(setting, System._derived(loop.gains, setting.systems), loop), request, None, best, reason, candidate
     )
 
 

@@ -36,7 +36,7 @@ _THEOREMS = {
     ),
     ("2DOF", False): ("5.9", "output zero direction y of G", "a' = y'·W_mo(z)⁻¹", "b' = y'·V_mi(z)"),
 }
-MAX_SHOWN_VECTOR = 120
+MAX_SHOWN_VECTOR = 70
 
 
 def known_angles(limit: Limit) -> tuple[Angle, ...]:
@@ -106,6 +106,8 @@ def _share_steps(limit: Limit, share: Share, digits: int) -> list[Block]:
                 " is on the imaginary axis, and fixes the gain at its own frequency:",
             )
         )
+    elif limit._forms[0].is_trivial:
+        blocks.append(paragraph("At ", name, ", ", notation("a = b"), "."))
     elif a is not None and b is not None and not a.height:
         blocks.append(paragraph("The direction of ", name, " is outside what the weight sees, so it gives no bound."))
     elif (

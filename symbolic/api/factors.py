@@ -14,7 +14,7 @@ from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import named
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.result import Result
-from symbolic.api.roots import conditions_of
+from symbolic.api.roots import conditions_of, label
 from symbolic.api.showing import matrix_data, matrix_equation, sympy_matrix, with_definitions
 from symbolic.api.system import System, as_system
 from symbolic.api.values import Value
@@ -33,6 +33,15 @@ IDENTITIES = {
     ("pole", "output"): ("B_po", "G_so", "G = B_po⁻¹·G_so"),
     ("pole", "input"): ("B_pi", "G_si", "G = G_si·B_pi⁻¹"),
 }
+
+ELEMENTARY: list[Block] = [
+    paragraph("An elementary factor is ", notation("b(a, v) = I − 2·Re(a)/(s + ā)·vv'/(v'v)"), ".")
+]
+
+
+def is_elementary(blocks: list[Block]) -> bool:
+    """True when the blocks write a factor as a product of elementary ones."""
+    return any(isinstance(block, Equation) and isinstance(block.right, Math) for block in blocks)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,13 +127,23 @@ class Factorization(Result):
     def _identity(self) -> Math:
         return notation(IDENTITIES[self.kind, self.side][2])
 
-    def _factor_blocks(self, digits: int) -> list[Block]:
+    def _factor_blocks(self, digits: int, in_report: bool = False) -> list[Block]:
         """The product where it is short, and else its elementary factors."""
         name, symbols = IDENTITIES[self.kind, self.side][0], self._system._symbols
-        if all(isinstance(c, Frac) for m in self._factor.moduli for c in m) and len(self._factor.denominator) < 6:
+        count = len(self._factor.denominator) - 1
+        if all(isinstance(c, Frac) for m in self._factor.moduli for c in m) and count < 5:
             entries = self.all_pass._entries
-            if max(x.size for x in entries) < 250 or len(self._factor.denominator) < 2:
+            if max(x.size for x in entries) < 120 or not count:
                 return [matrix_equation(f"{name}(s)", entries, symbols, digits)]
+        if count == 1 and in_report:
+            (point,) = self._system._structure.roots(self.kind).within("rhp")
+            root, letter = label(point), "y" if self.side == "output" else "u"
+            return [
+                Equation(
+                    notation(f"{name}(s)"),
+                    Math(f"b({root.text}, {letter}({root.text}))", f"b({root.latex}, {letter}_{{{root.latex}}})"),
+                )
+            ]
         try:
             factors = self._elementary
         except (Undecided, TooLarge):
@@ -134,12 +153,13 @@ class Factorization(Result):
         ]
         for k, b in enumerate(factors, 1):
             blocks.append(Value(b.root, symbols)._equation(notation(f"a_{k}"), digits))
-            blocks += [matrix_equation(f"v_{k}", unit(b.direction), symbols, digits)] if b.direction.height > 1 else []
+            blocks += [matrix_equation(f"v_{k}", b.direction, symbols, digits)] if b.direction.height > 1 else []
         return blocks
 
     def _blocks(self, digits: int) -> list[Block]:
         rest = IDENTITIES[self.kind, self.side][1]
         blocks = [paragraph(self._identity, ", with"), *self._factor_blocks(digits)]
+        blocks += ELEMENTARY if is_elementary(blocks) else []
         if all(isinstance(x, Frac) for x in self.rest._entries):
             blocks += self.rest._shown(rest, digits)
         return with_definitions(blocks, digits)

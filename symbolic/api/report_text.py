@@ -6,25 +6,28 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
+from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.frac import Frac, S
 from symbolic.algebra.matrix import Mat
 from symbolic.api import explaining
+from symbolic.api.factors import ELEMENTARY, is_elementary
 from symbolic.api.roots import PLACES, Root, label
 from symbolic.api.showing import condition_blocks, with_definitions
 from symbolic.api.system import context_blocks
-from symbolic.api.values import Value
 from symbolic.errors import RhpError
 from symbolic.reading.objects import read_relations
 from symbolic.reading.text import Reading
 from symbolic.rendering import plots
-from symbolic.rendering.document import Block, Table, heading, listed, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Table, heading, listed, paragraph
 
 if TYPE_CHECKING:
+    from symbolic.api.limits import Limit
     from symbolic.api.report import Case, Entry, Report
 
 MAX_LISTED_STABLE = 12
 MAX_CHECKED_ORDER = 10
-CHECKED_DIGITS = 30
+MAX_CHECKS = 6
+CHECKED_DIGITS = 20
 _SOURCES = (
     "Theorem numbers are those of K. Havre, Studies on controllability analysis and control structure design, PhD thesis, NTNU, 1998, "
     "in the form corrected for matrix weights."
@@ -79,7 +82,7 @@ def _named_roots(roots: list[Root], kind: str, digits: int) -> list[Any]:
     inside = [root for root in roots if root.region == "rhp"]
     if not inside:
         return [f"no RHP {kind}"]
-    if len(inside) > 4 or any(not root._is_number and root._scalar and root._scalar.size > 30 for root in inside):
+    if len(inside) > 4 or any(not root._is_number and sympy.count_ops(root.expr) > 8 for root in inside):
         return [f"the RHP {kind}{'s' * (len(inside) > 1)} ", *listed([root._label for root in inside])]
     return [f"the RHP {kind}{'s' * (len(inside) > 1)} ", *listed([root._brief(digits) for root in inside])]
 
@@ -99,7 +102,7 @@ def _summary(case: Case, digits: int) -> list[Block]:
         "T": "the complementary sensitivity peak",
         "KS": "the peak gain from noise to the input",
     }
-    limited = [entry for entry in case.entries if entry.bound and entry.bound.expr != 0]
+    limited = [entry for entry in case.entries if entry.bound and not entry.bound._square.is_plainly_zero()]
     for entry in (entry for entry in limited if entry.setting.name in meanings and len(entry.setting.systems) == 1):
         best, shares = entry.optimum or entry.bound, entry.bound.shares  # type: ignore[union-attr]
         assert best is not None
@@ -109,7 +112,7 @@ def _summary(case: Case, digits: int) -> list[Block]:
             if len(shares) == 1 and not entry.optimum
             else [f"The {kind}s together force"]
         )
-        size = ["to at least ", best.evalf(digits)] if best._is_number else ["up to the bound below"]
+        size = ["to at least ", best.expr if best.expr.is_Integer else best.evalf(digits)] if best._is_number else ["up to the bound below"]
         words += [
             " ",
             *cause,
@@ -126,10 +129,14 @@ def _summary(case: Case, digits: int) -> list[Block]:
     return [paragraph(*words), Table(["norm", "lower bound", "optimum"], rows)]
 
 
-def _cell(value: Value | None, digits: int) -> Any:
+def _cell(value: Limit | None, digits: int) -> Any:
     if value is None:
         return "not known"
-    return value._cell(digits) if value._is_number or sympy.count_ops(value.expr) < 16 else "see below"
+    return (
+        value._cell(digits)
+        if value._is_number or (value._square.size < 400 and sympy.count_ops(value.expr) < 16)
+        else "see below"
+    )
 
 
 def _sections(case: Case, digits: int, paged: bool, figures: bool, level: int) -> list[Block]:
@@ -178,6 +185,11 @@ def _roots(case: Case, digits: int) -> list[Block]:
             )
             blocks += [root._equation(root._label, digits), *root._direction_blocks(digits)]
         stable = [root for root in roots if root.region == "lhp"]
+        long = {r._point.prime: None for r in stable if not r._is_number and r._point.prime.degree > 1}
+        for prime in long:
+            lead = f"The LHP {kind}s include " + ("all the" if prime.is_stable else "the other") + " roots of"
+            blocks += [paragraph(lead), Equation(notation("0"), polynomial_expr(prime.poly.numerator))]
+        stable = [root for root in stable if root._point.prime not in long]
         parts = [
             (root._brief(digits), f" ({root.multiplicity} times)" * (root.multiplicity > 1))
             for root in stable[:MAX_LISTED_STABLE]
@@ -200,10 +212,8 @@ def _roots(case: Case, digits: int) -> list[Block]:
 def _factors(case: Case, digits: int) -> list[Block]:
     blocks: list[Block] = []
     for factor in case.factors:
-        blocks += [paragraph("In ", factor._identity, ":"), *factor._factor_blocks(digits)]
-    if any("b(a_" in str(block) for block in blocks):
-        blocks.insert(0, paragraph("An elementary factor is ", notation("b(a, v) = I − 2·Re(a)/(s + ā)·vv'"), "."))
-    return blocks
+        blocks += [paragraph("In ", factor._identity, ":"), *factor._factor_blocks(digits, in_report=True)]
+    return ELEMENTARY + blocks if is_elementary(blocks) else blocks
 
 
 def _entry(entry: Entry, digits: int) -> list[Block]:
@@ -219,7 +229,7 @@ def _entry(entry: Entry, digits: int) -> list[Block]:
             "This holds where ", [c for c in entry.optimum.conditions if c not in entry.bound.conditions]
         )
     ending = "The exact optimum equals this bound." if entry.is_optimal else entry.refusal
-    return blocks + ([paragraph(ending)] if ending else [])
+    return with_definitions(blocks + ([paragraph(ending)] if ending else []), digits, helpers_only=True)
 
 
 def _unlimited(case: Case, digits: int) -> list[Block]:
@@ -260,8 +270,13 @@ def _verification(case: Case, paged: bool) -> list[Block]:
     if not paged or order > MAX_CHECKED_ORDER:
         return [paragraph(" ".join([*said, "For a second opinion in mpmath, use --check on a single bound."]))]
     checks = []
-    limits = [limit for entry in case.entries for limit in (entry.bound, entry.optimum) if limit and limit.expr != 0]
-    for limit in limits:
+    limits = [
+        limit
+        for entry in case.entries
+        for limit in (entry.bound, entry.optimum)
+        if limit and not limit._square.is_plainly_zero()
+    ]
+    for limit in limits[:MAX_CHECKS]:
         try:
             checks.append(limit.check(CHECKED_DIGITS))
         except RhpError:

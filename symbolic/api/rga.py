@@ -19,7 +19,14 @@ from symbolic.algebra.names import named, to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.result import Result
-from symbolic.api.showing import condition_blocks, matrix_data, matrix_equation, sympy_matrix, with_decimals, with_definitions
+from symbolic.api.showing import (
+    condition_blocks,
+    matrix_data,
+    matrix_equation,
+    sympy_matrix,
+    with_decimals,
+    with_definitions,
+)
 from symbolic.api.system import System, as_system, context_blocks, read_frequency, read_values
 from symbolic.api.values import Value
 from symbolic.errors import InputError, NotApplicable

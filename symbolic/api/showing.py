@@ -9,11 +9,12 @@ from typing import Any
 import sympy
 
 from symbolic.algebra.frac import Frac
+from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.algebra.matrix import Mat
-from symbolic.algebra.names import Name, named, to_expr
+from symbolic.algebra.names import Abbreviation, Name, named, to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.api.result import formulas_in
-from symbolic.api.values import Symbols, Value, definitions_of, in_symbols
+from symbolic.api.values import PRINTABLE_SIZE, Symbols, Value, definitions_of, in_symbols
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Equation, Math, listed, notation, paragraph
 
@@ -36,6 +37,8 @@ def matrix_equation(left: str | Math, matrix: Mat, symbols: Symbols, digits: int
     left = notation(left) if isinstance(left, str) else left
     constant = all(x.is_constant for x in matrix)
     numeric = constant or all(isinstance(x, Frac) and x.is_numeric for x in matrix)
+    if not numeric and max(x.size for x in matrix) > PRINTABLE_SIZE:
+        return paragraph(left, " has formulas that would fill pages. They are in the JSON output.")
     if not numeric or max((x.size for x in matrix), default=0) < (60 if constant else 400):
         exact = sympy_matrix(
             matrix,
@@ -52,7 +55,7 @@ def matrix_equation(left: str | Math, matrix: Mat, symbols: Symbols, digits: int
         )
     return Equation(
         left,
-        _unwrapped(sympy.ImmutableMatrix(matrix.height, matrix.width, [_decimals(x, digits) for x in matrix])),
+        _unwrapped(sympy.ImmutableMatrix(matrix.height, matrix.width, [in_decimals(x, digits) for x in matrix])),
         "≈",
     )
 
@@ -63,19 +66,21 @@ def with_decimals(left: str | Math, matrix: Mat, symbols: Symbols, digits: int) 
     whole = all(isinstance(x, Frac) and x.is_rational and x.rational.q == 1 for x in matrix)
     if not isinstance(block, Equation) or block.relation != "=" or whole or not all(x.is_constant for x in matrix):
         return [block]
-    decimals = _unwrapped(sympy.ImmutableMatrix(*matrix.shape, [_decimals(x, digits) for x in matrix]))
-    return [replace(block, approximation=decimals)] if 1 in matrix.shape else [block, Equation(block.left, decimals, "≈")]
+    decimals = _unwrapped(sympy.ImmutableMatrix(*matrix.shape, [in_decimals(x, digits) for x in matrix]))
+    return (
+        [replace(block, approximation=decimals)] if 1 in matrix.shape else [block, Equation(block.left, decimals, "≈")]
+    )
 
 
 def _unwrapped(matrix: sympy.MatrixBase) -> Any:
     return matrix[0, 0] if matrix.shape == (1, 1) else matrix
 
 
-def _decimals(x: Scalar, digits: int) -> sympy.Expr:
+def in_decimals(x: Scalar, digits: int) -> sympy.Expr:
     def number(c: Scalar) -> sympy.Expr:
         return (
             to_expr(c)
-            if isinstance(c, Frac) and c.is_rational and c.rational.q == 1 and abs(c.rational) < 10**digits
+            if isinstance(c, Frac) and c.is_rational and c.rational.q == 1 and abs(c.rational) < 10 ** min(digits, 7)
             else c.evalf(digits)
         )
 
@@ -89,11 +94,14 @@ def _decimals(x: Scalar, digits: int) -> sympy.Expr:
     return above / below
 
 
-def with_definitions(blocks: Sequence[Block], digits: int) -> list[Block]:
-    """The blocks, followed by the meaning of each name that they use."""
+def with_definitions(blocks: Sequence[Block], digits: int, helpers_only: bool = False) -> list[Block]:
+    """The blocks, followed by the meaning of each name that they use, or of each that is no root."""
     found = list(blocks)
+    stated = {block.left.text for block in blocks if isinstance(block, Equation)}
     for definition in definitions_of(formulas_in(blocks), deep=False).values():
         source = definition._named
+        if (definition.name in stated and source.polynomial() is None) or (helpers_only and isinstance(source, PolynomialRoot | Abbreviation)):
+            continue
         symbol, meaning = Name(source), definition.meaning
         start = ["Here ", symbol, *((" ≈ ", source.evalf(digits)) if source.is_constant else ()), f" is {meaning}"]
         coefficients = source.polynomial()

@@ -13,14 +13,15 @@ import sympy
 from symbolic.algebra import balls
 from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.isolate import PolynomialRoot
-from symbolic.algebra.names import Name, Named, to_expr
+from symbolic.algebra.names import Abbreviation, Name, Named, expanded, to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.api.result import Result, checked_digits
 from symbolic.errors import InputError
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Equation, Math
+from symbolic.rendering.document import Block, Equation, Math, paragraph
 
 Symbols = Mapping[str, sympy.Symbol]
+PRINTABLE_SIZE = 6000  # a longer formula in parameters is left out of reports
 READABLE_TEXT = 90  # a longer constant is shown in decimals only
 
 
@@ -157,7 +158,11 @@ class Value(Result):
     @cached_property
     def expr(self) -> sympy.Expr:
         """A sympy expression in the user's parameters. Its other names are in `definitions`."""
-        return sympy.oo if self._scalar is None else in_symbols(to_expr(self._scalar), self._symbols)
+        return sympy.oo if self._scalar is None else in_symbols(expanded(self._short), self._symbols)
+
+    @cached_property
+    def _short(self) -> sympy.Expr:
+        return sympy.oo if self._scalar is None else to_expr(self._scalar)
 
     @cached_property
     def definitions(self) -> dict[str, Definition]:
@@ -200,6 +205,10 @@ class Value(Result):
     )
     __lt__, __le__, __gt__, __ge__ = map(_compared, (operator.lt, operator.le, operator.gt, operator.ge))
 
+    @property
+    def _is_long(self) -> bool:
+        return self._scalar is not None and not self._is_number and self._scalar.size > PRINTABLE_SIZE
+
     def _brief(self, digits: int) -> sympy.Expr:
         """The formula if it is short or has parameters, and else its decimals."""
         if self._scalar is None or not self._is_number:
@@ -220,12 +229,15 @@ class Value(Result):
             else (brief, " = " if sympy.Rational(str(self.evalf(digits))) == brief else " ≈ ", self.evalf(digits))
         )
 
-    def _equation(self, left: Math, digits: int, relation: str = "=") -> Equation:
+    def _equation(self, left: Math, digits: int, relation: str = "=") -> Block:
+        if self._is_long:
+            return paragraph(left, " has a formula that would fill pages. It is in .expr and in the JSON output.")
+        if not self._is_number and any(isinstance(name.source, Abbreviation) for name in self._short.atoms(Name)):
+            return Equation(left, in_symbols(self._short, self._symbols), relation)
         if not self._is_number or self._scalar is None or self.expr.is_Integer and abs(self.expr) < 10**15:
             return Equation(left, self.expr, relation)
-        if len(formulas.text(self.expr)) > READABLE_TEXT or (
-            isinstance(self.expr, Name) and self.expr.name == left.text
-        ):
+        helpers = any(name.name == left.text or not isinstance(name.source, PolynomialRoot) or name.name[:2] not in ("z_", "p_") for name in self.expr.atoms(Name))
+        if helpers or len(formulas.text(self.expr)) > READABLE_TEXT:
             return Equation(left, self.evalf(digits), "≈" if relation == "=" else relation)
         return Equation(left, self.expr, relation, self.evalf(digits))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symbolic.algebra.extremes import maximum
 from symbolic.algebra.frac import ONE, ZERO
@@ -15,13 +15,15 @@ from symbolic.limits import boundary
 from symbolic.limits.pointwise import least_gain, through_weight
 from symbolic.limits.problem import Form, Problem
 from symbolic.progress import step
-from symbolic.systems.allpass import Site, constants
+from symbolic.systems.allpass import Site, abbreviated_rhp_factor, constants
 from symbolic.systems.directions import values
+
+MAX_MULTIPLIED_SIZE = 400
 
 
 @dataclass(frozen=True)
 class Share:
-    """One root's squared bound. `a` and `b` hold the rows a' and b', and are None on the axis."""
+    """One root's squared bound. `a` and `b` hold the rows a' and b', where the bound is formed from them."""
 
     point: Point
     square: Scalar
@@ -51,7 +53,7 @@ def lower_bound(problem: Problem, published: bool = False) -> Bound:
             ]
             best = maximum(option.square for option in options)
             chosen = next((option for option in options if option.square is best), options[0])
-            square = named(best, f"c_{len(shares) + 1}", f"the squared bound ‖b‖²/‖a‖² at {point.name}")
+            square = named(best, f"J_{len(shares) + 1}", f"the squared bound ‖b‖²/‖a‖² at {point.name}")
             shares.append(Share(point, square, chosen.a, chosen.b, any(option.is_sharp for option in options)))
     reason = obstacle(forms[0]) or (
         "" if all(s.is_sharp for s in shares) else "a weight is singular at a root on the axis"
@@ -118,6 +120,17 @@ def interpolation_rows(form: Form, point: Point, frame: bool = True) -> tuple[Ma
 
 
 def _share(form: Form, point: Point, published: bool) -> Share:
+    """Multiplied out where that is short. Otherwise radicals in the parameters stay whole."""
+    if form.is_trivial:
+        return Share(point, ONE)
+    share = _multiplied_share(form, point, published)
+    if share.square.is_constant or share.square.size < MAX_MULTIPLIED_SIZE:
+        return share
+    short = _multiplied_share(replace(form, locate=abbreviated_rhp_factor), point.abbreviated, published)
+    return replace(short, point=point) if short.square.size < 2 * share.square.size else share
+
+
+def _multiplied_share(form: Form, point: Point, published: bool) -> Share:
     alpha, b, weight = interpolation_rows(form, point, frame=not published)
     if published:
         rows = [(alpha.row(i), b.row(i)) for i in range(alpha.height)]

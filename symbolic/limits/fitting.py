@@ -21,6 +21,20 @@ MAX_SAMPLES = 400
 KEPT_BITS = 200
 
 
+@dataclass(frozen=True)
+class Candidate:
+    """K, and where it was rounded, the short polynomials with K = N·D⁻¹, or with `is_left` K = D⁻¹·N."""
+
+    K: Mat
+    N: Mat | None = None
+    D: Mat | None = None
+    is_left: bool = False
+
+    @property
+    def T(self) -> Candidate:
+        return Candidate(self.K.T, self.N and self.N.T, self.D and self.D.T, not self.is_left)
+
+
 class _Imprecise(Exception):
     """The balls have grown too wide."""
 
@@ -52,18 +66,15 @@ class Fraction:
             return
         raise TooLarge("The controller could not be recovered within the limit on precision. Loosen the tolerance.")
 
-    def rounded(self, digits: int) -> Mat:
+    def rounded(self, digits: int) -> Candidate:
         with balls.precision(self._bits):
-            stacked = Mat(
-                [
-                    polynomial([Frac.of(0 if c.contains(0) else balls.rounded(c, digits)) for c in entry.coeffs()])
-                    for entry in column.entries
-                ]
-                for column in self._columns
-            )
-        return (
-            stacked.part(columns=range(self._height, stacked.width)).solve(stacked.part(columns=range(self._height))).T
-        )
+            stacked = Mat([_rounded(entry, digits) for entry in column.entries] for column in self._columns).T
+        N, D = stacked.part(rows=range(self._height)), stacked.part(rows=range(self._height, stacked.height))
+        return Candidate(D.T.solve(N.T).T, N, D)
+
+
+def _rounded(entry: arb_poly, digits: int) -> Frac:
+    return polynomial([Frac.of(0 if c.contains(0) else balls.rounded(c, digits)) for c in entry.coeffs()])
 
 
 class _Samples:

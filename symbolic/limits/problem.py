@@ -192,6 +192,12 @@ class Form:
         """B_zo(W)."""
         return output_factor(self.W, "zero", self.locate)
 
+    @cached_property
+    def is_trivial(self) -> bool:
+        """True when a = b at every root, so that the limit is exactly 1 however irrational the roots are."""
+        unweighted = all(w.matrix.is_square and w.matrix.equals(Mat.identity(w.matrix.height)) for w in (self.W, self.V))
+        return self.core != "KS" and unweighted and not self.right_factor.chains
+
     def require_stabilizable(self) -> None:
         """Raise NotApplicable when a weight has an RHP pole that feedback around G cannot cancel."""
         if self.lenient:
@@ -239,7 +245,7 @@ class Form:
         groups = self.plant.requirements(kinds)
         if self.plant.roots(self.kind).within("rhp"):
             groups += self.W.requirements() + self.V.requirements()
-            if not self.V.is_invertible or self.V.poles.within("rhp"):
+            if not self.V.is_invertible:
                 groups += [group for _, local in self.divided_forms for group in local.requirements()]
         return groups
 

@@ -21,7 +21,7 @@ from symbolic.algebra.lazy import Held, evaluate
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.scalar import Scalar
 from symbolic.errors import NotApplicable
-from symbolic.limits.fitting import Fraction
+from symbolic.limits.fitting import Candidate, Fraction
 from symbolic.limits.pick import Interpolation, interpolation
 from symbolic.limits.problem import Form
 from symbolic.progress import step
@@ -120,7 +120,7 @@ def _relaxation(form: Form, level: Frac, proper: bool, blocking: bool) -> _Relax
     return trial
 
 
-def candidates(form: Form, best: Frac, slack: Frac, proper: bool) -> Iterator[Mat]:
+def candidates(form: Form, best: Frac, slack: Frac, proper: bool) -> Iterator[Candidate]:
     """Controllers that should have a norm below best + slack, the shortest first. None is verified here."""
     if form.core != "KS" and not form.plant.is_invertible:
         raise NotApplicable("A controller for this map needs a square invertible G. KS takes a plant of any shape.")
@@ -129,7 +129,7 @@ def candidates(form: Form, best: Frac, slack: Frac, proper: bool) -> Iterator[Ma
         yield from _candidates(form, best, slack, proper, blocking=True)
 
 
-def _candidates(form: Form, best: Frac, slack: Frac, proper: bool, blocking: bool) -> Iterator[Mat]:
+def _candidates(form: Form, best: Frac, slack: Frac, proper: bool, blocking: bool) -> Iterator[Candidate]:
     with step("choosing the roll-off"):
         relaxed = _relaxation(form, best + slack * fmpq(11, 20), proper, blocking)
     gamma, spare = decimal(best + slack * fmpq(7, 10)), decimal(slack / 5, 1)
@@ -143,7 +143,7 @@ def _candidates(form: Form, best: Frac, slack: Frac, proper: bool, blocking: boo
             for digits in DIGITS:
                 yield fraction.rounded(digits).T if flip else fraction.rounded(digits)
             if loop.is_rational:
-                yield loop.gain(S)
+                yield Candidate(loop.gain(S))
         except ZeroDivisionError:
             continue
 

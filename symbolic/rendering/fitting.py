@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
+from functools import lru_cache
 
 import sympy
 
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Equation, Math, Paragraph, Table, paragraph
 
-LINE = 66  # characters that fit beside a short left-hand side
+_RELATIONS = {"": "", "∝": r"\propto", "=": "=", "≥": r"\ge", "≤": r"\le", "≈": r"\approx", "→": r"\to"}
+MAX_ROWS = 24
+LINE = 74  # characters that fit beside a short left-hand side
 INLINE = 48
 
 
+@lru_cache(maxsize=4096)
 def width(expr: sympy.Basic) -> float:
     """About how many characters wide the typeset formula is."""
     if isinstance(expr, sympy.MatrixBase):
         return sum(max(map(width, expr[:, j])) + 2 for j in range(expr.cols)) + 2
     if expr.is_Rational:
-        return 1.5 * (expr < 0) + max(len(formulas.digits_of(abs(expr.p))), len(formulas.digits_of(expr.q)))
+        return 1.5 * (expr.p < 0) + max(len(formulas.digits_of(abs(expr.p))), len(formulas.digits_of(expr.q)))
     if expr.is_Symbol:
         stem, _, index = expr.name.partition("_")
         return (1.3 if formulas.latex(sympy.Symbol(stem)).count("{") == 0 else len(stem)) + 0.8 * len(index)
@@ -44,106 +47,106 @@ def width(expr: sympy.Basic) -> float:
 
 def fitted(blocks: Sequence[Block]) -> list[Block]:
     """The same document, in which only sums are wider than a line. Those can be broken."""
-    names = (sympy.Symbol(f"Xi_{k}") for k in count(1))
-    result: list[Block] = []
+    page, result = _Page(), list[Block]()
     for block in blocks:
-        parts: dict[sympy.Expr, sympy.Symbol] = {}
-        if isinstance(block, Equation) and isinstance(block.right, sympy.MatrixBase) and width(block.right) > LINE:
-            result += _entries(block, parts, names)
-        elif isinstance(block, Equation) and isinstance(block.right, sympy.Expr) and not block.right.is_Matrix:
-            result.append(replace(block, right=_narrowed(block.right, LINE, parts, names)))
-        elif isinstance(block, Paragraph):
-            result.append(Paragraph(tuple(_inline(part, INLINE, parts, names) for part in block.parts)))
-        elif isinstance(block, Table):
-            limit = 1.3 * LINE / len(block.header)
-            result.append(
-                Table(block.header, [[_inline(cell, limit, parts, names) for cell in row] for row in block.rows])
-            )
-        else:
-            result.append(block)
-        result += _definitions(parts, names)
+        for part in page.fit(block):
+            joined = _side_by_side(result[-1], part) if result else None
+            result[len(result) - bool(joined) :] = [joined or part]
+        result += page.definitions()
     return result
 
 
-def _entries(block: Equation, parts: dict[sympy.Expr, sympy.Symbol], names: Iterator[sympy.Symbol]) -> list[Block]:
-    matrix, left = block.right, block.left
-    if matrix.cols > 1 and len(matrix) > 36:
-        step = max(int(LINE // (max(map(width, matrix)) + 2)), 1)
+def _length(block: Equation) -> float:
+    right = len(block.right.text) if isinstance(block.right, Math) else width(block.right)
+    return min(len(block.left.text), 9) + 3 + right + (0 if block.approximation is None else 3 + width(block.approximation))
+
+
+def _side_by_side(first: Block, second: Block) -> Equation | None:
+    """Short equations share a line when the second is a matrix, which would waste most of its own."""
+    if not (isinstance(first, Equation) and isinstance(second, Equation) and isinstance(second.right, sympy.MatrixBase)):
+        return None
+    total = _length(first) + _length(second) + 4
+    if total > LINE:
+        return None
+    start = lines(first)[0].removeprefix(_RELATIONS[first.relation])
+    return Equation(first.left, Math("x" * int(total - 8), rf"{start},\qquad {second.left.latex} {lines(second)[0]}"), first.relation)
+
+
+class _Page:
+    """The names that have been given to long parts of formulas."""
+
+    def __init__(self) -> None:
+        self._names: dict[sympy.Expr, sympy.Symbol] = {}
+        self._defined = 0
+
+    def fit(self, block: Block) -> list[Block]:
+        if isinstance(block, Paragraph):
+            return [Paragraph(tuple(self._inline(part, INLINE) for part in block.parts))]
+        if isinstance(block, Table):
+            return [Table(block.header, [[self._inline(cell, 1.4 * LINE / len(block.header)) for cell in row] for row in block.rows])]
+        if isinstance(block, Equation) and isinstance(block.right, sympy.MatrixBase):
+            return self._entries(block) if width(block.right) > LINE or block.right.rows > MAX_ROWS else [block]
+        if isinstance(block, Equation) and isinstance(block.right, sympy.Expr):
+            return [replace(block, right=self._narrowed(block.right, LINE))]
+        return [block]
+
+    def _entries(self, block: Equation) -> list[Block]:
+        """A matrix in strips of columns if its entries are short, and else entry by entry."""
+        matrix, left = block.right, block.left
+        step = int(LINE // (max(map(width, matrix)) + 3))
+
+        def part(index: str, right: sympy.Basic) -> Equation:
+            return Equation(Math(left.text, f"[{left.latex}]_{{{index}}}"), right, block.relation)
+
+        if step < 2 or len(matrix) <= 9:
+            places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols)]
+            return [part(f"{i + 1}" + f",{j + 1}" * (matrix.cols > 1), self._narrowed(matrix[i, j], LINE)) for i, j in places]
         return [
-            Equation(
-                Math(
-                    left.text,
-                    rf"[{left.latex}]_{{{i + 1}:{min(i + 24, matrix.rows)},\,{j + 1}:{min(j + step, matrix.cols)}}}",
-                ),
-                matrix[i : i + 24, j : j + step],
-                block.relation,
-            )
-            for i in range(0, matrix.rows, 24)
+            part(f"{i + 1}:{min(i + MAX_ROWS, matrix.rows)},{j + 1}:{min(j + step, matrix.cols)}", matrix[i : i + MAX_ROWS, j : j + step])
+            for i in range(0, matrix.rows, MAX_ROWS)
             for j in range(0, matrix.cols, step)
         ]
-    return [
-        Equation(
-            Math(left.text, f"[{left.latex}]_{{{i + 1}{f',{j + 1}' * (matrix.cols > 1)}}}"),
-            _narrowed(matrix[i, j], LINE, parts, names),
-            block.relation,
-        )
-        for i in range(matrix.rows)
-        for j in range(matrix.cols)
-    ]
 
+    def _inline(self, part: object, limit: float) -> object:
+        if isinstance(part, sympy.Or):
+            return sympy.Or(*(self._inline(option, limit / 2) for option in part.args))
+        if isinstance(part, sympy.Rel):
+            return type(part)(*(self._inline(side, limit) for side in part.args), evaluate=False)
+        return self._name(part) if isinstance(part, sympy.Expr) and not part.is_Matrix and width(part) > limit else part
 
-def _inline(part: object, limit: float, parts: dict[sympy.Expr, sympy.Symbol], names: Iterator[sympy.Symbol]) -> object:
-    if isinstance(part, sympy.Rel):
-        return type(part)(*(_inline(side, limit, parts, names) for side in part.args), evaluate=False)
-    if isinstance(part, sympy.Expr) and not part.is_Matrix and width(part) > limit:
-        return _name(part, parts, names)
-    return part
+    def _name(self, expr: sympy.Expr) -> sympy.Symbol:
+        return self._names.setdefault(expr, sympy.Symbol(f"Xi_{len(self._names) + 1}"))
 
+    def _narrowed(self, expr: sympy.Expr, limit: float) -> sympy.Expr:
+        """The expression with its widest inner parts named until each term fits."""
+        if expr.is_Add and width(expr) > limit:
+            return sympy.Add(*(self._narrowed(term, limit - 6) for term in expr.args))
+        while width(expr) > limit:
+            inner = [x for x in sympy.preorder_traversal(expr) if x is not expr and x.is_Add]
+            inner += [x for x in expr.args if x.args] if isinstance(expr, sympy.Max) else []
+            if not inner:
+                break
+            widest = max(inner, key=width)
+            if isinstance(expr, sympy.Max):
+                expr = sympy.Max(*(x.xreplace({widest: self._name(widest)}) for x in expr.args), evaluate=False)
+            else:
+                expr = expr.xreplace({widest: self._name(widest)})
+        return expr
 
-def _name(expr: sympy.Expr, parts: dict[sympy.Expr, sympy.Symbol], names: Iterator[sympy.Symbol]) -> sympy.Symbol:
-    if expr not in parts:
-        parts[expr] = next(names)
-    return parts[expr]
-
-
-def _narrowed(
-    expr: sympy.Expr, limit: float, parts: dict[sympy.Expr, sympy.Symbol], names: Iterator[sympy.Symbol]
-) -> sympy.Expr:
-    """The expression with its widest inner parts named until each term fits."""
-    if expr.is_Add:
-        return (
-            sympy.Add(*(_narrowed(term, limit - 6, parts, names) for term in expr.args))
-            if width(expr) > limit
-            else expr
-        )
-    while width(expr) > limit:
-        inner = [
-            x
-            for x in sympy.preorder_traversal(expr)
-            if x is not expr and (x.is_Add or isinstance(expr, sympy.Max) and x in expr.args and x.args)
-        ]
-        if not inner:
-            break
-        widest = max(inner, key=width)
-        with sympy.evaluate(not isinstance(expr, sympy.Max)):
-            expr = expr.xreplace({widest: _name(widest, parts, names)})
-    return expr
-
-
-def _definitions(parts: dict[sympy.Expr, sympy.Symbol], names: Iterator[sympy.Symbol]) -> list[Block]:
-    found: list[Block] = [paragraph("where")] if parts else []
-    while len(found) - 1 < len(parts) and parts:
-        expr, name = list(parts.items())[len(found) - 1]
-        found.append(Equation(Math.of(name), _narrowed(expr, LINE, parts, names)))
-    return found
+    def definitions(self) -> list[Block]:
+        """Equations for the names that are new since the last call."""
+        found: list[Block] = []
+        while self._defined < len(self._names):
+            expr, name = list(self._names.items())[self._defined]
+            self._defined += 1
+            found.append(Equation(Math.of(name), self._narrowed(expr, LINE)))
+        return [paragraph("where"), *found] if found else []
 
 
 def lines(block: Equation) -> list[str]:
     """The LaTeX of an equation's right-hand side, one string per line."""
     right = block.right
-    relation = {"": "", "∝": r"\propto", "=": "=", "≥": r"\ge", "≤": r"\le", "≈": r"\approx", "→": r"\to"}[
-        block.relation
-    ]
+    relation = _RELATIONS[block.relation]
     if isinstance(right, Math):
         found, used = [right.latex], len(right.text) * 1.0
     elif isinstance(right, sympy.Add) and width(right) > LINE:

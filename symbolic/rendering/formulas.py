@@ -55,6 +55,8 @@ def digits_of(number: int) -> str:
 def ordered_terms(expr: sympy.Expr) -> list[sympy.Expr]:
     """Terms by falling powers of s, or else with the positive ones first."""
     terms, s = expr.as_ordered_terms(), next((x for x in expr.free_symbols if x.name == "s"), None)
+    if expr.is_number and expr.has(sympy.I):
+        return sorted(terms, key=lambda term: term.has(sympy.I))
     if s is not None and all(term.as_independent(s)[1].as_base_exp()[0] in (s, 1) for term in terms):
         return sorted(terms, key=lambda term: -term.as_coeff_exponent(s)[1])
     return sorted(terms, key=lambda term: term.could_extract_minus_sign())
@@ -71,7 +73,7 @@ class _Text(StrPrinter):  # type: ignore[misc]
         return f"{digits_of(expr.p)}/{digits_of(expr.q)}"
 
     def _print_Float(self, expr: sympy.Float) -> str:
-        return re.sub(r"\.0(?=e|$)", "", StrPrinter({"full_prec": False, "min": -5})._print_Float(expr))
+        return re.sub(r"\.0(?=e|$)", "", StrPrinter({"full_prec": False, "min": -5, "max": 8})._print_Float(expr))
 
     def _print_MatrixBase(self, expr: sympy.MatrixBase) -> str:
         return "[" + "; ".join(", ".join(self._print(x) for x in row) for row in expr.tolist()) + "]"
@@ -105,6 +107,9 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
             return digits_of(expr.p)
         return rf"{'- ' if expr.p < 0 else ''}\frac{{{digits_of(abs(expr.p))}}}{{{digits_of(expr.q)}}}"
 
+    def _print_Float(self, expr: sympy.Float) -> str:
+        return re.sub(r"\.0(?= |$)", "", super()._print_Float(expr))
+
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         stem, _, index = expr.name.partition("_")
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", expr.name):
@@ -134,7 +139,7 @@ def _letters(name: str) -> str:
 
 def latex(expr: sympy.Basic, reversible: bool = False) -> str:
     """A formula in LaTeX. With `reversible`, T_1 and T1 look alike but read back as themselves."""
-    printer = _Latex({"mat_str": "bmatrix", "mat_delim": "", "imaginary_unit": "j", "min": -5})
+    printer = _Latex({"mat_str": "bmatrix", "mat_delim": "", "imaginary_unit": "j", "min": -5, "max": 8})
     printer.reversible = reversible
     return str(printer.doprint(expr))
 

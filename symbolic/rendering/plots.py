@@ -46,9 +46,12 @@ def root_map(zeros: Sequence[tuple[complex, int]], poles: Sequence[tuple[complex
                 color=style["color"],
             )
     sizes = [abs(root) for root, _ in (*zeros, *poles) if root] or [1.0]
-    if max(sizes) > 100 * min(sizes):
+    if max(sizes) > 1000 * min(sizes):
         for scale in (axes.set_xscale, axes.set_yscale):
-            scale("symlog", linthresh=max(min(sizes), max(sizes) / 1e4))
+            scale("symlog", linthresh=10 ** numpy.ceil(numpy.log10(max(min(sizes), max(sizes) / 1e3))))
+    if not any(root.imag for root, _ in (*zeros, *poles)):
+        axes.set_yscale("linear")
+        axes.set_ylim(-1, 1)
     left, right = axes.get_xlim()
     left, right = min(left, -0.15 * (right - left)), max(right, 0.15 * (right - left))
     axes.axvspan(0, right, color=RED, alpha=0.07, linewidth=0, label="RHP")

@@ -49,7 +49,7 @@ class InputUsage:
             require_small_field(self.form)
         except TooLarge:
             fraction = Fraction(lambda x: _least_energy_gain(self.form, self.data, Held(x)))
-            yield from map(fraction.rounded, DIGITS[3:])
+            yield from (fraction.rounded(digits).K for digits in DIGITS[3:])
         else:
             form = replace(self.form, locate=exact_rhp_factor)
             yield _least_energy_gain(form, interpolation(form), S)

@@ -54,6 +54,11 @@ def exact_rhp_factor(prime: Prime) -> Sequence[Any]:
     return [c.exact() for c in prime.rhp_factor]
 
 
+def abbreviated_rhp_factor(prime: Prime) -> Sequence[Any]:
+    inside = prime.within("rhp")
+    return [-inside[0].abbreviated.value, ONE] if len(inside) == 1 else prime.rhp_factor
+
+
 def chains(kind: Kind, forms: Iterable[tuple[Prime, LocalForm]], locate: Locator = rhp_factor) -> list[Chain]:
     """The output-side chains of the zeros, or the transposed ones of the poles."""
     found = []
