@@ -14,9 +14,10 @@ from symbolic.algebra.decide import text
 from symbolic.algebra.extremes import maximum
 from symbolic.algebra.factor import factor
 from symbolic.algebra.field import RATIONALS, Fact, Field
-from symbolic.algebra.frac import ONE, ZERO, Frac, S, polynomial, sign_of_constant
+from symbolic.algebra.frac import ONE, ZERO, Frac, polynomial, sign_of_constant
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.names import Name
+from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import fact, possible_signs
 from symbolic.algebra.surds import sqrt
 from symbolic.errors import InputError, TooLarge
@@ -132,18 +133,20 @@ def _real_root(radicand: Frac, expr: sympy.Expr) -> Frac:
     return sqrt(radicand)
 
 
-def _algebraic_number(number: sympy.Expr, coefficients: list[sympy.Expr], name: str = "") -> Frac:
+def _algebraic_number(number: sympy.Expr, coefficients: list[sympy.Expr]) -> Frac:
     """The root of this polynomial, leading coefficient first, that sympy's `number` denotes."""
     near = sympy.Rational(str(number.evalf(60)))
     target = Frac.of(fmpq(near.p, near.q))
-    roots = []
+    roots: list[Scalar] = []
     for prime, _ in factor(polynomial([to_frac(sympy.S(c)) for c in coefficients[::-1]])):
         if prime.degree == 1:
             roots.append(-prime.at(0))
             continue
         isolation = Isolation(prime)
         real = [i for i, enclosure in enumerate(isolation.enclosures) if enclosure.imag.is_zero()]
-        roots += [PolynomialRoot(name or "r_0", str(number), prime, i, isolation, real=True) for i in real]  # type: ignore[misc]
+        roots += [
+            PolynomialRoot(str(number), "a real root", prime, i, isolation, real=True, spelling=number) for i in real
+        ]
     with balls.precision(256):
         return min(roots, key=lambda root: (root - target).ball().abs_upper()).exact()
 
@@ -162,8 +165,8 @@ def _rotation(angle: sympy.Expr, field: Field) -> tuple[Frac, Frac]:
 def _simple_rotation(term: sympy.Expr, field: Field) -> tuple[int, tuple[Frac, Frac]]:
     """(n, (cos a, sin a)) for a term n·a."""
     scale, rest = term.as_coeff_Mul()
-    if term == 0 or rest is sympy.pi:
-        return 1, _turn((scale + 1) % 2 - 1)
+    if term == 0 or (rest is sympy.pi and 12 % scale.q == 0):
+        return 1, (to_frac(sympy.cos(term), field), to_frac(sympy.sin(term), field))
     if any(
         not (a.is_Atom or a.is_Mul or a.is_Add or (a.is_Pow and a.exp.is_Rational))
         for a in sympy.preorder_traversal(term)
@@ -173,21 +176,6 @@ def _simple_rotation(term: sympy.Expr, field: Field) -> tuple[int, tuple[Frac, F
     whole = bool(rest.free_symbols) and abs(scale.p) <= MAX_MULTIPLE
     t = Frac.of(HalfTangent(rest / scale.q if whole else abs(scale) * rest), field)
     return scale.p if whole else int(sympy.sign(scale)), ((1 - t * t) / (1 + t * t), 2 * t / (1 + t * t))
-
-
-def _turn(fraction: sympy.Rational) -> tuple[Frac, Frac]:
-    """(cos, sin) of a rational multiple of π: by radicals, or else through its half tangent."""
-    angle = fraction * sympy.pi
-    if 12 % fraction.q == 0:
-        return to_frac(sympy.cos(angle)), to_frac(sympy.sin(angle))
-    t = Frac.of(HalfTangent(angle))
-    if fraction.q <= 36:
-        real, imag = ONE, ZERO  # (1 + i·t)^(2q) is real
-        for _ in range(2 * fraction.q):
-            real, imag = real - imag * S, imag + real * S
-        coefficients = [balls.rational(c.rational) for c in imag.coefficients()[::-1]]
-        t = _algebraic_number(sympy.tan(angle / 2, evaluate=False), coefficients, f"t_{abs(fraction.p)}_{fraction.q}")
-    return (1 - t * t) / (1 + t * t), 2 * t / (1 + t * t)
 
 
 def assuming(relations: Iterable[sympy.Basic]) -> Field:

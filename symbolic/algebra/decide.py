@@ -87,15 +87,8 @@ def _is_implied(clause: list[Frac], nonzero: list[Frac]) -> bool:
 
 
 def _risky_parts(x: Frac) -> list[Frac]:
-    """The factors of x that may vanish. Factors in an angle stay together, with x's denominator."""
+    """The factors of x that may vanish. Factors in an angle stay together."""
     factors = vanishing_factors(x if x.is_real else x.abs2())
     plain = [p for p in factors if not any(isinstance(a, HalfTangent) for a in p.atoms)]
     angular = [p for p in factors if not any(p is q for q in plain)]
-    if not angular:
-        return plain
-    product = prod(angular, start=ONE)
-    for atom in product.atoms:
-        if isinstance(atom, HalfTangent):
-            degree = int(product.num.degrees()[product.field.atoms.index(atom)])
-            product = product / (1 + Frac.of(atom) ** 2) ** ((degree + 1) // 2)
-    return [*plain, product]
+    return [*plain, prod(angular, start=ONE)] if angular else plain

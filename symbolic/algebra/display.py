@@ -66,19 +66,28 @@ def abs_expr(x: Frac) -> sympy.Expr:
 
 
 def polynomial_expr(x: Frac) -> sympy.Expr:
-    """A polynomial in s, by powers of s."""
+    """A polynomial in s, by powers of s, up to a positive factor."""
+    x = _without_half_angles(x)
     return sympy.Add(*(frac_expr(c) * sympy.Symbol("s") ** k for k, c in enumerate(x.coefficients())))
 
 
 def inequality(p: Frac, relation: str) -> sympy.Basic:
     """`p relation 0` with each term on the side where it is positive, and numbers on the right."""
-    expr = frac_expr(p).as_coeff_Mul()
+    expr = frac_expr(_without_half_angles(p)).as_coeff_Mul()
     terms = sympy.Add.make_args(expr[1] * sympy.sign(expr[0]))
     left = sympy.Add(*(t for t in terms if not t.could_extract_minus_sign()))
     right = sympy.Add(*(-t for t in terms if t.could_extract_minus_sign()))
     if left.is_number or (relation == "!=" and not right.is_number and str(left) < str(right)):
         return sympy.Rel(right, left, relation.replace(">", "<"), evaluate=False)
     return sympy.Rel(left, right, relation, evaluate=False)
+
+
+def _without_half_angles(p: Frac) -> Frac:
+    """A polynomial in tan(a/2), times the positive power of cos(a/2) that makes it one in cos a and sin a."""
+    for atom in p.atoms if p.den.is_one() else ():
+        if isinstance(atom, HalfTangent):
+            p = p / (1 + Frac.of(atom) ** 2) ** ((_degree(p, atom) + 1) // 2)
+    return p
 
 
 def _product(unit: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
@@ -201,7 +210,11 @@ def _tidy(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.E
 
 def _grouped(expr: sympy.Expr) -> sympy.Expr:
     """A sum, collected in one symbol where that is clearly shorter."""
-    if not 3 < len(expr.args) <= MAX_TIDIED_TERMS or not expr.is_Add or all(type(x) is not sympy.Symbol for x in expr.free_symbols):
+    if (
+        not 3 < len(expr.args) <= MAX_TIDIED_TERMS
+        or not expr.is_Add
+        or all(type(x) is not sympy.Symbol for x in expr.free_symbols)
+    ):
         return expr
     keys = sorted(expr.free_symbols | expr.atoms(sympy.cos, sympy.sin), key=str)
     radicals = sorted((a for a in expr.atoms(sympy.Pow) if not a.exp.is_Integer), key=str)

@@ -19,7 +19,7 @@ from symbolic.algebra.display import abs_expr, root_expr
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import ZERO, Frac, polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
-from symbolic.algebra.lazy import Lazy, Operation
+from symbolic.algebra.lazy import Held, Lazy, Operation
 from symbolic.algebra.names import Named, to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import weak_sign
@@ -49,7 +49,16 @@ class Root(Lazy):
         return _root_expr(self.args[0]) if self.is_real else sympy.sqrt(to_expr(self.args[0]))
 
 
+class Square(Operation):
+    """The square of a value that is known to be non-negative."""
+
+    def __init__(self, base: Scalar) -> None:
+        super().__init__("*", base, base)
+
+
 def _root_expr(square: Scalar) -> sympy.Expr:
+    if isinstance(square, Square):
+        return to_expr(square.args[0])
     if isinstance(square, Maximum):
         return sympy.Max(*map(_root_expr, square.args), evaluate=False)
     if isinstance(square, Frac):
@@ -178,10 +187,12 @@ def _largest_of_prime(p: Frac, name: str) -> Scalar:
         return -c[0]
     if p.degree == 2:
         square = c[1] * c[1] / 4 - c[0]
-        if square.size < 3000 and square.field.degree <= 8:
-            with suppress(Undecided, TooLarge):
-                return sqrt(square) - c[1] / 2
-        return Root(square) - c[1] / 2
+        if p.is_numeric:
+            return (sqrt(square) if square.size < 3000 and square.field.degree <= 8 else Root(square)) - c[1] / 2
+        mean = root_in_field(c[0].shrunk())  # the geometric mean of the roots, with which the radicals do not nest
+        if mean is not None and mean.is_real:
+            return Square(Root((2 * mean - c[1]) / 4) + Root((-2 * mean - c[1]) / 4))
+        return Root(square if square.size < 100 else Held(c[1] / 2) ** 2 - c[0]) - c[1] / 2
     if p.is_numeric:
         return PolynomialRoot(name, "the largest root", p, 0, Isolation(p), real=True)
     return LargestRoot(name, "the largest root", c)

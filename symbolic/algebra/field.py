@@ -13,6 +13,7 @@ from math import prod
 from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
+import sympy
 from flint import fmpq, fmpq_mpoly_ctx
 
 from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, HalfTangent
@@ -50,6 +51,11 @@ class Field:
         self.ctx = fmpq_mpoly_ctx.get(tuple(atom.var for atom in self.atoms), "lex")
         self.ring = Quotient(self.ctx, [r.project_to_context(self.ctx) for r in relations])
         self.degree = prod(int(r.degrees()[i]) for i, r in enumerate(self.ring.relations))
+        constants = [atom for atom in free if atom.is_constant]
+        # π or one angle in radians is transcendental. More such constants, or an angle in degrees, may be related.
+        self.may_hide_zeros = len(constants) > 1 or any(
+            isinstance(a, HalfTangent) and a.angle.has(sympy.pi) for a in constants
+        )
         self._images: dict[Algebraic, Frac] = {}
 
     @classmethod

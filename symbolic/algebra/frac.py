@@ -16,7 +16,7 @@ from symbolic.algebra.field import RATIONALS, Fact, Field, dump, join, undump
 from symbolic.algebra.gcd import tower_gcd
 from symbolic.algebra.quotient import Poly
 from symbolic.algebra.scalar import Scalar
-from symbolic.errors import TooLarge
+from symbolic.errors import TooLarge, Undecided
 
 MAX_TERM_PRODUCTS = 40_000_000
 
@@ -155,6 +155,7 @@ class Frac(Scalar):
     def inverse(self) -> Frac:
         if self.is_zero():
             raise ZeroDivisionError("division by zero")
+        self.confirm_nonzero()
         return (Frac.make if self.field.tower else _scaled)(self.field, self.den, self.num)
 
     def __truediv__(self, other: Any) -> Any:
@@ -162,6 +163,7 @@ class Frac(Scalar):
             return NotImplemented
         a, b = self._pair(other)
         if a.field.tower and not b.is_zero():
+            b.confirm_nonzero()
             return Frac.make(a.field, _product(a.num, b.den), _product(a.den, b.num))
         return a * b.inverse()
 
@@ -177,6 +179,19 @@ class Frac(Scalar):
 
     def is_plainly_nonzero(self) -> bool:
         return not self.num.is_zero()
+
+    def confirm_nonzero(self) -> None:
+        """Where constants such as cos(20°) and sin(70°) may be related, prove a nonzero normal form nonzero."""
+        if not self.field.may_hide_zeros:
+            return
+        point = {i: 3 + 7 * i * i + fmpq(1, 1009) for i, atom in enumerate(self.field.atoms) if not atom.is_constant}
+        for bits in balls.doublings(stop=4096):
+            with balls.precision(bits):
+                if balls.is_nonzero(_ball(self.field, self.num.subs(point))):
+                    return
+        raise Undecided(
+            "A combination of the plant's sines, cosines and π cannot be told from zero. Write related angles through one angle, or use decimals."
+        )
 
     def is_one(self) -> bool:
         return bool(self.num.is_one() and self.den.is_one())
@@ -313,6 +328,8 @@ def sign_of_constant(value: Scalar) -> int:
     """The sign of a real constant, proved by an enclosure or by its normal form."""
     if isinstance(value, Frac) and value.is_rational:
         return (value.rational > 0) - (value.rational < 0)
+    if isinstance(value, Frac) and not value.is_zero():
+        value.confirm_nonzero()
     ball = value.enclosure(4).real
     return bool(ball > 0) - bool(ball < 0)
 

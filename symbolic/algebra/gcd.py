@@ -6,7 +6,7 @@ proves coprimality. Any other answer is lifted, and accepted only after trial di
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from math import isqrt
 
@@ -19,7 +19,7 @@ Terms = list[tuple[tuple[int, ...], fmpz, fmpz]]
 
 def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
     """The gcd of two nonzero polynomials in s, in the form of `Quotient.monic`."""
-    numeric = all(d <= 0 for p in (a, b, *ring.relations) for d in p.degrees()[ring.main + 1 :])
+    numeric = _is_numeric(ring, (a, b, *ring.relations))
     residues: dict[tuple[int, ...], int] = {}
     modulus, degree, count = 1, ring.degree(a) + 1, 0
     degrees = (ring.degree(a), ring.degree(b))
@@ -32,8 +32,9 @@ def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
         found = int(image.degrees()[ring.main])
         if found == 0:
             return ring.one
-        if found == min(degrees) or not numeric:
-            return _euclid(ring, a, b)
+        if not numeric:
+            common = _interpolated(ring, a, b, found)
+            return _euclid(ring, a, b) if common is None else common
         if found > degree:
             continue
         if found < degree:
@@ -45,6 +46,33 @@ def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
             if lifted is not None and all(ring.pseudo_divide(p, lifted)[1].is_zero() for p in (a, b)):
                 return lifted
     raise AssertionError("the primes do not run out")
+
+
+def _is_numeric(ring: Quotient, polys: Sequence[Poly]) -> bool:
+    return all(d <= 0 for p in polys for d in p.degrees()[ring.main + 1 :])
+
+
+def _interpolated(ring: Quotient, a: Poly, b: Poly, degree: int) -> Poly | None:
+    """The gcd, whose degree is at most `degree`, from its values in one parameter. None where that does not suit."""
+    used = [i for i in range(ring.main + 1, len(ring.gens)) if a.degrees()[i] > 0 or b.degrees()[i] > 0]
+    if len(used) > 2 or not _is_numeric(ring, ring.relations):
+        return None
+    index = used[0]
+    scaled = min((a, b), key=lambda p: (not ring.is_plain(ring.lead(p)), p.degrees()[index]))
+    total, basis = ring.zero, ring.one
+    for point in range(2, 2 * int(scaled.degrees()[index]) + 12):
+        x, y, lead = (p.subs({index: point}) for p in (a, b, ring.lead(scaled)))
+        if (ring.degree(x), ring.degree(y)) != (ring.degree(a), ring.degree(b)):
+            continue
+        image = tower_gcd(ring, x, y)
+        if ring.degree(image) != degree:
+            continue
+        correction = ring.reduce(image * lead) // ring.lead(image) - total.subs({index: point})
+        if correction.is_zero():
+            common = ring.monic(total)
+            return common if all(ring.pseudo_divide(p, common)[1].is_zero() for p in (a, b)) else None
+        total, basis = total + correction * basis / basis.subs({index: point}), basis * (ring.gens[index] - point)
+    return None
 
 
 def _euclid(ring: Quotient, a: Poly, b: Poly) -> Poly:

@@ -106,6 +106,11 @@ class Prime:
                 sides = self._quadratic_sides() if self.degree == 2 else self._higher_sides()
         return tuple(Point(self, i, REGIONS[side], lower) for i, (side, lower) in enumerate(sides))
 
+    @property
+    def is_heavy(self) -> bool:
+        """True for a radical in the parameters that would swell any formula it is multiplied into."""
+        return self.degree == 2 and not self.isolation and len(self._discriminant.num) > 3
+
     def within(self, region: Region) -> list[Point]:
         return [point for point in self.points if point.region == region]
 

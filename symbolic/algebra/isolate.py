@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -18,7 +19,7 @@ from symbolic.algebra.factor import factor
 from symbolic.algebra.field import Field, join
 from symbolic.algebra.frac import ONE, Frac, S, polynomial
 from symbolic.algebra.lazy import ball_polynomial
-from symbolic.algebra.names import Name, Named
+from symbolic.algebra.names import Named
 from symbolic.algebra.scalar import Scalar
 from symbolic.errors import TooLarge, Undecided
 
@@ -125,11 +126,24 @@ class PolynomialRoot(Named):
     """Root `index` of a monic irreducible polynomial. `roots` is None while it has parameters."""
 
     def __init__(
-        self, name: str, meaning: str, equation: Frac, index: int, roots: Isolation | None, *, real: bool, side: int = 0
+        self,
+        name: str,
+        meaning: str,
+        equation: Frac,
+        index: int,
+        roots: Isolation | None,
+        *,
+        real: bool,
+        side: int = 0,
+        spelling: sympy.Expr | None = None,
     ) -> None:
         super().__init__(name, meaning, real=real)
         self.equation, self.index, self.roots, self.side = equation, index, roots, side
+        self.spelling = spelling  # such as 2^(1/3), where the user wrote one
         self._constant = roots is not None
+
+    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+        return super()._expr() if self.spelling is None else self.spelling
 
     def polynomial(self) -> list[Scalar]:
         return list(self.equation.coefficients())
@@ -207,10 +221,8 @@ class RootAtom(Algebraic):
     def __init__(self, root: PolynomialRoot) -> None:
         equation = root.equation.bare()
         super().__init__(f"root {root.name} {root.index} of {equation.key}")
-        self.root = PolynomialRoot(
-            root.name, root.meaning, equation, root.index, root.roots, real=root.is_real, side=root.side
-        )
-        self.root.identity = root.identity
+        self.root = copy.copy(root)
+        self.root.equation = equation
         self.scale = equation.denominator
         self.equation = equation.at(S / self.scale).monic()
         self.is_real, self.is_constant, self.needs = root.is_real, root.is_constant, equation.field.free
@@ -256,4 +268,4 @@ class RootAtom(Algebraic):
         return ONE
 
     def expr(self) -> sympy.Expr:
-        return Name(self.root) * frac_expr(self.scale)
+        return self.root.expr() * frac_expr(self.scale)

@@ -13,6 +13,7 @@ from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.scalar import Scalar
 
 READABLE_SIZE = 160
+WRITABLE_SIZE = 50_000
 
 
 class Name(sympy.Symbol):  # type: ignore[misc]
@@ -67,14 +68,15 @@ class Abbreviation(Named):
     """A name that reports use for a closed form, and that `expanded` writes out."""
 
 
-def expanded(expr: sympy.Expr) -> sympy.Expr:
-    short = {x: to_expr(x.source.args[0]) for x in expr.atoms(Name) if isinstance(x.source, Abbreviation)}
-    return expr.xreplace(short) if short else expr
+def expanded(expr: Any) -> Any:
+    while short := {x: to_expr(x.source.args[0]) for x in expr.atoms(Name) if isinstance(x.source, Abbreviation)}:
+        expr = expr.xreplace(short)
+    return expr
 
 
 def named(value: Scalar, name: str, meaning: str, limit: int = READABLE_SIZE) -> Scalar:
-    """`value` under a name if it is lazy and too long to read. A formula in parameters gets more room."""
-    too_long = value.size > (limit if value.is_constant else max(10 * limit, 1500))
+    """A lazy `value` under a name if it is too long to read. A formula in parameters stays whole while it can."""
+    too_long = value.size > (limit if value.is_constant else WRITABLE_SIZE)
     return Named(name, meaning, value) if isinstance(value, Lazy) and too_long else value
 
 

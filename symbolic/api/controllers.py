@@ -178,11 +178,15 @@ class Controller(Result):
     def _gains(self, digits: int) -> list[Block]:
         found = self._candidate
         if found and found.N and found.D:  # these decimals are exactly the controller that was verified
-            N, D = (sympy.ImmutableMatrix(*part.shape, [in_decimals(x, 40) for x in part]) for part in (found.N, found.D))
+            N, D = (
+                sympy.ImmutableMatrix(*part.shape, [in_decimals(x, 40) for x in part]) for part in (found.N, found.D)
+            )
             if self.K.shape == (1, 1):
                 return [Equation(notation("K(s)"), N[0, 0] / D[0, 0])]
             name = "[K_1, K_2]" if self._setting.name == "2DOF" else "K"
-            lead = paragraph(notation(f"{name} = {'D⁻¹·N' if found.is_left else 'N·D⁻¹'}"), ", with exactly these decimals:")
+            lead = paragraph(
+                notation(f"{name} = {'D⁻¹·N' if found.is_left else 'N·D⁻¹'}"), ", with exactly these decimals:"
+            )
             return [lead, Equation(notation("N(s)"), N), Equation(notation("D(s)"), D)]
         parts = (("K_1", self.K1), ("K_2", self.K2)) if self._setting.name == "2DOF" else (("K", self.K),)
         return [block for name, part in parts for block in part._shown(name, digits)]
@@ -326,7 +330,12 @@ def _rational_design(setting: Setting, request: _Request, reason: str = "") -> C
         )
     loop, best, candidate = proved_design(setting.problem, to_frac(request.tolerance or TOLERANCE), request.proper)
     return Controller(
-        Verification(setting, System._derived(loop.gains, setting.systems), loop), request, None, best, reason, candidate
+        Verification(setting, System._derived(loop.gains, setting.systems), loop),
+        request,
+        None,
+        best,
+        reason,
+        candidate,
     )
 
 

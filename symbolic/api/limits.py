@@ -142,7 +142,7 @@ class Limit(Value):
             return ()
         plant = self._forms[0].plant if self._forms[0].core == "S" else self._forms[0].plant.T
         zeros, poles = (
-            [(p, directions.output_directions(plant, kind, p)) for p in plant.roots(kind).within("rhp")]
+            [(p, directions.output_directions(plant, kind, p.abbreviated if p.prime.is_heavy else p)) for p in plant.roots(kind).within("rhp")]
             for kind in ("zero", "pole")
         )
         return tuple(

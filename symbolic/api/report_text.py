@@ -18,7 +18,7 @@ from symbolic.errors import RhpError
 from symbolic.reading.objects import read_relations
 from symbolic.reading.text import Reading
 from symbolic.rendering import plots
-from symbolic.rendering.document import Block, Equation, Table, heading, listed, paragraph
+from symbolic.rendering.document import Block, Equation, Table, heading, listed, notation, paragraph
 
 if TYPE_CHECKING:
     from symbolic.api.limits import Limit
@@ -112,7 +112,11 @@ def _summary(case: Case, digits: int) -> list[Block]:
             if len(shares) == 1 and not entry.optimum
             else [f"The {kind}s together force"]
         )
-        size = ["to at least ", best.expr if best.expr.is_Integer else best.evalf(digits)] if best._is_number else ["up to the bound below"]
+        size = (
+            ["to at least ", best.expr if best.expr.is_Integer else best.evalf(digits)]
+            if best._is_number
+            else ["up to the bound below"]
+        )
         words += [
             " ",
             *cause,

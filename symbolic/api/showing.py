@@ -100,7 +100,9 @@ def with_definitions(blocks: Sequence[Block], digits: int, helpers_only: bool = 
     stated = {block.left.text for block in blocks if isinstance(block, Equation)}
     for definition in definitions_of(formulas_in(blocks), deep=False).values():
         source = definition._named
-        if (definition.name in stated and source.polynomial() is None) or (helpers_only and isinstance(source, PolynomialRoot | Abbreviation)):
+        if (definition.name in stated and source.polynomial() is None) or (
+            helpers_only and isinstance(source, PolynomialRoot | Abbreviation)
+        ):
             continue
         symbol, meaning = Name(source), definition.meaning
         start = ["Here ", symbol, *((" ≈ ", source.evalf(digits)) if source.is_constant else ()), f" is {meaning}"]

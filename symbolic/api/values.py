@@ -21,7 +21,7 @@ from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Equation, Math, paragraph
 
 Symbols = Mapping[str, sympy.Symbol]
-PRINTABLE_SIZE = 6000  # a longer formula in parameters is left out of reports
+PRINTABLE_SIZE = 2500  # a longer formula in parameters is left out of reports
 READABLE_TEXT = 90  # a longer constant is shown in decimals only
 
 
@@ -236,7 +236,10 @@ class Value(Result):
             return Equation(left, in_symbols(self._short, self._symbols), relation)
         if not self._is_number or self._scalar is None or self.expr.is_Integer and abs(self.expr) < 10**15:
             return Equation(left, self.expr, relation)
-        helpers = any(name.name == left.text or not isinstance(name.source, PolynomialRoot) or name.name[:2] not in ("z_", "p_") for name in self.expr.atoms(Name))
+        helpers = any(
+            name.name == left.text or not isinstance(name.source, PolynomialRoot) or name.name[:2] not in ("z_", "p_")
+            for name in self.expr.atoms(Name)
+        )
         if helpers or len(formulas.text(self.expr)) > READABLE_TEXT:
             return Equation(left, self.evalf(digits), "≈" if relation == "=" else relation)
         return Equation(left, self.expr, relation, self.evalf(digits))

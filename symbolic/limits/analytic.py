@@ -8,22 +8,30 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import perm, prod
 
 from symbolic.algebra.frac import ONE, Frac, S
 from symbolic.algebra.halfplane import Point
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.scalar import Scalar
-from symbolic.errors import NotApplicable, TooLarge
+from symbolic.errors import NotApplicable
 from symbolic.limits.bounds import interpolation_rows, obstacle
 from symbolic.limits.problem import Form, Problem, first_applicable
 from symbolic.progress import step
-from symbolic.systems.allpass import AllPass, Site, constants, exact_rhp_factor, input_factor, output_factor
+from symbolic.systems.allpass import (
+    AllPass,
+    Site,
+    constants,
+    exact_rhp_factor,
+    input_factor,
+    output_factor,
+    require_small_field,
+)
 from symbolic.systems.local import Elimination
 from symbolic.systems.norms import Norm, peak_gain
 from symbolic.systems.structure import structure
 
 MAX_FIELD_DEGREE = 36
+MAX_PARAMETRIC_DEGREE = 4  # for a MIMO plant with a parameter or a symbolic k₀
 
 
 @dataclass(frozen=True)
@@ -82,7 +90,9 @@ def _analytic(given: Form, k0: Frac, published: bool) -> Analytic:
             f"The analytic controller needs one RHP {given.kind}, a square invertible G and square invertible weights, but {failure}."
         )
     (point,) = given.plant.roots(given.kind).within("rhp")
-    require_small_field(given)
+    require_exact_form(
+        given, k0.is_constant and all(x.is_numeric for m in (given.plant, given.W, given.V) for x in m.matrix)
+    )
     form = replace(given, locate=exact_rhp_factor)
     y, b, w = (part.exact() for part in interpolation_rows(form, point))
     a = w.T.solve(y.T)
@@ -142,21 +152,10 @@ def _unitary(a: Mat, b: Mat) -> Mat:
     return next(U for U in (Mat.identity(a.height), swap, flipped) if not (b @ U.T @ a)[0, 0].is_zero())
 
 
-def require_small_field(form: Form) -> None:
+def require_exact_form(form: Form, is_numeric: bool = True) -> None:
     """Raise TooLarge where an exact controller would need too large a number field."""
     factors: tuple[AllPass, ...] = (form.left_factor, form.right_factor)
     if form.core == "2DOF":
         factors += (output_factor(form.plant, "pole"),)
-    primes = {
-        p.key: p
-        for p in (
-            *form.plant.roots(form.kind).primes("rhp"),
-            *(chain.site.prime for factor in factors for chain in factor.chains),
-        )
-    }
-    counts = [(p.degree, len(p.within("rhp"))) for p in primes.values()]
-    degree = prod(perm(n, 1 if k == n - 1 else k % n) for n, k in counts)
-    if degree > MAX_FIELD_DEGREE:
-        raise TooLarge(
-            f"The analytic controller's coefficients need a number field of degree {degree}; the limit is {MAX_FIELD_DEGREE}."
-        )
+    primes = [*form.plant.roots(form.kind).primes("rhp"), *(c.site.prime for factor in factors for c in factor.chains)]
+    require_small_field(primes, MAX_FIELD_DEGREE if is_numeric or form.plant.matrix.shape == (1, 1) else MAX_PARAMETRIC_DEGREE)

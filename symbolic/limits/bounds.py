@@ -123,11 +123,13 @@ def _share(form: Form, point: Point, published: bool) -> Share:
     """Multiplied out where that is short. Otherwise radicals in the parameters stay whole."""
     if form.is_trivial:
         return Share(point, ONE)
-    share = _multiplied_share(form, point, published)
-    if share.square.is_constant or share.square.size < MAX_MULTIPLIED_SIZE:
-        return share
-    short = _multiplied_share(replace(form, locate=abbreviated_rhp_factor), point.abbreviated, published)
-    return replace(short, point=point) if short.square.size < 2 * share.square.size else share
+    short = replace(form, locate=abbreviated_rhp_factor)
+    primes = [point.prime, *(chain.site.prime for chain in form.right_factor.chains)]
+    if not any(p.is_heavy for p in primes):
+        share = _multiplied_share(form, point, published)
+        if share.square.is_constant or share.square.size < MAX_MULTIPLIED_SIZE or all(p.degree == 1 for p in primes):
+            return share
+    return replace(_multiplied_share(short, point.abbreviated, published), point=point)
 
 
 def _multiplied_share(form: Form, point: Point, published: bool) -> Share:

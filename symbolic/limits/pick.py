@@ -85,7 +85,12 @@ def _infimum(form: Form) -> Optimum:
     shares = [axis_share(form, p) for p in form.plant.roots(form.kind).within("axis") if not p.is_lower]
     if not all(share.is_sharp for share in shares):
         raise _out_of_reach("a matrix weight is singular at a root of G on the imaginary axis")
-    return Optimum(maximum([ONE if data.moduli and form.is_trivial else data.square, *(share.square for share in shares)]), form, data, tuple(shares))
+    return Optimum(
+        maximum([ONE if data.moduli and form.is_trivial else data.square, *(share.square for share in shares)]),
+        form,
+        data,
+        tuple(shares),
+    )
 
 
 def _out_of_reach(cause: str) -> NotApplicable:

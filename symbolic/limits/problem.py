@@ -195,7 +195,9 @@ class Form:
     @cached_property
     def is_trivial(self) -> bool:
         """True when a = b at every root, so that the limit is exactly 1 however irrational the roots are."""
-        unweighted = all(w.matrix.is_square and w.matrix.equals(Mat.identity(w.matrix.height)) for w in (self.W, self.V))
+        unweighted = all(
+            w.matrix.is_square and w.matrix.equals(Mat.identity(w.matrix.height)) for w in (self.W, self.V)
+        )
         return self.core != "KS" and unweighted and not self.right_factor.chains
 
     def require_stabilizable(self) -> None:

@@ -33,7 +33,7 @@ class Fault:
 
     def __str__(self) -> str:
         where = "in the RHP" if self.point.region == "rhp" else "on the imaginary axis"
-        effect = f"{' and '.join(self.maps)} {'have' if len(self.maps) > 1 else 'has'}"
+        effect = f"{' and '.join(filter(None, (', '.join(self.maps[:-1]), self.maps[-1])))} {'have' if len(self.maps) > 1 else 'has'}"
         if self.cancelled:
             return f"K cancels the {self.cancelled} s = {self.point} of G {where}, so {effect} a pole there"
         return f"{effect} the pole s = {self.point} {where}"

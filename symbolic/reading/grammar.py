@@ -49,7 +49,7 @@ _TERMINALS = {
     },
     **{"(": "_OPEN", ")": "_CLOSE", "[": "OPEN_SQUARE", "]": "_CLOSE_SQUARE", "{": "_OPEN_BRACE", "}": "_CLOSE_BRACE"},
 }
-MAX_TOKENS = 400_000
+MAX_TOKENS = 200_000
 
 
 class _Lexer(lark.lexer.Lexer):

@@ -58,18 +58,29 @@ def fitted(blocks: Sequence[Block]) -> list[Block]:
 
 def _length(block: Equation) -> float:
     right = len(block.right.text) if isinstance(block.right, Math) else width(block.right)
-    return min(len(block.left.text), 9) + 3 + right + (0 if block.approximation is None else 3 + width(block.approximation))
+    return (
+        min(len(block.left.text), 9)
+        + 3
+        + right
+        + (0 if block.approximation is None else 3 + width(block.approximation))
+    )
 
 
 def _side_by_side(first: Block, second: Block) -> Equation | None:
     """Short equations share a line when the second is a matrix, which would waste most of its own."""
-    if not (isinstance(first, Equation) and isinstance(second, Equation) and isinstance(second.right, sympy.MatrixBase)):
+    if not (
+        isinstance(first, Equation) and isinstance(second, Equation) and isinstance(second.right, sympy.MatrixBase)
+    ):
         return None
     total = _length(first) + _length(second) + 4
     if total > LINE:
         return None
     start = lines(first)[0].removeprefix(_RELATIONS[first.relation])
-    return Equation(first.left, Math("x" * int(total - 8), rf"{start},\qquad {second.left.latex} {lines(second)[0]}"), first.relation)
+    return Equation(
+        first.left,
+        Math("x" * int(total - 8), rf"{start},\qquad {second.left.latex} {lines(second)[0]}"),
+        first.relation,
+    )
 
 
 class _Page:
@@ -83,7 +94,12 @@ class _Page:
         if isinstance(block, Paragraph):
             return [Paragraph(tuple(self._inline(part, INLINE) for part in block.parts))]
         if isinstance(block, Table):
-            return [Table(block.header, [[self._inline(cell, 1.4 * LINE / len(block.header)) for cell in row] for row in block.rows])]
+            return [
+                Table(
+                    block.header,
+                    [[self._inline(cell, 1.4 * LINE / len(block.header)) for cell in row] for row in block.rows],
+                )
+            ]
         if isinstance(block, Equation) and isinstance(block.right, sympy.MatrixBase):
             return self._entries(block) if width(block.right) > LINE or block.right.rows > MAX_ROWS else [block]
         if isinstance(block, Equation) and isinstance(block.right, sympy.Expr):
@@ -100,9 +116,15 @@ class _Page:
 
         if step < 2 or len(matrix) <= 9:
             places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols)]
-            return [part(f"{i + 1}" + f",{j + 1}" * (matrix.cols > 1), self._narrowed(matrix[i, j], LINE)) for i, j in places]
+            return [
+                part(f"{i + 1}" + f",{j + 1}" * (matrix.cols > 1), self._narrowed(matrix[i, j], LINE))
+                for i, j in places
+            ]
         return [
-            part(f"{i + 1}:{min(i + MAX_ROWS, matrix.rows)},{j + 1}:{min(j + step, matrix.cols)}", matrix[i : i + MAX_ROWS, j : j + step])
+            part(
+                f"{i + 1}:{min(i + MAX_ROWS, matrix.rows)},{j + 1}:{min(j + step, matrix.cols)}",
+                matrix[i : i + MAX_ROWS, j : j + step],
+            )
             for i in range(0, matrix.rows, MAX_ROWS)
             for j in range(0, matrix.cols, step)
         ]

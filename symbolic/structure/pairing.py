@@ -14,7 +14,7 @@ from symbolic.algebra.lazy import Held
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.scalar import Scalar
 from symbolic.errors import NotApplicable, TooLarge
-from symbolic.limits.analytic import require_small_field
+from symbolic.limits.analytic import require_exact_form
 from symbolic.limits.fitting import Fraction
 from symbolic.limits.pick import Interpolation, interpolation
 from symbolic.limits.problem import Form, Problem
@@ -46,7 +46,7 @@ class InputUsage:
     def energy_controllers(self) -> Iterator[Mat]:
         """The H₂-optimal controller if its exact form is small, and else ever finer roundings of it."""
         try:
-            require_small_field(self.form)
+            require_exact_form(self.form)
         except TooLarge:
             fraction = Fraction(lambda x: _least_energy_gain(self.form, self.data, Held(x)))
             yield from (fraction.rounded(digits).K for digits in DIGITS[3:])

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from math import prod
+from math import perm, prod
 from typing import Any
 
 from symbolic.algebra import polys
@@ -16,6 +16,7 @@ from symbolic.algebra.frac import ONE, ZERO, polynomial
 from symbolic.algebra.halfplane import Prime
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.residue import Residue, coefficient_rows, companion, reduced
+from symbolic.errors import TooLarge
 from symbolic.progress import step
 from symbolic.systems.local import LocalForm, order_of
 from symbolic.systems.lyapunov import gramian
@@ -52,6 +53,14 @@ def rhp_factor(prime: Prime) -> Sequence[Any]:
 
 def exact_rhp_factor(prime: Prime) -> Sequence[Any]:
     return [c.exact() for c in prime.rhp_factor]
+
+
+def require_small_field(primes: Iterable[Prime], limit: int) -> None:
+    """Raise TooLarge where `exact_rhp_factor` of these primes may need a field of a degree over the limit."""
+    counts = [(p.degree, len(p.within("rhp"))) for p in {p.key: p for p in primes}.values()]
+    degree = prod(perm(n, 1 if k == n - 1 else k % n) for n, k in counts)
+    if degree > limit:
+        raise TooLarge(f"The exact coefficients need a number field of degree {degree}, and the limit here is {limit}.")
 
 
 def abbreviated_rhp_factor(prime: Prime) -> Sequence[Any]:
@@ -131,19 +140,20 @@ class AllPass:
 
     def divide(self, functions: Mat, site: Site) -> Mat:
         """functions·B⁻¹ as residues at a site, where the product is known to be finite."""
-        prime = site.prime.poly
-        own = max(-(order_of(functions, prime) or 0), 0)
-        total = own + sum(chain.site.order for chain in self.chains if chain.site.prime.key == site.prime.key)
-        if not total:
+        prime, order = site.prime.poly, order_of(functions, site.prime.poly) or 0
+        held = sum(chain.site.order for chain in self.chains if chain.site.prime.key == site.prime.key)
+        if not held and order >= 0:
             return reduced(functions, site.modulus) @ self.inverse_at(Residue.variable(site.modulus))
-        pole = polys.power(site.factor, total)
+        shift = min(order, held)  # the powers of the prime that are taken out of the functions exactly
+        pole = polys.power(site.factor, held - shift)
         modulus = polys.multiply(site.modulus, pole)
-        above = reduced(functions * prime**own, modulus) @ self.inverse_numerator(Residue.variable(modulus))
-        below = polys.multiply(polys.power(prime.coefficients(), own), self.denominator)
-        rest = Residue(polys.divide(below, pole)[0], site.modulus)
-        return reduced(above, modulus).map(
-            lambda x: Residue(polys.divide(x.coefficients, pole)[0], site.modulus) / rest
+        above = reduced(
+            reduced(functions / prime**shift, modulus) @ self.inverse_numerator(Residue.variable(modulus)), modulus
         )
+        cofactor = Residue(polys.power(polys.divide(prime.coefficients(), site.factor)[0], abs(shift)), site.modulus)
+        rest = Residue(polys.divide(self.denominator, polys.power(site.factor, held))[0], site.modulus)
+        scale = cofactor / rest if shift >= 0 else 1 / (cofactor * rest)
+        return above.map(lambda x: Residue(polys.divide(x.coefficients, pole)[0], site.modulus) * scale)
 
     def realization(self, inverse: bool) -> tuple[Mat, Mat, Mat, Mat]:
         """A minimal (A, B, C, D) of the factor or of its inverse."""

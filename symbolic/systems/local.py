@@ -61,6 +61,7 @@ class Elimination:
             least = min(orders.values())
             places = [place for place, order in orders.items() if order == least]
             path = (*path, min(places, key=lambda place: ((*path, place) not in self._rests, rest[place].size)))
+            rest[path[-1]].confirm_nonzero()
             yield path, least, tuple(rest[place] for place in places)
 
     def pole_count(self, prime: Frac) -> int:

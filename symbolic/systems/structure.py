@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 from math import prod
 from typing import Literal
 
@@ -133,6 +133,9 @@ class Structure:
             counts = factor(common) if common.has_s else []
             if not self.is_invertible:
                 counts = [(p, sum(k for k in self.local(p).orders if k > 0)) for p, _ in counts]
+            for zero, pole in product((p for p, _ in counts), self.poles.counts) if common.field.may_hide_zeros else ():
+                if zero.key != pole.key:
+                    zero.resultant(pole.poly).confirm_nonzero()
             return RootSet("zero", [(p, k) for p, k in counts if k], self.owner)
 
     def smith_mcmillan(self) -> list[Frac]:

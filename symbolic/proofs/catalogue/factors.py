@@ -10,12 +10,14 @@ from symbolic.algebra.matrix import Mat
 from symbolic.errors import NotApplicable
 from symbolic.proofs.catalogue.entry import Finding, Theorem, complex_number, real, several_roots, symbolic_matrix
 from symbolic.systems import factorization
-from symbolic.systems.allpass import exact_rhp_factor, output_factor
+from symbolic.systems.allpass import exact_rhp_factor, output_factor, require_small_field
 from symbolic.systems.directions import output_directions
 from symbolic.systems.factorization import Elementary
 from symbolic.systems.modes import Modes
 from symbolic.systems.realization import Realization, realize, transfer
-from symbolic.systems.structure import Kind, structure
+from symbolic.systems.structure import Kind, structure, unstable_poles
+
+MAX_CHECKED_DEGREE = 12
 
 
 def is_all_pass(B: Mat) -> bool:
@@ -105,10 +107,13 @@ def _update_on(kind: Kind, side: str, G: Mat, name: str) -> Iterator[Finding]:
     plant = structure(G if side == "output" else G.T)
     if not plant.roots(kind).within("rhp"):
         raise NotApplicable(f"the plant has no RHP {kind}")
+    require_small_field(plant.roots(kind).primes("rhp"), MAX_CHECKED_DEGREE)
     factor = output_factor(plant, kind, exact_rhp_factor)
     B, rest = factor.at(S), transfer(factorization.updated(realize(plant), factor, kind))[0]
     holds = is_all_pass(B) and ((B @ rest).equals(plant.matrix) if kind == "zero" else rest.equals(B @ plant.matrix))
-    clean = not structure(rest.exact()).roots(kind).within("rhp")
+    moved = rest if kind == "pole" else rest.inv() if plant.is_invertible else None
+    left = structure(rest.exact()).zeros.within("rhp") if moved is None else unstable_poles(moved, "")
+    clean = all(point.region != "rhp" for point in left)
     yield Finding(
         "instance",
         f"the updated model has no RHP {kind} and multiplies back with an all-pass factor, for {name}",

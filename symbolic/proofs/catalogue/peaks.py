@@ -20,6 +20,7 @@ from symbolic.limits.bounds import lower_bound
 from symbolic.limits.pick import infimum
 from symbolic.limits.problem import Problem
 from symbolic.proofs.catalogue.entry import (
+    Evidence,
     Finding,
     Theorem,
     complex_number,
@@ -149,7 +150,7 @@ def _corollary_9_on(G: Mat, label: str) -> Iterator[Finding]:
     yield Finding(_evidence(G), f"the formula equals the bounds on S and T, for {label}", holds)
 
 
-def _evidence(G: Mat) -> str:
+def _evidence(G: Mat) -> Evidence:
     return "instance" if all(x.is_numeric for x in G) else "identity"
 
 
@@ -197,12 +198,19 @@ def _controller_on(name: str, G: Mat, label: str, weights: tuple[Mat | None, ...
     problem, (k0,) = Problem.of(name, G, *weights), positive("k0")
     if structure(G).zeros.within("axis") or structure(G).poles.within("axis"):
         raise NotApplicable("the plant has a root on the imaginary axis")
-    holds = reaches_bound(problem, analytic(problem, k0).K, k0)
-    yield Finding(
-        _evidence(G),
-        f"the controller for {name} stabilizes internally for every k0 > 0, and its norm tends to the bound, for {label}",
-        holds,
-    )  # type: ignore[arg-type]
+    if _has_radicals_only(G):
+        holds = reaches_bound(problem, analytic(problem, k0).K, k0)
+        claim = "stabilizes internally for every k0 > 0, and its norm tends to the bound"
+    else:
+        design = analytic(problem, ONE / 100)
+        holds = Loop(problem, design.K).is_stable and is_equal(design.limit_square, lower_bound(problem).square)
+        claim = "stabilizes internally at k0 = 1/100, and the limit of its constant closed loop has the bound's norm"
+    yield Finding(_evidence(G), f"the controller for {name} {claim}, for {label}", holds)
+
+
+def _has_radicals_only(G: Mat) -> bool:
+    plant = structure(G)
+    return all(p.degree <= 2 for roots in (plant.zeros, plant.poles) for p in roots.primes("rhp"))
 
 
 def _controller(name: str) -> Iterator[Finding]:

@@ -94,6 +94,6 @@ def pole_factor(function: Function, places: Sequence[Any], size: int) -> Functio
         while side(place) > 0 and len(series := coefficients(lambda x: factor(x) * function(x), place)) > 1:
             direction = svd(series[-1])[0][:, 0]
             taken.append((place, direction * direction.H))
-            if len(taken) > 200:
+            if len(taken) > MAX_ORDER + len(places):
                 raise NotApplicable("The second opinion lost its precision. Ask for more digits.")
     return factor
