@@ -83,7 +83,8 @@ def _refusal(expr: sympy.Expr) -> Exception:
         return InputError("Coefficients must be real. Write a conjugate pair of roots as one real quadratic.")
     if isinstance(expr, sympy.exp) and expr.has(sympy.Symbol("s")):
         return InputError(
-            f"The delay {_shown(expr)} is not rational in s. Approximate it with pade=n (or --pade N on the command line)."
+            f"The delay {_shown(expr)} is not rational in s. Approximate it with pade=n (or --pade N on the "
+            "command line)."
         )
     return InputError(
         f"{_shown(expr)} is not supported. An entry must be rational in s, with coefficients made of numbers, "

@@ -166,7 +166,8 @@ def _pair_half_angles(groups: list[_Group], angle: HalfTangent) -> list[_Group]:
     hidden = -sum(k * degrees[angle] for _, k, degrees in groups)
     if hidden:
         groups = [*groups, (ONE, hidden, {a: int(a == angle) for a in groups[0][2]})]
-    done, odd = [], defaultdict(list)
+    done: list[_Group] = []
+    odd: dict[int, list[_Group]] = defaultdict(list)
     for group in groups:
         (odd[group[1]] if group[2][angle] % 2 else done).append(group)
     for k, members in odd.items():

@@ -190,7 +190,8 @@ class Frac(Scalar):
                 if balls.is_nonzero(_ball(self.field, self.num.subs(point))):
                     return
         raise Undecided(
-            "A combination of the plant's sines, cosines and π cannot be told from zero. Write related angles through one angle, or use decimals."
+            "A combination of the plant's sines, cosines and π cannot be told from zero. Write related "
+            "angles through one angle, or use decimals."
         )
 
     def is_one(self) -> bool:

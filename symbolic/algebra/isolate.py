@@ -58,7 +58,8 @@ class Isolation:
     def _all_roots(self, bits: int) -> list[acb]:
         if all(c.is_rational for c in self._coefficients):
             with balls.precision(bits // 2):
-                return [r for r, _ in fmpq_poly([c.rational for c in self._coefficients]).complex_roots()]
+                counted: Any = fmpq_poly([c.rational for c in self._coefficients]).complex_roots()
+                return [root for root, _ in counted]
         return _ball_roots([c.ball() for c in self._coefficients], bits)
 
     def ball(self, index: int) -> Ball:
@@ -198,7 +199,7 @@ class RealRoot(Named):
 
 def _real_balls(coefficients: Sequence[Ball]) -> list[arb] | None:
     found = _classified(_ball_roots(coefficients, flint.ctx.prec), None)
-    return found and [root.real for root in found if root.imag.is_zero()]
+    return None if found is None else [root.real for root in found if root.imag.is_zero()]
 
 
 def positive_roots(coefficients: Sequence[Scalar], name: str, meaning: str) -> list[Scalar]:

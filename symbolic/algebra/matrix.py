@@ -13,7 +13,9 @@ from symbolic.algebra.scalar import Scalar
 class Mat:
     def __init__(self, rows: Iterable[Iterable[Any]], width: int = 0) -> None:
         """`width` is needed only for a matrix without rows."""
-        self.rows = tuple(tuple(Frac.of(x) if isinstance(x, int) else x for x in row) for row in rows)
+        self.rows: tuple[tuple[Any, ...], ...] = tuple(
+            tuple(Frac.of(x) if isinstance(x, int) else x for x in row) for row in rows
+        )
         self.height = len(self.rows)
         self.width = len(self.rows[0]) if self.rows else width
         self.memo: dict[str, Any] = {}  # what has been derived from this matrix

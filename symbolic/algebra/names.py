@@ -16,15 +16,20 @@ READABLE_SIZE = 160
 WRITABLE_SIZE = 50_000
 
 
-class Name(sympy.Symbol):  # type: ignore[misc]
+class Name(sympy.Symbol):
     """A symbol that knows its value, so that `sympy.N` evaluates the formulas it stands in."""
 
     __slots__ = ("source",)
+    source: Named
 
     def __new__(cls, source: Named) -> Name:
         symbol = sympy.Symbol.__xnew__(cls, source.name, **({"real": True} if source.is_real else {}))
         symbol.source = source
         return symbol
+
+    @property
+    def is_number(self) -> bool:
+        return self.source.is_constant
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return Name, (self.source,)

@@ -92,7 +92,9 @@ class Controller(Result):
 
     @cached_property
     def limit(self) -> Value:
-        """For an analytic controller, the norm's limit as k0 → 0. For a rational design, the infimum that it is near."""
+        """For an analytic controller, the norm's limit as k0 → 0. For a rational design, the infimum that it is
+        near.
+        """
         square = self._analytic.limit_square if self._analytic else self._best
         return Value(square and square_root(square), self.K._symbols)
 
@@ -154,7 +156,8 @@ class Controller(Result):
         if gain < ABSURD_GAIN:
             return ()
         return (
-            f"The gain needed is absurd: KS reaches {gain:.1e} or more. Loosen the tolerance, weight the map, or change the plant.",
+            f"The gain needed is absurd: KS reaches {gain:.1e} or more. Loosen the tolerance, weight the "
+            "map, or change the plant.",
         )
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Controller:
@@ -196,14 +199,15 @@ class Controller(Result):
             stability = "stable" if self.is_stable else "not stable itself"
         except RhpError:
             stability = "stable or not as the parameters decide"
-        blocks = [
+        blocks: list[Block] = [
             paragraph(
-                f"K is {'proper' if self.is_proper else 'improper'} and {stability}. The loop is proved internally stable."
+                f"K is {'proper' if self.is_proper else 'improper'} and {stability}. The loop is proved "
+                "internally stable."
             )
         ]
         blocks += condition_blocks("This holds where ", self.conditions) + self.norm._statement(
             self._setting.norm, digits
-        )  # type: ignore[arg-type]
+        )
         if self._analytic is None:
             over = "proper" if self._request.proper else "stabilizing"
             tolerance, zero = (
@@ -225,7 +229,7 @@ class Controller(Result):
             blocks += [
                 paragraph("As ", notation("k_0 → 0"), f" the norm tends to {verdict}:"),
                 self.limit._equation(Math("limit", r"\text{limit}"), digits),
-            ]  # type: ignore[list-item]
+            ]
         return [*blocks, *(paragraph("Warning: " + text) for text in self.warnings)]
 
     def _blocks(self, digits: int) -> list[Block]:
@@ -326,7 +330,9 @@ def _exact_design(setting: Setting, request: _Request) -> Controller:
 def _rational_design(setting: Setting, request: _Request, reason: str = "") -> Controller:
     if not setting.problem.is_numeric:
         raise NotApplicable(
-            f"{reason} A controller within a tolerance needs numbers. Give the parameters values (--at, or .at()).".strip()
+            (
+                f"{reason} A controller within a tolerance needs numbers. Give the parameters values (--at, or .at())."
+            ).strip()
         )
     loop, best, candidate = proved_design(setting.problem, to_frac(request.tolerance or TOLERANCE), request.proper)
     return Controller(
@@ -350,7 +356,8 @@ def design(setting: Setting, request: _Request) -> Controller:
         routine = isinstance(refusal, TooLarge) or form.plant.roots(form.kind).count("rhp") != 1
         if free or not (routine or request.tolerance):
             raise type(refusal)(
-                f"{refusal} With numbers for any parameters, proper=True (--proper) designs one within a tolerance instead."
+                f"{refusal} With numbers for any parameters, proper=True (--proper) designs one within a "
+                "tolerance instead."
             ) from None
         return _rational_design(setting, request, str(refusal))
     if request.tolerance and not free and setting.problem.is_numeric and found._analytic:

@@ -24,7 +24,6 @@ from symbolic.api.system import System, as_system, context_blocks, read_values
 from symbolic.api.values import Symbols, Value, in_symbols
 from symbolic.errors import InputError, NotApplicable
 from symbolic.proofs.opinion import functions, laurent, response
-from symbolic.proofs.opinion.plant import Plant
 from symbolic.reading.objects import read_scalar
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas
@@ -33,7 +32,8 @@ from symbolic.structure import crossover as theory
 
 _COTANGENT = "cotangent of half the margin"  # no user can type this name
 LOOP_CLASS = (
-    "This holds for the class of loops in Yaniv and Gutman's Lemma 2.2: a stable closed loop, no root on the imaginary axis, a gain "
+    "This holds for the class of loops in Yaniv and Gutman's Lemma 2.2: a stable closed loop, no root on "
+    "the imaginary axis, a gain "
     "above 1 at zero frequency, one crossover, and no phase lead there from the minimum-phase stable factor."
 )
 
@@ -81,8 +81,10 @@ class Range(Result):
 
     @cached_property
     def max_phase_margin(self) -> Value | None:
-        """The supremum of the margin in degrees; not positive when no loop of the class exists. None without a closed form."""
-        return self._lag.best and self._value(self._lag.best[0])  # type: ignore[return-value]
+        """The supremum of the margin in degrees; not positive when no loop of the class exists. None without a
+        closed form.
+        """
+        return self._lag.best and self._value(self._lag.best[0])
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
@@ -138,7 +140,7 @@ class Range(Result):
         elif not (self._lag.zeros or self._lag.poles):
             blocks.append(paragraph("There is no RHP root, so any crossover frequency is allowed."))
         for k, (low, high) in enumerate(self.intervals or ()):
-            blocks += [paragraph("or")] * (k > 0) + [low._equation(notation("ω_c"), digits, "≥")] * (low.expr != 0)  # type: ignore[operator]
+            blocks += [paragraph("or")] * (k > 0) + [low._equation(notation("ω_c"), digits, "≥")] * (low.expr != 0)
             blocks += [high._equation(notation("ω_c"), digits, "≤")] * (high._scalar is not None)
         blocks += condition_blocks("This holds where ", self.conditions)
         best = self.max_phase_margin
@@ -222,11 +224,7 @@ class Crossover(Result):
                     opinion.compare(opinion.plant(loop.function).at(x)[0, 0], 1 / (plant.at(x) ** -1)[k, k])
                     loop._compare(opinion)
             for rows, zeros in self.row_sets.items():
-                part = Plant(
-                    lambda y, r=rows: mp.matrix([plant.at(y).tolist()[i - 1] for i in r]),
-                    plant.denominators,
-                    plant.growth,
-                )  # type: ignore[misc]
+                part = plant.rows([i - 1 for i in rows])
                 for zero in zeros:
                     opinion.require(
                         laurent.multiplicity(laurent.analytic_inverse(part.at, part.rank), opinion.number(zero.expr))

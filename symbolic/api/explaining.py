@@ -58,7 +58,8 @@ def steps(limit: Limit, digits: int) -> list[Block]:
     if limit.kind == "published":
         blocks: list[Block] = [
             paragraph(
-                f"Theorem {theorem}{rewritten}, as published: each RHP {form.kind} gives the product of the weights' gains in its direction."
+                f"Theorem {theorem}{rewritten}, as published: each RHP {form.kind} gives the product of the "
+                "weights' gains in its direction."
             )
         ]
     else:
@@ -155,12 +156,24 @@ def _optimum_steps(limit: Limit, found: pick.Optimum, digits: int) -> list[Block
         return []
     blocks: list[Block] = [
         paragraph(
-            f"The RHP {found.form.kind}s together pose a one-sided Nevanlinna-Pick problem of size {found.data.Pa.height}. With their rows ",
-            notation("a'"), " and ", notation("b'"), " stacked in ", notation("A"), " and ", notation("B"), ", ",
-            notation("Z·P_a + P_a·Z' = AA'"), " and ", notation("Z·P_b + P_b·Z' = BB'"), ", the squared optimum is the largest root of ",
-            notation("det(λ·P_a − P_b)"), ".",
+            f"The RHP {found.form.kind}s together pose a one-sided Nevanlinna-Pick problem of size "
+            f"{found.data.Pa.height}. With their rows ",
+            notation("a'"),
+            " and ",
+            notation("b'"),
+            " stacked in ",
+            notation("A"),
+            " and ",
+            notation("B"),
+            ", ",
+            notation("Z·P_a + P_a·Z' = AA'"),
+            " and ",
+            notation("Z·P_b + P_b·Z' = BB'"),
+            ", the squared optimum is the largest root of ",
+            notation("det(λ·P_a − P_b)"),
+            ".",
         )
-    ]  # fmt: skip
+    ]
     if found.data.Pa.height in (2, 3) and all(x.size < 40 for part in (found.data.Pa, found.data.Pb) for x in part):
         blocks += [
             matrix_equation(name, part, limit._symbols, digits)
@@ -182,7 +195,8 @@ def notes(limit: Limit) -> list[str]:
             True: "differs from the corrected bound, though it does not exceed the optimum",
         }
         found.append(
-            f"Warning: the published form {verdict[limit.valid]}. It overstates the effect of a matrix weight; use the corrected form."
+            f"Warning: the published form {verdict[limit.valid]}. It overstates the effect of a matrix "
+            "weight; use the corrected form."
         )
     elif isinstance(limit._derivation, bounds.Bound) and not limit.tight:
         found.append(
@@ -190,10 +204,7 @@ def notes(limit: Limit) -> list[str]:
         )
     if limit.tight:
         found.append("It is tight: the infimum over all stabilizing controllers, which may be improper.")
-        if any(
-            vars(form.plant._source or form.plant).get(kind) and form.plant.roots(kind[:-1]).within("axis")
-            for kind in ("zeros", "poles")
-        ):  # type: ignore[arg-type]
+        if any(roots.within("axis") for roots in form.plant.found_roots if roots.is_located):
             found.append("With roots on the axis it is approached but not attained.")
     return found
 
@@ -201,6 +212,7 @@ def notes(limit: Limit) -> list[str]:
 def kernel_note(form: Form) -> list[str]:
     if form.kind == "zero" and form.plant.rank < form.plant.matrix.height:
         return [
-            "G does not have full rank on this side, so the unweighted map also has a gain of at least 1 at every frequency."
+            "G does not have full rank on this side, so the unweighted map also has a gain of at least 1 "
+            "at every frequency."
         ]
     return []

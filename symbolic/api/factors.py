@@ -175,7 +175,7 @@ class Factorization(Result):
                 for b in self._elementary
             ]
         except (Undecided, TooLarge):
-            factors = None  # type: ignore[assignment]
+            factors = None
         return {
             "roots": self.kind + "s",
             "side": self.side,

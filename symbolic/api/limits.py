@@ -92,7 +92,9 @@ class Limit(Value):
 
     @cached_property
     def _is_corrected(self) -> bool:
-        """True when this has the value of the corrected one-root bound, or for a published form that of its RHP roots."""
+        """True when this has the value of the corrected one-root bound, or for a published form that of its RHP
+        roots.
+        """
         ours = [share.square for share in self._derivation.shares if share.point.region == "rhp"]
         theirs = [share.square for share in self._corrected._derivation.shares if share.point.region == "rhp"]
         weight = self._forms[0].W.matrix
@@ -114,7 +116,9 @@ class Limit(Value):
 
     @cached_property
     def valid(self) -> bool | None:
-        """Whether this is a lower bound. Only a published form can fail to be; None means that it is not proved either way."""
+        """Whether this is a lower bound. Only a published form can fail to be; None means that it is not proved
+        either way.
+        """
         if self.kind != "published" or self._is_corrected:
             return True
         try:
@@ -142,7 +146,10 @@ class Limit(Value):
             return ()
         plant = self._forms[0].plant if self._forms[0].core == "S" else self._forms[0].plant.T
         zeros, poles = (
-            [(p, directions.output_directions(plant, kind, p.abbreviated if p.prime.is_heavy else p)) for p in plant.roots(kind).within("rhp")]
+            [
+                (p, directions.output_directions(plant, kind, p.abbreviated if p.prime.is_heavy else p))
+                for p in plant.roots(kind).within("rhp")
+            ]
             for kind in ("zero", "pole")
         )
         return tuple(

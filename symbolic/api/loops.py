@@ -41,7 +41,7 @@ class Norm(Value):
 
     @staticmethod
     def _of(norm: norms.Norm | None, system: System, symbols: Symbols) -> Norm:
-        return Norm(norm and square_root(norm.square), symbols, _norm=norm, _system=system)
+        return Norm(square_root(norm.square) if norm else None, symbols, _norm=norm, _system=system)
 
     @cached_property
     def frequency(self) -> Value | None:
@@ -282,7 +282,8 @@ def verify(G: Any, K: Any, map: str = "S", W: Any = None, V: Any = None) -> Veri
         first, second = (as_system(part, setting.G) for part in K)
         if first.shape != second.shape:
             raise InputError(
-                f"K1 is {first.shape[0]}x{first.shape[1]} but K2 is {second.shape[0]}x{second.shape[1]}. Make the sizes agree."
+                f"K1 is {first.shape[0]}x{first.shape[1]} but K2 is {second.shape[0]}x{second.shape[1]}. "
+                "Make the sizes agree."
             )
         K = System._derived(Mat.beside([first._exact, second._exact]), [first, second])
     return verify_setting(setting, as_system(K, setting.G))

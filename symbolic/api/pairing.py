@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, cmp_to_key
 from typing import Any
@@ -55,33 +55,30 @@ class Pair(Result):
     def stabilizes(self) -> bool:
         return self._usage is not None
 
-    def _value(self, scalar: Scalar | None, name: str, meaning: str) -> Value:
-        return Value(
-            scalar and named(scalar, f"{name}_{self.output or 0}_{self.input or 0}", meaning), self._system._symbols
-        )
+    def _value(self, cost: Callable[[theory.InputUsage], Scalar], name: str, meaning: str) -> Value:
+        label = f"{name}_{self.output or 0}_{self.input or 0}"
+        return Value(named(cost(self._usage), label, meaning) if self._usage else None, self._system._symbols)
 
     @cached_property
     def peak(self) -> Value:
         """The least ‖KS‖∞, which is infinite where the loop cannot stabilize."""
-        return self._value(self._usage and square_root(self._usage.peak_square), "gamma", "the least peak of KS")
+        return self._value(lambda usage: square_root(usage.peak_square), "gamma", "the least peak of KS")
 
     @cached_property
     def energy(self) -> Value:
         """The least ‖KS‖₂²."""
-        return self._value(self._usage and self._usage.energy, "J", "the least input energy")
+        return self._value(lambda usage: usage.energy, "J", "the least input energy")
 
     @cached_property
     def peak_loss(self) -> Value:
         """`peak` over that of full MIMO control."""
         return self._value(
-            self._usage and square_root(self._usage.peak_square / self._whole.peak_square),
-            "r",
-            "the ratio of the peaks",
+            lambda usage: square_root(usage.peak_square / self._whole.peak_square), "r", "the ratio of the peaks"
         )
 
     @cached_property
     def energy_loss(self) -> Value:
-        return self._value(self._usage and self._usage.energy / self._whole.energy, "e", "the ratio of the energies")
+        return self._value(lambda usage: usage.energy / self._whole.energy, "e", "the ratio of the energies")
 
     @cached_property
     def _plant(self) -> System:
@@ -101,7 +98,9 @@ class Pair(Result):
 
     @cached_property
     def h2_controller(self) -> System:
-        """The least-energy controller for this loop alone, verified to stabilize and to have that energy (within 0.01% if it is rounded)."""
+        """The least-energy controller for this loop alone, verified to stabilize and to have that energy (within
+        0.01% if it is rounded).
+        """
         plant, usage, problems = self._plant, self._usage, "it is not accurate enough"
         assert usage is not None
         for K in usage.energy_controllers():
@@ -186,7 +185,8 @@ class Pairing(Result):
         )
 
     def pair(self, output: int, input: int) -> Pair:
-        indices(output, self._system.shape[0], "output"), indices(input, self._system.shape[1], "input")  # noqa: B018
+        indices(output, self._system.shape[0], "output")
+        indices(input, self._system.shape[1], "input")
         return next(pair for pair in self.pairs if (pair.output, pair.input) == (output, input))
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Pairing:
@@ -229,7 +229,8 @@ class Pairing(Result):
         if self.loops_needed > 1:
             blocks.append(
                 paragraph(
-                    f"A repeated pole has {self.loops_needed} directions, so at least {self.loops_needed} inputs and {self.loops_needed} outputs are needed (Theorem 2.4)."
+                    f"A repeated pole has {self.loops_needed} directions, so at least {self.loops_needed} "
+                    f"inputs and {self.loops_needed} outputs are needed (Theorem 2.4)."
                 )
             )
         return blocks

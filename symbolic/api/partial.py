@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 from math import comb
+from operator import itemgetter
 from typing import Any
 
 import sympy
@@ -197,7 +198,8 @@ class Partial(Result):
     def _blocks(self, digits: int) -> list[Block]:
         blocks: list[Block] = [
             paragraph(
-                f"Outputs {_spelled(self.outputs)} are held by inputs {_spelled(self.inputs)}. For outputs {_spelled(self.primary)}:"
+                f"Outputs {_spelled(self.outputs)} are held by inputs {_spelled(self.inputs)}. For outputs "
+                f"{_spelled(self.primary)}:"
             )
         ]
         blocks += [
@@ -291,7 +293,7 @@ class Ranking(Result):
             ]
             blocks += [paragraph(lead)] * self.is_ranked + [
                 Table(["outputs", "inputs", _ERROR, _GAIN, "RHP zeros"], rows)
-            ]  # type: ignore[operator]
+            ]
         return with_definitions(blocks, digits)
 
     def _document(self, digits: int, paged: bool) -> list[Block]:
@@ -412,7 +414,8 @@ def partial_ranking(
     rows, columns = _primary(outputs, kept, height), indices(inputs, width, "input")
     if not isinstance(choose, int) or not 1 <= choose <= min(len(rows), len(columns), height - (primary is None)):
         raise InputError(
-            f"Cannot choose {choose} among {len(rows)} outputs and {len(columns)} inputs, and keep a primary output. Choose fewer."
+            f"Cannot choose {choose} among {len(rows)} outputs and {len(columns)} inputs, and keep a "
+            "primary output. Choose fewer."
         )
     if comb(len(rows), choose) * comb(len(columns), choose) > MAX_CANDIDATES:
         raise TooLarge(f"There are over {MAX_CANDIDATES:,} choices, which is the limit. Name fewer candidates.")
@@ -424,8 +427,6 @@ def partial_ranking(
             quick, total = Partition(values[0], values[1], _primary(primary, held, height), held, used), total + 1
             if quick.is_possible:
                 scores = (float(quick.error_square), -float(quick.gain_square)) if numeric else (0.0, 0.0)
-                scored.append((scores, Partial(scaled, replace(quick, G=scaled.functions[0], Gd=scaled.functions[1]))))
-    by_error, by_gain = (
-        tuple(choice for _, choice in sorted(scored, key=lambda item, k=k: item[0][k])) for k in (0, 1)
-    )  # type: ignore[misc]
+                scored.append((*scores, Partial(scaled, replace(quick, G=scaled.functions[0], Gd=scaled.functions[1]))))
+    by_error, by_gain = (tuple(item[2] for item in sorted(scored, key=itemgetter(k))) for k in (0, 1))
     return Ranking(scaled, by_error, by_gain, total - len(scored), numeric)

@@ -18,7 +18,9 @@ from symbolic.systems.sampled import frequency_grid, frequency_response
 
 
 def plot(result: Any) -> Any:
-    """A matplotlib figure: a system's zeros and poles, a sweep, a loop's singular values against the bound, or a crossover band."""
+    """A matplotlib figure: a system's zeros and poles, a sweep, a loop's singular values against the bound, or a
+    crossover band.
+    """
     if isinstance(result, Sweep):
         if len(result.grid) > 2 or numpy.iscomplexobj(result.values):
             raise InputError("A plot shows real values against one or two parameters. Fix the others.")
@@ -51,7 +53,7 @@ def _band(result: Crossover) -> Any:
     loops = [(k, loop) for k, loop in enumerate(result.loops, 1) if loop]
     if result.phase_margin.free_symbols or not loops:
         raise InputError("A crossover plot needs a square invertible plant and a phase margin in degrees.")
-    sizes = [abs(complex(x)) for _, loop in loops for kind in ("zero", "pole") for x in loop._lag.values(kind)] or [1.0]  # type: ignore[arg-type]
+    sizes = [abs(complex(x)) for _, loop in loops for kind in ("zero", "pole") for x in loop._lag.values(kind)] or [1.0]
     grid = numpy.geomspace(min(sizes) / 50, max(sizes) * 50, 400)
     curves = [
         (

@@ -66,7 +66,10 @@ class Verdicts(Result):
             ]
             blocks += [paragraph(f"Not checked: {verdict.skipped.rstrip('.')}.")] if verdict.skipped else []
         run = [verdict for verdict in self.verdicts if verdict.findings]
-        total = f"{sum(v.ok for v in run)} of {len(run)} entries came out as stated. An identity holds for all values of its symbols; an exact check holds for the plant named, and is no proof."
+        total = (
+            f"{sum(v.ok for v in run)} of {len(run)} entries came out as stated. An identity holds for all "
+            "values of its symbols; an exact check holds for the plant named, and is no proof."
+        )
         return [*blocks, heading("Total", level=2), paragraph(total)]
 
     def _repr_latex_(self) -> str:

@@ -29,7 +29,8 @@ MAX_CHECKED_ORDER = 10
 MAX_CHECKS = 6
 CHECKED_DIGITS = 20
 _SOURCES = (
-    "Theorem numbers are those of K. Havre, Studies on controllability analysis and control structure design, PhD thesis, NTNU, 1998, "
+    "Theorem numbers are those of K. Havre, Studies on controllability analysis and control structure "
+    "design, PhD thesis, NTNU, 1998, "
     "in the form corrected for matrix weights."
 )
 
@@ -48,16 +49,17 @@ def document(report: Report, digits: int, paged: bool) -> list[Block]:
     if len(report.cases) > 1:
         summary.append(
             paragraph(
-                f"The assumptions leave a sign open, so there are {len(report.cases)} cases. On a boundary between them, give values instead."
+                f"The assumptions leave a sign open, so there are {len(report.cases)} cases. On a boundary "
+                "between them, give values instead."
             )
         )
     body: list[Block] = []
     for number, case in enumerate(report.cases, 1):
         title = (f"Case {number}: ", *listed(read_relations(list(case.conditions), Reading())))
-        summary += [heading(*title, level=2)] * bool(case.conditions) + _summary(case, digits)  # type: ignore[operator]
+        summary += [heading(*title, level=2)] * bool(case.conditions) + _summary(case, digits)
         if not case.refusal:
             sections = _sections(case, digits, paged, report._plots and paged, level=1 + bool(case.conditions))
-            body += [heading(*title)] * bool(case.conditions) + sections  # type: ignore[operator]
+            body += [heading(*title)] * bool(case.conditions) + sections
     return [
         heading(report.title, level=0),
         *(summary + plant if paged else plant + summary),
@@ -127,9 +129,13 @@ def _summary(case: Case, digits: int) -> list[Block]:
     if not limited:
         return [paragraph(*words, " No root limits the closed loop.")]
     rows = [
-        [e.setting.norm, _cell(e.bound, digits), "tight" if e.is_optimal or e.bound.tight else _cell(e.optimum, digits)]
+        [
+            e.setting.norm,
+            _cell(e.bound, digits),
+            "tight" if e.is_optimal or (e.bound and e.bound.tight) else _cell(e.optimum, digits),
+        ]
         for e in limited
-    ]  # type: ignore[union-attr]
+    ]
     return [paragraph(*words), Table(["norm", "lower bound", "optimum"], rows)]
 
 
@@ -268,7 +274,8 @@ def _verification(case: Case, paged: bool) -> list[Block]:
             for f in expanded
         )
         said.append(
-            f"{len(expanded)} of the {len(case.factors)} factors were multiplied out exactly, and {'are' if holds else 'are NOT'} all-pass."
+            f"{len(expanded)} of the {len(case.factors)} factors were multiplied out exactly, and "
+            f"{'are' if holds else 'are NOT'} all-pass."
         )
     said += ["The controller's loop is proved internally stable from G and K alone."] * bool(case.controller)
     if not paged or order > MAX_CHECKED_ORDER:
@@ -290,6 +297,7 @@ def _verification(case: Case, paged: bool) -> list[Block]:
         worst = min(check.digits for check in checks)
         outcome = f"all agree to {worst} digits" if all(checks) else f"one DISAGREES after {worst} digits"
         said.append(
-            f"{len(checks)} of the {len(limits)} nonzero values were computed again in mpmath by another route{where}, and {outcome}."
+            f"{len(checks)} of the {len(limits)} nonzero values were computed again in mpmath by another "
+            f"route{where}, and {outcome}."
         )
     return [paragraph(" ".join(said))]

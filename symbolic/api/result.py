@@ -81,7 +81,8 @@ class Result:
             return formulas.source_code(*self._source(), format)
         if format not in ("text", "latex", "markdown", "html"):
             raise InputError(
-                f'The format "{format}" is not text. Use text, latex, markdown, html, json, python or matlab; a PDF needs a file name.'
+                f'The format "{format}" is not text. Use text, latex, markdown, html, json, python or '
+                "matlab; a PDF needs a file name."
             )
         return output.rendered(self._document(checked_digits(digits or DIGITS), format != "text"), format, fragment)
 

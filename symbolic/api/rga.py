@@ -136,7 +136,8 @@ class RelativeGains(Result):
         loop = Loop(Problem.of("S", self._system._exact), self._K._exact)
         if not loop.is_stable:
             raise NotApplicable(
-                f"The uncertainty bounds need a stable nominal loop, but {loop.faults[0] if loop.faults else 'I + GK is singular'}."
+                "The uncertainty bounds need a stable nominal loop, but "
+                f"{loop.faults[0] if loop.faults else 'I + GK is singular'}."
             )
         return found + bounds.feedback(
             theory.response(self._system._exact, omega, "G"), theory.response(self._K._exact, omega, "K"), w
@@ -157,14 +158,13 @@ class RelativeGains(Result):
     @cached_property
     def peak(self) -> tuple[float, float] | None:
         """(value, frequency) of the largest lower bound of Theorem 10.2, from a numerical search over frequency."""
-        systems = [self._system, self._K, self._uncertainty]
-        if (
-            any(system is None or system.parameters for system in systems)
-            or not (self._system._exact @ self._K._exact).is_scalar()
-        ):  # type: ignore[union-attr]
+        K, w = self._K, self._uncertainty
+        if K is None or w is None or any(system.parameters for system in self._systems):
             return None
-        t = 1 - 1 / (1 + (self._system._exact @ self._K._exact)[0, 0])  # type: ignore[union-attr]
-        parts = [self.in_s._exact, Mat([[t, self._uncertainty._exact[0, 0]]])]  # type: ignore[union-attr]
+        loop = self._system._exact @ K._exact
+        if not loop.is_scalar():
+            return None
+        parts = [self.in_s._exact, Mat([[1 - 1 / (1 + loop[0, 0]), w._exact[0, 0]]])]
         grid = frequency_grid(parts)
         for _ in range(6):
             array, (ts, ws) = frequency_response(parts[0], grid), frequency_response(parts[1], grid)[:, 0].T
@@ -265,7 +265,8 @@ class RelativeGains(Result):
         if self.peak:
             blocks.append(
                 paragraph(
-                    f"By a numerical search, the lower bound peaks at {self.peak[0]:.4g}, at frequency {self.peak[1]:.3g}."
+                    f"By a numerical search, the lower bound peaks at {self.peak[0]:.4g}, at frequency "
+                    f"{self.peak[1]:.3g}."
                 )
             )
         return blocks

@@ -88,7 +88,7 @@ class Root(_Located):
     def _directions(self, where: str) -> Mat:
         if where not in vars(self):
             vars(self)[where] = Mat.beside([v / square_root(v.norm2()) for v in self._basis(where)])
-        return vars(self)[where]  # type: ignore[no-any-return]
+        return vars(self)[where]
 
     def _named_directions(self, where: str) -> sympy.ImmutableMatrix:
         name = ("u_" if where == "input" else "y_") + self._point.name.replace("_", "")
@@ -177,7 +177,10 @@ class Root(_Located):
         )
 
     def __repr__(self) -> str:
-        return f"<{self.kind} {text(self._brief(6))}, {self.region}{f', multiplicity {self.multiplicity}' * (self.multiplicity > 1)}>"
+        return (
+            f"<{self.kind} {text(self._brief(6))}, "
+            f"{self.region}{f', multiplicity {self.multiplicity}' * (self.multiplicity > 1)}>"
+        )
 
     def _data(self, digits: int) -> dict[str, Any]:
         data = Value(self._scalar, self._symbols)._scalar_data(digits) | {
@@ -255,7 +258,7 @@ class Mode(_Located):
 
 def indices(chosen: int | Sequence[int] | None, size: int, noun: str) -> list[int]:
     """Positions from 0, for a choice that is numbered from 1 as in the papers. None means all."""
-    found = list(range(1, size + 1) if chosen is None else chosen if hasattr(chosen, "__iter__") else [chosen])  # type: ignore[arg-type]
+    found = list(range(1, size + 1) if chosen is None else chosen if hasattr(chosen, "__iter__") else [chosen])
     if (
         not found
         or any(not hasattr(i, "__index__") or not 1 <= i <= size for i in found)
@@ -300,6 +303,7 @@ def hidden_warnings(system: System) -> list[str]:
     if not places:
         return []
     return [
-        f"The realization has hidden unstable modes at {', '.join(places)}: they are uncontrollable or unobservable, so no "
+        f"The realization has hidden unstable modes at {', '.join(places)}: they are uncontrollable or "
+        "unobservable, so no "
         "controller stabilizes it. The results are for its minimal part. Add an input or output that reaches them."
     ]

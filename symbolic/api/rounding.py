@@ -87,8 +87,10 @@ def _findings(plant: Structure, nearby: list[Structure], precision: str) -> Iter
                 and abs(point.approximation.real) <= MARGIN * abs(movement(kind, point).real)
             ):
                 yield (
-                    f"The {kind} at {point} lies within {precision} of the imaginary axis, so its half plane may be an artefact of "
-                    "rounding. If it belongs on the axis, enter the model so that it is there exactly; otherwise give more digits."
+                    f"The {kind} at {point} lies within {precision} of the imaginary axis, so its half "
+                    "plane may be an artefact of "
+                    "rounding. If it belongs on the axis, enter the model so that it is there exactly; "
+                    "otherwise give more digits."
                 )
     for pole in plant.poles.points:
         if pole.region == "lhp" or pole.is_lower:
@@ -99,13 +101,17 @@ def _findings(plant: Structure, nearby: list[Structure], precision: str) -> Iter
                 abs(movement("zero", zero)) + abs(movement("pole", pole))
             ):
                 yield (
-                    f"The zero at {zero} and the pole at {pole} cancel within {precision}, so the limits that they cause may be "
-                    "artefacts of rounding. If they are one mode, remove both from the model; otherwise give more digits."
+                    f"The zero at {zero} and the pole at {pole} cancel within {precision}, so the limits "
+                    "that they cause may be "
+                    "artefacts of rounding. If they are one mode, remove both from the model; otherwise "
+                    "give more digits."
                 )
         if any(_loses_rank(plant, other, pole) for other in nearby):
             yield (
-                f"The pole at {pole} counts {plant.poles.counts[pole.prime]} times, but its residue has a lower rank within {precision}, "
-                "so the extra poles may be artefacts of rounding. If it is one mode, give a state-space model or write the residue as a product."
+                f"The pole at {pole} counts {plant.poles.counts[pole.prime]} times, but its residue has a "
+                f"lower rank within {precision}, "
+                "so the extra poles may be artefacts of rounding. If it is one mode, give a state-space "
+                "model or write the residue as a product."
             )
 
 

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from mpmath import mp
 
 from symbolic.algebra.atoms import HalfTangent
 from symbolic.algebra.convert import check_consistent
@@ -46,7 +45,8 @@ class Setting:
     @staticmethod
     def of(G: Any, name: Any, W: Any = None, V: Any = None) -> Setting:
         name, plant = map_name(name), as_system(G)
-        return Setting(plant, name, *(None if weight is None else as_system(weight, plant) for weight in (W, V)))
+        left, right = (None if weight is None else as_system(weight, plant) for weight in (W, V))
+        return Setting(plant, name, left, right)
 
     @property
     def systems(self) -> list[System]:
@@ -105,11 +105,8 @@ class Setting:
         """(G, W, V) for the second opinion, with scalar weights made matrices."""
         weights = []
         for weight, size in zip((self.W, self.V), map_shape(self.name, self.G._exact), strict=True):
-            given = Plant(lambda x: mp.eye(1), [], 0) if weight is None else opinion.plant(weight)
-            scalar = Plant(
-                lambda x, w=given, n=size: mp.eye(n) * w.at(x)[0, 0], given.denominators * size, given.growth
-            )  # type: ignore[misc]
-            weights.append(scalar if given.shape == (1, 1) else given)
+            given = Plant.identity(size) if weight is None else opinion.plant(weight)
+            weights.append(Plant.identity(size).scaled(given) if given.shape == (1, 1) else given)
         return opinion.plant(self.G), weights[0], weights[1]
 
     def blocks(self, digits: int) -> list[Block]:
@@ -140,14 +137,10 @@ def _divisors(value: Scalar) -> list[Frac]:
 
 def _angle_conditions(forms: Sequence[Form]) -> list[sympy.Basic]:
     """Signs are proved through tan(a/2), which misses a = π. That matters only where a root depends on a."""
-    found = {}
+    found: dict[sympy.Basic, None] = {}
     for form in forms:
         for part in (form.plant, form.W, form.V):
-            for prime in (
-                prime
-                for kind in ("zeros", "poles")
-                for prime in getattr(vars(part._source or part).get(kind), "counts", ())
-            ):
+            for prime in (prime for roots in part.found_roots for prime in roots.counts):
                 for atom in {
                     a
                     for x in prime.poly.atoms

@@ -51,7 +51,8 @@ def matrix_equation(left: str | Math, matrix: Mat, symbols: Symbols, digits: int
     if order > MAX_SHOWN_DEGREE:
         return paragraph(
             left,
-            f" is a {matrix.height}×{matrix.width} matrix with entries of order up to {order}. The JSON output has it in full.",
+            f" is a {matrix.height}×{matrix.width} matrix with entries of order up to {order}. The JSON "
+            "output has it in full.",
         )
     return Equation(
         left,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -27,8 +28,9 @@ from symbolic.rendering.document import Block, Table
 
 MAX_POINTS = 10_000_000
 CHUNKS = 64
+_ONE_AT_A_TIME = threading.Lock()  # flint's precision and z3's context are shared by all threads
 NEAR = 1e-12  # a condition fails where its two sides agree to this relative accuracy
-_FUNCTIONS = {
+_FUNCTIONS: dict[str, Any] = {
     "cos": numpy.cos,
     "sin": numpy.sin,
     "tan": numpy.tan,
@@ -88,9 +90,8 @@ class Sweep(Result):
         return self._table(self._rows(), digits)
 
     def _data(self, digits: int) -> dict[str, Any]:
-        values = numpy.where(
-            self.valid, self.values.astype(str) if numpy.iscomplexobj(self.values) else self.values, None
-        )  # type: ignore[call-overload]
+        values = self.values.astype(str if numpy.iscomplexobj(self.values) else float).astype(object)
+        values[~self.valid] = None
         return {
             "grid": {name: axis.tolist() for name, axis in self.grid.items()},
             "values": values.tolist(),
@@ -115,7 +116,7 @@ def _evaluated(expr: sympy.Basic, points: Mapping[str, Any]) -> Any:
         reduce(joins[type(expr).__name__], args)
         if type(expr).__name__ in joins
         else _FUNCTIONS[type(expr).__name__](*args)
-    )  # type: ignore[operator]
+    )
 
 
 def _holds(relation: sympy.Basic, points: Mapping[str, Any]) -> Any:
@@ -145,11 +146,10 @@ def _derive_chunk(derive: Callable[..., Any], points: Sequence[dict[str, Any]]) 
     found = []
     for point in points:
         try:
-            value = _scalar_of(derive(**point))
+            with _ONE_AT_A_TIME:
+                found.append(complex(_scalar_of(derive(**point))))
         except RhpError:
             found.append(complex("nan"))
-        else:
-            found.append(complex(value))
     return found
 
 
@@ -230,5 +230,6 @@ def _check_names(given: set[str], needed: set[str], relations: Sequence[sympy.Ba
         )
     if needed - given:
         raise InputError(
-            f"The result also depends on {', '.join(sorted(needed - given))}. Give values in the grid, or with --at or .at()."
+            f"The result also depends on {', '.join(sorted(needed - given))}. Give values in the grid, or "
+            "with --at or .at()."
         )

@@ -168,7 +168,7 @@ class System(Result):
     @property
     def shape(self) -> tuple[int, int]:
         """(outputs, inputs)."""
-        return self._model[-1].shape  # type: ignore[no-any-return]
+        return self._model[-1].shape
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -317,7 +317,8 @@ class System(Result):
     def inv(self) -> System:
         if not self._structure.is_invertible:
             raise NotApplicable(
-                f"Only a square system of full rank has an inverse, but this one is {self.shape[0]}x{self.shape[1]} of rank {self.rank}."
+                "Only a square system of full rank has an inverse, but this one is "
+                f"{self.shape[0]}x{self.shape[1]} of rank {self.rank}."
             )
         return System._derived(self._exact.inv(), [self])
 
@@ -334,7 +335,9 @@ class System(Result):
         return form == "ss" or (form is None and (self._modes is not None or (self.shape != (1, 1) and self.is_proper)))
 
     def to_control(self, form: str | None = None) -> Any:
-        """A python-control model in floats. `form` is "tf" or "ss"; a proper MIMO system defaults to "ss", which keeps its order."""
+        """A python-control model in floats. `form` is "tf" or "ss"; a proper MIMO system defaults to "ss", which
+        keeps its order.
+        """
         entries = self._numbers()
         return foreign.to_control(self._minimal if self._prefers_states(form) else entries)
 
@@ -368,7 +371,10 @@ class System(Result):
                 return [matrix_equation(f"{name}(s)", self._entries, self._symbols, digits)]
             typed = _as_decimals(self._model[0])
             return [Equation(notation(f"{name}(s)"), typed[0, 0] if self.shape == (1, 1) else typed)]
-        size = f"{self._model[0].rows} states, {self.shape[1]} input{'s' * (self.shape[1] > 1)} and {self.shape[0]} output{'s' * (self.shape[0] > 1)}"
+        size = (
+            f"{self._model[0].rows} states, {self.shape[1]} input{'s' * (self.shape[1] > 1)} and "
+            f"{self.shape[0]} output{'s' * (self.shape[0] > 1)}"
+        )
         blocks: list[Block] = [paragraph(notation(f"{name}(s) = C(sI − A)⁻¹B + D"), f" has {size}.")]
         if self._model[0].rows > MAX_SHOWN_STATES:
             corner = _as_decimals(self._model[0][:2, :2])

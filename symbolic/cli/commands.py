@@ -116,6 +116,7 @@ def _plot(options: Namespace) -> Outcome:
         raise InputError(f"The kind of plot must be one of {', '.join(_PLOTS)}.")
     if format not in plots.FORMATS:
         raise InputError("A plot needs a file: add -o plot.png, or .svg or .pdf.")
+    result: Result
     if kind == "loop":
         inputs, setting = _setting(options, plant, options.k0, K=options.controller)
         result = (
@@ -126,7 +127,7 @@ def _plot(options: Namespace) -> Outcome:
     else:
         result = (
             Inputs(options, plant).G if kind == "roots" else (_sweep if kind == "bound" else _crossover)(options, plant)
-        )  # type: ignore[assignment]
+        )
     return Outcome(files={Path(options.output): plots.image(symbolic.plot(result), format)})
 
 

@@ -61,7 +61,10 @@ def _child(options: Namespace, pipe: Connection) -> None:
         pipe.send(
             Outcome(
                 status=2,
-                error=f"An internal fault occurred ({type(problem).__name__}: {str(problem)[:200]}). Set RHP_TRACEBACK=1 to see where.",
+                error=(
+                    f"An internal fault occurred ({type(problem).__name__}: {str(problem)[:200]}). Set "
+                    "RHP_TRACEBACK=1 to see where."
+                ),
             )
         )
 
@@ -84,7 +87,10 @@ def supervise(options: Namespace) -> Outcome:
     except EOFError:
         return Outcome(
             status=2,
-            error="The derivation ended without a result, perhaps for lack of memory. Give some parameters values with --at.",
+            error=(
+                "The derivation ended without a result, perhaps for lack of memory. Give some parameters "
+                "values with --at."
+            ),
         )
     finally:
         with suppress(AttributeError, OSError):

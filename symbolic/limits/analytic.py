@@ -87,7 +87,8 @@ def _analytic(given: Form, k0: Frac, published: bool) -> Analytic:
     failure = obstacle(given) or ("" if given.plant.is_invertible else "G is not square and invertible")
     if failure:
         raise NotApplicable(
-            f"The analytic controller needs one RHP {given.kind}, a square invertible G and square invertible weights, but {failure}."
+            f"The analytic controller needs one RHP {given.kind}, a square invertible G and square "
+            f"invertible weights, but {failure}."
         )
     (point,) = given.plant.roots(given.kind).within("rhp")
     require_exact_form(
@@ -158,4 +159,6 @@ def require_exact_form(form: Form, is_numeric: bool = True) -> None:
     if form.core == "2DOF":
         factors += (output_factor(form.plant, "pole"),)
     primes = [*form.plant.roots(form.kind).primes("rhp"), *(c.site.prime for factor in factors for c in factor.chains)]
-    require_small_field(primes, MAX_FIELD_DEGREE if is_numeric or form.plant.matrix.shape == (1, 1) else MAX_PARAMETRIC_DEGREE)
+    require_small_field(
+        primes, MAX_FIELD_DEGREE if is_numeric or form.plant.matrix.shape == (1, 1) else MAX_PARAMETRIC_DEGREE
+    )

@@ -45,7 +45,7 @@ def lower_bound(problem: Problem, published: bool = False) -> Bound:
     forms = _stabilizable(problem.forms)
     if not published:
         forms = [form for form in forms if not obstacle(form)][:1] or forms
-    shares = []
+    shares: list[Share] = []
     for point in forms[0].plant.roots(forms[0].kind).points:
         if point.region != "lhp" and not point.is_lower and not (published and point.region == "axis"):
             options = [
@@ -91,7 +91,8 @@ def axis_share(form: Form, point: Point) -> Share:
     demand = boundary.on_axis(form, point)
     if demand.square is None:
         raise NotApplicable(
-            f"No controller makes this norm finite: G has a {form.kind} at {point} on the imaginary axis, where the map "
+            f"No controller makes this norm finite: G has a {form.kind} at {point} on the imaginary axis, "
+            "where the map "
             "cannot vanish, and a weight has a pole there. Move the weight's pole into the left half plane."
         )
     return Share(point, demand.square, is_sharp=demand.is_sharp)

@@ -148,7 +148,7 @@ class Form:
     @property
     def divisor_kind(self) -> Kind | None:
         """The roots of the plant that X must cancel."""
-        return {"S": "pole", "KS": "pole", "TI": "zero", "2DOF": None}[self.core]  # type: ignore[return-value]
+        return {"S": "pole", "KS": "pole", "TI": "zero", "2DOF": None}[self.core]
 
     def divided(self, prime: Frac) -> Mat:
         """D·V near the roots of `prime`."""

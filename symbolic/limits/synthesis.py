@@ -99,18 +99,20 @@ def _relaxation(form: Form, level: Frac, proper: bool, blocking: bool) -> _Relax
         1.0
     ]
     low, high = (decimal(Frac.of(fmpq(*size.as_integer_ratio())), 1) for size in (min(sizes), max(sizes)))
-    start = {"epsilon": low / 4 if _touches_axis(plain.form) else ZERO, "delta": 1 / (high * 4) if proper else ZERO}
+    start: dict[str, Any] = {
+        "epsilon": low / 4 if _touches_axis(plain.form) else ZERO,
+        "delta": 1 / (high * 4) if proper else ZERO,
+    }
     start["eta"] = ZERO if form.W.is_invertible and form.V.is_invertible else ONE
     active = [name for name, value in start.items() if not value.is_zero()]
     trial = replace(plain, **start)
-    for steps in range(MAX_TRIALS):
-        if trial.reaches(level):
-            break
-        trial = replace(trial, **{name: getattr(trial, name) / RATIO for name in active})
-    else:
-        raise NotApplicable(
-            "No controller was found within the tolerance. Loosen it, or move the weights' poles off the axis."
-        )
+    steps = 0
+    while not trial.reaches(level):
+        trial, steps = replace(trial, **{name: getattr(trial, name) / RATIO for name in active}), steps + 1
+        if steps > MAX_TRIALS or not active:
+            raise NotApplicable(
+                "No controller was found within the tolerance. Loosen it, or move the weights' poles off the axis."
+            )
     for name in active if len(active) > 1 else ():
         for _ in range(steps):
             milder = replace(trial, **{name: getattr(trial, name) * RATIO})

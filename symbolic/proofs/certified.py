@@ -17,9 +17,10 @@ from symbolic.systems.realization import is_proper
 
 
 def proved_design(problem: Problem, tolerance: Frac, proper: bool) -> tuple[Loop, Scalar, Candidate]:
-    """(a verified loop, the squared infimum that it is near, its controller). The tolerance is absolute where that is 0.
+    """(a verified loop, the squared infimum that it is near, its controller).
 
-    The controller is proper whenever that costs nothing, and always with `proper`.
+    The tolerance is absolute where the infimum is 0. The controller is proper whenever that costs
+    nothing, and always with `proper`.
     """
     if proper and not is_proper(problem.G):
         raise NotApplicable("A proper controller is designed only for a proper plant. Add the plant's fast poles.")

@@ -33,7 +33,10 @@ class Fault:
 
     def __str__(self) -> str:
         where = "in the RHP" if self.point.region == "rhp" else "on the imaginary axis"
-        effect = f"{' and '.join(filter(None, (', '.join(self.maps[:-1]), self.maps[-1])))} {'have' if len(self.maps) > 1 else 'has'}"
+        effect = (
+            f"{' and '.join(filter(None, (', '.join(self.maps[:-1]), self.maps[-1])))} "
+            f"{'have' if len(self.maps) > 1 else 'has'}"
+        )
         if self.cancelled:
             return f"K cancels the {self.cancelled} s = {self.point} of G {where}, so {effect} a pole there"
         return f"{effect} the pole s = {self.point} {where}"
@@ -154,8 +157,8 @@ def _vanishes(function: Frac, point: Point, order: int) -> bool:
         shared = p.gcd(prime)
         if not shared.has_s:
             return False
-        if shared.degree < prime.degree and not evaluate(prime / shared, point.value).is_plainly_nonzero():
-            if not evaluate(shared, point.value).is_zero():
-                return False
+        surely = shared.degree == prime.degree or evaluate(prime / shared, point.value).is_plainly_nonzero()
+        if not (surely or evaluate(shared, point.value).is_zero()):
+            return False
         p = p.derivative()
     return True

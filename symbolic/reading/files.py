@@ -141,7 +141,8 @@ def read_table(table: Any, path: Path, reading: Reading) -> ProblemFile:
     given = [key for key in ("G", "A", "B", "C", "D") if key in table]
     if given not in (["G"], ["A", "B", "C"], ["A", "B", "C", "D"]):
         raise InputError(
-            f"The file gives {', '.join(given) or 'no plant'}. Give G alone, or A, B, C and perhaps D, above any [table]."
+            f"The file gives {', '.join(given) or 'no plant'}. Give G alone, or A, B, C and perhaps D, "
+            "above any [table]."
         )
     model = (entry("G"),) if "G" in table else read_state_space(entry("A"), entry("B"), entry("C"), entry("D"), reading)
     if "G" in table:
@@ -221,7 +222,8 @@ def _check_cells(rows: list[list[str]], name: str) -> None:
     ):
         if rest and all(map(is_label, first)) and not all(is_label(cell) for row in rest for cell in row):
             raise InputError(
-                f"The first {what} of {name} looks like labels ({', '.join(first[:3])}). Remove them; if they are parameters, put them in brackets."
+                f"The first {what} of {name} looks like labels ({', '.join(first[:3])}). Remove them; if "
+                "they are parameters, put them in brackets."
             )
     for i, row in enumerate(rows, 1):
         for j, cell in enumerate(row, 1):

@@ -74,7 +74,7 @@ def parse(tokens: list[Token], source: str, definitions: Mapping[str, Any]) -> A
         raise TooLarge(f"The text has over {MAX_TOKENS:,} tokens, which is the limit. Use a .npz or .mat file.")
     tokens = _checked(tokens, source, definitions)
     try:
-        tree = _parser().parse(tokens)  # type: ignore[arg-type]
+        tree = _parser().parse(tokens)
     except lark.UnexpectedToken as problem:
         index = problem.token.end_pos
         if problem.token.type == "$END":

@@ -89,7 +89,8 @@ def _close(level: _Level, tokens: list[Token], source: str, inserted: dict[int, 
         raise error_at(
             source,
             tokens[level.wraps[0]].start,
-            "This line follows a comma, so it may or may not be a new row. End rows with ; and continued lines with ...",
+            "This line follows a comma, so it may or may not be a new row. End rows with ; and continued "
+            "lines with ...",
         )
     plain = level.kinds <= {"number", "+", "-", ",", ";", "]"}
     separating = plain or any(sure for _, sure in level.gaps)
@@ -103,7 +104,8 @@ def _close(level: _Level, tokens: list[Token], source: str, inserted: dict[int, 
             )
     if tight and any(tokens[i + 1].spaced for i in level.commas):
         warnings.append(
-            f"The comma at column {tokens[tight[0]].start + 1} was read as a separator. If it is a decimal comma, write a point."
+            f"The comma at column {tokens[tight[0]].start + 1} was read as a separator. If it is a decimal "
+            "comma, write a point."
         )
     for i, sure in level.gaps:
         if plain or sure or (separating and not level.commas):

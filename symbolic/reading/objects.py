@@ -35,7 +35,8 @@ def read_model(value: Any, reading: Reading) -> Model:
         return (read_matrix(value, reading),)
     if getattr(value, "dt", None):
         raise InputError(
-            f"This {type(value).__name__} is discrete-time (dt = {value.dt}). Only continuous-time models are supported."
+            f"This {type(value).__name__} is discrete-time (dt = {value.dt}). Only continuous-time models "
+            "are supported."
         )
     if hasattr(value, "A"):
         return read_state_space(value.A, value.B, value.C, value.D, reading)
@@ -87,7 +88,7 @@ def _from_sympy_control(value: Any, reading: Reading) -> Model:
             value.state_matrix, value.input_matrix, value.output_matrix, value.feedforward_matrix, reading
         )
     rows = value.args[0] if hasattr(value, "num_inputs") and not hasattr(value, "num") else [[value]]
-    table = [[entry.num / entry.den for entry in map(lambda e: e.doit(), row)] for row in rows]
+    table = [[entry.num / entry.den for entry in (part.doit() for part in row)] for row in rows]
     if value.var.name != "s" and any(
         symbol.name == "s" for row in table for entry in row for symbol in entry.free_symbols
     ):
@@ -141,7 +142,8 @@ def read_scalar(value: Any, reading: Reading) -> sympy.Expr:
         reading.has_decimals |= not hasattr(value, "denominator") and not number.is_Integer
         return number
     raise InputError(
-        f"Cannot read a value of type {type(value).__name__}. Give text, a number, a sympy expression or a list of rows."
+        f"Cannot read a value of type {type(value).__name__}. Give text, a number, a sympy expression or a "
+        "list of rows."
     )
 
 
@@ -166,7 +168,8 @@ def read_state_space(A: Any, B: Any, C: Any, D: Any, reading: Reading) -> Model:
     b = b.T if b.rows == 1 < n == b.cols else b
     if a.cols != n or b.rows != n or c.cols != n or not len(b) or not len(c):
         raise InputError(
-            f"A is {a.rows}x{a.cols}, B is {b.rows}x{b.cols} and C is {c.rows}x{c.cols}. A must be n x n, B n x m and C l x n."
+            f"A is {a.rows}x{a.cols}, B is {b.rows}x{b.cols} and C is {c.rows}x{c.cols}. A must be n x n, B "
+            "n x m and C l x n."
         )
     d = Matrix.zeros(c.rows, b.cols) if not len(d) or d == Matrix([[0]]) else d
     if d.shape != (c.rows, b.cols):

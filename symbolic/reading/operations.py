@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 
@@ -15,7 +15,7 @@ from symbolic.algebra.names import to_expr
 from symbolic.errors import InputError, TooLarge
 
 MAX_SIDE = 400
-Matrix = sympy.ImmutableMatrix
+Matrix: TypeAlias = sympy.ImmutableMatrix
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,8 @@ def call(name: str, arguments: Sequence[Any]) -> Any:
         return power(value, sympy.S.NegativeOne)
     if value.is_Matrix or (name == "eye" and not (value.is_Integer and value > 0)):
         raise InputError(
-            f"{name} needs {'a positive whole number' if name == 'eye' else 'a scalar'}, not {_size(value) if value.is_Matrix else value}."
+            f"{name} needs {'a positive whole number' if name == 'eye' else 'a scalar'}, not "
+            f"{_size(value) if value.is_Matrix else value}."
         )
     if name == "eye":
         _check_side(value)
@@ -172,7 +173,8 @@ def assemble(rows: list[list[Any]]) -> Any:
         blocks = [entry.tolist() if entry.is_Matrix else [[entry]] for entry in map(unlisted, row)]
         if len({len(block) for block in blocks}) > 1:
             raise InputError(
-                f"Blocks with {' and '.join(str(len(b)) for b in blocks)} rows stand side by side. Make their heights agree."
+                f"Blocks with {' and '.join(str(len(b)) for b in blocks)} rows stand side by side. Make "
+                "their heights agree."
             )
         table += [[entry for part in parts for entry in part] for parts in zip(*blocks, strict=True)]
         _check_side(max(len(table), len(table[-1])))

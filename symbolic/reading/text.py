@@ -81,7 +81,8 @@ def _warn_of_names(tokens: list[Token], definitions: Mapping[str, Any], warnings
             warnings.append(f"{name} was read as one parameter. If you mean a product, write {name[:-1]}*s.")
         elif re.fullmatch(r"s([0-9]|[A-Z]\w*)", name):
             warnings.append(
-                f"{name} was read as one parameter. If you mean s in it, write s{'^' if name[1].isdigit() else '*'}{name[1:]}."
+                f"{name} was read as one parameter. If you mean s in it, write "
+                f"s{'^' if name[1].isdigit() else '*'}{name[1:]}."
             )
         elif re.fullmatch(r"[A-Za-z]+_[0-9]+", name) and name.replace("_", "") in names:
             warnings.append(
@@ -100,7 +101,8 @@ def _warn_of_names(tokens: list[Token], definitions: Mapping[str, Any], warnings
 
 def read_assumptions(source: str, reading: Reading) -> list[sympy.Basic]:
     """Inequalities such as "z > p > 0, 0 < a < pi/2", where "z, p > 0" covers both names."""
-    relations, waiting = [], []
+    relations: list[sympy.Basic] = []
+    waiting: list[sympy.Expr] = []
     tokens = tokenize(source)
     for i, token in enumerate(tokens):
         if (

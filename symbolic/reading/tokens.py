@@ -16,7 +16,10 @@ REFUSED = {
     *("log", "ln", "log10", "sinh", "cosh", "tanh", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "sec", "csc"),
     *("erf", "sign", "floor", "ceil", "min", "max", "tf", "ss", "zpk", "Heaviside", "besselj", "cbrt"),
 }
-GREEK_NAMES = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega"
+GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon "
+    "phi chi psi omega"
+)
 GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", GREEK_NAMES.split(), strict=True))
 GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -31,7 +34,8 @@ _SYMBOLS = {
     **{"**": "^", "ˆ": "^", "==": "=", ":=": "=", "&&": "and"},
 }
 _PATTERN = re.compile(
-    r"""(?P<skip>[ \t\r\f\v$~\ufeff\u200b\u00ad]+(?!=)|[ \t]|(?:\.\.\.|…)[^\n]*\n?|[%#][^\n]*|\\[,;:! \[\]]|\\q?quad|\\displaystyle)
+    r"""(?P<skip>[ \t\r\f\v$~\ufeff\u200b\u00ad]+(?!=)|[ \t]
+        |(?:\.\.\.|…)[^\n]*\n?|[%#][^\n]*|\\[,;:! \[\]]|\\q?quad|\\displaystyle)
       |(?P<newline>\n)
       |(?P<number>(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
       |(?P<begin>(?:\\left[\[(]\s*)?\\begin\{(?:[bp]?matrix|array\}\{[lcr| ]*)\})

@@ -35,9 +35,11 @@ def notation(text: str) -> Math:
         text.replace("⁻¹", "^{-1}").replace("‖∞", r"‖_\infty ").replace("‖₂", "‖_2").replace("²", "^2"),
     )
     for plain, command in {
-        "‖": r"\|", "≥": r"\ge ", "≤": r"\le ", "·": r"\,", "φ": r"\varphi ", "λ": r"\lambda ", "γ": r"\gamma ", "ω": r"\omega ",
-        "Π": r"\Pi ", "Φ": r"\Phi ", "Λ": r"\Lambda ", "κ": r"\kappa ", "σ̄": r"\bar\sigma ", "∞": r"\infty ", "→": r"\to ", "'": "^{H}", "′": "'", "ā": r"\bar a", "Re(": r"\operatorname{Re}(", "error": r"\text{error}",
-        "B_": r"\mathcal{B}_", "inf ": r"\inf ", "det(": r"\det(", "cos": r"\cos ", "sin": r"\sin ", "−": "-", "≈": r"\approx ",
+        "‖": r"\|", "≥": r"\ge ", "≤": r"\le ", "·": r"\,", "φ": r"\varphi ", "λ": r"\lambda ", "γ": r"\gamma ",
+        "ω": r"\omega ", "Π": r"\Pi ", "Φ": r"\Phi ", "Λ": r"\Lambda ", "κ": r"\kappa ", "σ̄": r"\bar\sigma ",
+        "∞": r"\infty ", "→": r"\to ", "'": "^{H}", "′": "'", "ā": r"\bar a", "Re(": r"\operatorname{Re}(",
+        "error": r"\text{error}", "B_": r"\mathcal{B}_", "inf ": r"\inf ", "det(": r"\det(", "cos": r"\cos ",
+        "sin": r"\sin ", "−": "-", "≈": r"\approx ",
     }.items():  # fmt: skip
         latex = latex.replace(plain, command)
     return Math(text, latex)

@@ -31,10 +31,11 @@ _LATIN_LOOKALIKES = {
     "Chi",
 }
 _ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}", ">": r"\textgreater{}",
-    "|": r"\textbar{}", "[": "{[}", "]": "{]}", '"': r"\textquotedbl{}", "‖": r"$\|$", "∞": r"$\infty$", "≥": r"$\ge$", "≤": r"$\le$",
-    "≠": r"$\ne$", "≈": r"$\approx$", "·": r"$\cdot$", "×": r"$\times$", "²": r"$^2$", "³": r"$^3$", "°": r"$^\circ$", "→": r"$\to$",
-    "−": "$-$", "₀": "$_0$", "₁": "$_1$", "₂": "$_2$", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "±": r"$\pm$",
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", '"': r"\textquotedbl{}", "‖": r"$\|$",
+    "∞": r"$\infty$", "≥": r"$\ge$", "≤": r"$\le$", "≠": r"$\ne$", "≈": r"$\approx$", "·": r"$\cdot$",
+    "×": r"$\times$", "²": r"$^2$", "³": r"$^3$", "°": r"$^\circ$", "→": r"$\to$", "−": "$-$", "₀": "$_0$",
+    "₁": "$_1$", "₂": "$_2$", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "±": r"$\pm$",
 }  # fmt: skip
 _ESCAPES |= {letter: f"$\\{name}$" for letter, name in GREEK.items() if name not in _LATIN_LOOKALIKES}
 
@@ -62,7 +63,7 @@ def ordered_terms(expr: sympy.Expr) -> list[sympy.Expr]:
     return sorted(terms, key=lambda term: term.could_extract_minus_sign())
 
 
-class _Text(StrPrinter):  # type: ignore[misc]
+class _Text(StrPrinter):
     def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
         return ordered_terms(expr)
 
@@ -96,7 +97,7 @@ def text(expr: sympy.Basic) -> str:
     return re.sub(r"\*I\b", "j", written) if expr.has(sympy.Float) and not expr.free_symbols else written
 
 
-class _Latex(LatexPrinter):  # type: ignore[misc]
+class _Latex(LatexPrinter):
     reversible = False
 
     def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
@@ -115,7 +116,8 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", expr.name):
             return rf"\text{{{escape_latex(expr.name)}}}"
         if isinstance(expr, Name):
-            return f"{_letters(stem[0] if len(stem) == 2 else stem)}_{{{','.join([*stem[1:] * (len(stem) == 2), *index.split('_')])}}}"
+            letter, owner = (stem[0], [stem[1]]) if len(stem) == 2 else (stem, [])  # zW_1 is zero 1 of W
+            return f"{_letters(letter)}_{{{','.join([*owner, *index.split('_')])}}}"
         numbered = re.fullmatch(r"([A-Za-z]+)([0-9]+)", expr.name)
         if numbered:
             return f"{_letters(numbered[1])}_{{{numbered[2]}}}"

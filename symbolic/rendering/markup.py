@@ -24,6 +24,7 @@ _PREAMBLE = r"""\documentclass[a4paper,10pt]{article}
 \setlength{\emergencystretch}{4em}
 \begin{document}
 """
+_GROUP = "\\begingroup\\allowdisplaybreaks\\setlength{\\emergencystretch}{4em}\\setcounter{MaxMatrixCols}{40}\n"
 _STYLE = """body{max-width:52rem;margin:2rem auto;padding:0 1rem;font:1.05rem/1.5 Georgia,serif;color:#1b1b1b}
 h1{font-size:1.7rem}h2{font-size:1.3rem;margin-top:1.8rem}h3{font-size:1.08rem}
 math{font-family:"Latin Modern Math","STIX Two Math","Cambria Math",math}
@@ -90,10 +91,11 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
         elif isinstance(block, Figure):
             figures += 1
             out.append(
-                rf"\begin{{center}}\includegraphics[width=0.62\linewidth]{{{figure_stem}-{figures}.pdf}}\\*{{\small {escape_latex(block.caption)}}}\end{{center}}"
+                rf"\begin{{center}}\includegraphics[width=0.62\linewidth]{{{figure_stem}-{figures}.pdf}}"
+                rf"\\*{{\small {escape_latex(block.caption)}}}\end{{center}}"
             )
     body = "\n".join(out) + "\n"
-    return _PREAMBLE + body + "\\end{document}\n" if whole else body
+    return _PREAMBLE + body + "\\end{document}\n" if whole else _GROUP + body + "\\par\\endgroup\n"
 
 
 def _spacious(matrix: re.Match[str]) -> str:
@@ -173,5 +175,8 @@ def to_html(blocks: Sequence[Block]) -> str:
             out.append(
                 f'<figure><img src="{_image(block)}" alt="{caption}"><figcaption>{caption}</figcaption></figure>'
             )
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title><style>{_STYLE}</style>'
+    head = (
+        '<meta charset="utf-8"><meta name="viewport" '
+        f'content="width=device-width"><title>{title}</title><style>{_STYLE}</style>'
+    )
     return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n' + "\n".join(out) + "\n</body></html>\n"

@@ -31,7 +31,8 @@ LATEX_SECONDS = 120
 def format_of(path: Path) -> str:
     if path.suffix.lower() not in FORMATS:
         raise InputError(
-            f"The name {path.name} does not tell the format. End it with one of {', '.join(FORMATS)}, or give the format."
+            f"The name {path.name} does not tell the format. End it with one of {', '.join(FORMATS)}, or "
+            "give the format."
         )
     return FORMATS[path.suffix.lower()]
 

@@ -82,7 +82,8 @@ def state_gain(modes: Modes, points: Sequence[Point], column: int, targets: Sequ
     for point in points:
         if modes.roots.counts[point.prime] > 1 or not modes.is_controllable(point, [column]):
             raise NotApplicable(
-                f"The mode {point} is repeated, or out of this loop's reach, so the formula for its gain does not apply."
+                f"The mode {point} is repeated, or out of this loop's reach, so the formula for its gain "
+                "does not apply."
             )
         left, p = modes.dual.eigenvectors(point).T, point.value
         scale = prod((p - mu for mu in targets), start=ONE) / prod(

@@ -55,11 +55,12 @@ def feedback(G: Mat, K: Mat, w: Scalar) -> list[Estimate]:
         value = gain * (1 + row_norm(relative_gains(G)) * size * outer / (1 + size * outer))
         lower = Estimate(lower.key, lower.case, lower.formula, value)
     found = [lower, _upper("output", "output error", "σ̄(S)/(1 − |w|σ̄(T))", gain, size * outer)]
-    for name, matrix, sides, starred in (("G", G, "input", "κ_I^*(G)"), ("K", K, "output", "κ_O^*(K)")):
+    cases: list[tuple[str, Mat, Sides, str]] = [("G", G, "input", "κ_I^*(G)"), ("K", K, "output", "κ_O^*(K)")]
+    for name, matrix, sides, starred in cases:
         kappa = condition_number(matrix)
         best, numerical, failure = (
             _minimised(matrix, sides) if kappa is not None else (ONE, False, f"{name} is singular")
-        )  # type: ignore[arg-type]
+        )
         found += [
             _upper(
                 f"input_{name}",

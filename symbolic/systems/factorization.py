@@ -108,7 +108,9 @@ def rest(matrix: Mat, factor: AllPass, kind: Kind) -> Mat:
 
 
 def updated(model: Realization, factor: AllPass, kind: Kind) -> Realization:
-    """The rest of an output factorization as an update of a minimal model ([96] Theorems 2 and 3, all roots at once)."""
+    """The rest of an output factorization as an update of a minimal model ([96] Theorems 2 and 3, all roots at
+    once).
+    """
     A, B, C, D = model
     Z, Y, gain, _ = (factor if kind == "zero" else factor.T).realization(inverse=True)
     if kind == "zero":
@@ -119,7 +121,7 @@ def updated(model: Realization, factor: AllPass, kind: Kind) -> Realization:
 
 def _state_rows(Z: Mat, A: Mat, forcing: Mat, target: Mat, B: Mat) -> Mat:
     """The X with Z·X - X·A = forcing and X·B = target, from X·[B, A·B, ...] for a controllable (A, B)."""
-    columns, rows, values, power = Mat([], A.height), list[int](), [], B
+    columns, rows, values, power = Mat([], A.height), list[int](), list[Mat](), B
     while len(rows) < A.height:
         columns, values = Mat.stack([columns, power.T]), [*values, target]
         power, target = A @ power, Z @ target - forcing @ power

@@ -49,6 +49,11 @@ class RootSet:
         rank = {"rhp": 0, "axis": 1, "lhp": 2}
         return sorted(found, key=lambda p: (rank[p.region], -p.approximation.real, abs(p.approximation.imag)))
 
+    @property
+    def is_located(self) -> bool:
+        """True once the half planes have been decided."""
+        return "points" in vars(self)
+
     def within(self, region: Region) -> list[Point]:
         return [point for point in self.points if point.region == region]
 
@@ -91,6 +96,12 @@ class Structure:
             with step("finding directions"):
                 self._locals[prime.key] = self._elimination.local(prime)
         return self._locals[prime.key]
+
+    @property
+    def found_roots(self) -> list[RootSet]:
+        """The zeros and the poles, as far as they have been asked for."""
+        known = vars(self._source or self)
+        return [known[kind] for kind in ("zeros", "poles") if kind in known]
 
     def roots(self, kind: Kind) -> RootSet:
         return self.zeros if kind == "zero" else self.poles

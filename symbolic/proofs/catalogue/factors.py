@@ -97,7 +97,8 @@ def _update(kind: Kind, side: str) -> Iterator[Finding]:
     dual = ", by transposition" * ((kind == "zero") == (side == "output"))
     yield Finding(
         "identity",
-        f"the update takes a real {kind} out at the {side}, for every 2x2 system with two states whose direction has a nonzero first entry{dual}",
+        f"the update takes a real {kind} out at the {side}, for every 2x2 system with two states whose "
+        f"direction has a nonzero first entry{dual}",
         holds,
     )
     yield from _update_on(kind, side, several_roots(), "a 2x2 plant with two RHP zeros and two RHP poles")
@@ -139,7 +140,8 @@ def _erratum_3() -> Iterator[Finding]:
     holds = is_inverse_pair(b.at(S), b.inverse_at(S)) and eigenvalue
     yield Finding(
         "identity",
-        "with a plus sign it is the inverse, with the eigenvalue (s + conj(a))/(s - a), for every complex a and 2-vector v",
+        "with a plus sign it is the inverse, with the eigenvalue (s + conj(a))/(s - a), for every complex "
+        "a and 2-vector v",
         holds,
     )
 

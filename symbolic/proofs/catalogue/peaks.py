@@ -72,7 +72,8 @@ def _bound_on(name: str, G: Mat, label: str, weights: tuple[Mat, ...] = ()) -> I
     holds = all(is_respected(square, loop) for loop in _test_loops(problem))
     yield Finding(
         "instance",
-        f"two stabilizing controllers, one within 5% of optimal, interpolate and have exact norms of {name} above the bound, for {label}",
+        f"two stabilizing controllers, one within 5% of optimal, interpolate and have exact norms of {name} "
+        f"above the bound, for {label}",
         holds,
     )
 
@@ -130,7 +131,8 @@ def _corollary_9() -> Iterator[Finding]:
     holds = all(is_equal(c, angle_formula(z, p, cosine_squared(y, x))) for c in derived_peaks(z, p, y, x))
     yield Finding(
         "identity",
-        "c₁² = c₂² = sin²φ + cos²φ·|z + conj(p)|²/|z - p|², derived from the factors, for all complex z and p and every pair of complex directions in two dimensions",
+        "c₁² = c₂² = sin²φ + cos²φ·|z + conj(p)|²/|z - p|², derived from the factors, for all complex z "
+        "and p and every pair of complex directions in two dimensions",
         holds,
     )
     yield from _corollary_9_on(rotated_plant(), "the plant of [98] with z, p and α free")
@@ -166,14 +168,17 @@ def _scalar_on(kind: Kind, G: Mat, label: str, weight: tuple[Frac, Frac] = (ONE,
             ((x + p.value.conj()).abs2() / (x - p.value).abs2()) ** others.counts[p.prime] for p in others.within("rhp")
         )
         holds &= is_equal(share.square, prod(ratios, start=ONE) * evaluate(weight[1], x).abs2())
-    yield Finding(_evidence(G), f"the bound from each RHP {kind} equals the product formula, for {label}", holds)  # type: ignore[arg-type]
+    yield Finding(_evidence(G), f"the bound from each RHP {kind} equals the product formula, for {label}", holds)
 
 
 def _scalar(kind: Kind, weighted: bool) -> Iterator[Finding]:
     x, a, b, c, d = positive("x a b c d")
     g = (S - x) / ((S - a) * (S - b))
     weight = ((S - c) / (S + d), (S + c) / (S + d)) if weighted else ((S + c) / (S + d),) * 2
-    label = f"every {'' if kind == 'zero' else 'reciprocal of '}(s - x)/((s - a)(s - b)) and weight (s {'-' if weighted else '+'} c)/(s + d) with positive x, a, b, c, d"
+    label = (
+        f"every {'' if kind == 'zero' else 'reciprocal of '}(s - x)/((s - a)(s - b)) and weight (s "
+        f"{'-' if weighted else '+'} c)/(s + d) with positive x, a, b, c, d"
+    )
     yield from _scalar_on(kind, Mat([[g if kind == "zero" else 1 / g]]), label, weight)
     yield from _bound_on(_MAP[kind], Mat([[(S - 2) / ((S / 10 + 1) * (S - 3))]]), "thesis Example 4.1")
 
@@ -262,7 +267,8 @@ def _optimum() -> Iterator[Finding]:
     holds = is_equal(infimum(Problem.of("T", G)).square, lower_bound(Problem.of("S", G)).square)
     yield Finding(
         "identity",
-        "the Pick value for T, from two poles, equals the tight bound on S, from one zero, for every (s - z)/((s - a)(s - b))",
+        "the Pick value for T, from two poles, equals the tight bound on S, from one zero, for every (s - "
+        "z)/((s - a)(s - b))",
         holds,
     )
 
@@ -293,7 +299,8 @@ def _erratum_2() -> Iterator[Finding]:
     holds = same and compare(above, lower_bound(problem).square * fmpq(11, 10)) == 1
     yield Finding(
         "refutation",
-        "for G = (s - 1)/(s + 1) and V = [1, 1/(s + 1)] the bound is not tight: V has the gain of a scalar whose bound is larger",
+        "for G = (s - 1)/(s + 1) and V = [1, 1/(s + 1)] the bound is not tight: V has the gain of a scalar "
+        "whose bound is larger",
         holds,
     )
     norm = Loop(problem, analytic(scalar, ONE).K).norm
@@ -309,7 +316,8 @@ THEOREMS = [
     *(
         Theorem(
             f"98-theorem-{5 + 2 * both + k}",
-            f"[98] Theorem {5 + 2 * both + k}: the peak of {_MAP[kind]} from RHP {'zeros and poles' if both else kind + 's'}",
+            f"[98] Theorem {5 + 2 * both + k}: the peak of {_MAP[kind]} from RHP "
+            f"{'zeros and poles' if both else kind + 's'}",
             partial(_scalar_weight, kind, both),
             partial(_scalar_weight_on, kind, both),
         )

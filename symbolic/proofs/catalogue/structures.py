@@ -41,7 +41,8 @@ def _phase_lag() -> Iterator[Finding]:
     )
     yield Finding(
         "identity",
-        "the all-pass factor's phase lag is 2·atan((ω² + zp)/((z - p)ω)) modulo 2π, for every z, p and ω; the inequality for loops of the class is not shown",
+        "the all-pass factor's phase lag is 2·atan((ω² + zp)/((z - p)ω)) modulo 2π, for every z, p and ω; "
+        "the inequality for loops of the class is not shown",
         holds,
     )
 
@@ -69,7 +70,8 @@ def _rows_on(G: Mat, label: str) -> Iterator[Finding]:
         names = ", ".join(str(i + 1) for i in rows)
         yield Finding(
             "instance",
-            f"rows {{{names}}} of {label} lose rank at {', '.join(map(str, zeros))}, so those rows of S cannot all be small there",
+            f"rows {{{names}}} of {label} lose rank at {', '.join(map(str, zeros))}, so those rows of S "
+            "cannot all be small there",
             holds,
         )
 
@@ -135,7 +137,10 @@ def _cost_on(peak: bool, single: bool, G: Mat, label: str) -> Iterator[Finding]:
             holds &= not loop.unbounded and is_equal(
                 formula, loop.norm.square if peak and loop.norm else energy(loop.weighted)
             )
-    claim = f"the least {'‖KS‖∞ is 2p/|R|' if peak else '‖KS‖₂² is 8p³/|R|²'} {'for each single loop' if single else 'with all loops'}"
+    claim = (
+        f"the least {'‖KS‖∞ is 2p/|R|' if peak else '‖KS‖₂² is 8p³/|R|²'} "
+        f"{'for each single loop' if single else 'with all loops'}"
+    )
     yield Finding("instance" if all(x.is_numeric for x in G) else "identity", f"{claim}, for {label}", holds)
 
 
@@ -146,7 +151,8 @@ def _cost(peak: bool, single: bool) -> Iterator[Finding]:
         peak,
         single,
         G,
-        f"every {'(s + b)/((s - p)(s + a))' if single else '[1/(s - p), b/(s - p); 0, 1/(s + a)]'} with positive p, a, b",
+        f"every {'(s + b)/((s - p)(s + a))' if single else '[1/(s - p), b/(s - p); 0, 1/(s + a)]'} with "
+        "positive p, a, b",
     )
     yield from _cost_on(peak, single, example_2001(), "the plant of [01]")
 
@@ -182,7 +188,8 @@ def _feedforward_on(G: Mat, label: str) -> Iterator[Finding]:
     holds = all(is_equal(actual[i, i], predicted[i, 0]) for i in range(G.height))
     yield Finding(
         "identity",
-        f"the diagonal of G·E·G⁻¹ is Λ times the errors, from which the bound follows, for every diagonal E and {label}",
+        "the diagonal of G·E·G⁻¹ is Λ times the errors, from which the bound follows, for every diagonal E "
+        f"and {label}",
         holds,
     )
 
@@ -195,7 +202,8 @@ def _inverse_based() -> Iterator[Finding]:
     holds = all(is_equal(perturbed[i, i], predicted[i, 0]) for i in range(2))
     yield Finding(
         "identity",
-        "the diagonal of S′ is s·(1 - Σ λ·et/(1 + et)), from which the bound follows, for every 2x2 G, gain k and diagonal error",
+        "the diagonal of S′ is s·(1 - Σ λ·et/(1 + et)), from which the bound follows, for every 2x2 G, "
+        "gain k and diagonal error",
         holds,
     )
 
@@ -225,7 +233,8 @@ def _upper_bounds() -> Iterator[Finding]:
     singular = (identity + T @ K.inv() @ (identity + Mat([[0, 0], [-half, 0]])) @ K).det().is_zero()
     yield Finding(
         "refutation",
-        "T cannot replace T_I in the bound with κ(K): for K = diag(2, 1), GK = [0, 1; 0, 0] and w = 1/2, an input error makes S′ infinite",
+        "T cannot replace T_I in the bound with κ(K): for K = diag(2, 1), GK = [0, 1; 0, 0] and w = 1/2, "
+        "an input error makes S′ infinite",
         singular,
     )
     G, K = Mat.diagonal([Frac.of(100), ONE]), Mat([[0, ONE / 10], [0, 0]])
@@ -233,7 +242,8 @@ def _upper_bounds() -> Iterator[Finding]:
     beaten = compare(gains[1], gains[0] / (1 - half / 10)) == 1 and uncertainty.feedback(G, K, half)[4].value is None
     yield Finding(
         "refutation",
-        "T_I cannot replace T in the bound with κ_I*(G): for G = diag(100, 1), K = [0, 1/10; 0, 0] and w = 1/2, a diagonal error beats it",
+        "T_I cannot replace T in the bound with κ_I*(G): for G = diag(100, 1), K = [0, 1/10; 0, 0] and w = "
+        "1/2, a diagonal error beats it",
         beaten,
     )
 

@@ -44,13 +44,7 @@ class Matching:
     def __post_init__(self) -> None:
         G, W, V = self.G, self.W, self.V
         if any(side(p) > 0 and len(coefficients(W.at, p)) > 1 for p in W.pole_places):
-            scalar = W
-            self.V = V = Plant(
-                lambda x, v=V: v.at(x) * scalar.at(x)[0, 0],
-                V.denominators + W.denominators * V.shape[0],
-                V.growth + W.growth,
-            )  # type: ignore[misc]
-            self.W = W = Plant(lambda x: mp.eye(scalar.shape[0]), [], 0)
+            self.W, self.V = W, V = Plant.identity(W.shape[0]), V.scaled(W)
         self.at_zeros = self.core in ("S", "2DOF")
         self.places = G.places if self.at_zeros else G.pole_places
         if self.core == "2DOF":

@@ -83,6 +83,18 @@ class Plant:
             lambda x: self.at(x) * other.at(x), self.denominators + other.denominators, self.growth + other.growth
         )
 
+    def scaled(self, scalar: Plant) -> Plant:
+        """This matrix times the first entry of another."""
+        denominators = self.denominators + scalar.denominators
+        return Plant(lambda x: self.at(x) * scalar.at(x)[0, 0], denominators, self.growth + scalar.growth)
+
+    def rows(self, chosen: Sequence[int]) -> Plant:
+        return Plant(lambda x: mp.matrix([self.at(x).tolist()[i] for i in chosen]), self.denominators, self.growth)
+
+    @staticmethod
+    def identity(size: int) -> Plant:
+        return Plant(lambda x: mp.eye(size), [], 0)
+
     @cached_property
     def pole_places(self) -> list[Any]:
         return merged([root for d in dict.fromkeys(map(tuple, self.denominators)) for root in distinct_roots(list(d))])
