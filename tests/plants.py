@@ -84,4 +84,9 @@ def random_state_space(seed, states, size, shift=2):
     def block(rows, columns):
         return sympy.Matrix(rows, columns, lambda i, j: sympy.Rational(generator.randint(-30, 30), 10))
 
-    return block(states, states) - shift * sympy.eye(states), block(states, size), block(size, states), sympy.zeros(size)
+    return (
+        block(states, states) - shift * sympy.eye(states),
+        block(states, size),
+        block(size, states),
+        sympy.zeros(size),
+    )
