@@ -41,7 +41,7 @@ def _theorem(s, z, p, t, k0, matrix, at):
         )
 
     def plus_identity(scale, a, weight):
-        return matrix([[scale * (i == j) + weight * a[i][j] for j in (0, 1)] for i in (0, 1)])
+        return matrix([[scale * int(i == j) + weight * a[i][j] for j in (0, 1)] for i in (0, 1)])
 
     def zero_projector(a):
         y = matrix([[at(a[1][1]), -at(a[0][1])]])[0]

@@ -58,6 +58,8 @@ def table(title, header, rows):
 
 
 def shown(measurement):
+    if str(measurement[1]).startswith("failed"):
+        return measurement[1]
     return f"{'over ' * (measurement[1] is None)}{measurement[0]:.3g} s"
 
 

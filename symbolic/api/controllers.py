@@ -16,13 +16,15 @@ from symbolic.algebra.lazy import Held, evaluate
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.surds import imaginary_unit
+from symbolic.api.arguments import read_values
 from symbolic.api.checks import Check, Opinion
+from symbolic.api.context import pade_label
 from symbolic.api.limits import Limit, derive_bound, is_same
 from symbolic.api.loops import Norm, Verification, compare_loop, verify_setting
 from symbolic.api.result import Result
 from symbolic.api.setting import Setting
 from symbolic.api.showing import condition_blocks, in_decimals, matrix_equation, sympy_matrix, with_definitions
-from symbolic.api.system import System, pade_label, read_values, warn
+from symbolic.api.system import System, warn
 from symbolic.api.values import Value
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
 from symbolic.limits.analytic import Analytic, analytic

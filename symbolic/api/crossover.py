@@ -16,11 +16,13 @@ from symbolic.algebra.frac import Frac
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import to_expr
 from symbolic.algebra.scalar import Scalar
+from symbolic.api.arguments import read_values
 from symbolic.api.checks import Check, Opinion
+from symbolic.api.context import context_blocks
 from symbolic.api.result import Result
 from symbolic.api.roots import conditions_of
 from symbolic.api.showing import condition_blocks, with_definitions
-from symbolic.api.system import System, as_system, context_blocks, read_values
+from symbolic.api.system import System, as_system
 from symbolic.api.values import Symbols, Value, in_symbols
 from symbolic.errors import InputError, NotApplicable
 from symbolic.proofs.opinion import functions, laurent, response

@@ -15,10 +15,10 @@ from symbolic.algebra.names import named
 from symbolic.algebra.scalar import Scalar
 from symbolic.api import explaining
 from symbolic.api.checks import Check, Opinion
+from symbolic.api.context import pade_label
 from symbolic.api.result import DIGITS
 from symbolic.api.setting import Setting
 from symbolic.api.showing import condition_blocks, with_definitions
-from symbolic.api.system import pade_label
 from symbolic.api.values import Value
 from symbolic.errors import NotApplicable, RhpError
 from symbolic.limits import boundary, bounds, pick

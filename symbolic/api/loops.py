@@ -14,12 +14,14 @@ from symbolic.algebra.decide import nonzero_conditions
 from symbolic.algebra.extremes import square_root
 from symbolic.algebra.frac import ZERO
 from symbolic.algebra.matrix import Mat
+from symbolic.api.arguments import read_values
 from symbolic.api.checks import Check, Opinion
+from symbolic.api.context import context_blocks
 from symbolic.api.limits import Limit, derive_bound, is_same
 from symbolic.api.result import Result
 from symbolic.api.setting import Setting
 from symbolic.api.showing import condition_blocks, with_definitions
-from symbolic.api.system import System, as_system, context_blocks, read_values
+from symbolic.api.system import System, as_system
 from symbolic.api.values import Symbols, Value
 from symbolic.errors import InputError, NotApplicable, RhpError, Undecided
 from symbolic.proofs.loop import Loop

@@ -19,12 +19,13 @@ from symbolic.algebra.names import named
 from symbolic.algebra.scalar import Scalar
 from symbolic.api import controllers
 from symbolic.api.checks import Check, Opinion
+from symbolic.api.context import context_blocks
 from symbolic.api.limits import is_same
 from symbolic.api.result import Result
 from symbolic.api.roots import Mode, conditions_of, indices
 from symbolic.api.setting import Setting
 from symbolic.api.showing import condition_blocks, matrix_equation, sympy_matrix, with_definitions
-from symbolic.api.system import System, as_system, context_blocks
+from symbolic.api.system import System, as_system
 from symbolic.api.values import Value
 from symbolic.errors import InputError, NotApplicable, RhpError
 from symbolic.proofs.loop import Loop

@@ -18,11 +18,13 @@ from symbolic.algebra.decide import nonzero_conditions
 from symbolic.algebra.extremes import square_root
 from symbolic.algebra.lazy import Held
 from symbolic.algebra.matrix import Mat
+from symbolic.api.arguments import read_frequency, read_values
 from symbolic.api.checks import Check, Opinion
+from symbolic.api.context import context_blocks
 from symbolic.api.result import Result
 from symbolic.api.roots import Root, indices
 from symbolic.api.showing import condition_blocks, with_definitions
-from symbolic.api.system import System, as_system, context_blocks, read_frequency, read_values
+from symbolic.api.system import System, as_system
 from symbolic.api.values import Value
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
 from symbolic.progress import step

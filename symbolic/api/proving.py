@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from symbolic.api.context import context_blocks
 from symbolic.api.result import Result
-from symbolic.api.system import System, as_system, context_blocks
+from symbolic.api.system import System, as_system
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
 from symbolic.progress import step
 from symbolic.proofs.catalogue import factors, peaks, structures

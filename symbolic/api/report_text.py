@@ -10,10 +10,10 @@ from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.frac import Frac, S
 from symbolic.algebra.matrix import Mat
 from symbolic.api import explaining
+from symbolic.api.context import context_blocks
 from symbolic.api.factors import ELEMENTARY, is_elementary
 from symbolic.api.roots import PLACES, Root, label
 from symbolic.api.showing import condition_blocks, with_definitions
-from symbolic.api.system import context_blocks
 from symbolic.errors import RhpError
 from symbolic.reading.objects import read_relations
 from symbolic.reading.text import Reading

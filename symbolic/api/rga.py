@@ -17,7 +17,9 @@ from symbolic.algebra.frac import S
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import named, to_expr
 from symbolic.algebra.scalar import Scalar
+from symbolic.api.arguments import read_frequency, read_values
 from symbolic.api.checks import Check, Opinion
+from symbolic.api.context import context_blocks
 from symbolic.api.result import Result
 from symbolic.api.showing import (
     condition_blocks,
@@ -27,7 +29,7 @@ from symbolic.api.showing import (
     with_decimals,
     with_definitions,
 )
-from symbolic.api.system import System, as_system, context_blocks, read_frequency, read_values
+from symbolic.api.system import System, as_system
 from symbolic.api.values import Value
 from symbolic.errors import InputError, NotApplicable
 from symbolic.limits.problem import Problem

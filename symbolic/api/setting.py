@@ -15,8 +15,10 @@ from symbolic.algebra.decide import nonzero_conditions
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.lazy import Lazy, Operation
 from symbolic.algebra.scalar import Scalar
+from symbolic.api.arguments import read_values
 from symbolic.api.checks import Opinion
-from symbolic.api.system import System, as_system, context_blocks, read_values
+from symbolic.api.context import context_blocks
+from symbolic.api.system import System, as_system
 from symbolic.api.values import Symbols, in_symbols
 from symbolic.errors import InputError
 from symbolic.limits.problem import MAPS, Form, Problem, map_shape

@@ -16,17 +16,18 @@ from symbolic.algebra.frac import common_field
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import Name
 from symbolic.api import roots
+from symbolic.api.arguments import read_values
+from symbolic.api.context import context_blocks, plant_blocks
 from symbolic.api.result import Result
-from symbolic.api.showing import condition_blocks, matrix_equation, sympy_matrix, with_definitions
+from symbolic.api.showing import matrix_equation, sympy_matrix, with_definitions
 from symbolic.api.values import Definition, definitions_of, in_symbols, parameters_of
 from symbolic.errors import InputError, NotApplicable, RhpWarning, TooLarge
 from symbolic.reading.delays import approximate_delays
 from symbolic.reading.files import PROBLEM_VERSION, ProblemFile, read_file
-from symbolic.reading.numbers import decimal_digits
-from symbolic.reading.objects import Model, implied_relations, read_model, read_relations, read_scalar, read_state_space
-from symbolic.reading.text import Reading, read_name
+from symbolic.reading.objects import Model, implied_relations, read_model, read_relations, read_state_space
+from symbolic.reading.text import Reading
 from symbolic.rendering import foreign, formulas
-from symbolic.rendering.document import Block, Equation, Math, notation, paragraph
+from symbolic.rendering.document import Block
 from symbolic.systems import realization
 from symbolic.systems.modes import Modes
 from symbolic.systems.structure import Structure, structure, unstable_poles
@@ -35,7 +36,6 @@ if TYPE_CHECKING:
     from symbolic.api.roots import Mode, Root
 
 MAX_SIDE = 50
-MAX_SHOWN_STATES = 12
 
 
 class System(Result):
@@ -366,26 +366,7 @@ class System(Result):
 
     def _shown(self, name: str, digits: int) -> list[Block]:
         """The system as it was read."""
-        if len(self._model) == 1 or isinstance(self, _Derived):
-            if isinstance(self, _Derived) or max(x.size for x in self._exact) < 400 or self.parameters:
-                return [matrix_equation(f"{name}(s)", self._entries, self._symbols, digits)]
-            typed = _as_decimals(self._model[0])
-            return [Equation(notation(f"{name}(s)"), typed[0, 0] if self.shape == (1, 1) else typed)]
-        size = (
-            f"{self._model[0].rows} states, {self.shape[1]} input{'s' * (self.shape[1] > 1)} and "
-            f"{self.shape[0]} output{'s' * (self.shape[0] > 1)}"
-        )
-        blocks: list[Block] = [paragraph(notation(f"{name}(s) = C(sI − A)⁻¹B + D"), f" has {size}.")]
-        if self._model[0].rows > MAX_SHOWN_STATES:
-            corner = _as_decimals(self._model[0][:2, :2])
-            return [
-                *blocks,
-                Equation(Math("A[1:2, 1:2]", "A_{1:2,1:2}"), corner),
-                Equation(Math("D", "D"), _as_decimals(self._model[3])),
-            ]
-        return blocks + [
-            Equation(Math(letter, letter), _as_decimals(part)) for letter, part in zip("ABCD", self._model, strict=True)
-        ]
+        return plant_blocks(self, name, digits)
 
     def _blocks(self, digits: int) -> list[Block]:
         return with_definitions(self._shown("G", digits) + context_blocks([self], with_warnings=False), digits)
@@ -415,6 +396,9 @@ class System(Result):
 
 class _Derived(System):
     """A computed system, whose sympy form and normal form are made only when asked for."""
+
+    def _shown(self, name: str, digits: int) -> list[Block]:
+        return [matrix_equation(f"{name}(s)", self._entries, self._symbols, digits)]
 
     _given: realization.Realization | None
 
@@ -448,14 +432,6 @@ def _require_true(relation: sympy.Basic, original: sympy.Basic) -> None:
         ) from None
 
 
-def _as_decimals(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
-    """Terminating decimals as they would be typed."""
-    exponents = {power.exp for power in matrix.atoms(sympy.Pow)}
-    return matrix.xreplace(
-        {n: sympy.Float(n, max(k, 15)) for n in matrix.atoms(sympy.Rational) - exponents if (k := decimal_digits(n))}
-    )
-
-
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
         warnings.warn(message, RhpWarning, stacklevel=4)
@@ -480,46 +456,3 @@ def from_problem(
     given = read_values(list(systems.values()), file.values, {}) | read_values(list(systems.values()), values, {})
     systems = {name: system._substituted(given) if given else system for name, system in systems.items()}
     return systems.pop("G"), systems
-
-
-def read_values(
-    systems: Sequence[System], values: Mapping[Any, Any] | None, named: Mapping[str, Any], extra: Iterable[str] = ()
-) -> dict[sympy.Symbol, sympy.Expr]:
-    """Values for parameters, each of which must belong to one of the systems."""
-    if values is not None and not isinstance(values, Mapping):
-        raise InputError("Values are given by name, as in .at(z=2.5) or .at({'lambda': 1}).")
-    if not values and not named:
-        return {}
-    known = {name for system in systems for name in system.parameters}.union(extra)
-    known |= {x.name for system in systems for relation in system._relations for x in relation.free_symbols}
-    found = {}
-    for key, value in {**(values or {}), **named}.items():
-        name = read_name(key) if isinstance(key, str) else str(key)
-        if name not in known:
-            raise InputError(
-                f"There is no parameter {name}. "
-                + (f"The parameters are {', '.join(sorted(known))}." if known else "Remove its value.")
-            )
-        found[sympy.Symbol(name)] = read_scalar(value, Reading())
-        if found[sympy.Symbol(name)].has(sympy.Symbol("s")):
-            raise InputError(f"The value of {name} holds s. Give a constant.")
-    return {symbol: value.xreplace({x: v for x, v in found.items() if v.is_number}) for symbol, value in found.items()}
-
-
-def read_frequency(value: Any) -> sympy.Expr:
-    frequency = read_scalar(value, Reading())
-    if frequency.has(sympy.Symbol("s")) or frequency.is_negative:
-        raise InputError("The frequency must be a constant from 0 up, in radians per unit of time.")
-    return frequency
-
-
-def context_blocks(systems: Sequence[System], with_warnings: bool = True) -> list[Block]:
-    """The assumptions, the Padé label and the warnings that a result on these systems carries."""
-    blocks = condition_blocks("Assumed: ", list(dict.fromkeys(r for system in systems for r in system._relations)))
-    blocks += [paragraph(pade_label(order)) for order in {system.pade for system in systems if system.pade}]
-    found = dict.fromkeys(text for system in systems for text in system.warnings) if with_warnings else {}
-    return blocks + [paragraph("Warning: " + text) for text in found]
-
-
-def pade_label(order: int) -> str:
-    return f"Delays are replaced by Padé approximants of order {order}; every result is for that approximation."

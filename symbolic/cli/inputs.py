@@ -10,10 +10,11 @@ from typing import Any
 
 import sympy
 
+from symbolic.api.arguments import read_values
 from symbolic.api.report import LABELS, default_weights
 from symbolic.api.setting import Setting, map_name
 from symbolic.api.stored import load
-from symbolic.api.system import System, read_values
+from symbolic.api.system import System
 from symbolic.errors import InputError, TooLarge
 from symbolic.reading.files import SUFFIXES, WEIGHTS, ProblemFile, read_file
 from symbolic.reading.objects import read_model, read_scalar

@@ -108,7 +108,3 @@ def listed(items: Sequence[Inline], last: str = " and ") -> list[Inline]:
     for i, item in enumerate(items):
         parts += [last if i == len(items) - 1 else ", "] * (i > 0) + [item]
     return parts
-
-
-def is_formula(part: Inline) -> bool:
-    return isinstance(part, Math | sympy.Basic | sympy.MatrixBase)

@@ -6,6 +6,7 @@ import base64
 import html
 import re
 from collections.abc import Callable, Sequence
+from itertools import groupby
 
 from symbolic.rendering.document import Block, Equation, Figure, Heading, Inline, Math, Paragraph, Table
 from symbolic.rendering.fitting import fitted, lines
@@ -34,9 +35,10 @@ td,th{padding:.3rem .7rem;text-align:left}"""
 
 
 def _inline(parts: Inline, words: Callable[[str], str], math: Callable[[str], str]) -> str:
+    """Words and formulas in turn. Formulas that touch become one."""
+    runs = groupby(parts if isinstance(parts, tuple) else (parts,), key=lambda part: isinstance(part, str))
     return "".join(
-        words(p) if isinstance(p, str) else math(Math.of(p).latex)
-        for p in (parts if isinstance(parts, tuple) else (parts,))
+        words("".join(run)) if is_text else math(" ".join(Math.of(part).latex for part in run)) for is_text, run in runs
     )
 
 

@@ -1,0 +1,77 @@
+"""The examples in the README, the docs and the notebooks run, and give what they show."""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import symbolic
+from symbolic.cli.arguments import parser
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(language):
+    found = {
+        page.name: re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+        for page in PAGES
+    }
+    return [pytest.param("\n".join(blocks), id=name) for name, blocks in found.items() if blocks]
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "derivations", tmp_path / "derivations")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("text", examples("pycon"))
+def test_python_examples(text, scratch):
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    failed, tried = runner.run(doctest.DocTestParser().get_doctest(text, {}, "page", None, 0))
+    assert tried and not failed
+
+
+@pytest.mark.parametrize("text", examples("console"))
+def test_command_examples(text, scratch, rhp):
+    """Each line shown must appear in the output. A line of three dots stands for what is left out."""
+    for example in text.split("$ rhp ")[1:]:
+        command, *shown = example.strip().split("\n")
+        status, out, err = rhp(*shlex.split(command))
+        assert status == (2 if "rhp: error" in example else 1 if "NOT" in example else 0), err
+        assert [line for line in shown if line.strip() != "..." and line.strip() not in out + err] == []
+
+
+@pytest.mark.parametrize("text", examples("toml"))
+def test_problem_file_example(text, tmp_path):
+    (tmp_path / "example.toml").write_text(text, encoding="utf-8")
+    assert symbolic.derive(tmp_path / "example.toml").bounds
+
+
+def test_links_resolve_and_the_reference_is_complete():
+    for page in PAGES:
+        links = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+        assert [link for link in links if not (page.parent / link).exists()] == []
+    api, commands = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "commands.md"))
+    assert [name for name in symbolic.__all__ if f"`{name}" not in api] == []
+    for name, command in parser()._subparsers._group_actions[0].choices.items():
+        flags = [action.option_strings[-1] for action in command._actions if action.option_strings]
+        assert [word for word in (f"rhp {name}", *flags) if word not in commands] == []
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks_run_and_are_stored_with_their_outputs(path):
+    def printed(notebook):
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        return [output["data"]["text/latex"] for output in outputs if "text/latex" in output.get("data", {})]
+
+    notebook = nbformat.read(path, as_version=4)
+    stored = printed(notebook)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": path.parent}}).execute()
+    assert stored and printed(notebook) == stored
