@@ -82,6 +82,14 @@ def test_formulas_of_chen_and_glover(seed):
     )
 
 
+def test_many_rhp_roots():
+    model = random_state_space(4, 14, 3, shift=0)
+    G, (A, B, C, D) = System.from_state_space(*model), (numpy.array(part, dtype=float) for part in model)
+    assert sum(pole.region == "rhp" for pole in G.poles()) > 5
+    assert float(optimum(G, "T")) == pytest.approx(chen(A, B, C, D), rel=1e-6)
+    assert optimum("(s-1)^12/((s-2)(s+1)^12)", "S").expr == 3**12  # the tight bound on T
+
+
 def observer_controller(G, seed):
     """A stabilizing controller from Riccati equations with random weights."""
     A, B, C, D = (numpy.array(part, dtype=float) for part in G.state_space())

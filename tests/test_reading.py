@@ -192,6 +192,9 @@ def test_array_files(tmp_path):
         ("p.toml", 'G = "1"\n[values]\nq = 1', "no parameter q"),
         ("p.csv", "u1,u2\n1,2", "labels"),
         ("p.csv", "1,5;2,5", "point"),
+        ("p.csv", "n/a,2\n3,4", "missing value"),
+        ("p.csv", "#DIV/0!,2\n3,4", "missing value"),
+        ("p.csv", "1,,2\n3,,4", "empty"),
         ("p.mat", "not a mat file", "cannot be read"),
         ("p.json", "[]", "not a result"),
     ],
@@ -212,6 +215,11 @@ def test_json_loads_back(tmp_path):
     result = bound("(s^3+s^2-7)/(s^3+5s^2+s-11)", "S")
     result.save(path)
     assert load(path).evalf(25) == result.evalf(25)
+    System("1/(s^2-2s+5)").poles()[0].save(path)
+    assert load(path).expr == 1 + 2 * sympy.I
+    controller("(s^3+s^2-7)/((s-1)(s+1)^2)", "S").save(path)
+    with pytest.raises(InputError, match="under names"):
+        load(path).K.poles()
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import flint
 import sympy
-from flint import arb, arb_poly
+from flint import arb, arb_mat, arb_poly
 
 from symbolic.algebra import balls
 from symbolic.algebra.balls import Ball
@@ -20,6 +20,7 @@ from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import ZERO, Frac, polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.lazy import Held, Lazy, Operation
+from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import Named, to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import weak_sign
@@ -167,6 +168,24 @@ class LargestRoot(Named):
                 break
             upper = (upper - step).upper()
         return lower.union(upper)
+
+
+class LargestEigenvalue(LargestRoot):
+    """The same for a real matrix of constants, whose polynomial is formed only in ball arithmetic."""
+
+    def __init__(self, name: str, matrix: Mat) -> None:
+        super().__init__(name, "the largest eigenvalue", list(matrix))
+        self.order = matrix.height
+
+    def polynomial(self) -> None:  # type: ignore[override]
+        return None
+
+    def _exact(self, *args: Frac) -> Frac:
+        rows = (args[k : k + self.order] for k in range(0, len(args), self.order))
+        return super()._exact(*Mat(rows).resolvent()[0])
+
+    def _ball(self, *args: Ball) -> Ball:
+        return super()._ball(*arb_mat(self.order, self.order, [x.real for x in args]).charpoly().coeffs())
 
 
 def largest_root(coefficients: Sequence[Scalar], name: str = "lambda") -> Scalar:

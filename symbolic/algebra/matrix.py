@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from flint import fmpq_mat
+
 from symbolic.algebra.field import Field
 from symbolic.algebra.frac import ONE, ZERO, Frac, common_field
 from symbolic.algebra.scalar import Scalar
+
+FLINT_SIZE = 6  # from this size on, matrices of rationals are handed to flint
 
 
 class Mat:
@@ -111,8 +115,21 @@ class Mat:
     def __matmul__(self, other: Mat) -> Mat:
         if self.width != other.height:
             raise ValueError(f"cannot multiply shapes {self.shape} and {other.shape}")
+        if self._suits_flint() and other._suits_flint():
+            return Mat.from_flint(self.to_flint() * other.to_flint())
         columns = other.T.rows
         return Mat(([_dot(row, column) for column in columns] for row in self.rows), other.width)
+
+    def _suits_flint(self) -> bool:
+        return min(self.shape) >= FLINT_SIZE and all(isinstance(x, Frac) and x.is_rational for x in self)
+
+    def to_flint(self) -> fmpq_mat:
+        """A matrix of rationals in flint's own type."""
+        return fmpq_mat(self.height, self.width, [x.rational for x in self])
+
+    @staticmethod
+    def from_flint(matrix: fmpq_mat) -> Mat:
+        return Mat([Frac.of(x) for x in row] for row in matrix.tolist())
 
     def is_zero(self) -> bool:
         return not any(x.is_plainly_nonzero() for x in self) and all(x.is_zero() for x in self)
@@ -151,6 +168,10 @@ class Mat:
 
     def echelon(self, columns: int | None = None) -> tuple[Mat, list[int]]:
         """The reduced row echelon form and its pivot columns, sought among the first `columns`."""
+        if self._suits_flint():
+            form, rank = self.to_flint().rref()
+            leads = [next(j for j, x in enumerate(row) if x) for row in form.tolist()[:rank]]
+            return Mat.from_flint(form), [j for j in leads if columns is None or j < columns]
         rows, pivots = [list(row) for row in self.rows], list[int]()
         for j in range(self.width if columns is None else columns):
             top = len(pivots)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -45,7 +46,9 @@ class Stored(Result):
     def expr(self) -> sympy.Expr:
         """The stored formula. Names such as z_1 are plain symbols, which data["definitions"] explains."""
         exact = self._part("exact")
-        return sympy.oo if exact == "oo" else read_text(str(exact), Reading())
+        given = str([self._content.get(key) for key in ("plant", "W", "V")])
+        constants = {"oo": sympy.oo} | ({} if re.search(r"\bI\b", given) else {"I": sympy.I})
+        return read_text(str(exact), Reading(constants))
 
     def evalf(self, digits: int = 15) -> sympy.Expr:
         """The value, from the formula where that has no names, and else from the stored digits."""

@@ -375,7 +375,9 @@ class System(Result):
         """The keys of a problem file that give this system."""
         keys = "G" if len(self._model) == 1 else "ABCD"
         data: dict[str, Any] = {key: formulas.exact_text(part) for key, part in zip(keys, self._model, strict=True)}
-        return {"version": PROBLEM_VERSION, **data, "assume": ", ".join(map(formulas.exact_text, self._relations))}
+        names = sorted({name.name for part in self._model for name in part.atoms(Name)})
+        assume = ", ".join(map(formulas.exact_text, self._relations))
+        return {"version": PROBLEM_VERSION, **data, "assume": assume} | ({"names": names} if names else {})
 
     def _context(self) -> dict[str, Any]:
         """The JSON keys that say what a result is about."""

@@ -20,7 +20,7 @@ from symbolic.limits.problem import Constraint, Form, Problem, first_applicable
 from symbolic.progress import step
 from symbolic.systems.allpass import Site
 from symbolic.systems.local import Elimination
-from symbolic.systems.lyapunov import gramian
+from symbolic.systems.lyapunov import gramian, require_few_roots
 from symbolic.systems.norms import largest_eigenvalue
 from symbolic.systems.spectral import Outer, scalar_outer
 
@@ -107,6 +107,7 @@ def interpolation(form: Form) -> Interpolation:
     primes = form.plant.roots(form.kind).primes("rhp")
     if not primes or form.W.matrix.is_zero() or form.V.matrix.is_zero():
         return Interpolation([], [], [])
+    require_few_roots(form.plant.roots(form.kind).count("rhp"))
     if form.core == "TI" and form.plant.rank < G.width:
         raise _out_of_reach(
             f"G has rank {form.plant.rank} but the map has size {G.width}, which needs a matrix spectral factor"

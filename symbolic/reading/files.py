@@ -23,6 +23,8 @@ RESULT_VERSION = 1
 MAX_BYTES = 50_000_000
 WEIGHTS = ("Gd", "Wp", "Wt", "Wu", "R", "N")
 SUFFIXES = (".toml", ".txt", ".m", ".tex", ".csv", ".tsv", ".mat", ".npz", ".json")
+_COMMENT = re.compile(r"\s*(%|#(?![A-Z][A-Z/0]))")  # but not a spreadsheet's error, such as #REF!
+_MISSING = re.compile(r"#.*|n/a|na|null|none|[-?]", re.IGNORECASE)
 _KEYS = ("version", "title", "assume", "pade", "G", "A", "B", "C", "D", *WEIGHTS, "define", "values")
 
 
@@ -111,6 +113,11 @@ def read_table(table: Any, path: Path, reading: Reading) -> ProblemFile:
     if not isinstance(table, dict):
         raise InputError("The file holds no plant. Give G, or A, B and C.")
     _check_version(table.get("version", 1), PROBLEM_VERSION)
+    if "names" in table:  # they would otherwise be taken for free parameters
+        raise InputError(
+            "The stored system has irrational coefficients under names, and cannot be read as a matrix. "
+            "Derive it again from its plant, or store a rational controller (--proper)."
+        )
     for key in table:
         if key not in _KEYS:
             aliases = {k.lower(): k for k in _KEYS} | {
@@ -189,9 +196,7 @@ def read_result(path: Path) -> dict[str, Any]:
 
 
 def _csv(path: Path, reading: Reading) -> list[list[str]]:
-    lines = [
-        line for line in decode(path, reading).split("\n") if line.strip() and not line.lstrip().startswith(("#", "%"))
-    ]
+    lines = [line for line in decode(path, reading).split("\n") if line.strip() and not _COMMENT.match(line)]
     declared = lines.pop(0)[4] if lines and re.fullmatch(r"sep=.", lines[0]) else None
     delimiter = declared or next((d for d in "\t;,|" if any(d in line for line in lines)), " ")
     try:
@@ -205,7 +210,7 @@ def _csv(path: Path, reading: Reading) -> list[list[str]]:
         raise InputError(f"{path.name} is not valid CSV: {problem}. Save it again from the spreadsheet.") from None
     rows = [row for row in rows if any(row)]
     used = [j for j in range(max(map(len, rows), default=0)) if any(row[j:] and row[j] for row in rows)]
-    rows = [[row[j] for j in used if j < len(row)] for row in rows]
+    rows = [row[used[0] : used[-1] + 1] for row in rows]
     if not rows:
         raise InputError(f"{path.name} is empty. Give one line per row of the matrix.")
     _check_cells(rows, path.name)
@@ -227,6 +232,8 @@ def _check_cells(rows: list[list[str]], name: str) -> None:
             )
     for i, row in enumerate(rows, 1):
         for j, cell in enumerate(row, 1):
+            if _MISSING.fullmatch(cell):
+                raise InputError(f'Row {i}, column {j} of {name} is "{cell}", which marks a missing value. Fill it in.')
             if not cell or re.search(r"\d,\d", cell):
                 fault = (
                     f'is "{cell}". Write decimals with a point and no thousands mark'

@@ -19,7 +19,7 @@ from symbolic.algebra.residue import Residue, coefficient_rows, companion, reduc
 from symbolic.errors import TooLarge
 from symbolic.progress import step
 from symbolic.systems.local import LocalForm, order_of
-from symbolic.systems.lyapunov import gramian
+from symbolic.systems.lyapunov import gramian, require_few_roots
 from symbolic.systems.structure import Kind, Structure
 
 
@@ -101,6 +101,7 @@ class AllPass:
     @cached_property
     def gain(self) -> Mat:
         """Yᵀ·P⁻¹, with which the inverse is I + gain·(sI - Z)⁻¹·Y."""
+        require_few_roots(len(self.denominator) - 1)
         with step("forming an all-pass factor"):
             return gramian(self.moduli, self.blocks).solve(Mat.stack(self.blocks)).T
 

@@ -15,7 +15,7 @@ from symbolic.algebra.residue import Residue, reduced
 from symbolic.algebra.scalar import Scalar
 from symbolic.systems.allpass import AllPass
 from symbolic.systems.directions import tidy
-from symbolic.systems.realization import Realization, independent_rows, inverse
+from symbolic.systems.realization import Realization
 from symbolic.systems.structure import Kind
 
 
@@ -125,8 +125,8 @@ def _state_rows(Z: Mat, A: Mat, forcing: Mat, target: Mat, B: Mat) -> Mat:
     while len(rows) < A.height:
         columns, values = Mat.stack([columns, power.T]), [*values, target]
         power, target = A @ power, Z @ target - forcing @ power
-        rows = independent_rows(columns) if columns.height >= A.height else []
-    return Mat.beside(values).part(columns=rows) @ inverse(columns.part(rows=rows).T)
+        rows = columns.T.echelon()[1] if columns.height >= A.height else []
+    return Mat.beside(values).part(columns=rows) @ columns.part(rows=rows).T.inv()
 
 
 def _is_expanded(factor: AllPass) -> bool:

@@ -7,6 +7,14 @@ from typing import Any
 
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.residue import companion
+from symbolic.errors import TooLarge
+
+MAX_ROOTS = 50
+
+
+def require_few_roots(count: int) -> None:
+    if count > MAX_ROOTS:
+        raise TooLarge(f"This needs {count} RHP roots at once, and the limit is {MAX_ROOTS}. Reduce the model.")
 
 
 def gramian(moduli: Sequence[Sequence[Any]], blocks: Sequence[Mat]) -> Mat:
@@ -24,9 +32,9 @@ def _sylvester(first: Sequence[Any], second: Sequence[Any], right: Mat) -> Mat:
     if len(first) == len(second) == 2:
         return right / -(first[0] + second[0])
     minus, other = -companion(first), companion(second).T
-    power, remainder = Mat.identity(minus.height), Mat.zeros(*right.shape)
+    power, moved, remainder = Mat.identity(minus.height), right, Mat.zeros(*right.shape)
     left, total = power * second[0], remainder
     for c in second[1:]:
-        remainder, power = remainder @ other + power @ right, minus @ power
+        remainder, power, moved = remainder @ other + moved, minus @ power, minus @ moved
         left, total = left + power * c, total + remainder * c
     return -left.solve(total)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from symbolic.algebra import polys
 from symbolic.algebra.decide import sign
-from symbolic.algebra.extremes import compare, largest_root, maximum
+from symbolic.algebra.extremes import LargestEigenvalue, compare, largest_root, maximum
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import ZERO, Frac, S, polynomial
 from symbolic.algebra.halfplane import Prime
@@ -49,6 +49,12 @@ class Norm:
 
 def largest_eigenvalue(matrix: Mat, name: str = "lambda") -> Scalar:
     """For a matrix whose eigenvalues are all real and not negative."""
+    if (
+        matrix.height > 4
+        and not all(isinstance(x, Frac) for x in matrix)
+        and all(x.is_constant and x.is_real for x in matrix)
+    ):
+        return LargestEigenvalue(name, matrix)
     return largest_root(matrix.resolvent()[0], name) if matrix.height > 1 else matrix.trace()
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from flint import fmpq_mat, fmpq_poly
+from flint import fmpq_poly
 
 from symbolic.algebra import polys
 from symbolic.algebra.field import Field
@@ -46,7 +46,7 @@ def transfer(model: Realization) -> tuple[Mat, Frac]:
 
 def _rational_transfer(A: Mat, B: Mat, C: Mat, field: Field) -> tuple[Mat, Frac]:
     """The numerators are the polynomial part of det(sI - A) times the Markov series."""
-    a, b, c = map(_to_flint, (A, B, C))
+    a, b, c = A.to_flint(), B.to_flint(), C.to_flint()
     below, markov = a.charpoly(), []
     for _ in range(A.height):
         markov.append(c * b)
@@ -55,10 +55,6 @@ def _rational_transfer(A: Mat, B: Mat, C: Mat, field: Field) -> tuple[Mat, Frac]
     return Mat([_from_flint((p * below).right_shift(A.height), field) for p in row] for row in series), _from_flint(
         below, field
     )
-
-
-def _to_flint(matrix: Mat) -> fmpq_mat:
-    return fmpq_mat(matrix.height, matrix.width, [x.rational for x in matrix])
 
 
 def _from_flint(p: fmpq_poly, field: Field) -> Frac:
@@ -103,27 +99,7 @@ def _observable_part(model: Realization) -> Realization:
     A, B, C, D = model
     basis, pivots = Mat([], A.width), list[int]()
     while True:
-        form, found = _echelon(Mat.stack([basis @ A, basis, C]))
+        form, found = Mat.stack([basis @ A, basis, C]).echelon()
         if len(found) == len(pivots):
             return Realization(basis @ A.part(columns=pivots), basis @ B, C.part(columns=pivots), D)
         basis, pivots = form.part(rows=range(len(found))), found
-
-
-def _echelon(matrix: Mat) -> tuple[Mat, list[int]]:
-    if not all(x.is_rational for x in matrix):
-        return matrix.echelon()
-    form, rank = _to_flint(matrix).rref()
-    rows = form.tolist()
-    return Mat([Frac.of(x) for x in row] for row in rows), [
-        next(j for j, x in enumerate(row) if x) for row in rows[:rank]
-    ]
-
-
-def independent_rows(matrix: Mat) -> list[int]:
-    return _echelon(matrix.T)[1]
-
-
-def inverse(matrix: Mat) -> Mat:
-    """The inverse of a large constant matrix, in flint where it is rational."""
-    form, _ = _echelon(Mat.beside([matrix, Mat.identity(matrix.height)]))
-    return form.part(columns=range(matrix.width, form.width))
