@@ -101,6 +101,20 @@ def test_a_condition_marks_where_the_formula_fails():
     assert bound(System("(s-z)/(s-p)", "z, p > 0"), "S").at(z=1, p=1).expr == 0
 
 
+@pytest.mark.parametrize(
+    ("plant", "name", "special"),
+    [
+        ("[s-b; (a-2)/(s+a)]", "SG", {"a": 2, "b": 1}),
+        ("[s-b, (a-2)*(s+1)]/(s+3)", "S", {"a": 2, "b": 1}),
+        ("[s-1, 1, 0; s-1, a, (s-b)/(s+1)]", "S", {"a": 1, "b": 2}),
+    ],
+)
+def test_a_zero_that_appears_at_special_values_is_excluded(plant, name, special):
+    result = bound(System(plant, "a, b > 0"), name)
+    assert result.expr == 0 < result.at(special).expr
+    assert not all(condition.subs(special) for condition in result.conditions)
+
+
 def test_the_users_own_symbols_come_back():
     z = sympy.Symbol("z", positive=True)
     assert bound((s - z) / (s + 1), "S", W=1 / (s + 2)).expr == 1 / (z + 2)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import uuid
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -38,7 +39,13 @@ class Name(sympy.Symbol):
         return (*super()._hashable_content(), self.source.identity)
 
     def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        return self.source.evalf(int(prec / 3.32) + 3) if self.source.is_constant else None
+        return _decimals(self.source, 20 * (int(prec / 3.32) // 20 + 2)) if self.source.is_constant else None
+
+
+@lru_cache(maxsize=4096)
+def _decimals(value: Named, digits: int) -> sympy.Expr:
+    """sympy asks for a number's value whenever it wants a sign, at many precisions."""
+    return value.evalf(digits)
 
 
 class Named(Lazy):

@@ -72,7 +72,7 @@ class Definition:
     def formula(self) -> sympy.Expr | None:
         """The formula that it abbreviates, unless that would fill pages."""
         value = self._named.formula()
-        return to_expr(value) if value is not None and value.size < (2000 if value.is_constant else 200_000) else None
+        return to_expr(value) if value is not None and value.size < (300 if value.is_constant else 200_000) else None
 
     @property
     def parts(self) -> list[sympy.Expr]:

@@ -183,15 +183,17 @@ class Structure:
         """The normal rank must stay, and a matrix that is not invertible must gain no zero."""
         scale = self.poles.polynomial / self.zeros.polynomial
         cofactors = [minor * scale for minor in self._minors]
-        groups = [[c.leading() for c in cofactors]]
-        if all(c.has_s for c in cofactors) and cofactors and not any(_is_surely_stable(c) for c in cofactors):
-            common = ZERO
-            for c in cofactors:
-                common = common.gcd(c)
-            first, *others = (c / common for c in cofactors)
-            mixed = sum((c * (i + 1) for i, c in enumerate(others)), ZERO)
-            groups.append([r for c in (*others, mixed) if not c.is_zero() and not (r := first.resultant(c)).is_zero()])
-        return groups
+        harmless = [c.leading() for c in cofactors if not c.has_s or _is_surely_stable(c)]
+        if harmless or not cofactors:  # a minor with no other root in the closed RHP rules out any new zero there
+            return [harmless]
+        common = ZERO
+        for c in cofactors:
+            common = common.gcd(c)
+        first, *others = (c / common for c in cofactors)
+        mixed = sum((c * (i + 1) for i, c in enumerate(others)), ZERO)
+        resultants = (first.resultant(c) for c in (*others, mixed) if not c.is_zero())
+        groups = [[c.leading() for c in cofactors], [r for r in resultants if not r.is_zero()]]
+        return groups + [group for p, _ in factor(common) for group in self.local(p).requirements()]
 
 
 def _is_surely_stable(p: Frac) -> bool:

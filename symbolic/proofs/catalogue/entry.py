@@ -56,11 +56,6 @@ def symbolic_matrix(name: str, height: int, width: int) -> Mat:
     return Mat(real(" ".join(f"{name}{i}{j}" for j in range(width))) for i in range(height))
 
 
-def in_one_field(rows: list[list[Frac | int]]) -> Mat:
-    matrix = Mat(rows)
-    return matrix.into(matrix.field)
-
-
 def example_2001() -> Mat:
     """The example of Havre and Skogestad (2001), section 6."""
     zero, lag = S - fmpq(5, 2), S / 10 + 1

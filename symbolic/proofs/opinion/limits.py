@@ -105,7 +105,11 @@ class Matching:
             if side(place) == 0:
                 a, b = blocks([[a], [null]]), blocks([[b], [right]])
             else:
-                frame = mp.eye(a.cols) if published else coefficients(lambda x: self.divisor(x) ** -1, place)[0]
+                frame, *pole = [mp.eye(a.cols)] if published else coefficients(lambda x: self.divisor(x) ** -1, place)
+                if pole:
+                    raise NotApplicable(
+                        "There is no second opinion where a tall plant has a zero and a pole at one place."
+                    )
                 mix = a * frame * pseudo_inverse(null * frame)
                 a, b = a - mix * null, b - mix * right
         if not square:
