@@ -205,7 +205,7 @@ def notes(limit: Limit) -> list[str]:
     if limit.tight:
         found.append("It is tight: the infimum over all stabilizing controllers, which may be improper.")
         if any(roots.within("axis") for roots in form.plant.found_roots if roots.is_located):
-            found.append("With roots on the axis it is approached but not attained.")
+            found.append("With roots on the axis it can be approached, but need not be attained.")
     return found
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from symbolic.algebra.extremes import compare
+from symbolic.algebra.frac import Frac
 from symbolic.api import controllers, report_text
 from symbolic.api.factors import Factorization
 from symbolic.api.limits import Limit, derive_bound, derive_optimum, is_same
@@ -151,13 +151,8 @@ def _entry(setting: Setting) -> Entry:
         best = derive_optimum(setting)
     except (NotApplicable, TooLarge, Undecided) as refusal:
         return Entry(setting, bound, refusal=str(refusal))
-    exact = type(best._square) is type(bound._square) and hasattr(best._square, "num")
-    same = (
-        is_same(best._square, bound._square)
-        if exact
-        else best._is_number and compare(best._square, bound._square) is None
-    )
-    return Entry(setting, bound, None if same and exact else best, is_optimal=bool(same and exact))
+    same = isinstance(best._square, Frac) and isinstance(bound._square, Frac) and is_same(best._square, bound._square)
+    return Entry(setting, bound, None if same else best, is_optimal=same)
 
 
 def _cases(G: System, weights: Mapping[str, System], design: Any) -> list[Case]:

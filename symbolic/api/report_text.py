@@ -84,9 +84,18 @@ def _named_roots(roots: list[Root], kind: str, digits: int) -> list[Any]:
     inside = [root for root in roots if root.region == "rhp"]
     if not inside:
         return [f"no RHP {kind}"]
-    if len(inside) > 4 or any(not root._is_number and sympy.count_ops(root.expr) > 8 for root in inside):
-        return [f"the RHP {kind}{'s' * (len(inside) > 1)} ", *listed([root._label for root in inside])]
-    return [f"the RHP {kind}{'s' * (len(inside) > 1)} ", *listed([root._brief(digits) for root in inside])]
+    long = len(inside) > 4 or any(not root._is_number and sympy.count_ops(root.expr) > 8 for root in inside)
+    words: list[Any] = [f"the RHP {kind}{'s' * (len(inside) > 1)} "]
+    for part in listed(inside):
+        if isinstance(part, Root):
+            words += [part._label if long else part._brief(digits), _times(part)]
+        else:
+            words.append(part)
+    return words
+
+
+def _times(root: Root) -> str:
+    return f" ({root.multiplicity} times)" * (root.multiplicity > 1)
 
 
 def _summary(case: Case, digits: int) -> list[Block]:
@@ -200,10 +209,7 @@ def _roots(case: Case, digits: int) -> list[Block]:
             lead = f"The LHP {kind}s include " + ("all the" if prime.is_stable else "the other") + " roots of"
             blocks += [paragraph(lead), Equation(notation("0"), polynomial_expr(prime.poly.numerator))]
         stable = [root for root in stable if root._point.prime not in long]
-        parts = [
-            (root._brief(digits), f" ({root.multiplicity} times)" * (root.multiplicity > 1))
-            for root in stable[:MAX_LISTED_STABLE]
-        ]
+        parts = [(root._brief(digits), _times(root)) for root in stable[:MAX_LISTED_STABLE]]
         more = f", and {len(stable) - len(parts)} more." if len(stable) > len(parts) else "."
         blocks += (
             [

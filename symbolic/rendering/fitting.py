@@ -73,7 +73,8 @@ def _side_by_side(first: Block, second: Block) -> Equation | None:
     ):
         return None
     total = _length(first) + _length(second) + 4
-    if total > LINE:
+    related = isinstance(first.right, sympy.MatrixBase | Math) or first.left.text in second.left.text
+    if total > LINE or not related:
         return None
     start = lines(first)[0].removeprefix(_RELATIONS[first.relation])
     return Equation(
