@@ -9,7 +9,7 @@ import sympy
 
 from symbolic.api.showing import condition_blocks, matrix_equation
 from symbolic.reading.numbers import decimal_digits
-from symbolic.rendering.document import Block, Equation, Math, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, heading, notation, paragraph
 
 if TYPE_CHECKING:
     from symbolic.api.system import System
@@ -54,6 +54,11 @@ def context_blocks(systems: Sequence[System], with_warnings: bool = True) -> lis
     blocks += [paragraph(pade_label(order)) for order in {system.pade for system in systems if system.pade}]
     found = dict.fromkeys(text for system in systems for text in system.warnings) if with_warnings else {}
     return blocks + [paragraph("Warning: " + text) for text in found]
+
+
+def plant_section(system: System, digits: int) -> list[Block]:
+    """The opening of a report on one plant."""
+    return [heading("Plant"), *system._shown("G", digits), *context_blocks([system])]
 
 
 def pade_label(order: int) -> str:

@@ -18,7 +18,7 @@ from symbolic.algebra.names import to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.api.arguments import read_values
 from symbolic.api.checks import Check, Opinion
-from symbolic.api.context import context_blocks
+from symbolic.api.context import plant_section
 from symbolic.api.result import Result
 from symbolic.api.roots import conditions_of
 from symbolic.api.showing import condition_blocks, with_definitions
@@ -273,7 +273,7 @@ class Crossover(Result):
         return with_definitions(self._findings(digits), digits)
 
     def _document(self, digits: int, paged: bool) -> list[Block]:
-        plant = [heading("Plant"), *self._system._shown("G", digits), *context_blocks([self._system])]
+        plant = plant_section(self._system, digits)
         return with_definitions([*plant, heading("Crossover limits"), *self._findings(digits)], digits)
 
     def _data(self, digits: int) -> dict[str, Any]:

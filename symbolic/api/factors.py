@@ -131,7 +131,7 @@ class Factorization(Result):
         """The product where it is short, and else its elementary factors."""
         name, symbols = IDENTITIES[self.kind, self.side][0], self._system._symbols
         count = len(self._factor.denominator) - 1
-        if all(isinstance(c, Frac) for m in self._factor.moduli for c in m) and count < 5:
+        if self._factor.is_expanded and count < 5:
             entries = self.all_pass._entries
             if max(x.size for x in entries) < 120 or not count:
                 return [matrix_equation(f"{name}(s)", entries, symbols, digits)]

@@ -19,7 +19,7 @@ from symbolic.algebra.names import named
 from symbolic.algebra.scalar import Scalar
 from symbolic.api import controllers
 from symbolic.api.checks import Check, Opinion
-from symbolic.api.context import context_blocks
+from symbolic.api.context import plant_section
 from symbolic.api.limits import is_same
 from symbolic.api.result import Result
 from symbolic.api.roots import Mode, conditions_of, indices
@@ -261,7 +261,7 @@ class Pairing(Result):
         return with_definitions(self._findings(digits), digits)
 
     def _document(self, digits: int, paged: bool) -> list[Block]:
-        plant = [heading("Plant"), *self._system._shown("G", digits), *context_blocks([self._system])]
+        plant = plant_section(self._system, digits)
         design = self._design(self.best, digits) if self.best else [paragraph("No single loop stabilizes the plant.")]
         return with_definitions([*plant, heading("Pairing"), *self._findings(digits), *design], digits)
 

@@ -20,7 +20,7 @@ from symbolic.algebra.lazy import Held
 from symbolic.algebra.matrix import Mat
 from symbolic.api.arguments import read_frequency, read_values
 from symbolic.api.checks import Check, Opinion
-from symbolic.api.context import context_blocks
+from symbolic.api.context import plant_section
 from symbolic.api.result import Result
 from symbolic.api.roots import Root, indices
 from symbolic.api.showing import condition_blocks, with_definitions
@@ -73,7 +73,7 @@ class _Scaled:
         )
 
     def blocks(self, digits: int) -> list[Block]:
-        shown = [heading("Plant"), *self.given._shown("G", digits), *context_blocks([self.given])]
+        shown = plant_section(self.given, digits)
         shown += [paragraph("After scaling:"), *self.G._shown("G", digits)] if self.G is not self.given else []
         return shown + (self.Gd._shown("G_d", digits) if self.Gd else [])
 

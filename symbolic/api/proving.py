@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from symbolic.api.context import context_blocks
+from symbolic.api.context import plant_section
 from symbolic.api.result import Result
 from symbolic.api.system import System, as_system
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
@@ -77,11 +77,7 @@ class Verdicts(Result):
         return rf"$\text{{{sum(v.ok for v in self.verdicts)} of {len(self.verdicts)} entries without a failure}}$"
 
     def _document(self, digits: int, paged: bool) -> list[Block]:
-        plant = (
-            [heading("Plant"), *self._system._shown("G", digits), *context_blocks([self._system])]
-            if self._system
-            else []
-        )
+        plant = plant_section(self._system, digits) if self._system else []
         return [*plant, heading("Theorems"), *self._blocks(digits)]
 
     def _data(self, digits: int) -> dict[str, Any]:

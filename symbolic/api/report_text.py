@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 
 from symbolic.algebra.display import polynomial_expr
-from symbolic.algebra.frac import Frac, S
+from symbolic.algebra.frac import S
 from symbolic.algebra.matrix import Mat
 from symbolic.api import explaining
 from symbolic.api.context import context_blocks
@@ -269,11 +269,7 @@ def _verification(case: Case, paged: bool) -> list[Block]:
         "Ranks, multiplicities and half planes are decided exactly, and every decimal is certified by ball arithmetic."
     ]
     order = sum(pole.multiplicity for pole in case.poles)
-    expanded = [
-        f
-        for f in case.factors
-        if order <= 2 * MAX_CHECKED_ORDER and all(isinstance(c, Frac) for m in f._factor.moduli for c in m)
-    ]
+    expanded = [f for f in case.factors if order <= 2 * MAX_CHECKED_ORDER and f._factor.is_expanded]
     if expanded:
         holds = all(
             (f.all_pass._entries.at(-S).T @ f.all_pass._entries).equals(Mat.identity(f.all_pass.shape[0]))

@@ -446,15 +446,16 @@ def as_system(value: Any, like: System | None = None) -> System:
     return System(value) if like is None else System(value, like._relations, pade=like.pade)
 
 
-def from_problem(
-    file: ProblemFile, assume: Any, pade: int | None, values: Mapping[Any, Any] | None = None
-) -> tuple[System, dict[str, System]]:
-    """The plant and the weights of a file, with its values and then `values` put in."""
+def file_systems(file: ProblemFile, assume: Any, pade: int | None) -> dict[str, System]:
+    """The plant "G" and the weights of a file, before any values are put in."""
     pade = file.pade if pade is None else pade
-    systems = {
-        name: System._of(model, file.reading, [file.assume, assume], pade)
-        for name, model in {"G": (file.model), **file.weights}.items()
-    }
-    given = read_values(list(systems.values()), file.values, {}) | read_values(list(systems.values()), values, {})
+    models = {"G": file.model, **file.weights}
+    return {name: System._of(model, file.reading, [file.assume, assume], pade) for name, model in models.items()}
+
+
+def from_problem(file: ProblemFile, assume: Any, pade: int | None) -> tuple[System, dict[str, System]]:
+    """The plant and the weights of a file, with its values put in."""
+    systems = file_systems(file, assume, pade)
+    given = read_values(list(systems.values()), file.values, {})
     systems = {name: system._substituted(given) if given else system for name, system in systems.items()}
     return systems.pop("G"), systems

@@ -14,7 +14,7 @@ from symbolic.api.arguments import read_values
 from symbolic.api.report import LABELS, default_weights
 from symbolic.api.setting import Setting, map_name
 from symbolic.api.stored import load
-from symbolic.api.system import System
+from symbolic.api.system import System, file_systems
 from symbolic.errors import InputError, TooLarge
 from symbolic.reading.files import SUFFIXES, WEIGHTS, ProblemFile, read_file
 from symbolic.reading.objects import read_model, read_scalar
@@ -53,10 +53,7 @@ class Inputs:
         file = _source(plant, Reading())
         self.title = file.title
         assume, pade = [file.assume, options.assume], file.pade if options.pade is None else options.pade
-        systems = {
-            name: System._of(model, file.reading, assume, pade)
-            for name, model in {"G": file.model, **file.weights}.items()
-        }
+        systems = file_systems(file, options.assume, options.pade)
         known = file.reading.definitions | {
             name: model[0] for name, model in {"G": file.model, **file.weights}.items() if len(model) == 1
         }

@@ -12,7 +12,7 @@ from math import perm, prod
 from typing import Any
 
 from symbolic.algebra import polys
-from symbolic.algebra.frac import ONE, ZERO, polynomial
+from symbolic.algebra.frac import ONE, ZERO, Frac, polynomial
 from symbolic.algebra.halfplane import Prime
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.residue import Residue, coefficient_rows, companion, reduced
@@ -110,6 +110,11 @@ class AllPass:
         """The monic polynomial whose roots the factor holds."""
         return reduce(polys.multiply, self.moduli, [ONE])
 
+    @property
+    def is_expanded(self) -> bool:
+        """True when the roots are held by normal forms, so that the factor can be multiplied out."""
+        return all(isinstance(c, Frac) for modulus in self.moduli for c in modulus)
+
     def _combine(self, x: Any, whole: Any, weights: Sequence[Any]) -> Mat:
         """whole·I + gain·Σ weight·adj(xI - Z)·Y, block by block."""
         parts = []
@@ -138,6 +143,10 @@ class AllPass:
         each = [polynomial(m, x) for m in self.moduli]
         others = [prod((*each[:i], *each[i + 1 :]), start=ONE) for i in range(len(each))]
         return self._combine(x, others[0] * each[0], others)
+
+    def numerator(self, x: Any) -> Mat:
+        """B times the mirror image of `denominator`, which is a polynomial, at x."""
+        return self.inverse_numerator(-x).T * (-1) ** (len(self.denominator) - 1)
 
     def divide(self, functions: Mat, site: Site) -> Mat:
         """functions·B⁻¹ as residues at a site, where the product is known to be finite."""

@@ -71,24 +71,22 @@ def _shortened(row: Mat, root: Scalar) -> Mat:
 
 def product(factor: AllPass) -> Mat:
     """The factor as a matrix of functions of s."""
-    if _is_expanded(factor):
+    if factor.is_expanded:
         return factor.at(S)
-    minus = -Residue.variable(None)
-    sign = (-1) ** (len(factor.denominator) - 1)
     below = _written(polys.mirror(factor.denominator), "d", "the all-pass factor's denominator")
-    return _entries(factor.inverse_numerator(minus).T * sign, [below] * factor.size, "b", "the all-pass factor")
+    return _entries(factor.numerator(Residue.variable(None)), [below] * factor.size, "b", "the all-pass factor")
 
 
 def rest(matrix: Mat, factor: AllPass, kind: Kind) -> Mat:
     """G_mo = B_zo⁻¹·G or G_so = B_po·G, for the output factor of G of this kind."""
-    if _is_expanded(factor):
+    if factor.is_expanded:
         return (factor.inverse_at(S) if kind == "zero" else factor.at(S)) @ matrix
     below = [
         reduce(lambda a, b: a * b / a.gcd(b), (x.denominator.monic() for x in column), ONE) for column in matrix.T.rows
     ]
     above = reduced(matrix @ Mat.diagonal(below), None)
     x, held = Residue.variable(None), factor.denominator
-    left = factor.inverse_numerator(x) if kind == "zero" else factor.inverse_numerator(-x).T * (-1) ** (len(held) - 1)
+    left = factor.inverse_numerator(x) if kind == "zero" else factor.numerator(x)
     top = reduced(left @ above, None)
     if kind == "zero":
         top = top.map(lambda p: Residue(polys.divide(p.coefficients, held)[0], None))
@@ -127,10 +125,6 @@ def _state_rows(Z: Mat, A: Mat, forcing: Mat, target: Mat, B: Mat) -> Mat:
         power, target = A @ power, Z @ target - forcing @ power
         rows = columns.T.echelon()[1] if columns.height >= A.height else []
     return Mat.beside(values).part(columns=rows) @ columns.part(rows=rows).T.inv()
-
-
-def _is_expanded(factor: AllPass) -> bool:
-    return all(isinstance(c, Frac) for modulus in factor.moduli for c in modulus)
 
 
 def _entries(numerators: Mat, denominators: Sequence[Any], letter: str, owner: str) -> Mat:

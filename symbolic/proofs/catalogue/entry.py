@@ -38,6 +38,11 @@ class Theorem:
     on_plant: Callable[[Mat, str], Iterator[Finding]] | None = None
 
 
+def evidence_of(G: Mat) -> Evidence:
+    """An equation checked on a plant with free parameters is an identity in them."""
+    return "instance" if all(x.is_numeric for x in G) else "identity"
+
+
 def real(names: str) -> list[Frac]:
     return [Frac.of(Parameter(name)) for name in names.split()]
 

@@ -20,10 +20,10 @@ from symbolic.limits.bounds import lower_bound
 from symbolic.limits.pick import infimum
 from symbolic.limits.problem import Problem
 from symbolic.proofs.catalogue.entry import (
-    Evidence,
     Finding,
     Theorem,
     complex_number,
+    evidence_of,
     example_2001,
     matrix_weights,
     positive,
@@ -149,11 +149,7 @@ def _corollary_9_on(G: Mat, label: str) -> Iterator[Finding]:
         z.value, p.value, cosine_squared(output_directions(plant, "zero", z), output_directions(plant, "pole", p))
     )
     holds = all(is_equal(square, lower_bound(Problem.of(name, G)).shares[0].square) for name in "ST")
-    yield Finding(_evidence(G), f"the formula equals the bounds on S and T, for {label}", holds)
-
-
-def _evidence(G: Mat) -> Evidence:
-    return "instance" if all(x.is_numeric for x in G) else "identity"
+    yield Finding(evidence_of(G), f"the formula equals the bounds on S and T, for {label}", holds)
 
 
 def _scalar_on(kind: Kind, G: Mat, label: str, weight: tuple[Frac, Frac] = (ONE, ONE)) -> Iterator[Finding]:
@@ -168,7 +164,7 @@ def _scalar_on(kind: Kind, G: Mat, label: str, weight: tuple[Frac, Frac] = (ONE,
             ((x + p.value.conj()).abs2() / (x - p.value).abs2()) ** others.counts[p.prime] for p in others.within("rhp")
         )
         holds &= is_equal(share.square, prod(ratios, start=ONE) * evaluate(weight[1], x).abs2())
-    yield Finding(_evidence(G), f"the bound from each RHP {kind} equals the product formula, for {label}", holds)
+    yield Finding(evidence_of(G), f"the bound from each RHP {kind} equals the product formula, for {label}", holds)
 
 
 def _scalar(kind: Kind, weighted: bool) -> Iterator[Finding]:
@@ -210,7 +206,7 @@ def _controller_on(name: str, G: Mat, label: str, weights: tuple[Mat | None, ...
         design = analytic(problem, ONE / 100)
         holds = Loop(problem, design.K).is_stable and is_equal(design.limit_square, lower_bound(problem).square)
         claim = "stabilizes internally at k0 = 1/100, and the limit of its constant closed loop has the bound's norm"
-    yield Finding(_evidence(G), f"the controller for {name} {claim}, for {label}", holds)
+    yield Finding(evidence_of(G), f"the controller for {name} {claim}, for {label}", holds)
 
 
 def _has_radicals_only(G: Mat) -> bool:

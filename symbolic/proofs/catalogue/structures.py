@@ -18,6 +18,7 @@ from symbolic.proofs.catalogue.entry import (
     Finding,
     Theorem,
     crossover_example,
+    evidence_of,
     example_2001,
     positive,
     real,
@@ -141,7 +142,7 @@ def _cost_on(peak: bool, single: bool, G: Mat, label: str) -> Iterator[Finding]:
         f"the least {'‖KS‖∞ is 2p/|R|' if peak else '‖KS‖₂² is 8p³/|R|²'} "
         f"{'for each single loop' if single else 'with all loops'}"
     )
-    yield Finding("instance" if all(x.is_numeric for x in G) else "identity", f"{claim}, for {label}", holds)
+    yield Finding(evidence_of(G), f"{claim}, for {label}", holds)
 
 
 def _cost(peak: bool, single: bool) -> Iterator[Finding]:
@@ -163,7 +164,7 @@ def _sums_on(G: Mat, label: str) -> Iterator[Finding]:
     projector = columns @ (adjoint @ columns).solve(adjoint)
     holds = all(is_equal(total, projector[i, i]) for i, total in enumerate(rga.row_sums(array)))
     yield Finding(
-        "instance" if all(x.is_numeric for x in G) else "identity",
+        evidence_of(G),
         f"the RGA's row sums are the diagonal of U_r·U_r', the projector on the range, for {label}",
         holds,
     )
