@@ -10,36 +10,28 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy
-import z3
-from flint import fmpq
+from flint import fmpq, fmpz
 
-from symbolic.algebra import balls
+from symbolic.algebra import balls, solver
 from symbolic.algebra.atoms import PI, Algebraic, Atom, HalfTangent, Parameter
 from symbolic.algebra.field import Fact, Field
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.quotient import Poly
 
 TIME_LIMIT_MS = 1500
+_RELATIONS = {"==": "=", "!=": "distinct"}
 
 
 def is_possible(claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact], patience: float = 1) -> bool:
     """False only when `value relation 0` cannot hold for all the claims under the facts."""
-    solver = _Encoding(claims, facts).solver
-    solver.set("timeout", int(TIME_LIMIT_MS * patience))
-    return bool(solver.check() != z3.unsat)
+    return solver.ask(_Encoding(claims, facts).script, int(TIME_LIMIT_MS * patience), [])[0] != "unsat"
 
 
 def example(facts: Iterable[Fact]) -> dict[Atom, fmpq] | None:
     """Rational values of the atoms near a point where every fact holds strictly."""
     encoding = _Encoding([(f.value, ">" if f.relation == ">=" else f.relation) for f in facts], facts)
-    if encoding.solver.check() != z3.sat:
-        return None
-    model, point = encoding.solver.model(), {}
-    for atom, variable in encoding.variables.items():
-        value = model.eval(variable, model_completion=True)
-        value = value.approx(30) if z3.is_algebraic_value(value) else value
-        point[atom] = fmpq(value.numerator_as_long(), value.denominator_as_long())
-    return point
+    answer, values = solver.ask(encoding.script, TIME_LIMIT_MS, [atom.var for atom in encoding.atoms])
+    return dict(zip(encoding.atoms, map(fmpq, values), strict=True)) if answer == "sat" else None
 
 
 def angle_range(angle: sympy.Expr, facts: Iterable[Fact]) -> tuple[sympy.Expr, sympy.Expr, bool, bool] | None:
@@ -71,79 +63,94 @@ def _with_pi(field: Field, p: Poly) -> sympy.Expr:
     return sympy.Add(*(balls.rational(c.leading_coefficient()) * sympy.pi**k for k, c in enumerate(parts)))
 
 
+def _number(value: Any) -> str:
+    above, below = int(value.p), int(value.q)
+    return f"(/ (- 0 {fmpz(-above)}) {fmpz(below)})" if above < 0 else f"(/ {fmpz(above)} {fmpz(below)})"
+
+
 class _Encoding:
+    """The claims, and the facts that share a parameter with them, in SMT-LIB."""
+
     def __init__(self, claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact]) -> None:
         self.facts = sorted(facts, key=lambda fact: (fact.key, fact.relation))
-        self.variables: dict[Atom, Any] = {}
-        self.solver = z3.SolverFor("QF_NRA")
-        self.solver.set("timeout", TIME_LIMIT_MS)
+        self.atoms: list[Atom] = []
+        self._lines: list[str] = []
         for value, relation in claims:
             self._require(value, relation)
         waiting = list(self.facts)
-        while linked := [f for f in waiting if not self.variables.keys().isdisjoint(_parameters(f.value))]:
+        while linked := [f for f in waiting if not _parameters(f.value).isdisjoint(self.atoms)]:
             waiting = [f for f in waiting if f not in linked]
             for fact in linked:
                 self._require(fact.value, fact.relation)
+        self.script = "".join(self._lines)
+
+    def _assert(self, relation: str, *terms: str) -> None:
+        self._lines.append(f"(assert ({_RELATIONS.get(relation, relation)} {' '.join(terms)}))")
+
+    def _declare(self, name: str) -> str:
+        self._lines.append(f"(declare-const {name} Real)")
+        return name
 
     def _require(self, value: Frac, relation: str) -> None:
         term = self._polynomial(value.field, value.num)
         if not value.den.is_one():
             below = self._polynomial(value.field, value.den)
-            self.solver.add(below != 0)
-            term = term * below
-        self.solver.add({">": term > 0, ">=": term >= 0, "!=": term != 0, "==": term == 0}[relation])
+            self._assert("!=", below, "0")
+            term = f"(* {term} {below})"
+        self._assert(relation, term, "0")
 
-    def _polynomial(self, field: Field, p: Poly) -> Any:
-        terms = [z3.RealVal(0)]
+    def _polynomial(self, field: Field, p: Poly) -> str:
+        terms = []
         for monomial, c in p.terms():
-            powers = [self._variable(a) for a, e in zip(field.atoms, monomial, strict=True) for _ in range(int(e))]
-            terms.append(z3.Product(z3.RealVal(str(c)), *powers))
-        return z3.Sum(terms)
+            powers = (f" {self._variable(a)}" * int(e) for a, e in zip(field.atoms, monomial, strict=True) if e)
+            terms.append(f"(* 1 {_number(c)}{''.join(powers)})")
+        return f"(+ 0 0 {' '.join(terms)})"
 
-    def _variable(self, atom: Atom) -> Any:
-        if atom in self.variables:
-            return self.variables[atom]
-        x = self.variables[atom] = z3.Real(atom.var)
+    def _variable(self, atom: Atom) -> str:
+        if atom in self.atoms:
+            return atom.var
+        self.atoms.append(atom)
+        x = self._declare(atom.var)
         if isinstance(atom, Algebraic):
-            coefficients = atom.defining()
-            powers = [self._polynomial(c.field, c.num) for c in coefficients]
-            self.solver.add(z3.Sum([z3.Product(c, *[x] * k) for k, c in enumerate(powers)]) == 0)
+            self._root(x, [self._polynomial(c.field, c.num) for c in atom.defining()])
             if not atom.is_constant:
                 side = atom.side()
-                self.solver.add(x * self._polynomial(side.field, side.num) >= 0)
+                self._assert(">=", f"(* {x} {self._polynomial(side.field, side.num)})", "0")
         if atom.is_constant:
             with balls.precision(128):
                 ball = atom.ball()
-                low, high = (z3.RealVal(str(balls.midpoint(end))) for end in (ball.lower(), ball.upper()))
-            self.solver.add(x >= low, x <= high)
+                self._assert("<=", _number(balls.midpoint(ball.lower())), x, _number(balls.midpoint(ball.upper())))
         elif isinstance(atom, HalfTangent):
             self._tie_angle(atom, x)
         return x
 
-    def _tie_angle(self, atom: HalfTangent, t: Any) -> None:
+    def _root(self, x: str, coefficients: Sequence[str]) -> None:
+        self._assert("==", f"(+ {' '.join(f'(* 1 {c}' + f' {x}' * k + ')' for k, c in enumerate(coefficients))})", "0")
+
+    def _tie_angle(self, atom: HalfTangent, t: str) -> None:
         """Between low and high, sin((angle - low)/2) and sin((high - angle)/2) have one sign."""
         found = angle_range(atom.angle, self.facts)
         if found is None or not found[1] - found[0] < 2 * sympy.pi - sympy.Rational(1, 1000):
             return
         low, high, *strict = found
-        first, second = self._side(t, low / 2, -1), -self._side(t, high / 2, 1)
-        self.solver.add(first * second >= 0, *(side != 0 for side, s in zip((first, second), strict, strict=True) if s))
+        sides = self._side(t, low / 2, -1), self._side(t, high / 2, 1)
+        self._assert("<=", f"(* {' '.join(sides)})", "0")
+        for side in (side for side, is_strict in zip(sides, strict, strict=True) if is_strict):
+            self._assert("!=", side, "0")
 
-    def _side(self, t: Any, half: sympy.Expr, outward: int) -> Any:
+    def _side(self, t: str, half: sympy.Expr, outward: int) -> str:
         """A positive multiple of t·cos(half) - sin(half), with `half` moved outward if need be."""
         cosine, tangent = sympy.cos(half), sympy.tan(half)
         if cosine == 0:
-            return z3.RealVal(int(-sympy.sin(half)))
+            return _number(-sympy.sin(half))
         near = sympy.Rational(str(tangent.evalf(30)))
         margin = (1 + abs(near)) / 10**20
-        edge = z3.RealVal(str(tangent if tangent.is_Rational else near + outward * margin))
+        edge = _number(tangent if tangent.is_Rational else near + outward * margin)
         if not tangent.is_Rational and (24 * half / sympy.pi).is_Integer:
-            edge = z3.FreshReal()
-            value = z3.RealVal(0)
-            for c in sympy.minimal_polynomial(tangent, polys=True).all_coeffs():
-                value = value * edge + int(c)
-            self.solver.add(value == 0, edge > z3.RealVal(str(near - margin)), edge < z3.RealVal(str(near + margin)))
-        return t - edge if cosine > 0 else edge - t
+            edge = self._declare(f"edge{len(self._lines)}")
+            self._root(edge, list(map(_number, sympy.minimal_polynomial(tangent, polys=True).all_coeffs()[::-1])))
+            self._assert("<", _number(near - margin), edge, _number(near + margin))
+        return f"(- {t} {edge})" if cosine > 0 else f"(- {edge} {t})"
 
 
 def _parameters(value: Frac) -> set[Atom]:

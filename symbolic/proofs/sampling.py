@@ -10,6 +10,7 @@ import sympy
 from symbolic.algebra import balls
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.convert import assuming
+from symbolic.algebra.smt import example
 from symbolic.errors import NotApplicable
 
 
@@ -30,8 +31,6 @@ def sample_point(
     generator, centre = random.Random(1998), dict.fromkeys(names, sympy.S.Zero)
     for attempt in range(400):
         if attempt == 100:
-            from symbolic.algebra.smt import example
-
             found = example(assuming(assumptions).facts) or {}
             centre |= {atom.name: balls.rational(x) for atom, x in found.items() if isinstance(atom, Parameter)}
         point = {}
