@@ -14,12 +14,12 @@ _current: ContextVar[str] = ContextVar("step", default="")
 def step(name: str) -> Iterator[None]:
     """Run a block as the step `name`. Also works as a decorator."""
     token = _current.set(name)
-    _announce()
+    announce(_current.get())
     try:
         yield
     finally:
         _current.reset(token)
-        _announce()
+        announce(_current.get())
 
 
 @contextmanager
@@ -32,7 +32,6 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
-def _announce() -> None:
-    listener = _listener.get()
-    if listener is not None and _current.get():
-        listener(_current.get())
+def announce(message: str) -> None:
+    if message and (listener := _listener.get()) is not None:
+        listener(message)

@@ -5,7 +5,7 @@ import symbolic
 
 PACKAGE = Path(symbolic.__file__).parent
 LAYERS = [
-    ("errors", "progress"),
+    ("errors", "progress", "exclusive"),
     ("algebra",),
     ("systems",),
     ("limits",),

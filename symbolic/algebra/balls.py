@@ -8,7 +8,7 @@ from typing import Any
 
 import flint
 import sympy
-from flint import acb, arb, fmpq
+from flint import arb, fmpq
 
 Ball = Any  # flint.arb for a real value, flint.acb otherwise
 
@@ -55,20 +55,40 @@ def midpoint(ball: arb) -> fmpq:
 
 def rounded(ball: arb, digits: int) -> fmpq:
     """The midpoint as a decimal fraction of `digits` significant digits."""
-    if ball.mid() == 0:
-        return fmpq(0)
-    scale = fmpq(10) ** (digits - 1 - int(float(abs(ball.mid()).log() / arb(10).log()) // 1))
-    return fmpq((midpoint(ball) * scale + fmpq(1, 2)).floor()) / scale
+    return nearest_decimal(midpoint(ball), digits)
 
 
-def to_sympy(ball: Ball, digits: int) -> sympy.Expr:
-    """The midpoint as a sympy number. A part that cannot be told from zero is left out."""
-    ball = acb(ball)
-    real, imag = (
-        sympy.S.Zero if part.contains(0) else sympy.Float(rational(midpoint(part)), digits)
-        for part in (ball.real, ball.imag)
-    )
-    return real + sympy.I * imag
+def nearest_multiple(value: fmpq, unit: fmpq) -> fmpq:
+    """A tie goes to the even multiple."""
+    return (value / unit).round() * unit  # type: ignore[attr-defined]
+
+
+def nearest_decimal(value: fmpq, digits: int) -> fmpq:
+    """The value rounded to so many significant digits."""
+    if value == 0:
+        return value
+    with precision(64):
+        exponent = int(midpoint(abs(arb(value)).log_base(10)).floor())
+    exponent += (abs(value) >= fmpq(10) ** (exponent + 1)) - (abs(value) < fmpq(10) ** exponent)
+    unit = fmpq(10) ** (exponent + 1 - digits)
+    return nearest_multiple(value, unit)
+
+
+def nearest_float(value: fmpq) -> fmpq:
+    """The value rounded to 53 bits."""
+    unit = fmpq(2) ** (value.p.bit_length() - value.q.bit_length() - 53)
+    unit *= 1 + (abs(value) >= unit * 2**53)
+    return nearest_multiple(value, unit)
+
+
+def ends(ball: arb) -> tuple[fmpq, fmpq]:
+    """The ends of a real ball, exactly."""
+    return midpoint(ball) - midpoint(ball.rad()), midpoint(ball) + midpoint(ball.rad())
+
+
+def as_float(value: fmpq, digits: int) -> sympy.Expr:
+    """A decimal of at most so many digits, as a sympy number that prints those digits."""
+    return sympy.Float(rational(value), digits) if value else sympy.S.Zero
 
 
 def rational(value: fmpq) -> sympy.Rational:

@@ -19,6 +19,7 @@ from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.names import Name
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import fact, possible_signs
+from symbolic.algebra.smt import is_possible
 from symbolic.algebra.surds import sqrt
 from symbolic.errors import InputError, TooLarge
 
@@ -204,7 +205,6 @@ def check_consistent(facts: frozenset[Fact], shown: str) -> None:
         f.value.den.is_one() and all(c > 0 for c in f.value.num.coeffs()) and _is_polynomial(f.value) for f in facts
     ):
         return  # they all hold where every parameter is positive
-    from symbolic.algebra.smt import is_possible
 
     if is_possible([(f.value, ">" if f.relation == ">=" else f.relation) for f in facts], facts):
         return

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import cmp_to_key
+from typing import Any
 
 import flint
 import sympy
@@ -106,6 +108,15 @@ def compare(a: Scalar, b: Scalar) -> int | None:
         with suppress(TooLarge, Undecided):
             return weak_sign(a.shrunk() - b.shrunk())
     return None
+
+
+def by_size(value: Scalar) -> Any:
+    """A key for sorting, under which values that `compare` cannot order count as equal."""
+    return cmp_to_key(_order)(value)
+
+
+def _order(a: Scalar, b: Scalar) -> int:
+    return compare(a, b) or 0
 
 
 def maximum(values: Iterable[Scalar]) -> Scalar:

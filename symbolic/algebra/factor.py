@@ -38,7 +38,7 @@ def factor_by_norm(p: Frac) -> list[Frac]:
     if degree > (MAX_NORM_DEGREE if p.is_numeric else MAX_NORM_DEGREE // 8):
         raise TooLarge(
             f"Factoring over these algebraic numbers needs a polynomial of degree {degree}, which is over the limit. "
-            "Use the certified digits, or replace radicals and parameters by decimals."
+            + field.remedy
         )
     for k in count(1):
         shift = Frac(field, sum((g * k**i for i, g in enumerate(ring.gens[: ring.main], 1)), ring.zero))

@@ -56,6 +56,8 @@ class Field:
         self.may_hide_zeros = len(constants) > 1 or any(
             isinstance(a, HalfTangent) and a.angle.has(sympy.pi) for a in constants
         )
+        self.is_numeric = len(constants) == len(free)
+        self.has_angle = any(isinstance(atom, HalfTangent) and not atom.is_constant for atom in free)
         self._images: dict[Algebraic, Frac] = {}
 
     @classmethod
@@ -77,6 +79,13 @@ class Field:
         names = tuple(atom.var for atom in self.atoms)
         return _restore, (self.free, self.tower, names, [dump(r) for r in self.ring.relations], self.facts)
 
+    @property
+    def remedy(self) -> str:
+        """What to do when work in this field passes a limit."""
+        if self.is_numeric:
+            return "Replace the radicals in the model by decimals, or use a model with fewer irrational roots."
+        return "Give the parameters values (--at, or .at())."
+
     def widened(self, free: Iterable[Atom] = (), facts: Iterable[Fact] = ()) -> Field:
         return Field.of(self.free.union(free), self.tower, self.ring.relations, self.facts.union(facts))
 
@@ -85,8 +94,7 @@ class Field:
         degree = self.degree * (len(coefficients) - 1)
         if degree > MAX_DEGREE:
             raise TooLarge(
-                f"The exact form needs a number field of degree {degree}; the limit is {MAX_DEGREE}. "
-                "Use the certified digits, or a model with fewer irrational roots."
+                f"The exact form needs a number field of degree {degree}; the limit is {MAX_DEGREE}. {self.remedy}"
             )
         ctx = fmpq_mpoly_ctx.get((atom.var, *(a.var for a in self.atoms)), "lex")
         relation = sum(c.project_to_context(ctx) * ctx.gen(0) ** k for k, c in enumerate(coefficients))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -25,6 +25,7 @@ class Frac(Scalar):
     """num/den, coprime in s, where den's leading coefficient holds no algebraic generator."""
 
     __slots__ = ("den", "field", "num")
+    is_normal_form = True
 
     def __init__(self, field: Field, num: Poly, den: Poly | None = None) -> None:
         """Wrap polynomials that are already in normal form. `make` normalises any."""
@@ -243,6 +244,9 @@ class Frac(Scalar):
             return arb(self.rational)
         return _ball(self.field, self.num) / _ball(self.field, self.den)
 
+    def rounded(self, rule: Callable[[fmpq], fmpq], bits: int, part: str = "real") -> fmpq:
+        return rule(self.rational) if self.is_rational and part == "real" else super().rounded(rule, bits, part)
+
     # As a function of s
 
     @property
@@ -271,6 +275,10 @@ class Frac(Scalar):
         """The coefficient of s^degree at infinity."""
         ring = self.field.ring
         return self if self.is_zero() else Frac.make(self.field, ring.lead(self.num), ring.lead(self.den))
+
+    def gains(self) -> list[Frac]:
+        """The numerator's coefficients, over a monic denominator. All of them vanish only where the function does."""
+        return (self * self.denominator.monic()).coefficients()
 
     def monic(self) -> Frac:
         return self / self.leading()
@@ -353,7 +361,7 @@ def _product(a: Poly, b: Poly) -> Poly:
     if len(a) * len(b) > MAX_TERM_PRODUCTS:
         raise TooLarge(
             f"An intermediate formula needs over {MAX_TERM_PRODUCTS:,} products of terms. "
-            "Give some parameters values (--at, or .at())."
+            "Use a smaller model, or give values for any parameters (--at, or .at())."
         )
     return a * b
 

@@ -15,14 +15,16 @@ from symbolic.algebra.frac import ONE, ZERO, Frac, polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.lazy import Held
 from symbolic.algebra.names import Abbreviation, to_expr
+from symbolic.algebra.record import recorded, unrecorded
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import possible_signs
 from symbolic.algebra.surds import imaginary_unit, sqrt
-from symbolic.errors import NotApplicable, TooLarge, Undecided
+from symbolic.errors import NotApplicable, RhpError, TooLarge, Undecided
 from symbolic.progress import step
 
 Region = Literal["rhp", "axis", "lhp"]
 REGIONS: dict[int, Region] = {1: "rhp", 0: "axis", -1: "lhp"}
+_OWNERS = {"L": " of the closed loop", "H": " of the hidden part"}
 READABLE_RADICAL = 45  # the size of the largest numeric discriminant that is kept as a radical
 
 
@@ -37,7 +39,8 @@ class Point:
 
     @cached_property
     def value(self) -> Scalar:
-        return self.prime.value(self)
+        with unrecorded():  # the signs that place a root were recorded with its half plane
+            return self.prime.value(self)
 
     @cached_property
     def name(self) -> str:
@@ -68,13 +71,14 @@ class Point:
 
 
 class Prime:
-    """A monic irreducible polynomial in s. `noun` says what its roots are, in messages."""
+    """A monic irreducible polynomial in s. `noun` says what its roots are, and `owner` whose, in messages."""
 
-    def __init__(self, poly: Frac, noun: str, namer: Callable[[Point], str] | None = None) -> None:
+    def __init__(self, poly: Frac, noun: str, namer: Callable[[Point], str] | None = None, owner: str = "") -> None:
         self.poly = poly
         self.degree = poly.degree
         self.key = poly.key
-        self.noun = noun
+        whose = f" of {owner}" if owner in ("G", "W", "V", "K") else _OWNERS.get(owner, "")
+        self.noun, self._plural = noun + whose, f"{noun}s{whose}"
         self.namer = namer or _plain_name
         self.hold = False  # keep radicals unexpanded, where there are too many for one field
 
@@ -85,13 +89,13 @@ class Prime:
         shown = (
             polynomial_expr(self.poly.numerator) if self.poly.size < 300 else f"a polynomial of degree {self.degree}"
         )
-        return f"The half plane of the {self.noun}s that are roots of {shown}"
+        return f"The half plane of the {self._plural} that are roots of {shown}"
 
     @cached_property
     def isolation(self) -> Isolation | None:
         return Isolation(self.poly) if self.poly.is_numeric else None
 
-    @cached_property
+    @recorded
     def points(self) -> tuple[Point, ...]:
         """Every root, from right to left. Raises Undecided where a half plane is open."""
         if self.degree == 1:
@@ -99,7 +103,7 @@ class Prime:
             return (Point(self, 0, REGIONS[sign(root, self._question if not root.is_constant else "")]),)
         if not self.poly.is_real:
             raise NotApplicable("Roots are located only for real systems, and for complex ones of first order.")
-        with step(f"locating the {self.noun}s"):
+        with step(f"locating the {self._plural}"):
             if self.degree > 2 and self.isolation:
                 sides = [(bool(r.real > 0) - bool(r.real < 0), bool(r.imag < 0)) for r in self.isolation.enclosures]
             else:
@@ -118,7 +122,15 @@ class Prime:
     def is_stable(self) -> bool:
         return all(point.region == "lhp" for point in self.points)
 
-    @cached_property
+    @property
+    def may_be_unstable(self) -> bool:
+        """False only when every root is proved to be in the LHP."""
+        try:
+            return not self.is_stable
+        except RhpError:
+            return True
+
+    @recorded
     def rhp_factor(self) -> list[Scalar]:
         """The coefficients of the real factor that holds the RHP roots."""
         inside, outside = self.within("rhp"), [p for p in self.points if p.region != "rhp"]
@@ -133,7 +145,7 @@ class Prime:
         if self.degree == 2:
             sign(
                 self._discriminant,
-                f"Whether the {self.noun}s that solve {polynomial_expr(self.poly.numerator)} = 0 are real",
+                f"Whether the {self._plural} that solve {polynomial_expr(self.poly.numerator)} = 0 are real",
                 -1,
             )
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import flint
 import sympy
-from flint import acb_poly, arb_poly, fmpq
+from flint import acb, acb_poly, arb_poly, fmpq
 
 from symbolic.algebra import balls
 from symbolic.algebra.balls import Ball
@@ -165,7 +165,7 @@ class Part(Lazy):
     def _ball(self, *args: Ball) -> Ball:
         real, imag = args[0].real, args[0].imag
         if self.kind == "conj":
-            return balls.acb(real, -imag)
+            return acb(real, -imag)
         return real if self.kind == "real" else real * real + imag * imag
 
     def _exact(self, *args: Frac) -> Frac:

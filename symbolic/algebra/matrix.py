@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import combinations
+from math import comb
 from typing import Any
 
 from flint import fmpq_mat
 
 from symbolic.algebra.field import Field
 from symbolic.algebra.frac import ONE, ZERO, Frac, common_field
+from symbolic.algebra.record import note
 from symbolic.algebra.scalar import Scalar
 
+MAX_MINORS = 36
 FLINT_SIZE = 6  # from this size on, matrices of rationals are handed to flint
 
 
@@ -167,7 +171,10 @@ class Mat:
         return self if all(x.field is field for x in self) else self.map(lambda x: x.into(field))
 
     def echelon(self, columns: int | None = None) -> tuple[Mat, list[int]]:
-        """The reduced row echelon form and its pivot columns, sought among the first `columns`."""
+        """The reduced row echelon form and its pivot columns, sought among the first `columns`.
+
+        The rank is recorded, unless `columns` says that a system is being solved.
+        """
         if self._suits_flint():
             form, rank = self.to_flint().rref()
             leads = [next(j for j, x in enumerate(row) if x) for row in form.tolist()[:rank]]
@@ -191,7 +198,20 @@ class Mat:
                         for k, (x, y) in enumerate(zip(row, rows[top], strict=True))
                     ]
             pivots.append(j)
+        if columns is None and pivots and not all(x.is_constant for x in self):
+            note(Mat._keeps_rank, self, pivots)
         return Mat(rows, self.width), pivots
+
+    def _keeps_rank(self, pivots: list[int]) -> list[Iterator[Frac]]:
+        """One minor of the rank's size must stay nonzero: any of a small matrix, and else the one that was found."""
+        size = len(pivots)
+        if comb(self.height, size) * comb(self.width, size) <= MAX_MINORS:
+            choices = [
+                (r, c) for r in combinations(range(self.height), size) for c in combinations(range(self.width), size)
+            ]
+        else:
+            choices = [(tuple(self.part(columns=pivots).T.echelon()[1]), tuple(pivots))]
+        return [(c for rows, columns in choices for c in self.part(rows, columns).det().exact().gains())]
 
     def rank(self) -> int:
         return len(self.echelon()[1])

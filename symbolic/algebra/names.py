@@ -12,6 +12,7 @@ from symbolic.algebra.display import frac_expr
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.scalar import Scalar
+from symbolic.exclusive import exclusive
 
 READABLE_SIZE = 160
 WRITABLE_SIZE = 50_000
@@ -42,6 +43,7 @@ class Name(sympy.Symbol):
         return _decimals(self.source, 20 * (int(prec / 3.32) // 20 + 2)) if self.source.is_constant else None
 
 
+@exclusive
 @lru_cache(maxsize=4096)
 def _decimals(value: Named, digits: int) -> sympy.Expr:
     """sympy asks for a number's value whenever it wants a sign, at many precisions."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy
+from flint import fmpq
 
 from symbolic.algebra import balls
 from symbolic.algebra.balls import Ball
@@ -13,11 +16,14 @@ from symbolic.errors import TooLarge
 if TYPE_CHECKING:
     from symbolic.algebra.frac import Frac
 
+NEGLIGIBLE_BITS = 4096  # a part of a lazy complex number that is so far below its modulus is printed as 0
+
 
 class Scalar:
     """An exact value: a normal form (`Frac`), or a definition evaluated on demand (`Lazy`)."""
 
     __slots__ = ()
+    is_normal_form = False
 
     @property
     def is_constant(self) -> bool:
@@ -110,16 +116,30 @@ class Scalar:
                 return balls.arb(0)
         raise TooLarge(f"{balls.MAX_BITS} bits of working precision do not give the digits asked for.")
 
+    def rounded(self, rule: Callable[[fmpq], fmpq], bits: int, part: str = "real") -> fmpq:
+        """rule(x) for the true "real" or "imag" part x of a constant, where `rule` rounds to about so many bits.
+
+        The enclosure is narrowed until both its ends round alike, or x is proved to be the tie between them.
+        """
+        for working in balls.doublings(bits + 24):
+            ball = getattr(self.enclosure(working - 32), part)
+            low, high = map(rule, balls.ends(ball))
+            if low == high:
+                return low
+            if ball.contains(0) and not self.is_normal_form:
+                if working >= max(NEGLIGIBLE_BITS, 2 * bits):
+                    return fmpq(0)
+            elif working >= max(1024, 2 * bits):
+                tie, real = fmpq(0) if ball.contains(0) else (low + high) / 2, self.real()
+                if (real - tie if part == "real" else self.abs2() - real * real - tie * tie).is_zero():
+                    return rule(tie)
+        raise TooLarge("The value is too near a tie to be rounded. Ask for one more digit.")
+
     def evalf(self, digits: int) -> sympy.Expr:
-        """A constant as a sympy number, with the real and imaginary parts each right to `digits`."""
-        bits = int(digits * 3.33) + 24
-        ball = self.enclosure(bits)
-        for _ in range(4):
-            parts = (ball.real, ball.imag)
-            if all(part.is_zero() or balls.is_accurate(part, bits - 8) for part in parts):
-                break
-            ball = self.enclosure(2 * max(bits, int(ball.rel_accuracy_bits())))
-        return balls.to_sympy(ball, digits)
+        """A constant as a sympy number, with the real and imaginary parts each correctly rounded to `digits`."""
+        rule, bits = partial(balls.nearest_decimal, digits=digits), int(digits * 3.33) + 24
+        real = balls.as_float(self.rounded(rule, bits), digits)
+        return real if self.is_real else real + sympy.I * balls.as_float(self.rounded(rule, bits, "imag"), digits)
 
     def __float__(self) -> float:
         return float(self.enclosure(60).real)

@@ -7,7 +7,9 @@ from functools import lru_cache
 from symbolic.algebra.atoms import Atom
 from symbolic.algebra.field import Fact
 from symbolic.algebra.frac import ONE, Frac, sign_of_constant
+from symbolic.algebra.record import note_nonzero
 from symbolic.algebra.scalar import Scalar
+from symbolic.algebra.smt import is_possible
 
 MAX_TERMS = 600  # the decision procedure is not tried on a longer polynomial
 ANY = frozenset({-1, 0, 1})
@@ -26,7 +28,17 @@ def split(x: Frac) -> tuple[Frac, list[tuple[Frac, int]]]:
 
 
 def possible_signs(x: Scalar) -> frozenset[int]:
-    """The signs of a real scalar that are not ruled out, at the points where it is defined."""
+    """The signs of a real scalar that are not ruled out, at the points where it is defined.
+
+    An angle of π is not among those points. A weak sign reaches it by continuity, but a strict one is recorded.
+    """
+    signs = _signs(x)
+    if 0 not in signs and not x.is_constant and x.exact().field.has_angle:
+        note_nonzero(x.exact())
+    return signs
+
+
+def _signs(x: Scalar) -> frozenset[int]:
     if x.is_constant:
         return frozenset({sign_of_constant(x)})
     known, rest = open_part(x.exact())
@@ -53,7 +65,7 @@ def open_part(x: Frac) -> tuple[frozenset[int], list[Frac]]:
 
 def weak_sign(x: Scalar) -> int | None:
     """1 when x ≥ 0 is proved, -1 when x ≤ 0 is, and None otherwise."""
-    signs = possible_signs(x)
+    signs = _signs(x)
     return 1 if -1 not in signs else -1 if 1 not in signs else None
 
 
@@ -80,7 +92,6 @@ def _decide(question: Fact, facts: frozenset[Fact]) -> frozenset[int]:
             return frozenset({sign})
     if len(p.num) > MAX_TERMS:
         return ANY
-    from symbolic.algebra.smt import is_possible  # z3 loads only when it is needed
 
     tests = ((1, p, ">"), (-1, -p, ">"), (0, p, "=="))
     return frozenset(sign for sign, value, relation in tests if is_possible([(value, relation)], facts))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from functools import lru_cache
 from math import comb
 
 import sympy
@@ -10,28 +12,31 @@ from symbolic.algebra.atoms import HalfTangent
 
 
 def forms(p: sympy.Expr, t: sympy.Symbol, atom: HalfTangent, degree: int) -> list[sympy.Expr]:
-    """Equal spellings of p(t)·cos(a/2)^degree, for a polynomial p of at most that degree."""
-    a = atom.angle
-    coefficients = dict(enumerate(sympy.Poly(p, t).all_coeffs()[::-1]))
+    """Equal spellings of p(t)·cos(a/2)^degree, for a sum p of terms of at most that degree."""
+    sums: list[dict[tuple[sympy.Expr, sympy.Expr], sympy.Expr]] = [defaultdict(int) for _ in range(3 - degree % 2 * 2)]
+    for term in sympy.Add.make_args(p):
+        scale, rest = term.as_coeff_Mul()
+        rest, power = rest.as_coeff_exponent(t)
+        for total, spelling in zip(sums, _spellings(atom.angle, int(power), degree), strict=True):
+            for wave, weight in spelling.items():
+                total[rest, wave] += scale * weight
+    return [sympy.Add(*(c * rest * wave for (rest, wave), c in total.items())) for total in sums]
+
+
+@lru_cache(maxsize=4096)
+def _spellings(a: sympy.Expr, k: int, degree: int) -> list[dict[sympy.Expr, sympy.Expr]]:
+    """sin(a/2)^k·cos(a/2)^(degree-k) by powers of cos a, by powers of sin a, and by multiples of a."""
     if degree % 2:
-        half = sum(c * sympy.sin(a / 2) ** k * sympy.cos(a / 2) ** (degree - k) for k, c in coefficients.items())
-        return [sympy.expand(half)]
-    n = degree // 2
-    cosine, sine = [sympy.S.Zero] * (n + 1), [sympy.S.Zero] * (n + 1)
-    for k, c in coefficients.items():
-        for m in range(n + 1):
-            weight = _fourier(k, degree, n + m) * (2 if m else 1)
-            cosine[m] += c * sympy.re(weight)
-            sine[m] -= c * sympy.im(weight)
-    waves = sum(cosine[m] * sympy.cos(m * a) + sine[m] * sympy.sin(m * a) for m in range(n + 1))
-    x, y = sympy.cos(a), sympy.sin(a)
-    powers = sympy.expand(
-        sum(cosine[m] * sympy.chebyshevt(m, x) for m in range(n + 1))
-        + sum(sine[m] * y * sympy.chebyshevu(m - 1, x) for m in range(1, n + 1))
-    )
-    by_power = sympy.Poly(powers, x).terms() if powers.has(x) else [((0,), powers)]
-    in_sine = sum(c * x ** (k % 2) * (1 - y**2) ** (k // 2) for (k,), c in by_power)
-    return [powers, sympy.expand(in_sine), sympy.expand(waves)]
+        return [(sympy.sin(a / 2) ** k * sympy.cos(a / 2) ** (degree - k)).as_coefficients_dict()]
+    _, x, y = sympy.ring("x, y", sympy.QQ)
+    powers = ((1 - x) / 2) ** (k // 2) * ((1 + x) / 2) ** ((degree - k) // 2) * (y / 2) ** (k % 2)
+    found = [
+        sympy.Add(*(c * sympy.cos(a) ** i * sympy.sin(a) ** j for (i, j), c in form.terms()))
+        for form in (powers, powers.rem(x**2 + y**2 - 1))
+    ]
+    weights = [_fourier(k, degree, degree // 2 + m) * (2 if m else 1) for m in range(degree // 2 + 1)]
+    waves = (sympy.re(w) * sympy.cos(m * a) - sympy.im(w) * sympy.sin(m * a) for m, w in enumerate(weights))
+    return [form.as_coefficients_dict() for form in (*found, sympy.Add(*waves))]
 
 
 def _fourier(k: int, degree: int, power: int) -> sympy.Expr:

@@ -9,7 +9,8 @@ import sympy
 
 from symbolic.errors import InputError
 from symbolic.reading.objects import read_scalar
-from symbolic.reading.text import Reading, read_name
+from symbolic.reading.text import Reading
+from symbolic.reading.tokens import spelled
 
 if TYPE_CHECKING:
     from symbolic.api.system import System
@@ -23,11 +24,11 @@ def read_values(
         raise InputError("Values are given by name, as in .at(z=2.5) or .at({'lambda': 1}).")
     if not values and not named:
         return {}
-    known = {name for system in systems for name in system.parameters}.union(extra)
+    known = {spelled(name) for system in systems for name in system.parameters}.union(extra)
     known |= {x.name for system in systems for relation in system._relations for x in relation.free_symbols}
     found = {}
     for key, value in {**(values or {}), **named}.items():
-        name = read_name(key) if isinstance(key, str) else str(key)
+        name = spelled(getattr(key, "name", None) or str(key).strip())
         if name not in known:
             raise InputError(
                 f"There is no parameter {name}. "

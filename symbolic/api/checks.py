@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from mpmath import mp
 
 from symbolic.algebra.names import Name
 from symbolic.api.result import Result, checked_digits
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.progress import step
-from symbolic.proofs.opinion.functions import number
+from symbolic.proofs.opinion.functions import mp, number
 from symbolic.proofs.opinion.plant import Plant
 from symbolic.proofs.sampling import sample_point
+from symbolic.reading.tokens import spelled
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, listed, paragraph
 
@@ -73,10 +73,14 @@ class Opinion:
     ) -> None:
         self.requested = self.digits = checked_digits(digits)
         assumptions = [relation for system in systems for relation in system._relations]
-        names = {name for system in systems for name in system.parameters} | {
+        names = {spelled(name) for system in systems for name in system.parameters} | {
             x.name for r in assumptions for x in r.free_symbols
         }
-        plain = [c.xreplace({x: sympy.Symbol(x.name) for x in c.free_symbols}) for c in conditions if not c.atoms(Name)]
+        plain = [
+            c.xreplace({x: sympy.Symbol(spelled(x.name)) for x in c.free_symbols})
+            for c in conditions
+            if not c.atoms(Name)
+        ]
         self.point: Point = sample_point(sorted(names.union(extra)), assumptions, plain) if names or extra else {}
 
     @contextmanager
@@ -96,7 +100,11 @@ class Opinion:
             )
         numbers = {name: name.source.evalf(mp.dps) for name in names}
         return expr.xreplace(
-            numbers | {x: self.point.get(sympy.Symbol(x.name), sympy.Symbol(x.name)) for x in expr.free_symbols - names}
+            numbers
+            | {
+                x: self.point.get(sympy.Symbol(spelled(x.name)), sympy.Symbol(x.name))
+                for x in expr.free_symbols - names
+            }
         )
 
     def plant(self, system: System) -> Plant:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from symbolic.api.showing import condition_blocks, matrix_equation
+from symbolic.api.showing import matrix_equation
 from symbolic.reading.numbers import decimal_digits
-from symbolic.rendering.document import Block, Equation, Math, heading, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, condition_blocks, heading, notation, paragraph
 
 if TYPE_CHECKING:
     from symbolic.api.system import System

@@ -14,6 +14,7 @@ from symbolic.algebra.convert import to_frac
 from symbolic.algebra.extremes import compare, square_root
 from symbolic.algebra.lazy import Held, evaluate
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import Record, recording
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.surds import imaginary_unit
 from symbolic.api.arguments import read_values
@@ -22,18 +23,28 @@ from symbolic.api.context import pade_label
 from symbolic.api.limits import Limit, derive_bound, is_same
 from symbolic.api.loops import Norm, Verification, compare_loop, verify_setting
 from symbolic.api.result import Result
+from symbolic.api.roots import require_stabilizable
 from symbolic.api.setting import Setting
-from symbolic.api.showing import condition_blocks, in_decimals, matrix_equation, sympy_matrix, with_definitions
+from symbolic.api.showing import in_decimals, matrix_equation, sympy_matrix, with_definitions
 from symbolic.api.system import System, warn
-from symbolic.api.values import Value
+from symbolic.api.values import Value, stated
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
+from symbolic.exclusive import exclusive
 from symbolic.limits.analytic import Analytic, analytic
 from symbolic.limits.fitting import Candidate
-from symbolic.proofs.certified import proved_design
+from symbolic.proofs.certified import obstacle_to_design, proved_design
 from symbolic.reading.objects import read_scalar
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Equation, Math, heading, notation, paragraph
+from symbolic.rendering.document import (
+    Block,
+    Equation,
+    Math,
+    heading,
+    notation,
+    paragraph,
+    relations_listed,
+)
 
 TOLERANCE = sympy.Rational(1, 100)
 ABSURD_GAIN = 10**6
@@ -54,6 +65,7 @@ class Controller(Result):
 
     verification: Verification
     _request: _Request
+    _record: Record
     _analytic: Analytic | None = None
     _best: Scalar | None = None  # the squared infimum that a rational design aims at
     _reason: str = ""  # why the analytic controller was not used
@@ -90,7 +102,8 @@ class Controller(Result):
         """The exact norm of the weighted closed loop."""
         if self._analytic is None:
             return self.verification.norm
-        return Norm._of(self._analytic.norm, self.verification.closed_loop, self.K._symbols)
+        with recording(self._record) as record:
+            return Norm._of(self._analytic.norm, self.verification.closed_loop, self.K._symbols, record)
 
     @cached_property
     def limit(self) -> Value:
@@ -98,7 +111,7 @@ class Controller(Result):
         near.
         """
         square = self._analytic.limit_square if self._analytic else self._best
-        return Value(square and square_root(square), self.K._symbols)
+        return Value(square and square_root(square), self.K._symbols, self._record, self.K._relations)
 
     @cached_property
     def bound(self) -> Limit:
@@ -142,9 +155,9 @@ class Controller(Result):
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
-        return (
-            tuple(dict.fromkeys((*self.bound.conditions, *self.verification.conditions))) if self.K.parameters else ()
-        )
+        if not any(system.parameters for system in self.verification._parents):
+            return ()
+        return stated(Record(self._record, self.bound._record), self.K._symbols, [self.limit._scalar])
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -204,12 +217,12 @@ class Controller(Result):
         blocks: list[Block] = [
             paragraph(
                 f"K is {'proper' if self.is_proper else 'improper'} and {stability}. The loop is proved "
-                "internally stable."
+                "internally stable",
+                *([" where ", *relations_listed(self.conditions)] if self.conditions else []),
+                ".",
             )
         ]
-        blocks += condition_blocks("This holds where ", self.conditions) + self.norm._statement(
-            self._setting.norm, digits
-        )
+        blocks += self.norm._statement(self._setting.norm, digits, self.conditions)
         if self._analytic is None:
             over = "proper" if self._request.proper else "stabilizing"
             tolerance, zero = (
@@ -320,26 +333,25 @@ def _verified(setting: Setting, K: Mat, request: _Request) -> Verification:
 
 
 def _exact_design(setting: Setting, request: _Request) -> Controller:
-    found = analytic(setting.problem, to_frac(request.k0, setting.problem.G.field), request.published)
-    verification = _verified(setting, found.K, request)
+    with recording() as record:
+        found = analytic(setting.problem, to_frac(request.k0, setting.problem.G.field), request.published)
+        verification = _verified(setting, found.K, request)
     if not verification.stable:
         raise NotApplicable(
             f"The controller of Theorem {found.theorem} does not stabilize this plant: {verification.problems[0]}."
         )
-    return Controller(verification, request, found)
+    return Controller(verification, request, record, found)
 
 
 def _rational_design(setting: Setting, request: _Request, reason: str = "") -> Controller:
     if not setting.problem.is_numeric:
-        raise NotApplicable(
-            (
-                f"{reason} A controller within a tolerance needs numbers. Give the parameters values (--at, or .at())."
-            ).strip()
-        )
+        advice = "A controller within a tolerance needs numbers. Give the parameters values (--at, or .at())."
+        raise NotApplicable(f"{reason} {obstacle_to_design(setting.problem, request.proper) or advice}".strip())
     loop, best, candidate = proved_design(setting.problem, to_frac(request.tolerance or TOLERANCE), request.proper)
     return Controller(
-        Verification(setting, System._derived(loop.gains, setting.systems), loop),
+        verify_setting(setting, System._derived(loop.gains, setting.systems), loop),
         request,
+        Record(),
         None,
         best,
         reason,
@@ -347,7 +359,18 @@ def _rational_design(setting: Setting, request: _Request, reason: str = "") -> C
     )
 
 
+def _way_out(setting: Setting, request: _Request) -> str:
+    """What to do where the analytic controller is refused."""
+    if obstacle := obstacle_to_design(setting.problem, proper=False):
+        return obstacle
+    steps = ["give the parameters values"] * (not setting.problem.is_numeric)
+    steps += ["leave out published"] * request.published + ["leave out k0"] * bool(request.k0.free_symbols)
+    last = "a tolerance such as 0.01" if obstacle_to_design(setting.problem, proper=True) else "proper=True (--proper)"
+    return f"For a controller near the optimum, {', '.join(steps)}{' and ' * bool(steps)}use {last}."
+
+
 def design(setting: Setting, request: _Request) -> Controller:
+    require_stabilizable(setting.G)
     if request.proper:
         return _rational_design(setting, request)
     form = setting.problem.forms[0]
@@ -357,10 +380,7 @@ def design(setting: Setting, request: _Request) -> Controller:
     except (NotApplicable, TooLarge) as refusal:
         routine = isinstance(refusal, TooLarge) or form.plant.roots(form.kind).count("rhp") != 1
         if free or not (routine or request.tolerance):
-            raise type(refusal)(
-                f"{refusal} With numbers for any parameters, proper=True (--proper) designs one within a "
-                "tolerance instead."
-            ) from None
+            raise type(refusal)(f"{refusal} {_way_out(setting, request)}") from None
         return _rational_design(setting, request, str(refusal))
     if request.tolerance and not free and setting.problem.is_numeric and found._analytic:
         allowed = found._analytic.limit_square * to_frac((1 + request.tolerance) ** 2)
@@ -382,6 +402,7 @@ def read_request(k0: Any, proper: bool, tolerance: Any, published: bool) -> _Req
     return _Request(k0, proper, tolerance, published, reading.symbols)
 
 
+@exclusive
 def controller(
     G: Any,
     map: str = "S",

@@ -8,28 +8,29 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from mpmath import mp
 
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.convert import assuming, to_frac
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import to_expr
+from symbolic.algebra.record import Record, recording
 from symbolic.algebra.scalar import Scalar
 from symbolic.api.arguments import read_values
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.context import plant_section
 from symbolic.api.result import Result
-from symbolic.api.roots import conditions_of
-from symbolic.api.showing import condition_blocks, with_definitions
+from symbolic.api.showing import with_definitions
 from symbolic.api.system import System, as_system
-from symbolic.api.values import Symbols, Value, in_symbols
+from symbolic.api.values import Symbols, Value, in_symbols, stated
 from symbolic.errors import InputError, NotApplicable
+from symbolic.exclusive import exclusive
 from symbolic.proofs.opinion import functions, laurent, response
+from symbolic.proofs.opinion.functions import mp
 from symbolic.reading.objects import read_scalar
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Equation, Math, heading, listed, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, condition_blocks, heading, listed, notation, paragraph
 from symbolic.structure import crossover as theory
 
 _COTANGENT = "cotangent of half the margin"  # no user can type this name
@@ -48,6 +49,7 @@ class Range(Result):
     phase_margin: sympy.Expr  # in radians
     _lag: theory.Lag
     _band: theory.Band
+    _record: Record
 
     _kind = "range"
 
@@ -56,10 +58,8 @@ class Range(Result):
         return {**self.function._symbols, _COTANGENT: sympy.cot(self.phase_margin / 2)}
 
     def _value(self, scalar: Scalar | None) -> Value:
-        value = Value(scalar, self._symbols)
-        vars(value).update(
-            expr=_with_tangents(value.expr), assumptions=self.function.assumptions, conditions=self.conditions
-        )
+        value = Value(scalar, self._symbols, self._record, self.function._relations)
+        vars(value).update(expr=_with_tangents(value.expr), conditions=self.conditions)
         return value
 
     @cached_property
@@ -92,7 +92,7 @@ class Range(Result):
     def conditions(self) -> tuple[sympy.Basic, ...]:
         found = self._band.discriminant
         real = [] if found is None else [sympy.Ge(in_symbols(to_expr(found), self._symbols), 0, evaluate=False)]
-        return (*conditions_of(self.function), *real)
+        return (*stated(self._record, self._symbols), *real)
 
     def _compare(self, opinion: Opinion) -> None:
         plant = opinion.plant(self.function)
@@ -147,7 +147,7 @@ class Range(Result):
         blocks += condition_blocks("This holds where ", self.conditions)
         best = self.max_phase_margin
         if best and self._lag.zeros and self._lag.poles:
-            none = best._is_number and float(best) <= 0
+            none = best._is_number and bool(best.evalf(3) <= 0)
             blocks += [
                 paragraph(
                     "The largest phase margin in degrees"
@@ -188,7 +188,17 @@ class Crossover(Result):
     row_sets: dict[tuple[int, ...], tuple[Value, ...]]  # the minimal sets of rows with an RHP zero, and their zeros
     sacrifices: tuple[tuple[int, ...], ...]  # the smallest sets of rows that meet them all
 
+    _record: Record
     _kind = "crossover"
+
+    @property
+    def assumptions(self) -> tuple[sympy.Basic, ...]:
+        return self._system.assumptions
+
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """What the loops' functions and the sets of rows need. Each range adds its own."""
+        return stated(self._record, self._system._symbols)
 
     @property
     def _only(self) -> Range:
@@ -216,7 +226,7 @@ class Crossover(Result):
 
     def check(self, digits: int = 50) -> Check:
         """Add up the phase lags in mpmath, at the ends of each range and across it."""
-        conditions = [c for loop in self.loops if loop for c in loop.conditions]
+        conditions = [*self.conditions, *(c for loop in self.loops if loop for c in loop.conditions)]
         with Opinion(
             [self._system], conditions, digits, [x.name for x in self.phase_margin.free_symbols]
         ).working() as opinion:
@@ -227,6 +237,7 @@ class Crossover(Result):
                     loop._compare(opinion)
             for rows, zeros in self.row_sets.items():
                 part = plant.rows([i - 1 for i in rows])
+                opinion.require((part.rank < len(rows)) == (not zeros))
                 for zero in zeros:
                     opinion.require(
                         laurent.multiplicity(laurent.analytic_inverse(part.at, part.rank), opinion.number(zero.expr))
@@ -252,13 +263,9 @@ class Crossover(Result):
         )
         blocks.append(heading("Rows", level=2))
         for rows, zeros in self.row_sets.items():
-            blocks.append(
-                paragraph(
-                    f"Rows {_braced(rows)} hold the RHP zero{'s' * (len(zeros) > 1)} ",
-                    *listed([z._brief(digits) for z in zeros]),
-                    ".",
-                )
-            )
+            held = [f"hold the RHP zero{'s' * (len(zeros) > 1)} ", *listed([z._brief(digits) for z in zeros]), "."]
+            dependent = ["are dependent at every frequency: the inputs cannot serve them all."]
+            blocks.append(paragraph(f"Rows {_braced(rows)} ", *(held if zeros else dependent)))
         ending = (
             "Each such set needs one limited row. The smallest sets of rows to sacrifice: "
             + " or ".join(map(_braced, self.sacrifices))
@@ -267,6 +274,7 @@ class Crossover(Result):
         return [
             *blocks,
             paragraph(ending if self.row_sets else "No set of rows has an RHP zero, so no row need be sacrificed."),
+            *condition_blocks("This holds where ", self.conditions),
         ]
 
     def _blocks(self, digits: int) -> list[Block]:
@@ -286,6 +294,7 @@ class Crossover(Result):
             ],
             "sacrifices": self.sacrifices,
             "class": LOOP_CLASS,
+            "conditions": [formulas.exact_text(c) for c in self.conditions],
         } | self._system._context()
 
 
@@ -307,19 +316,24 @@ def _crossover(system: System, margin: sympy.Expr) -> Crossover:
     plant, cotangent, loops = system._structure, _cotangent(margin), list[Range | None]()
     if not plant.rank:
         raise NotApplicable("The plant is zero, so it has no crossover.")
-    for entry in theory.loop_functions(plant) if plant.is_invertible else ():
+    with recording() as shared:
+        entries = theory.loop_functions(plant) if plant.is_invertible else []
+    for entry in entries:
         function = system if system.shape == (1, 1) else entry and System._derived(Mat([[entry]]), [system])
-        lag = function and theory.Lag(function._structure)
-        loops.append(Range(function, margin, lag, lag.band(cotangent)) if function and lag else None)
-    sets = theory.limited_rows(plant.matrix)
+        with recording(shared) as own:
+            lag = function and theory.Lag(function._structure)
+            loops.append(Range(function, margin, lag, lag.band(cotangent), own) if function and lag else None)
+    with recording(shared) as record:
+        sets = theory.limited_rows(plant.matrix)
     numbered = {
         tuple(i + 1 for i in rows): tuple(Value(p.value, system._symbols) for p in points)
         for rows, points in sets.items()
     }
     least = tuple(tuple(i + 1 for i in rows) for rows in theory.sacrifices(list(sets), system.shape[0]))
-    return Crossover(system, margin, tuple(loops), numbered, least)
+    return Crossover(system, margin, tuple(loops), numbered, least, record)
 
 
+@exclusive
 def crossover(G: Any, phase_margin: Any = "Phi") -> Crossover:
     """The crossover frequencies that the RHP zeros and poles allow at a phase margin.
 

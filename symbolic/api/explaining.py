@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import sympy
-
 from symbolic.api.roots import label
 from symbolic.api.showing import matrix_equation
 from symbolic.errors import RhpError
 from symbolic.limits import bounds, pick
 from symbolic.limits.problem import Form
 from symbolic.rendering.document import Block, Equation, Math, notation, paragraph
+from symbolic.systems.directions import Degrees
 
 if TYPE_CHECKING:
     from symbolic.api.limits import Angle, Limit, Share
@@ -135,9 +134,7 @@ def _angle_steps(limit: Limit, digits: int) -> list[Block]:
         z, p = map(label, angle._points)
         left = Math(f"φ({z.text}, {p.text})", rf"\varphi_{{{z.latex},{p.latex}}}")
         if angle._is_number:
-            degrees = sympy.Float(
-                (sympy.acos(min(angle.evalf(2 * digits + 10), 1)) * 180 / sympy.pi).evalf(digits + 5), digits
-            )
+            degrees = Degrees(angle._constant()).evalf(digits)
             blocks.append(Equation(left, Math(f"{Math.of(degrees).text}°", rf"{Math.of(degrees).latex}^\circ"), "≈"))
         else:
             blocks.append(angle._equation(Math("cos " + left.text, r"\cos" + left.latex), digits))
@@ -204,7 +201,7 @@ def notes(limit: Limit) -> list[str]:
         )
     if limit.tight:
         found.append("It is tight: the infimum over all stabilizing controllers, which may be improper.")
-        if any(roots.within("axis") for roots in form.plant.found_roots if roots.is_located):
+        if _has_root_on_axis(form):
             found.append("With roots on the axis it can be approached, but need not be attained.")
     return found
 
@@ -216,3 +213,10 @@ def kernel_note(form: Form) -> list[str]:
             "at every frequency."
         ]
     return []
+
+
+def _has_root_on_axis(form: Form) -> bool:
+    try:
+        return any(form.plant.roots(kind).within("axis") for kind in (form.kind, form.divisor_kind or form.kind))
+    except RhpError:
+        return False

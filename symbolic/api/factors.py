@@ -7,20 +7,23 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from mpmath import mp
 
 from symbolic.algebra.frac import Frac, S
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import named
+from symbolic.algebra.record import recorded, recording
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.result import Result
-from symbolic.api.roots import conditions_of, label
+from symbolic.api.roots import label
 from symbolic.api.showing import matrix_data, matrix_equation, sympy_matrix, with_definitions
 from symbolic.api.system import System, as_system
-from symbolic.api.values import Value
+from symbolic.api.values import Value, stated
 from symbolic.errors import InputError, TooLarge, Undecided
+from symbolic.exclusive import exclusive
+from symbolic.proofs.opinion.functions import mp
 from symbolic.proofs.opinion.limits import all_pass
-from symbolic.rendering.document import Block, Equation, Math, notation, paragraph
+from symbolic.rendering import formulas
+from symbolic.rendering.document import Block, Equation, Math, condition_blocks, notation, paragraph
 from symbolic.systems import factorization
 from symbolic.systems.allpass import AllPass, output_factor
 from symbolic.systems.directions import unit
@@ -57,7 +60,7 @@ class Factorization(Result):
 
     _kind = "factorization"
 
-    @cached_property
+    @recorded
     def _output_factor(self) -> AllPass:
         """The factor of G, or on the input side that of its transpose."""
         plant = self._system._structure
@@ -108,7 +111,9 @@ class Factorization(Result):
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
-        return conditions_of(self._system)
+        with recording() as record:
+            self._output_factor  # noqa: B018
+        return stated(record, self._system._symbols)
 
     def at(self, values: Any = None, /, **named: Any) -> Factorization:
         return _factor(self._system.at(values, **named), self.kind, self.side)
@@ -162,7 +167,7 @@ class Factorization(Result):
         blocks += ELEMENTARY if is_elementary(blocks) else []
         if all(isinstance(x, Frac) for x in self.rest._entries):
             blocks += self.rest._shown(rest, digits)
-        return with_definitions(blocks, digits)
+        return with_definitions(blocks + condition_blocks("This holds where ", self.conditions), digits)
 
     def _data(self, digits: int) -> dict[str, Any]:
         symbols = self._system._symbols
@@ -181,6 +186,7 @@ class Factorization(Result):
             "side": self.side,
             "all_pass": self.all_pass._data(digits),
             "factors": factors,
+            "conditions": [formulas.exact_text(c) for c in self.conditions],
         }
 
 
@@ -192,11 +198,13 @@ def _factor(G: Any, kind: Kind, side: str) -> Factorization:
     return result
 
 
+@exclusive
 def factor_zeros(G: Any, side: str = "output") -> Factorization:
     """Take the RHP zeros out of G, at its "output" or "input", into a stable all-pass factor."""
     return _factor(G, "zero", side)
 
 
+@exclusive
 def factor_poles(G: Any, side: str = "output") -> Factorization:
     """Take the RHP poles out of G, at its "output" or "input", into the inverse of a stable all-pass factor."""
     return _factor(G, "pole", side)

@@ -12,20 +12,22 @@ import sympy
 from symbolic.algebra.extremes import compare, square_root
 from symbolic.algebra.halfplane import Point
 from symbolic.algebra.names import named
+from symbolic.algebra.record import recording
 from symbolic.algebra.scalar import Scalar
 from symbolic.api import explaining
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.context import pade_label
 from symbolic.api.result import DIGITS
 from symbolic.api.setting import Setting
-from symbolic.api.showing import condition_blocks, with_definitions
-from symbolic.api.values import Value
+from symbolic.api.showing import with_definitions
+from symbolic.api.values import Value, stated
 from symbolic.errors import NotApplicable, RhpError
+from symbolic.exclusive import exclusive
 from symbolic.limits import boundary, bounds, pick
 from symbolic.limits.problem import Form
 from symbolic.proofs.opinion.limits import limit
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, heading, notation, paragraph
+from symbolic.rendering.document import Block, condition_blocks, heading, notation, paragraph
 from symbolic.systems import directions
 
 
@@ -77,14 +79,10 @@ class Limit(Value):
     def pade(self) -> int | None:
         return self._setting.pade
 
-    @property
-    def assumptions(self) -> tuple[sympy.Basic, ...]:
-        return self._setting.assumptions
-
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
-        """What must hold besides the assumptions, such as z ≠ p. Elsewhere `.at()` derives afresh."""
-        return self._setting.conditions(self._forms, [self._square])
+        """What the value and its floor need besides the assumptions. Elsewhere `.at()` derives afresh."""
+        return stated(self.floor._record, self._symbols, [self._square, self.floor._scalar])
 
     @cached_property
     def _corrected(self) -> Limit:
@@ -135,7 +133,14 @@ class Limit(Value):
             return self._corrected.shares
         symbols = self._symbols
         return tuple(
-            Share(square_root(s.square), symbols, root=Value(s.point.value, symbols), _share=s)
+            Share(
+                square_root(s.square),
+                symbols,
+                self._record,
+                self._relations,
+                root=Value(s.point.value, symbols),
+                _share=s,
+            )
             for s in self._derivation.shares
         )
 
@@ -158,6 +163,8 @@ class Limit(Value):
                     named(directions.cosine_squared(y, x), f"q_{i}_{j}", f"cos²φ between {z.name} and {p.name}")
                 ),
                 self._symbols,
+                self._record,
+                self._relations,
                 zero=Value(z.value, self._symbols),
                 pole=Value(p.value, self._symbols),
                 _points=(z, p),
@@ -183,14 +190,11 @@ class Limit(Value):
         return sympy.sqrt(sympy.sin(phi) ** 2 + (z + p) ** 2 / (z - p) ** 2 * sympy.cos(phi) ** 2)
 
     @cached_property
-    def _floor(self) -> boundary.Demand:
-        return boundary.at_infinite_frequency(self._setting.problem.forms[0])
-
-    @cached_property
     def floor(self) -> Value:
         """What a proper controller cannot beat either, because of the loop at infinite frequency."""
-        square = self._floor.square
-        return Value(None if square is None else square_root(square), self._symbols)
+        with recording(self._record) as record:
+            square = boundary.at_infinite_frequency(self._setting.problem.forms[0]).square
+        return Value(square and square_root(square), self._symbols, record, self._relations)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -308,11 +312,14 @@ def is_same(a: Scalar, b: Scalar) -> bool:
 
 
 def derive_bound(setting: Setting, published: bool) -> Limit:
-    found = bounds.lower_bound(setting.problem, published)
+    with recording() as record:
+        found = bounds.lower_bound(setting.problem, published)
     kind = "published" if published else "bound"
     return Limit(
         square_root(found.square),
         setting.symbols,
+        record,
+        setting.relations,
         kind=kind,
         _setting=setting,
         _square=found.square,
@@ -322,10 +329,13 @@ def derive_bound(setting: Setting, published: bool) -> Limit:
 
 
 def derive_optimum(setting: Setting) -> Limit:
-    found = pick.infimum(setting.problem)
+    with recording() as record:
+        found = pick.infimum(setting.problem)
     return Limit(
         square_root(found.square),
         setting.symbols,
+        record,
+        setting.relations,
         kind="optimum",
         _setting=setting,
         _square=found.square,
@@ -334,6 +344,7 @@ def derive_optimum(setting: Setting) -> Limit:
     )
 
 
+@exclusive
 def bound(G: Any, map: str = "S", W: Any = None, V: Any = None, *, published: bool = False) -> Limit:
     """A lower bound on ‖W·map·V‖∞ over all stabilizing controllers, from one root at a time.
 
@@ -345,6 +356,7 @@ def bound(G: Any, map: str = "S", W: Any = None, V: Any = None, *, published: bo
     return result
 
 
+@exclusive
 def optimum(G: Any, map: str = "S", W: Any = None, V: Any = None) -> Limit:
     """The exact infimum of ‖W·map·V‖∞ over all stabilizing controllers, for any number of RHP roots.
 

@@ -8,26 +8,28 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from mpmath import mp
 
-from symbolic.algebra.decide import nonzero_conditions
 from symbolic.algebra.extremes import square_root
 from symbolic.algebra.frac import ZERO
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import Record, note_nonzero, recording
 from symbolic.api.arguments import read_values
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.context import context_blocks
 from symbolic.api.limits import Limit, derive_bound, is_same
 from symbolic.api.result import Result
+from symbolic.api.roots import hidden_faults
 from symbolic.api.setting import Setting
-from symbolic.api.showing import condition_blocks, with_definitions
+from symbolic.api.showing import with_definitions
 from symbolic.api.system import System, as_system
-from symbolic.api.values import Symbols, Value
+from symbolic.api.values import Symbols, Value, stated
 from symbolic.errors import InputError, NotApplicable, RhpError, Undecided
+from symbolic.exclusive import exclusive
 from symbolic.proofs.loop import Loop
 from symbolic.proofs.opinion import response
+from symbolic.proofs.opinion.functions import mp
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Math, heading, notation, paragraph
+from symbolic.rendering.document import Block, Math, condition_blocks, heading, notation, paragraph, relations_listed
 from symbolic.systems import norms
 from symbolic.systems.realization import is_proper
 
@@ -42,8 +44,9 @@ class Norm(Value):
     _kind = "norm"
 
     @staticmethod
-    def _of(norm: norms.Norm | None, system: System, symbols: Symbols) -> Norm:
-        return Norm(square_root(norm.square) if norm else None, symbols, _norm=norm, _system=system)
+    def _of(norm: norms.Norm | None, system: System, symbols: Symbols, record: Record) -> Norm:
+        scalar = square_root(norm.square) if norm else None
+        return Norm(scalar, symbols, record, system._relations, _norm=norm, _system=system)
 
     @cached_property
     def frequency(self) -> Value | None:
@@ -54,9 +57,10 @@ class Norm(Value):
         if self._norm is None or (len(self._norm.peaks) > 1 and not self._is_number):
             return None
         places = [peak.place for peak in self._norm.peaks if peak.place is not None]
-        return Value(
-            square_root(min(places, key=float) if places[1:] else places[0]) if places else None, self._symbols
-        )
+        with recording(self._record) as record:
+            for margin in self._norm.margins:
+                note_nonzero(margin)
+        return Value(square_root(places[0]) if places else None, self._symbols, record, self._relations)
 
     @property
     def is_flat(self) -> bool:
@@ -68,16 +72,22 @@ class Norm(Value):
 
     def check(self, digits: int = 50) -> Check:
         """Search the frequency response for its peak in mpmath."""
-        with Opinion([self._system], (), digits).working() as opinion:
+        with Opinion([self._system], self.conditions, digits).working() as opinion:
             plant = opinion.plant(self._system)
             opinion.compare(opinion.number(self.expr), response.peak(plant.at, plant.pole_places, digits))
             return opinion.verdict("a search of the frequency response")
 
-    def _statement(self, left: Math, digits: int) -> list[Block]:
-        blocks: list[Block] = [self._equation(left, digits)]
+    def _statement(self, left: Math, digits: int, said: tuple[sympy.Basic, ...] = ()) -> list[Block]:
+        """`said` are conditions that need not be repeated."""
+        new = [c for c in self.conditions if c not in said]
+        blocks = [self._equation(left, digits), *condition_blocks("This holds where ", new)]
         if self.is_flat:
             return [*blocks, paragraph("The gain is the same at every frequency.")]
-        return blocks + ([self.frequency._equation(notation("ω_peak"), digits)] if self.frequency else [])
+        if self.frequency is None:
+            return blocks
+        more = [c for c in self.frequency.conditions if c not in self.conditions]
+        blocks.append(self.frequency._equation(notation("ω_peak"), digits))
+        return blocks + condition_blocks("The frequency also needs ", more)
 
     def _blocks(self, digits: int) -> list[Block]:
         return with_definitions(self._statement(notation("‖M‖∞"), digits), digits)
@@ -92,16 +102,18 @@ class Norm(Value):
         ]
 
     def _data(self, digits: int) -> dict[str, Any]:
-        return self._scalar_data(digits) | {"frequency": self.frequency and self.frequency._scalar_data(digits)}
+        return super()._data(digits) | {"frequency": self.frequency and self.frequency._data(digits)}
 
 
+@exclusive
 def hinf_norm(M: Any) -> Norm:
     """The exact H∞ norm of a stable proper rational matrix. No frequency grid is used."""
     system = as_system(M)
-    norms.require_stable(system._exact, "H-infinity norm")
-    if not system.is_proper:
-        raise NotApplicable("The system is improper, so its H-infinity norm is infinite. Add roll-off.")
-    return Norm._of(norms.peak_gain(system._exact), system, system._symbols)
+    with recording() as record:
+        norms.require_stable(system._exact, "H-infinity norm")
+        if not system.is_proper:
+            raise NotApplicable("The system is improper, so its H-infinity norm is infinite. Add roll-off.")
+        return Norm._of(norms.peak_gain(system._exact), system, system._symbols, record)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,13 +123,15 @@ class Verification(Result):
     _setting: Setting
     K: System
     _loop: Loop
+    _hidden: tuple[str, ...]  # the unstable modes that G or K hides
+    _record: Record
 
     _kind = "verification"
 
     @property
     def stable(self) -> bool:
-        """Internal stability: S, KS, SG and S_I have no pole in the closed RHP."""
-        return self._loop.is_stable
+        """Internal stability: S, KS, SG and S_I have no pole in the closed RHP, and no such mode is hidden."""
+        return self._loop.is_stable and not self._hidden
 
     def __bool__(self) -> bool:
         return self.stable
@@ -125,7 +139,7 @@ class Verification(Result):
     @property
     def problems(self) -> tuple[str, ...]:
         """Why the loop is not internally stable, naming each root."""
-        return (
+        return self._hidden + (
             tuple(map(str, self._loop.faults))
             if self._loop.maps
             else ("I + GK is singular for every s, so the loop is not well posed",)
@@ -156,7 +170,8 @@ class Verification(Result):
     def norm(self) -> Norm:
         """The weighted map's norm, which is infinite unless the loop and that map are stable and proper."""
         shown = self.closed_loop if self._loop.maps else self.K
-        return Norm._of(self._loop.norm, shown, shown._symbols)
+        with recording(self._record) as record:
+            return Norm._of(self._loop.norm if self.stable else None, shown, shown._symbols, record)
 
     @cached_property
     def bound(self) -> Limit:
@@ -173,16 +188,17 @@ class Verification(Result):
             and (self.norm._norm.square - self.bound._square).is_plainly_nonzero()
         )
         same = not close and is_same(self.norm._norm.square, self.bound._square)
-        return Value(ZERO if same else self.norm._scalar - self.bound._scalar, self.norm._symbols)  # type: ignore[operator]
+        gap = ZERO if same else self.norm._scalar - self.bound._scalar  # type: ignore[operator]
+        return Value(gap, self.norm._symbols, Record(self.norm._record, self.bound._record), self.norm._relations)
+
+    @property
+    def assumptions(self) -> tuple[sympy.Basic, ...]:
+        return tuple(dict.fromkeys((*self._setting.assumptions, *self.K.assumptions)))
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
-        """With parameters: the closed loop's denominators must keep their degree, and K's must not vanish."""
-        entries = [x for part in self._loop.maps.values() for x in part]
-        groups = [[x.denominator.leading()] for x in entries] + [
-            [c for c in x.denominator.coefficients() if not c.is_zero()] for x in self.K._exact
-        ]
-        return nonzero_conditions(groups)
+        """What `stable` and `well_posed` need besides the assumptions."""
+        return stated(self._record, {**self.K._symbols, **self._setting.symbols})
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Verification:
         found = read_values(self._parents, values, named)
@@ -191,14 +207,16 @@ class Verification(Result):
     def check(self, digits: int = 50) -> Check:
         """Close the loop again in mpmath: its poles, and the peak of its frequency response."""
         with Opinion(self._parents, self.conditions, digits).working() as opinion:
-            compare_loop(opinion, self._setting, self.K, self.stable, self.norm.expr)
+            compare_loop(opinion, self._setting, self.K, self._loop.is_stable, self.norm.expr)
             return opinion.verdict("closed-loop poles and a search of the frequency response")
 
     def _findings(self, digits: int) -> list[Block]:
         if self.stable:
             blocks: list[Block] = [
                 paragraph(
-                    "The loop is internally stable: ",
+                    "The loop is internally stable",
+                    *([" where ", *relations_listed(self.conditions)] if self.conditions else []),
+                    ": ",
                     *[notation("S, KS, SG"), " and ", notation("S_I")],
                     " have no pole in the closed RHP.",
                 )
@@ -210,17 +228,20 @@ class Verification(Result):
             )
         else:
             blocks = [paragraph("The loop is NOT internally stable: " + "; ".join(self.problems) + ".")]
-        blocks += condition_blocks("This holds where ", self.conditions)
+            blocks += condition_blocks("This holds where ", self.conditions)
         try:
             for kind, point, holds in self._loop.interpolation:
                 constraint = notation("y'·T(z) = 0" if kind == "zero" else "S(p)·y = 0")
                 blocks.append(
                     paragraph("The constraint ", constraint, f" {'holds' if holds else 'FAILS'} at the {kind} {point}.")
                 )
-            if self._loop.unbounded:
+            if not self.stable or self._loop.unbounded:
                 return blocks + ([paragraph(f"The norm is infinite: {self._loop.unbounded}.")] if self.stable else [])
-            blocks += self.norm._statement(self._setting.norm, digits)
+            blocks += self.norm._statement(self._setting.norm, digits, self.conditions)
             blocks.append(self.bound._equation(Math("bound", r"\text{bound}"), digits))
+            blocks += condition_blocks(
+                "The bound holds where ", [c for c in self.bound.conditions if c not in self.conditions]
+            )
             blocks += [self.gap._equation(Math("distance", r"\text{distance}"), digits)] if self.gap._is_number else []
         except (Undecided, NotApplicable) as reason:
             blocks.append(paragraph(f"Not decided: {reason}"))
@@ -268,12 +289,16 @@ def compare_loop(opinion: Opinion, setting: Setting, K: System, stable: bool, no
         opinion.compare(opinion.number(norm), found, None if norm != 0 else mp.one)
 
 
-def verify_setting(setting: Setting, K: System) -> Verification:
-    result = Verification(setting, K, Loop(setting.problem, K._exact))
-    result.stable  # noqa: B018 (an open half plane is reported now)
-    return result
+def verify_setting(setting: Setting, K: System, loop: Loop | None = None) -> Verification:
+    """`loop` is that of this plant and controller, where it has been closed already."""
+    loop = loop or Loop(setting.problem, K._exact)
+    with recording() as record:
+        loop.faults  # noqa: B018 (an open half plane is reported now)
+        hidden = (*hidden_faults(setting.G, "G"), *hidden_faults(K, "K"))
+    return Verification(setting, K, loop, hidden, record)
 
 
+@exclusive
 def verify(G: Any, K: Any, map: str = "S", W: Any = None, V: Any = None) -> Verification:
     """Decide exactly whether u = K(r - y) stabilizes G internally, and find the norm of W·map·V.
 

@@ -9,32 +9,33 @@ from typing import Any
 
 import sympy
 from flint import fmpq
-from mpmath import mp
 
 from symbolic.algebra.convert import to_frac
-from symbolic.algebra.decide import nonzero_conditions
 from symbolic.algebra.extremes import compare, square_root
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import named
+from symbolic.algebra.record import Record, recording
 from symbolic.algebra.scalar import Scalar
 from symbolic.api import controllers
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.context import plant_section
 from symbolic.api.limits import is_same
 from symbolic.api.result import Result
-from symbolic.api.roots import Mode, conditions_of, indices
+from symbolic.api.roots import Mode, indices, require_stabilizable
 from symbolic.api.setting import Setting
-from symbolic.api.showing import condition_blocks, matrix_equation, sympy_matrix, with_definitions
+from symbolic.api.showing import matrix_equation, sympy_matrix, with_definitions
 from symbolic.api.system import System, as_system
-from symbolic.api.values import Value
+from symbolic.api.values import Value, stated
 from symbolic.errors import InputError, NotApplicable, RhpError
+from symbolic.exclusive import exclusive
 from symbolic.proofs.loop import Loop
 from symbolic.proofs.opinion import limits as opinion_limits
+from symbolic.proofs.opinion.functions import mp
 from symbolic.proofs.opinion.plant import Plant
 from symbolic.reading.objects import read_matrix
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Math, Table, heading, notation, paragraph
+from symbolic.rendering.document import Block, Math, Table, condition_blocks, heading, notation, paragraph
 from symbolic.structure import pairing as theory
 from symbolic.systems import norms
 
@@ -49,6 +50,7 @@ class Pair(Result):
     missed: tuple[Value, ...]  # the unstable poles that this loop cannot move
     _usage: theory.InputUsage | None
     _whole: theory.InputUsage
+    _record: Record
 
     _kind = "pair"
 
@@ -58,7 +60,8 @@ class Pair(Result):
 
     def _value(self, cost: Callable[[theory.InputUsage], Scalar], name: str, meaning: str) -> Value:
         label = f"{name}_{self.output or 0}_{self.input or 0}"
-        return Value(named(cost(self._usage), label, meaning) if self._usage else None, self._system._symbols)
+        scalar = named(cost(self._usage), label, meaning) if self._usage else None
+        return Value(scalar, self._system._symbols, self._record, self._system._relations)
 
     @cached_property
     def peak(self) -> Value:
@@ -146,7 +149,7 @@ class Pair(Result):
             self.peak._equation(notation("inf ‖KS‖∞"), digits),
             self.energy._equation(Math("inf ‖KS‖₂²", r"\inf\|KS\|_2^2"), digits),
         ]
-        return [paragraph(name + ":"), *costs]
+        return [paragraph(name + ":"), *costs, *condition_blocks("This holds where ", self.peak.conditions)]
 
     def _data(self, digits: int) -> dict[str, Any]:
         values = {
@@ -180,10 +183,7 @@ class Pairing(Result):
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
-        groups = self._system._structure.requirements(("pole",))
-        return nonzero_conditions(
-            groups + [g for pair in self.pairs if pair._usage for g in pair._usage.form.requirements()]
-        )
+        return stated(Record(*(pair._record for pair in (self.full, *self.pairs))), self._system._symbols)
 
     def pair(self, output: int, input: int) -> Pair:
         indices(output, self._system.shape[0], "output")
@@ -301,6 +301,7 @@ def _cells(pair: Pair, digits: int) -> Sequence[Any]:
     ]
 
 
+@exclusive
 def pairing(G: Any, targets: Any = None) -> Pairing:
     """Rank every output and input pair by the input usage that it needs to stabilize G.
 
@@ -308,13 +309,17 @@ def pairing(G: Any, targets: Any = None) -> Pairing:
     """
     system = as_system(G)
     plant = system._structure
-    if not plant.poles.within("rhp"):
-        raise NotApplicable("G has no RHP pole, so stabilizing it costs no input. Use rga to pair a stable plant.")
-    whole, pairs, open_orders = theory.InputUsage(plant.matrix), [], []
+    require_stabilizable(system)
+    with recording() as record:
+        if not plant.poles.within("rhp"):
+            raise NotApplicable("G has no RHP pole, so stabilizing it costs no input. Use rga to pair a stable plant.")
+        whole, pairs, open_orders = theory.InputUsage(plant.matrix), [], []
     for i, row in enumerate(plant.matrix.rows, 1):
         for j, entry in enumerate(row, 1):
             missed = tuple(Value(p.value, system._symbols) for p in theory.missed_poles(plant, entry))
-            pairs.append(Pair(system, i, j, missed, None if missed else theory.InputUsage(Mat([[entry]])), whole))
+            with recording(record) as own:
+                usage = None if missed else theory.InputUsage(Mat([[entry]]))
+            pairs.append(Pair(system, i, j, missed, usage, whole, own))
 
     def order(a: Pair, b: Pair) -> int:
         if a._usage is None or b._usage is None:
@@ -327,7 +332,7 @@ def pairing(G: Any, targets: Any = None) -> Pairing:
     return Pairing(
         system,
         ranked,
-        Pair(system, None, None, (), whole, whole),
+        Pair(system, None, None, (), whole, whole, record),
         not any(open_orders),
         theory.loops_needed(plant),
         targets,
@@ -342,18 +347,25 @@ class Energy(Value):
 
     _kind = "h2 norm"
 
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Energy:
+        return h2_norm(self._system.at(values, **named))
+
     def check(self, digits: int = 50) -> Check:
         """Sum the residues of trace(M(-s)'·M(s)) in mpmath."""
-        with Opinion([self._system], conditions_of(self._system), digits).working() as opinion:
+        with Opinion([self._system], self.conditions, digits).working() as opinion:
             opinion.compare(opinion.number(self.expr), mp.sqrt(opinion_limits.energy(opinion.plant(self._system))))
             return opinion.verdict("a sum of residues")
 
     def _blocks(self, digits: int) -> list[Block]:
-        return [self._equation(notation("‖M‖₂"), digits)]
+        return [self._equation(notation("‖M‖₂"), digits), *condition_blocks("This holds where ", self.conditions)]
 
 
+@exclusive
 def h2_norm(M: Any) -> Energy:
     """The exact H₂ norm of a stable, strictly proper rational matrix."""
     system = as_system(M)
-    norms.require_stable(system._exact, "H2 norm")
-    return Energy(square_root(norms.energy(system._exact)), system._symbols, _system=system)
+    with recording() as record:
+        norms.require_stable(system._exact, "H2 norm")
+        return Energy(
+            square_root(norms.energy(system._exact)), system._symbols, record, system._relations, _system=system
+        )

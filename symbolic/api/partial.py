@@ -2,41 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 from math import comb
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 import sympy
-from mpmath import mp
 
 from symbolic.algebra.convert import to_frac
-from symbolic.algebra.decide import nonzero_conditions
 from symbolic.algebra.extremes import square_root
+from symbolic.algebra.frac import ZERO
 from symbolic.algebra.lazy import Held
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import Record, recorded, recording
+from symbolic.algebra.scalar import Scalar
 from symbolic.api.arguments import read_frequency, read_values
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.context import plant_section
 from symbolic.api.result import Result
 from symbolic.api.roots import Root, indices
-from symbolic.api.showing import condition_blocks, with_definitions
+from symbolic.api.showing import with_definitions
 from symbolic.api.system import System, as_system
-from symbolic.api.values import Value
+from symbolic.api.values import Value, stated
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
+from symbolic.exclusive import exclusive
 from symbolic.progress import step
-from symbolic.proofs.opinion.functions import singular_values
+from symbolic.proofs.opinion.functions import mp, singular_values
 from symbolic.proofs.opinion.laurent import blocks as joined
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Math, Table, heading, listed, notation, paragraph
+from symbolic.rendering.document import Block, Math, Table, condition_blocks, heading, listed, notation, paragraph
 from symbolic.structure.partial import Partition
 from symbolic.structure.rga import response
+from symbolic.systems.structure import structure
 
 MAX_CANDIDATES = 50_000
 SHOWN = 10
+_SINGULAR = "G22 is singular at this frequency."
 _ERROR = Math("‖[P_d P_r]‖", r"\|[P_d\ P_r]\|_2")
 _GAIN = Math("σ_min(G_22)", r"\underline\sigma(G_{22})")
 
@@ -58,7 +63,7 @@ class _Scaled:
     def functions(self) -> tuple[Mat, Mat]:
         return self.G._exact, self.Gd._exact if self.Gd else Mat.zeros(self.G.shape[0], 0)
 
-    @cached_property
+    @recorded
     def values(self) -> tuple[Mat, Mat]:
         frequency = to_frac(self.frequency)
         return response(self.functions[0], frequency, "G"), response(self.functions[1], frequency, "Gd")
@@ -117,24 +122,24 @@ class Partial(Result):
         """From the unused inputs; None when there is none."""
         return self._system(self._partition.Pu)
 
-    @cached_property
+    @recorded
     def _values(self) -> Partition:
         return replace(self._partition, G=self._scaled.values[0], Gd=self._scaled.values[1])
+
+    def _criterion(self, square: Callable[[Partition], Scalar], singular: Scalar | None) -> Value:
+        with recording() as record:
+            scalar = square_root(square(self._values)) if self._values.is_possible else singular
+        return Value(scalar, self._scaled.G._symbols, record, self._scaled.G._relations)
 
     @cached_property
     def error(self) -> Value:
         """‖[P_d P_r]‖ at the frequency, which is to be small. Infinite where G22 is singular."""
-        return Value(
-            square_root(self._values.error_square) if self._values.is_possible else None, self._scaled.G._symbols
-        )
+        return self._criterion(attrgetter("error_square"), None)
 
     @cached_property
     def gain(self) -> Value:
         """The least singular value of G22 at the frequency, which is to be large."""
-        return Value(
-            square_root(self._values.gain_square if self._values.is_possible else to_frac(sympy.S.Zero)),
-            self._scaled.G._symbols,
-        )
+        return self._criterion(attrgetter("gain_square"), ZERO)
 
     @cached_property
     def zeros(self) -> list[Root]:
@@ -143,7 +148,15 @@ class Partial(Result):
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
-        return nonzero_conditions([[c for c in self._partition.G22.det().numerator.coefficients() if not c.is_zero()]])
+        criteria = [] if self._is_undefined else [self.error, self.gain]
+        with recording(*(value._record for value in criteria)) as record, suppress(RhpError):
+            self._partition.is_possible  # noqa: B018
+            structure(self._partition.G22).zeros.points  # noqa: B018
+        return stated(record, self._scaled.G._symbols, [value._scalar for value in criteria])
+
+    @property
+    def _is_undefined(self) -> bool:
+        return self._criteria_failure() not in ("", _SINGULAR)
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Partial:
         return _partial(
@@ -187,7 +200,7 @@ class Partial(Result):
 
     def _criteria_failure(self) -> str:
         try:
-            return "" if self._values.is_possible else "G22 is singular at this frequency."
+            return "" if self._values.is_possible else _SINGULAR
         except NotApplicable as reason:
             return str(reason)
 
@@ -242,6 +255,7 @@ class Partial(Result):
         return (
             self._summary(digits)
             | parts
+            | {"conditions": [formulas.exact_text(c) for c in self.conditions]}
             | {"frequency": formulas.exact_text(self._scaled.frequency)}
             | self._scaled.given._context()
         )
@@ -259,9 +273,15 @@ class Ranking(Result):
 
     _kind = "partial ranking"
 
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """With parameters: what keeps each listed choice possible."""
+        records = [] if self.is_ranked else [choice.gain._record for choice in self.by_error]
+        return stated(Record(*records), self._scaled.G._symbols)
+
     def check(self, digits: int = 50) -> Check:
         """Compute the criteria of the leading choices again in mpmath."""
-        with _opinion(self._scaled, (), digits).working() as opinion:
+        with _opinion(self._scaled, self.conditions, digits).working() as opinion:
             for choice in {*self.by_error[:2], *self.by_gain[:2]}:
                 choice._compare(opinion)
             return opinion.verdict("closing the leading choices at high gain")
@@ -296,7 +316,7 @@ class Ranking(Result):
             blocks += [paragraph(lead)] * self.is_ranked + [
                 Table(["outputs", "inputs", _ERROR, _GAIN, "RHP zeros"], rows)
             ]
-        return with_definitions(blocks, digits)
+        return with_definitions(blocks + condition_blocks("This holds where ", self.conditions), digits)
 
     def _document(self, digits: int, paged: bool) -> list[Block]:
         return [*self._scaled.blocks(digits), heading("Choices for partial control"), *self._blocks(digits)]
@@ -306,7 +326,12 @@ class Ranking(Result):
             name: [choice._summary(digits) for choice in getattr(self, name)[:SHOWN]]
             for name in ("by_error", "by_gain")
         }
-        counts = {"choices": len(self.by_error), "singular": self.singular, "ranked": self.is_ranked}
+        counts = {
+            "choices": len(self.by_error),
+            "singular": self.singular,
+            "ranked": self.is_ranked,
+            "conditions": [formulas.exact_text(c) for c in self.conditions],
+        }
         return (
             lists | counts | {"frequency": formulas.exact_text(self._scaled.frequency)} | self._scaled.given._context()
         )
@@ -370,6 +395,7 @@ def _primary(primary: Any, outputs: Sequence[int], size: int) -> list[int]:
     return [i for i in range(size) if i not in outputs] if primary is None else indices(primary, size, "output")
 
 
+@exclusive
 def partial(
     G: Any,
     Gd: Any = None,
@@ -393,6 +419,7 @@ def partial(
     )
 
 
+@exclusive
 def partial_ranking(
     G: Any,
     Gd: Any = None,

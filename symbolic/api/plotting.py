@@ -13,10 +13,12 @@ from symbolic.api.loops import Verification
 from symbolic.api.sweeping import Sweep
 from symbolic.api.system import System, as_system
 from symbolic.errors import InputError, NotApplicable
+from symbolic.exclusive import exclusive
 from symbolic.rendering import plots
 from symbolic.systems.sampled import frequency_grid, frequency_response
 
 
+@exclusive
 def plot(result: Any) -> Any:
     """A matplotlib figure: a system's zeros and poles, a sweep, a loop's singular values against the bound, or a
     crossover band.

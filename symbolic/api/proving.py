@@ -5,17 +5,21 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from symbolic.algebra.record import recording
 from symbolic.api.context import plant_section
 from symbolic.api.result import Result
 from symbolic.api.system import System, as_system
+from symbolic.api.values import stated
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
+from symbolic.exclusive import exclusive
 from symbolic.progress import step
 from symbolic.proofs.catalogue import factors, peaks, structures
 from symbolic.proofs.catalogue.entry import Finding, Theorem
-from symbolic.rendering.document import Block, heading, paragraph
+from symbolic.rendering import formulas
+from symbolic.rendering.document import Block, heading, paragraph, relations_listed
 
 THEOREMS = sorted(
     [*factors.THEOREMS, *peaks.THEOREMS, *structures.THEOREMS],
@@ -62,14 +66,19 @@ class Verdicts(Result):
         for verdict in self.verdicts:
             blocks.append(heading(f"{verdict.name}: {verdict.source}", level=2))
             blocks += [
-                paragraph(f"{_LEADS[f.evidence]}{'' if f.holds else ' FAILED'}: {f.statement}.")
+                paragraph(
+                    f"{_LEADS[f.evidence]}{'' if f.holds else ' FAILED'}: {f.statement}",
+                    *([", where ", *relations_listed(f.conditions)] if f.conditions else []),
+                    ".",
+                )
                 for f in verdict.findings
             ]
             blocks += [paragraph(f"Not checked: {verdict.skipped.rstrip('.')}.")] if verdict.skipped else []
         run = [verdict for verdict in self.verdicts if verdict.findings]
         total = (
             f"{sum(v.ok for v in run)} of {len(run)} entries came out as stated. An identity holds for all "
-            "values of its symbols; an exact check holds for the plant named, and is no proof."
+            "values of its symbols at which its formulas are defined and its conditions hold; an exact "
+            "check holds for the plant named, and is no proof."
         )
         return [*blocks, heading("Total", level=2), paragraph(total)]
 
@@ -87,7 +96,9 @@ class Verdicts(Result):
                 "source": v.source,
                 "ok": v.ok,
                 "skipped": v.skipped or None,
-                "findings": [vars(f) for f in v.findings],
+                "findings": [
+                    vars(f) | {"conditions": list(map(formulas.exact_text, f.conditions))} for f in v.findings
+                ],
             }
             for v in self.verdicts
         ]
@@ -110,19 +121,30 @@ def _named(name: str) -> list[Theorem]:
     return found
 
 
+def _with_conditions(findings: Iterator[Finding]) -> Iterator[Finding]:
+    """Each finding, with the conditions of the decisions that were made on the way to it."""
+    while True:
+        with recording() as record:
+            finding = next(findings, None)
+        if finding is None:
+            return
+        yield replace(finding, conditions=stated(record, {}))
+
+
 def _run(theorem: Theorem, system: System | None) -> Verdict:
     with step(f"checking {theorem.name}"):
         if system is None:
-            return Verdict(theorem.name, theorem.source, tuple(theorem.general()))
+            return Verdict(theorem.name, theorem.source, tuple(_with_conditions(theorem.general())))
         if theorem.on_plant is None:
             return Verdict(theorem.name, theorem.source, (), "it is not about one plant")
         try:
-            findings = tuple(theorem.on_plant(system._exact, "the given plant"))
+            findings = tuple(_with_conditions(theorem.on_plant(system._exact, "the given plant")))
         except (NotApplicable, TooLarge, Undecided) as reason:
             return Verdict(theorem.name, theorem.source, (), str(reason))
         return Verdict(theorem.name, theorem.source, findings, "" if findings else "the plant has no RHP root")
 
 
+@exclusive
 def prove(name: str | None = None, G: Any = None) -> Verdicts:
     """Verify one entry of the theorem catalogue, or all, on its own families and examples or on the plant G."""
     system = None if G is None else as_system(G)

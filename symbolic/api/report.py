@@ -9,7 +9,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import sympy
+
 from symbolic.algebra.frac import Frac
+from symbolic.algebra.record import Record, recording
 from symbolic.api import controllers, report_text
 from symbolic.api.factors import Factorization
 from symbolic.api.limits import Limit, derive_bound, derive_optimum, is_same
@@ -17,8 +20,11 @@ from symbolic.api.result import Result
 from symbolic.api.roots import Root
 from symbolic.api.setting import Setting, map_name
 from symbolic.api.system import System, as_system, from_problem
+from symbolic.api.values import stated
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
+from symbolic.exclusive import exclusive
 from symbolic.reading.files import WEIGHTS, read_file
+from symbolic.rendering import formulas
 from symbolic.rendering.document import Block
 
 MAX_CASES = 8
@@ -45,7 +51,7 @@ class Entry:
     bound: Limit | None
     optimum: Limit | None = None
     refusal: str = ""
-    is_optimal: bool = False  # the optimum was derived, and equals the bound
+    is_optimal: bool = False  # the bound is proved to be the optimum
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +65,15 @@ class Case:
     entries: list[Entry] = field(default_factory=list)
     controller: controllers.Controller | None = None
     refusal: str = ""
+
+    @cached_property
+    def special(self) -> tuple[sympy.Basic, ...]:
+        """What the summary needs besides: that the parameters avoid some special values."""
+        with recording() as record:
+            self.system._structure.zeros.points, self.system._structure.poles.points  # noqa: B018
+        limits = [limit for entry in self.entries for limit in (entry.bound, entry.optimum) if limit]
+        records = Record(record, *(limit._record for limit in limits))
+        return stated(records, self.system._symbols, [limit._square for limit in limits])
 
     @cached_property
     def factors(self) -> list[Factorization]:
@@ -112,7 +127,11 @@ def _case_data(case: Case, digits: int) -> dict[str, Any]:
         return data
     bounds = [
         (e.bound._summary(digits) if e.bound else {"map": e.setting.name, "norm": e.setting.norm.text})
-        | {"optimum": e.optimum and e.optimum._summary(digits), "refusal": e.refusal or None}
+        | {
+            "is_optimal": e.is_optimal,
+            "optimum": e.optimum and e.optimum._summary(digits),
+            "refusal": e.refusal or None,
+        }
         for e in case.entries
     ]
     roots = {
@@ -121,6 +140,7 @@ def _case_data(case: Case, digits: int) -> dict[str, Any]:
     factors = [factor._data(digits) for factor in case.factors]
     return data | {
         "rank": case.system.rank,
+        "conditions": [formulas.exact_text(c) for c in case.special],
         **roots,
         "factors": factors,
         "bounds": bounds,
@@ -145,14 +165,16 @@ def _entry(setting: Setting) -> Entry:
         bound = derive_bound(setting, False)
     except (NotApplicable, TooLarge) as refusal:
         return Entry(setting, None, refusal=str(refusal))
-    if bound.tight or not any(share.region == "rhp" for share in bound.shares):
-        return Entry(setting, bound)
+    if bound.tight:
+        return Entry(setting, bound, is_optimal=True)
     try:
         best = derive_optimum(setting)
     except (NotApplicable, TooLarge, Undecided) as refusal:
         return Entry(setting, bound, refusal=str(refusal))
     same = isinstance(best._square, Frac) and isinstance(bound._square, Frac) and is_same(best._square, bound._square)
-    return Entry(setting, bound, None if same else best, is_optimal=same)
+    if same and set(best.conditions) <= set(bound.conditions):
+        return Entry(setting, bound, is_optimal=True)
+    return Entry(setting, bound, best)
 
 
 def _cases(G: System, weights: Mapping[str, System], design: Any) -> list[Case]:
@@ -185,6 +207,7 @@ def default_weights(name: str) -> tuple[str, str]:
     )
 
 
+@exclusive
 def derive(
     G: Any,
     *,

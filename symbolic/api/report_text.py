@@ -13,12 +13,12 @@ from symbolic.api import explaining
 from symbolic.api.context import context_blocks
 from symbolic.api.factors import ELEMENTARY, is_elementary
 from symbolic.api.roots import PLACES, Root, label
-from symbolic.api.showing import condition_blocks, with_definitions
+from symbolic.api.showing import with_definitions
 from symbolic.errors import RhpError
 from symbolic.reading.objects import read_relations
 from symbolic.reading.text import Reading
 from symbolic.rendering import plots
-from symbolic.rendering.document import Block, Equation, Table, heading, listed, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Table, condition_blocks, heading, listed, notation, paragraph
 
 if TYPE_CHECKING:
     from symbolic.api.limits import Limit
@@ -68,16 +68,15 @@ def document(report: Report, digits: int, paged: bool) -> list[Block]:
     ]
 
 
-def _severity(peak: float) -> str:
-    if peak < 1.001:
-        return "which by itself is no obstacle"
-    return (
-        "which leaves room for good control"
-        if peak < 2
-        else "which is above the usual limit of 2"
-        if peak < 5
-        else "so control will be poor"
-    )
+def _severity(peak: Limit, is_optimum: bool) -> str:
+    """What a least peak means. A lower bound can show that there is an obstacle, but never that there is none."""
+    if peak >= 2:
+        return (
+            ", so control will be poor." if peak >= 5 else ", which is above the usual limit of 2." if peak > 2 else "."
+        )
+    if not is_optimum:
+        return ". That is only a lower bound: the optimum is not known, and may be far larger."
+    return ", which by itself is no obstacle." if peak < 1.001 else ", which leaves room for good control."
 
 
 def _named_roots(roots: list[Root], kind: str, digits: int) -> list[Any]:
@@ -113,7 +112,9 @@ def _summary(case: Case, digits: int) -> list[Block]:
         "T": "the complementary sensitivity peak",
         "KS": "the peak gain from noise to the input",
     }
-    limited = [entry for entry in case.entries if entry.bound and not entry.bound._square.is_plainly_zero()]
+    limited = [
+        entry for entry in case.entries if (best := entry.optimum or entry.bound) and not best._square.is_plainly_zero()
+    ]
     for entry in (entry for entry in limited if entry.setting.name in meanings and len(entry.setting.systems) == 1):
         best, shares = entry.optimum or entry.bound, entry.bound.shares  # type: ignore[union-attr]
         assert best is not None
@@ -133,19 +134,24 @@ def _summary(case: Case, digits: int) -> list[Block]:
             *cause,
             f" {meanings[entry.setting.name]} ",
             *size,
-            f", {_severity(float(best))}." if best._is_number and entry.setting.name != "KS" else ".",
+            _severity(best, entry.is_optimal or best is entry.optimum)
+            if best._is_number and entry.setting.name != "KS"
+            else ".",
         ]
+    unknown = [e.setting.norm for e in case.entries if e.refusal and e not in limited]
+    words += [" No limit was found for ", *listed(unknown), ", but none is ruled out."] if unknown else []
+    special = condition_blocks("All this holds where ", case.special)
     if not limited:
-        return [paragraph(*words, " No root limits the closed loop.")]
+        return [paragraph(*words, " No root limits the closed loop." * (not unknown)), *special]
     rows = [
         [
             e.setting.norm,
             _cell(e.bound, digits),
-            "tight" if e.is_optimal or (e.bound and e.bound.tight) else _cell(e.optimum, digits),
+            "tight" if e.is_optimal else _cell(e.optimum, digits),
         ]
         for e in limited
     ]
-    return [paragraph(*words), Table(["norm", "lower bound", "optimum"], rows)]
+    return [paragraph(*words), Table(["norm", "lower bound", "optimum"], rows), *special]
 
 
 def _cell(value: Limit | None, digits: int) -> Any:
@@ -237,14 +243,14 @@ def _entry(entry: Entry, digits: int) -> list[Block]:
         return [paragraph(entry.refusal)]
     blocks = [
         *explaining.steps(entry.bound, digits),
-        *entry.bound._statement(digits, notes=not (entry.optimum or entry.is_optimal)),
+        *entry.bound._statement(digits, notes=entry.bound.tight or not (entry.optimum or entry.is_optimal)),
     ]
     if entry.optimum:
         blocks += [*explaining.steps(entry.optimum, digits), entry.optimum._headline(digits)]
         blocks += condition_blocks(
             "This holds where ", [c for c in entry.optimum.conditions if c not in entry.bound.conditions]
         )
-    ending = "The exact optimum equals this bound." if entry.is_optimal else entry.refusal
+    ending = "The exact optimum equals this bound." if entry.is_optimal and not entry.bound.tight else entry.refusal
     return with_definitions(blocks + ([paragraph(ending)] if ending else []), digits, helpers_only=True)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import sympy
 
 from symbolic.errors import InputError, TooLarge
+from symbolic.exclusive import Exclusive
 from symbolic.reading.files import RESULT_VERSION
 from symbolic.rendering import disk, formulas, markup, output, plain
 from symbolic.rendering.document import Block, Equation
@@ -28,7 +29,7 @@ def checked_digits(digits: Any) -> int:
     return int(digits)
 
 
-class Result:
+class Result(Exclusive):
     """Base class of the immutable results."""
 
     _kind = ""

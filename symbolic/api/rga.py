@@ -9,20 +9,19 @@ from typing import Any
 
 import numpy
 import sympy
-from mpmath import mp
 
 from symbolic.algebra.convert import to_frac
-from symbolic.algebra.decide import nonzero_conditions
 from symbolic.algebra.frac import S
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import named, to_expr
+from symbolic.algebra.record import Record, recorded, recording
 from symbolic.algebra.scalar import Scalar
 from symbolic.api.arguments import read_frequency, read_values
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.context import context_blocks
 from symbolic.api.result import Result
+from symbolic.api.roots import require_stabilizable
 from symbolic.api.showing import (
-    condition_blocks,
     matrix_data,
     matrix_equation,
     sympy_matrix,
@@ -30,13 +29,15 @@ from symbolic.api.showing import (
     with_definitions,
 )
 from symbolic.api.system import System, as_system
-from symbolic.api.values import Value
+from symbolic.api.values import Value, stated
 from symbolic.errors import InputError, NotApplicable
+from symbolic.exclusive import exclusive
 from symbolic.limits.problem import Problem
 from symbolic.proofs.loop import Loop
 from symbolic.proofs.opinion import functions, laurent
+from symbolic.proofs.opinion.functions import mp
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Equation, Math, heading, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, condition_blocks, heading, notation, paragraph
 from symbolic.structure import rga as theory
 from symbolic.structure import uncertainty as bounds
 from symbolic.systems.local import order_of
@@ -62,13 +63,13 @@ class RelativeGains(Result):
         """Λ(s). For a plant that is not invertible it holds on the imaginary axis."""
         return System._derived(theory.relative_gains(self._system._exact), [self._system])
 
-    @cached_property
+    @recorded
     def _response(self) -> Mat:
         """G(jω), without any power of s that all its entries share."""
         G, omega = self._system._exact, to_frac(self.frequency)
         return theory.response(G / S ** (order_of(G, S) or 0) if omega.is_zero() else G, omega, "G")
 
-    @cached_property
+    @recorded
     def _array(self) -> Mat:
         if self._response.rank() < self._system.rank:
             return theory.response(self.in_s._exact, to_frac(self.frequency), "The RGA")
@@ -89,9 +90,18 @@ class RelativeGains(Result):
         return sympy_matrix(theory.row_sums(self._array.T).T, self._system._symbols)
 
     def _value(self, scalar: Scalar | None, name: str, meaning: str) -> Value:
-        value = Value(scalar and named(scalar, name, meaning), self._system._symbols)
-        vars(value).update(assumptions=self._system.assumptions, conditions=self.conditions)
-        return value
+        relations = tuple(dict.fromkeys(r for system in self._systems for r in system._relations))
+        return Value(scalar and named(scalar, name, meaning), self._system._symbols, self._record, relations)
+
+    @cached_property
+    def _record(self) -> Record:
+        with recording() as record:
+            self._response.rank(), self._array, self._estimates
+        return record
+
+    @property
+    def assumptions(self) -> tuple[sympy.Basic, ...]:
+        return self.norm.assumptions
 
     @cached_property
     def norm(self) -> Value:
@@ -104,7 +114,7 @@ class RelativeGains(Result):
 
     @property
     def _is_invertible(self) -> bool:
-        return self._response.is_square and self.condition_number._scalar is not None
+        return self._response.is_square and self._response.rank() == self._response.height
 
     @cached_property
     def minimised(self) -> dict[str, Value | float]:
@@ -122,9 +132,9 @@ class RelativeGains(Result):
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
-        return nonzero_conditions([[x.denominator] for x in (*self._array, *self._response)])
+        return stated(self._record, self._system._symbols, self._array)
 
-    @cached_property
+    @recorded
     def _estimates(self) -> list[bounds.Estimate]:
         if self._uncertainty is None:
             return []
@@ -135,6 +145,7 @@ class RelativeGains(Result):
         found = [bounds.feedforward(self._response, w)]
         if self._K is None:
             return found
+        require_stabilizable(self._system)
         loop = Loop(Problem.of("S", self._system._exact), self._K._exact)
         if not loop.is_stable:
             raise NotApplicable(
@@ -328,6 +339,7 @@ def _line(left: Math, value: Value | float, digits: int) -> Block:
     )
 
 
+@exclusive
 def rga(G: Any, frequency: Any = 0, *, uncertainty: Any = None, K: Any = None) -> RelativeGains:
     """The relative gain array of G in s and at a frequency, with its condition numbers.
 

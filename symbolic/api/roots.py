@@ -8,20 +8,20 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from mpmath import mp
 
-from symbolic.algebra.decide import nonzero_conditions
 from symbolic.algebra.extremes import square_root
-from symbolic.algebra.halfplane import Point, Region
+from symbolic.algebra.halfplane import Point, Prime, Region
 from symbolic.algebra.lazy import Held, evaluate
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import Name, Named
+from symbolic.algebra.record import note, recording, unrecorded
 from symbolic.api.checks import Check, Opinion
 from symbolic.api.showing import matrix_data, matrix_equation, sympy_matrix, with_decimals, with_definitions
 from symbolic.api.values import Definition, Value, definitions_of
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
 from symbolic.proofs.opinion import functions, laurent
-from symbolic.rendering.document import Block, Equation, Math, paragraph
+from symbolic.proofs.opinion.functions import mp
+from symbolic.rendering.document import Block, Equation, Math, condition_blocks, paragraph
 from symbolic.rendering.formulas import text
 from symbolic.systems import directions
 from symbolic.systems.modes import Modes
@@ -48,14 +48,6 @@ class _Located(Value):
     def region(self) -> Region:
         """ "rhp", "axis" or "lhp"."""
         return self._point.region
-
-    @property
-    def assumptions(self) -> tuple[sympy.Basic, ...]:
-        return self._system.assumptions
-
-    @cached_property
-    def conditions(self) -> tuple[sympy.Basic, ...]:
-        return conditions_of(self._system)
 
     @property
     def _label(self) -> Math:
@@ -173,7 +165,12 @@ class Root(_Located):
     def _blocks(self, digits: int) -> list[Block]:
         times = f" of multiplicity {self.multiplicity}" * (self.multiplicity > 1)
         return with_definitions(
-            [self._equation(self._label, digits), paragraph(f"  a {self.kind}{times} {PLACES[self.region]}")], digits
+            [
+                self._equation(self._label, digits),
+                paragraph(f"  a {self.kind}{times} {PLACES[self.region]}"),
+                *condition_blocks("This holds where ", self.conditions),
+            ],
+            digits,
         )
 
     def __repr__(self) -> str:
@@ -269,33 +266,81 @@ def indices(chosen: int | Sequence[int] | None, size: int, noun: str) -> list[in
 
 
 def roots_of(system: System, kind: Kind) -> list[Root]:
-    roots = system._structure.roots(kind)
-    found = [
-        Root(p.value, system._symbols, _system=system, _point=p, multiplicity=roots.counts[p.prime], kind=kind)
-        for p in roots.points
-    ]
+    with recording() as record:
+        roots = system._structure.roots(kind)
+        points = roots.points
+    found = []
+    for p in points:
+        with recording(record) as own:
+            if p.region == "lhp":
+                system._structure.note_stable_root(p.prime)
+        found.append(
+            Root(
+                p.value,
+                system._symbols,
+                own,
+                system._relations,
+                _system=system,
+                _point=p,
+                multiplicity=roots.counts[p.prime],
+                kind=kind,
+            )
+        )
     system._warn_once()
     return found
 
 
 def modes_of(system: System) -> list[Mode]:
-    modes = system._modes or system._minimal_modes
+    with recording() as record:
+        modes = system._modes or system._minimal_modes
+        points = modes.roots.points
+        system._structure.poles  # noqa: B018 (which modes are hidden rests on the poles)
+        if system.parameters:
+            note(modes.stay_apart)
     return [
-        Mode(p.value, system._symbols, _system=system, _point=p, multiplicity=modes.roots.counts[p.prime], _modes=modes)
-        for p in modes.roots.points
+        Mode(
+            p.value,
+            system._symbols,
+            record,
+            system._relations,
+            _system=system,
+            _point=p,
+            multiplicity=modes.roots.counts[p.prime],
+            _modes=modes,
+        )
+        for p in points
     ]
 
 
-def conditions_of(system: System) -> tuple[sympy.Basic, ...]:
-    return nonzero_conditions(system._structure.requirements())
+def _hidden_primes(system: System) -> list[Prime]:
+    if system._modes is None or any(x.denominator.degree == system._modes.model.A.height for x in system._exact):
+        return []
+    with unrecorded():  # a mode that hides only at special values is a pole of the loop at the values around them
+        return list(system._modes.hidden(system._structure.poles).counts)
+
+
+def hidden_faults(system: System, name: str) -> list[str]:
+    """Why no loop with this realization is internally stable. Raises Undecided where a half plane is open."""
+    return [
+        f"{name} has the hidden mode s = {point} {PLACES[point.region]}, which its inputs or outputs do not reach"
+        for prime in _hidden_primes(system)
+        for point in prime.points
+        if point.region != "lhp" and not point.is_lower
+    ]
+
+
+def require_stabilizable(system: System) -> None:
+    for fault in hidden_faults(system, "G"):
+        raise NotApplicable(
+            f"No controller stabilizes the plant: {fault}. Add an input or output that does, or give the transfer "
+            "matrix alone, as in System(G.matrix, G.assumptions)."
+        )
 
 
 def hidden_warnings(system: System) -> list[str]:
     """One warning for the hidden modes that are not proved stable."""
-    if system._modes is None or any(x.denominator.degree == system._modes.model.A.height for x in system._exact):
-        return []
     places = []
-    for prime in system._modes.hidden(system._structure.poles).counts:
+    for prime in _hidden_primes(system):
         try:
             places += [str(point) for point in prime.points if point.region != "lhp"]
         except (Undecided, TooLarge, NotApplicable):

@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import sympy
 
-from symbolic.algebra.atoms import HalfTangent
 from symbolic.algebra.convert import check_consistent
-from symbolic.algebra.decide import nonzero_conditions
-from symbolic.algebra.frac import Frac
-from symbolic.algebra.lazy import Lazy, Operation
-from symbolic.algebra.scalar import Scalar
 from symbolic.api.arguments import read_values
 from symbolic.api.checks import Opinion
 from symbolic.api.context import context_blocks
 from symbolic.api.system import System, as_system
-from symbolic.api.values import Symbols, in_symbols
+from symbolic.api.values import Symbols
 from symbolic.errors import InputError
-from symbolic.limits.problem import MAPS, Form, Problem, map_shape
+from symbolic.limits.problem import MAPS, Problem, map_shape
 from symbolic.proofs.opinion.plant import Plant
+from symbolic.reading.objects import merged_symbols
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Math, notation
 
@@ -67,7 +63,11 @@ class Setting:
 
     @property
     def symbols(self) -> Symbols:
-        return {name: x for system in reversed(self.systems) for name, x in system._symbols.items()}
+        return merged_symbols(system._symbols for system in self.systems)
+
+    @property
+    def relations(self) -> tuple[sympy.Basic, ...]:
+        return tuple(dict.fromkeys(relation for system in self.systems for relation in system._relations))
 
     @property
     def assumptions(self) -> tuple[sympy.Basic, ...]:
@@ -95,14 +95,6 @@ class Setting:
         ]
         return notation(f"‖{'·'.join(parts) if len(parts) > 1 else core.strip('()')}‖∞")
 
-    def conditions(
-        self, forms: Sequence[Form], values: Iterable[Scalar], more: Iterable[list[Frac]] = ()
-    ) -> tuple[sympy.Basic, ...]:
-        """What the assumptions do not already say, and these formulas need."""
-        groups = [group for form in forms for group in form.requirements()] if not self.problem.is_numeric else []
-        groups += [*more, *([x] for value in values for x in _divisors(value))]
-        return tuple(in_symbols(c, self.symbols) for c in (*nonzero_conditions(groups), *_angle_conditions(forms)))
-
     def numerical(self, opinion: Opinion) -> tuple[Plant, Plant, Plant]:
         """(G, W, V) for the second opinion, with scalar weights made matrices."""
         weights = []
@@ -125,36 +117,3 @@ class Setting:
         weights = {name: system and system._stored() for name, system in (("W", self.W), ("V", self.V))}
         warnings = list(dict.fromkeys(text for system in self.systems for text in system.warnings))
         return {"map": self.name, "plant": self.G._stored(), **weights, "pade": self.pade, "warnings": warnings}
-
-
-def _divisors(value: Scalar) -> list[Frac]:
-    """The polynomials in the parameters that a formula divides by."""
-    if value.is_constant:
-        return []
-    nodes = value.nodes() if isinstance(value, Lazy) else []
-    leaves = [x for x in (value, *(a for node in nodes for a in node.args)) if isinstance(x, Frac) and not x.has_s]
-    below = [node.args[1] for node in nodes if isinstance(node, Operation) and node.symbol == "/"]
-    return [x.denominator for x in leaves] + [x for x in below if isinstance(x, Frac)]
-
-
-def _angle_conditions(forms: Sequence[Form]) -> list[sympy.Basic]:
-    """Signs are proved through tan(a/2), which misses a = π. That matters only where a root depends on a."""
-    found: dict[sympy.Basic, None] = {}
-    for form in forms:
-        for part in (form.plant, form.W, form.V):
-            for prime in (prime for roots in part.found_roots for prime in roots.counts):
-                for atom in {
-                    a
-                    for x in prime.poly.atoms
-                    for a in (x, *x.needs)
-                    if isinstance(a, HalfTangent) and not a.is_constant
-                }:
-                    from symbolic.algebra.smt import angle_range
-
-                    ends = angle_range(atom.angle, prime.poly.field.facts)
-                    if ends is None or not all(
-                        abs(end) < sympy.pi or (abs(end) == sympy.pi and strict)
-                        for end, strict in zip(ends[:2], ends[2:], strict=True)
-                    ):
-                        found[sympy.Ne(sympy.cos(atom.angle), -1, evaluate=False)] = None
-    return list(found)

@@ -16,7 +16,7 @@ from symbolic.algebra.scalar import Scalar
 from symbolic.api.result import formulas_in
 from symbolic.api.values import PRINTABLE_SIZE, Symbols, Value, definitions_of, in_symbols
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Equation, Math, listed, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, notation, paragraph
 
 READABLE_NUMBER = 10**12  # a matrix with longer numbers is shown in decimals
 MAX_SHOWN_DEGREE = 12
@@ -117,10 +117,6 @@ def with_definitions(blocks: Sequence[Block], digits: int, helpers_only: bool = 
         else:
             found.append(paragraph(*start, "."))
     return found
-
-
-def condition_blocks(lead: str, relations: Sequence[sympy.Basic]) -> list[Block]:
-    return [paragraph(lead, *listed(relations), ".")] if relations else []
 
 
 def matrix_data(matrix: Mat, symbols: Symbols, digits: int, name: str = "entry") -> list[list[dict[str, Any]]]:

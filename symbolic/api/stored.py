@@ -11,10 +11,13 @@ from pathlib import Path
 from typing import Any
 
 import sympy
+from flint import fmpq
 
+from symbolic.algebra import balls
 from symbolic.api.result import Result, checked_digits
-from symbolic.api.system import System, from_problem
+from symbolic.api.system import System
 from symbolic.errors import InputError
+from symbolic.exclusive import exclusive
 from symbolic.reading.files import read_result, read_table
 from symbolic.reading.text import Reading, read_text
 from symbolic.rendering.document import Block, Equation, Math, paragraph
@@ -51,19 +54,24 @@ class Stored(Result):
         return read_text(str(exact), Reading(constants))
 
     def evalf(self, digits: int = 15) -> sympy.Expr:
-        """The value, from the formula where that has no names, and else from the stored digits."""
+        """The value, correctly rounded: from the formula where that has no names, and else from the stored digits."""
         stored, digits = str(self._part("value")), checked_digits(digits)
+        if self.expr is sympy.oo:
+            return self.expr
         if not self.expr.free_symbols:
-            return self.expr.evalf(digits)
-        held = sum(c.isdigit() for c in stored.lower().partition("e")[0].lstrip("-0."))
-        if digits > held or stored.endswith("j"):
+            real, imag = (_from_formula(part, digits) for part in self.expr.as_real_imag())
+            return real + sympy.I * imag
+        held = "".join(filter(str.isdigit, stored.lower().partition("e")[0])).lstrip("0")
+        if digits > len(held) or stored.endswith("j") or held[digits:].rstrip("0") == "5":
             raise InputError(
-                f"Only {held} digits of a real value can be read from this file. Derive the result again from .plant."
+                f"This file holds {len(held)} digits of a real value, which do not decide {digits}. Derive the "
+                "result again from .plant."
             )
-        return sympy.Float(read_text(stored, Reading()), digits)
+        return _from_formula(read_text(stored, Reading()), digits)
 
     def _system(self, table: Any) -> System:
-        return from_problem(read_table(table, Path(), Reading()), None, None)[0]
+        file = read_table(table, Path(), Reading())
+        return System._of(file.model, file.reading, file.assume)
 
     @cached_property
     def plant(self) -> System:
@@ -83,6 +91,18 @@ class Stored(Result):
         return self.data
 
 
+def _from_formula(number: sympy.Expr, digits: int) -> sympy.Expr:
+    """A real number in closed form, rounded once."""
+    for extra in (30, 300, 3000):
+        near = number if number.is_Rational else sympy.Rational(number.evalf(digits + extra, maxn=10 * extra))
+        slack = fmpq(near.p, near.q) / fmpq(10) ** (digits + extra - 5) * (not number.is_Rational)
+        low, high = (balls.nearest_decimal(fmpq(near.p, near.q) + k * slack, digits) for k in (-1, 1))
+        if low == high:
+            return balls.as_float(low, digits)
+    raise InputError("The value is too near a tie to be rounded. Ask for one more digit.")
+
+
+@exclusive
 def load(path: str | os.PathLike[str]) -> Stored:
     """Read a result that was saved as JSON."""
     return Stored(read_result(Path(path)))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -21,14 +20,15 @@ from symbolic.algebra.names import Name
 from symbolic.api.result import Result
 from symbolic.api.values import Value, parameters_of
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
+from symbolic.exclusive import exclusive
 from symbolic.reading.numbers import exact_number, is_number
 from symbolic.reading.objects import read_scalar
-from symbolic.reading.text import Reading, read_name
+from symbolic.reading.text import Reading
+from symbolic.reading.tokens import spelled
 from symbolic.rendering.document import Block, Table
 
 MAX_POINTS = 10_000_000
 CHUNKS = 64
-_ONE_AT_A_TIME = threading.Lock()  # flint's precision and z3's context are shared by all threads
 NEAR = 1e-12  # a condition fails where its two sides agree to this relative accuracy
 _FUNCTIONS: dict[str, Any] = {
     "cos": numpy.cos,
@@ -105,7 +105,7 @@ def _evaluated(expr: sympy.Basic, points: Mapping[str, Any]) -> Any:
         number = complex(expr.evalf(20))
         return number if number.imag else numpy.float64(number.real)
     if expr.is_Symbol:
-        return points[expr.name]
+        return points[spelled(expr.name)]
     args = [_evaluated(arg, points) for arg in expr.args]
     if expr.is_Pow:
         return args[0] ** int(expr.exp) if expr.exp.is_Integer else numpy.emath.power(args[0], args[1])
@@ -135,6 +135,14 @@ def _holds(relation: sympy.Basic, points: Mapping[str, Any]) -> Any:
     return difference >= -margin if "=" in relation.rel_op else difference > margin
 
 
+def _may_hold(relation: sympy.Basic, points: Mapping[str, Any]) -> Any:
+    """False where the relation fails, or fails whatever the values of the parameters that the grid leaves free."""
+    free = sorted({spelled(x.name) for x in relation.free_symbols if not isinstance(x, Name)} - points.keys())
+    if free and not relation.has(sympy.Ne):
+        return True
+    return _holds(relation, {**points, **{name: numpy.float64(0.7321 + 0.618 * k) for k, name in enumerate(free)}})
+
+
 def _scalar_of(result: Any) -> Value:
     value = result if isinstance(result, Value) else getattr(result, "norm", None)
     if not isinstance(value, Value):
@@ -146,8 +154,7 @@ def _derive_chunk(derive: Callable[..., Any], points: Sequence[dict[str, Any]]) 
     found = []
     for point in points:
         try:
-            with _ONE_AT_A_TIME:
-                found.append(complex(_scalar_of(derive(**point))))
+            found.append(complex(_scalar_of(derive(**point))))
         except RhpError:
             found.append(complex("nan"))
     return found
@@ -161,6 +168,7 @@ def _derived(derive: Callable[..., Any], axes: dict[str, list[Any]], executor: E
     return numpy.array([value for chunk in found for value in chunk]).reshape([len(axis) for axis in axes.values()])
 
 
+@exclusive
 def _exact_value(value: Any) -> sympy.Expr:
     found = exact_number(value) if is_number(value) else read_scalar(value, Reading())
     if found.free_symbols:
@@ -184,7 +192,7 @@ def sweep(
     `executor` if one is given. `result` may also be a function that takes the parameters by name.
     """
     given = {
-        read_name(str(name)): list(numpy.ravel(numpy.array(values, dtype=object)))
+        spelled(str(name)): list(numpy.ravel(numpy.array(values, dtype=object)))
         for name, values in {**(grid or {}), **axes}.items()
     }
     if not given or not all(given.values()):
@@ -197,8 +205,10 @@ def sweep(
     }
     if isinstance(result, Result):
         value = _scalar_of(result)
-        relations = [*getattr(result, "assumptions", ()), *getattr(result, "conditions", ())]
-        _check_names(set(given), parameters_of(value.expr), relations, result)
+        relations = [
+            r for part in (result, value) for name in ("assumptions", "conditions") for r in getattr(part, name, ())
+        ]
+        _check_names(set(given), value.expr, relations, result)
         derive = derive or any(not d._named.is_constant for d in value.definitions.values())
         if derive and not hasattr(result, "at"):
             raise NotApplicable(
@@ -208,8 +218,8 @@ def sweep(
         points = dict(zip(floats, numpy.meshgrid(*floats.values(), indexing="ij"), strict=True))
         with numpy.errstate(all="ignore"):
             values = _evaluated(value.expr, points) + 0 * next(iter(points.values()))
-            for relation in (r for r in relations if {x.name for x in r.free_symbols} <= points.keys()):
-                values = numpy.where(_holds(relation, points), values, numpy.nan)
+            for relation in relations:
+                values = numpy.where(_may_hold(relation, points), values, numpy.nan)
     else:
         exact = {name: [_exact_value(x) for x in values] for name, values in given.items()}
         values = _derived(result.at if isinstance(result, Result) else result, exact, executor)  # type: ignore[attr-defined]
@@ -219,10 +229,14 @@ def sweep(
     return Sweep(floats, values, valid, result._setting.norm.text if hasattr(result, "_setting") else "value")
 
 
-def _check_names(given: set[str], needed: set[str], relations: Sequence[sympy.Basic], result: Any) -> None:
-    known = needed | {x.name for relation in relations for x in relation.free_symbols}
+@exclusive
+def _check_names(given: set[str], expr: sympy.Expr, relations: Sequence[sympy.Basic], result: Any) -> None:
+    needed = parameters_of(expr)
+    known = needed | {spelled(x.name) for relation in relations for x in relation.free_symbols}
     known |= {
-        name for system in getattr(getattr(result, "_setting", None), "systems", ()) for name in system.parameters
+        spelled(name)
+        for system in getattr(getattr(result, "_setting", None), "systems", ())
+        for name in system.parameters
     }
     if given - known:
         raise InputError(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
+from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.convert import assuming, to_frac
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.matrix import Mat
@@ -22,9 +23,16 @@ from symbolic.api.result import Result
 from symbolic.api.showing import matrix_equation, sympy_matrix, with_definitions
 from symbolic.api.values import Definition, definitions_of, in_symbols, parameters_of
 from symbolic.errors import InputError, NotApplicable, RhpWarning, TooLarge
-from symbolic.reading.delays import approximate_delays
+from symbolic.reading.delays import approximate_delays, check_approximation
 from symbolic.reading.files import PROBLEM_VERSION, ProblemFile, read_file
-from symbolic.reading.objects import Model, implied_relations, read_model, read_relations, read_state_space
+from symbolic.reading.objects import (
+    Model,
+    implied_relations,
+    merged_symbols,
+    read_model,
+    read_relations,
+    read_state_space,
+)
 from symbolic.reading.text import Reading
 from symbolic.rendering import foreign, formulas
 from symbolic.rendering.document import Block
@@ -48,6 +56,7 @@ class System(Result):
 
     _kind = "system"
     _model: Model
+    _typed: Model  # the same before any delay was approximated
     _relations: tuple[sympy.Basic, ...]
     _symbols: dict[str, sympy.Symbol]
     _read_warnings: tuple[str, ...]
@@ -58,10 +67,11 @@ class System(Result):
         if isinstance(matrix, os.PathLike):
             matrix = from_problem(read_file(Path(matrix)), assume, pade)[0]
         if isinstance(matrix, System):
-            self._start(matrix._model, matrix._reading(), [matrix._relations, assume], None, matrix.pade)
+            self._start(matrix._typed, matrix._reading(), [matrix._relations, assume], matrix.pade, matrix.pade)
         else:
             reading = Reading()
             self._start(read_model(matrix, reading), reading, assume, pade)
+            self._require_continuous()
         warn(self._read_warnings)
 
     @classmethod
@@ -85,23 +95,36 @@ class System(Result):
             raise InputError("The matrix is empty. Give at least one entry.")
         if max(model[-1].shape) > MAX_SIDE:
             raise TooLarge(f"The system has over {MAX_SIDE} inputs or outputs, which is the limit. Select some.")
-        if pade is not None:
-            approximated = tuple(approximate_delays(part, pade) for part in model)
-            model, applied = approximated, pade if approximated != model else applied
         relations = read_relations(assume, reading)
         relations = tuple(dict.fromkeys(implied_relations(reading) + relations))  # type: ignore[assignment]
-        field = assuming(relations)
+        field, typed, doubts = assuming(relations), model, list(reading.warnings)
+        if pade is not None and (approximated := tuple(approximate_delays(part, pade) for part in model)) != model:
+            doubts += check_approximation(model[0], pade, field)
+            model, applied = approximated, pade
         parts = [Mat([to_frac(x, field) for x in row] for row in part.tolist()) for part in model]
         field = common_field(x for part in parts for x in part)
         vars(self).update(
             _model=model,
+            _typed=typed,
             _relations=tuple(r for r in relations if r.free_symbols),
             _symbols=dict(reading.symbols),
-            _read_warnings=tuple(dict.fromkeys(reading.warnings)),
+            _read_warnings=tuple(dict.fromkeys(doubts)),
             _has_decimals=reading.has_decimals,
             _parts=[part.into(field) for part in parts],
             pade=applied,
         )
+
+    def _require_continuous(self, known: Sequence[str] = ()) -> System:
+        """Refuse a function of z alone, unless an assumption or another system makes z a parameter."""
+        z, entries = Parameter("z"), self._parts[0]
+        declared = "z" in known or any(sympy.Symbol("z") in relation.free_symbols for relation in self._relations)
+        in_z = len(self._parts) == 1 and any(z in x.denominator.atoms for x in entries)
+        if in_z and not declared and not self._model[0].has(sympy.Symbol("s")):
+            raise InputError(
+                "This is a function of z with no s, as a discrete-time model is. Only continuous-time models are "
+                'supported. If z is a parameter, say so with an assumption such as "z > 0".'
+            )
+        return self
 
     @staticmethod
     def _derived(entries: Mat, parents: Sequence[System], model: realization.Realization | None = None) -> System:
@@ -111,7 +134,7 @@ class System(Result):
             _entries=entries,
             _given=model,
             _relations=tuple(dict.fromkeys(r for parent in parents for r in parent._relations)),
-            _symbols={name: x for parent in reversed(parents) for name, x in parent._symbols.items()},
+            _symbols=merged_symbols(parent._symbols for parent in parents),
             _read_warnings=(),
             _has_decimals=False,
             pade=next((parent.pade for parent in parents if parent.pade), None),
@@ -120,7 +143,7 @@ class System(Result):
 
     def _assuming(self, conditions: Sequence[str]) -> System:
         return (
-            System._of(self._model, self._reading(), [self._relations, list(conditions)], None, self.pade)
+            System._of(self._typed, self._reading(), [self._relations, list(conditions)], self.pade, self.pade)
             if conditions
             else self
         )
@@ -172,11 +195,8 @@ class System(Result):
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(
-            sorted(
-                {name for part in self._model for x in part.flat() if not x.is_Rational for name in parameters_of(x)}
-            )
-        )
+        names = {name for part in self._model for x in part.flat() if not x.is_Rational for name in parameters_of(x)}
+        return tuple(sorted(self._symbols[name].name if name in self._symbols else name for name in names))
 
     @property
     def assumptions(self) -> tuple[sympy.Basic, ...]:
@@ -269,7 +289,9 @@ class System(Result):
                 _require_true(relations[-1], relation)
         reading = self._reading()
         reading.symbols = {name: x for name, x in self._symbols.items() if sympy.Symbol(name) not in values}
-        return System._of(tuple(part.xreplace(values) for part in self._model), reading, relations, None, self.pade)
+        return System._of(
+            tuple(part.xreplace(values) for part in self._typed), reading, relations, self.pade, self.pade
+        )
 
     # Arithmetic
 
@@ -290,7 +312,8 @@ class System(Result):
     def __rmul__(self, other: Any) -> System:
         return self._combined(other, "multiply", flipped=True)
 
-    __matmul__ = __mul__
+    __matmul__, __rmatmul__ = __mul__, __rmul__
+    __array_ufunc__ = None  # so that numpy leaves `array * system` to us
 
     def __add__(self, other: Any) -> System:
         return self._combined(other, "add")
@@ -302,6 +325,9 @@ class System(Result):
 
     def __sub__(self, other: Any) -> System:
         return self + -as_system(other, self)
+
+    def __rsub__(self, other: Any) -> System:
+        return -self + other
 
     def __eq__(self, other: object) -> bool:
         """True for the same transfer matrix, decided exactly."""
@@ -344,7 +370,7 @@ class System(Result):
     def to_scipy(self, form: str | None = None) -> Any:
         """A `scipy.signal.lti` in floats."""
         entries = self._numbers()
-        return foreign.to_scipy(self._minimal if self._prefers_states(form) else entries)
+        return foreign.to_scipy(self._minimal if self._prefers_states(form) else entries, strict=form == "tf")
 
     def to_sympy(self, form: str = "tf") -> Any:
         """An exact `sympy.physics.control` model."""
@@ -408,6 +434,10 @@ class _Derived(System):
     def _model(self) -> Model:  # type: ignore[override]
         return (sympy_matrix(self._entries, {}),)
 
+    @property
+    def _typed(self) -> Model:  # type: ignore[override]
+        return self._model
+
     @cached_property
     def _exact(self) -> Mat:
         return self._entries.exact()
@@ -443,14 +473,21 @@ def as_system(value: Any, like: System | None = None) -> System:
     """A system as it is; anything else is read under the assumptions of `like`."""
     if isinstance(value, System):
         return value
-    return System(value) if like is None else System(value, like._relations, pade=like.pade)
+    if like is None or isinstance(value, os.PathLike):
+        return System(value) if like is None else System(value, like._relations, pade=like.pade)
+    reading = Reading()
+    system = System._of(read_model(value, reading), reading, like._relations, like.pade)
+    warn(system._read_warnings)
+    return system._require_continuous(like.parameters)
 
 
 def file_systems(file: ProblemFile, assume: Any, pade: int | None) -> dict[str, System]:
     """The plant "G" and the weights of a file, before any values are put in."""
     pade = file.pade if pade is None else pade
     models = {"G": file.model, **file.weights}
-    return {name: System._of(model, file.reading, [file.assume, assume], pade) for name, model in models.items()}
+    systems = {name: System._of(model, file.reading, [file.assume, assume], pade) for name, model in models.items()}
+    systems["G"]._require_continuous(list(file.values))
+    return systems
 
 
 def from_problem(file: ProblemFile, assume: Any, pade: int | None) -> tuple[System, dict[str, System]]:

@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
+import decimal
+import math
 import operator
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
+from flint import acb, fmpq
 
 from symbolic.algebra import balls
+from symbolic.algebra.conditions import conditions, divisors
 from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.algebra.names import Abbreviation, Name, Named, expanded, to_expr
+from symbolic.algebra.record import Decision, Record, recording
 from symbolic.algebra.scalar import Scalar
 from symbolic.api.result import Result, checked_digits
 from symbolic.errors import InputError
+from symbolic.exclusive import Exclusive
+from symbolic.reading.tokens import spelled
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Equation, Math, paragraph
+from symbolic.rendering.document import Block, Equation, Math, condition_blocks, paragraph
 
 Symbols = Mapping[str, sympy.Symbol]
 PRINTABLE_SIZE = 2500  # a longer formula in parameters is left out of reports
@@ -33,19 +42,25 @@ def in_symbols(expr: Any, symbols: Symbols) -> Any:
     return expr.xreplace(own) if own else expr
 
 
+def stated(record: Record, symbols: Symbols, values: Iterable[Scalar | None] = ()) -> tuple[sympy.Basic, ...]:
+    """The conditions of a record and of some formulas, in the user's own symbols."""
+    formulas = (Decision(divisors, (x,)) for x in values if x is not None and not x.is_constant)
+    return tuple(in_symbols(c, symbols) for c in conditions(Record(record, *formulas)))
+
+
 def parameters_of(expr: Any) -> set[str]:
     """The parameters that an expression depends on, through its names too."""
     found = set()
     for symbol in expr.free_symbols:
         if not isinstance(symbol, Name):
-            found.add(symbol.name)
+            found.add(spelled(symbol.name))
         elif not symbol.source.is_constant:
             found |= {name for part in Definition(symbol.source).parts for name in parameters_of(part)}
     return found - {"s"}
 
 
 @dataclass(frozen=True, repr=False)
-class Definition:
+class Definition(Exclusive):
     """What a name such as z_1 stands for."""
 
     _named: Named
@@ -91,7 +106,7 @@ class Definition:
             with balls.precision(4 * digits + 40):
                 real, imag = (balls.rounded(part, digits + 2) for part in (ball.real, ball.imag))
                 radius = balls.rounded(abs(ball) / 10**digits, 1)
-                box = balls.acb(balls.arb(real, radius), balls.arb(imag, radius))
+                box = acb(balls.arb(real, radius), balls.arb(imag, radius))
                 if sum(box.overlaps(other) for other in others) <= 1 or digits > 2000:
                     return balls.rational(real) + sympy.I * balls.rational(imag), balls.rational(radius)
             digits *= 2
@@ -153,7 +168,23 @@ class Value(Result):
     _scalar: Scalar | None
     _symbols: Symbols = field(default_factory=dict)
 
+    _record: Record = field(default_factory=Record)
+    _relations: tuple[sympy.Basic, ...] = ()
     _kind = "value"
+
+    @property
+    def assumptions(self) -> tuple[sympy.Basic, ...]:
+        return tuple(in_symbols(relation, self._symbols) for relation in self._relations)
+
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """What must hold besides the assumptions, such as z ≠ p. Elsewhere `.at()` derives afresh."""
+        return stated(self._record, self._symbols, [self._scalar])
+
+    def _beside(self, compute: Callable[[], Scalar | None]) -> Value:
+        """Another value, which rests on this one's decisions and on its own."""
+        with recording(self._record) as record:
+            return Value(compute(), self._symbols, record, self._relations)
 
     @cached_property
     def expr(self) -> sympy.Expr:
@@ -172,26 +203,53 @@ class Value(Result):
     def _is_number(self) -> bool:
         return self._scalar is None or self._scalar.is_constant
 
-    def evalf(self, digits: int = 15) -> sympy.Expr:
-        """A sympy number whose digits are all right."""
-        if not self._is_number:
+    def _constant(self) -> Scalar:
+        if self._scalar is None or not self._scalar.is_constant:
             raise InputError(
                 f"The value depends on {', '.join(sorted(parameters_of(self.expr)))}. Give values with .at() first."
             )
-        return sympy.oo if self._scalar is None else self._scalar.evalf(checked_digits(digits))
+        return self._scalar
+
+    def evalf(self, digits: int = 15) -> sympy.Expr:
+        """The true value, correctly rounded to so many digits."""
+        return sympy.oo if self._scalar is None else self._constant().evalf(checked_digits(digits))
 
     def latex(self) -> str:
         """The formula alone, for use inside mathematics."""
         return formulas.latex(self.expr)
 
+    def _rounded(self, rule: Callable[[fmpq], fmpq], bits: int, part: str = "real") -> Fraction:
+        found = self._constant().rounded(rule, bits, part)
+        return Fraction(int(found.p), int(found.q))
+
     def __float__(self) -> float:
-        return float(self.evalf(20))
+        if (number := complex(self)).imag:
+            raise TypeError("The value is complex. Use complex().")
+        return number.real
 
     def __complex__(self) -> complex:
-        return complex(self.evalf(20))
+        if self._scalar is None:
+            return complex("inf")
+        real, imag = (self._rounded(balls.nearest_float, 53, part) for part in ("real", "imag"))
+        return complex(sympy.Rational(real), sympy.Rational(imag))
 
     def __format__(self, spec: str) -> str:
-        return format(float(self), spec) if spec else str(self)
+        """As for a float, but rounded once, from the true value."""
+        found = re.search(r"(?:\.(\d+))?([eEfFgG%]?)$", spec)
+        if not found or not found[0] or self._scalar is None:
+            return format(float(self), spec) if spec else str(self)
+        places, kind = int(found[1] or 6), found[2].lower()
+        size = abs(float(self))
+        if kind in ("f", "%"):
+            unit = fmpq(10) ** -(places + 2 * (kind == "%"))
+            digits = places + 3 + max(math.frexp(size)[1] // 3, 0)
+            exact = self._rounded(partial(balls.nearest_multiple, unit=unit), 4 * digits)
+        else:
+            digits = max(places + (kind == "e"), 1)
+            exact = self._rounded(partial(balls.nearest_decimal, digits=digits), 4 * digits)
+        if digits <= 15:
+            return format(float(exact), spec)
+        return format(decimal.Context(prec=digits + 5).divide(exact.numerator, exact.denominator), spec)
 
     def _sympy_(self) -> sympy.Expr:
         return self.expr
@@ -245,7 +303,7 @@ class Value(Result):
         return Equation(left, self.expr, relation, self.evalf(digits))
 
     def _blocks(self, digits: int) -> list[Block]:
-        return [self._equation(Math("", ""), digits, "")]
+        return [self._equation(Math("", ""), digits, ""), *condition_blocks("This holds where ", self.conditions)]
 
     def _scalar_data(self, digits: int) -> dict[str, Any]:
         value = (
@@ -257,7 +315,7 @@ class Value(Result):
         )
 
     def _data(self, digits: int) -> dict[str, Any]:
-        return self._scalar_data(digits)
+        return self._scalar_data(digits) | {"conditions": [formulas.exact_text(c) for c in self.conditions]}
 
     def _source(self) -> tuple[str, Any]:
         return self._kind.replace(" ", "_"), self.expr

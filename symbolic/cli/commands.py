@@ -18,6 +18,7 @@ from symbolic.api.setting import Setting
 from symbolic.cli.inputs import Inputs, grid, numbers
 from symbolic.cli.worker import Outcome
 from symbolic.errors import InputError, RhpWarning, Undecided
+from symbolic.exclusive import exclusive
 from symbolic.progress import step
 from symbolic.reading.files import WEIGHTS
 from symbolic.rendering import output, plots
@@ -86,6 +87,7 @@ def _crossover(options: Namespace, plant: str) -> Result:
     return symbolic.crossover(inputs.G, inputs.scalar(options.phase_margin))
 
 
+@exclusive
 def _limit(setting: Setting, best: bool, /, **values: Any) -> limits.Limit:
     setting = setting.at(values, {}) if values else setting
     return limits.derive_optimum(setting) if best else limits.derive_bound(setting, False)
@@ -207,6 +209,7 @@ def _execute(options: Namespace) -> Outcome:
             result.export(format, options.digits, options.fragment),
             int(not ok),
             warnings=notes if format != "text" else [],
+            is_document=format != "text",
         )
 
 

@@ -15,7 +15,9 @@ from symbolic.api.report import LABELS, default_weights
 from symbolic.api.setting import Setting, map_name
 from symbolic.api.stored import load
 from symbolic.api.system import System, file_systems
+from symbolic.cli.worker import HAS_PARAMETERS
 from symbolic.errors import InputError, TooLarge
+from symbolic.progress import announce
 from symbolic.reading.files import SUFFIXES, WEIGHTS, ProblemFile, read_file
 from symbolic.reading.objects import read_model, read_scalar
 from symbolic.reading.text import Reading
@@ -64,6 +66,7 @@ class Inputs:
             elif word is not None:
                 other = _source(word, Reading(dict(known)))
                 systems[name] = System._of(other.model, other.reading, [assume, other.assume], pade)
+                systems[name]._require_continuous(systems["G"].parameters)
         symbols = [x.name for word in extra for x in read_scalar(word, Reading()).free_symbols]
         swept = assignments(getattr(options, "over", []), "--over")
         given = {**{k: v for k, v in file.values.items() if k not in swept}, **assignments(options.at, "--at")}
@@ -72,6 +75,8 @@ class Inputs:
             name: system._substituted(self.values) if self.values else system for name, system in systems.items()
         }
         self.G = self.systems["G"]
+        if any(system.parameters for system in self.systems.values()):
+            announce(HAS_PARAMETERS)
 
     def scalar(self, word: str) -> sympy.Expr:
         return read_scalar(word, Reading()).xreplace(self.values)

@@ -8,16 +8,25 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from symbolic.cli.arguments import parse
-from symbolic.errors import RhpError
+from symbolic.errors import InputError, RhpError
 from symbolic.rendering.console import for_encoding
 from symbolic.rendering.disk import write
 
 INTERRUPTED = 130
 
 
-def _say(text: str, stream: TextIO) -> None:
-    stream.write(for_encoding(text, stream.encoding or "utf-8"))
-    stream.flush()
+def _say(text: str, stream: TextIO, is_document: bool = False) -> None:
+    """A document declares UTF-8, so it is written in that, whatever the stream's encoding."""
+    try:
+        if is_document and hasattr(stream, "buffer"):
+            stream.buffer.write(text.encode())
+        else:
+            stream.write(for_encoding(text, stream.encoding or "utf-8"))
+        stream.flush()
+    except OSError as problem:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python tries again on the way out
+        if not isinstance(problem, BrokenPipeError) and stream is not sys.stderr:  # a reader may leave when it likes
+            raise InputError(f"Cannot write the output ({problem.strerror}). Send it elsewhere.") from None
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,16 +39,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         write(outcome.files)
         _say("".join(f"rhp: warning: {text}\n" for text in dict.fromkeys(outcome.warnings)), sys.stderr)
         _say(f"rhp: error: {outcome.error}\n" * bool(outcome.error), sys.stderr)
-        _say(outcome.text, sys.stdout)
+        _say(outcome.text, sys.stdout, outcome.is_document)
     except RhpError as refusal:
         _say(f"rhp: error: {refusal}\n", sys.stderr)
         return 2
     except KeyboardInterrupt:
         _say("rhp: interrupted\n", sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has gone: keep the exit quiet
-        return 0
     return outcome.status
 
 

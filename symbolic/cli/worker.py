@@ -10,7 +10,7 @@ import threading
 import time
 from argparse import Namespace
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
@@ -19,11 +19,11 @@ from symbolic.progress import listening
 
 PATIENCE = 1.0  # seconds before progress is shown
 _REMEDIES = {
-    "controller": "Give parameters values with --at, or use --proper with a looser --tolerance.",
+    "candidate controller": "Use a looser --tolerance.",
     "mpmath": "Leave out --check, or ask for fewer --digits.",
-    "writing": "Give some parameters values with --at, or ask for a single bound.",
     "ranking": "Name fewer candidates with --outputs and --inputs.",
 }
+HAS_PARAMETERS = "\0"  # announced like a step, once the input is known to have free parameters
 
 
 @dataclass
@@ -33,6 +33,8 @@ class Outcome:
     files: dict[Path, bytes] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     error: str = ""
+    is_document: bool = False
+    is_too_large: bool = False  # the error lacks a remedy, which depends on the input
 
 
 def _child(options: Namespace, pipe: Connection) -> None:
@@ -49,12 +51,7 @@ def _child(options: Namespace, pipe: Connection) -> None:
     except RhpError as refusal:
         pipe.send(Outcome(status=2, error=str(refusal)))
     except (MemoryError, RecursionError) as problem:
-        pipe.send(
-            Outcome(
-                status=2,
-                error=f"The problem is too large ({type(problem).__name__}). Give some parameters values with --at.",
-            )
-        )
+        pipe.send(Outcome(status=2, error=f"The problem is too large ({type(problem).__name__}).", is_too_large=True))
     except Exception as problem:
         if os.environ.get("RHP_TRACEBACK"):
             raise
@@ -84,14 +81,6 @@ def supervise(options: Namespace) -> Outcome:
     sender.close()
     try:
         return _watch(receiver, options.timeout)
-    except EOFError:
-        return Outcome(
-            status=2,
-            error=(
-                "The derivation ended without a result, perhaps for lack of memory. Give some parameters "
-                "values with --at."
-            ),
-        )
     finally:
         with suppress(AttributeError, OSError):
             os.killpg(process.pid, signal.SIGKILL)
@@ -100,25 +89,27 @@ def supervise(options: Namespace) -> Outcome:
 
 
 def _watch(receiver: Connection, limit: float) -> Outcome:
-    start, running, shown = time.monotonic(), "starting", False
+    start, running, shown, remedy = time.monotonic(), "starting", False, "Use a model with fewer states or digits."
     try:
         while not 0 < limit < time.monotonic() - start:
             if receiver.poll(0.1):
                 message = receiver.recv()
                 if isinstance(message, Outcome):
-                    return message
-                running = message
+                    return replace(message, error=f"{message.error} {remedy}") if message.is_too_large else message
+                if message == HAS_PARAMETERS:
+                    remedy = "Give some parameters values with --at."
+                else:
+                    running = message
             elapsed = time.monotonic() - start
             if elapsed > PATIENCE and sys.stderr.isatty():
                 shown = True
                 print(f"\r\x1b[K{running} ({elapsed:.0f} s)", end="", file=sys.stderr, flush=True)
+    except EOFError:
+        return Outcome(status=2, error=f"The derivation ended without a result, perhaps for lack of memory. {remedy}")
     finally:
         if shown:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-    remedy = next(
-        (text for word, text in _REMEDIES.items() if word in running),
-        "Fix a parameter with --at, or use fewer states or digits.",
-    )
+    remedy = next((text for words, text in _REMEDIES.items() if words in running), remedy)
     return Outcome(
         status=2, error=f"The time limit of {limit:g} s ran out while {running}. {remedy} Or raise --timeout."
     )

@@ -7,11 +7,11 @@ and 5.7 are their transposes.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from symbolic.algebra.frac import ONE, Frac, S
 from symbolic.algebra.halfplane import Point
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import recorded
 from symbolic.algebra.scalar import Scalar
 from symbolic.errors import NotApplicable
 from symbolic.limits.bounds import interpolation_rows, obstacle
@@ -26,7 +26,6 @@ from symbolic.systems.allpass import (
     output_factor,
     require_small_field,
 )
-from symbolic.systems.local import Elimination
 from symbolic.systems.norms import Norm, peak_gain
 from symbolic.systems.structure import structure
 
@@ -51,15 +50,15 @@ class Analytic:
             return "5.9"
         return [["5.5", "5.6"], ["5.8", "5.7"]][self.form.kind == "pole"][self.form.transposed]
 
-    @cached_property
+    @recorded
     def norm(self) -> Norm:
         return peak_gain(self.F)
 
-    @cached_property
+    @recorded
     def limit_square(self) -> Scalar:
         return self.F_limit.norm2()  # it has rank one
 
-    @cached_property
+    @recorded
     def factors(self) -> tuple[Mat, Mat]:
         """(P, Q) as the theorem names them."""
         form, G = self.form, self.form.plant.matrix
@@ -137,7 +136,7 @@ def _needs_infinite_gain(form: Form, X: Mat) -> bool:
 def _constant_part(form: Form, point: Point) -> Mat | None:
     """B⁻¹(root)·M(root), or None where the plant has a zero and a pole there."""
     prime, V = point.prime.poly, form.V.matrix
-    orders = [order for _, order, _ in Elimination(form.plant.matrix).pivots(prime)]
+    orders = form.plant.local(prime).orders
     if min(orders) < 0 < max(orders):
         return None
     functions = form.plant.matrix.solve(V) if form.core == "KS" else V

@@ -11,7 +11,7 @@ from symbolic.algebra.scalar import Scalar
 from symbolic.limits.pointwise import least_gain, through_weight
 from symbolic.limits.problem import Constraint, Form
 from symbolic.systems.directions import values
-from symbolic.systems.local import Elimination, order_of
+from symbolic.systems.local import local_form, order_of
 from symbolic.systems.realization import at_infinity, is_proper
 from symbolic.systems.structure import structure
 
@@ -45,8 +45,7 @@ def at_infinite_frequency(form: Form) -> Demand:
     if is_proper(G * S) and (order_of(V, S) or 0) + 1 > -(order_of(W, S) or 0):
         rows = Mat.identity(G.height)
         return _demand([Constraint(rows.row(i), rows.row(i), 1) for i in range(G.height)], W, V, V, origin, whole=True)
-    turned = Form(form.core, structure(G.at(1 / S)), W, V)
-    vars(turned)["_weights"] = (W, V)
+    turned = Form(form.core, structure(G.at(1 / S)), W, V, as_given=True)
     return _demand(_constraints(turned, S), W, V, turned.divided(S), origin)
 
 
@@ -62,7 +61,7 @@ def _order(matrix: Mat, prime: Frac) -> int:
 
 def _is_uniform(matrix: Mat, prime: Frac) -> bool:
     """True when the matrix is a power of the prime times one of full normal rank at its roots."""
-    return len({order for _, order, _ in Elimination(matrix).pivots(prime)}) <= 1
+    return len(set(local_form(matrix, prime).orders)) <= 1
 
 
 def _demand(constraints: list[Constraint], W: Mat, V: Mat, divided: Mat, point: Point, whole: bool = False) -> Demand:

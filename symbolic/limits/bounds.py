@@ -13,7 +13,7 @@ from symbolic.algebra.scalar import Scalar
 from symbolic.errors import NotApplicable
 from symbolic.limits import boundary
 from symbolic.limits.pointwise import least_gain, through_weight
-from symbolic.limits.problem import Form, Problem
+from symbolic.limits.problem import Form, Problem, Unbounded
 from symbolic.progress import step
 from symbolic.systems.allpass import Site, abbreviated_rhp_factor, constants
 from symbolic.systems.directions import values
@@ -90,7 +90,7 @@ def obstacle(form: Form) -> str:
 def axis_share(form: Form, point: Point) -> Share:
     demand = boundary.on_axis(form, point)
     if demand.square is None:
-        raise NotApplicable(
+        raise Unbounded(
             f"No controller makes this norm finite: G has a {form.kind} at {point} on the imaginary axis, "
             "where the map "
             "cannot vanish, and a weight has a pole there. Move the weight's pole into the left half plane."

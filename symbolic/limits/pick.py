@@ -12,6 +12,7 @@ from symbolic.algebra.frac import ONE, ZERO
 from symbolic.algebra.halfplane import Prime
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import named
+from symbolic.algebra.record import recorded
 from symbolic.algebra.residue import Residue, coefficient_rows, companion, reduced
 from symbolic.algebra.scalar import Scalar
 from symbolic.errors import NotApplicable
@@ -19,7 +20,7 @@ from symbolic.limits.bounds import Share, axis_share
 from symbolic.limits.problem import Constraint, Form, Problem, first_applicable
 from symbolic.progress import step
 from symbolic.systems.allpass import Site
-from symbolic.systems.local import Elimination
+from symbolic.systems.local import local_form
 from symbolic.systems.lyapunov import gramian, require_few_roots
 from symbolic.systems.norms import largest_eigenvalue
 from symbolic.systems.spectral import Outer, scalar_outer
@@ -46,7 +47,7 @@ class Interpolation:
     def Pb(self) -> Mat:
         return gramian(self.moduli, self.b)
 
-    @cached_property
+    @recorded
     def square(self) -> Scalar:
         """The least ‖F‖², the largest root of det(λ·Pa - Pb)."""
         if not self.moduli:
@@ -104,14 +105,16 @@ def interpolation(form: Form) -> Interpolation:
         raise _out_of_reach(
             f"G has rank {form.plant.rank} but the map has size {G.height}, which makes a two-block problem"
         )
-    primes = form.plant.roots(form.kind).primes("rhp")
-    if not primes or form.W.matrix.is_zero() or form.V.matrix.is_zero():
+    roots = form.plant.roots(form.kind)
+    if not roots.unstable or form.W.matrix.is_zero() or form.V.matrix.is_zero():
         return Interpolation([], [], [])
-    require_few_roots(form.plant.roots(form.kind).count("rhp"))
     if form.core == "TI" and form.plant.rank < G.width:
         raise _out_of_reach(
             f"G has rank {form.plant.rank} but the map has size {G.width}, which needs a matrix spectral factor"
         )
+    if not (primes := roots.primes("rhp")):
+        return Interpolation([], [], [])
+    require_few_roots(roots.count("rhp"))
     left = _outer(form.W.matrix.T, form.labels[0]) if form.W.rank < form.W.matrix.height else None
     right = _outer(form.V.matrix, form.labels[1]) if form.V.rank < form.V.matrix.width else None
     wide = left is None and not form.W.is_invertible
@@ -164,7 +167,7 @@ def _right_row(form: Form, constraint: Constraint, site: Site, outer: Outer | No
 
 def _seen_through(form: Form, prime: Prime) -> Sequence[Constraint]:
     """The constraints on W·X for a W with fewer rows than columns. They come from the zeros of W·N."""
-    local = form.plant.local(prime.poly)
+    local = form.plant.local(prime.poly, form.kind)
     own = form.constraints(prime.poly)
     if form.kind == "zero":
         basis, chosen = local.columns, [i for i, k in enumerate(local.orders) if k > 0]
@@ -173,7 +176,7 @@ def _seen_through(form: Form, prime: Prime) -> Sequence[Constraint]:
     orders = dict(zip(chosen, (c.order for c in own), strict=True))
     free = basis @ Mat.diagonal([prime.poly ** orders.get(i, 0) for i in range(basis.width)])
     particular = form.W.matrix @ basis.part(columns=chosen) @ Mat.stack([c.beta for c in own], form.V.matrix.height)
-    seen = Elimination(form.W.matrix @ free).local(prime.poly)
+    seen = local_form(form.W.matrix @ free, prime.poly)
     return [
         Constraint(seen.duals.row(i), seen.duals.row(i) @ particular, k) for i, k in enumerate(seen.orders) if k > 0
     ]

@@ -8,22 +8,29 @@ rows α, β that are all read off the plant's local Smith-McMillan forms.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import prod
 from typing import Any, Literal, TypeVar
 
-from symbolic.algebra.frac import Frac, common_field
-from symbolic.algebra.halfplane import Point, Prime
+from symbolic.algebra.frac import ONE, Frac, common_field
+from symbolic.algebra.halfplane import Prime
 from symbolic.algebra.lazy import evaluate
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import attempt, recorded, unrecorded
 from symbolic.errors import InputError, NotApplicable
 from symbolic.systems.allpass import AllPass, Locator, chains, input_factor, output_factor, rhp_factor
-from symbolic.systems.local import Elimination, LocalForm, order_of
+from symbolic.systems.local import LocalForm, has_pole, local_form, order_of
 from symbolic.systems.structure import Kind, Structure, structure
 
 MAPS = ("S", "T", "SI", "TI", "KS", "SG", "2DOF")
 Result = TypeVar("Result")
 Core = Literal["S", "TI", "KS", "2DOF"]
+
+
+class Unbounded(NotApplicable):
+    """No controller makes the norm finite, however the problem is written."""
 
 
 def map_shape(name: str, plant: Mat) -> tuple[int, int]:
@@ -108,6 +115,7 @@ class Form:
     transposed: bool = False
     locate: Locator = field(default=rhp_factor, compare=False)
     lenient: bool = False  # let the controller itself cancel the weights' unstable poles
+    as_given: bool = False  # move no factor between the weights
 
     @property
     def kind(self) -> Kind:
@@ -119,13 +127,24 @@ class Form:
         """The user's names for this form's W and V."""
         return ("V", "W") if self.transposed else ("W", "V")
 
-    @cached_property
+    @recorded
     def _weights(self) -> tuple[Mat, Mat]:
-        """An unstable scalar on the left moves to the right, where the divisor may cancel it."""
+        """The weights, with each scalar factor that holds an RHP pole of either moved to the right.
+
+        There the divisor may cancel it.
+        """
         W, V = self.given_W, self.given_V
-        if W.is_scalar() and structure(W, self.labels[0]).poles.within("rhp"):
+        if self.as_given:
+            return W, V
+        left, right = (
+            structure(weight, label).poles.primes("rhp") for weight, label in zip((W, V), self.labels, strict=True)
+        )
+        if left and W.is_scalar():
             return Mat.identity(W.height).into(W.field), V * W[0, 0]
-        return W, V
+        with unrecorded():  # moving any scalar changes nothing
+            powers = [(p.poly, order_of(W, p.poly)) for p in {p.key: p for p in (*left, *right)}.values()]
+        scalar = prod((p**k for p, k in powers if k), start=ONE)
+        return (W, V) if scalar.is_one() else (W / scalar, V * scalar)
 
     @property
     def W(self) -> Structure:
@@ -136,7 +155,7 @@ class Form:
         return structure(self._weights[1], self.labels[1])
 
     def constraints(self, prime: Frac) -> list[Constraint]:
-        local = self.plant.local(prime)
+        local = self.plant.local(prime, self.kind)
         if self.kind == "zero":
             return [Constraint(local.duals.row(i), local.duals.row(i), k) for i, k in enumerate(local.orders) if k > 0]
         return [
@@ -153,12 +172,12 @@ class Form:
     def divided(self, prime: Frac) -> Mat:
         """D·V near the roots of `prime`."""
         kind, V = self.divisor_kind, self.V.matrix
-        if kind is None or (kind == "pole" and (order_of(self.plant.matrix, prime) or 0) >= 0):
+        if kind is None or (kind == "pole" and not has_pole(self.plant.matrix, prime)):
             return V
-        local = self.plant.local(prime)
+        local = self.plant.local(prime, kind)
         return (local.pole_divisor() if kind == "pole" else local.zero_divisor()) @ V
 
-    @cached_property
+    @recorded
     def divisor_factor(self) -> AllPass:
         """The all-pass form of D: B_po(G), B_zi(G) or I."""
         if self.divisor_kind is None:
@@ -167,15 +186,18 @@ class Form:
             self.plant, self.divisor_kind, self.locate
         )
 
-    @cached_property
+    @recorded
     def divided_forms(self) -> list[tuple[Prime, LocalForm]]:
         """The local forms of D·V wherever it may have an RHP root."""
         own = self.plant.roots(self.divisor_kind).primes("rhp") if self.divisor_kind else []
         known = {prime.key: prime for prime in (*self.plant.roots(self.kind).counts, *own)}  # a root keeps one name
         primes = {p.key: known.get(p.key, p) for p in (*own, *self.V.poles.primes("rhp"), *self.V.zeros.primes("rhp"))}
-        return [(prime, Elimination(self.divided(prime.poly)).local(prime.poly)) for prime in primes.values()]
+        divided = [(prime, self.divided(prime.poly)) for prime in primes.values()]
+        # For a stable invertible V the determinant counts the zeros of D·V, and its factor is continuous in them.
+        with unrecorded() if self.V.is_invertible and not self.V.poles.within("rhp") else nullcontext():
+            return [(prime, local_form(matrix, prime.poly)) for prime, matrix in divided]
 
-    @cached_property
+    @recorded
     def right_factor(self) -> AllPass:
         """B_zi(D·V), with which M = B·V·B_zi⁻¹ is stable and minimum phase."""
         if (
@@ -187,12 +209,12 @@ class Form:
         transposed = [(prime, local.T) for prime, local in self.divided_forms]
         return AllPass(self.V.matrix.width, chains("zero", transposed, self.locate), transposed=True)
 
-    @cached_property
+    @recorded
     def left_factor(self) -> AllPass:
         """B_zo(W)."""
         return output_factor(self.W, "zero", self.locate)
 
-    @cached_property
+    @recorded
     def is_trivial(self) -> bool:
         """True when a = b at every root, so that the limit is exactly 1 however irrational the roots are."""
         unweighted = all(
@@ -201,21 +223,21 @@ class Form:
         return self.core != "KS" and unweighted and not self.right_factor.chains
 
     def require_stabilizable(self) -> None:
-        """Raise NotApplicable when a weight has an RHP pole that feedback around G cannot cancel."""
-        if self.lenient:
+        """Raise NotApplicable when a weight has an RHP pole that not every stabilizing controller cancels."""
+        if self.lenient or not self.V.poles.within("rhp"):
             return
-        for point in self.W.poles.within("rhp"):
-            raise _unstable_weight(self.labels[0], point, "this side of the map cancels no pole")
-        if self.V.poles.within("rhp"):
-            for prime, local in self.divided_forms:
-                if min(local.orders, default=0) < 0:
-                    label = self.labels[self._weights[1] is self.given_V]
-                    cause = (
-                        f"G has no {self.divisor_kind} there in its direction"
-                        if self.divisor_kind
-                        else "it lies outside the loop"
-                    )
-                    raise _unstable_weight(label, prime.within("rhp")[0], cause)
+        for prime, local in self.divided_forms:
+            if min(local.orders, default=0) < 0:
+                label = self.labels[not has_pole(self.given_W, prime.poly)]
+                cause = (
+                    f"G has no {self.divisor_kind} there in its directions"
+                    if self.divisor_kind
+                    else "it lies outside the loop"
+                )
+                raise NotApplicable(
+                    f"The weight {label} has the RHP pole {prime.within('rhp')[0]}, and a stable loop need not cancel "
+                    f"it: {cause}. Mirror that pole of {label} into the left half plane."
+                )
 
     def closed_loop(self, F: Mat, x: Any) -> Mat:
         """X = W_mo⁻¹·F·B_zi·V⁻¹ at s = x, for square weights, given F there."""
@@ -238,33 +260,16 @@ class Form:
         G = self.plant.matrix.map(lambda entry: evaluate(entry, x))
         return Mat.beside([(G.inv() + K2) @ (Mat.identity(X.height) - X), K2])
 
-    def requirements(self) -> list[list[Frac]]:
-        """What must not vanish for the formulas to hold at given values of the parameters."""
-        needed = bool(self.plant.roots(self.kind).unstable)
-        kinds: tuple[Kind, ...] = (
-            ("pole",) if self.core == "KS" or (self.core == "TI" and not needed) else ("pole", "zero")
-        )
-        groups = self.plant.requirements(kinds)
-        if self.plant.roots(self.kind).within("rhp"):
-            groups += self.W.requirements() + self.V.requirements()
-            if not self.V.is_invertible:
-                groups += [group for _, local in self.divided_forms for group in local.requirements()]
-        return groups
-
-
-def _unstable_weight(label: str, point: Point, cause: str) -> NotApplicable:
-    return NotApplicable(
-        f"The weight {label} has the RHP pole {point}, which feedback cannot stabilize: {cause}. "
-        f"Mirror that pole of {label} into the left half plane."
-    )
-
 
 def first_applicable(forms: list[Form], work: Callable[[Form], Result]) -> Result:
     """The result of `work` on the first form that allows it. Otherwise the first refusal is raised."""
     refusals = []
     for form in forms:
         try:
-            return work(form)
+            with attempt():
+                return work(form)
+        except Unbounded:
+            raise
         except NotApplicable as refusal:
             refusals.append(refusal)
     raise refusals[0]

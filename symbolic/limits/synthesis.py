@@ -72,12 +72,18 @@ class _Relaxed:
         return not _touches_axis(self.form) and float(self.data.square) <= float(level * level)
 
 
+def require_square_weights(form: Form) -> None:
+    """Raise NotApplicable unless each weight can be replaced by a square one of about the same gain."""
+    for V in (form.W.matrix.T, form.V.matrix):
+        if structure(V, "V").rank < V.width and scalar_outer(V, "V") is None:
+            raise NotApplicable("A weight needs a spectral factor that is not scalar. Make it square and invertible.")
+
+
 def _squared(V: Mat, eta: Frac) -> Mat:
     """A square invertible weight whose gain is near V's."""
     if structure(V, "V").rank < V.width:
         outer = scalar_outer(V, "V")
-        if outer is None:
-            raise NotApplicable("A weight needs a spectral factor that is not scalar. Make it square.")
+        assert outer is not None
         near = Outer(ONE, tuple(([decimal(c) for c in p], k) for p, k in outer.factors))
         return Mat.identity(V.height) * (near.shape_at(S) * decimal(Root(outer.gain)))
     used = V.T.echelon()[1] if not V.is_square else range(V.height)
@@ -124,8 +130,6 @@ def _relaxation(form: Form, level: Frac, proper: bool, blocking: bool) -> _Relax
 
 def candidates(form: Form, best: Frac, slack: Frac, proper: bool) -> Iterator[Candidate]:
     """Controllers that should have a norm below best + slack, the shortest first. None is verified here."""
-    if form.core != "KS" and not form.plant.is_invertible:
-        raise NotApplicable("A controller for this map needs a square invertible G. KS takes a plant of any shape.")
     yield from _candidates(form, best, slack, proper, blocking=False)
     if any((order_of(weight.matrix, S) or 0) < 0 for weight in (form.W, form.V)):
         yield from _candidates(form, best, slack, proper, blocking=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from symbolic.algebra.extremes import compare, maximum, square_root
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.scalar import Scalar
-from symbolic.errors import NotApplicable
+from symbolic.errors import NotApplicable, TooLarge, Undecided
 from symbolic.limits import synthesis
 from symbolic.limits.boundary import at_infinite_frequency
 from symbolic.limits.fitting import Candidate
@@ -16,24 +16,41 @@ from symbolic.proofs.loop import Loop
 from symbolic.systems.realization import is_proper
 
 
+def obstacle_to_design(problem: Problem, proper: bool) -> str:
+    """Why `proved_design` cannot serve this problem, with the remedy, or "" where it can."""
+    form = problem.forms[0]
+    if form.core != "KS" and not form.plant.is_invertible:
+        return (
+            f"A controller for {problem.name} needs a square invertible G. Select some inputs or outputs, or take "
+            "the map KS, which allows any shape."
+        )
+    if proper and not is_proper(problem.G):
+        return "A proper controller is designed only for a proper plant. Add the plant's fast poles."
+    try:
+        infimum(problem)
+        synthesis.require_square_weights(form)
+    except NotApplicable as refusal:
+        return str(refusal)
+    except (TooLarge, Undecided):
+        return ""  # values for the parameters may settle it
+    if proper and at_infinite_frequency(form).square is None:
+        return "No proper controller makes this norm finite, because the weights are improper. Make them proper."
+    return ""
+
+
 def proved_design(problem: Problem, tolerance: Frac, proper: bool) -> tuple[Loop, Scalar, Candidate]:
     """(a verified loop, the squared infimum that it is near, its controller).
 
     The tolerance is absolute where the infimum is 0. The controller is proper whenever that costs
     nothing, and always with `proper`.
     """
-    if proper and not is_proper(problem.G):
-        raise NotApplicable("A proper controller is designed only for a proper plant. Add the plant's fast poles.")
+    if obstacle := obstacle_to_design(problem, proper):
+        raise NotApplicable(obstacle)
     best, floor = infimum(problem), at_infinite_frequency(problem.forms[0])
     square = best.square
-    if floor.square is None:
-        if proper:
-            raise NotApplicable(
-                "No proper controller makes this norm finite, because the weights are improper. Make them proper."
-            )
-    elif proper:
+    if floor.square is not None and proper:
         square = maximum([square, floor.square])
-    else:
+    elif floor.square is not None:
         proper = is_proper(problem.G) and floor.is_sharp and compare(square, floor.square) == 1
     level = synthesis.decimal(square_root(square), 30)
     allowed = tolerance**2 if level.is_zero() else square * (1 + tolerance) ** 2

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 from flint import fmpq
 
 from symbolic.algebra.extremes import compare
-from symbolic.algebra.frac import Frac
+from symbolic.algebra.frac import Frac, common_field
 from symbolic.algebra.halfplane import Point
 from symbolic.algebra.lazy import Held, evaluate
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import note, recorded, unrecorded
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.surds import imaginary_unit
 from symbolic.errors import InputError
 from symbolic.limits.problem import Problem
 from symbolic.progress import step
+from symbolic.systems.generic import stay_defined
 from symbolic.systems.local import order_of
 from symbolic.systems.norms import Norm, largest_gain, peak_gain
 from symbolic.systems.realization import is_proper
@@ -52,15 +54,18 @@ class Loop:
             raise InputError(
                 f"K is {K.height}x{K.width}, but a {G.height}x{G.width} plant needs {wanted}. Correct its size."
             )
+        field = common_field([*G, *K])  # so that each decision knows the assumptions of both
         self.problem = problem
-        self.gains = K
+        self.gains = K = K.into(field)
         self.K = K.part(columns=range(G.height * two, K.width))
         self.prefilter = K.part(columns=range(G.height)) if two else None
 
-    @cached_property
+    @recorded
     def maps(self) -> dict[str, Mat]:
         """The maps whose stability is internal stability. Empty when I + GK is singular."""
         G, K = self.problem.G, self.K
+        if not K.field.is_numeric:
+            note(stay_defined, [*G, *self.gains])
         with step("closing the loop"):
             try:
                 S = (Mat.identity(G.height) + G @ K).inv()
@@ -72,7 +77,7 @@ class Loop:
                 found |= {"SI·K1": found["SI"] @ self.prefilter, "SG·K1": found["SG"] @ self.prefilter}
             return found
 
-    @cached_property
+    @recorded
     def faults(self) -> list[Fault]:
         if not self.maps:
             return []
@@ -80,8 +85,9 @@ class Loop:
             points = unstable_poles(Mat([[x for part in self.maps.values() for x in part]]), "L")
         faults = []
         for point in points:
-            hit = tuple(name for name, part in self.maps.items() if (order_of(part, point.prime.poly) or 0) < 0)
-            has_pole = (order_of(self.problem.G, point.prime.poly) or 0) < 0
+            with unrecorded():  # these only explain a pole that was recorded above
+                hit = tuple(name for name, part in self.maps.items() if (order_of(part, point.prime.poly) or 0) < 0)
+                has_pole = (order_of(self.problem.G, point.prime.poly) or 0) < 0
             hidden = "S" not in hit and ("SG" in hit if has_pole else "KS" in hit)
             if not point.is_lower:
                 faults.append(Fault(point, hit, ("pole" if has_pole else "zero") if hidden else None))
@@ -91,7 +97,7 @@ class Loop:
     def is_stable(self) -> bool:
         return bool(self.maps) and not self.faults
 
-    @cached_property
+    @recorded
     def weighted(self) -> Mat:
         name, maps = self.problem.name, self.maps
         if name == "2DOF":
@@ -102,7 +108,7 @@ class Loop:
             X = maps[name]
         return self.problem.W @ X @ self.problem.V
 
-    @cached_property
+    @recorded
     def unbounded(self) -> str:
         """Why the weighted map has no finite norm, or ""."""
         if not self.is_stable:
@@ -123,11 +129,11 @@ class Loop:
         points = (Held(imaginary_unit() * fmpq(101, 100) * fmpq(2) ** k) for k in range(-12, 24, 2))
         return all(compare(square, largest_gain(self.weighted.map(partial(evaluate, point=x)))) != -1 for x in points)
 
-    @cached_property
+    @recorded
     def norm(self) -> Norm | None:
         return None if self.unbounded else peak_gain(self.weighted)
 
-    @cached_property
+    @recorded
     def interpolation(self) -> list[tuple[Kind, Point, bool]]:
         """Whether y'T(z) = 0 at each zero and S(p)·y = 0 at each pole in the closed RHP, to full multiplicity."""
         if not self.maps:

@@ -6,10 +6,19 @@ from math import comb, perm
 
 import sympy
 
-from symbolic.errors import InputError, TooLarge
+from symbolic.algebra.atoms import Parameter
+from symbolic.algebra.convert import to_frac
+from symbolic.algebra.factor import factor
+from symbolic.algebra.field import Field
+from symbolic.algebra.matrix import Mat
+from symbolic.algebra.signs import fact, possible_signs
+from symbolic.errors import InputError, NotApplicable, TooLarge
 from symbolic.reading.operations import Matrix
+from symbolic.systems.local import Elimination
+from symbolic.systems.structure import structure
 
 MAX_ORDER = 40
+_REMEDY = "Take a delay that several entries share out of the matrix, as one factor."
 S = sympy.Symbol("s")
 
 
@@ -32,3 +41,57 @@ def _pade(delay: sympy.Expr, n: int) -> sympy.Expr:
         for side in (-1, 1)
     )
     return above / below
+
+
+def check_approximation(matrix: Matrix, order: int, field: Field) -> list[str]:
+    """Refuse an order that removes or adds an unstable pole, and warn where the true poles are not known."""
+    delays = [delay for delay in matrix.atoms(sympy.exp) if delay.has(S)]
+    for delay in delays:
+        time = to_frac(-delay.args[0].diff(S), field)
+        if 1 not in possible_signs(time):
+            raise InputError(f"{delay} is not a delay. Write exp(-T*s) with T > 0.")
+        field = field.widened(facts=[] if time.is_constant else [fact(time, ">")])
+    generic = matrix.xreplace(_as_parameters(delays))
+    exact = _exact(generic, field)
+    stand_ins = {Parameter(x.name) for x in generic.free_symbols - matrix.free_symbols}
+    if any(stand_ins & p.atoms for x in exact for p, _ in factor(x.denominator)):
+        return [
+            "A delay stands in a denominator, so the approximation may have more or fewer unstable poles than the "
+            "plant. Raise the Padé order until their number settles."
+        ]
+    orders = range(order, min(order + 3, MAX_ORDER) + 1)
+    better = next((n for n in orders if _keeps_poles(_exact(approximate_delays(matrix, n), field), exact)), None)
+    if better == order:
+        return []
+    raise NotApplicable(
+        f"The Padé approximation of order {order} removes or adds an unstable pole, so its limits are not the plant's. "
+        + (f"Use pade={better} (--pade {better})." if better else _REMEDY)
+    )
+
+
+def _exact(matrix: Matrix, field: Field) -> Mat:
+    return Mat([to_frac(x, field) for x in row] for row in matrix.tolist())
+
+
+def _as_parameters(delays: list[sympy.Expr]) -> dict[sympy.Expr, sympy.Expr]:
+    """Each delay as a product of powers of new parameters.
+
+    At a pole other than 0, exp(-θs) is transcendental, so only delays that are multiples of one another are related.
+    """
+    times = {delay: sympy.expand(-delay.args[0].diff(S)).as_coefficients_dict() for delay in delays}
+    found = dict.fromkeys(delays, sympy.S.One)
+    for k, term in enumerate({term for time in times.values() for term in time}):
+        unit = sympy.gcd([time[term] for time in times.values() if term in time] + [0])
+        for n, (delay, time) in enumerate(times.items()):
+            power = time.get(term, 0) / unit
+            found[delay] *= sympy.Symbol(f"delay {k}") ** power if abs(power) <= 60 else sympy.Symbol(f"delay {k} {n}")
+    return found
+
+
+def _keeps_poles(approximation: Mat, plant: Mat) -> bool:
+    """True when each unstable pole counts as often in both. At 0 the approximation agrees with the delay."""
+    return all(
+        Elimination(approximation).pole_count(prime.poly) == count
+        for prime, count in structure(plant).poles.counts.items()
+        if prime.may_be_unstable and not prime.poly.at(0).is_zero()
+    )

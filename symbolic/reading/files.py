@@ -16,6 +16,7 @@ from typing import Any
 
 from symbolic.errors import InputError, RhpError, TooLarge
 from symbolic.reading.objects import Model, read_matrix, read_state_space
+from symbolic.reading.operations import check_side
 from symbolic.reading.text import Reading, read_name, read_text
 
 PROBLEM_VERSION = 1
@@ -213,6 +214,7 @@ def _csv(path: Path, reading: Reading) -> list[list[str]]:
     rows = [row[used[0] : used[-1] + 1] for row in rows]
     if not rows:
         raise InputError(f"{path.name} is empty. Give one line per row of the matrix.")
+    check_side(max(len(rows), len(rows[0])))
     _check_cells(rows, path.name)
     return rows
 
@@ -256,6 +258,9 @@ def _arrays(path: Path, reading: Reading) -> Model:
         else:
             import scipy.io
 
+            for name, shape, _ in scipy.io.whosmat(stream):  # before anything is unpacked
+                check_side(max(shape, default=0) if name in tuple("ABCDabcd") else 0)
+            stream.seek(0)
             arrays = scipy.io.loadmat(stream)
     except ImportError:
         raise InputError(

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
 
 from symbolic.algebra.names import Name
 from symbolic.errors import InputError
+from symbolic.reading import operations
 from symbolic.reading.numbers import decimal, exact_number, is_number
 from symbolic.reading.operations import Matrix, rectangular
 from symbolic.reading.text import Reading, read_assumptions, read_text
+from symbolic.reading.tokens import spelled
 
 Model = tuple[Matrix, ...]  # (G,) or (A, B, C, D)
 S = sympy.Symbol("s")
@@ -33,7 +35,7 @@ def read_model(value: Any, reading: Reading) -> Model:
         return _from_sympy_control(value, reading)
     if not library:
         return (read_matrix(value, reading),)
-    if getattr(value, "dt", None):
+    if getattr(value, "dt", None) or any(c.__name__ == "dlti" for c in type(value).__mro__):
         raise InputError(
             f"This {type(value).__name__} is discrete-time (dt = {value.dt}). Only continuous-time models "
             "are supported."
@@ -107,8 +109,10 @@ def read_matrix(value: Any, reading: Reading) -> Matrix:
         found = read_text(value, reading)
         return found if found.is_Matrix else Matrix([[found]])
     if isinstance(value, sympy.MatrixBase | sympy.MatrixExpr):
+        operations.check_side(max(value.shape))
         value = sympy.Matrix(value).tolist()
     elif hasattr(value, "ndim") and hasattr(value, "shape"):
+        operations.check_side(max(value.shape, default=0))
         if hasattr(value, "toarray"):
             value = value.toarray()
         if value.ndim > 2:
@@ -121,6 +125,7 @@ def read_matrix(value: Any, reading: Reading) -> Matrix:
     if not isinstance(value, list | tuple):
         return Matrix([[read_scalar(value, reading)]])
     rows = value if all(isinstance(row, list | tuple) or getattr(row, "ndim", 0) == 1 for row in value) else [value]
+    operations.check_side(max(len(rows), *map(len, rows), 0))
     return rectangular([[read_scalar(entry, reading) for entry in row] for row in rows])
 
 
@@ -147,15 +152,29 @@ def read_scalar(value: Any, reading: Reading) -> sympy.Expr:
     )
 
 
-def _plain(expr: sympy.Basic, reading: Reading) -> Any:
-    """The expression with exact numbers and with symbols that carry no assumptions."""
+def _plain(expr: sympy.Basic, reading: Reading, is_model: bool = True) -> Any:
+    """The expression with exact numbers, and with symbols that carry no assumptions and that the grammar can read."""
     replacements: dict[Any, Any] = {number: exact_number(number) for number in expr.atoms(sympy.Float)}
     reading.has_decimals |= bool(replacements)
-    for symbol in expr.free_symbols:
+    for symbol in sorted(expr.free_symbols, key=sympy.default_sort_key):
         if not isinstance(symbol, Name):
-            reading.symbols.setdefault(symbol.name, symbol)
-            replacements[symbol] = sympy.Symbol(symbol.name)
+            name = spelled(symbol.name)
+            if is_model or name not in reading.symbols and symbol != sympy.Symbol(name):
+                reading.symbols = merged_symbols([reading.symbols, {name: symbol}])
+            replacements[symbol] = sympy.Symbol(name)
     return expr.xreplace(replacements)
+
+
+def merged_symbols(tables: Iterable[Mapping[str, sympy.Symbol]]) -> dict[str, sympy.Symbol]:
+    """The user's own symbols by name. Parameters are known by name, so two symbols must not share one."""
+    found: dict[str, sympy.Symbol] = {}
+    for name, symbol in (item for table in tables for item in table.items()):
+        if found.setdefault(name, symbol) != symbol and name != "s":
+            raise InputError(
+                f"Two different symbols would both be read as {name}: {sympy.srepr(found[name])} and "
+                f"{sympy.srepr(symbol)}. Use one symbol for both, or rename one."
+            )
+    return found
 
 
 def read_state_space(A: Any, B: Any, C: Any, D: Any, reading: Reading) -> Model:
@@ -188,7 +207,11 @@ def read_relations(value: Any, reading: Reading) -> list[sympy.Basic]:
     if isinstance(value, list | tuple | set | sympy.And):
         return [relation for item in getattr(value, "args", value) for relation in read_relations(item, reading)]
     if isinstance(value, sympy.Rel) and value.rel_op != "==":
-        return [sympy.Rel(_plain(value.lhs, reading), _plain(value.rhs, reading), value.rel_op, evaluate=False)]
+        return [
+            sympy.Rel(
+                _plain(value.lhs, reading, False), _plain(value.rhs, reading, False), value.rel_op, evaluate=False
+            )
+        ]
     raise InputError(f'Cannot read the assumption {value}. Write inequalities such as "z > 0, p > 0".')
 
 

@@ -131,7 +131,7 @@ def call(name: str, arguments: Sequence[Any]) -> Any:
     if name == "diag":
         vector = len(values) == 1 and values[0].is_Matrix and 1 in values[0].shape
         blocks = list(values[0]) if vector else values
-        _check_side(sum(max(block.shape) if block.is_Matrix else 1 for block in blocks))
+        check_side(sum(max(block.shape) if block.is_Matrix else 1 for block in blocks))
         return Matrix(sympy.diag(*blocks))
     if name == "Max" and not any(value.is_Matrix for value in values):
         return sympy.Max(*values, evaluate=False)
@@ -148,7 +148,7 @@ def call(name: str, arguments: Sequence[Any]) -> Any:
             f"{_size(value) if value.is_Matrix else value}."
         )
     if name == "eye":
-        _check_side(value)
+        check_side(value)
         return Matrix.eye(int(value))
     if name == "sqrt":
         return power(value, sympy.S.Half)
@@ -159,7 +159,7 @@ def call(name: str, arguments: Sequence[Any]) -> Any:
     )
 
 
-def _check_side(side: int) -> None:
+def check_side(side: int) -> None:
     if side > MAX_SIDE:
         raise TooLarge(f"A matrix has over {MAX_SIDE} rows or columns, which is the limit. Reduce the model.")
 
@@ -177,7 +177,7 @@ def assemble(rows: list[list[Any]]) -> Any:
                 "their heights agree."
             )
         table += [[entry for part in parts for entry in part] for parts in zip(*blocks, strict=True)]
-        _check_side(max(len(table), len(table[-1])))
+        check_side(max(len(table), len(table[-1])))
     matrix = rectangular(table)
     return Listed(matrix) if len(rows) == 1 and not nested and matrix.rows == 1 else matrix
 
@@ -188,5 +188,5 @@ def rectangular(table: Sequence[Sequence[Any]]) -> Matrix:
             raise InputError(
                 f"Row 1 has {len(table[0])} entries but row {number} has {len(row)}. Give every row the same number."
             )
-    _check_side(max(len(table), len(table[0]) if table else 0))
+    check_side(max(len(table), len(table[0]) if table else 0))
     return Matrix(table)

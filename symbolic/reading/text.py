@@ -76,7 +76,11 @@ def _statements(tokens: list[Token]) -> list[tuple[str, list[Token]]]:
 
 def _warn_of_names(tokens: list[Token], definitions: Mapping[str, Any], warnings: list[str]) -> None:
     names = dict.fromkeys(t.text for t in tokens if t.kind == "name" and t.text not in definitions)
+    spelling = " ".join(["", *(token.text for token in tokens), ""])
     for name in names:
+        beside_s = any(f" {a} " in spelling for a in (f"s / {name}", f"s * {name}", f"{name} * s"))
+        if beside_s or (name == "Ms" and " Ms ^ " not in spelling and " Ms + " not in spelling.replace("/ Ms", "")):
+            continue  # nobody writes s/M*s for s/(M*s), and Ms is the usual name of the peak of S
         if re.fullmatch(r"\w*[A-Za-z0-9]s", name) and name not in _WORDS and name[-2:] != "_s":
             warnings.append(f"{name} was read as one parameter. If you mean a product, write {name[:-1]}*s.")
         elif re.fullmatch(r"s([0-9]|[A-Z]\w*)", name):
@@ -90,8 +94,6 @@ def _warn_of_names(tokens: list[Token], definitions: Mapping[str, Any], warnings
             )
     if "S" in names and "s" not in names:
         warnings.append("Capital S was read as a parameter. The Laplace variable is a small s.")
-    if list(names) == ["z"] and any(t.kind == "/" for t in tokens):
-        warnings.append("z was read as a parameter. Only continuous-time plants in s are supported.")
     for left, right in zip(tokens, tokens[1:], strict=False):
         if left.kind == "number" and right.text in ("i", "j") and not right.spaced:
             warnings.append(

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 from symbolic.errors import InputError, TooLarge
 
@@ -45,7 +47,7 @@ _PATTERN = re.compile(
       |(?P<size>\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z]))
       |(?P<symbol>\\\\(?:\[[0-9.]+[a-z]+\])?|\*\*|[<>!~=:]=|&&|\\(?:cdot|times|geq?|leq?|neq?)(?![a-zA-Z]))
       |(?P<name>(?:\\(?:mathit|mathrm|text|operatorname)\{[A-Za-z][\w\\]*\}|\\[A-Za-z]+|[A-Za-z][A-Za-z0-9]*|[α-ωΑ-Ω][0-9]*)
-                (?:[₀-₉]+|_\{\{[0-9]+\}\}|_\{(?:\\mathrm\{\w+\}|[\w\\]+)\}|(?:_[A-Za-z0-9]+)+|_\\[a-z]+)?)
+                (?:[₀-₉]+|_\{\{[0-9]+\}\}|_\{(?:\\mathrm\{\w+\}|[\w\\]+)\}|_\\[a-z]+|_[α-ωΑ-Ω]|_[A-Za-z0-9_]*)?)
       |(?P<other>.)""",
     re.VERBOSE | re.DOTALL,
 )
@@ -147,7 +149,7 @@ def _read(match: re.Match[str], source: str) -> list[tuple[str, str]]:
 
 
 def _name(text: str, start: int, source: str) -> tuple[str, str]:
-    stem, _, index = (
+    stem, mark, index = (
         re.sub(r"\\(?:mathit|mathrm|text|operatorname)\{([^}]*)\}", r"\1", text).replace("\\_", "_").partition("_")
     )
     stem = "".join(GREEK.get(c, c) for c in stem).translate(_SUBSCRIPTS)
@@ -161,8 +163,8 @@ def _name(text: str, start: int, source: str) -> tuple[str, str]:
                 start,
                 f"The LaTeX command \\{stem} is not read. Use \\frac, \\sqrt, \\sin, \\cos, Greek letters and bmatrix",
             )
-    bare = index.strip("{}").replace("\\", "")
-    name = stem + (bare if re.fullmatch(r"\{[0-9]+\}", index) or not index else "_" + bare)
+    bare = "".join(GREEK.get(c, c) for c in index.strip("{}").replace("\\", ""))
+    name = stem + (bare if re.fullmatch(r"\{[0-9]+\}", index) else mark + bare)
     if not (name.isascii() and name.isidentifier()):
         raise error_at(source, start, "This name cannot be read. Use letters, digits and underscores")
     if name in ("deg", "and"):
@@ -172,3 +174,21 @@ def _name(text: str, start: int, source: str) -> tuple[str, str]:
     if name in REFUSED and source[start + len(text) :].lstrip().startswith("("):
         raise error_at(source, start, f"The function {name} is not supported. Entries must be rational in s")
     return "function" if name in FUNCTIONS else "name", name
+
+
+@lru_cache(maxsize=4096)
+def spelled(name: str) -> str:
+    """The name that the grammar has for a symbol: ω_n is omega_n, and "a b", which it cannot read, is a_b."""
+    with suppress(InputError, TooLarge):
+        tokens = tokenize(name)
+        if (
+            len(tokens) == 1
+            and tokens[0].kind == "name"
+            and tokens[0].text != "pi"
+            and not re.search(r"[\s%#$~]", name)
+        ):
+            return tokens[0].text
+    letters = "".join(GREEK.get(c, c) for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    plain = re.sub(r"[^A-Za-z0-9]+", "_", letters.replace("'", "_prime").replace("\\", " ")).strip("_")
+    plain = plain if plain[:1].isalpha() else "x_" + plain
+    return plain + "_" * (plain in (*FUNCTIONS, "pi", "s", "deg", "and") or plain.lower() in ("inf", "nan"))

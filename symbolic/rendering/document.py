@@ -108,3 +108,16 @@ def listed(items: Sequence[Inline], last: str = " and ") -> list[Inline]:
     for i, item in enumerate(items):
         parts += [last if i == len(items) - 1 else ", "] * (i > 0) + [item]
     return parts
+
+
+def relations_listed(relations: Sequence[sympy.Basic]) -> list[Inline]:
+    """Relations that must all hold. Alternatives stand in brackets, unless they stand alone."""
+    parts: list[Inline] = []
+    for part in listed(relations):
+        options = [x for option in part.args for x in (" or ", option)][1:] if isinstance(part, sympy.Or) else [part]
+        parts += ["(", *options, ")"] if options[1:] and relations[1:] else options
+    return parts
+
+
+def condition_blocks(lead: str, relations: Sequence[sympy.Basic]) -> list[Block]:
+    return [paragraph(lead, *relations_listed(relations), ".")] if relations else []

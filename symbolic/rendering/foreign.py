@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import sys
 from types import ModuleType
 from typing import Any
 
@@ -10,8 +11,12 @@ import sympy
 
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.scalar import Scalar
 from symbolic.errors import NotApplicable
 from symbolic.systems.realization import Realization
+from symbolic.systems.structure import structure
+
+SCIPY_ZERO = 1e-14
 
 
 def optional(module: str, extra: str) -> ModuleType:
@@ -23,26 +28,33 @@ def optional(module: str, extra: str) -> ModuleType:
         ) from None
 
 
+def _float(x: Scalar) -> float:
+    if not (x.is_zero() or sys.float_info.min <= abs(float(x)) <= sys.float_info.max):
+        raise NotApplicable(f"The coefficient {x.evalf(3)} is outside the range of floats. Rescale the model.")
+    return float(x)
+
+
 def _arrays(model: Realization) -> list[Any]:
     import numpy
 
-    return [numpy.array([float(x) for x in part], dtype=float).reshape(part.shape) for part in model]
+    return [numpy.array([_float(x) for x in part], dtype=float).reshape(part.shape) for part in model]
 
 
 def _polynomials(entry: Frac) -> list[list[float]]:
     """[numerator, monic denominator], leading coefficients first."""
     lead = entry.denominator.leading()
-    return [[float(c / lead) for c in p.coefficients()[::-1]] or [0.0] for p in (entry.numerator, entry.denominator)]
+    return [[_float(c / lead) for c in p.coefficients()[::-1]] or [0.0] for p in (entry.numerator, entry.denominator)]
 
 
 def to_control(model: Realization | Mat) -> Any:
     control = optional("control", "control")
     if isinstance(model, Realization):
-        return control.ss(*_arrays(model))
-    return control.tf(*([[_polynomials(x)[k] for x in row] for row in model.rows] for k in (0, 1)))
+        return control.ss(*_arrays(model), dt=0)
+    return control.tf(*([[_polynomials(x)[k] for x in row] for row in model.rows] for k in (0, 1)), dt=0)
 
 
-def to_scipy(model: Realization | Mat) -> Any:
+def to_scipy(model: Realization | Mat, strict: bool) -> Any:
+    """Where scipy would drop a small coefficient, the model is given by its roots, unless `strict` forbids that."""
     signal = optional("scipy.signal", "scipy")
     if isinstance(model, Realization):
         return signal.lti(*_arrays(model))
@@ -50,7 +62,20 @@ def to_scipy(model: Realization | Mat) -> Any:
         raise NotApplicable(
             "scipy has no MIMO transfer functions, and state space needs a proper system. Use to_control()."
         )
-    return signal.lti(*_polynomials(model[0, 0]))
+    above, below = _polynomials(model[0, 0])
+    if len(above) == 1 or abs(above[0]) > SCIPY_ZERO:
+        return signal.lti(above, below)
+    if strict:
+        raise NotApplicable(
+            f"scipy drops leading coefficients below {SCIPY_ZERO:g}, and with them a zero of this system. Call "
+            "to_scipy() with no form, which gives zeros, poles and gain."
+        )
+    plant = structure(model)
+    zeros, poles = (
+        [complex(p.value) for p in roots.points for _ in range(roots.counts[p.prime])]
+        for roots in (plant.zeros, plant.poles)
+    )
+    return signal.lti(zeros, poles, above[0])
 
 
 def to_sympy(model: Any, s: sympy.Symbol) -> Any:

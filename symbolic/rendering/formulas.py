@@ -12,7 +12,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from symbolic.algebra.names import Name
-from symbolic.reading.tokens import GREEK
+from symbolic.reading.tokens import GREEK, spelled
 
 _LATIN_LOOKALIKES = {
     "omicron",
@@ -37,13 +37,17 @@ _ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
     "×": r"$\times$", "²": r"$^2$", "³": r"$^3$", "°": r"$^\circ$", "→": r"$\to$", "−": "$-$", "₀": "$_0$",
     "₁": "$_1$", "₂": "$_2$", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "±": r"$\pm$",
 }  # fmt: skip
+_UNSET = "ĦħĸĿŀŉŦŧ"  # the Latin letters that the T1 encoding lacks
 _ESCAPES |= {letter: f"$\\{name}$" for letter, name in GREEK.items() if name not in _LATIN_LOOKALIKES}
 
 
 def escape_latex(text: str) -> str:
     """Text that LaTeX prints as it is. A character that pdfLaTeX lacks is shown by its code."""
     return "".join(
-        _ESCAPES.get(c) or (c if " " <= c <= "~" or "À" <= c <= "ž" else " " if c.isspace() else f"(U+{ord(c):04X})")
+        _ESCAPES.get(c)
+        or (
+            c if " " <= c <= "~" or "À" <= c <= "ž" and c not in _UNSET else " " if c.isspace() else f"(U+{ord(c):04X})"
+        )
         for c in text
     )
 
@@ -66,6 +70,11 @@ def ordered_terms(expr: sympy.Expr) -> list[sympy.Expr]:
 class _Text(StrPrinter):
     def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
         return ordered_terms(expr)
+
+    def _print_Symbol(self, expr: sympy.Symbol) -> str:
+        return spelled(expr.name)
+
+    _print_Dummy = _print_Symbol
 
     def _print_Integer(self, expr: sympy.Integer) -> str:
         return digits_of(expr.p)
@@ -112,22 +121,25 @@ class _Latex(LatexPrinter):
         return re.sub(r"\.0(?= |$)", "", super()._print_Float(expr))
 
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
-        stem, _, index = expr.name.partition("_")
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", expr.name):
-            return rf"\text{{{escape_latex(expr.name)}}}"
+        name = spelled(expr.name)
+        stem, _, index = name.partition("_")
+        if name.endswith("_") and (self.reversible or index):
+            return _letters(name)
         if isinstance(expr, Name):
             letter, owner = (stem[0], [stem[1]]) if len(stem) == 2 else (stem, [])  # zW_1 is zero 1 of W
             return f"{_letters(letter)}_{{{','.join([*owner, *index.split('_')])}}}"
-        numbered = re.fullmatch(r"([A-Za-z]+)([0-9]+)", expr.name)
+        numbered = re.fullmatch(r"([A-Za-z]+)([0-9]+)", name)
         if numbered:
             return f"{_letters(numbered[1])}_{{{numbered[2]}}}"
         if "_" in index:
-            return _letters(expr.name)
+            return _letters(name)
         if index.isdigit() and self.reversible:
             index = f"{{{index}}}"
         elif index[1:] and not index.isdigit():
             index = "\\" + index if _is_greek(index) else rf"\mathrm{{{index}}}"
         return _letters(stem) + (f"_{{{index}}}" if index else "")
+
+    _print_Dummy = _print_Symbol
 
 
 def _is_greek(name: str) -> bool:
@@ -148,7 +160,9 @@ def latex(expr: sympy.Basic, reversible: bool = False) -> str:
 
 def source_code(name: str, expr: Any, language: str) -> str:
     """Statements that define `name`: for sympy in Python, and for the Control System Toolbox in MATLAB."""
-    expr = expr.xreplace({x: x.evalf(20) for x in expr.free_symbols if isinstance(x, Name) and x.source.is_constant})
+    expr = expr.xreplace(
+        {x: x.source.evalf(20) for x in expr.free_symbols if isinstance(x, Name) and x.source.is_constant}
+    )
     reserved = {
         *keyword.kwlist,
         "sympy",
@@ -162,7 +176,13 @@ def source_code(name: str, expr: Any, language: str) -> str:
         "tf",
         name,
     }
-    renamed = {x: sympy.Symbol(x.name + "_" * (x.name in reserved)) for x in sorted(expr.free_symbols, key=str)}
+    renamed: dict[sympy.Symbol, sympy.Symbol] = {}
+    taken = {spelled(x.name) for x in expr.free_symbols}
+    for x in sorted(expr.free_symbols, key=str):
+        word = spelled(x.name)
+        while word in reserved or (word != spelled(x.name) and word in taken):
+            word += "_"
+        renamed[x] = sympy.Symbol(word)
     expr = expr.xreplace(renamed)
     if language == "python":
         lines = [f"{new} = sympy.Symbol({old.name!r})" for old, new in renamed.items()]

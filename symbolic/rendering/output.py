@@ -47,7 +47,7 @@ def files(blocks: Sequence[Block], path: Path, format: str, fragment: bool = Fal
     """The contents of the report at `path`, and of the plots that a LaTeX report includes."""
     if format == "pdf":
         return {path: _compiled(blocks)}
-    stem = re.sub(r"[^A-Za-z0-9-]+", "-", path.stem) + "-figure"
+    stem = re.sub(r"[^A-Za-z0-9-]+", "-", path.stem)[:200] + "-figure"
     figures = [block for block in blocks if isinstance(block, Figure) and format == "latex"]
     found = {path.with_name(f"{stem}-{k}.pdf"): figure.pdf for k, figure in enumerate(figures, 1)}
     return found | {path: rendered(blocks, format, fragment, stem).encode()}

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import combinations
 from typing import Any
 
@@ -20,19 +20,21 @@ from symbolic.algebra.atoms import PI
 from symbolic.algebra.balls import Ball
 from symbolic.algebra.convert import to_frac
 from symbolic.algebra.decide import sign
-from symbolic.algebra.extremes import Root, maximum, square_root
+from symbolic.algebra.extremes import Root, by_size, maximum, square_root
 from symbolic.algebra.frac import ONE, ZERO, Frac, sign_of_constant
 from symbolic.algebra.halfplane import Point
 from symbolic.algebra.isolate import positive_roots
 from symbolic.algebra.lazy import Held, Lazy
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import Named
+from symbolic.algebra.record import note_nonzero, recorded
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import possible_signs
 from symbolic.errors import TooLarge
 from symbolic.systems.structure import Kind, Structure, structure
 
 MAX_ROWS = 10
+_BEYOND = "Whether the RHP zero lies beyond the RHP pole"
 Interval = tuple[Scalar, Scalar | None]  # None is infinity
 
 
@@ -92,7 +94,7 @@ class Lag:
         roots = self.function.roots(kind)
         return [point.value for point in roots.within("rhp") for _ in range(roots.counts[point.prime])]
 
-    @cached_property
+    @recorded
     def parts(self) -> tuple[list[Any], list[Any]]:
         """(Re H, Im H) for H(ω) = j^n·∏(z + jω)·∏(p - jω), with n the number of poles."""
         product = polys.multiply(polys.mirror(self._factor("zero")), self._factor("pole"))
@@ -104,13 +106,15 @@ class Lag:
     def half_lag(self, frequency: Scalar) -> Scalar:
         return _HalfLag(frequency, self.values("zero"), self.values("pole"))
 
-    @cached_property
+    @recorded
     def best(self) -> tuple[Scalar, Scalar | None] | None:
         """(the largest margin in degrees, its frequency), or None where parameters leave no closed form."""
         if not (self.zeros and self.poles):
             return Frac.of(180), ZERO if not self.poles else None
         if self.zeros == self.poles == 1:
             (z,), (p,) = self.values("zero"), self.values("pole")
+            if sign(z - p, _BEYOND) <= 0:  # the lag is least at both ends, where it is 180°
+                return ZERO, ZERO
             return 180 - Trigonometric("atan", square_root(p / z)) * (720 / Frac.of(PI)), square_root(z * p)
         real, imag = self.parts
         if not all(c.is_constant for c in (*real, *imag)):
@@ -126,7 +130,7 @@ class Lag:
             (Frac.of(180 - 180 * self.zeros), None),
         ]
         inner = [(180 - self.half_lag(w) * (360 / Frac.of(PI)), w) for w in places]
-        margin, place = max([*ends, *inner], key=lambda pair: float(pair[0] + 10**4))
+        margin, place = max([*ends, *inner], key=lambda pair: by_size(pair[0]))
         tied = [m + 10**4 for m, _ in (*ends, *inner)]
         return margin if isinstance(margin, Frac) else Named(
             "Phi_max", "the largest phase margin in degrees", maximum(tied) - 10**4
@@ -165,7 +169,7 @@ class Lag:
 
     def _one_of_each(self, cotangent: Scalar, equation: list[Any]) -> Band:
         gap, product = self.parts[0][1], self.parts[1][0]
-        if sign(gap, "Whether the RHP zero lies beyond the RHP pole") <= 0:
+        if sign(gap, _BEYOND) <= 0:
             return Band((), equation)
         middle = gap * cotangent
         discriminant = middle * middle - 4 * product
@@ -198,19 +202,23 @@ def _trimmed(p: list[Any]) -> list[Any]:
 def loop_functions(plant: Structure) -> list[Frac | None]:
     """det P over each diagonal minor: what one loop sees when the others are tight. None where the minor is zero."""
     inverse = plant.matrix.inv()
+    for k in range(inverse.height):
+        note_nonzero(*inverse[k, k].gains())
     return [None if inverse[k, k].is_zero() else 1 / inverse[k, k] for k in range(inverse.height)]
 
 
 def limited_rows(matrix: Mat) -> dict[tuple[int, ...], list[Point]]:
-    """The minimal sets of rows that have an RHP zero, with those zeros."""
+    """The minimal sets of rows that lose rank in the RHP, with their zeros there. Dependent rows have none listed."""
     if matrix.height > MAX_ROWS:
         raise TooLarge(f"Sets of rows are searched for up to {MAX_ROWS} rows, which is the limit. Select some outputs.")
     found: dict[tuple[int, ...], list[Point]] = {}
     for rows in (rows for size in range(1, matrix.height + 1) for rows in combinations(range(matrix.height), size)):
-        if not any(set(known) <= set(rows) for known in found) and (
-            zeros := structure(matrix.part(rows=rows)).zeros.within("rhp")
-        ):
-            found[rows] = zeros
+        if not any(set(known) <= set(rows) for known in found):
+            part = structure(matrix.part(rows=rows))
+            if part.rank < len(rows):
+                found[rows] = []
+            elif zeros := part.zeros.within("rhp"):
+                found[rows] = zeros
     return found
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -12,6 +11,7 @@ from symbolic.algebra.frac import ONE, ZERO, Frac, S
 from symbolic.algebra.halfplane import Point
 from symbolic.algebra.lazy import Held
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import recorded
 from symbolic.algebra.scalar import Scalar
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.limits.analytic import require_exact_form
@@ -36,7 +36,7 @@ class InputUsage:
     def peak_square(self) -> Scalar:
         return self.data.square
 
-    @cached_property
+    @recorded
     def energy(self) -> Scalar:
         if not self.data.moduli:
             return ZERO
@@ -73,7 +73,9 @@ def missed_poles(plant: Structure, entry: Frac) -> list[Point]:
 
 def loops_needed(plant: Structure) -> int:
     """The least number of inputs, and of outputs, that can stabilize the plant (Theorem 2.4)."""
-    return max((sum(k < 0 for k in plant.local(prime.poly).orders) for prime in plant.poles.unstable), default=0)
+    return max(
+        (sum(k < 0 for k in plant.local(prime.poly, "pole").orders) for prime in plant.poles.unstable), default=0
+    )
 
 
 def state_gain(modes: Modes, points: Sequence[Point], column: int, targets: Sequence[Scalar]) -> Mat:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import recorded
 from symbolic.algebra.scalar import Scalar
 from symbolic.systems.norms import largest_gain
 
@@ -21,37 +21,37 @@ class Partition:
     outputs: Sequence[int]
     inputs: Sequence[int]
 
-    @cached_property
+    @recorded
     def G22(self) -> Mat:
         return self.G.part(self.outputs, self.inputs)
 
-    @cached_property
+    @recorded
     def is_possible(self) -> bool:
-        return not self.G22.det().is_zero()
+        return self.G22.rank() == self.G22.height
 
-    @cached_property
+    @recorded
     def _inverse(self) -> Mat:
         return self.G22.inv()
 
-    @cached_property
+    @recorded
     def Pr(self) -> Mat:
         return self.G.part(self.primary, self.inputs) @ self._inverse
 
-    @cached_property
+    @recorded
     def Pd(self) -> Mat:
         return self.Gd.part(self.primary) - self.Pr @ self.Gd.part(self.outputs)
 
-    @cached_property
+    @recorded
     def Pu(self) -> Mat:
         unused = [j for j in range(self.G.width) if j not in self.inputs]
         return self.G.part(self.primary, unused) - self.Pr @ self.G.part(self.outputs, unused)
 
-    @cached_property
+    @recorded
     def error_square(self) -> Scalar:
         """‖[P_d P_r]‖² for values."""
         return largest_gain(Mat.beside([self.Pd, self.Pr]))
 
-    @cached_property
+    @recorded
     def gain_square(self) -> Scalar:
         """σ_min(G₂₂)² for values."""
         return 1 / largest_gain(self._inverse)

@@ -9,6 +9,7 @@ import numpy
 from symbolic.algebra.extremes import maximum, modulus, square_root
 from symbolic.algebra.frac import ZERO, Frac, S
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import note_nonzero
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.surds import imaginary_unit
 from symbolic.errors import NotApplicable
@@ -19,10 +20,15 @@ Sides = Literal["both", "input", "output"]
 
 def response(matrix: Mat, frequency: Frac, name: str) -> Mat:
     """The value at s = jω."""
+    point = frequency if frequency.is_zero() else frequency * imaginary_unit()
     try:
-        return matrix.at(frequency if frequency.is_zero() else frequency * imaginary_unit())
+        found = matrix.at(point)
     except ZeroDivisionError:
         raise NotApplicable(f"{name} has a pole at this frequency. Choose another frequency.") from None
+    for x in matrix if not (matrix.field.is_numeric and frequency.is_constant) else ():
+        note_nonzero((x.denominator if not x.field.has_angle else x.denominator.monic()).at(point))
+        note_nonzero(*x.denominator.coefficients())
+    return found
 
 
 def relative_gains(G: Mat) -> Mat:

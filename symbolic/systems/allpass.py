@@ -15,6 +15,7 @@ from symbolic.algebra import polys
 from symbolic.algebra.frac import ONE, ZERO, Frac, polynomial
 from symbolic.algebra.halfplane import Prime
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import unrecorded
 from symbolic.algebra.residue import Residue, coefficient_rows, companion, reduced
 from symbolic.errors import TooLarge
 from symbolic.progress import step
@@ -150,7 +151,9 @@ class AllPass:
 
     def divide(self, functions: Mat, site: Site) -> Mat:
         """functions·B⁻¹ as residues at a site, where the product is known to be finite."""
-        prime, order = site.prime.poly, order_of(functions, site.prime.poly) or 0
+        prime = site.prime.poly
+        with unrecorded():  # the order only chooses the way to a value that is the same either way
+            order = order_of(functions, prime) or 0
         held = sum(chain.site.order for chain in self.chains if chain.site.prime.key == site.prime.key)
         if not held and order >= 0:
             return reduced(functions, site.modulus) @ self.inverse_at(Residue.variable(site.modulus))
@@ -177,7 +180,7 @@ class AllPass:
 
 def output_factor(plant: Structure, kind: Kind, locate: Locator = rhp_factor) -> AllPass:
     """B_zo or B_po: G = B_zo·G_mo = B_po⁻¹·G_so."""
-    forms = [(prime, plant.local(prime.poly)) for prime in plant.roots(kind).primes("rhp")]
+    forms = [(prime, plant.local(prime.poly, kind)) for prime in plant.roots(kind).primes("rhp")]
     return AllPass(plant.matrix.height, chains(kind, forms, locate), transposed=kind == "pole")
 
 

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from math import prod
 
+from flint import arb
+
 from symbolic.algebra.atoms import HalfTangent
+from symbolic.algebra.balls import Ball
 from symbolic.algebra.extremes import square_root
 from symbolic.algebra.frac import ONE, ZERO, Frac, common_field
 from symbolic.algebra.halfplane import Point
-from symbolic.algebra.lazy import evaluate
+from symbolic.algebra.lazy import Lazy, evaluate
 from symbolic.algebra.matrix import Mat
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import weak_sign
+from symbolic.errors import TooLarge
 from symbolic.systems.structure import Kind, Structure
 
 
@@ -23,7 +27,7 @@ def values(functions: Mat, point: Point) -> Mat:
 
 def output_directions(plant: Structure, kind: Kind, point: Point) -> Mat:
     """Orthogonal columns, not normalised, that span the output directions of a root."""
-    local = plant.local(point.prime.poly)
+    local = plant.local(point.prime.poly, kind)
     if kind == "pole":
         return orthogonal(values(Mat.beside([t.column for t in local.terms if t.order < 0]), point))
     rows = local.duals.part(rows=[i for i, k in enumerate(local.orders) if k > 0][::-1])
@@ -33,7 +37,7 @@ def output_directions(plant: Structure, kind: Kind, point: Point) -> Mat:
 
 def polynomial_direction(plant: Structure, kind: Kind, point: Point) -> Mat | None:
     """A column of polynomials whose value at a root is its one output direction, up to conjugation for a zero."""
-    local = plant.local(point.prime.poly)
+    local = plant.local(point.prime.poly, kind)
     own = [i for i, k in enumerate(local.orders) if k and (k > 0) == (kind == "zero")]
     if len(own) > 1 or (kind == "zero" and local.kernel.height):
         return None
@@ -88,3 +92,16 @@ def tidy(vector: Mat) -> Mat:
 def cosine_squared(u: Mat, v: Mat) -> Scalar:
     """cos²φ for the angle φ between two columns."""
     return (u.H @ v)[0, 0].abs2() / (u.norm2() * v.norm2())
+
+
+class Degrees(Lazy):
+    """The angle in degrees that has a given cosine, from 0 to 1."""
+
+    def _ball(self, *args: Ball) -> Ball:
+        cosine = args[0].real
+        return arb.atan2((1 - cosine * cosine).nonnegative_part().sqrt(), cosine) * 180 / arb.pi()
+
+    def _exact(self, *args: Frac) -> Frac:
+        if not args[0].is_one():
+            raise TooLarge("The angle is too near a tie to be rounded. Ask for one more digit.")
+        return ZERO

@@ -6,17 +6,19 @@ and independent at the roots of the polynomial, and the pivots carry its powers.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from symbolic.algebra.frac import ZERO, Frac
+from symbolic.algebra.frac import ONE, ZERO, Frac
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import Group, note
+from symbolic.systems.generic import at_roots, stay_finite
 
 Path = tuple[tuple[int, int], ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Term:
     """column·pivot·row, where the pivot holds the polynomial `order` times."""
 
@@ -82,17 +84,18 @@ class Elimination:
         return count
 
     def local(self, prime: Frac) -> LocalForm:
+        """The form at one prime. Nothing is recorded: `local_form` and `Structure.local` do that."""
         terms, path = [], tuple[tuple[int, int], ...]()
         for path, order, rivals in self.pivots(prime):
             rest, (i, j) = self.rest(path[:-1]), path[-1]
             terms.append(Term(rest.column(j) / rest[i, j], rest[i, j], rest.row(i) / rest[i, j], order, rivals))
-        return LocalForm(prime, self.matrix.shape, tuple(terms), path)
+        return LocalForm(prime, self.matrix, tuple(terms), path)
 
 
 @dataclass(frozen=True)
 class LocalForm:
     prime: Frac
-    shape: tuple[int, int]
+    matrix: Mat
     terms: tuple[Term, ...]
     path: Path
 
@@ -100,7 +103,7 @@ class LocalForm:
     def T(self) -> LocalForm:
         """The form of the transposed matrix."""
         terms = tuple(Term(t.row.T, t.pivot, t.column.T, t.order, t.rivals) for t in self.terms)
-        return LocalForm(self.prime, self.shape[::-1], terms, tuple((j, i) for i, j in self.path))
+        return LocalForm(self.prime, self.matrix.T, terms, tuple((j, i) for i, j in self.path))
 
     @property
     def orders(self) -> list[int]:
@@ -109,8 +112,8 @@ class LocalForm:
     @cached_property
     def columns(self) -> Mat:
         """The terms' columns, completed by unit vectors to a matrix that is invertible at the prime."""
-        spare = [i for i in range(self.shape[0]) if i not in {place[0] for place in self.path}]
-        return Mat.beside([*(term.column for term in self.terms), Mat.identity(self.shape[0]).part(columns=spare)])
+        spare = [i for i in range(self.matrix.height) if i not in {place[0] for place in self.path}]
+        return Mat.beside([*(term.column for term in self.terms), Mat.identity(self.matrix.height).part(columns=spare)])
 
     @cached_property
     def duals(self) -> Mat:
@@ -119,7 +122,7 @@ class LocalForm:
 
     @property
     def kernel(self) -> Mat:
-        return self.duals.part(rows=range(len(self.terms), self.shape[0]))
+        return self.duals.part(rows=range(len(self.terms), self.matrix.height))
 
     @cached_property
     def orthogonal_duals(self) -> Mat:
@@ -138,19 +141,61 @@ class LocalForm:
         return self.T._powers(1) @ self.T.orthogonal_duals.inv().T
 
     def _powers(self, sign: int) -> Mat:
-        orders = self.orders + [0] * (self.shape[0] - len(self.terms))
+        orders = self.orders + [0] * (self.matrix.height - len(self.terms))
         return Mat.diagonal([self.prime ** max(sign * order, 0) for order in orders])
 
-    def requirements(self, count: int | None = None) -> list[list[Frac]]:
-        """Groups that must each hold a nonzero member for the first `count` orders to survive."""
-        terms = self.terms[:count]
-        groups = [term.rivals if term is terms[-1] else (term.pivot,) for term in terms]
-        return [
-            [(x / self.prime**term.order).resultant(self.prime) for x in group]
-            for term, group in zip(terms, groups, strict=True)
-        ]
+    def requirements(self, poles_only: bool = False, unstable: bool = True) -> Iterator[Group]:
+        """What keeps the orders, or the negative ones, as they are. `unstable` is as for `at_roots`.
+
+        The sum of the first k orders is the least order among the minors of size k, so one such minor must keep it.
+        """
+        yield from stay_finite(self.matrix, self.prime, unstable)
+        terms = [term for term in self.terms if term.order < 0 or not poles_only]
+        simple = (
+            len(terms) == max(self.matrix.shape) and sum(map(abs, self.orders)) <= 1
+        )  # then the determinant decides
+        minor = ONE
+        for term in terms:
+            scale = minor / self.prime**term.order
+            if term is terms[-1] or not (simple or term.order == terms[terms.index(term) + 1].order):
+                yield _units(term.rivals, scale, self.prime, unstable)
+            minor = scale * term.pivot
+
+
+def _units(functions: Iterable[Frac], scale: Frac, prime: Frac, unstable: bool = True) -> Group:
+    return (at_roots(x * scale, prime, unstable) for x in sorted(functions, key=lambda x: x.size))
+
+
+def local_form(matrix: Mat, prime: Frac) -> LocalForm:
+    """The form of a matrix at one prime, with its orders recorded."""
+    found = Elimination(matrix).local(prime)
+    if not _is_numeric(matrix, prime):
+        note(found.requirements)
+    return found
 
 
 def order_of(matrix: Mat, prime: Frac) -> int | None:
     """The least order among the entries, or None for a zero matrix."""
-    return min((x.order(prime) for x in matrix if not x.is_zero()), default=None)
+    orders = [(x.order(prime), x) for x in matrix if not x.is_zero()]
+    least = min((order for order, _ in orders), default=None)
+    if least is not None and not _is_numeric(matrix, prime):
+        note(stay_finite, matrix, prime)
+        note(_keeps_order, [x for order, x in orders if order == least], least, prime)
+    return least
+
+
+def has_pole(matrix: Mat, prime: Frac) -> bool:
+    """Whether an entry has a pole at the prime's roots. Unlike `order_of`, "no" does not rest on the numerators."""
+    if any(x.order(prime) < 0 for x in matrix if not x.is_zero()):
+        return (order_of(matrix, prime) or 0) < 0
+    if not _is_numeric(matrix, prime):
+        note(stay_finite, matrix, prime)
+    return False
+
+
+def _keeps_order(entries: list[Frac], order: int, prime: Frac) -> list[Group]:
+    return [_units(entries, prime**-order, prime)]
+
+
+def _is_numeric(matrix: Mat, prime: Frac) -> bool:
+    return all(x.field.is_numeric for x in (prime, *matrix))

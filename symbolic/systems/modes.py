@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import combinations
 
 from symbolic.algebra.extremes import square_root
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.halfplane import Point
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import Group
 from symbolic.systems.directions import orthogonal, tidy, values
+from symbolic.systems.generic import at_roots, keep_degree
 from symbolic.systems.local import Elimination
 from symbolic.systems.realization import Realization, transfer
 from symbolic.systems.structure import RootSet
@@ -36,6 +39,13 @@ class Modes:
     def hidden(self, poles: RootSet) -> RootSet:
         """The eigenvalues that are not poles of the transfer matrix."""
         return RootSet("pole", factor(self.characteristic / poles.polynomial), "H")
+
+    def stay_apart(self) -> Iterator[Group]:
+        """What keeps each eigenvalue's multiplicity at given values of the parameters."""
+        primes = [prime.poly for prime in self.roots.counts]
+        yield from keep_degree(primes)
+        yield from ([at_roots(a, b, unstable=False)] for a, b in combinations(primes, 2))
+        yield from ([at_roots(p.derivative(), p, unstable=False)] for p in primes)
 
     def _states(self, inputs: Mat) -> Mat:
         """(sI - A)⁻¹·inputs."""

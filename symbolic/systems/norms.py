@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from symbolic.algebra import polys
 from symbolic.algebra.decide import sign
-from symbolic.algebra.extremes import LargestEigenvalue, compare, largest_root, maximum
+from symbolic.algebra.extremes import LargestEigenvalue, by_size, compare, largest_root, maximum
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import ZERO, Frac, S, polynomial
 from symbolic.algebra.halfplane import Prime
@@ -45,6 +45,7 @@ class Norm:
     square: Scalar
     peaks: tuple[Peak, ...]
     is_flat: bool = False
+    margins: tuple[Scalar, ...] = ()  # with parameters: where one of these vanishes, the peak is reached elsewhere too
 
 
 def largest_eigenvalue(matrix: Mat, name: str = "lambda") -> Scalar:
@@ -81,9 +82,9 @@ def peak_gain(matrix: Mat) -> Norm:
     if not any(c.has_s for c in phi):
         square = largest_root(phi)
         return Norm(square, (Peak(square, ZERO),), is_flat=True)
-    candidates = [
-        Peak(largest_root([evaluate(c, x) for c in phi]), x) for x in (ZERO, *_positive_roots(_stationary(phi)))
-    ]
+    places = _positive_roots(_stationary(phi))
+    places = sorted(places, key=by_size)  # of equal peaks, the first is kept
+    candidates = [Peak(largest_root([evaluate(c, x) for c in phi]), x) for x in (ZERO, *places)]
     candidates.append(Peak(largest_root(list(at_infinity(Mat([phi])))), None))
     peaks: list[Peak] = []
     for new in candidates:
@@ -93,7 +94,9 @@ def peak_gain(matrix: Mat) -> Norm:
     square = named(
         maximum(peak.square for peak in peaks), "lambda_max", "the largest squared singular value at the peak frequency"
     )
-    return Norm(square, tuple(peaks))
+    lower = candidates[: next(k for k, peak in enumerate(candidates) if peak is peaks[0])]
+    margins = (square - peak.square for peak in lower if isinstance(square, Frac) and isinstance(peak.square, Frac))
+    return Norm(square, tuple(peaks), margins=tuple(margins))
 
 
 def _in_square(even: Frac) -> Frac:

@@ -10,9 +10,11 @@ from symbolic.algebra import polys
 from symbolic.algebra.field import Field
 from symbolic.algebra.frac import ONE, ZERO, Frac, S, common_field, polynomial
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import note, note_nonzero
 from symbolic.algebra.residue import Residue, coefficient_rows, companion
 from symbolic.errors import NotApplicable
 from symbolic.progress import step
+from symbolic.systems.generic import keep_degree
 from symbolic.systems.structure import Structure
 
 
@@ -63,7 +65,12 @@ def _from_flint(p: fmpq_poly, field: Field) -> Frac:
 
 
 def is_proper(matrix: Mat) -> bool:
-    return all(x.degree <= 0 for x in matrix)
+    improper = [x for x in matrix if x.degree > 0]
+    if not all(x.is_numeric for x in matrix):
+        note(keep_degree, [x.denominator for x in matrix if not x.is_zero()])
+        if improper:
+            note_nonzero(*(x.leading() for x in improper))
+    return not improper
 
 
 def at_infinity(matrix: Mat) -> Mat:
@@ -79,7 +86,7 @@ def realize(plant: Structure) -> Realization:
         raise NotApplicable("The system is improper, so it has no state-space form. Use its .matrix.")
     A, B, C = [], [], []
     for prime in plant.poles.counts:
-        for term in plant.local(prime.poly).terms:
+        for term in plant.local(prime.poly, "pole").terms:
             if term.order < 0:
                 modulus = polys.power(prime.poly.coefficients(), -term.order)
                 A.append(companion(modulus))

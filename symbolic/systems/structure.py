@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
-from itertools import combinations, product
+from itertools import product
 from math import prod
-from typing import Literal
+from typing import Any, Literal
 
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import ONE, ZERO, Frac
 from symbolic.algebra.halfplane import Point, Prime, Region, is_hurwitz
 from symbolic.algebra.isolate import RootAtom
 from symbolic.algebra.matrix import Mat
+from symbolic.algebra.record import Group, Record, note, recorded, recording, replay, unrecorded
 from symbolic.progress import step
-from symbolic.systems.local import Elimination, LocalForm
+from symbolic.systems.generic import at_roots, keep_degree, stay_defined
+from symbolic.systems.local import Elimination, LocalForm, has_pole
 
 Kind = Literal["zero", "pole"]
 MAX_RADICALS = 2  # more split quadratics than this stay out of one common field
@@ -34,12 +37,12 @@ class RootSet:
         letters = [kind[0], *("x" if kind == "zero" else "q"), *"abcdefgh"]
         self._stem = next(letter for letter in letters if letter not in taken | names) + owner
         ordered = sorted(counts, key=lambda item: (item[0].degree, item[0].size, item[0].key))
-        self.counts = {Prime(p, kind + (f" of {owner}" if owner else ""), self._name): k for p, k in ordered}
+        self.counts = {Prime(p, kind, self._name, owner): k for p, k in ordered}
 
     def _name(self, point: Point) -> str:
         return f"{self._stem}_{self.points.index(point) + 1}"
 
-    @cached_property
+    @recorded
     def points(self) -> list[Point]:
         """Every distinct root, from right to left."""
         found = [point for prime in self.counts for point in prime.points]
@@ -48,11 +51,6 @@ class RootSet:
             prime.hold = True
         rank = {"rhp": 0, "axis": 1, "lhp": 2}
         return sorted(found, key=lambda p: (rank[p.region], -p.approximation.real, abs(p.approximation.imag)))
-
-    @property
-    def is_located(self) -> bool:
-        """True once the half planes have been decided."""
-        return "points" in vars(self)
 
     def within(self, region: Region) -> list[Point]:
         return [point for point in self.points if point.region == region]
@@ -84,35 +82,48 @@ class Structure:
         self._source = source
         self._elimination = Elimination(matrix)
         self._locals: dict[str, LocalForm] = {}
+        self._records: dict[tuple[str, Kind], Record] = {}
 
     @cached_property
     def T(self) -> Structure:
         return self._source or Structure(self.matrix.T, self.owner, self)
 
-    def local(self, prime: Frac) -> LocalForm:
+    def local(self, prime: Frac, kind: Kind = "zero") -> LocalForm:
+        """The form at one prime. For a caller that reads only its poles, only their orders are recorded."""
         if self._source:
-            return self._source.local(prime).T
+            return self._source.local(prime, kind).T
         if prime.key not in self._locals:
             with step("finding directions"):
                 self._locals[prime.key] = self._elimination.local(prime)
+        if (prime.key, kind) not in self._records:
+            with recording() as self._records[prime.key, kind]:
+                self._note(self._locals[prime.key].requirements, kind == "pole")
+        replay(self._records[prime.key, kind])
         return self._locals[prime.key]
 
-    @property
-    def found_roots(self) -> list[RootSet]:
-        """The zeros and the poles, as far as they have been asked for."""
-        known = vars(self._source or self)
-        return [known[kind] for kind in ("zeros", "poles") if kind in known]
+    def _note(self, *decision: Any) -> None:
+        if not self.matrix.field.is_numeric:
+            note(*decision)
+
+    def note_stable_root(self, prime: Prime) -> None:
+        """Record that a root in the LHP keeps its multiplicity, which no limit needs."""
+        self._note(self._keeps_root, prime.poly)
+
+    def _keeps_root(self, prime: Frac) -> Iterator[Group]:
+        yield from self.local(prime).requirements(unstable=False)
+        yield [at_roots(prime.derivative(), prime, unstable=False)]
 
     def roots(self, kind: Kind) -> RootSet:
         return self.zeros if kind == "zero" else self.poles
 
-    @cached_property
+    @recorded
     def poles(self) -> RootSet:
         if self._source:
             return self._source.poles
         with step("finding the poles"):
             denominators = {x.denominator.key: x.denominator for x in self.matrix if x.denominator.has_s}
             primes = {p.key: p for d in denominators.values() for p, _ in factor(d)}
+            self._note(self._keeps_poles)
             return RootSet("pole", [(p, self._elimination.pole_count(p)) for p in primes.values()], self.owner)
 
     @cached_property
@@ -124,15 +135,18 @@ class Structure:
             before = before * self._elimination.rest(path[:-1])[path[-1]]
         return [before] if len(minors) == 1 else [a * b for a, b in minors]
 
-    @cached_property
+    @recorded
     def rank(self) -> int:
-        return self._source.rank if self._source else sum(1 for _ in self._elimination.pivots(None))
+        if self._source:
+            return self._source.rank
+        self._note(self._keeps_rank)
+        return sum(1 for _ in self._elimination.pivots(None))
 
     @property
     def is_invertible(self) -> bool:
         return self.matrix.is_square and self.rank == self.matrix.height
 
-    @cached_property
+    @recorded
     def zeros(self) -> RootSet:
         if self._source:
             return self._source.zeros
@@ -143,10 +157,12 @@ class Structure:
                 common = common.gcd(minor * poles)
             counts = factor(common) if common.has_s else []
             if not self.is_invertible:
-                counts = [(p, sum(k for k in self.local(p).orders if k > 0)) for p, _ in counts]
+                with unrecorded():  # `_keeps_zeros` records these for the roots that are not stable
+                    counts = [(p, sum(k for k in self.local(p).orders if k > 0)) for p, _ in counts]
             for zero, pole in product((p for p, _ in counts), self.poles.counts) if common.field.may_hide_zeros else ():
                 if zero.key != pole.key:
                     zero.resultant(pole.poly).confirm_nonzero()
+            self._note(self._keeps_zeros)
             return RootSet("zero", [(p, k) for p, k in counts if k], self.owner)
 
     def smith_mcmillan(self) -> list[Frac]:
@@ -164,40 +180,54 @@ class Structure:
             diagonal = [d * poly**k for d, k in zip(diagonal, orders, strict=True)]
         return diagonal
 
-    def requirements(self, kinds: tuple[Kind, ...] = ("pole", "zero")) -> list[list[Frac]]:
-        """Groups that must each hold a nonzero member for the closed-RHP structure to be this one."""
-        if all(x.is_numeric for x in self.matrix):
-            return []
-        groups = [[c for c in x.denominator.coefficients() if not c.is_zero()] for x in self.matrix]
-        primes = {prime.key: prime for kind in kinds for prime in self.roots(kind).unstable}
-        groups += [[prime.poly.denominator] for kind in kinds for prime in self.roots(kind).counts]
-        groups += [[a.poly.resultant(b.poly)] for a, b in combinations(primes.values(), 2)]
-        plain = "zero" in kinds and self.is_invertible
-        for prime in primes.values():
-            local = self.local(prime.poly)
-            if not plain or sum(map(abs, local.orders)) > 1:
-                groups += local.requirements(None if "zero" in kinds else sum(k < 0 for k in local.orders))
-        return [g for g in groups + (self._rank_requirements() if "zero" in kinds else []) if g]
+    # What the three decisions above need of the parameters. Stable roots may merge and cancel as they like.
 
-    def _rank_requirements(self) -> list[list[Frac]]:
-        """The normal rank must stay, and a matrix that is not invertible must gain no zero."""
+    def _keeps_rank(self) -> Iterator[Group]:
+        yield from stay_defined(self.matrix)
+        yield (c for minor in self._minors for c in minor.gains())
+
+    def _keeps_poles(self) -> Iterator[Group]:
+        yield from stay_defined(self.matrix)
+        yield from keep_degree(prime.poly for prime in self.poles.counts)
+        for prime in self.poles.counts:
+            if prime.may_be_unstable:
+                yield from self.local(prime.poly).requirements(poles_only=True)
+
+    def _keeps_zeros(self) -> Iterator[Group]:
+        yield from keep_degree(prime.poly for prime in self.zeros.counts)
+        for prime in (*self.zeros.counts, *self.poles.counts):
+            if prime.may_be_unstable:
+                yield from self.local(prime.poly).requirements()
+        yield from self._gains_no_zero()
+
+    def _gains_no_zero(self) -> Iterator[Group]:
+        """The largest minors, without the zeros that they share, must keep clear of a common root."""
         scale = self.poles.polynomial / self.zeros.polynomial
         cofactors = [minor * scale for minor in self._minors]
-        harmless = [c.leading() for c in cofactors if not c.has_s or _is_surely_stable(c)]
+        harmless = [c.leading() for c in cofactors if not c.has_s or not _may_be_unstable(c)]
         if harmless or not cofactors:  # a minor with no other root in the closed RHP rules out any new zero there
-            return [harmless]
+            yield harmless
+            return
         common = ZERO
         for c in cofactors:
             common = common.gcd(c)
         first, *others = (c / common for c in cofactors)
         mixed = sum((c * (i + 1) for i, c in enumerate(others)), ZERO)
-        resultants = (first.resultant(c) for c in (*others, mixed) if not c.is_zero())
-        groups = [[c.leading() for c in cofactors], [r for r in resultants if not r.is_zero()]]
-        return groups + [group for p, _ in factor(common) for group in self.local(p).requirements()]
+        yield [c.leading() for c in cofactors]
+        yield (
+            first.resultant(c) / first.denominator**c.degree / c.denominator**first.degree
+            for c in (*others, mixed)
+            if not c.is_zero()
+        )
+        for p, _ in factor(common):
+            yield from keep_degree([p])
+            yield from self.local(p).requirements()
 
 
-def _is_surely_stable(p: Frac) -> bool:
-    return p.monic().is_numeric and is_hurwitz(p)
+def _may_be_unstable(p: Frac) -> bool:
+    if p.monic().is_numeric:
+        return not is_hurwitz(p)
+    return p.field.has_angle or any(Prime(q, "root").may_be_unstable for q, _ in factor(p))
 
 
 def structure(matrix: Mat, owner: str = "") -> Structure:
@@ -212,7 +242,13 @@ def unstable_poles(matrix: Mat, owner: str) -> list[Point]:
     """The poles in the closed RHP, found without factoring where there is none."""
     denominators = {x.denominator.key: x.denominator.shrunk() for x in matrix}.values()
     if all(d.is_numeric and d.field.tower and d.is_real and is_hurwitz(d) for d in denominators if d.has_s):
-        return []
-    primes = {p.key: p for d in denominators for p, _ in factor(d)}
-    roots = RootSet("pole", [(p, 1) for p in primes.values()], owner)
-    return [point for point in roots.points if point.region != "lhp"]
+        primes = {}
+    else:
+        primes = {p.key: p for d in denominators for p, _ in factor(d)}
+    if not all(d.is_numeric for d in denominators):
+        note(keep_degree, list(denominators))
+    points = RootSet("pole", [(p, 1) for p in primes.values()], owner).points
+    found = [point for point in points if point.region != "lhp"]
+    for point in found if not all(x.is_numeric for x in matrix) else ():
+        has_pole(matrix, point.prime.poly)  # records that it does not cancel
+    return found

@@ -26,6 +26,7 @@ class Finding:
     evidence: Evidence
     statement: str
     holds: bool
+    conditions: tuple[sympy.Basic, ...] = ()  # outside these, nothing is claimed
 
 
 @dataclass(frozen=True)

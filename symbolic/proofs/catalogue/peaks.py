@@ -201,7 +201,7 @@ def _controller_on(name: str, G: Mat, label: str, weights: tuple[Mat | None, ...
         raise NotApplicable("the plant has a root on the imaginary axis")
     if _has_radicals_only(G):
         holds = reaches_bound(problem, analytic(problem, k0).K, k0)
-        claim = "stabilizes internally for every k0 > 0, and its norm tends to the bound"
+        claim = "stabilizes internally for k0 > 0, and its norm tends to the bound"
     else:
         design = analytic(problem, ONE / 100)
         holds = Loop(problem, design.K).is_stable and is_equal(design.limit_square, lower_bound(problem).square)
@@ -215,7 +215,7 @@ def _has_radicals_only(G: Mat) -> bool:
 
 
 def _controller(name: str) -> Iterator[Finding]:
-    yield from _controller_on(name, rotated_plant(), "the plant of [98] with all z > 0, p > 0, z ≠ p and α")
+    yield from _controller_on(name, rotated_plant(), "the plant of [98] with z > 0, p > 0 and α free")
     yield from _controller_on(
         name, example_2001(), _EXAMPLE + " with non-minimum-phase matrix weights", matrix_weights()
     )
@@ -223,7 +223,7 @@ def _controller(name: str) -> Iterator[Finding]:
 
 def _scalar_controller(name: str) -> Iterator[Finding]:
     z, p, a, b, c = positive("z p a b c")
-    label = "every (s - z)/((s - p)(s + a)) and weight (s + b)/(s + c) with positive z ≠ p, a, b, c"
+    label = "every (s - z)/((s - p)(s + a)) and weight (s + b)/(s + c) with positive z, p, a, b, c"
     yield from _controller_on(name, Mat([[(S - z) / ((S - p) * (S + a))]]), label, (Mat([[(S + b) / (S + c)]]),))
 
 

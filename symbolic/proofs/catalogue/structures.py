@@ -60,7 +60,7 @@ def _tight_loops() -> Iterator[Finding]:
 
 
 def _rows_on(G: Mat, label: str) -> Iterator[Finding]:
-    found = crossover.limited_rows(G)
+    found = {rows: zeros for rows, zeros in crossover.limited_rows(G).items() if zeros}
     if not found:
         raise NotApplicable("no set of rows has an RHP zero")
     for rows, zeros in found.items():

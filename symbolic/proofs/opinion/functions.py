@@ -9,10 +9,10 @@ from typing import Any
 
 import mpmath
 import sympy
-from mpmath import mp
 
 from symbolic.errors import NotApplicable
 
+mp = mpmath.MPContext()  # a context of our own, whose precision nobody else sets
 Polynomial = list[Any]  # constant term first
 Function = Callable[[Any], Any]  # a point to an mpmath matrix
 
@@ -25,7 +25,7 @@ def tiny() -> Any:
 def number(expr: sympy.Expr) -> Any:
     if expr.is_Rational:
         return mp.mpf(expr.p) / expr.q
-    real, imag = (part._to_mpmath(mp.prec) for part in expr.evalf(mp.dps, maxn=4 * mp.dps).as_real_imag())
+    real, imag = (mp.mpf(sympy.Float(part, mp.dps)) for part in expr.evalf(mp.dps, maxn=4 * mp.dps).as_real_imag())
     return mp.mpc(real, imag) if imag else real
 
 
@@ -133,4 +133,4 @@ def singular_values(matrix: Any) -> list[Any]:
 
 def side(point: Any) -> int:
     """1 in the RHP, 0 on the axis and -1 in the LHP."""
-    return 0 if abs(mpmath.re(point)) <= tiny() * (1 + abs(point)) else int(mp.sign(mpmath.re(point)))
+    return 0 if abs(mp.re(point)) <= tiny() * (1 + abs(point)) else int(mp.sign(mp.re(point)))

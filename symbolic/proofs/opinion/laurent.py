@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from mpmath import mp
-
 from symbolic.errors import NotApplicable
-from symbolic.proofs.opinion.functions import Function, mixer, side, tiny
+from symbolic.proofs.opinion.functions import Function, mixer, mp, side, tiny
 
 MAX_ORDER = 22
 

@@ -6,10 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mpmath import mp
-
 from symbolic.errors import NotApplicable
-from symbolic.proofs.opinion.functions import Function, merged, side, singular_values, tiny
+from symbolic.proofs.opinion.functions import Function, merged, mp, side, singular_values, tiny
 from symbolic.proofs.opinion.laurent import (
     analytic_inverse,
     blocks,
@@ -43,8 +41,9 @@ class Matching:
 
     def __post_init__(self) -> None:
         G, W, V = self.G, self.W, self.V
-        if any(side(p) > 0 and len(coefficients(W.at, p)) > 1 for p in W.pole_places):
-            self.W, self.V = W, V = Plant.identity(W.shape[0]), V.scaled(W)
+        for place in (p for p in merged(W.pole_places + V.pole_places) if side(p) > 0):
+            if order := _order(W.at, place):
+                self.W, self.V = W, V = W.times_power(place, -order), V.times_power(place, order)
         self.at_zeros = self.core in ("S", "2DOF")
         self.places = G.places if self.at_zeros else G.pole_places
         if self.core == "2DOF":
@@ -138,6 +137,12 @@ class Matching:
         )
         root = mp.cholesky((Pa + Pa.H) / 2) ** -1
         return max(best, mp.sqrt(max(singular_values(root * Pb * root.H))))
+
+
+def _order(function: Function, place: Any) -> int:
+    """The least power of s - place in the entries, from how the size changes on the way there."""
+    near, far = (mp.mnorm(function(place + k * tiny() ** 0.05), 1) for k in (1, 2))
+    return int(mp.nint(mp.log(far / near, 2))) if near else 0
 
 
 def _cross_gramian(p: Any, N: Any, Y: Any, q: Any, M: Any, X: Any) -> Any:

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from mpmath import mp
 
 from symbolic.proofs.opinion.functions import (
     Function,
@@ -17,6 +16,7 @@ from symbolic.proofs.opinion.functions import (
     interpolated,
     merged,
     mixer,
+    mp,
     numbers,
     singular_values,
     tiny,
@@ -87,6 +87,11 @@ class Plant:
         """This matrix times the first entry of another."""
         denominators = self.denominators + scalar.denominators
         return Plant(lambda x: self.at(x) * scalar.at(x)[0, 0], denominators, self.growth + scalar.growth)
+
+    def times_power(self, place: Any, power: int) -> Plant:
+        """This matrix times (s - place)^power."""
+        denominators = self.denominators + [[-place, mp.one]] * (power < 0)
+        return Plant(lambda x: self.at(x) * (x - place) ** power, denominators, self.growth + max(power, 0))
 
     def rows(self, chosen: Sequence[int]) -> Plant:
         return Plant(lambda x: mp.matrix([self.at(x).tolist()[i] for i in chosen]), self.denominators, self.growth)

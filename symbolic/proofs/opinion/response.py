@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from mpmath import mp
-
 from symbolic.proofs.opinion.functions import (
     Function,
     distinct_roots,
     interpolated,
     merged,
+    mp,
     side,
     singular_values,
     tiny,

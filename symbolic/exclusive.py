@@ -1,0 +1,63 @@
+"""Lets one thread at a time into the engine, because flint's precision and the caches are shared by all."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import cached_property, wraps
+from types import FunctionType
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_locks = [threading.RLock()]
+if hasattr(os, "register_at_fork"):  # the thread that holds the lock does not exist in a forked child
+    os.register_at_fork(after_in_child=lambda: _locks.append(threading.RLock()))
+
+
+def exclusive(function: Callable[P, T]) -> Callable[P, T]:
+    """Calls wait for each other. Meanwhile Python's limit on the digits of an integer gives way to our own limits."""
+
+    @wraps(function)
+    def guarded(*args: P.args, **kwargs: P.kwargs) -> T:
+        with _locks[-1]:
+            limit = sys.get_int_max_str_digits()
+            sys.set_int_max_str_digits(0)
+            try:
+                return function(*args, **kwargs)
+            finally:
+                sys.set_int_max_str_digits(limit)
+
+    return guarded
+
+
+class _Cached(cached_property):
+    """Takes our lock before the one that `cached_property` has, so that no two threads wait for each other."""
+
+    __get__ = exclusive(cached_property.__get__)  # type: ignore[assignment]
+
+
+class Exclusive:
+    """A base class that makes every public method and property of its subclasses `exclusive`."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for name, member in list(cls.__dict__.items()):
+            if not name.startswith("_") or (name.endswith("_") and name not in _PLAIN):
+                setattr(cls, name, _guarded(member))
+
+
+_PLAIN = ("__setattr__", "__delattr__", "__init_subclass__", "__hash__")
+
+
+def _guarded(member: Any) -> Any:
+    if isinstance(member, cached_property):
+        member.__class__ = _Cached
+    if isinstance(member, property):
+        return property(member.fget and exclusive(member.fget))
+    if isinstance(member, classmethod):
+        return classmethod(exclusive(member.__func__))
+    return exclusive(member) if isinstance(member, FunctionType) else member

@@ -1,0 +1,62 @@
+"""What must not vanish for a function of s to keep its degree, or its order at a root, at given parameter values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from symbolic.algebra.atoms import HalfTangent
+from symbolic.algebra.frac import Frac
+from symbolic.algebra.halfplane import Prime, is_hurwitz
+from symbolic.algebra.record import Group
+from symbolic.algebra.signs import possible_signs, split
+
+
+def finite(x: Frac) -> Group:
+    """The group that keeps a function of the parameters finite."""
+    return [] if x.is_zero() else [Frac(x.field, x.den, x.num)]
+
+
+def keep_degree(polynomials: Iterable[Frac]) -> Iterator[Group]:
+    """No root of these polynomials goes to infinity."""
+    for p in {p.key: p for p in polynomials}.values():
+        yield [p.numerator.leading()]
+        if p.field.has_angle:
+            yield from map(finite, p.monic().coefficients())
+
+
+def stay_defined(functions: Iterable[Frac]) -> Iterator[Group]:
+    """No denominator vanishes for every s."""
+    for x in {x.denominator.key: x for x in functions}.values():
+        yield x.denominator.coefficients()
+
+
+def stay_finite(functions: Iterable[Frac], prime: Frac, unstable: bool = True) -> Iterator[Group]:
+    """No other pole of the functions moves onto a root of the prime."""
+    for below in {x.denominator.key: x.denominator for x in functions}.values():
+        for p in (p for p, _ in split(below)[1] if p.has_s):
+            yield [at_roots(p.monic() / prime ** p.order(prime), prime, unstable)]
+
+
+def at_roots(unit: Frac, prime: Frac, unstable: bool = True) -> Frac:
+    """A function of the parameters that is nonzero only where `unit` is nonzero at the prime's roots.
+
+    With `unstable`, only the roots in the closed RHP matter, and stable factors are left out.
+    """
+    for p, k in split(unit)[1] if unstable else ():
+        unit = unit / p**k if p.has_s and _stays_stable(p) else unit
+    if not unit.has_s:
+        return unit
+    ratio = unit.numerator.resultant(prime) / unit.denominator.resultant(prime)
+    return ratio / prime.denominator**unit.degree
+
+
+def _stays_stable(p: Frac) -> bool:
+    """True when the polynomial has no root in the closed RHP at any allowed values, even where its degree drops."""
+    if p.is_numeric:
+        return p.is_real and is_hurwitz(p)
+    if any(isinstance(a, HalfTangent) and not a.is_constant for atom in p.atoms for a in (atom, *atom.needs)):
+        return False
+    *lower, lead = (possible_signs(c) for c in p.coefficients())
+    if p.degree > 2:
+        return 0 not in lead and not Prime(p.monic(), "root").may_be_unstable
+    return any(all(signs == {side} for signs in lower) and -side not in lead for side in (1, -1))
