@@ -6,13 +6,11 @@ from math import prod
 
 import sympy
 
-from symbolic.algebra.display import inequality
+from symbolic.algebra.display import MAX_CONDITION_TERMS, inequality
 from symbolic.algebra.frac import ONE, Frac
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import open_part, possible_signs, vanishing_factors, weak_sign
 from symbolic.errors import TooLarge, Undecided
-
-MAX_CONDITION_TERMS = 200
 
 
 def sign(x: Scalar, question: str, prefer: int = 1) -> int:

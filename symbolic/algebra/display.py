@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import sympy
 
@@ -14,6 +16,7 @@ from symbolic.algebra.signs import split, weak_sign
 
 MAX_FACTORED_TERMS = 3000  # larger polynomials are left expanded
 MAX_TIDIED_TERMS = 60
+MAX_CONDITION_TERMS = 200  # a longer condition is not tidied
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,9 @@ def polynomial_expr(x: Frac) -> sympy.Expr:
 
 def inequality(p: Frac, relation: str) -> sympy.Basic:
     """`p relation 0` with each term on the side where it is positive, and numbers on the right."""
+    if len(p.num) > MAX_CONDITION_TERMS:
+        tangents = {a: sympy.tan(a.angle / 2) for a in p.atoms if isinstance(a, HalfTangent)}
+        return sympy.Rel(_expanded(p, tangents), 0, relation, evaluate=False)
     expr = frac_expr(_without_half_angles(p)).as_coeff_Mul()
     terms = sympy.Add.make_args(expr[1] * sympy.sign(expr[0]))
     left = sympy.Add(*(t for t in terms if not t.could_extract_minus_sign()))
@@ -182,13 +188,7 @@ def _tidy(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.E
     """(rational content, the shortest spelling found) of one polynomial factor."""
     tangents = {atom: sympy.Dummy() for atom in degrees}
     used = p.atoms
-    symbols = [tangents.get(a) or _atom_expr(a) if a in used else 1 for a in p.field.atoms]  # type: ignore[call-overload]
-    expr = sympy.Add(
-        *(
-            sympy.Mul(balls.rational(c), *(x ** int(e) for x, e in zip(symbols, monomial, strict=True) if e))
-            for monomial, c in p.num.terms()
-        )
-    )
+    expr = _expanded(p, tangents)
     for atom, degree in degrees.items():
         if degree:
             expr = min(trig.forms(expr, tangents[atom], atom, degree), key=lambda form: len(str(form)))
@@ -207,6 +207,17 @@ def _tidy(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.E
         flip = 2 * sum(term.could_extract_minus_sign() for term in terms) > len(terms)
         expr = _grouped(-expr if flip else expr)
     return -content if flip else content, expr
+
+
+def _expanded(p: Frac, tangents: Mapping[Any, sympy.Expr]) -> sympy.Expr:
+    used = p.atoms
+    symbols = [tangents.get(a) or _atom_expr(a) if a in used else 1 for a in p.field.atoms]
+    return sympy.Add(
+        *(
+            sympy.Mul(balls.rational(c), *(x ** int(e) for x, e in zip(symbols, monomial, strict=True) if e))
+            for monomial, c in p.num.terms()
+        )
+    )
 
 
 def _grouped(expr: sympy.Expr) -> sympy.Expr:

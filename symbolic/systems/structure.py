@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from math import prod
 from typing import Any, Literal
@@ -211,14 +211,12 @@ class Structure:
         common = ZERO
         for c in cofactors:
             common = common.gcd(c)
-        first, *others = (c / common for c in cofactors)
-        mixed = sum((c * (i + 1) for i, c in enumerate(others)), ZERO)
-        yield [c.leading() for c in cofactors]
-        yield (
-            first.resultant(c) / first.denominator**c.degree / c.denominator**first.degree
-            for c in (*others, mixed)
-            if not c.is_zero()
-        )
+        first, *others = sorted((c / common for c in cofactors), key=lambda c: (c.degree, c.size))
+        yield [first.leading()]
+        for p, _ in factor(first):
+            yield from keep_degree([p])
+            if Prime(p, "root").may_be_unstable:
+                yield map(partial(at_roots, prime=p), others)
         for p, _ in factor(common):
             yield from keep_degree([p])
             yield from self.local(p).requirements()

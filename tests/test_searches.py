@@ -1,0 +1,33 @@
+"""A few seeds of each differential search, and proof that each can find a fault."""
+
+import importlib
+from decimal import Decimal
+
+import pytest
+import sympy
+from plants import THESIS
+from search import SEARCHES
+from searches import digits, equivalent, special, youla
+
+from symbolic import System, hinf_norm, optimum
+
+SEEDS = {"youla": 5, "special": 24, "equivalent": 8, "digits": 20}
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_a_short_run_finds_nothing(name):
+    assert sum(map(importlib.import_module("searches." + name).trial, range(SEEDS[name]))) >= SEEDS[name]
+
+
+def test_each_search_catches_a_false_claim():
+    for value, fault in ((5.1, "beaten"), (4.5, "not reached")):
+        with pytest.raises(AssertionError, match=fault):
+            youla.referee(System(THESIS).matrix, "S", None, None, [("optimum", value, True)])
+    with pytest.raises(AssertionError, match="tight as given"):
+        equivalent.agree([("as given", 0.0, True), ("transposed", 1.0, False)])
+    with pytest.raises(AssertionError, match="not 4.2792"):
+        digits.compare(hinf_norm("4.2791488"), Decimal("4.27916"), 5)
+    result = optimum("diag((s-2)/(s-1),1)", "S", W="[1,k]")
+    vars(result)["conditions"] = ()
+    with pytest.raises(AssertionError, match="value is 0, but 3"):
+        special.compare("limit", result, [{sympy.Symbol("k"): sympy.S.Zero}], "")
