@@ -1,6 +1,9 @@
 """The errors and the warning that the package raises."""
 
-from __future__ import annotations
+from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class RhpError(Exception):
@@ -34,3 +37,11 @@ class TooLarge(RhpError):
 
 class RhpWarning(UserWarning):
     """The input was read, but may not mean what its author intended."""
+
+
+def if_known(find: Callable[[], T]) -> T | None:
+    """What is found, or None where that is refused."""
+    try:
+        return find()
+    except RhpError:
+        return None

@@ -1,7 +1,5 @@
 """Lets one thread at a time into the engine, because flint's precision and the caches are shared by all."""
 
-from __future__ import annotations
-
 import os
 import sys
 import threading

@@ -1,10 +1,10 @@
 """Names the step that is running, for progress lines and for time limits."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+HAS_PARAMETERS = "\0"  # announced like a step, once the input is known to have free parameters
 
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 _current: ContextVar[str] = ContextVar("step", default="")

@@ -2,6 +2,7 @@
 
 import random
 
+import numpy
 import sympy
 
 from symbolic import System
@@ -90,3 +91,7 @@ def random_state_space(seed, states, size, shift=2):
         block(size, states),
         sympy.zeros(size),
     )
+
+
+def value(system, x):
+    return numpy.array(System(system).matrix.subs(s, x).evalf(20), dtype=complex)

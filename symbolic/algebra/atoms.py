@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-from typing import TYPE_CHECKING
+from typing import Any, TypeAlias
 
 import sympy
 from flint import arb, fmpq
 
 from symbolic.algebra.balls import Ball
 
-if TYPE_CHECKING:
-    from symbolic.algebra.field import Field
-    from symbolic.algebra.frac import Frac
+Field: TypeAlias = Any
+Frac: TypeAlias = Any  # the classes of these names are built on this module
 
 
 class Atom:

@@ -1,7 +1,5 @@
 """Ball arithmetic at a chosen precision, and its conversion to exact and sympy numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any

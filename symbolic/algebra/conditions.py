@@ -1,7 +1,5 @@
 """Turns a `Record` into the few inequations that the assumptions do not already imply."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from math import prod
 

@@ -1,7 +1,5 @@
 """Questions about signs that must have an answer."""
 
-from __future__ import annotations
-
 from math import prod
 
 import sympy

@@ -1,7 +1,5 @@
 """Normal forms as sympy expressions, spelled as a person would write them."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -117,13 +115,9 @@ def _shortest_pieces(x: Frac) -> tuple[sympy.Expr, list[Piece]]:
     if x.is_constant or x.has_s or x.field.ring.is_plain(x.num) or x.size > 400 or x.shrunk().field.degree > 16:
         return unit, pieces
     other_unit, others = _pieces(x.inverse())
-    if 1.25 * _length(others) < _length(pieces):
+    if 1.25 * sum(len(str(p.expr)) for p in others) < sum(len(str(p.expr)) for p in pieces):
         return 1 / other_unit, [Piece(p.expr, -p.power, p.value) for p in others]
     return unit, pieces
-
-
-def _length(pieces: list[Piece]) -> int:
-    return sum(len(str(piece.expr)) for piece in pieces)
 
 
 def _pieces(x: Frac) -> tuple[sympy.Expr, list[Piece]]:

@@ -3,8 +3,6 @@
 They need no sign to be decided, so they stay definitions wherever a normal form would need one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cmp_to_key
@@ -18,7 +16,7 @@ from symbolic.algebra import balls
 from symbolic.algebra.balls import Ball
 from symbolic.algebra.decide import nonzero_sign
 from symbolic.algebra.display import abs_expr, root_expr
-from symbolic.algebra.factor import factor
+from symbolic.algebra.factor import factor, root_in_field
 from symbolic.algebra.frac import ZERO, Frac, polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.lazy import Held, Lazy, Operation
@@ -26,13 +24,13 @@ from symbolic.algebra.matrix import Mat
 from symbolic.algebra.names import Named, to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import weak_sign
-from symbolic.algebra.surds import root_in_field, sqrt
-from symbolic.errors import TooLarge, Undecided
+from symbolic.algebra.surds import sqrt
+from symbolic.errors import TooLarge, Undecided, if_known
 
 MAX_COMPARED_SIZE = 1500  # larger parametric formulas are left in a Max, not compared
 
 
-class Root(Lazy):
+class Radical(Lazy):
     """The principal square root; with `real`, of a value that is known to be non-negative."""
 
     inline = False
@@ -40,15 +38,15 @@ class Root(Lazy):
     def __init__(self, square: Scalar, real: bool = True) -> None:
         super().__init__(square, real=real)
 
-    def _ball(self, *args: Ball) -> Ball:
+    def enclose(self, *args: Ball) -> Ball:
         upper = args[0].real.upper()
         return args[0].real.sqrt() if args[0].real > 0 else arb(0).union(abs(upper).sqrt())
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         nonzero_sign(args[0], "The sign under a square root")
         return sqrt(args[0])
 
-    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+    def write(self, *args: sympy.Expr) -> sympy.Expr:
         return _root_expr(self.args[0]) if self.is_real else sympy.sqrt(to_expr(self.args[0]))
 
 
@@ -80,19 +78,19 @@ def _root_expr(square: Scalar) -> sympy.Expr:
 
 
 class Maximum(Lazy):
-    def _ball(self, *args: Ball) -> Ball:
+    def enclose(self, *args: Ball) -> Ball:
         best = args[0].real
         for other in args[1:]:
             best = best.max(other.real)
         return best
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         best = args[0]
         for other in args[1:]:
             best = best if nonzero_sign(best - other, "The larger of two values") > 0 else other
         return best
 
-    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+    def write(self, *args: sympy.Expr) -> sympy.Expr:
         return sympy.Max(*args, evaluate=False)
 
 
@@ -108,6 +106,11 @@ def compare(a: Scalar, b: Scalar) -> int | None:
         with suppress(TooLarge, Undecided):
             return weak_sign(a.shrunk() - b.shrunk())
     return None
+
+
+def is_same(a: Scalar, b: Scalar) -> bool:
+    """True when two values are proved equal."""
+    return a is b or bool(if_known(lambda: (a - b).is_zero()))
 
 
 def by_size(value: Scalar) -> Any:
@@ -140,7 +143,7 @@ def square_root(square: Scalar) -> Scalar:
         root = root_in_field(square.shrunk())
         if root is not None:
             return Frac.of(abs(root.rational), square.field)
-    return Root(square)
+    return Radical(square)
 
 
 class LargestRoot(Named):
@@ -155,13 +158,13 @@ class LargestRoot(Named):
     def formula(self) -> None:
         return None
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         root = largest_root(args, self.name)
         if any(isinstance(node, LargestRoot) for node in (root.nodes() if isinstance(root, Lazy) else ())):
             raise TooLarge(f"{self.name} has no closed form. Give the parameters values.")
         return root.exact()
 
-    def _ball(self, *args: Ball) -> Ball:
+    def enclose(self, *args: Ball) -> Ball:
         """Newton's method from above. There, u - n·p/p' ≤ root ≤ u - p/p'."""
         p = arb_poly([c.real for c in args])
         slope, n = p.derivative(), p.degree()
@@ -191,12 +194,12 @@ class LargestEigenvalue(LargestRoot):
     def polynomial(self) -> None:  # type: ignore[override]
         return None
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         rows = (args[k : k + self.order] for k in range(0, len(args), self.order))
-        return super()._exact(*Mat(rows).resolvent()[0])
+        return super().expand(*Mat(rows).resolvent()[0])
 
-    def _ball(self, *args: Ball) -> Ball:
-        return super()._ball(*arb_mat(self.order, self.order, [x.real for x in args]).charpoly().coeffs())
+    def enclose(self, *args: Ball) -> Ball:
+        return super().enclose(*arb_mat(self.order, self.order, [x.real for x in args]).charpoly().coeffs())
 
 
 def largest_root(coefficients: Sequence[Scalar], name: str = "lambda") -> Scalar:
@@ -207,7 +210,7 @@ def largest_root(coefficients: Sequence[Scalar], name: str = "lambda") -> Scalar
     if all(isinstance(c, Frac) for c in monic):
         return maximum(_largest_of_prime(p, name) for p, _ in factor(polynomial(monic).shrunk()))
     if len(monic) == 3 and sum(c.size for c in monic) < 200:
-        return (Root(monic[1] * monic[1] - 4 * monic[0]) - monic[1]) / 2
+        return (Radical(monic[1] * monic[1] - 4 * monic[0]) - monic[1]) / 2
     return LargestRoot(name, "the largest root", monic)
 
 
@@ -218,11 +221,11 @@ def _largest_of_prime(p: Frac, name: str) -> Scalar:
     if p.degree == 2:
         square = c[1] * c[1] / 4 - c[0]
         if p.is_numeric:
-            return (sqrt(square) if square.size < 3000 and square.field.degree <= 8 else Root(square)) - c[1] / 2
+            return (sqrt(square) if square.size < 3000 and square.field.degree <= 8 else Radical(square)) - c[1] / 2
         mean = root_in_field(c[0].shrunk())  # the geometric mean of the roots, with which the radicals do not nest
         if mean is not None and mean.is_real:
-            return Square(Root((2 * mean - c[1]) / 4) + Root((-2 * mean - c[1]) / 4))
-        return Root(square if square.size < 100 else Held(c[1] / 2) ** 2 - c[0]) - c[1] / 2
+            return Square(Radical((2 * mean - c[1]) / 4) + Radical((-2 * mean - c[1]) / 4))
+        return Radical(square if square.size < 100 else Held(c[1] / 2) ** 2 - c[0]) - c[1] / 2
     if p.is_numeric:
         return PolynomialRoot(name, "the largest root", p, 0, Isolation(p), real=True)
     return LargestRoot(name, "the largest root", c)

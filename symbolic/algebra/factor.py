@@ -1,8 +1,8 @@
-"""Factors polynomials in s into irreducibles over their own field."""
-
-from __future__ import annotations
+"""Factors polynomials in s into irreducibles over their own field, and finds square roots in it."""
 
 from itertools import count
+
+from flint.utils.flint_exceptions import DomainError
 
 from symbolic.algebra.frac import Frac, S
 from symbolic.errors import TooLarge
@@ -20,8 +20,6 @@ def factor(p: Frac) -> list[tuple[Frac, int]]:
 
 
 def _irreducibles(p: Frac) -> list[Frac]:
-    from symbolic.algebra.surds import root_in_field  # square roots fall back on `factor_by_norm`
-
     if p.degree == 1:
         return [p]
     if p.degree > 2:
@@ -54,3 +52,40 @@ def factor_by_norm(p: Frac) -> list[Frac]:
         found.append(moved.gcd(Frac(field, q)).at(S - shift))
         p = p / found[-1]
     return [*found, p]
+
+
+def root_in_field(x: Frac) -> Frac | None:
+    """A square root of x in its own field, of either sign, or None when there is none."""
+    return _root_below(x, 0)
+
+
+def _root_below(x: Frac, level: int) -> Frac | None:
+    """A square root that uses only the generators from `level` on."""
+    field, ring = x.field, x.field.ring
+    if x.is_zero():
+        return x
+    if level == len(field.tower):
+        try:
+            return Frac(field, (x.num * x.den).sqrt()) / x.denominator
+        except (DomainError, ValueError):
+            return None
+    relation = ring.coefficients(ring.relations[level], level)
+    if len(relation) != 3 or not relation[1].is_zero():
+        below = field.subfield(ring.gens[level:], field.facts)
+        shrunk = Frac.make(below, *(p.project_to_context(below.ctx) for p in (x.num, x.den)))
+        factors = factor_by_norm(S * S - shrunk)
+        return factors[0].at(0).into(field) if len(factors) == 2 else None
+    g, square = Frac(field, ring.gens[level]), Frac(field, -relation[0])
+    a, b = (Frac.make(field, c, x.den) for c in [*ring.coefficients(x.num, level), ring.zero][:2])
+    if b.is_zero():
+        root = _root_below(a, level + 1)
+        if root is not None:
+            return root
+        root = _root_below(a / square, level + 1)
+        return None if root is None else root * g
+    norm = _root_below(a * a - b * b * square, level + 1)
+    for twice in () if norm is None else (a + norm, a - norm):
+        root = _root_below(twice / 2, level + 1)
+        if root is not None and not root.is_zero():
+            return root + b * g / (2 * root)
+    return None

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from math import prod
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
 import sympy
@@ -20,8 +20,7 @@ from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, HalfTangent
 from symbolic.algebra.quotient import Poly, Quotient
 from symbolic.errors import InputError, TooLarge
 
-if TYPE_CHECKING:
-    from symbolic.algebra.frac import Frac
+Frac: TypeAlias = Any  # the class of this name is built on this module
 
 MAX_DEGREE = 256
 

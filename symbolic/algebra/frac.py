@@ -22,7 +22,11 @@ MAX_TERM_PRODUCTS = 40_000_000
 
 
 class Frac(Scalar):
-    """num/den, coprime in s, where den's leading coefficient holds no algebraic generator."""
+    """An exact value in normal form: num/den, so that it is zero exactly when num is.
+
+    num and den are coprime in s, and den's leading coefficient holds no algebraic generator. Each operation multiplies
+    out, which suits the plant's own coefficients. Use `Lazy` for what is computed from roots of high degree.
+    """
 
     __slots__ = ("den", "field", "num")
     is_normal_form = True

@@ -4,8 +4,6 @@ Euclid's algorithm swells over a number field, so it runs modulo primes. An imag
 proves coprimality. Any other answer is lifted, and accepted only after trial division.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from math import isqrt

@@ -1,7 +1,5 @@
 """Roots without readable radicals: each is its polynomial and its place among that one's roots."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Sequence
 from functools import cached_property
@@ -143,8 +141,8 @@ class PolynomialRoot(Named):
         self.spelling = spelling  # such as 2^(1/3), where the user wrote one
         self._constant = roots is not None
 
-    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
-        return super()._expr() if self.spelling is None else self.spelling
+    def write(self, *args: sympy.Expr) -> sympy.Expr:
+        return super().write() if self.spelling is None else self.spelling
 
     def polynomial(self) -> list[Scalar]:
         return list(self.equation.coefficients())
@@ -162,11 +160,11 @@ class PolynomialRoot(Named):
             name, f"the conjugate of {self.name}", self.equation, self.index + offset, self.roots, real=False
         )
 
-    def _ball(self, *args: Ball) -> Ball:
+    def enclose(self, *args: Ball) -> Ball:
         assert self.roots is not None
         return self.roots.ball(self.index)
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         if self.roots is None and not self.is_real:
             raise TooLarge(
                 f"This needs the roots of a polynomial of degree {self.equation.degree} with parameters, one by one. "
@@ -189,11 +187,11 @@ class RealRoot(Named):
     def formula(self) -> None:
         return None
 
-    def _ball(self, *args: Ball) -> Ball:
+    def enclose(self, *args: Ball) -> Ball:
         found = _real_balls(args)
         return arb("nan") if found is None else found[self.index]
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         raise TooLarge(f"{self.name} has no closed form. Use its certified digits.")
 
 

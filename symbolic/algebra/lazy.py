@@ -23,7 +23,11 @@ _OPERATIONS = {"+": operator.add, "*": operator.mul, "/": operator.truediv}
 
 
 class Lazy(Scalar):
-    """A node with arguments. Subclasses say how to enclose it, expand it and print it."""
+    """An exact value that is kept as the operations that define it, with `Frac`s at the leaves.
+
+    Arithmetic is free, and a constant's digits come from `ball`. Only a proof of zero needs `exact`, which may be
+    too large. Subclasses say how to enclose, expand and write one node.
+    """
 
     inline = True  # False where the printed form does not show the arguments
 
@@ -32,15 +36,16 @@ class Lazy(Scalar):
         self._constant = all(a.is_constant for a in args)
         self._real = all(a.is_real for a in args) if real is None else real
         self._size = 1 + sum(a.size for a in args) if size is None else size
-        self._cache: dict[Any, Any] = {}
+        self.memo: dict[Any, Any] = {}
 
-    def _ball(self, *args: Ball) -> Ball:
+    def enclose(self, *args: Ball) -> Ball:
+        """This node's ball, given those of its arguments. `expand` and `write` do the same for the other two forms."""
         raise NotImplementedError
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         raise NotImplementedError
 
-    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+    def write(self, *args: sympy.Expr) -> sympy.Expr:
         raise NotImplementedError
 
     @property
@@ -101,13 +106,13 @@ class Lazy(Scalar):
         return self if self.is_real else Part("real", self)
 
     def ball(self) -> Ball:
-        return self._fold(flint.ctx.prec, lambda leaf: leaf.ball(), lambda node, args: node._ball(*args))
+        return self._fold(flint.ctx.prec, lambda leaf: leaf.ball(), lambda node, args: node.enclose(*args))
 
     def exact(self) -> Frac:
-        return self._fold("exact", lambda leaf: leaf.shrunk(), lambda node, args: node._exact(*args))
+        return self._fold("exact", lambda leaf: leaf.shrunk(), lambda node, args: node.expand(*args))
 
     def expr(self) -> sympy.Expr:
-        return self._fold("expr", frac_expr, lambda node, args: node._expr(*args))
+        return self._fold("expr", frac_expr, lambda node, args: node.write(*args))
 
     def _fold(self, key: Any, leaf: Callable[[Any], Any], combine: Callable[[Lazy, list[Any]], Any]) -> Any:
         """Evaluate the chain bottom up, without recursion, remembering each node's value."""
@@ -115,14 +120,14 @@ class Lazy(Scalar):
         while stack:
             node = stack[-1]
             args = node.args if node.inline or key != "expr" else ()
-            waiting = [a for a in args if isinstance(a, Lazy) and key not in a._cache]
-            if key in node._cache or not waiting:
+            waiting = [a for a in args if isinstance(a, Lazy) and key not in a.memo]
+            if key in node.memo or not waiting:
                 stack.pop()
-                if key not in node._cache:
-                    node._cache[key] = combine(node, [a._cache[key] if isinstance(a, Lazy) else leaf(a) for a in args])
+                if key not in node.memo:
+                    node.memo[key] = combine(node, [a.memo[key] if isinstance(a, Lazy) else leaf(a) for a in args])
             else:
                 stack += waiting
-        return self._cache[key]
+        return self.memo[key]
 
     def nodes(self) -> list[Lazy]:
         """Every node of the chain, arguments first."""
@@ -140,7 +145,7 @@ class Lazy(Scalar):
     def __reduce__(self) -> tuple[Any, ...]:
         nodes = self.nodes()
         position = {id(node): i for i, node in enumerate(nodes)}
-        states = [vars(n) | {"_cache": {}, "args": [position.get(id(a), a) for a in n.args]} for n in nodes]
+        states = [n.__dict__ | {"memo": {}, "args": [position.get(id(a), a) for a in n.args]} for n in nodes]
         return _restore, ([type(node) for node in nodes], states)
 
 
@@ -149,10 +154,10 @@ class Operation(Lazy):
         super().__init__(left, right)
         self.symbol = symbol
 
-    def _ball(self, *args: Any) -> Any:
+    def enclose(self, *args: Any) -> Any:
         return _OPERATIONS[self.symbol](*args)
 
-    _exact = _expr = _ball
+    expand = write = enclose
 
 
 class Part(Lazy):
@@ -162,16 +167,16 @@ class Part(Lazy):
         super().__init__(value, real=kind != "conj")
         self.kind = kind
 
-    def _ball(self, *args: Ball) -> Ball:
+    def enclose(self, *args: Ball) -> Ball:
         real, imag = args[0].real, args[0].imag
         if self.kind == "conj":
             return acb(real, -imag)
         return real if self.kind == "real" else real * real + imag * imag
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         return getattr(args[0], self.kind)()
 
-    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+    def write(self, *args: sympy.Expr) -> sympy.Expr:
         if self.kind == "abs2":
             return sympy.Abs(args[0], evaluate=False) ** 2
         return (sympy.conjugate if self.kind == "conj" else sympy.re)(args[0], evaluate=False)
@@ -180,10 +185,10 @@ class Part(Lazy):
 class Held(Lazy):
     """A normal form that is not to be multiplied out with others."""
 
-    def _ball(self, *args: Any) -> Any:
+    def enclose(self, *args: Any) -> Any:
         return args[0]
 
-    _exact = _expr = _ball
+    expand = write = enclose
 
 
 class Evaluation(Lazy):
@@ -195,16 +200,16 @@ class Evaluation(Lazy):
         self._constant &= function.is_numeric
         self._real &= function.is_real
 
-    def _ball(self, *args: Ball) -> Ball:
+    def enclose(self, *args: Ball) -> Ball:
         top, bottom = (
             ball_polynomial(p.coefficients())(args[0]) for p in (self.function.numerator, self.function.denominator)
         )
         return top / bottom
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         return self.function.at(args[0])
 
-    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+    def write(self, *args: sympy.Expr) -> sympy.Expr:
         return frac_expr(self.function).xreplace({sympy.Symbol("s"): args[0]})
 
 
@@ -228,6 +233,6 @@ def _restore(kinds: list[type[Lazy]], states: list[dict[str, Any]]) -> Lazy:
     nodes: list[Lazy] = []
     for kind, state in zip(kinds, states, strict=True):
         node = kind.__new__(kind)
-        vars(node).update(state, args=tuple(nodes[a] if isinstance(a, int) else a for a in state["args"]))
+        node.__dict__.update(state, args=tuple(nodes[a] if isinstance(a, int) else a for a in state["args"]))
         nodes.append(node)
     return nodes[-1]

@@ -61,12 +61,12 @@ class Named(Lazy):
         self.meaning = meaning
         self.identity = uuid.uuid4().hex
 
-    def _ball(self, *args: Any) -> Any:
+    def enclose(self, *args: Any) -> Any:
         return args[0]
 
-    _exact = _ball
+    expand = enclose
 
-    def _expr(self, *args: sympy.Expr) -> sympy.Expr:
+    def write(self, *args: sympy.Expr) -> sympy.Expr:
         return Name(self)
 
     def polynomial(self) -> list[Scalar] | None:

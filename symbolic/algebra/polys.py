@@ -1,7 +1,5 @@
 """Polynomials as lists of scalars, constant term first. Nothing here tests for zero."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any

@@ -4,8 +4,6 @@ The variables are ordered as the algebraic generators, newest first, then s, the
 same code runs over the rationals and modulo a prime.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any

@@ -1,10 +1,8 @@
 """The small interface that every algorithm sees, whatever the kind of scalar."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
 import sympy
 from flint import fmpq
@@ -13,8 +11,7 @@ from symbolic.algebra import balls
 from symbolic.algebra.balls import Ball
 from symbolic.errors import TooLarge
 
-if TYPE_CHECKING:
-    from symbolic.algebra.frac import Frac
+Frac: TypeAlias = Any  # the class of this name is built on this module
 
 NEGLIGIBLE_BITS = 4096  # a part of a lazy complex number that is so far below its modulus is printed as 0
 

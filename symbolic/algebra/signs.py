@@ -1,7 +1,5 @@
 """Signs under assumptions. The answer is proved, or is `Undecided` with the missing condition."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from symbolic.algebra.atoms import Atom

@@ -4,8 +4,6 @@ The encoding may allow more points than the assumptions do (π is only enclosed,
 tied to its tangent only through its range), so "impossible" is a proof and "possible" is not.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Any
 

@@ -4,8 +4,6 @@ That process is this file, run as a script. It ends itself when a question overr
 another.
 """
 
-from __future__ import annotations
-
 import atexit
 import importlib.util
 import json
@@ -68,7 +66,7 @@ def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.set_int_max_str_digits(0)
     sys.path.append(sys.argv[1])
-    import z3
+    import z3  # noqa: PLC0415 (slow to load)
 
     print("ready", flush=True)
     for line in sys.stdin:

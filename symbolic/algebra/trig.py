@@ -1,7 +1,5 @@
 """Turns polynomials in tan(a/2) back into cosines and sines of a."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from functools import lru_cache
 from math import comb

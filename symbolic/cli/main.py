@@ -1,7 +1,5 @@
 """The entry point of `rhp`."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections.abc import Sequence
@@ -32,7 +30,7 @@ def _say(text: str, stream: TextIO, is_document: bool = False) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     options = parse(sys.argv[1:] if argv is None else argv)
-    from symbolic.cli.worker import supervise
+    from symbolic.cli.worker import supervise  # noqa: PLC0415 (slow to load)
 
     try:
         outcome = supervise(options)

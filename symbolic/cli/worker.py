@@ -1,7 +1,5 @@
 """Runs a command in a child process, so that a time limit or Ctrl-C can stop any step of it."""
 
-from __future__ import annotations
-
 import multiprocessing
 import os
 import signal
@@ -10,12 +8,12 @@ import threading
 import time
 from argparse import Namespace
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from multiprocessing.connection import Connection, wait
-from pathlib import Path
 
+from symbolic.cli.outcome import Outcome
 from symbolic.errors import RhpError
-from symbolic.progress import listening
+from symbolic.progress import HAS_PARAMETERS, listening
 
 PATIENCE = 1.0  # seconds before progress is shown
 _REMEDIES = {
@@ -23,18 +21,6 @@ _REMEDIES = {
     "mpmath": "Leave out --check, or ask for fewer --digits.",
     "ranking": "Name fewer candidates with --outputs and --inputs.",
 }
-HAS_PARAMETERS = "\0"  # announced like a step, once the input is known to have free parameters
-
-
-@dataclass
-class Outcome:
-    text: str = ""
-    status: int = 0
-    files: dict[Path, bytes] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    error: str = ""
-    is_document: bool = False
-    is_too_large: bool = False  # the error lacks a remedy, which depends on the input
 
 
 def _child(options: Namespace, pipe: Connection) -> None:
@@ -43,7 +29,7 @@ def _child(options: Namespace, pipe: Connection) -> None:
         os.setpgid(0, 0)  # so that its own children stop with it
     threading.Thread(target=_follow_parent, daemon=True).start()
     try:
-        from symbolic.cli.commands import execute
+        from symbolic.cli.execute import execute  # noqa: PLC0415 (slow to load)
 
         with listening(pipe.send):
             pipe.send("reading the input")

@@ -1,1 +1,1 @@
-"""Bounds, optima and the controllers that reach them."""
+"""How small can a weighted closed-loop map be made?"""

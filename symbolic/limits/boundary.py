@@ -1,16 +1,12 @@
 """What roots on the imaginary axis and at infinity demand of the weighted map at that one point."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
-from symbolic.algebra.frac import ZERO, Frac, S
-from symbolic.algebra.halfplane import Point, Prime
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.scalar import Scalar
+from symbolic.algebra import ZERO, Frac, Mat, S, Scalar
 from symbolic.limits.pointwise import least_gain, through_weight
 from symbolic.limits.problem import Constraint, Form
 from symbolic.systems.directions import values
+from symbolic.systems.halfplane import Point, Prime
 from symbolic.systems.local import local_form, order_of
 from symbolic.systems.realization import at_infinity, is_proper
 from symbolic.systems.structure import structure

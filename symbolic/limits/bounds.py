@@ -1,22 +1,16 @@
 """The lower bounds of Theorems 5.1-5.4 and 5.9, one root at a time: ‖W·X·V‖ ≥ ‖b‖/‖a‖."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
-from symbolic.algebra.extremes import maximum
-from symbolic.algebra.frac import ONE, ZERO
-from symbolic.algebra.halfplane import Point
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.names import named
-from symbolic.algebra.scalar import Scalar
-from symbolic.errors import NotApplicable
+from symbolic.algebra import ONE, ZERO, Mat, Scalar, maximum, named
+from symbolic.errors import if_known
 from symbolic.limits import boundary
 from symbolic.limits.pointwise import least_gain, through_weight
-from symbolic.limits.problem import Form, Problem, Unbounded
+from symbolic.limits.problem import Form, Problem, Unbounded, first_applicable
 from symbolic.progress import step
 from symbolic.systems.allpass import Site, abbreviated_rhp_factor, constants
 from symbolic.systems.directions import values
+from symbolic.systems.halfplane import Point
 
 MAX_MULTIPLIED_SIZE = 400
 
@@ -42,7 +36,8 @@ class Bound:
 
 @step("deriving the bound")
 def lower_bound(problem: Problem, published: bool = False) -> Bound:
-    forms = _stabilizable(problem.forms)
+    first_applicable(problem.forms, Form.require_stabilizable)
+    forms = [form for form in problem.forms if if_known(form.require_stabilizable)]
     if not published:
         forms = [form for form in forms if not obstacle(form)][:1] or forms
     shares: list[Share] = []
@@ -59,19 +54,6 @@ def lower_bound(problem: Problem, published: bool = False) -> Bound:
         "" if all(s.is_sharp for s in shares) else "a weight is singular at a root on the axis"
     )
     return Bound(maximum(share.square for share in shares), tuple(shares), tuple(forms), reason)
-
-
-def _stabilizable(forms: list[Form]) -> list[Form]:
-    usable, refusals = [], []
-    for form in forms:
-        try:
-            form.require_stabilizable()
-            usable.append(form)
-        except NotApplicable as refusal:
-            refusals.append(refusal)
-    if not usable:
-        raise refusals[0]
-    return usable
 
 
 def obstacle(form: Form) -> str:

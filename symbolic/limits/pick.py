@@ -1,28 +1,21 @@
 """The exact infimum for any number of RHP roots, by one-sided Nevanlinna-Pick interpolation."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from symbolic.algebra.extremes import maximum
-from symbolic.algebra.frac import ONE, ZERO
-from symbolic.algebra.halfplane import Prime
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.names import named
-from symbolic.algebra.record import recorded
-from symbolic.algebra.residue import Residue, coefficient_rows, companion, reduced
-from symbolic.algebra.scalar import Scalar
+from symbolic.algebra import ONE, ZERO, Mat, Scalar, maximum, named, recorded
 from symbolic.errors import NotApplicable
 from symbolic.limits.bounds import Share, axis_share
 from symbolic.limits.problem import Constraint, Form, Problem, first_applicable
 from symbolic.progress import step
 from symbolic.systems.allpass import Site
+from symbolic.systems.halfplane import Prime
 from symbolic.systems.local import local_form
 from symbolic.systems.lyapunov import gramian, require_few_roots
 from symbolic.systems.norms import largest_eigenvalue
+from symbolic.systems.residue import Residue, coefficient_rows, companion, reduced
 from symbolic.systems.spectral import Outer, scalar_outer
 
 
@@ -73,6 +66,10 @@ class Optimum:
     form: Form
     data: Interpolation
     shares: tuple[Share, ...]  # of the roots on the axis
+
+    @property
+    def forms(self) -> tuple[Form, ...]:
+        return (self.form,)
 
 
 @step("deriving the optimum")

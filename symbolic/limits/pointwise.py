@@ -1,10 +1,6 @@
 """The least gain of a constant matrix that satisfies some linear constraints."""
 
-from __future__ import annotations
-
-from symbolic.algebra.frac import ZERO
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.scalar import Scalar
+from symbolic.algebra import ZERO, Mat, Scalar
 from symbolic.systems.norms import largest_eigenvalue
 
 

@@ -14,19 +14,18 @@ from functools import cached_property
 from math import prod
 from typing import Any, Literal, TypeVar
 
-from symbolic.algebra.frac import ONE, Frac, common_field
-from symbolic.algebra.halfplane import Prime
-from symbolic.algebra.lazy import evaluate
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.record import attempt, recorded, unrecorded
+from symbolic.algebra import ONE, Frac, Mat, evaluate, recorded
+from symbolic.algebra.frac import common_field
+from symbolic.algebra.record import attempt, unrecorded
 from symbolic.errors import InputError, NotApplicable
 from symbolic.systems.allpass import AllPass, Locator, chains, input_factor, output_factor, rhp_factor
+from symbolic.systems.halfplane import Prime
 from symbolic.systems.local import LocalForm, has_pole, local_form, order_of
 from symbolic.systems.structure import Kind, Structure, structure
 
 MAPS = ("S", "T", "SI", "TI", "KS", "SG", "2DOF")
-Result = TypeVar("Result")
-Core = Literal["S", "TI", "KS", "2DOF"]
+Found = TypeVar("Found")
+Middle = Literal["S", "TI", "KS", "2DOF"]
 
 
 class Unbounded(NotApplicable):
@@ -106,9 +105,15 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Form:
-    """W·X·V for X = `core`. With `transposed`, the user's map is the transpose of this one."""
+    """The map W·X·V, where X is `core`. With `transposed`, the user's map is the transpose of this one.
 
-    core: Core
+    K stabilizes G exactly when X is stable and meets two kinds of condition. It takes given values at the roots of
+    one `kind`: these are the `constraints`. And X = Q·D for a stable Q, where the divisor D is the all-pass factor of
+    the roots that X must cancel: S vanishes at G's poles, and T_I at its zeros. The weights' RHP poles must be
+    cancelled by D.
+    """
+
+    core: Middle
     plant: Structure
     given_W: Mat
     given_V: Mat
@@ -222,10 +227,10 @@ class Form:
         )
         return self.core != "KS" and unweighted and not self.right_factor.chains
 
-    def require_stabilizable(self) -> None:
+    def require_stabilizable(self) -> Form:
         """Raise NotApplicable when a weight has an RHP pole that not every stabilizing controller cancels."""
         if self.lenient or not self.V.poles.within("rhp"):
-            return
+            return self
         for prime, local in self.divided_forms:
             if min(local.orders, default=0) < 0:
                 label = self.labels[not has_pole(self.given_W, prime.poly)]
@@ -238,6 +243,7 @@ class Form:
                     f"The weight {label} has the RHP pole {prime.within('rhp')[0]}, and a stable loop need not cancel "
                     f"it: {cause}. Mirror that pole of {label} into the left half plane."
                 )
+        return self
 
     def closed_loop(self, F: Mat, x: Any) -> Mat:
         """X = W_mo⁻¹·F·B_zi·V⁻¹ at s = x, for square weights, given F there."""
@@ -261,7 +267,7 @@ class Form:
         return Mat.beside([(G.inv() + K2) @ (Mat.identity(X.height) - X), K2])
 
 
-def first_applicable(forms: list[Form], work: Callable[[Form], Result]) -> Result:
+def first_applicable(forms: list[Form], work: Callable[[Form], Found]) -> Found:
     """The result of `work` on the first form that allows it. Otherwise the first refusal is raised."""
     refusals = []
     for form in forms:

@@ -1,18 +1,16 @@
 """Padé approximation of delays."""
 
-from __future__ import annotations
-
 from math import comb, perm
 
 import sympy
 
+from symbolic.algebra import Mat
 from symbolic.algebra.atoms import Parameter
-from symbolic.algebra.convert import to_frac
 from symbolic.algebra.factor import factor
 from symbolic.algebra.field import Field
-from symbolic.algebra.matrix import Mat
 from symbolic.algebra.signs import fact, possible_signs
 from symbolic.errors import InputError, NotApplicable, TooLarge
+from symbolic.reading.convert import to_frac
 from symbolic.reading.operations import Matrix
 from symbolic.systems.local import Elimination
 from symbolic.systems.structure import structure

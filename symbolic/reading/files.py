@@ -1,7 +1,5 @@
 """Reads problem files, plain text, CSV, MATLAB and numpy files, and stored JSON results."""
 
-from __future__ import annotations
-
 import codecs
 import csv
 import difflib
@@ -249,14 +247,14 @@ def _arrays(path: Path, reading: Reading) -> Model:
     stream = io.BytesIO(_bytes(path))
     try:
         if path.suffix.lower() == ".npz":
-            import numpy
+            import numpy  # noqa: PLC0415 (slow to load)
 
             with numpy.load(stream, allow_pickle=False) as archive:
                 if sum(item.file_size for item in archive.zip.infolist()) > MAX_BYTES:
                     raise TooLarge(f"The arrays are over {MAX_BYTES:,} bytes, which is the limit. Reduce the model.")
                 arrays = {name: archive[name] for name in archive.files}
         else:
-            import scipy.io
+            import scipy.io  # noqa: PLC0415 (slow to load)
 
             for name, shape, _ in scipy.io.whosmat(stream):  # before anything is unpacked
                 check_side(max(shape, default=0) if name in tuple("ABCDabcd") else 0)

@@ -1,7 +1,5 @@
 """The grammar of expressions and matrices. It builds sympy objects, and evaluates no text."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
@@ -35,20 +33,11 @@ _GRAMMAR = r"""
     %declare NUMBER NAME FUNCTION FRAC PLUS MINUS TIMES OVER POWER DEGREE OPEN_SQUARE
     %declare _CLOSE_SQUARE _OPEN _CLOSE _OPEN_BRACE _CLOSE_BRACE _COMMA _SEMICOLON
 """
-_TERMINALS = {
-    **{kind: kind.upper() for kind in ("number", "name", "function", "frac")},
-    **{
-        "+": "PLUS",
-        "-": "MINUS",
-        "*": "TIMES",
-        "/": "OVER",
-        "^": "POWER",
-        "°": "DEGREE",
-        ",": "_COMMA",
-        ";": "_SEMICOLON",
-    },
-    **{"(": "_OPEN", ")": "_CLOSE", "[": "OPEN_SQUARE", "]": "_CLOSE_SQUARE", "{": "_OPEN_BRACE", "}": "_CLOSE_BRACE"},
-}
+_TERMINALS = {kind: kind.upper() for kind in ("number", "name", "function", "frac")}
+_TERMINALS |= dict(zip("+-*/^°,;", "PLUS MINUS TIMES OVER POWER DEGREE _COMMA _SEMICOLON".split(), strict=True))
+_TERMINALS |= dict(
+    zip("()[]{}", "_OPEN _CLOSE OPEN_SQUARE _CLOSE_SQUARE _OPEN_BRACE _CLOSE_BRACE".split(), strict=True)
+)
 MAX_TOKENS = 200_000
 
 

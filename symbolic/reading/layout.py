@@ -1,7 +1,5 @@
 """Turns the spaces and line breaks inside matrices into commas and semicolons, or refuses to guess."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 from symbolic.reading.tokens import Token, error_at

@@ -1,7 +1,5 @@
 """Numbers as the exact rationals that were typed. A float means its shortest decimal."""
 
-from __future__ import annotations
-
 import numbers
 from decimal import Decimal
 from typing import Any
@@ -32,7 +30,7 @@ def exact_number(value: Any) -> sympy.Rational:
     if isinstance(value, numbers.Rational):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, sympy.Float):
-        return decimal(repr(float(value)) if value._prec == 53 else str(value))
+        return decimal(repr(float(value)) if value._prec == 53 else str(value))  # noqa: SLF001 (no public way)
     if isinstance(value, numbers.Real | Decimal):
         return decimal(str(value))
     if value.imag != 0:

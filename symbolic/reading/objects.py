@@ -1,7 +1,5 @@
 """Reads matrices from Python values, and models from python-control, scipy and sympy objects."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -23,13 +21,9 @@ _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 
 def read_model(value: Any, reading: Reading) -> Model:
     """A transfer matrix or a state-space model, from anything that denotes one."""
+    homes = (kind.__module__ for kind in type(value).__mro__)
     library = next(
-        (
-            c.__module__
-            for c in type(value).__mro__
-            if c.__module__.startswith(("control.", "scipy.signal", "sympy.physics.control"))
-        ),
-        "",
+        (home for home in homes if home.startswith(("control.", "scipy.signal", "sympy.physics.control"))), ""
     )
     if library.startswith("sympy"):
         return _from_sympy_control(value, reading)
@@ -43,30 +37,15 @@ def read_model(value: Any, reading: Reading) -> Model:
     if hasattr(value, "A"):
         return read_state_space(value.A, value.B, value.C, value.D, reading)
     if hasattr(value, "gain") and library.startswith("scipy"):
-        return (
-            Matrix(
-                [
-                    [
-                        read_scalar(value.gain, reading)
-                        * _from_roots(value.zeros, reading)
-                        / _from_roots(value.poles, reading)
-                    ]
-                ]
-            ),
-        )
+        above, below = _from_roots(value.zeros, reading), _from_roots(value.poles, reading)
+        return (Matrix([[read_scalar(value.gain, reading) * above / below]]),)
     if not hasattr(value, "num"):
         raise InputError(f"A {type(value).__name__} is no rational model. Use a TransferFunction or a StateSpace.")
     if library.startswith("scipy"):
         rows = value.num if value.num.ndim > 1 else [value.num]
         return (Matrix([[_ratio(row, value.den, reading)] for row in rows]),)
-    return (
-        Matrix(
-            [
-                [_ratio(n, d, reading) for n, d in zip(*pair, strict=True)]
-                for pair in zip(value.num, value.den, strict=True)
-            ]
-        ),
-    )
+    rows = zip(value.num, value.den, strict=True)
+    return (Matrix([[_ratio(n, d, reading) for n, d in zip(*row, strict=True)] for row in rows]),)
 
 
 def _ratio(above: Sequence[Any], below: Sequence[Any], reading: Reading) -> sympy.Expr:

@@ -1,7 +1,5 @@
 """Arithmetic on the scalars and matrices of typed text, within the limits on size."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -9,10 +7,9 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from symbolic.algebra.convert import MAX_BITS, MAX_DEGREE, to_frac
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.names import to_expr
+from symbolic.algebra import Mat, to_expr
 from symbolic.errors import InputError, TooLarge
+from symbolic.reading.convert import MAX_BITS, MAX_DEGREE, to_frac
 
 MAX_SIDE = 400
 Matrix: TypeAlias = sympy.ImmutableMatrix

@@ -1,7 +1,5 @@
 """Reads plants, values and assumptions from text."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field

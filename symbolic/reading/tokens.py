@@ -1,7 +1,5 @@
 """Splits typed, pasted or LaTeX text into tokens that remember where they came from."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """Text for a console that is not UTF-8."""
 
-from __future__ import annotations
-
 import unicodedata
 
 from symbolic.reading.tokens import GREEK

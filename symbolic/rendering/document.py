@@ -1,8 +1,9 @@
-"""The blocks that every report is made of, whatever its format."""
+"""The blocks that every report is made of, whatever its format, and their form on a terminal."""
 
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,8 @@ from typing import Any
 import sympy
 
 from symbolic.rendering import formulas
+
+WIDTH = 100
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,12 @@ def notation(text: str) -> Math:
 
 
 class Block:
-    def __str__(self) -> str:
-        from symbolic.rendering.plain import render
+    def lines(self) -> list[str]:
+        """The block as terminal text."""
+        return []
 
-        return render([self]).strip()
+    def __str__(self) -> str:
+        return "\n".join(self.lines()).strip()
 
     __repr__ = __str__
 
@@ -59,10 +64,19 @@ class Heading(Block):
     parts: tuple[Inline, ...]
     level: int = 1
 
+    def lines(self) -> list[str]:
+        title = _plain(self.parts)
+        return ["", title, *(["=-"[self.level] * len(title)] if self.level < 2 else [])]
+
 
 @dataclass(frozen=True, repr=False)
 class Paragraph(Block):
     parts: tuple[Inline, ...]
+
+    def lines(self) -> list[str]:
+        words = "".join(part if isinstance(part, str) else _plain(part).replace(" ", "\0") for part in self.parts)
+        wrapped = textwrap.wrap(words, WIDTH, break_long_words=False, break_on_hyphens=False)
+        return [line.replace("\0", " ") for line in wrapped]
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,11 +92,28 @@ class Equation(Block):
     def is_decimal_exact(self) -> bool:
         return getattr(self.right, "is_Rational", False) and sympy.Rational(str(self.approximation)) == self.right
 
+    def lines(self) -> list[str]:
+        start = f"  {self.left.text} {self.relation} "
+        tail = (
+            ""
+            if self.approximation is None
+            else f" {'=' if self.is_decimal_exact else '≈'} {_plain(self.approximation)}"
+        )
+        if not isinstance(self.right, sympy.MatrixBase) or min(self.right.shape) < 2:
+            return [start + _plain(self.right) + tail]
+        cells = [[formulas.text(x) + "," for x in row] for row in self.right.tolist()]
+        rows = _aligned(cells) if max(map(len, _aligned(cells))) < 2 * WIDTH else [" ".join(row) for row in cells]
+        body = [row[:-1] + (";" if i < len(rows) - 1 else "]") for i, row in enumerate(rows)]
+        return [start + "[" + body[0], *(" " * (len(start) + 1) + row for row in body[1:])]
+
 
 @dataclass(frozen=True, repr=False)
 class Table(Block):
     header: Sequence[Inline]
     rows: Sequence[Sequence[Inline]]
+
+    def lines(self) -> list[str]:
+        return ["  " + line for line in _aligned([list(map(_plain, row)) for row in (self.header, *self.rows)])]
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,3 +152,18 @@ def relations_listed(relations: Sequence[sympy.Basic]) -> list[Inline]:
 
 def condition_blocks(lead: str, relations: Sequence[sympy.Basic]) -> list[Block]:
     return [paragraph(lead, *relations_listed(relations), ".")] if relations else []
+
+
+def to_text(blocks: Sequence[Block]) -> str:
+    return "\n".join(line for block in blocks for line in block.lines()).strip("\n") + "\n"
+
+
+def _plain(part: Inline) -> str:
+    if isinstance(part, tuple):
+        return "".join(map(_plain, part))
+    return part if isinstance(part, str) else part.text if isinstance(part, Math) else formulas.text(part)
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]

@@ -1,7 +1,5 @@
 """Systems as python-control, scipy and sympy models."""
 
-from __future__ import annotations
-
 import importlib
 import sys
 from types import ModuleType
@@ -9,9 +7,7 @@ from typing import Any
 
 import sympy
 
-from symbolic.algebra.frac import Frac
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.scalar import Scalar
+from symbolic.algebra import Frac, Mat, Scalar
 from symbolic.errors import NotApplicable
 from symbolic.systems.realization import Realization
 from symbolic.systems.structure import structure
@@ -35,8 +31,7 @@ def _float(x: Scalar) -> float:
 
 
 def _arrays(model: Realization) -> list[Any]:
-    import numpy
-
+    numpy = importlib.import_module("numpy")
     return [numpy.array([_float(x) for x in part], dtype=float).reshape(part.shape) for part in model]
 
 
@@ -79,7 +74,7 @@ def to_scipy(model: Realization | Mat, strict: bool) -> Any:
 
 
 def to_sympy(model: Any, s: sympy.Symbol) -> Any:
-    from sympy.physics import control
+    from sympy.physics import control  # noqa: PLC0415 (slow to load)
 
     if isinstance(model, tuple):
         return control.StateSpace(*model)

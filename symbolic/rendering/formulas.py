@@ -1,7 +1,5 @@
 """Sympy expressions as terminal text, LaTeX, and Python or MATLAB source."""
 
-from __future__ import annotations
-
 import keyword
 import re
 from typing import Any
@@ -14,22 +12,7 @@ from sympy.printing.str import StrPrinter
 from symbolic.algebra.names import Name
 from symbolic.reading.tokens import GREEK, spelled
 
-_LATIN_LOOKALIKES = {
-    "omicron",
-    "Alpha",
-    "Beta",
-    "Epsilon",
-    "Zeta",
-    "Eta",
-    "Iota",
-    "Kappa",
-    "Mu",
-    "Nu",
-    "Omicron",
-    "Rho",
-    "Tau",
-    "Chi",
-}
+_LATIN_LOOKALIKES = "omicron Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi".split()
 _ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", '"': r"\textquotedbl{}", "‖": r"$\|$",
@@ -83,7 +66,7 @@ class _Text(StrPrinter):
         return f"{digits_of(expr.p)}/{digits_of(expr.q)}"
 
     def _print_Float(self, expr: sympy.Float) -> str:
-        return re.sub(r"\.0(?=e|$)", "", StrPrinter({"full_prec": False, "min": -5, "max": 8})._print_Float(expr))
+        return re.sub(r"\.0(?=e|$)", "", StrPrinter({"min": -5, "max": 8, "full_prec": False}).doprint(expr))
 
     def _print_MatrixBase(self, expr: sympy.MatrixBase) -> str:
         return "[" + "; ".join(", ".join(self._print(x) for x in row) for row in expr.tolist()) + "]"
@@ -163,19 +146,7 @@ def source_code(name: str, expr: Any, language: str) -> str:
     expr = expr.xreplace(
         {x: x.source.evalf(20) for x in expr.free_symbols if isinstance(x, Name) and x.source.is_constant}
     )
-    reserved = {
-        *keyword.kwlist,
-        "sympy",
-        "end",
-        "function",
-        "case",
-        "switch",
-        "otherwise",
-        "elseif",
-        "catch",
-        "tf",
-        name,
-    }
+    reserved = {*keyword.kwlist, *"sympy end function case switch otherwise elseif catch tf".split(), name}
     renamed: dict[sympy.Symbol, sympy.Symbol] = {}
     taken = {spelled(x.name) for x in expr.free_symbols}
     for x in sorted(expr.free_symbols, key=str):

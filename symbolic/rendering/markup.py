@@ -1,7 +1,5 @@
 """Documents as LaTeX, Markdown and self-contained HTML."""
 
-from __future__ import annotations
-
 import base64
 import html
 import re
@@ -9,8 +7,8 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from symbolic.rendering.document import Block, Equation, Figure, Heading, Inline, Math, Paragraph, Table
-from symbolic.rendering.fitting import fitted, lines
 from symbolic.rendering.formulas import escape_latex
+from symbolic.rendering.page import fitted, lines
 
 _PREAMBLE = r"""\documentclass[a4paper,10pt]{article}
 \usepackage[T1]{fontenc}
@@ -133,7 +131,7 @@ def to_markdown(blocks: Sequence[Block]) -> str:
 
 def to_html(blocks: Sequence[Block]) -> str:
     """One file that needs no network: formulas are MathML, and plots are embedded."""
-    from latex2mathml.converter import convert
+    from latex2mathml.converter import convert  # noqa: PLC0415 (slow to load)
 
     def mathml(formula: str, display: str = "inline") -> str:
         texts: list[str] = []  # \text{...} can hold users' words, so it bypasses the converter

@@ -1,7 +1,5 @@
 """Documents as the contents of files."""
 
-from __future__ import annotations
-
 import re
 import shutil
 import subprocess
@@ -10,21 +8,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from symbolic.errors import InputError, NotApplicable
-from symbolic.rendering import markup, plain
+from symbolic.rendering import markup
 from symbolic.rendering.disk import write
-from symbolic.rendering.document import Block, Figure
+from symbolic.rendering.document import Block, Figure, to_text
 
-FORMATS = {
-    ".txt": "text",
-    ".tex": "latex",
-    ".json": "json",
-    ".md": "markdown",
-    ".html": "html",
-    ".htm": "html",
-    ".pdf": "pdf",
-    ".py": "python",
-    ".m": "matlab",
-}
+FORMATS = {".txt": "text", ".tex": "latex", ".json": "json", ".md": "markdown", ".html": "html", ".htm": "html"}
+FORMATS |= {".pdf": "pdf", ".py": "python", ".m": "matlab"}
 LATEX_SECONDS = 120
 
 
@@ -40,7 +29,7 @@ def format_of(path: Path) -> str:
 def rendered(blocks: Sequence[Block], format: str, fragment: bool = False, stem: str = "figure") -> str:
     if format == "latex":
         return markup.to_latex(blocks, not fragment, stem)
-    return {"text": plain.render, "markdown": markup.to_markdown, "html": markup.to_html}[format](blocks)
+    return {"text": to_text, "markdown": markup.to_markdown, "html": markup.to_html}[format](blocks)
 
 
 def files(blocks: Sequence[Block], path: Path, format: str, fragment: bool = False) -> dict[Path, bytes]:

@@ -1,7 +1,5 @@
 """Draws arrays with matplotlib, which is loaded only here and only when a plot is asked for."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Sequence
 from typing import Any

@@ -5,28 +5,32 @@ All the data is real, and a factor whose roots are all in the RHP is never split
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from math import perm, prod
 from typing import Any
 
-from symbolic.algebra import polys
-from symbolic.algebra.frac import ONE, ZERO, Frac, polynomial
-from symbolic.algebra.halfplane import Prime
-from symbolic.algebra.matrix import Mat
+from symbolic.algebra import ONE, ZERO, Frac, Mat, polys
+from symbolic.algebra.frac import polynomial
 from symbolic.algebra.record import unrecorded
-from symbolic.algebra.residue import Residue, coefficient_rows, companion, reduced
 from symbolic.errors import TooLarge
 from symbolic.progress import step
+from symbolic.systems.halfplane import Prime
 from symbolic.systems.local import LocalForm, order_of
 from symbolic.systems.lyapunov import gramian, require_few_roots
+from symbolic.systems.residue import Residue, coefficient_rows, companion, reduced
 from symbolic.systems.structure import Kind, Structure
 
 
 @dataclass(frozen=True)
 class Site:
-    """Some roots of a prime, each taken `order` times. `factor` is the monic polynomial that holds them."""
+    """Where a condition applies: at some roots of a prime, each `order` times.
+
+    `factor` is the monic divisor of the prime that has those roots, constant term first. A function "vanishes at the
+    site" when it is divisible by `modulus`, which is factor^order.
+    """
 
     prime: Prime
     factor: Sequence[Any]
@@ -39,7 +43,11 @@ class Site:
 
 @dataclass(frozen=True)
 class Chain:
-    """A row of functions that a factor must annihilate at a site."""
+    """A root's direction with its derivatives: a row r(s) for which r·B must vanish at the site.
+
+    For a simple zero, r at the root is y'. For a root of order k in one direction, its first k Taylor coefficients
+    are the Jordan chain. r is finite and nonzero at the site.
+    """
 
     site: Site
     row: Mat
@@ -91,8 +99,8 @@ class AllPass:
 
     @property
     def T(self) -> AllPass:
-        other = AllPass(self.size, self.chains, not self.transposed)
-        vars(other).update({k: v for k, v in vars(self).items() if k in ("blocks", "gain")})
+        other = copy.copy(self)  # with what has been computed, which does not depend on the side
+        other.transposed = not self.transposed
         return other
 
     @cached_property

@@ -1,21 +1,19 @@
 """Input and output directions of zeros and poles, and the angles between them."""
 
-from __future__ import annotations
-
+from collections.abc import Iterator
+from itertools import product
 from math import prod
 
 from flint import arb
 
+from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, evaluate, named, square_root
 from symbolic.algebra.atoms import HalfTangent
 from symbolic.algebra.balls import Ball
-from symbolic.algebra.extremes import square_root
-from symbolic.algebra.frac import ONE, ZERO, Frac, common_field
-from symbolic.algebra.halfplane import Point
-from symbolic.algebra.lazy import Lazy, evaluate
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.scalar import Scalar
+from symbolic.algebra.frac import common_field
+from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.signs import weak_sign
 from symbolic.errors import TooLarge
+from symbolic.systems.halfplane import Point
 from symbolic.systems.structure import Kind, Structure
 
 
@@ -94,14 +92,28 @@ def cosine_squared(u: Mat, v: Mat) -> Scalar:
     return (u.H @ v)[0, 0].abs2() / (u.norm2() * v.norm2())
 
 
+def cosines(plant: Structure) -> Iterator[tuple[Point, Point, Scalar]]:
+    """(zero, pole, cos φ) for the output directions of the RHP roots that have one each."""
+    zeros, poles = (
+        [
+            (p, output_directions(plant, kind, p.abbreviated if p.prime.is_heavy else p))
+            for p in plant.roots(kind).within("rhp")
+        ]
+        for kind in ("zero", "pole")
+    )
+    for (i, (z, y)), (j, (p, x)) in product(enumerate(zeros, 1), enumerate(poles, 1)):
+        if y.width == x.width == 1 and not z.is_lower:
+            yield z, p, square_root(named(cosine_squared(y, x), f"q_{i}_{j}", f"cos²φ between {z.name} and {p.name}"))
+
+
 class Degrees(Lazy):
     """The angle in degrees that has a given cosine, from 0 to 1."""
 
-    def _ball(self, *args: Ball) -> Ball:
+    def enclose(self, *args: Ball) -> Ball:
         cosine = args[0].real
         return arb.atan2((1 - cosine * cosine).nonnegative_part().sqrt(), cosine) * 180 / arb.pi()
 
-    def _exact(self, *args: Frac) -> Frac:
+    def expand(self, *args: Frac) -> Frac:
         if not args[0].is_one():
             raise TooLarge("The angle is too near a tie to be rounded. Ask for one more digit.")
         return ZERO

@@ -1,14 +1,12 @@
 """What must not vanish for a function of s to keep its degree, or its order at a root, at given parameter values."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
+from symbolic.algebra import Frac
 from symbolic.algebra.atoms import HalfTangent
-from symbolic.algebra.frac import Frac
-from symbolic.algebra.halfplane import Prime, is_hurwitz
 from symbolic.algebra.record import Group
 from symbolic.algebra.signs import possible_signs, split
+from symbolic.systems.halfplane import Prime, is_hurwitz
 
 
 def finite(x: Frac) -> Group:

@@ -10,8 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from symbolic.algebra.frac import ONE, ZERO, Frac
-from symbolic.algebra.matrix import Mat
+from symbolic.algebra import ONE, ZERO, Frac, Mat
 from symbolic.algebra.record import Group, note
 from symbolic.systems.generic import at_roots, stay_finite
 
@@ -134,13 +133,14 @@ class LocalForm:
 
     def pole_divisor(self) -> Mat:
         """A square D such that X·G is finite at the prime exactly when X is a finite multiple of D."""
-        return self._powers(-1) @ self.duals
+        return self.powers(-1) @ self.duals
 
     def zero_divisor(self) -> Mat:
         """A square N that has G's zeros at the prime, on the input side."""
-        return self.T._powers(1) @ self.T.orthogonal_duals.inv().T
+        return self.T.powers(1) @ self.T.orthogonal_duals.inv().T
 
-    def _powers(self, sign: int) -> Mat:
+    def powers(self, sign: int) -> Mat:
+        """The diagonal of the zeros (1) or of the poles (-1), as powers of the prime."""
         orders = self.orders + [0] * (self.matrix.height - len(self.terms))
         return Mat.diagonal([self.prime ** max(sign * order, 0) for order in orders])
 

@@ -1,13 +1,11 @@
 """Lyapunov equations whose matrix is block diagonal with companion blocks."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.residue import companion
+from symbolic.algebra import Mat
 from symbolic.errors import TooLarge
+from symbolic.systems.residue import companion
 
 MAX_ROOTS = 50
 

@@ -6,14 +6,12 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
 
-from symbolic.algebra.extremes import square_root
+from symbolic.algebra import Frac, Mat, square_root
 from symbolic.algebra.factor import factor
-from symbolic.algebra.frac import Frac
-from symbolic.algebra.halfplane import Point
-from symbolic.algebra.matrix import Mat
 from symbolic.algebra.record import Group
 from symbolic.systems.directions import orthogonal, tidy, values
 from symbolic.systems.generic import at_roots, keep_degree
+from symbolic.systems.halfplane import Point
 from symbolic.systems.local import Elimination
 from symbolic.systems.realization import Realization, transfer
 from symbolic.systems.structure import RootSet
@@ -33,7 +31,7 @@ class Modes:
     @cached_property
     def dual(self) -> Modes:
         other = Modes(self.model.dual, self.characteristic)
-        vars(other)["roots"] = self.roots
+        other.roots = self.roots
         return other
 
     def hidden(self, poles: RootSet) -> RootSet:

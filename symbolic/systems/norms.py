@@ -4,27 +4,21 @@ The squared singular values at s = jω are the roots λ of a polynomial Φ(λ, x
 at 0, at ∞, or where Φ and ∂Φ/∂x vanish together, so only finitely many frequencies are candidates.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
-from symbolic.algebra import polys
+from symbolic.algebra import ZERO, Frac, Mat, S, Scalar, compare, evaluate, maximum, named, polys
 from symbolic.algebra.decide import sign
-from symbolic.algebra.extremes import LargestEigenvalue, by_size, compare, largest_root, maximum
+from symbolic.algebra.extremes import LargestEigenvalue, by_size, largest_root
 from symbolic.algebra.factor import factor
-from symbolic.algebra.frac import ZERO, Frac, S, polynomial
-from symbolic.algebra.halfplane import Prime
+from symbolic.algebra.frac import polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
-from symbolic.algebra.lazy import evaluate
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.names import named
-from symbolic.algebra.residue import Residue
-from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import weak_sign
 from symbolic.errors import NotApplicable, Undecided
 from symbolic.progress import step
+from symbolic.systems.halfplane import PLACES, Prime
 from symbolic.systems.lyapunov import gramian
 from symbolic.systems.realization import at_infinity, is_proper
+from symbolic.systems.residue import Residue
 from symbolic.systems.structure import unstable_poles
 
 MAX_FACTORED_DEGREE = 24
@@ -39,7 +33,7 @@ class Peak:
 
 
 @dataclass(frozen=True)
-class Norm:
+class PeakGain:
     """The squared H∞ norm, and the candidates that were not proved lower than another."""
 
     square: Scalar
@@ -68,12 +62,13 @@ def require_stable(matrix: Mat, name: str) -> None:
     unstable = unstable_poles(matrix, "")
     if unstable:
         point = unstable[0]
-        where = "in the RHP" if point.region == "rhp" else "on the imaginary axis"
-        raise NotApplicable(f"The {name} needs a stable system, but this one has the pole {point} {where}.")
+        raise NotApplicable(
+            f"The {name} needs a stable system, but this one has the pole {point} {PLACES[point.region]}."
+        )
 
 
 @step("finding the H-infinity norm")
-def peak_gain(matrix: Mat) -> Norm:
+def peak_gain(matrix: Mat) -> PeakGain:
     """The H∞ norm of a proper real matrix that is known to be stable."""
     thin = matrix if matrix.height >= matrix.width else matrix.T
     phi = [_in_square(c) for c in (thin.at(-S).T @ thin).resolvent()[0]]
@@ -81,7 +76,7 @@ def peak_gain(matrix: Mat) -> Norm:
         phi = phi[1:]
     if not any(c.has_s for c in phi):
         square = largest_root(phi)
-        return Norm(square, (Peak(square, ZERO),), is_flat=True)
+        return PeakGain(square, (Peak(square, ZERO),), is_flat=True)
     places = _positive_roots(_stationary(phi))
     places = sorted(places, key=by_size)  # of equal peaks, the first is kept
     candidates = [Peak(largest_root([evaluate(c, x) for c in phi]), x) for x in (ZERO, *places)]
@@ -96,7 +91,7 @@ def peak_gain(matrix: Mat) -> Norm:
     )
     lower = candidates[: next(k for k, peak in enumerate(candidates) if peak is peaks[0])]
     margins = (square - peak.square for peak in lower if isinstance(square, Frac) and isinstance(peak.square, Frac))
-    return Norm(square, tuple(peaks), margins=tuple(margins))
+    return PeakGain(square, tuple(peaks), margins=tuple(margins))
 
 
 def _in_square(even: Frac) -> Frac:

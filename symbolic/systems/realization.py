@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from symbolic.algebra import polys
+from symbolic.algebra import ONE, ZERO, Frac, Mat, S, polys
 from symbolic.algebra.field import Field
-from symbolic.algebra.frac import ONE, ZERO, Frac, S, common_field, polynomial
-from symbolic.algebra.matrix import Mat
+from symbolic.algebra.frac import common_field, polynomial
 from symbolic.algebra.record import note, note_nonzero
-from symbolic.algebra.residue import Residue, coefficient_rows, companion
 from symbolic.errors import NotApplicable
 from symbolic.progress import step
 from symbolic.systems.generic import keep_degree
+from symbolic.systems.residue import Residue, coefficient_rows, companion
 from symbolic.systems.structure import Structure
 
 

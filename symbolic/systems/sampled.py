@@ -1,16 +1,13 @@
 """Frequency responses in floating point, for plots and for searches that are labelled numerical."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
 import numpy
 from flint import acb
 
-from symbolic.algebra import balls
+from symbolic.algebra import Mat, balls
 from symbolic.algebra.lazy import ball_polynomial
-from symbolic.algebra.matrix import Mat
 
 
 def frequency_response(matrix: Mat, frequencies: Any) -> Any:

@@ -1,15 +1,12 @@
 """Scalar spectral factors."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from math import prod
 from typing import Any
 
-from symbolic.algebra import polys
+from symbolic.algebra import ONE, Frac, Mat, S, polys
 from symbolic.algebra.factor import factor
-from symbolic.algebra.frac import ONE, Frac, S, polynomial
-from symbolic.algebra.matrix import Mat
+from symbolic.algebra.frac import polynomial
 from symbolic.systems.structure import RootSet
 
 

@@ -8,14 +8,13 @@ from itertools import product
 from math import prod
 from typing import Any, Literal
 
+from symbolic.algebra import ONE, ZERO, Frac, Mat, recorded
 from symbolic.algebra.factor import factor
-from symbolic.algebra.frac import ONE, ZERO, Frac
-from symbolic.algebra.halfplane import Point, Prime, Region, is_hurwitz
 from symbolic.algebra.isolate import RootAtom
-from symbolic.algebra.matrix import Mat
-from symbolic.algebra.record import Group, Record, note, recorded, recording, replay, unrecorded
+from symbolic.algebra.record import Group, Record, note, recording, replay, unrecorded
 from symbolic.progress import step
 from symbolic.systems.generic import at_roots, keep_degree, stay_defined
+from symbolic.systems.halfplane import Point, Prime, Region, is_hurwitz
 from symbolic.systems.local import Elimination, LocalForm, has_pole
 
 Kind = Literal["zero", "pole"]

@@ -1,1 +1,0 @@
-"""The public classes and functions, which join reading, mathematics and rendering."""

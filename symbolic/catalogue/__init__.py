@@ -1,0 +1,1 @@
+"""Do the papers' theorems hold? Each entry says exactly what it showed."""

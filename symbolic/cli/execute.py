@@ -1,0 +1,36 @@
+"""Runs one command, and turns its result into output. It writes nothing itself."""
+
+import warnings
+from argparse import Namespace
+from pathlib import Path
+
+from symbolic.cli.outcome import Outcome
+from symbolic.exclusive import exclusive
+from symbolic.model import Checkable, Result
+from symbolic.model.arguments import checked_digits
+from symbolic.model.result import text_of
+from symbolic.progress import step
+
+
+@exclusive
+def execute(options: Namespace) -> Outcome:
+    warnings.simplefilter("ignore")  # this process runs one command, whose warnings are read from its result
+    if options.digits is not None:
+        checked_digits(options.digits)
+    result = options.run(options)
+    if not isinstance(result, Result):
+        return Outcome(result) if isinstance(result, str) else Outcome(files=result)
+    text = text_of(result, options.digits)
+    if getattr(options, "check", False) and isinstance(result, Checkable):
+        text.check = result.check(max(options.digits or 0, 50))
+    outcome = Outcome(status=int(not result or not getattr(text.check, "ok", True)))
+    path = options.output and Path(options.output)
+    format = options.format or (path and text.endings.get(path.suffix.lower())) or text.default_format
+    with step("writing the result"):
+        if path:
+            outcome.files = text.files(path, format, options.fragment)
+        else:
+            outcome.text, outcome.is_document = text.export(format, options.fragment), format != "text"
+    said = "" if outcome.is_document else " ".join(outcome.text.split())
+    outcome.warnings = [warning for warning in result.scope.warnings if warning not in said]
+    return outcome

@@ -1,0 +1,37 @@
+"""How a topic describes its command. This and every `command.py` load nothing heavy, so --help answers at once."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+Argument = tuple[tuple[str, ...], dict[str, Any]]
+
+
+def argument(*names: str, **settings: Any) -> Argument:
+    """As for argparse's `add_argument`."""
+    return names, settings
+
+
+def switch(name: str, help: str) -> Argument:
+    return argument(name, action="store_true", help=help)
+
+
+class Command(NamedTuple):
+    """`run` returns a result, which fails the command if it is false; or text; or the contents of files by path."""
+
+    name: str
+    summary: str
+    run: Callable[[Namespace], Any]
+    arguments: tuple[Argument, ...]
+
+
+MAPS = "S, T, SI, TI, KS, SG or 2DOF"
+MAP = argument("map", metavar="MAP", help=MAPS)
+MAP_OPTION = argument("--map", default="S", help=MAPS)
+PLANT = argument("plant", metavar="PLANT", help="matrix text, or a .toml, .txt, .csv, .mat, .npz or .json file")
+W_AND_V = (
+    argument("-W", "--W", metavar="WEIGHT", help="the output weight; by default the problem file's Wp, Wt or Wu"),
+    argument("-V", "--V", metavar="WEIGHT", help="the input weight: text, a file, or a problem file's name such as Gd"),
+)
+CHECK = switch("--check", "compute the result again in mpmath; exit 1 if it disagrees")
+FREQUENCY = argument("--frequency", default="0", help="in radians per unit of time (0)")

@@ -1,0 +1,72 @@
+"""Turns candidate controllers into one that is proved stabilizing and within a tolerance."""
+
+from typing import NamedTuple
+
+from symbolic.algebra import Frac, Scalar, compare, maximum, square_root
+from symbolic.controllers import synthesis
+from symbolic.controllers.fitting import Candidate
+from symbolic.errors import NotApplicable, TooLarge, Undecided
+from symbolic.limits.boundary import at_infinite_frequency
+from symbolic.limits.pick import infimum
+from symbolic.limits.problem import Problem
+from symbolic.loops.loop import Loop
+from symbolic.progress import step
+from symbolic.systems.realization import is_proper
+
+
+class Design(NamedTuple):
+    """A verified loop, the squared infimum that it is near, and its controller."""
+
+    loop: Loop
+    square: Scalar
+    candidate: Candidate
+
+
+def obstacle_to_design(problem: Problem, proper: bool) -> str:
+    """Why `proved_design` cannot serve this problem, with the remedy, or "" where it can."""
+    form = problem.forms[0]
+    if form.core != "KS" and not form.plant.is_invertible:
+        return (
+            f"A controller for {problem.name} needs a square invertible G. Select some inputs or outputs, or take "
+            "the map KS, which allows any shape."
+        )
+    if proper and not is_proper(problem.G):
+        return "A proper controller is designed only for a proper plant. Add the plant's fast poles."
+    try:
+        infimum(problem)
+        synthesis.require_square_weights(form)
+    except NotApplicable as refusal:
+        return str(refusal)
+    except (TooLarge, Undecided):
+        return ""  # values for the parameters may settle it
+    if proper and at_infinite_frequency(form).square is None:
+        return "No proper controller makes this norm finite, because the weights are improper. Make them proper."
+    return ""
+
+
+def proved_design(problem: Problem, tolerance: Frac, proper: bool) -> Design:
+    """The tolerance is absolute where the infimum is 0.
+
+    The controller is proper whenever that costs
+    nothing, and always with `proper`.
+    """
+    if obstacle := obstacle_to_design(problem, proper):
+        raise NotApplicable(obstacle)
+    best, floor = infimum(problem), at_infinite_frequency(problem.forms[0])
+    square = best.square
+    if floor.square is not None and proper:
+        square = maximum([square, floor.square])
+    elif floor.square is not None:
+        proper = is_proper(problem.G) and floor.is_sharp and compare(square, floor.square) == 1
+    level = synthesis.decimal(square_root(square), 30)
+    allowed = tolerance**2 if level.is_zero() else square * (1 + tolerance) ** 2
+    for candidate in synthesis.candidates(best.form, level, tolerance * (1 if level.is_zero() else level), proper):
+        with step("verifying a candidate controller"):
+            loop = Loop(problem, candidate.K)
+            if proper and not (is_proper(candidate.K) and all(map(is_proper, loop.maps.values()))):
+                continue
+            if loop.may_be_below(allowed) and loop.norm and compare(allowed, loop.norm.square) == 1:
+                return Design(loop, square, candidate)
+    raise NotApplicable(
+        "No controller could be proved to be within the tolerance. Loosen it, or move the weights' poles off the axis."
+    )

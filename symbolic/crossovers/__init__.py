@@ -1,0 +1,1 @@
+"""Which crossover frequencies does a phase margin allow?"""

@@ -1,0 +1,230 @@
+"""Crossover frequencies that a phase margin allows (Yaniv and Gutman).
+
+Half the all-pass factor's phase lag is h(ω) = Σ atan(ω/z) + Σ atan(p/ω), the argument of a
+polynomial H(ω). A margin Φ needs h ≤ (π - Φ)/2, whose ends solve Im H = cot(Φ/2)·Re H.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations
+from typing import Any
+
+import sympy
+from flint import arb
+
+from symbolic.algebra import ONE, ZERO, Frac, Held, Mat, Scalar, maximum, polys, recorded, square_root
+from symbolic.algebra.atoms import PI
+from symbolic.algebra.balls import Ball
+from symbolic.algebra.decide import sign
+from symbolic.algebra.extremes import Radical, by_size
+from symbolic.algebra.frac import sign_of_constant
+from symbolic.algebra.isolate import positive_roots
+from symbolic.algebra.lazy import Lazy
+from symbolic.algebra.names import Named
+from symbolic.algebra.record import note_nonzero
+from symbolic.algebra.signs import possible_signs
+from symbolic.errors import TooLarge
+from symbolic.reading.convert import to_frac
+from symbolic.systems.halfplane import Point
+from symbolic.systems.structure import Kind, Structure, structure
+
+MAX_ROWS = 10
+_BEYOND = "Whether the RHP zero lies beyond the RHP pole"
+Interval = tuple[Scalar, Scalar | None]  # None is infinity
+
+
+class Trigonometric(Lazy):
+    """atan or cot of a real scalar."""
+
+    def __init__(self, function: str, value: Scalar) -> None:
+        super().__init__(value, real=True)
+        self.function = function
+
+    def enclose(self, *args: Ball) -> Ball:
+        return getattr(args[0].real, self.function)()
+
+    def expand(self, *args: Frac) -> Frac:
+        return to_frac(self.expr())
+
+    def write(self, *args: sympy.Expr) -> sympy.Expr:
+        return getattr(sympy, self.function)(args[0])
+
+
+class _HalfLag(Lazy):
+    """h at a frequency, for the arguments (ω, zeros..., poles...)."""
+
+    def __init__(self, frequency: Scalar, zeros: Sequence[Scalar], poles: Sequence[Scalar]) -> None:
+        super().__init__(frequency, *zeros, *poles, real=True, size=10**6)
+        self.count = len(zeros)
+
+    def enclose(self, *args: Ball) -> Ball:
+        angles = [((args[0].real + root.imag) / root.real).atan() for root in args[1:]]
+        return sum((a if k < self.count else arb.pi() / 2 - a for k, a in enumerate(angles)), arb(0))
+
+    def expand(self, *args: Frac) -> Frac:
+        raise TooLarge("The phase lag is exactly at its limit, or too near to tell. Change the margin slightly.")
+
+
+@dataclass(frozen=True)
+class Band:
+    """The allowed frequencies, or None where they have no closed form. They are real where `discriminant` ≥ 0."""
+
+    intervals: tuple[Interval, ...] | None
+    equation: list[Any]
+    discriminant: Scalar | None = None
+
+
+class Lag:
+    """The phase that the RHP roots of a scalar function take away."""
+
+    def __init__(self, function: Structure) -> None:
+        self.function = function
+        self.zeros, self.poles = function.zeros.count("rhp"), function.poles.count("rhp")
+
+    def _factor(self, kind: Kind) -> list[Any]:
+        roots = self.function.roots(kind)
+        return reduce(polys.multiply, (polys.power(p.rhp_factor, roots.counts[p]) for p in roots.primes("rhp")), [ONE])
+
+    def values(self, kind: Kind) -> list[Scalar]:
+        roots = self.function.roots(kind)
+        return [point.value for point in roots.within("rhp") for _ in range(roots.counts[point.prime])]
+
+    @recorded
+    def parts(self) -> tuple[list[Any], list[Any]]:
+        """(Re H, Im H) for H(ω) = j^n·∏(z + jω)·∏(p - jω), with n the number of poles."""
+        product = polys.multiply(polys.mirror(self._factor("zero")), self._factor("pole"))
+        turned = [
+            (c * (-1) ** (self.poles + (k + self.poles) // 2), (k + self.poles) % 2) for k, c in enumerate(product)
+        ]
+        return [ZERO if odd else c for c, odd in turned], [c if odd else ZERO for c, odd in turned]
+
+    def half_lag(self, frequency: Scalar) -> Scalar:
+        return _HalfLag(frequency, self.values("zero"), self.values("pole"))
+
+    @recorded
+    def best(self) -> tuple[Scalar, Scalar | None] | None:
+        """(the largest margin in degrees, its frequency), or None where parameters leave no closed form."""
+        if not (self.zeros and self.poles):
+            return Frac.of(180), ZERO if not self.poles else None
+        if self.zeros == self.poles == 1:
+            (z,), (p,) = self.values("zero"), self.values("pole")
+            if sign(z - p, _BEYOND) <= 0:  # the lag is least at both ends, where it is 180°
+                return ZERO, ZERO
+            return 180 - Trigonometric("atan", square_root(p / z)) * (720 / Frac.of(PI)), square_root(z * p)
+        real, imag = self.parts
+        if not all(c.is_constant for c in (*real, *imag)):
+            return None
+        slope = polys.add(
+            polys.multiply(real, _derivative(imag)), [-c for c in polys.multiply(imag, _derivative(real))]
+        )
+        places = [
+            Radical(x)
+            for x in positive_roots(_trimmed(slope[::2]), "x", "the squared frequency of the least phase lag")
+        ]
+        ends: list[tuple[Scalar, Scalar | None]] = [
+            (Frac.of(180 - 180 * self.poles), ZERO),
+            (Frac.of(180 - 180 * self.zeros), None),
+        ]
+        inner = [(180 - self.half_lag(w) * (360 / Frac.of(PI)), w) for w in places]
+        margin, place = max([*ends, *inner], key=lambda pair: by_size(pair[0]))
+        tied = [m + 10**4 for m, _ in (*ends, *inner)]
+        return margin if isinstance(margin, Frac) else Named(
+            "Phi_max", "the largest phase margin in degrees", maximum(tied) - 10**4
+        ), place
+
+    def band(self, cotangent: Scalar) -> Band:
+        """The frequencies that allow the margin Φ, given cot(Φ/2) > 0."""
+        real, imag = self.parts
+        equation = polys.add([c * cotangent for c in real], [-c for c in imag])
+        if self.zeros + self.poles < 2 or (self.zeros + self.poles == 2 and self.zeros != 1):
+            end = (
+                None
+                if len(equation) == 1
+                else -equation[0] / equation[1]
+                if len(equation) == 2
+                else _positive_root(equation)
+            )
+            return Band(((end or ZERO, None) if not self.zeros else (ZERO, end),), equation)
+        if self.zeros == self.poles == 1:
+            return self._one_of_each(cotangent, equation)
+        if not all(c.is_constant for c in equation):
+            return Band(None, equation)
+        limit = Trigonometric("atan", cotangent)
+        ends = positive_roots(_trimmed(equation), "omega", "a frequency at which the phase lag is at its limit")
+        ends = [
+            w for w in ends if abs(float(self.half_lag(w) - limit + 10) - 10) < 1
+        ]  # the others are off by a multiple of π
+        edges: list[Any] = [ZERO, *ends, None]
+        pieces = [
+            (a, b)
+            for a, b in zip(edges, edges[1:], strict=False)
+            if sign_of_constant(limit - self.half_lag(2 * a + 1 if b is None else (a + b) / 2)) > 0
+        ]
+        touching = [(w, w) for w in ends if not any(w is end for piece in pieces for end in piece)]
+        return Band((*pieces, *touching), equation)
+
+    def _one_of_each(self, cotangent: Scalar, equation: list[Any]) -> Band:
+        gap, product = self.parts[0][1], self.parts[1][0]
+        if sign(gap, _BEYOND) <= 0:
+            return Band((), equation)
+        middle = gap * cotangent
+        discriminant = middle * middle - 4 * product
+        signs = possible_signs(discriminant) if discriminant.is_constant or isinstance(discriminant, Frac) else {-1, 1}
+        if signs == {-1}:
+            return Band((), equation)
+        spread = (
+            square_root(discriminant) if discriminant.is_constant else Radical(_unexpanded(middle) ** 2 - 4 * product)
+        )
+        return Band((((middle - spread) / 2, (middle + spread) / 2),), equation, discriminant if -1 in signs else None)
+
+
+def _unexpanded(value: Scalar) -> Scalar:
+    return Held(value) if isinstance(value, Frac) else value
+
+
+def _positive_root(quadratic: list[Any]) -> Scalar:
+    """For a quadratic whose roots have a negative product."""
+    half = quadratic[1] / quadratic[2] / 2
+    return square_root(half * half - quadratic[0] / quadratic[2]) - half
+
+
+def _derivative(p: Sequence[Any]) -> list[Any]:
+    return [c * k for k, c in enumerate(p)][1:]
+
+
+def _trimmed(p: list[Any]) -> list[Any]:
+    kept = [k for k, c in enumerate(p) if not c.is_zero()]
+    return p[kept[0] : kept[-1] + 1]
+
+
+def loop_functions(plant: Structure) -> list[Frac | None]:
+    """det P over each diagonal minor: what one loop sees when the others are tight. None where the minor is zero."""
+    inverse = plant.matrix.inv()
+    for k in range(inverse.height):
+        note_nonzero(*inverse[k, k].gains())
+    return [None if inverse[k, k].is_zero() else 1 / inverse[k, k] for k in range(inverse.height)]
+
+
+def limited_rows(matrix: Mat) -> dict[tuple[int, ...], list[Point]]:
+    """The minimal sets of rows that lose rank in the RHP, with their zeros there. Dependent rows have none listed."""
+    if matrix.height > MAX_ROWS:
+        raise TooLarge(f"Sets of rows are searched for up to {MAX_ROWS} rows, which is the limit. Select some outputs.")
+    found: dict[tuple[int, ...], list[Point]] = {}
+    for rows in (rows for size in range(1, matrix.height + 1) for rows in combinations(range(matrix.height), size)):
+        if not any(set(known) <= set(rows) for known in found):
+            part = structure(matrix.part(rows=rows))
+            if part.rank < len(rows):
+                found[rows] = []
+            elif zeros := part.zeros.within("rhp"):
+                found[rows] = zeros
+    return found
+
+
+def sacrifices(sets: Sequence[tuple[int, ...]], height: int) -> list[tuple[int, ...]]:
+    """The smallest sets of rows that meet every one of `sets`."""
+    for size in range(height + 1):
+        hitting = [rows for rows in combinations(range(height), size) if all(set(rows) & set(other) for other in sets)]
+        if hitting:
+            return hitting
+    return []

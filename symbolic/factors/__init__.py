@@ -1,0 +1,1 @@
+"""Which all-pass factors hold the RHP zeros and poles?"""

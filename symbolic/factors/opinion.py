@@ -1,0 +1,27 @@
+"""All-pass factors again, one root at a time, in mpmath."""
+
+from typing import Any
+
+from symbolic.opinion.functions import Function, mp
+from symbolic.opinion.laurent import analytic_inverse, pole_factor
+from symbolic.opinion.plant import Plant
+from symbolic.opinion.referee import PROBE, Referee
+
+
+def all_pass(plant: Plant, kind: str, where: str) -> Function:
+    """B_zo, B_zi, B_po or B_pi."""
+    if (kind, where) in (("zero", "output"), ("pole", "input")):
+        other = all_pass(plant.T, kind, "input" if where == "output" else "output")
+        return lambda x: other(x).T
+    if kind == "pole":
+        return pole_factor(plant.at, plant.pole_places, plant.shape[0])
+    return pole_factor(analytic_inverse(plant.at, plant.rank), plant.places, plant.shape[1])
+
+
+def factorization_again(found: Any, referee: Referee) -> str:
+    plant, x = referee.plant(found.scope.plant), mp.mpc(*PROBE)
+    B, rest = referee.plant(found.all_pass).at(x), referee.plant(found.rest).at(x)
+    referee.compare(B, all_pass(plant, found.kind, found.side)(x))
+    B = B if found.kind == "zero" else B**-1
+    referee.compare(B * rest if found.side == "output" else rest * B, plant.at(x))
+    return "one elementary factor at a time"

@@ -1,0 +1,99 @@
+"""The public `factor_zeros` and `factor_poles`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symbolic.algebra import Frac, Mat, S, named
+from symbolic.errors import InputError
+from symbolic.exclusive import exclusive
+from symbolic.factors import factorization
+from symbolic.factors.factorization import Elementary
+from symbolic.model import Checkable, Core, Derived, Scope, System, Value, core_of, derived, deriving
+from symbolic.model.expressions import sympy_matrix
+from symbolic.systems.allpass import AllPass, input_factor, output_factor
+from symbolic.systems.directions import unit
+from symbolic.systems.realization import Realization
+from symbolic.systems.structure import Kind
+
+
+class ElementaryFactor(System):
+    """b(s) = I - 2·Re(root)/(s + conj(root))·Π(direction)."""
+
+    root: Value
+    direction: sympy.ImmutableMatrix
+
+    def __init__(self, b: Elementary, scope: Scope) -> None:
+        super().__init__(Derived(b.at(S), scope.systems))
+        object.__setattr__(self, "root", Value(scope, b.root))
+        object.__setattr__(self, "direction", sympy_matrix(unit(b.direction), scope.symbols))
+
+
+class Factorization(Checkable):
+    """G = B_zo·G_mo = G_mi·B_zi for zeros, and G = B_po⁻¹·G_so = G_si·B_pi⁻¹ for poles.
+
+    `all_pass` is the stable B in each case, and `rest` is G_mo, G_mi, G_so or G_si.
+    """
+
+    kind: Kind
+    side: str
+    factor: AllPass
+    _internal = ("factor", "elementary")
+
+    @cached_property
+    def all_pass(self) -> System:
+        model = Realization(*self.factor.realization(inverse=False))
+        return derived(factorization.product(self.factor), self.scope.plant, minimal=model)
+
+    @cached_property
+    def rest(self) -> System:
+        plant, flip, model = self.scope.plant, self.side == "input", None
+        factor = self.factor.T if flip else self.factor
+        found = factorization.rest(plant.matrix.T if flip else plant.matrix, factor, self.kind)
+        if plant.modes is not None and not all(isinstance(x, Frac) for x in found):
+            model = factorization.updated(plant.minimal.dual if flip else plant.minimal, factor, self.kind)
+        return derived(found.T if flip else found, plant, minimal=model.dual if model and flip else model)
+
+    @cached_property
+    def elementary(self) -> list[Elementary]:
+        return factorization.elementary(self.factor)
+
+    @cached_property
+    def factors(self) -> tuple[ElementaryFactor, ...]:
+        """The elementary factors, whose product from left to right is `all_pass`."""
+        found = []
+        for k, b in enumerate(self.elementary, 1):
+            entries = (
+                named(x, f"v_{k}_{i}", f"entry {i} of the direction of factor {k}", 8)
+                for i, x in enumerate(b.direction, 1)
+            )
+            found.append(ElementaryFactor(Elementary(b.root, Mat([x] for x in entries)), self.scope))
+        return tuple(found)
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Factorization:
+        return factorize(self.scope.plant.changed(self.scope.values(values, named)), self.kind, self.side)
+
+
+def factorize(G: Core, kind: Kind, side: str) -> Factorization:
+    if side not in ("input", "output"):
+        raise InputError(f'The side must be "input" or "output", not {side!r}.')
+    with deriving(G) as scope:
+        return Factorization(
+            scope, kind, side, (output_factor if side == "output" else input_factor)(G.structure, kind)
+        )
+
+
+@exclusive
+def factor_zeros(G: Any, side: str = "output") -> Factorization:
+    """Take the RHP zeros out of G, at its "output" or "input", into a stable all-pass factor."""
+    return factorize(core_of(G), "zero", side)
+
+
+@exclusive
+def factor_poles(G: Any, side: str = "output") -> Factorization:
+    """Take the RHP poles out of G, at its "output" or "input", into the inverse of a stable all-pass factor."""
+    return factorize(core_of(G), "pole", side)

@@ -1,0 +1,13 @@
+"""The public `plot`. Each topic's text draws its own figure."""
+
+from typing import Any
+
+from symbolic.exclusive import exclusive
+from symbolic.model import Result, System
+from symbolic.model.result import text_of
+
+
+@exclusive
+def plot(result: Any) -> Any:
+    """A matplotlib figure: a system's roots, a sweep, a loop's gains against the bound, or a crossover band."""
+    return text_of(result if isinstance(result, Result) else System(result)).figure()

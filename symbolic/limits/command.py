@@ -1,0 +1,21 @@
+"""The commands `rhp bound` and `rhp optimum`."""
+
+from argparse import Namespace
+from typing import Any
+
+from symbolic.commands import CHECK, MAP, PLANT, W_AND_V, Command, switch
+
+PUBLISHED = switch("--published", "the papers' form")
+
+
+def _run(options: Namespace) -> Any:
+    from symbolic.limits.result import Setting, limit
+
+    kind = "published" if getattr(options, "published", False) else options.command
+    return limit(Setting.from_words(options, options.plant)[1], kind)
+
+
+COMMANDS = [
+    Command("bound", "a lower bound on a closed-loop norm", _run, (MAP, PLANT, *W_AND_V, CHECK, PUBLISHED)),
+    Command("optimum", "the exact infimum, for any number of RHP roots", _run, (MAP, PLANT, *W_AND_V, CHECK)),
+]

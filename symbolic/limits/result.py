@@ -1,0 +1,212 @@
+"""The public `bound` and `optimum`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symbolic.algebra import Scalar, compare, square_root
+from symbolic.algebra.extremes import is_same
+from symbolic.algebra.record import recording
+from symbolic.errors import NotApplicable
+from symbolic.exclusive import exclusive
+from symbolic.limits import boundary, bounds, pick
+from symbolic.limits.problem import Form
+from symbolic.limits.setting import Setting
+from symbolic.model import Checkable, Value, deriving
+from symbolic.model.result import text_of
+from symbolic.systems.directions import cosines
+from symbolic.systems.halfplane import Point
+
+
+class Share(Value):
+    """The bound that one root gives. A conjugate pair gives one."""
+
+    root: Value
+    derivation: bounds.Share
+    _internal = ("derivation",)
+
+    @property
+    def region(self) -> str:
+        return self.derivation.point.region
+
+
+class Angle(Value):
+    """cos φ for the angle between the directions of an RHP zero and an RHP pole."""
+
+    zero: Value
+    pole: Value
+    points: tuple[Point, Point]
+    _internal = ("points",)
+
+    @property
+    def phi(self) -> sympy.Expr:
+        """φ in radians."""
+        return sympy.acos(self.expr)
+
+
+class Limit(Value, Checkable):
+    """A lower bound on a weighted closed-loop norm, or its exact infimum over stabilizing controllers."""
+
+    kind: str  # "bound", "published" or "optimum"
+    setting: Setting
+    derivation: bounds.Bound | pick.Optimum
+    _internal = ("setting", "derivation", "square", "form", "is_corrected")
+
+    @property
+    def square(self) -> Scalar:
+        return self.derivation.square
+
+    @property
+    def form(self) -> Form:
+        return self.derivation.forms[0]
+
+    @property
+    def map(self) -> str:
+        return self.setting.name
+
+    @property
+    def pade(self) -> int | None:
+        return self.scope.pade
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.scope.warnings
+
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """What the value and its floor need besides the assumptions. Elsewhere `.at()` derives afresh."""
+        return self.floor.scope.conditions([self.square, self.floor.scalar])
+
+    @cached_property
+    def _corrected(self) -> Limit:
+        return self if self.kind == "bound" else limit(self.setting)
+
+    @cached_property
+    def is_corrected(self) -> bool:
+        """True when this has the value of the corrected one-root bound, or for a published form that of its RHP
+        roots.
+        """
+        ours = [share.square for share in self.derivation.shares if share.point.region == "rhp"]
+        theirs = [share.square for share in self._corrected.derivation.shares if share.point.region == "rhp"]
+        weight = self.form.W.matrix
+        return (
+            weight.is_scalar()
+            and self.form.plant.is_invertible
+            and len(self.derivation.forms) == 1
+            or all(is_same(a, b) for a, b in zip(ours, theirs, strict=True))
+        )
+
+    @cached_property
+    def tight(self) -> bool:
+        """True when this is proved to be the infimum over all stabilizing controllers, improper ones included."""
+        if isinstance(self.derivation, pick.Optimum):
+            return True
+        if self.kind == "bound":
+            return not self.derivation.obstacle
+        return self._corrected.tight and self.is_corrected and len(self._corrected.derivation.shares) == 1
+
+    @cached_property
+    def valid(self) -> bool | None:
+        """Whether this is a lower bound. Only a published form can fail to be; None means that it is not proved
+        either way.
+        """
+        if self.kind != "published" or self.is_corrected:
+            return True
+        try:
+            best = limit(self.setting, "optimum").square
+        except NotApplicable:
+            return True if compare(self._corrected.square, self.square) == 1 else None
+        order = compare(best, self.square)
+        return None if order is None else order == 1
+
+    @cached_property
+    def shares(self) -> tuple[Share, ...]:
+        """The bound from each root by itself."""
+        if self.kind == "optimum":
+            return self._corrected.shares
+        scope = self.scope
+        return tuple(
+            Share(scope, square_root(s.square), Value(scope, s.point.value), s) for s in self.derivation.shares
+        )
+
+    @cached_property
+    def angles(self) -> tuple[Angle, ...]:
+        """cos φ between each RHP zero and RHP pole that has one direction, on the side of this map."""
+        if self.map in ("KS", "2DOF") or not self.form.plant.roots(self.form.kind).within("rhp"):
+            return ()
+        scope, plant = self.scope, self.form.plant if self.form.core == "S" else self.form.plant.T
+        return tuple(
+            Angle(scope, cosine, Value(scope, z.value), Value(scope, p.value), (z, p))
+            for z, p, cosine in cosines(plant)
+        )
+
+    @cached_property
+    def in_angle(self) -> sympy.Expr | None:
+        """For one RHP zero, one RHP pole and no weights: the bound in terms of z, p and the symbol phi."""
+        plant = self.form.plant
+        if self.setting.W or self.setting.V or self.map in ("KS", "SG", "2DOF") or not plant.is_invertible:
+            return None
+        if not self.shares or [plant.roots(kind).count("rhp") for kind in ("zero", "pole")] != [1, 1]:
+            return None
+        (angle,) = self.angles
+        if angle.points[0].prime.key == angle.points[1].prime.key:
+            return None
+        phi = sympy.Symbol("phi" if "phi" not in self.setting.G.parameters else "phi_zp")
+        z, p = angle.zero.expr, angle.pole.expr
+        return sympy.sqrt(sympy.sin(phi) ** 2 + (z + p) ** 2 / (z - p) ** 2 * sympy.cos(phi) ** 2)
+
+    @cached_property
+    def floor(self) -> Value:
+        """What a proper controller cannot beat either, because of the loop at infinite frequency."""
+        with recording() as record:
+            square = boundary.at_infinite_frequency(self.setting.problem.forms[0]).square
+        return Value(self.scope.after(record), square and square_root(square))
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """In words: why the value is 0, whether it is tight and over which controllers, and any caveat."""
+        return (*text_of(self).notes(), *text_of(self).label())
+
+    @cached_property
+    def steps(self) -> tuple[Any, ...]:
+        """The derivation, one paragraph or equation at a time."""
+        text = text_of(self)
+        return tuple(text.defined([*text.steps(), *text.statement()]))
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Limit:
+        """The same limit, derived afresh with values for some parameters."""
+        return limit(self.setting.changed(self.scope.values(values, named)), self.kind)
+
+
+def limit(setting: Setting, kind: str = "bound") -> Limit:
+    with deriving(*setting.systems) as scope:
+        problem = setting.problem
+        found = pick.infimum(problem) if kind == "optimum" else bounds.lower_bound(problem, kind == "published")
+    return Limit(scope, square_root(found.square), kind, setting, found)
+
+
+@exclusive
+def bound(G: Any, map: str = "S", W: Any = None, V: Any = None, *, published: bool = False) -> Limit:
+    """A lower bound on ‖W·map·V‖∞ over all stabilizing controllers, from one root at a time.
+
+    `map` is "S", "T", "SI", "TI", "KS", "SG" or "2DOF". A scalar weight means that scalar times I.
+    With `published`, the papers' form is used, which can overstate the bound for a matrix weight.
+    """
+    result = limit(Setting.of(G, map, W, V), "published" if published else "bound")
+    result.setting.G.warn_once()
+    return result
+
+
+@exclusive
+def optimum(G: Any, map: str = "S", W: Any = None, V: Any = None) -> Limit:
+    """The exact infimum of ‖W·map·V‖∞ over all stabilizing controllers, for any number of RHP roots.
+
+    Raises NotApplicable where only a lower bound is within reach.
+    """
+    result = limit(Setting.of(G, map, W, V), "optimum")
+    result.setting.G.warn_once()
+    return result

@@ -1,0 +1,89 @@
+"""How a bound or an optimum reads."""
+
+from functools import partial
+from typing import Any
+
+from symbolic.limits import steps
+from symbolic.limits.result import Limit
+from symbolic.limits.setting import Setting
+from symbolic.model import Scope, ValueText
+from symbolic.model.data import context_data, exact_list, problem_data, scalar_data
+from symbolic.model.showing import brief, equation, holds_where, pade_blocks, pade_label, plant_section
+from symbolic.rendering.document import Block, heading, notation, paragraph
+
+
+class LimitText(ValueText[Limit]):
+    def __init__(self, result: Limit, digits: int | None = None) -> None:
+        super().__init__(result, digits)
+        self.kind, self.norm = result.kind.replace("published", "bound"), result.setting.norm
+
+    def notes(self) -> list[str]:
+        return steps.notes(self.result)
+
+    def label(self) -> list[str]:
+        return [pade_label(self.scope.pade)] if self.scope.pade else []
+
+    def steps(self) -> list[Block]:
+        return steps.steps(self.result, self.digits)
+
+    def headline(self) -> Block:
+        if self.kind == "optimum":
+            return equation(self.result, notation("inf " + self.norm.text), self.digits)
+        return equation(self.result, self.norm, self.digits, "≥")
+
+    def statement(self, notes: bool = True) -> list[Block]:
+        """The result, its conditions and its notes."""
+        said = [paragraph(" ".join(self.notes()))] if notes else []
+        return [self.headline(), *holds_where(self.result.conditions), *said, *self.floor()]
+
+    def floor(self) -> list[Block]:
+        floor = self.result.floor
+        if floor.scalar is None:
+            return [paragraph("No proper controller makes ", self.norm, " finite, because the weights are improper.")]
+        claim = self.norm, notation(" ≥ "), brief(floor, self.digits)
+        return (
+            []
+            if floor.scalar.is_plainly_zero()
+            else [paragraph("A proper controller also has ", *claim, ", at infinite frequency.")]
+        )
+
+    def blocks(self) -> list[Block]:
+        return self.statement() + pade_blocks(self.scope)
+
+    def document(self, paged: bool) -> list[Block]:
+        title = heading("The optimum of " if self.kind == "optimum" else "A lower bound on ", self.norm)
+        return [
+            *plant_section(self.scope, self.digits, self.result.setting.names),
+            title,
+            *self.steps(),
+            *self.statement(),
+        ]
+
+    def summary(self) -> dict[str, Any]:
+        limit, scalar = self.result, partial(scalar_data, digits=self.digits)
+        data = scalar(limit) | {
+            "map": limit.map,
+            "norm": self.norm.text,
+            "tight": limit.tight,
+            "notes": list(limit.notes),
+        }
+        data |= {"conditions": exact_list(limit.conditions), "floor": scalar(limit.floor)}
+        if self.kind == "optimum":
+            return data
+        data["shares"] = [scalar(s) | {"root": scalar(s.root), "region": s.region} for s in limit.shares]
+        data["angles"] = [
+            {"zero": a.points[0].name, "pole": a.points[1].name, "cosine": scalar(a)} for a in steps.known_angles(limit)
+        ]
+        return data | {
+            "published": limit.kind == "published",
+            "valid": limit.valid,
+            "steps": list(map(str, limit.steps)),
+        }
+
+    def data(self) -> dict[str, Any]:
+        return self.summary() | setting_data(self.result.setting, self.scope)
+
+
+def setting_data(setting: Setting, scope: Scope) -> dict[str, Any]:
+    weights = {"W": setting.W and problem_data(setting.W), "V": setting.V and problem_data(setting.V)}
+    return {"map": setting.name, "plant": None, **weights} | context_data(scope)

@@ -1,0 +1,1 @@
+"""Does this controller stabilize the plant, and how well?"""

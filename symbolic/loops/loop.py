@@ -1,0 +1,165 @@
+"""Verifies a feedback loop from G and K alone."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from flint import fmpq
+
+from symbolic.algebra import Frac, Held, Mat, Scalar, compare, evaluate, recorded
+from symbolic.algebra.frac import common_field
+from symbolic.algebra.record import note, unrecorded
+from symbolic.algebra.surds import imaginary_unit
+from symbolic.errors import InputError
+from symbolic.limits.problem import Problem
+from symbolic.progress import step
+from symbolic.systems.generic import stay_defined
+from symbolic.systems.halfplane import PLACES, Point
+from symbolic.systems.local import order_of
+from symbolic.systems.norms import PeakGain, largest_gain, peak_gain
+from symbolic.systems.realization import is_proper
+from symbolic.systems.structure import Kind, structure, unstable_poles
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A pole in the closed RHP that the maps named have. `cancelled` says which root of G it hides."""
+
+    point: Point
+    maps: tuple[str, ...]
+    cancelled: Kind | None
+
+    def __str__(self) -> str:
+        where = PLACES[self.point.region]
+        effect = (
+            f"{' and '.join(filter(None, (', '.join(self.maps[:-1]), self.maps[-1])))} "
+            f"{'have' if len(self.maps) > 1 else 'has'}"
+        )
+        if self.cancelled:
+            return f"K cancels the {self.cancelled} s = {self.point} of G {where}, so {effect} a pole there"
+        return f"{effect} the pole s = {self.point} {where}"
+
+
+class Loop:
+    """The loop u = K(r - y), or u = K₁r - K₂y with K = [K₁ K₂] for the map 2DOF."""
+
+    def __init__(self, problem: Problem, K: Mat) -> None:
+        G, two = problem.G, problem.name == "2DOF"
+        if K.shape != (G.width, G.height * (1 + two)):
+            wanted = f"[K1 K2], {G.width}x{2 * G.height}" if two else f"{G.width}x{G.height}"
+            raise InputError(
+                f"K is {K.height}x{K.width}, but a {G.height}x{G.width} plant needs {wanted}. Correct its size."
+            )
+        field = common_field([*G, *K])  # so that each decision knows the assumptions of both
+        self.problem = problem
+        self.gains = K = K.into(field)
+        self.K = K.part(columns=range(G.height * two, K.width))
+        self.prefilter = K.part(columns=range(G.height)) if two else None
+
+    @recorded
+    def maps(self) -> dict[str, Mat]:
+        """The maps whose stability is internal stability. Empty when I + GK is singular."""
+        G, K = self.problem.G, self.K
+        if not K.field.is_numeric:
+            note(stay_defined, [*G, *self.gains])
+        with step("closing the loop"):
+            try:
+                S = (Mat.identity(G.height) + G @ K).inv()
+            except ZeroDivisionError:
+                return {}
+            found = {"S": S, "KS": K @ S, "SG": S @ G}
+            found["SI"] = Mat.identity(G.width) - K @ found["SG"]
+            if self.prefilter is not None:
+                found |= {"SI·K1": found["SI"] @ self.prefilter, "SG·K1": found["SG"] @ self.prefilter}
+            return found
+
+    @recorded
+    def faults(self) -> list[Fault]:
+        if not self.maps:
+            return []
+        with step("deciding stability"):
+            points = unstable_poles(Mat([[x for part in self.maps.values() for x in part]]), "L")
+        faults = []
+        for point in points:
+            with unrecorded():  # these only explain a pole that was recorded above
+                hit = tuple(name for name, part in self.maps.items() if (order_of(part, point.prime.poly) or 0) < 0)
+                has_pole = (order_of(self.problem.G, point.prime.poly) or 0) < 0
+            hidden = "S" not in hit and ("SG" in hit if has_pole else "KS" in hit)
+            if not point.is_lower:
+                faults.append(Fault(point, hit, ("pole" if has_pole else "zero") if hidden else None))
+        return faults
+
+    @property
+    def is_stable(self) -> bool:
+        return bool(self.maps) and not self.faults
+
+    @recorded
+    def weighted(self) -> Mat:
+        name, maps = self.problem.name, self.maps
+        if name == "2DOF":
+            X = maps["SG·K1"] - Mat.identity(self.problem.G.height)
+        elif name in ("T", "TI"):
+            X = Mat.identity(maps["S" + name[1:]].height) - maps["S" + name[1:]]
+        else:
+            X = maps[name]
+        return self.problem.W @ X @ self.problem.V
+
+    @recorded
+    def unbounded(self) -> str:
+        """Why the weighted map has no finite norm, or ""."""
+        if not self.is_stable:
+            return "the loop is not internally stable"
+        poles = unstable_poles(self.weighted, "L")
+        return (
+            f"the weighted map keeps the pole s = {poles[0]}"
+            if poles
+            else ""
+            if is_proper(self.weighted)
+            else "the weighted map is improper"
+        )
+
+    def may_be_below(self, square: Scalar) -> bool:
+        """False when the norm is infinite, or a few frequencies show that its square is over `square`."""
+        if self.unbounded:
+            return False
+        points = (Held(imaginary_unit() * fmpq(101, 100) * fmpq(2) ** k) for k in range(-12, 24, 2))
+        return all(compare(square, largest_gain(self.weighted.map(partial(evaluate, point=x)))) != -1 for x in points)
+
+    @recorded
+    def norm(self) -> PeakGain | None:
+        return None if self.unbounded else peak_gain(self.weighted)
+
+    @recorded
+    def interpolation(self) -> list[tuple[Kind, Point, bool]]:
+        """Whether y'T(z) = 0 at each zero and S(p)·y = 0 at each pole in the closed RHP, to full multiplicity."""
+        if not self.maps:
+            return []
+        plant, S = structure(self.problem.G), self.maps["S"]
+        found = []
+        for kind in ("zero", "pole"):
+            for point in plant.roots(kind).points:
+                if point.region != "lhp" and not point.is_lower:
+                    local = plant.local(point.prime.poly)
+                    if kind == "zero":
+                        tests = [
+                            (local.duals.row(i) - local.duals.row(i) @ S, k)
+                            for i, k in enumerate(local.orders)
+                            if k > 0
+                        ]
+                    else:
+                        tests = [(S @ term.column, -term.order) for term in local.terms if term.order < 0]
+                    found.append((kind, point, all(_vanishes(x, point, k) for vector, k in tests for x in vector)))
+        return found  # type: ignore[return-value]
+
+
+def _vanishes(function: Frac, point: Point, order: int) -> bool:
+    """True when the function has a zero of this order at the root, whose polynomial may split over its field."""
+    p, prime = function.numerator, point.prime.poly
+    for _ in range(order):
+        shared = p.gcd(prime)
+        if not shared.has_s:
+            return False
+        surely = shared.degree == prime.degree or evaluate(prime / shared, point.value).is_plainly_nonzero()
+        if not (surely or evaluate(shared, point.value).is_zero()):
+            return False
+        p = p.derivative()
+    return True

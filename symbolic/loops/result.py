@@ -1,0 +1,112 @@
+"""The public `verify`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from symbolic.algebra import ZERO, Mat
+from symbolic.algebra.extremes import is_same
+from symbolic.errors import InputError, NotApplicable
+from symbolic.exclusive import exclusive
+from symbolic.limits.result import Limit, limit
+from symbolic.limits.setting import Setting
+from symbolic.loops.loop import Loop
+from symbolic.model import Checkable, Core, Derived, System, Value, core_of, derived, deriving
+from symbolic.norms.result import Norm, norm_of
+from symbolic.systems.realization import is_proper
+
+
+class Verification(Checkable):
+    """What is proved about one loop, from G and K alone. `conditions` are those of `stable` and `well_posed`."""
+
+    K: System
+    setting: Setting
+    loop: Loop
+    hidden: tuple[str, ...]  # the unstable modes that G or K hides
+    _internal = ("setting", "loop", "hidden")
+
+    @property
+    def stable(self) -> bool:
+        """Internal stability: S, KS, SG and S_I have no pole in the closed RHP, and no such mode is hidden."""
+        return self.loop.is_stable and not self.hidden
+
+    def __bool__(self) -> bool:
+        return self.stable
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        """Why the loop is not internally stable, naming each root."""
+        return self.hidden + (
+            tuple(map(str, self.loop.faults))
+            if self.loop.maps
+            else ("I + GK is singular for every s, so the loop is not well posed",)
+        )
+
+    @property
+    def well_posed(self) -> bool:
+        """True when the four closed-loop maps are proper."""
+        return bool(self.loop.maps) and all(is_proper(part) for part in self.loop.maps.values())
+
+    @property
+    def interpolates(self) -> bool:
+        """True when y'T(z) = 0 and S(p)y = 0 hold at every zero and pole in the closed RHP."""
+        return bool(self.loop.maps) and all(holds for _, _, holds in self.loop.interpolation)
+
+    @cached_property
+    def closed_loop(self) -> System:
+        """The weighted map."""
+        if not self.loop.maps:
+            raise NotApplicable("I + GK is singular for every s, so there is no closed loop.")
+        return derived(self.loop.weighted, *self.scope.systems)
+
+    @cached_property
+    def norm(self) -> Norm:
+        """The weighted map's norm, which is infinite unless the loop and that map are stable and proper."""
+        system = self.closed_loop if self.loop.maps else self.K
+        return norm_of(system.core, lambda: self.loop.norm if self.stable else None, self.scope.record)
+
+    @cached_property
+    def bound(self) -> Limit:
+        return limit(self.setting)
+
+    @cached_property
+    def gap(self) -> Value:
+        """The norm less the bound."""
+        norm, bound = self.norm, self.bound if self.norm.peak else None
+        if not (norm.peak and norm.scalar and bound):
+            return Value(self.scope, None)
+        apart = norm.is_number and bound.is_number and (norm.peak.square - bound.square).is_plainly_nonzero()
+        same = not apart and is_same(norm.peak.square, bound.square)
+        return Value(norm.scope.after(bound.scope.record), ZERO if same else norm.scalar - bound.scalar)
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Verification:
+        found = self.scope.values(values, named)
+        return verification(self.setting.changed(found), self.K.core.changed(found))
+
+
+def verification(setting: Setting, K: Core, loop: Loop | None = None) -> Verification:
+    """`loop` is that of this plant and controller, where it has been closed already."""
+    loop = loop or Loop(setting.problem, K.matrix)
+    with deriving(*setting.systems, K) as scope:
+        loop.faults  # noqa: B018 (an open half plane is reported now)
+        return Verification(scope, System(K), setting, loop, (*setting.G.hidden_faults("G"), *K.hidden_faults("K")))
+
+
+@exclusive
+def verify(G: Any, K: Any, map: str = "S", W: Any = None, V: Any = None) -> Verification:
+    """Decide exactly whether u = K(r - y) stabilizes G internally, and find the norm of W·map·V.
+
+    For "2DOF", K is [K1 K2] or the pair (K1, K2), with u = K1·r - K2·y.
+    """
+    setting = Setting.of(G, map, W, V)
+    if setting.name == "2DOF" and isinstance(K, tuple) and len(K) == 2:
+        first, second = (core_of(part, setting.G) for part in K)
+        if first.shape != second.shape:
+            raise InputError(
+                f"K1 is {first.shape[0]}x{first.shape[1]} but K2 is {second.shape[0]}x{second.shape[1]}. "
+                "Make the sizes agree."
+            )
+        K = Derived(Mat.beside([first.matrix, second.matrix]), [first, second])
+    return verification(setting, core_of(K, setting.G))

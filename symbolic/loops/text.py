@@ -1,0 +1,94 @@
+"""How a verified loop reads."""
+
+from typing import Any
+
+import numpy
+
+from symbolic.errors import NotApplicable, Undecided, if_known
+from symbolic.limits.text import setting_data
+from symbolic.loops.result import Verification
+from symbolic.model import Text
+from symbolic.model.data import exact_list, scalar_data
+from symbolic.model.showing import equation, holds_where, plant_section, shown
+from symbolic.model.text import SystemText
+from symbolic.norms.text import NormText
+from symbolic.rendering import plots
+from symbolic.rendering.document import Block, Math, condition_blocks, heading, notation, paragraph, relations_listed
+from symbolic.systems.sampled import frequency_grid, frequency_response
+
+
+class VerificationText(Text[Verification]):
+    kind = "verification"
+
+    def blocks(self) -> list[Block]:
+        found = self.result
+        if found.stable:
+            blocks: list[Block] = [
+                paragraph(
+                    "The loop is internally stable",
+                    *([" where ", *relations_listed(found.conditions)] if found.conditions else []),
+                    ": ",
+                    *[notation("S, KS, SG"), " and ", notation("S_I")],
+                    " have no pole in the closed RHP.",
+                )
+            ]
+            blocks += (
+                []
+                if found.well_posed
+                else [paragraph("Some closed-loop maps are improper, so the loop cannot be built as it is.")]
+            )
+        else:
+            blocks = [paragraph("The loop is NOT internally stable: " + "; ".join(found.problems) + ".")]
+            blocks += holds_where(found.conditions)
+        try:
+            for kind, point, holds in found.loop.interpolation:
+                constraint = notation("y'·T(z) = 0" if kind == "zero" else "S(p)·y = 0")
+                blocks.append(
+                    paragraph("The constraint ", constraint, f" {'holds' if holds else 'FAILS'} at the {kind} {point}.")
+                )
+            if not found.stable or found.loop.unbounded:
+                return blocks + ([paragraph(f"The norm is infinite: {found.loop.unbounded}.")] if found.stable else [])
+            blocks += NormText(found.norm, self.digits).statement(found.setting.norm, found.conditions)
+            blocks.append(equation(found.bound, Math("bound", r"\text{bound}"), self.digits))
+            blocks += condition_blocks(
+                "The bound holds where ", [c for c in found.bound.conditions if c not in found.conditions]
+            )
+            blocks += (
+                [equation(found.gap, Math("distance", r"\text{distance}"), self.digits)] if found.gap.is_number else []
+            )
+        except (Undecided, NotApplicable) as reason:
+            blocks.append(paragraph(f"Not decided: {reason}"))
+        return blocks
+
+    def typeset(self) -> str:
+        return NormText(self.result.norm).typeset() if self.result.stable else r"$\text{not internally stable}$"
+
+    def document(self, paged: bool) -> list[Block]:
+        given = plant_section(self.scope, self.digits, self.result.setting.names, "Plant and controller")
+        return [*given, *shown(self.result.K, "K", self.digits), heading("Verification"), *self.blocks()]
+
+    def data(self) -> dict[str, Any]:
+        found = self.result
+        data: dict[str, Any] = {
+            "stable": found.stable,
+            "problems": list(found.problems),
+            "well_posed": found.well_posed,
+        }
+        data["conditions"] = exact_list(found.conditions)
+        parts = {
+            "interpolates": lambda: found.interpolates,
+            "norm": lambda: NormText(found.norm, self.digits).data(),
+            "bound": lambda: scalar_data(found.bound, self.digits),
+            "gap": lambda: scalar_data(found.gap, self.digits),
+        }
+        data |= {name: if_known(part) for name, part in parts.items()}
+        return data | {"K": SystemText(found.K, self.digits).data()} | setting_data(found.setting, self.scope)
+
+    def figure(self) -> Any:
+        found = self.result
+        if not found.stable:
+            raise NotApplicable(f"The loop is not stable, so its gain means nothing: {found.problems[0]}.")
+        matrix = found.closed_loop.core.numbers()
+        grid = frequency_grid([matrix, found.setting.G.numbers()])
+        gains = numpy.linalg.svd(frequency_response(matrix, grid), compute_uv=False)
+        return plots.singular_values(grid, gains, float(found.bound), found.setting.norm.text.strip("‖∞"))

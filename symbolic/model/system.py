@@ -1,0 +1,222 @@
+"""The public `System`: a plant, a weight or a controller, with its assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from importlib import import_module
+from typing import Any
+
+import sympy
+
+from symbolic.algebra import Mat
+from symbolic.errors import InputError, NotApplicable
+from symbolic.model.core import Core, Derived, core_of, warn
+from symbolic.model.diagnosis import hidden_warnings
+from symbolic.model.expressions import Definition, definitions_of, in_symbols, sympy_matrix
+from symbolic.model.result import Result
+from symbolic.model.scope import Scope
+from symbolic.reading.objects import read_state_space
+from symbolic.reading.text import Reading
+from symbolic.rendering import foreign
+from symbolic.systems import realization
+from symbolic.systems.realization import Realization
+from symbolic.systems.structure import unstable_poles
+
+_ROOTS = "symbolic.roots.result"  # a topic, which is built on this module
+
+
+class System(Result):
+    """A real rational matrix in s, which may have parameters.
+
+    `matrix` is text, a sympy object, nested lists, a python-control, scipy or sympy model, or a
+    `pathlib.Path`. `assume` holds inequalities such as "z > 0, p > 0". With `pade`, each delay is
+    replaced by its Padé approximant of that order.
+    """
+
+    _internal = ("core",)
+
+    def __init__(self, matrix: Any, assume: Any = None, *, pade: int | None = None) -> None:
+        super().__init__(Scope((core_of(matrix, None, assume, pade),)))
+
+    @classmethod
+    def from_state_space(cls, A: Any, B: Any, C: Any, D: Any = None, assume: Any = None) -> System:
+        """C·(sI - A)⁻¹·B + D. Modes that the inputs or outputs do not reach are listed by `hidden_modes`."""
+        reading = Reading()
+        core = Core(read_state_space(A, B, C, D, reading), reading, assume)
+        warn([*core.doubts, *hidden_warnings(core.hidden)])
+        return cls(core)
+
+    @property
+    def core(self) -> Core:
+        return self.scope.plant
+
+    @cached_property
+    def matrix(self) -> sympy.ImmutableMatrix:
+        """The transfer matrix in s, with each entry in lowest terms."""
+        return sympy_matrix(self.core.entries, self.core.symbols)
+
+    @property
+    def definitions(self) -> dict[str, Definition]:
+        """The names in `matrix` that are not parameters."""
+        return definitions_of([self.matrix])
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(outputs, inputs)."""
+        return self.core.shape
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(sorted(self.core.symbols.get(name, sympy.Symbol(name)).name for name in self.core.parameters))
+
+    @property
+    def assumptions(self) -> tuple[sympy.Basic, ...]:
+        return tuple(in_symbols(relation, self.core.symbols) for relation in self.core.relations)
+
+    @property
+    def pade(self) -> int | None:
+        """The order of the approximation, if a delay was approximated."""
+        return self.core.pade
+
+    @property
+    def rank(self) -> int:
+        """The normal rank."""
+        return self.core.structure.rank
+
+    @property
+    def is_proper(self) -> bool:
+        return realization.is_proper(self.core.matrix)
+
+    @property
+    def is_stable(self) -> bool:
+        """True when no pole is in the closed RHP."""
+        return not unstable_poles(self.core.matrix, "")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubtful spellings, hidden unstable modes, and roots that rounding in the data could move."""
+        return self.core.warnings
+
+    def zeros(self) -> list[Any]:
+        """The distinct Smith-McMillan zeros, from right to left."""
+        return import_module(_ROOTS).roots_of(self.core, "zero")
+
+    def poles(self) -> list[Any]:
+        """The distinct Smith-McMillan poles, from right to left."""
+        return import_module(_ROOTS).roots_of(self.core, "pole")
+
+    def modes(self) -> list[Any]:
+        """The distinct eigenvalues of A, with pole vectors, for the realization given or else a minimal one."""
+        return import_module(_ROOTS).modes_of(self.core)
+
+    def hidden_modes(self) -> list[Any]:
+        """The modes of the given realization that are uncontrollable or unobservable."""
+        return [mode for mode in self.modes() if mode.is_hidden] if self.core.modes else []
+
+    def smith_mcmillan(self) -> sympy.ImmutableMatrix:
+        diagonal = self.core.structure.smith_mcmillan()
+        rows, columns = self.shape
+        return sympy_matrix(
+            Mat([diagonal[i] if i == j < len(diagonal) else 0 for j in range(columns)] for i in range(rows)),
+            self.core.symbols,
+        )
+
+    def state_space(self) -> tuple[sympy.ImmutableMatrix, ...]:
+        """A minimal realization (A, B, C, D). A model that was given as one is returned as it is."""
+        return tuple(
+            sympy_matrix(part, self.core.symbols, name, name)
+            for part, name in zip(self.core.minimal, "ABCD", strict=True)
+        )
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> System:
+        """The system with values for some parameters. A float means its shortest decimal."""
+        return System(self.core.changed(self.scope.values(values, named)))
+
+    # Arithmetic
+
+    def _combined(self, other: Any, operation: str, flipped: bool = False) -> System:
+        other = core_of(other, self.core)
+        a, b = (other.matrix, self.core.matrix) if flipped else (self.core.matrix, other.matrix)
+        if operation == "multiply" and (1, 1) in (a.shape, b.shape):
+            return derived(a * b[0, 0] if b.shape == (1, 1) else b * a[0, 0], self.core, other)
+        if (a.width != b.height) if operation == "multiply" else (a.shape != b.shape):
+            raise InputError(
+                f"Cannot {operation} a {a.height}x{a.width} and a {b.height}x{b.width} system. Make the sizes agree."
+            )
+        return derived(a @ b if operation == "multiply" else a + b, self.core, other)
+
+    def __mul__(self, other: Any) -> System:
+        return self._combined(other, "multiply")
+
+    def __rmul__(self, other: Any) -> System:
+        return self._combined(other, "multiply", flipped=True)
+
+    __matmul__, __rmatmul__ = __mul__, __rmul__
+    __array_ufunc__ = None  # so that numpy leaves `array * system` to us
+
+    def __add__(self, other: Any) -> System:
+        return self._combined(other, "add")
+
+    __radd__ = __add__
+
+    def __neg__(self) -> System:
+        return self * -1
+
+    def __sub__(self, other: Any) -> System:
+        return self + -System(core_of(other, self.core))
+
+    def __rsub__(self, other: Any) -> System:
+        return -self + other
+
+    def __eq__(self, other: object) -> bool:
+        """True for the same transfer matrix, decided exactly."""
+        return isinstance(other, System) and self.core.matrix.equals(other.core.matrix)
+
+    def __hash__(self) -> int:
+        return hash(self.shape)
+
+    @property
+    def T(self) -> System:
+        return derived(self.core.entries.T, self.core)
+
+    def inv(self) -> System:
+        if not self.core.structure.is_invertible:
+            raise NotApplicable(
+                "Only a square system of full rank has an inverse, but this one is "
+                f"{self.shape[0]}x{self.shape[1]} of rank {self.rank}."
+            )
+        return derived(self.core.matrix.inv(), self.core)
+
+    # Other tools
+
+    def _prefers_states(self, form: str | None) -> bool:
+        if form not in (None, "tf", "ss"):
+            raise InputError(f'The form must be "tf" or "ss", not {form!r}.')
+        return form == "ss" or (
+            form is None and (self.core.modes is not None or (self.shape != (1, 1) and self.is_proper))
+        )
+
+    def to_control(self, form: str | None = None) -> Any:
+        """A python-control model in floats. `form` is "tf" or "ss"; a proper MIMO system defaults to "ss", which
+        keeps its order.
+        """
+        entries = self.core.numbers()
+        return foreign.to_control(self.core.minimal if self._prefers_states(form) else entries)
+
+    def to_scipy(self, form: str | None = None) -> Any:
+        """A `scipy.signal.lti` in floats."""
+        entries = self.core.numbers()
+        return foreign.to_scipy(self.core.minimal if self._prefers_states(form) else entries, strict=form == "tf")
+
+    def to_sympy(self, form: str = "tf") -> Any:
+        """An exact `sympy.physics.control` model."""
+        return foreign.to_sympy(
+            self.state_space() if self._prefers_states(form) else self.matrix,
+            self.core.symbols.get("s", sympy.Symbol("s")),
+        )
+
+
+def derived(entries: Mat, *parents: Core, minimal: Realization | None = None) -> System:
+    """A system that was computed from others."""
+    return System(Derived(entries, parents, minimal))

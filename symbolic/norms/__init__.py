@@ -1,0 +1,1 @@
+"""What is the H∞ or H₂ norm of a stable system?"""

@@ -1,0 +1,1 @@
+"""Which sensor and actuator stabilize the plant at least cost?"""

@@ -1,0 +1,89 @@
+"""What it costs in input usage to stabilize a plant, with one loop or with all of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import prod
+from typing import Any
+
+from symbolic.algebra import ONE, ZERO, Frac, Held, Mat, S, Scalar, recorded
+from symbolic.controllers.analytic import require_exact_form
+from symbolic.controllers.fitting import Fraction
+from symbolic.controllers.synthesis import DIGITS
+from symbolic.errors import NotApplicable, TooLarge
+from symbolic.limits.pick import Interpolation, interpolation
+from symbolic.limits.problem import Form, Problem
+from symbolic.systems.allpass import exact_rhp_factor
+from symbolic.systems.halfplane import Point
+from symbolic.systems.modes import Modes
+from symbolic.systems.structure import Structure
+
+
+class InputUsage:
+    """The least ‖KS‖∞² and ‖KS‖₂² over the controllers that stabilize G. Both come from one interpolation problem."""
+
+    def __init__(self, G: Mat) -> None:
+        self.problem = Problem.of("KS", G)
+        self.form = self.problem.forms[0]
+        self.data = interpolation(self.form)
+
+    @property
+    def peak_square(self) -> Scalar:
+        return self.data.square
+
+    @recorded
+    def energy(self) -> Scalar:
+        if not self.data.moduli:
+            return ZERO
+        B = Mat.stack(self.data.b)
+        return (B.T @ self.data.Pa.solve(B)).trace()
+
+    def energy_controllers(self) -> Iterator[Mat]:
+        """The H₂-optimal controller if its exact form is small, and else ever finer roundings of it."""
+        try:
+            require_exact_form(self.form)
+        except TooLarge:
+            fraction = Fraction(lambda x: _least_energy_gain(self.form, self.data, Held(x)))
+            yield from (fraction.rounded(digits).K for digits in DIGITS[3:])
+        else:
+            form = replace(self.form, locate=exact_rhp_factor)
+            yield _least_energy_gain(form, interpolation(form), S)
+
+
+def _least_energy_gain(form: Form, data: Interpolation, x: Any) -> Mat:
+    A, B = Mat.stack(data.a), Mat.stack(data.b)
+    F = A.T @ (data.Pa @ (data.Z.T + Mat.identity(A.height) * x)).solve(B)
+    return form.feedback(form.closed_loop(F, x), x)
+
+
+def missed_poles(plant: Structure, entry: Frac) -> list[Point]:
+    """The poles in the closed RHP that one entry does not have as often as the plant does."""
+    poles = plant.poles
+    return [
+        p
+        for p in poles.points
+        if p.region != "lhp" and (entry.is_zero() or -entry.order(p.prime.poly) < poles.counts[p.prime])
+    ]
+
+
+def loops_needed(plant: Structure) -> int:
+    """The least number of inputs, and of outputs, that can stabilize the plant (Theorem 2.4)."""
+    return max(
+        (sum(k < 0 for k in plant.local(prime.poly, "pole").orders) for prime in plant.poles.unstable), default=0
+    )
+
+
+def state_gain(modes: Modes, points: Sequence[Point], column: int, targets: Sequence[Scalar]) -> Mat:
+    """The row k with which A - B[:, column]·k has these simple modes at the targets, and keeps the others."""
+    B, total = modes.model.B.column(column), Mat.zeros(1, modes.model.A.height)
+    for point in points:
+        if modes.roots.counts[point.prime] > 1 or not modes.is_controllable(point, [column]):
+            raise NotApplicable(
+                f"The mode {point} is repeated, or out of this loop's reach, so the formula for its gain "
+                "does not apply."
+            )
+        left, p = modes.dual.eigenvectors(point).T, point.value
+        scale = prod((p - mu for mu in targets), start=ONE) / prod(
+            (p - other.value for other in points if other is not point), start=ONE
+        )
+        total = total + left * (scale / (left @ B)[0, 0])
+    return total.map(lambda x: x.real())

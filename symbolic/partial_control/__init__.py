@@ -1,0 +1,1 @@
+"""Which outputs should secondary loops hold?"""

@@ -1,0 +1,48 @@
+"""The secondary loops closed at very high gain, in mpmath."""
+
+from typing import Any
+
+from symbolic.opinion.functions import mp, singular_values
+from symbolic.opinion.laurent import blocks
+from symbolic.opinion.referee import PROBE, Referee
+
+
+def partial_again(choice: Any, referee: Referee) -> str:
+    x = mp.mpc(*PROBE)
+    for claimed, found in zip((choice.Pd, choice.Pr, choice.Pu), _high_gain(choice, referee, x), strict=True):
+        if claimed:
+            referee.compare(referee.plant(claimed).at(x), found)
+    _compare_criteria(choice, referee)
+    return "closing the loop at high gain"
+
+
+def ranking_again(ranking: Any, referee: Referee) -> str:
+    for choice in {*ranking.by_error[:2], *ranking.by_gain[:2]}:
+        _compare_criteria(choice, referee)
+    return "closing the leading choices at high gain"
+
+
+def _high_gain(choice: Any, referee: Referee, x: Any) -> list[Any]:
+    G, part = referee.plant(choice.scaled.G).at(x), choice.partition
+    K = mp.matrix(G.cols, G.rows)
+    for i, j in zip(part.outputs, part.inputs, strict=True):
+        K[j, i] = mp.mpf(10) ** (referee.requested + 30)
+    S = (mp.eye(G.rows) + G * K) ** -1
+    Gd = referee.plant(choice.scaled.Gd).at(x) if choice.scaled.Gd else G
+    unused = [j for j in range(G.cols) if j not in part.inputs] or [0]
+    return [
+        mp.matrix([[X[i, j] for j in columns] for i in part.primary])
+        for X, columns in ((S * Gd, range(Gd.cols)), (-S, part.outputs), (S * G, unused))
+    ]
+
+
+def _compare_criteria(choice: Any, referee: Referee) -> None:
+    if choice.failure:
+        return
+    x = mp.mpc(0, referee.number(choice.scaled.frequency))
+    Pd, Pr, _ = _high_gain(choice, referee, x)
+    G = referee.plant(choice.scaled.G).at(x)
+    referee.compare(choice.error, max(singular_values(blocks([[Pd, Pr]]) if choice.Pd else Pr)))
+    referee.compare(
+        choice.gain, min(singular_values(mp.matrix([[G[i - 1, j - 1] for j in choice.inputs] for i in choice.outputs])))
+    )

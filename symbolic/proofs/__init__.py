@@ -1,1 +1,0 @@
-"""Loop verification, the theorem catalogue and the mpmath second opinion."""

@@ -1,1 +1,0 @@
-"""The theorem catalogue. Each entry says exactly what it showed."""

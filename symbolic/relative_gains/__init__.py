@@ -1,0 +1,1 @@
+"""How much do the loops interact, and what do input errors do?"""

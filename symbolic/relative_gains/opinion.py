@@ -1,0 +1,33 @@
+"""The array, the condition number and some bounds again, from singular values in mpmath."""
+
+from typing import Any
+
+import sympy
+
+from symbolic.opinion.functions import mp, singular_values
+from symbolic.opinion.laurent import pseudo_inverse
+from symbolic.opinion.referee import Referee
+
+
+def relativegains_again(found: Any, referee: Referee) -> str:
+    x = mp.mpc(0, referee.number(found.frequency) + mp.mpf(10) ** -(referee.requested + 15))
+    plant = referee.plant(found.scope.plant)
+    G, others = plant.at(x), [referee.plant(system).at(x) for system in found.scope.systems[1:]]
+    inverse = G**-1 if G.rows == G.cols == plant.rank else pseudo_inverse(G)
+    array = mp.matrix([[G[i, j] * inverse[j, i] for j in range(G.cols)] for i in range(G.rows)])
+    norm, gains = mp.mnorm(array, "inf"), singular_values(G)
+    referee.compare(found.matrix, array)
+    referee.compare(found.norm, norm)
+    if found.condition_number.expr is not sympy.oo:
+        referee.compare(found.condition_number, max(gains) / min(gains))
+    w = abs(others[0][0, 0]) if others else 0
+    expected = {"feedforward": w * norm}
+    for K in others[1:]:
+        S = (mp.eye(G.rows) + G * K) ** -1
+        s, t, ti = (max(singular_values(X)) for X in (S, G * K * S, K * S * G))
+        expected |= {"lower": s * (1 + norm * w * t / (1 + w * t)), "output": s / (1 - w * t)}
+        expected["input_G"] = max(gains) / min(gains) * s / (1 - w * ti)
+    for key, value in expected.items():
+        if hasattr(found.bounds.get(key), "expr"):
+            referee.compare(found.bounds[key], value)
+    return "singular values"

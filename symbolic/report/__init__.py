@@ -1,0 +1,1 @@
+"""Everything about one plant, as one document."""

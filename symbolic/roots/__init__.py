@@ -1,0 +1,1 @@
+"""Where are the zeros, poles and modes, and in which directions?"""

@@ -1,0 +1,23 @@
+"""A root, its multiplicity and its directions again, in mpmath."""
+
+from typing import Any
+
+from symbolic.opinion.functions import mp, side, tiny
+from symbolic.opinion.laurent import analytic_inverse, coefficients, multiplicity
+from symbolic.opinion.referee import Referee
+
+
+def root_again(root: Any, referee: Referee) -> str:
+    plant, claimed, is_pole = referee.plant(root.scope.plant), referee.number(root), root.kind == "pole"
+    function = plant.at if is_pole else analytic_inverse(plant.at, plant.rank)
+    found = min(plant.pole_places if is_pole else plant.places, key=lambda place: abs(place - claimed))
+    referee.compare(claimed, found)
+    referee.require(multiplicity(function, found) == root.multiplicity)
+    referee.require(("axis", "rhp", "lhp")[side(found)] == root.region)
+    lead = coefficients(function, found)[-1]
+    inputs, outputs = (lead.H, lead) if is_pole else (lead, lead.H)
+    for basis, columns in ((root.input_directions, inputs), (root.output_directions, outputs)):
+        if is_pole or plant.rank == basis.rows or abs(mp.im(found)) < tiny():
+            unit = referee.number(basis)
+            referee.compare(columns, unit * unit.H * columns)
+    return "polynomial roots and Laurent coefficients"

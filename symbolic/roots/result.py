@@ -1,0 +1,135 @@
+"""The zeros, poles and modes that a `System` lists."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from operator import attrgetter
+from typing import ClassVar
+
+import sympy
+
+from symbolic.algebra import Mat
+from symbolic.algebra.record import note, recording
+from symbolic.model import Checkable, Core, Value, deriving
+from symbolic.model.arguments import indices
+from symbolic.model.expressions import Definition, definitions_of, sympy_matrix
+from symbolic.roots.directions import Directions
+from symbolic.systems.halfplane import Point, Region
+from symbolic.systems.modes import Modes
+from symbolic.systems.structure import Kind
+
+
+class Located(Value):
+    point: Point
+    multiplicity: int
+    _internal: ClassVar[tuple[str, ...]] = ("point",)
+
+    @property
+    def region(self) -> Region:
+        """One of "rhp", "axis" and "lhp"."""
+        return self.point.region
+
+    def _named(self, vectors: Mat, letter: str, meaning: str) -> sympy.ImmutableMatrix:
+        return sympy_matrix(vectors, self.scope.symbols, f"{letter}_{self.point.name.replace('_', '')}", meaning)
+
+
+class Root(Located, Checkable):
+    """A distinct zero or pole."""
+
+    kind: Kind
+    _internal = ("directions",)
+
+    @cached_property
+    def directions(self) -> dict[str, Directions]:
+        return {
+            side: Directions(self.scope.plant.structure, self.kind, self.point, side) for side in ("input", "output")
+        }
+
+    @cached_property
+    def input_directions(self) -> sympy.ImmutableMatrix:
+        """Orthonormal columns, as many as the root's geometric multiplicity."""
+        return self._named(self.directions["input"].units, "u", f"the input direction of {self.point.name}")
+
+    @cached_property
+    def output_directions(self) -> sympy.ImmutableMatrix:
+        return self._named(self.directions["output"].units, "y", f"the output direction of {self.point.name}")
+
+    input = property(attrgetter("input_directions"))
+    output = property(attrgetter("output_directions"))
+
+    @property
+    def input_direction(self) -> sympy.ImmutableMatrix:
+        """A unit column: the first of `input_directions`."""
+        return self.input_directions[:, 0]
+
+    @property
+    def output_direction(self) -> sympy.ImmutableMatrix:
+        return self.output_directions[:, 0]
+
+    @property
+    def partial_multiplicities(self) -> tuple[int, ...]:
+        """The lengths of its chains, one for each direction."""
+        orders = self.scope.plant.structure.local(self.point.prime.poly).orders
+        return tuple(sorted((abs(k) for k in orders if k and (k > 0) == (self.kind == "zero")), reverse=True))
+
+    @cached_property
+    def definitions(self) -> dict[str, Definition]:
+        """The names in `expr` and in the directions."""
+        return definitions_of([self.expr, self.input_directions, self.output_directions])
+
+
+class Mode(Located):
+    """A distinct eigenvalue of A. Inputs and outputs are numbered from 1."""
+
+    modes: Modes
+    _internal = ("modes", "vectors")
+
+    @cached_property
+    def vectors(self) -> dict[str, Mat]:
+        inputs = self.modes.dual.output_vectors(self.point).map(lambda x: x.conj())
+        return {"input": inputs, "output": self.modes.output_vectors(self.point)}
+
+    @cached_property
+    def output_vector(self) -> sympy.ImmutableMatrix:
+        """The pole vector C·x for a unit right eigenvector x; one column for each eigenvector."""
+        return self._named(self.vectors["output"], "y", "the output pole vector")
+
+    @cached_property
+    def input_vector(self) -> sympy.ImmutableMatrix:
+        """The pole vector B'·x for a unit left eigenvector x."""
+        return self._named(self.vectors["input"], "u", "the input pole vector")
+
+    def is_controllable(self, inputs: int | Sequence[int] | None = None) -> bool:
+        """True when these inputs together, or all of them, reach every mode at this eigenvalue."""
+        return self.modes.is_controllable(self.point, indices(inputs, self.scope.plant.shape[1], "input"))
+
+    def is_observable(self, outputs: int | Sequence[int] | None = None) -> bool:
+        return self.modes.dual.is_controllable(self.point, indices(outputs, self.scope.plant.shape[0], "output"))
+
+    @property
+    def is_hidden(self) -> bool:
+        """True when the transfer matrix has this pole fewer times than A has the eigenvalue."""
+        counts = {prime.key: k for prime, k in self.scope.plant.structure.poles.counts.items()}
+        return counts.get(self.point.prime.key, 0) < self.multiplicity
+
+
+def roots_of(system: Core, kind: Kind) -> list[Root]:
+    with deriving(system) as scope:
+        roots = system.structure.roots(kind)
+        points = roots.points
+    found = []
+    for point in points:
+        with recording() as own:
+            if point.region == "lhp":
+                system.structure.note_stable_root(point.prime)
+        found.append(Root(scope.after(own), point.value, point, roots.counts[point.prime], kind))
+    system.warn_once()
+    return found
+
+
+def modes_of(system: Core) -> list[Mode]:
+    with deriving(system) as scope:
+        modes = system.modes or system.minimal_modes
+        system.structure.poles  # noqa: B018 (which modes are hidden rests on the poles)
+        if system.parameters:
+            note(modes.stay_apart)
+        return [Mode(scope, p.value, p, modes.roots.counts[p.prime], modes) for p in modes.roots.points]

@@ -1,1 +1,0 @@
-"""Crossover limits, pairing, partial control and the relative gain array."""

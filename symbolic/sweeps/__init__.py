@@ -1,0 +1,1 @@
+"""How does a result vary over a grid of parameters?"""

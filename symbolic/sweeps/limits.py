@@ -1,0 +1,54 @@
+"""The sweep of a bound or an optimum that a command line asks for."""
+
+from argparse import Namespace
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from symbolic.errors import InputError, TooLarge, Undecided
+from symbolic.exclusive import exclusive
+from symbolic.limits.result import Limit, limit
+from symbolic.limits.setting import Setting
+from symbolic.model import Scope
+from symbolic.model.inputs import assignments
+from symbolic.reading.objects import read_scalar
+from symbolic.reading.text import Reading
+from symbolic.sweeps.result import Sweep, sweep
+
+MAX_AXIS = 100_000
+
+
+def grid(words: list[str]) -> dict[str, list[Any]]:
+    found = {}
+    for name, text in assignments(words, "--over").items():
+        values = [read_scalar(piece, Reading()) for piece in text.split(":" if ":" in text else ",")]
+        if ":" in text:
+            if len(values) != 3 or not values[2].is_Integer or values[2] < 2:
+                raise InputError(f'--over {name} needs START:STOP:COUNT, such as 1:5:41, not "{text}".')
+            if values[2] > MAX_AXIS:
+                raise TooLarge(f"An axis has over {MAX_AXIS:,} values, which is the limit. Use fewer.")
+            values = [values[0] + (values[1] - values[0]) * k / (values[2] - 1) for k in range(int(values[2]))]
+        found[name] = values
+    if not found:
+        raise InputError("Say what to vary, as in --over z=1:5:41.")
+    return found
+
+
+@exclusive
+def _limit(setting: Setting, kind: str, /, **values: Any) -> Limit:
+    return limit(setting.changed(Scope(setting.systems).values(values, {})) if values else setting, kind)
+
+
+def sweep_limit(options: Namespace) -> Sweep:
+    setting, axes = Setting.from_words(options, options.plant)[1], grid(options.over)
+    source: Any = partial(_limit, setting, "optimum" if options.optimum else "bound")
+    try:
+        source = source()
+    except Undecided:  # each point is then derived by itself
+        if {name for system in setting.systems for name in system.parameters} != set(axes):
+            raise
+    with ProcessPoolExecutor(options.jobs) if options.jobs > 1 else nullcontext() as pool:
+        label = ("optimum of " if options.optimum else "bound on ") + setting.norm.text
+        return replace(sweep(source, axes, executor=pool), scope=Scope(setting.systems), label=label)

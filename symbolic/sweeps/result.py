@@ -1,0 +1,137 @@
+"""The public `sweep`: a result over a grid of parameters."""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy
+import sympy
+
+from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
+from symbolic.exclusive import exclusive
+from symbolic.model import Result, Scope, Value
+from symbolic.model.expressions import parameters_of
+from symbolic.reading.numbers import exact_number, is_number
+from symbolic.reading.objects import read_scalar
+from symbolic.reading.text import Reading
+from symbolic.reading.tokens import spelled
+from symbolic.sweeps.arrays import evaluated, may_hold
+
+MAX_POINTS = 10_000_000
+CHUNKS = 64
+
+
+class Sweep(Result):
+    """`values` has one axis for each entry of `grid`. It is NaN where `valid` is False."""
+
+    grid: dict[str, Any]
+    values: Any
+    valid: Any
+    label: str = "value"
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        return numpy.array(self.values, dtype=dtype)
+
+
+def _scalar_of(result: Any) -> Value:
+    value = result if isinstance(result, Value) else getattr(result, "norm", None)
+    if not isinstance(value, Value):
+        raise InputError(f"A {type(result).__name__} has no single value to sweep. Sweep one of its scalar results.")
+    return value
+
+
+def _derive_chunk(derive: Callable[..., Any], points: Sequence[dict[str, Any]]) -> list[complex]:
+    found = []
+    for point in points:
+        try:
+            found.append(complex(_scalar_of(derive(**point))))
+        except RhpError:
+            found.append(complex("nan"))
+    return found
+
+
+def _derived(derive: Callable[..., Any], axes: dict[str, list[Any]], executor: Executor | None) -> Any:
+    points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    size = -(-len(points) // CHUNKS)
+    chunks = [points[k : k + size] for k in range(0, len(points), size)]
+    found = (executor.map if executor else map)(partial(_derive_chunk, derive), chunks)
+    return numpy.array([value for chunk in found for value in chunk]).reshape([len(axis) for axis in axes.values()])
+
+
+@exclusive
+def _exact_value(value: Any) -> sympy.Expr:
+    found = exact_number(value) if is_number(value) else read_scalar(value, Reading())
+    if found.free_symbols:
+        raise InputError(f"The grid value {found} is not a number. Give numbers.")
+    return found
+
+
+def sweep(
+    result: Any,
+    grid: Mapping[Any, Any] | None = None,
+    /,
+    *,
+    executor: Executor | None = None,
+    derive: bool = False,
+    **axes: Any,
+) -> Sweep:
+    """Evaluate a result at every combination of the parameters' values, in floating point.
+
+    A closed form is evaluated as it is, and points where its assumptions or conditions fail are
+    marked. With `derive`, or where there is no closed form, each point gets its own derivation, on
+    `executor` if one is given. `result` may also be a function that takes the parameters by name.
+    """
+    given = {
+        spelled(str(name)): list(numpy.ravel(numpy.array(values, dtype=object)))
+        for name, values in {**(grid or {}), **axes}.items()
+    }
+    if not given or not all(given.values()):
+        raise InputError("A sweep needs values for at least one parameter, such as z=[1, 2, 3].")
+    if prod(map(len, given.values())) > MAX_POINTS:
+        raise TooLarge(f"The grid has over {MAX_POINTS:,} points, which is the limit. Use fewer.")
+    floats = {
+        name: numpy.array([float(x if isinstance(x, float) else _exact_value(x)) for x in values])
+        for name, values in given.items()
+    }
+    if isinstance(result, Result):
+        value = _scalar_of(result)
+        relations = [
+            r for part in (result, value) for name in ("assumptions", "conditions") for r in getattr(part, name, ())
+        ]
+        _check_names(set(given), value.expr, result)
+        derive = derive or any(not d.source.is_constant for d in value.definitions.values())
+        if derive and not hasattr(result, "at"):
+            raise NotApplicable(
+                "This value has no closed form to sweep. Sweep a function that derives it from the parameters."
+            )
+    if isinstance(result, Result) and not derive:
+        points = dict(zip(floats, numpy.meshgrid(*floats.values(), indexing="ij"), strict=True))
+        with numpy.errstate(all="ignore"):
+            values = evaluated(value.expr, points) + 0 * next(iter(points.values()))
+            for relation in relations:
+                values = numpy.where(may_hold(relation, points), values, numpy.nan)
+    else:
+        exact = {name: [_exact_value(x) for x in values] for name, values in given.items()}
+        values = _derived(result.at if isinstance(result, Result) else result, exact, executor)  # type: ignore[attr-defined]
+    valid = ~numpy.isnan(values)
+    values = numpy.where(valid, values, numpy.nan)
+    values = values.real if not numpy.any(values.imag[valid]) else values
+    return Sweep(Scope(), floats, values, valid, result.setting.norm.text if hasattr(result, "setting") else "value")
+
+
+@exclusive
+def _check_names(given: set[str], expr: sympy.Expr, result: Result) -> None:
+    needed = parameters_of(expr)
+    known = needed | result.scope.parameters
+    if given - known:
+        raise InputError(
+            f"There is no parameter {min(given - known)}. The parameters are {', '.join(sorted(known)) or 'none'}."
+        )
+    if needed - given:
+        raise InputError(
+            f"The result also depends on {', '.join(sorted(needed - given))}. Give values in the grid, or "
+            "with --at or .at()."
+        )

@@ -1,0 +1,60 @@
+"""Each problem file against the numbers printed in its source."""
+
+from pathlib import Path
+
+import pytest
+import sympy
+
+from symbolic import System, bound, crossover, derive, rga
+
+FOLDER = Path(__file__).parents[2] / "derivations"
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        ("havre-2001", {"‖S‖∞": 3.4691, "‖KS‖∞": 3.077, "‖W_P·S‖∞": 2.4284, "‖W_P·(SGK_1 − I)‖∞": 0.7}),
+        ("thesis-4-1", {"‖S‖∞": 5, "‖T‖∞": 5}),
+        ("thesis-4-4", {"‖KS·G_d‖∞": 11 / 6}),
+        ("counterexample", {"‖W_P·S‖∞": 1.40573}),
+        ("repeated-roots", {"‖S‖∞": 9}),
+    ],
+)
+def test_bounds(name, printed):
+    found = derive(FOLDER / f"{name}.toml").bounds
+    assert {key: float(found[key]) for key in printed} == pytest.approx(printed, rel=3e-5)
+
+
+@pytest.mark.parametrize(
+    ("alpha", "direction", "phi", "c"),
+    [(0, (1, 0), 0, 5.0), (30, (0.33, -0.94), 70.9, 1.89), (60, (0.11, -0.99), 83.4, 1.15), (90, (0, 1), 90, 1.0)],
+)
+def test_table_1(alpha, direction, phi, c):
+    G = System(FOLDER / "rotated-plant.toml").at(z=2, p=3, alpha=f"{alpha} deg")
+    result = bound(G, "S")
+    assert [float(x) for x in G.zeros()[0].output_direction] == pytest.approx(direction, abs=0.005)
+    assert float(result.angles[0].phi * 180 / sympy.pi) == pytest.approx(phi, abs=0.05)
+    assert float(result) == pytest.approx(c, abs=0.005)
+
+
+def test_rod():
+    assert float(bound(System(FOLDER / "rod.toml").at(m=0.1, M=1), "S")) == pytest.approx(42, abs=0.05)
+
+
+def test_quadruple_tank():
+    low, high = derive(FOLDER / "quadruple-tank.toml").cases
+    assert (low.conditions, low.zeros[0].region, high.zeros[0].region) == (("g1 + g2 < 1",), "rhp", "lhp")
+
+
+def test_yaniv_and_gutman():
+    result = crossover(FOLDER / "yaniv-gutman.toml", 45)
+    assert {rows: [z.expr for z in zeros] for rows, zeros in result.row_sets.items()} == {(1, 2): [3], (1, 3): [1]}
+    assert result.sacrifices == ((1,),)
+
+
+def test_example_10_1():
+    assert float(rga(FOLDER / "thesis-10-1.toml").matrix[0, 0]) == pytest.approx(35.069, abs=5e-4)
+
+
+def test_the_optimum_stands_beside_the_bound():
+    assert "108 + 27*sqrt(17) ≈ 219.32" in str(derive(FOLDER / "repeated-roots.toml"))
