@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
@@ -24,7 +25,8 @@ def every(file: str) -> list[ModuleType]:
 def companion(result: object, file: str, ending: str) -> Any:
     """For a `Limit`, "text" and "Text": `LimitText` in the `text.py` beside that class, or that of a base class."""
     for kind in type(result).__mro__:
-        module = import_module(f"{kind.__module__.rpartition('.')[0]}.{file}")
+        name = f"{kind.__module__.rpartition('.')[0]}.{file}"
+        module = import_module(name) if name in sys.modules or find_spec(name) else None
         if found := getattr(module, kind.__name__ + ending, None) or getattr(
             module, kind.__name__.lower() + ending, None
         ):
