@@ -1,13 +1,30 @@
-"""Names the step that is running, for progress lines and for time limits."""
+"""Names the step that is running, for progress lines, and ends a part that has used up its time."""
 
+import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 HAS_PARAMETERS = "\0"  # announced like a step, once the input is known to have free parameters
 
-_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+class Part(NamedTuple):
+    """Announced where a numbered part starts, with the seconds that it may take, and where it ends, with None."""
+
+    number: int
+    seconds: float | None
+    is_late: bool = False
+
+
+_listener: ContextVar[Callable[[str | Part], None] | None] = ContextVar("listener", default=None)
 _current: ContextVar[str] = ContextVar("step", default="")
+_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+
+
+class OutOfTime(BaseException):
+    """Leaves a block that `within` has limited. Nothing else may catch it, and so take it for an answer."""
 
 
 @contextmanager
@@ -23,7 +40,7 @@ def step(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def listening(listener: Callable[[str], None]) -> Iterator[None]:
+def listening(listener: Callable[[str | Part], None]) -> Iterator[None]:
     """Call `listener` with the running step's name whenever it changes."""
     token = _listener.set(listener)
     try:
@@ -32,6 +49,21 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
-def announce(message: str) -> None:
+def announce(message: str | Part) -> None:
     if message and (listener := _listener.get()) is not None:
         listener(message)
+
+
+@contextmanager
+def within(seconds: float) -> Iterator[None]:
+    """Limit a block. It ends at its next `check_time`, so that no cache is left half written."""
+    token = _deadline.set(min(_deadline.get(), time.monotonic() + seconds))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def check_time() -> None:
+    if time.monotonic() > _deadline.get():
+        raise OutOfTime

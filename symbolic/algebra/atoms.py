@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import sympy
@@ -71,6 +72,30 @@ class Parameter(Atom):
     def __init__(self, name: str) -> None:
         super().__init__("parameter " + name)
         self.name = name
+
+
+class Defined(Atom):
+    """A real quantity, such as a root, that stays a plain symbol while a formula is derived.
+
+    It is a root of `relation`, a monic polynomial in s over older atoms, and `source` is its true value under its
+    name. Normal forms know nothing of the relation, so one that holds such an atom may be zero without looking it:
+    see `algebra.formal`. `positive` lists polynomials in s that are positive there, and `prime` is a polynomial
+    over the parameters alone that vanishes there.
+    """
+
+    def __init__(self, source: Any, relation: Frac | None, positive: Sequence[Frac] = (), prime: Frac | None = None):
+        facts = sorted(fact.key + fact.relation for fact in relation.field.facts) if relation else source.identity
+        super().__init__(
+            f"defined {source.name} {relation and relation.bare().key} {[p.bare().key for p in positive]} {facts}"
+        )
+        self.source, self.relation, self.positive, self.prime = source, relation, tuple(positive), prime
+        self.is_constant = source.is_constant
+        older = {a for p in (relation, *positive) if p for a in p.atoms} - {LAPLACE}
+        self.needs = frozenset(b for a in older for b in (a, *a.needs) if not isinstance(b, Algebraic))
+        self.depth: int = 1 + max((a.depth for a in self.needs if isinstance(a, Defined)), default=0)
+
+    def ball(self) -> Ball:
+        return self.source.ball()
 
 
 class Pi(Atom):

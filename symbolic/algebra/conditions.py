@@ -6,9 +6,10 @@ from math import prod
 import sympy
 
 from symbolic.algebra import smt
-from symbolic.algebra.atoms import Algebraic, HalfTangent
+from symbolic.algebra.atoms import HalfTangent
 from symbolic.algebra.display import inequality
 from symbolic.algebra.field import Fact
+from symbolic.algebra.formal import conjugates, is_formal
 from symbolic.algebra.frac import ONE, Frac, sign_of_constant
 from symbolic.algebra.lazy import Lazy, Operation
 from symbolic.algebra.record import Decision, Group, Record, unrecorded
@@ -72,10 +73,22 @@ def _risky_parts(x: Frac) -> list[Frac]:
     """The factors of x that may vanish. Factors in an angle stay together."""
     if x.numerator.is_constant:
         return []
-    factors = vanishing_factors(x.numerator if x.numerator.is_real else x.numerator.abs2())
+    factors = _vanishing(x.numerator if x.numerator.is_real else x.numerator.abs2())
     plain = [p for p in factors if not any(isinstance(a, HalfTangent) for a in p.atoms)]
     angular = [p for p in factors if not any(p is q for q in plain)]
     return [*plain, prod(angular, start=ONE)] if angular else plain
+
+
+def _vanishing(p: Frac) -> list[Frac]:
+    """A factor in named roots that may vanish is replaced by one in the parameters, if that is within reach."""
+    if not is_formal(p):
+        return vanishing_factors(p)
+    found = []
+    for q, _ in p.factors()[1]:
+        whole = conjugates(q) if is_formal(q) else q
+        risky = [q] if whole is None else vanishing_factors(whole)
+        found += risky if risky and vanishing_factors(q) else []
+    return found
 
 
 def _pruned(clauses: Iterable[Clause]) -> list[Clause]:
@@ -90,11 +103,14 @@ def _pruned(clauses: Iterable[Clause]) -> list[Clause]:
 
 def _is_implied(clause: Clause, nonzero: list[Frac]) -> bool:
     """True when the members cannot all vanish where the others do not."""
+    if is_loose := any(map(is_formal, clause)):
+        clause, nonzero = sorted(clause, key=lambda p: len(p.num))[:2], []
     if (len(clause) == 1 and not nonzero) or sum(len(p.num) for p in (*clause, *nonzero)) > MAX_IMPLIED_TERMS:
         return False
+    nonzero = [p for p in nonzero if not is_formal(p)]
     facts = frozenset().union(*(p.field.facts for p in clause))
     claims = [*((p, "==") for p in clause), *((p, "!=") for p in nonzero)]
-    return not smt.is_possible(claims, facts, patience=0.2)
+    return not smt.is_possible(claims, facts, 0.2, is_loose)
 
 
 # An angle enters through t = tan(a/2), so a = π is the point t = ∞, which no question about a real t reaches.
@@ -117,7 +133,7 @@ def _clauses_at_pi(members: Sequence[Frac]) -> Iterator[tuple[HalfTangent, Claus
 
 def _leading(x: Frac, angle: HalfTangent) -> tuple[Frac, Frac, int] | None:
     """(a, b, n) with x ~ a/b·tⁿ as t → ∞, or None where t stands under a root."""
-    if any(isinstance(atom, Algebraic) and angle in atom.needs for atom in x.atoms):
+    if any(angle in atom.needs for atom in x.atoms):
         return None
     if angle not in x.atoms:
         return x.numerator, x.denominator, 0

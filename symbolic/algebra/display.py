@@ -1,16 +1,16 @@
 """Normal forms as sympy expressions, spelled as a person would write them."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
 
 from symbolic.algebra import balls, trig
-from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, HalfTangent, Parameter
+from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, Defined, HalfTangent, Parameter
 from symbolic.algebra.frac import ONE, Frac
-from symbolic.algebra.signs import split, weak_sign
+from symbolic.algebra.signs import weak_sign
 
 MAX_FACTORED_TERMS = 3000  # larger polynomials are left expanded
 MAX_TIDIED_TERMS = 60
@@ -28,42 +28,42 @@ class Piece:
 
 def frac_expr(x: Frac) -> sympy.Expr:
     """x in factored form."""
-    if x.is_rational:
-        return balls.rational(x.rational)
-    unit, pieces = _shortest_pieces(x)
-    return _product(unit, [piece.expr**piece.power for piece in pieces])
+    return balls.rational(x.rational) if x.is_rational else product_of(*pieces_of(x))
 
 
-def root_expr(x: Frac) -> sympy.Expr:
-    """The square root of x ≥ 0, with squares taken out and `Abs` only where a sign is open."""
-    if x.is_constant:
-        return sympy.sqrt(frac_expr(x))
-    unit, pieces = _shortest_pieces(x)
+def product_of(unit: sympy.Expr, pieces: Sequence[Piece]) -> sympy.Expr:
+    return product(unit, [piece.expr**piece.power for piece in pieces])
+
+
+def root_of(unit: sympy.Expr, pieces: Sequence[Piece]) -> sympy.Expr:
+    """The square root of a product that is not negative. Squares come out, with `Abs` only where a sign is open."""
     outside, inside = [], []
     for piece in pieces:
         half, odd = int(piece.power / 2), piece.power % 2
-        sign = None if piece.value is None else weak_sign(piece.value)
+        sign = None if piece.value is None or (half % 2, odd) == (0, 0) else weak_sign(piece.value)
         base = -piece.expr if sign == -1 else piece.expr
         unit *= (-1) ** odd if sign == -1 else 1
-        if sign is not None:
-            outside.append(base ** sympy.Rational(piece.power, 2))
-            continue
-        outside.append((sympy.Abs(base, evaluate=False) if half % 2 else base) ** half)
-        inside.append(base ** (piece.power - 2 * half))
+        outside.append((sympy.Abs(base, evaluate=False) if half % 2 and sign is None else base) ** half)
+        inside += [base ** (piece.power - 2 * half)] * odd
     scale, surd = sympy.sqrt(abs(unit)).as_coeff_Mul()
-    return _product(scale, [surd, *outside, sympy.sqrt(sympy.sign(unit) * sympy.Mul(*inside))])
+    number = sympy.sign(unit) * surd**2
+    if not inside:
+        return product(scale, [surd, *outside])
+    if (scale * number).p == 1 < number:  # sqrt(2*x)/2 is sqrt(x/2)
+        scale, number = scale * number, 1 / number
+    if all(factor.as_base_exp()[1] < 0 for factor in inside) and abs(number) <= 1:
+        return product(scale, [*outside, _kept(product(1 / number, [1 / factor for factor in inside]), -1)])
+    return product(scale, [*outside, _kept(product(number, inside), 1)])
 
 
-def abs_expr(x: Frac) -> sympy.Expr:
-    """The modulus of a real x."""
-    if x.is_constant:
-        return frac_expr(x * (weak_sign(x) or 1))
-    unit, pieces = _shortest_pieces(x)
-    factors = []
-    for piece in pieces:
-        sign = 1 if piece.power % 2 == 0 else None if piece.value is None else weak_sign(piece.value)
-        factors.append((sympy.Abs(piece.expr, evaluate=False) if sign is None else sign * piece.expr) ** piece.power)
-    return _product(abs(unit), factors)
+def _kept(radicand: sympy.Expr, sign: int) -> sympy.Expr:
+    """The root, or its reciprocal, of a product that sympy would split."""
+    return sympy.Pow(radicand, sympy.Rational(sign, 2), evaluate=False)
+
+
+def modulus_of(unit: sympy.Expr, pieces: Sequence[Piece]) -> sympy.Expr:
+    """The modulus of a real product."""
+    return root_of(unit**2, [replace(piece, power=2 * piece.power) for piece in pieces])
 
 
 def polynomial_expr(x: Frac) -> sympy.Expr:
@@ -94,7 +94,7 @@ def _without_half_angles(p: Frac) -> Frac:
     return p
 
 
-def _product(unit: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
+def product(unit: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
     """The product, with a leading minus moved into a factor that can take it."""
     if unit < 0:
         for i, factor in enumerate(factors):
@@ -103,14 +103,16 @@ def _product(unit: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
             if mixed and power.is_odd and not base.has(sympy.Symbol("s")):
                 unit, factors = -unit, [*factors[:i], (-base) ** power, *factors[i + 1 :]]
                 break
-    product = sympy.Mul(*factors)
-    if product.is_Add and product.free_symbols and abs(unit) != 1:
-        return sympy.Mul(unit, product, evaluate=False)
-    return unit * product
+    whole = sympy.Mul(*factors)
+    if whole.is_Add and whole.free_symbols and abs(unit) != 1:
+        return sympy.Mul(unit, whole, evaluate=False)
+    return unit * whole
 
 
-def _shortest_pieces(x: Frac) -> tuple[sympy.Expr, list[Piece]]:
+def pieces_of(x: Frac) -> tuple[sympy.Expr, list[Piece]]:
     """The pieces of x, or of its reciprocal where a radical reads better in the denominator."""
+    if x.is_rational:
+        return balls.rational(x.rational), []
     unit, pieces = _pieces(x)
     if x.is_constant or x.has_s or x.field.ring.is_plain(x.num) or x.size > 400 or x.shrunk().field.degree > 16:
         return unit, pieces
@@ -129,7 +131,7 @@ def _pieces(x: Frac) -> tuple[sympy.Expr, list[Piece]]:
     if len(x.num) + len(x.den) > MAX_FACTORED_TERMS or x.size > 40 * MAX_FACTORED_TERMS:
         unit, powers = ONE, [(x.numerator, 1), (x.denominator, -1)]
     else:
-        unit, powers = split(x)
+        unit, powers = x.factors()
     scale = balls.rational(unit.rational)
     groups = [(p, k, {a: _degree(p, a) for a in angles}) for p, k in powers]
     for angle in angles:
@@ -205,7 +207,7 @@ def _tidy(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.E
 
 def _expanded(p: Frac, tangents: Mapping[Any, sympy.Expr]) -> sympy.Expr:
     used = p.atoms
-    symbols = [tangents.get(a) or _atom_expr(a) if a in used else 1 for a in p.field.atoms]
+    symbols = [tangents.get(a) or atom_expr(a) if a in used else 1 for a in p.field.atoms]
     return sympy.Add(
         *(
             sympy.Mul(balls.rational(c), *(x ** int(e) for x, e in zip(symbols, monomial, strict=True) if e))
@@ -230,7 +232,9 @@ def _grouped(expr: sympy.Expr) -> sympy.Expr:
     return best if len(str(best)) < 0.85 * len(str(expr)) else expr
 
 
-def _atom_expr(atom: Atom) -> sympy.Expr:
+def atom_expr(atom: Atom) -> sympy.Expr:
     if isinstance(atom, Parameter):
         return sympy.Symbol(atom.name)
+    if isinstance(atom, Defined):
+        return atom.source.expr()
     return atom.expr() if isinstance(atom, Algebraic) else sympy.pi

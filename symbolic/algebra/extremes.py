@@ -3,7 +3,7 @@
 They need no sign to be decided, so they stay definitions wherever a normal form would need one.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cmp_to_key
 from typing import Any
@@ -15,13 +15,14 @@ from flint import arb, arb_mat, arb_poly
 from symbolic.algebra import balls
 from symbolic.algebra.balls import Ball
 from symbolic.algebra.decide import nonzero_sign
-from symbolic.algebra.display import abs_expr, root_expr
+from symbolic.algebra.display import modulus_of, pieces_of, root_of
 from symbolic.algebra.factor import factor, root_in_field
+from symbolic.algebra.formal import actual, is_formal, vanishes
 from symbolic.algebra.frac import ZERO, Frac, polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
-from symbolic.algebra.lazy import Held, Lazy, Operation
+from symbolic.algebra.lazy import Either, Lazy, Operation
 from symbolic.algebra.matrix import Mat
-from symbolic.algebra.names import Named, to_expr
+from symbolic.algebra.names import Abbreviation, Named, to_expr
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.signs import weak_sign
 from symbolic.algebra.surds import sqrt
@@ -47,7 +48,7 @@ class Radical(Lazy):
         return sqrt(args[0])
 
     def write(self, *args: sympy.Expr) -> sympy.Expr:
-        return _root_expr(self.args[0]) if self.is_real else sympy.sqrt(to_expr(self.args[0]))
+        return root_expr(self.args[0]) if self.is_real else sympy.sqrt(to_expr(self.args[0]))
 
 
 class Square(Operation):
@@ -57,24 +58,26 @@ class Square(Operation):
         super().__init__("*", base, base)
 
 
-def _root_expr(square: Scalar) -> sympy.Expr:
+def root_expr(square: Scalar, write: Callable[[Scalar], Any] = to_expr, pieces: Any = pieces_of) -> sympy.Expr:
+    """The root of a value that is not negative. `write` and `pieces` spell a value and the factors of a `Frac`."""
     if isinstance(square, Square):
-        return to_expr(square.args[0])
+        return write(square.args[0])
     if isinstance(square, Maximum):
-        return sympy.Max(*map(_root_expr, square.args), evaluate=False)
+        return sympy.Max(*(root_expr(x, write, pieces) for x in square.args), evaluate=False)
     if isinstance(square, Frac):
         square = square.shrunk()
-        if square.field.tower and all(atom.is_real for atom in square.field.tower) and square.field.degree <= 32:
-            root = root_in_field(square)
-            if root is not None:
-                return abs_expr(root)
-        return root_expr(square)
+        small = square.field.tower and all(atom.is_real for atom in square.field.tower) and square.field.degree <= 32
+        root = root_in_field(square) if small else None
+        if square.is_constant and not is_formal(square):
+            return sympy.sqrt(write(square)) if root is None else write(root * (weak_sign(root) or 1))
+        return root_of(*pieces(square)) if root is None else modulus_of(*pieces(root))
     if isinstance(square, Operation) and square.symbol == "*" and square.args[0] is square.args[1]:
         base = square.args[0]
         if base.is_constant and base.is_plainly_nonzero():
-            return to_expr(base) * (1 if float(base) > 0 else -1)
-        return sympy.Abs(to_expr(base), evaluate=False)
-    return sympy.sqrt(to_expr(square))
+            return write(base) * (1 if float(base) > 0 else -1)
+        return sympy.Abs(write(base), evaluate=False)
+    inner = write(square)
+    return sympy.Pow(inner, sympy.S.Half, evaluate=not (inner.is_Mul and inner.free_symbols))
 
 
 class Maximum(Lazy):
@@ -110,7 +113,14 @@ def compare(a: Scalar, b: Scalar) -> int | None:
 
 def is_same(a: Scalar, b: Scalar) -> bool:
     """True when two values are proved equal."""
-    return a is b or bool(if_known(lambda: (a - b).is_zero()))
+
+    def is_zero(x: Scalar) -> bool:
+        if x.is_constant and not is_formal(x):
+            return x.is_zero()
+        x = x.exact()
+        return vanishes(x) or (bool(x.field.tower) and is_formal(x) and actual(x).is_zero())
+
+    return a is b or bool(if_known(lambda: is_zero(a - b)))
 
 
 def by_size(value: Scalar) -> Any:
@@ -220,12 +230,16 @@ def _largest_of_prime(p: Frac, name: str) -> Scalar:
         return -c[0]
     if p.degree == 2:
         square = c[1] * c[1] / 4 - c[0]
-        if p.is_numeric:
+        if p.is_numeric and not is_formal(p):
             return (sqrt(square) if square.size < 3000 and square.field.degree <= 8 else Radical(square)) - c[1] / 2
         mean = root_in_field(c[0].shrunk())  # the geometric mean of the roots, with which the radicals do not nest
         if mean is not None and mean.is_real:
-            return Square(Radical((2 * mean - c[1]) / 4) + Radical((-2 * mean - c[1]) / 4))
-        return Radical(square if square.size < 100 else Held(c[1] / 2) ** 2 - c[0]) - c[1] / 2
-    if p.is_numeric:
+            mean = mean * (weak_sign(mean) or 1)
+            h = Abbreviation("h", "half the difference of the two singular values", Radical((-2 * mean - c[1]) / 4))
+            nested = h + Radical(h * h + Abbreviation("d", "their product", mean))
+            return Square(Either(Radical((2 * mean - c[1]) / 4) + h.args[0], nested))
+        h, d = Abbreviation("h", "half the trace", -c[1] / 2), Abbreviation("d", "the determinant", c[0])
+        return Either(*[Radical(square) - c[1] / 2] * (square.size < 100), h + Radical(h * h - d))
+    if p.is_numeric and not is_formal(p):
         return PolynomialRoot(name, "the largest root", p, 0, Isolation(p), real=True)
     return LargestRoot(name, "the largest root", c)

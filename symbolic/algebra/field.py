@@ -16,7 +16,7 @@ from weakref import WeakValueDictionary
 import sympy
 from flint import fmpq, fmpq_mpoly_ctx
 
-from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, HalfTangent
+from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, Defined, HalfTangent
 from symbolic.algebra.quotient import Poly, Quotient
 from symbolic.errors import InputError, TooLarge
 
@@ -53,10 +53,11 @@ class Field:
         constants = [atom for atom in free if atom.is_constant]
         # π or one angle in radians is transcendental. More such constants, or an angle in degrees, may be related.
         self.may_hide_zeros = len(constants) > 1 or any(
-            isinstance(a, HalfTangent) and a.angle.has(sympy.pi) for a in constants
+            isinstance(a, Defined) or (isinstance(a, HalfTangent) and a.angle.has(sympy.pi)) for a in constants
         )
         self.is_numeric = len(constants) == len(free)
-        self.has_angle = any(isinstance(atom, HalfTangent) and not atom.is_constant for atom in free)
+        self.has_angle = any(isinstance(a, HalfTangent) and not a.is_constant for b in free for a in (b, *b.needs))
+        self.has_defined = any(isinstance(atom, Defined) for atom in free)
         self._images: dict[Algebraic, Frac] = {}
 
     @classmethod

@@ -17,6 +17,7 @@ from symbolic.algebra.gcd import tower_gcd
 from symbolic.algebra.quotient import Poly
 from symbolic.algebra.scalar import Scalar
 from symbolic.errors import TooLarge, Undecided
+from symbolic.progress import check_time
 
 MAX_TERM_PRODUCTS = 40_000_000
 
@@ -323,6 +324,12 @@ class Frac(Scalar):
         a, b = self._pair(other)
         return Frac(a.field, a.field.ring.reduce(a.num.resultant(b.num, a.field.ring.main)))
 
+    def factors(self) -> tuple[Frac, list[tuple[Frac, int]]]:
+        """A rational, and the powers of polynomials that it is multiplied by. Every generator counts as a variable."""
+        (top, above), (bottom, below) = self.num.factor(), self.den.factor()
+        powers = [(p, int(k)) for p, k in above] + [(p, -int(k)) for p, k in below]
+        return Frac.of(top / bottom, self.field), [(Frac(self.field, p), k) for p, k in powers]
+
 
 def common_field(values: Iterable[Frac]) -> Field:
     return reduce(join, dict.fromkeys(value.field for value in values), RATIONALS)
@@ -348,6 +355,7 @@ def sign_of_constant(value: Scalar) -> int:
 
 
 def _cancel(a: Poly, b: Poly) -> tuple[Poly, Poly]:
+    check_time()
     if b.is_one():
         return a, b
     common = a.gcd(b)

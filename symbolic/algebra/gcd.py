@@ -11,6 +11,7 @@ from math import isqrt
 from flint import fmpq, fmpz, nmod, nmod_mpoly_ctx
 
 from symbolic.algebra.quotient import Poly, Quotient
+from symbolic.progress import check_time
 
 Terms = list[tuple[tuple[int, ...], fmpz, fmpz]]
 
@@ -23,6 +24,7 @@ def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
     degrees = (ring.degree(a), ring.degree(b))
     terms = [_terms(ring, p, 1) for p in (a, b)] if numeric else []
     for prime in _primes():
+        check_time()
         try:
             image = _modular_gcd(ring, terms or [_terms(ring, p, prime) for p in (a, b)], degrees, prime)
         except ZeroDivisionError:

@@ -18,6 +18,7 @@ from symbolic.algebra.balls import Ball
 from symbolic.algebra.display import frac_expr
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.scalar import Scalar
+from symbolic.errors import TooLarge
 
 _OPERATIONS = {"+": operator.add, "*": operator.mul, "/": operator.truediv}
 
@@ -142,6 +143,12 @@ class Lazy(Scalar):
                 stack.pop()
         return list(order.values())
 
+    def over(self, args: Sequence[Scalar]) -> Lazy:
+        """The same node over other arguments, which have the same values."""
+        node = type(self).__new__(type(self))
+        node.__dict__.update(self.__dict__, args=tuple(args), memo={}, _constant=all(a.is_constant for a in args))
+        return node
+
     def __reduce__(self) -> tuple[Any, ...]:
         nodes = self.nodes()
         position = {id(node): i for i, node in enumerate(nodes)}
@@ -161,7 +168,7 @@ class Operation(Lazy):
 
 
 class Part(Lazy):
-    """The conjugate, the real part or the squared modulus."""
+    """The conjugate, the real part, the imaginary part or the squared modulus."""
 
     def __init__(self, kind: str, value: Scalar) -> None:
         super().__init__(value, real=kind != "conj")
@@ -171,15 +178,17 @@ class Part(Lazy):
         real, imag = args[0].real, args[0].imag
         if self.kind == "conj":
             return acb(real, -imag)
-        return real if self.kind == "real" else real * real + imag * imag
+        return {"real": real, "imag": imag}.get(self.kind, real * real + imag * imag)
 
     def expand(self, *args: Frac) -> Frac:
+        if self.kind == "imag":
+            raise TooLarge("The imaginary part of this root has no closed form. Use its certified digits.")
         return getattr(args[0], self.kind)()
 
     def write(self, *args: sympy.Expr) -> sympy.Expr:
         if self.kind == "abs2":
             return sympy.Abs(args[0], evaluate=False) ** 2
-        return (sympy.conjugate if self.kind == "conj" else sympy.re)(args[0], evaluate=False)
+        return {"conj": sympy.conjugate, "real": sympy.re, "imag": sympy.im}[self.kind](args[0], evaluate=False)
 
 
 class Held(Lazy):
@@ -189,6 +198,18 @@ class Held(Lazy):
         return args[0]
 
     expand = write = enclose
+
+
+class Either(Held):
+    """Several forms of one value. The first is used for arithmetic, and the one that reads best is shown."""
+
+    def __init__(self, *forms: Scalar) -> None:
+        super().__init__(forms[0])
+        self.forms = forms
+
+
+class Repeated(Held):
+    """A part of a formula that stands in it more than once, and so deserves a name if it is long."""
 
 
 class Evaluation(Lazy):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import uuid
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -82,9 +83,28 @@ class Abbreviation(Named):
     """A name that reports use for a closed form, and that `expanded` writes out."""
 
 
+def swapped(expr: Any, images: Mapping[Any, Any]) -> Any:
+    """Like `xreplace`, but what stands above a replaced part keeps its form: sqrt(2*x) is not split."""
+    if isinstance(expr, sympy.MatrixBase):
+        return sympy.ImmutableMatrix(*expr.shape, [swapped(x, images) for x in expr])
+    if expr in images or not expr.args:
+        return images.get(expr, expr)
+    args = [swapped(arg, images) for arg in expr.args]
+    if all(new is old for new, old in zip(args, expr.args, strict=True)):
+        return expr
+    if expr.is_Add or (expr.is_Mul and not (len(args) == 2 and args[0].is_Rational and args[1].is_Add)):
+        return expr.func(*args)
+    return expr.func(*args) if expr.is_Pow and expr.exp.is_Integer else expr.func(*args, evaluate=False)
+
+
 def expanded(expr: Any) -> Any:
+    """The expression with every abbreviation written out."""
     while short := {x: to_expr(x.source.args[0]) for x in expr.atoms(Name) if isinstance(x.source, Abbreviation)}:
-        expr = expr.xreplace(short)
+        expr = (
+            swapped(expr, short)
+            if isinstance(expr, sympy.logic.boolalg.Boolean) and not expr.is_Symbol
+            else expr.xreplace(short)
+        )
     return expr
 
 

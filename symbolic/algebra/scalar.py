@@ -10,6 +10,7 @@ from flint import fmpq
 from symbolic.algebra import balls
 from symbolic.algebra.balls import Ball
 from symbolic.errors import TooLarge
+from symbolic.progress import check_time
 
 Frac: TypeAlias = Any  # the class of this name is built on this module
 
@@ -105,6 +106,7 @@ class Scalar:
     def enclosure(self, bits: int) -> Ball:
         """An enclosure of a constant whose radius is below 2^-bits of its modulus."""
         for working in balls.doublings(bits + 32):
+            check_time()
             with balls.precision(working):
                 ball = self.ball()
                 if balls.is_accurate(ball, bits):

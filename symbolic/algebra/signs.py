@@ -2,27 +2,23 @@
 
 from functools import lru_cache
 
-from symbolic.algebra.atoms import Atom
+from symbolic.algebra.atoms import Atom, Defined
 from symbolic.algebra.field import Fact
-from symbolic.algebra.frac import ONE, Frac, sign_of_constant
+from symbolic.algebra.formal import defined_in, is_formal, lowered, weight
+from symbolic.algebra.frac import ONE, Frac, S, sign_of_constant
 from symbolic.algebra.record import note_nonzero
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.smt import is_possible
 
 MAX_TERMS = 600  # the decision procedure is not tried on a longer polynomial
+MAX_DECIDED_WEIGHT = 8
+FORMAL_PATIENCE = 0.5
 ANY = frozenset({-1, 0, 1})
 
 
 def fact(value: Frac, relation: str) -> Fact:
     bare = value.bare()
     return Fact(bare.key, relation, bare)
-
-
-def split(x: Frac) -> tuple[Frac, list[tuple[Frac, int]]]:
-    """x as a rational times powers of polynomials, with every generator taken as a variable."""
-    (top, above), (bottom, below) = x.num.factor(), x.den.factor()
-    powers = [(Frac(x.field, p), int(k)) for p, k in above] + [(Frac(x.field, p), -int(k)) for p, k in below]
-    return Frac.of(top / bottom, x.field), powers
 
 
 def possible_signs(x: Scalar) -> frozenset[int]:
@@ -50,7 +46,7 @@ def _signs(x: Scalar) -> frozenset[int]:
 
 def open_part(x: Frac) -> tuple[frozenset[int], list[Frac]]:
     """(signs, factors): x is the product of the factors and of something with those signs."""
-    unit, powers = split(x)
+    unit, powers = x.factors()
     known, rest = frozenset({sign_of_constant(unit)}), []
     for p, k in powers:
         signs = _polynomial_signs(p)
@@ -69,7 +65,7 @@ def weak_sign(x: Scalar) -> int | None:
 
 def vanishing_factors(x: Frac) -> list[Frac]:
     """The factors of x's numerator that the assumptions allow to be zero."""
-    return [p for p, k in split(x)[1] if k > 0 and 0 in _polynomial_signs(p)]
+    return [p for p, k in x.factors()[1] if k > 0 and 0 in _polynomial_signs(p)]
 
 
 def _times(a: frozenset[int], b: frozenset[int]) -> frozenset[int]:
@@ -90,9 +86,33 @@ def _decide(question: Fact, facts: frozenset[Fact]) -> frozenset[int]:
             return frozenset({sign})
     if len(p.num) > MAX_TERMS:
         return ANY
+    patience = 1.0
+    if is_formal(p):
+        if (found := _formal_signs(p.into(p.field.widened(facts=facts)))) is not None:
+            return found
+        patience = FORMAL_PATIENCE
 
     tests = ((1, p, ">"), (-1, -p, ">"), (0, p, "=="))
-    return frozenset(sign for sign, value, relation in tests if is_possible([(value, relation)], facts))
+    return frozenset(sign for sign, value, relation in tests if is_possible([(value, relation)], facts, patience))
+
+
+def _formal_signs(p: Frac) -> frozenset[int] | None:
+    """The signs of a polynomial in named roots, where they follow without z3, or where z3 would not find them."""
+    for atom in defined_in(p):
+        for known in atom.positive:
+            ratio = p / known.at(Frac.of(atom))
+            if not is_formal(ratio):
+                return _signs(ratio)
+            if len(p.num) == 1 and (ratio * p).is_constant:  # its square is known to be positive
+                return frozenset({-1, 1})
+    if not is_formal(plain := lowered(p)):
+        return _signs(plain)
+    # u - v has the sign of u² - v², in which square roots are gone
+    u = Frac(p.field, p.field.ctx.from_dict({monomial: c for monomial, c in p.num.terms() if c > 0}))
+    is_difference = all(not x.is_zero() and _is_plainly_positive(x, p.field.facts) for x in (u, u - p))
+    if is_difference and not is_formal(plain := lowered(u * u - (u - p) ** 2)):
+        return _signs(plain)
+    return ANY if weight(p) > MAX_DECIDED_WEIGHT else None
 
 
 def _is_plainly_positive(p: Frac, facts: frozenset[Fact]) -> bool:
@@ -107,4 +127,6 @@ def _is_plainly_positive(p: Frac, facts: frozenset[Fact]) -> bool:
 
 
 def _is_assumed_positive(atom: Atom, facts: frozenset[Fact]) -> bool:
+    if isinstance(atom, Defined):
+        return any((p - S).is_zero() for p in atom.positive)
     return Fact(f"{atom.var} / 1", ">", ONE) in facts

@@ -5,29 +5,37 @@ tied to its tangent only through its range), so "impossible" is a proof and "pos
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import sympy
 from flint import fmpq, fmpz
 
 from symbolic.algebra import balls, solver
-from symbolic.algebra.atoms import PI, Algebraic, Atom, HalfTangent, Parameter
+from symbolic.algebra.atoms import PI, Algebraic, Atom, Defined, HalfTangent, Parameter
 from symbolic.algebra.field import Fact, Field
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.quotient import Poly
+from symbolic.progress import check_time
 
 TIME_LIMIT_MS = 1500
 _RELATIONS = {"==": "=", "!=": "distinct"}
 
 
-def is_possible(claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact], patience: float = 1) -> bool:
-    """False only when `value relation 0` cannot hold for all the claims under the facts."""
-    return solver.ask(_Encoding(claims, facts).script, int(TIME_LIMIT_MS * patience), [])[0] != "unsat"
+def is_possible(
+    claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact], patience: float = 1, is_loose: bool = False
+) -> bool:
+    """False only when `value relation 0` cannot hold for all the claims under the facts.
+
+    With `is_loose`, only the signs of named roots are used, and not their relations.
+    """
+    check_time()
+    return solver.ask(_Encoding(claims, facts, is_loose).script, int(TIME_LIMIT_MS * patience), [])[0] != "unsat"
 
 
 def example(facts: Iterable[Fact]) -> dict[Atom, fmpq] | None:
     """Rational values of the atoms near a point where every fact holds strictly."""
     encoding = _Encoding([(f.value, ">" if f.relation == ">=" else f.relation) for f in facts], facts)
+    check_time()
     answer, values = solver.ask(encoding.script, TIME_LIMIT_MS, [atom.var for atom in encoding.atoms])
     return dict(zip(encoding.atoms, map(fmpq, values), strict=True)) if answer == "sat" else None
 
@@ -69,7 +77,8 @@ def _number(value: Any) -> str:
 class _Encoding:
     """The claims, and the facts that share a parameter with them, in SMT-LIB."""
 
-    def __init__(self, claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact]) -> None:
+    def __init__(self, claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact], is_loose: bool = False) -> None:
+        self._is_loose = is_loose
         self.facts = sorted(facts, key=lambda fact: (fact.key, fact.relation))
         self.atoms: list[Atom] = []
         self._lines: list[str] = []
@@ -114,6 +123,9 @@ class _Encoding:
             if not atom.is_constant:
                 side = atom.side()
                 self._assert(">=", f"(* {x} {self._polynomial(side.field, side.num)})", "0")
+        if isinstance(atom, Defined) and not atom.is_constant:
+            for p, relation in [(atom.relation, "==")] * (not self._is_loose) + [(p, ">") for p in atom.positive]:
+                self._require(cast(Frac, p).at(Frac.of(atom)), relation)
         if atom.is_constant:
             with balls.precision(128):
                 ball = atom.ball()

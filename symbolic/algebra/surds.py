@@ -12,7 +12,7 @@ from symbolic.algebra.display import frac_expr
 from symbolic.algebra.factor import root_in_field
 from symbolic.algebra.field import RATIONALS, Field, join
 from symbolic.algebra.frac import ONE, ZERO, Frac
-from symbolic.algebra.signs import split, weak_sign
+from symbolic.algebra.signs import weak_sign
 from symbolic.errors import TooLarge
 
 
@@ -72,7 +72,7 @@ def sqrt(x: Frac) -> Frac:
     root = root_in_field(x)
     if root is not None and root.is_real:
         return root * nonzero_sign(root, "The sign of a square root")
-    unit, powers = split(x)
+    unit, powers = x.factors()
     whole, free = _square_part(abs(unit.rational))
     outside, rest, radicands = Frac.of(whole, x.field), ONE if unit.rational > 0 else -ONE, [Frac.of(free)]
     for p, k in powers:

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from symbolic.algebra import Frac, Mat, S, Scalar
 from symbolic.algebra.atoms import HalfTangent, Parameter
+from symbolic.algebra.extremes import is_same
 from symbolic.algebra.field import RATIONALS
 from symbolic.algebra.signs import fact
 from symbolic.algebra.surds import imaginary_unit
@@ -42,7 +43,7 @@ def evidence_of(G: Mat) -> Evidence:
 
 
 def is_equal(a: Scalar, b: Scalar) -> bool:
-    return bool((a - b).is_zero())
+    return is_same(a, b)
 
 
 def real(names: str) -> list[Frac]:

@@ -13,9 +13,10 @@ from multiprocessing.connection import Connection, wait
 
 from symbolic.cli.outcome import Outcome
 from symbolic.errors import RhpError
-from symbolic.progress import HAS_PARAMETERS, listening
+from symbolic.progress import HAS_PARAMETERS, Part, listening
 
 PATIENCE = 1.0  # seconds before progress is shown
+GRACE = 2.0  # seconds that a part of a report may overrun
 _REMEDIES = {
     "candidate controller": "Use a looser --tolerance.",
     "mpmath": "Leave out --check, or ask for fewer --digits.",
@@ -60,32 +61,49 @@ def _follow_parent() -> None:
 
 
 def supervise(options: Namespace) -> Outcome:
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_child, args=(options, sender))  # type: ignore[attr-defined]
-    process.start()
-    sender.close()
-    try:
-        return _watch(receiver, options.timeout)
-    finally:
-        with suppress(AttributeError, OSError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
-        process.join()
+    """A part of a report that cannot end itself in time is stopped, and the command starts again without it."""
+    start, limit = time.monotonic(), options.timeout
+    late: dict[int, float] = {}
+    while True:
+        left = max(limit - (time.monotonic() - start), 0.01) if limit > 0 else 0
+        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        receiver, sender = context.Pipe(duplex=False)
+        attempt = Namespace(**vars(options) | {"timeout": left, "late": late})
+        process = context.Process(target=_child, args=(attempt, sender))  # type: ignore[attr-defined]
+        process.start()
+        sender.close()
+        try:
+            if outcome := _watch(receiver, start, limit, late):
+                return outcome
+        finally:
+            with suppress(AttributeError, OSError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.kill()
+            process.join()
 
 
-def _watch(receiver: Connection, limit: float) -> Outcome:
-    start, running, shown, remedy = time.monotonic(), "starting", False, "Use a model with fewer states or digits."
+def _watch(receiver: Connection, start: float, limit: float, late: dict[int, float]) -> Outcome | None:
+    """None where a part overran. The parts that ran out of time are added to `late`."""
+    running, shown, remedy = "starting", False, "Use a model with fewer states or digits."
+    parts: list[tuple[int, float, float]] = []  # those that are running: number, seconds and start
     try:
         while not 0 < limit < time.monotonic() - start:
             if receiver.poll(0.1):
                 message = receiver.recv()
                 if isinstance(message, Outcome):
                     return replace(message, error=f"{message.error} {remedy}") if message.is_too_large else message
-                if message == HAS_PARAMETERS:
+                if isinstance(message, Part) and message.seconds is not None:
+                    parts.append((message.number, message.seconds, time.monotonic()))
+                elif isinstance(message, Part):
+                    number, seconds, _ = parts.pop()
+                    late |= {number: seconds} if message.is_late else {}
+                elif message == HAS_PARAMETERS:
                     remedy = "Give some parameters values with --at."
                 else:
                     running = message
+            elif parts and time.monotonic() - parts[-1][2] > parts[-1][1] + GRACE:
+                late.update([parts[-1][:2]])
+                return None
             elapsed = time.monotonic() - start
             if elapsed > PATIENCE and sys.stderr.isatty():
                 shown = True

@@ -4,25 +4,32 @@ Theorem 5.5 is written once. 5.8 is the same with the roles of zeros and poles e
 and 5.7 are their transposes.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
 
 from symbolic.algebra import ONE, Frac, Mat, S, Scalar, recorded
+from symbolic.algebra.formal import is_formal, settled, vanishes
+from symbolic.controllers.axis import axis_factor, axis_orders, lifted, sites
 from symbolic.errors import NotApplicable
 from symbolic.limits.bounds import interpolation_rows, obstacle
 from symbolic.limits.problem import Form, Problem, first_applicable
+from symbolic.loops.witness import Witness
 from symbolic.progress import step
 from symbolic.systems.allpass import (
     AllPass,
+    Chain,
     Site,
     constants,
     exact_rhp_factor,
-    input_factor,
     output_factor,
     require_small_field,
 )
-from symbolic.systems.halfplane import Point
-from symbolic.systems.norms import PeakGain, peak_gain
-from symbolic.systems.structure import structure
+from symbolic.systems.halfplane import Point, Prime
+from symbolic.systems.local import order_of
+from symbolic.systems.naming import named_factor, shown_point
+from symbolic.systems.norms import Peak, PeakGain, peak_gain
 
 MAX_FIELD_DEGREE = 36
 MAX_PARAMETRIC_DEGREE = 4  # for a MIMO plant with a parameter or a symbolic k₀
@@ -38,6 +45,8 @@ class Analytic:
     F: Mat
     F_limit: Mat  # F as k₀ → 0
     V0: Mat | None  # None where F does not have the form w·V₀·B⁻¹·M
+    witness: Witness | None = None  # where the roots are named
+    is_lifted: bool = False  # the loop is F times a scalar that vanishes on the axis, and is 1 at infinity
 
     @property
     def theorem(self) -> str:
@@ -47,36 +56,52 @@ class Analytic:
 
     @recorded
     def norm(self) -> PeakGain:
-        return peak_gain(self.F)
+        found = peak_gain(self.F)
+        return PeakGain(found.square, (Peak(found.square, None),)) if self.is_lifted and found.is_flat else found
 
     @recorded
     def limit_square(self) -> Scalar:
-        return self.F_limit.norm2()  # it has rank one
+        return settled(self.F_limit.norm2())  # it has rank one
 
     @recorded
     def factors(self) -> tuple[Mat, Mat]:
         """(P, Q) as the theorem names them."""
         form, G = self.form, self.form.plant.matrix
-        identity = Mat.identity(G.height)
-        if form.kind == "zero":
-            divisor = form.divisor_factor
-            stable = structure((divisor.at(S) @ G).exact())
-            Q = self.X @ divisor.inverse_at(S)
-            P = output_factor(stable, "zero", exact_rhp_factor).inverse_at(S) @ (identity - divisor.at(S) @ Q)
-        else:
-            divisor = input_factor(form.plant, "zero", exact_rhp_factor)
-            P = (self.X if form.core == "TI" else self.X @ G) @ divisor.inverse_at(S)
-            rest = structure((G @ divisor.inverse_at(S)).exact())
-            Q = input_factor(rest, "pole", exact_rhp_factor).inverse_at(S) @ (identity - divisor.at(S) @ P)
+        (point,) = form.plant.roots(form.kind).within("rhp")
+        site = Site(point.prime, form.locate(point.prime))
+        if form.core == "KS":
+            form = replace(form, core="TI")
+        X, divisor = self.X @ G if self.form.core == "KS" else self.X, form.divisor_factor
+        direction = constants(divisor.divide(form.constraints(point.prime.poly)[0].alpha, site))
+        own = X @ divisor.inverse_at(S)
+        rest = AllPass(G.height, [Chain(site, direction)]).inverse_at(S) @ (
+            Mat.identity(G.height) - divisor.at(S) @ own
+        )
+        own, rest = (self.witness.lowest(x) if self.witness else x for x in (own, rest))
+        P, Q = (rest, own) if form.kind == "zero" else (own, rest)
         return (P.T, Q.T) if form.transposed else (P, Q)
 
 
 @step("building the analytic controller")
-def analytic(problem: Problem, k0: Frac, published: bool = False) -> Analytic:
-    return first_applicable(problem.forms, lambda form: _analytic(form, k0, published))
+def analytic(problem: Problem, k0: Frac, published: bool = False, epsilon: Frac | None = None) -> Analytic:
+    """With `epsilon`, the loop also vanishes at the plant's roots on the axis that it must not cancel."""
+    return first_applicable(problem.forms, lambda form: _analytic(form, k0, published, epsilon))
 
 
-def _analytic(given: Form, k0: Frac, published: bool) -> Analytic:
+def _locate(prime: Prime) -> Sequence[Any]:
+    """Numbers are multiplied out, and roots that depend on parameters are named."""
+    return exact_rhp_factor(prime) if prime.isolation else [c.exact() for c in named_factor(prime)]
+
+
+def _lift(form: Form, epsilon: Frac | None) -> Frac:
+    if epsilon is None or form.divisor_kind is None:
+        return ONE
+    weight, orders = form.W.matrix @ form.V.matrix, axis_orders(form.plant, form.divisor_kind)
+    needed = ((p, k + (order_of(weight, p.poly) or 0)) for p, k in orders.items())
+    return prod((lifted(axis_factor(p), epsilon) ** k for p, k in needed if k > 0), start=ONE)
+
+
+def _analytic(given: Form, k0: Frac, published: bool, epsilon: Frac | None) -> Analytic:
     given.require_stabilizable()
     failure = obstacle(given) or ("" if given.plant.is_invertible else "G is not square and invertible")
     if failure:
@@ -88,15 +113,18 @@ def _analytic(given: Form, k0: Frac, published: bool) -> Analytic:
     require_exact_form(
         given, k0.is_constant and all(x.is_numeric for m in (given.plant, given.W, given.V) for x in m.matrix)
     )
-    form = replace(given, locate=exact_rhp_factor)
+    form, point = replace(given, locate=_locate), shown_point(point)
     y, b, w = (part.exact() for part in interpolation_rows(form, point))
-    a = w.T.solve(y.T)
+    a, G, root = w.T.solve(y.T), form.plant.matrix, point.value.exact()
     F_limit = a @ b / a.norm2()
     if form.core == "2DOF":
         F_limit = w @ y.T @ b / y.norm2() if published else F_limit
         X = form.closed_loop(F_limit, S)
-        feedback = _analytic(Form("S", form.plant, form.W.matrix, form.plant.matrix), k0, published)
-        return Analytic(form, form.prefilter(X, feedback.K, S), X, F_limit, F_limit, None)
+        inner = _analytic(Form("S", form.plant, form.W.matrix, G), k0, published, epsilon)
+        K, usage = form.prefilter(X, inner.K, S), G.solve(Mat.identity(G.height) - X)
+        usage = Mat.beside([usage, inner.witness.usage if inner.witness else G.solve(Mat.identity(G.height) - inner.X)])
+        witness = _witness(form, K, usage)
+        return Analytic(form, witness.lowest(K) if witness else K, X, F_limit, F_limit, None, witness)
     if k0.is_zero() and form.kind == "zero" and a.height > 1:
         raise NotApplicable(
             "Theorems 5.5 and 5.6 need k0 other than 0 for a MIMO plant, since Q must be invertible. Use a small k0."
@@ -109,23 +137,32 @@ def _analytic(given: Form, k0: Frac, published: bool) -> Analytic:
         E = v @ y / (y @ v)[0, 0]
         V0 = E + (identity - E) * k0**2
         F, F_limit = w @ V0 @ H, w @ E @ H
-    X = form.closed_loop(F, S)
+    lift = _lift(form, epsilon)
+    F = F * lift.at(root)
+    X = form.closed_loop(F, S) / lift
     if _needs_infinite_gain(form, X) and not k0.is_zero():
-        root = point.value.exact()
         F, V0 = F - a @ a.T * (k0**2 * (S - root) / (S + root) / a.norm2()), None
-        X = form.closed_loop(F, S)
-    try:
-        K = form.feedback(X, S)
-    except ZeroDivisionError:
-        raise NotApplicable("With this k0 the closed loop needs infinite gain. Use a small k0 other than 0.") from None
-    return Analytic(form, K, X, F, F_limit, V0.T if V0 and form.transposed else V0)
+        X = form.closed_loop(F, S) / lift
+    if _needs_infinite_gain(form, X):
+        raise NotApplicable("With this k0 the closed loop needs infinite gain. Use a small k0 other than 0.")
+    K = form.feedback(X, S)
+    usage = G.solve(Mat.identity(G.height) - X) if form.core == "S" else X @ G.inv() if form.core == "TI" else X
+    witness = _witness(form, K, usage.T if form.transposed else usage)
+    V0 = V0.T if V0 and form.transposed else V0
+    return Analytic(form, witness.lowest(K) if witness else K, X, F, F_limit, V0, witness, not lift.is_one())
+
+
+def _witness(form: Form, K: Mat, usage: Mat) -> Witness | None:
+    if not any(map(is_formal, K)):
+        return None
+    return Witness.of(usage, sites([form.plant, form.W, form.V], lambda prime: [_locate(prime)]))
 
 
 def _needs_infinite_gain(form: Form, X: Mat) -> bool:
     """True when S or S_I would be singular, as for T = 1. A term that vanishes at the root then restores it."""
     if form.kind == "pole":
         X = Mat.identity(X.height) - (X if form.core == "TI" else X @ form.plant.matrix)
-    return bool(X.det().is_zero())
+    return vanishes(X.det())
 
 
 def _constant_part(form: Form, point: Point) -> Mat | None:
@@ -140,11 +177,11 @@ def _constant_part(form: Form, point: Point) -> Mat | None:
 
 def _unitary(a: Mat, b: Mat) -> Mat:
     """A signed permutation U with b'·Uᵀ·a ≠ 0, which makes F invertible."""
-    i, j = (next(k for k, x in enumerate(vector) if not x.is_zero()) for vector in (a, b))
+    i, j = (next(k for k, x in enumerate(vector) if not vanishes(x)) for vector in (a, b))
     order = [j if k == i else i if k == j else k for k in range(a.height)]
     swap = Mat.identity(a.height).part(rows=order)
     flipped = Mat.diagonal([-ONE if k == i else ONE for k in range(a.height)]) @ swap
-    return next(U for U in (Mat.identity(a.height), swap, flipped) if not (b @ U.T @ a)[0, 0].is_zero())
+    return next(U for U in (Mat.identity(a.height), swap, flipped) if not vanishes((b @ U.T @ a)[0, 0]))
 
 
 def require_exact_form(form: Form, is_numeric: bool = True) -> None:
@@ -154,5 +191,6 @@ def require_exact_form(form: Form, is_numeric: bool = True) -> None:
         factors += (output_factor(form.plant, "pole"),)
     primes = [*form.plant.roots(form.kind).primes("rhp"), *(c.site.prime for factor in factors for c in factor.chains)]
     require_small_field(
-        primes, MAX_FIELD_DEGREE if is_numeric or form.plant.matrix.shape == (1, 1) else MAX_PARAMETRIC_DEGREE
+        [prime for prime in primes if prime.isolation],
+        MAX_FIELD_DEGREE if is_numeric or form.plant.matrix.shape == (1, 1) else MAX_PARAMETRIC_DEGREE,
     )

@@ -13,12 +13,19 @@ DESIGN_OPTIONS = (
 )
 
 
+_CONSTANTS = ("epsilon", "epsilon_2", "epsilon_K", "tau", "tau_2", "tau_K")  # which --at may set too
+
+
 def run(options: Namespace) -> Any:
     from symbolic.controllers.result import Setting, design, read_request
+    from symbolic.model.inputs import assignments
 
-    inputs, setting = Setting.from_words(options, options.plant, options.k0)
+    names = [name for name in assignments(options.at, "--at") if name in _CONSTANTS]
+    inputs, setting = Setting.from_words(options, options.plant, options.k0, *names)
     published = getattr(options, "published", False)
-    return design(setting, read_request(inputs.scalar(options.k0), options.proper, options.tolerance, published))
+    request = read_request(inputs.scalar(options.k0), options.proper, options.tolerance, published)
+    given = {name: inputs.scalar(name) for name in names if name not in inputs.parameters}
+    return design(setting, request._replace(constants=given or None))
 
 
 _ARGUMENTS = (MAP, PLANT, *W_AND_V, CHECK, PUBLISHED, *DESIGN_OPTIONS)

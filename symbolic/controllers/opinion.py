@@ -2,10 +2,21 @@
 
 from typing import Any
 
+import sympy
+
 from symbolic.loops.opinion import compare_loop
+from symbolic.opinion.plant import Plant
 from symbolic.opinion.referee import Referee
 
 
 def controller_again(design: Any, referee: Referee) -> str:
-    design = referee.closed(design, design.K, design.norm)
-    return compare_loop(referee, design.setting, design.K, True, design.norm.expr)
+    """With parameters, it is the formula as shown that is checked. A norm that has no closed form is not."""
+    has_norm = not design.family or design.family.norm
+    if referee.point:
+        K, norm = referee.shown(design.K), referee.shown(design.norm) if has_norm else sympy.oo
+        if K is not None and norm is not None:
+            return compare_loop(referee, design.setting, Plant.of([K]), True, norm)
+    design = referee.closed(design, design.K, design.limit)
+    return compare_loop(
+        referee, design.setting, referee.plant(design.K), True, design.norm.expr if has_norm else sympy.oo
+    )

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpq
 
-from symbolic.algebra import Held, compare, evaluate, square_root
+from symbolic.algebra import ZERO, Held, Mat, compare, evaluate, square_root
 from symbolic.algebra.extremes import is_same
+from symbolic.algebra.frac import sign_of_constant
+from symbolic.algebra.record import attempt
 from symbolic.algebra.surds import imaginary_unit
 from symbolic.controllers.analytic import Analytic, analytic
 from symbolic.controllers.certified import Design, obstacle_to_design, proved_design
-from symbolic.errors import InputError, NotApplicable, TooLarge
+from symbolic.controllers.family import Constants, Family, family
+from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
 from symbolic.exclusive import exclusive
-from symbolic.limits.result import Limit
+from symbolic.limits.boundary import at_infinite_frequency
+from symbolic.limits.bounds import largest
+from symbolic.limits.pick import infimum
+from symbolic.limits.result import Limit, limit
 from symbolic.limits.setting import Setting
 from symbolic.loops.loop import Loop
 from symbolic.loops.result import Verification, verification
+from symbolic.loops.witness import Witness
 from symbolic.model import Checkable, Derived, Scope, System, Value, derived, deriving
 from symbolic.model.core import warn
 from symbolic.model.expressions import sympy_matrix
@@ -28,13 +35,13 @@ from symbolic.norms.result import Norm, norm_of
 from symbolic.reading.convert import to_frac
 from symbolic.reading.objects import read_scalar
 from symbolic.reading.text import Reading
+from symbolic.systems.realization import is_proper
 
 TOLERANCE = sympy.Rational(1, 100)
 ABSURD_GAIN = 10**6
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """The options of `controller`, as they were read."""
 
     k0: sympy.Expr
@@ -42,17 +49,23 @@ class Request:
     tolerance: sympy.Rational | None
     published: bool
     symbols: dict[str, sympy.Symbol]
+    constants: Mapping[str, sympy.Expr] | None = None  # for a closed form with ε or τ: the values that they were given
 
 
 class Controller(Checkable):
-    """A controller that is proved to stabilize the plant internally. It is `analytic`, or else a rational `design`."""
+    """A controller that is proved to stabilize the plant internally.
+
+    It is `analytic`, or one of a `family` in closed form, or else a rational `design`.
+    """
 
     verification: Verification
     request: Request
     analytic: Analytic | None = None
     design: Design | None = None
     reason: str = ""  # why the analytic controller was not used
-    _internal = ("request", "analytic", "design", "reason", "setting")
+    family: Family | None = None
+    constants: tuple[str, ...] = ()  # ε and τ, in the order in which they go to 0
+    _internal = ("request", "analytic", "design", "reason", "family", "constants", "setting")
 
     @property
     def setting(self) -> Setting:
@@ -66,7 +79,7 @@ class Controller(Checkable):
     @cached_property
     def K1(self) -> System:
         """The part that acts on the reference."""
-        return derived(self.K.core.matrix.part(columns=range(self.setting.G.shape[0])), self.K.core)
+        return derived(self.K.core.formal.part(columns=range(self.setting.G.shape[0])), self.K.core)
 
     @cached_property
     def K2(self) -> System:
@@ -81,15 +94,21 @@ class Controller(Checkable):
     @cached_property
     def norm(self) -> Norm:
         """The exact norm of the weighted closed loop."""
-        if (found := self.analytic) is None:
+        if (found := self.analytic or (self.family and self.family.norm and self.family)) is None:
             return self.verification.norm
-        return norm_of(self.verification.closed_loop.core, lambda: found.norm, self.scope.record)
+        return norm_of(self.verification.closed_loop.core, lambda: found.norm, self.scope.record)  # type: ignore[union-attr]
 
     @cached_property
     def limit(self) -> Value:
-        """For an analytic controller, the norm's limit as k0 → 0. For a rational one, the infimum that it is near."""
-        square = self.analytic.limit_square if self.analytic else self.design and self.design.square
-        return Value(self.scope, square_root(square) if square else None)
+        """What the norm tends to as k0, ε and τ go to 0. For a rational design, the infimum that it is near."""
+        if self.family is None:
+            square = self.analytic.limit_square if self.analytic else self.design and self.design.square
+            return Value(self.scope, square_root(square) if square else None)
+        best, problem = limit(self.setting, "optimum"), self.setting.problem
+        floor = at_infinite_frequency(problem.forms[0]).square if self.request.proper else ZERO
+        inside = [best.square] * (not best.square.is_plainly_zero())
+        square = largest(problem, inside, [floor or ZERO])
+        return best if square is best.square else Value(best.floor.scope, square_root(square))
 
     @property
     def bound(self) -> Limit:
@@ -130,7 +149,9 @@ class Controller(Checkable):
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
         return (
-            self.scope.after(self.bound.scope.record).conditions([self.limit.scalar]) if self.scope.parameters else ()
+            self.scope.after(self.bound.scope.record).conditions([self.limit.scalar], True)
+            if self.scope.parameters
+            else ()
         )
 
     @property
@@ -141,18 +162,68 @@ class Controller(Checkable):
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Controller:
         """The same design, derived afresh with values for some parameters."""
         found = self.scope.values(values, named)
-        return design(self.setting.changed(found), replace(self.request, k0=self.request.k0.xreplace(found)))
+        given = {x.name: value for x, value in found.items() if x.name in self.constants}
+        constants = {**(self.request.constants or {}), **given} if self.constants or self.family else None
+        return design(
+            self.setting.changed(found), self.request._replace(k0=self.request.k0.xreplace(found), constants=constants)
+        )
+
+    @property
+    def formula(self) -> sympy.ImmutableMatrix:
+        """K as a product of its factors, in the names that `where` defines."""
+        return self.K.formula
+
+    @property
+    def where(self) -> dict[sympy.Symbol, Any]:
+        return self.K.where
 
 
-def _exact_design(setting: Setting, request: Request) -> Controller:
+def _exact_design(setting: Setting, request: Request, small: Constants | None = None) -> Controller:
+    """The analytic controller. With `small`, it keeps the plant's roots on the axis."""
+    problem = setting.problem
     with deriving(*setting.systems, extra=(request.k0,), own=request.symbols) as scope:
-        found = analytic(setting.problem, to_frac(request.k0, setting.problem.G.field), request.published)
-        verified = verification(setting, Derived(found.K, setting.systems, symbols=request.symbols))
+        found = analytic(
+            problem, to_frac(request.k0, problem.G.field), request.published, small("epsilon") if small else None
+        )
+        constants = tuple(small.used) if small and (found.is_lifted or problem.name == "2DOF") else ()
+        verified = _verified(setting, request, found.K, found.K, found.witness, constants)
     if not verified.stable:
         raise NotApplicable(
             f"The controller of Theorem {found.theorem} does not stabilize this plant: {verified.problems[0]}."
         )
-    return Controller(scope, verified, request, found)
+    return Controller(replace(scope, systems=verified.scope.systems), verified, request, found, constants=constants)
+
+
+def _verified(
+    setting: Setting, request: Request, K: Mat, shown: Mat, witness: Witness | None, constants: Sequence[str]
+) -> Verification:
+    positive = [sympy.Gt(sympy.Symbol(name), 0) for name in constants if name not in (request.constants or {})]
+    core = Derived(shown, [*setting.systems, Reading(symbols=request.symbols)], assume=positive)
+    return verification(setting, core, Loop(setting.problem, K, witness))
+
+
+def _closed_design(setting: Setting, request: Request) -> Controller:
+    """A design in closed form that needs the small constants ε or τ, or two RHP roots."""
+    values = {name: to_frac(value) for name, value in (request.constants or {}).items()}
+    if not all(x.is_constant and sign_of_constant(x) > 0 for x in values.values()):
+        raise InputError(f"The value of {' and '.join(values)} must be a positive number.")
+    small = Constants(Scope(setting.systems).parameters, values)
+    if setting.G.shape != (1, 1) or setting.name == "2DOF":
+        if request.proper:
+            raise NotApplicable("A proper controller has a closed form only for one loop.")
+        return _exact_design(setting, request, small)
+    with deriving(*setting.systems) as scope:
+        infimum(setting.problem)  # a norm that cannot be finite is reported now
+        if obstacle := obstacle_to_design(setting.problem, request.proper):
+            raise NotApplicable(obstacle)
+        found = family(setting.problem, request.proper, small)
+        verified = _verified(setting, request, found.K, found.shown, found.witness, found.constants)
+        if not verified.stable or verified.loop.unbounded:
+            raise NotApplicable("The controller in closed form could not be proved to stabilize this plant.")
+        if request.proper and not (is_proper(found.K) and verified.well_posed):
+            raise NotApplicable("The controller in closed form is not proper for this plant.")
+    scope = replace(scope, systems=verified.scope.systems)
+    return Controller(scope, verified, request, family=found, constants=found.constants)
 
 
 def _rational_design(setting: Setting, request: Request, reason: str = "") -> Controller:
@@ -185,13 +256,21 @@ def _way_out(setting: Setting, request: Request) -> str:
 
 def design(setting: Setting, request: Request) -> Controller:
     setting.G.require_stabilizable()
+    free = request.published or bool(request.k0.free_symbols)
+    in_symbols = not (request.tolerance or request.published) and (
+        not setting.problem.is_numeric or (free and not request.proper)
+    )
+    if request.constants is not None or (request.proper and in_symbols):
+        return _closed_or(setting, request, None)
     if request.proper:
         return _rational_design(setting, request)
-    form = setting.problem.forms[0]
-    free = request.published or bool(request.k0.free_symbols)
     try:
-        found = _exact_design(setting, request)
+        with attempt():
+            found = _exact_design(setting, request)
     except (NotApplicable, TooLarge) as refusal:
+        if in_symbols:
+            return _closed_or(setting, request, refusal)
+        form = setting.problem.forms[0]
         routine = isinstance(refusal, TooLarge) or form.plant.roots(form.kind).count("rhp") != 1
         if free or not (routine or request.tolerance):
             raise type(refusal)(f"{refusal} {_way_out(setting, request)}") from None
@@ -201,6 +280,16 @@ def design(setting: Setting, request: Request) -> Controller:
         if compare(allowed, found.analytic.norm.square) != 1:
             return _rational_design(setting, request)
     return found
+
+
+def _closed_or(setting: Setting, request: Request, earlier: RhpError | None) -> Controller:
+    """The closed form, or a refusal with the way out. `earlier` says why the analytic controller does not serve."""
+    try:
+        return _closed_design(setting, request)
+    except (NotApplicable, TooLarge) as refusal:
+        cause = earlier if earlier and setting.G.shape != (1, 1) else refusal
+        way_out = _way_out(setting, request)
+        raise type(cause)(str(cause) if way_out == str(cause) else f"{cause} {way_out}") from None
 
 
 def read_request(k0: Any, proper: bool, tolerance: Any, published: bool) -> Request:
@@ -231,7 +320,8 @@ def controller(
     """A controller that reaches, or comes near, the least ‖W·map·V‖∞.
 
     With one RHP root of the needed kind it is the analytic one of Theorems 5.5-5.9, whose norm tends
-    to the bound as `k0` → 0. Otherwise, and always with `proper`, it has short rational
+    to the bound as `k0` → 0. With parameters, or a symbolic `k0`, other cases get a closed form in the small
+    constants epsilon and tau. Otherwise, and always with `proper`, it has short rational
     coefficients and a norm within `tolerance` (relative, 0.01 unless told) of the infimum.
     """
     result = design(Setting.of(G, map, W, V), read_request(k0, proper, tolerance, published))

@@ -19,7 +19,8 @@ from symbolic.algebra.extremes import Radical
 from symbolic.algebra.frac import common_field
 from symbolic.controllers.fitting import Candidate, Fraction
 from symbolic.errors import NotApplicable
-from symbolic.limits.pick import Interpolation, interpolation
+from symbolic.limits.interpolation import Interpolation
+from symbolic.limits.pick import interpolation
 from symbolic.limits.problem import Form
 from symbolic.progress import step
 from symbolic.systems.local import order_of

@@ -6,6 +6,7 @@ import sympy
 
 from symbolic.algebra import Mat
 from symbolic.algebra.extremes import is_same
+from symbolic.algebra.formal import is_formal
 from symbolic.controllers.result import TOLERANCE, Controller
 from symbolic.errors import RhpError, TooLarge, if_known
 from symbolic.limits.text import setting_data
@@ -13,11 +14,45 @@ from symbolic.loops.text import VerificationText
 from symbolic.model import Text
 from symbolic.model.data import exact_list, scalar_data
 from symbolic.model.expressions import sympy_matrix
-from symbolic.model.showing import brief, equation, in_decimals, matrix_equation, pade_blocks, plant_section, shown
+from symbolic.model.showing import (
+    brief,
+    equation,
+    in_decimals,
+    matrix_equation,
+    pade_blocks,
+    plant_section,
+    shown,
+    where_clause,
+)
 from symbolic.model.text import SystemText
 from symbolic.norms.text import NormText
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Equation, Math, heading, notation, paragraph, relations_listed
+from symbolic.rendering.document import Block, Equation, Math, heading, listed, notation, paragraph
+from symbolic.spelling.aliases import Alias
+from symbolic.systems.structure import unstable_poles
+
+_RECIPES = {
+    "5.5": (
+        "zero",
+        (
+            "K = ((G_so)_mo)⁻¹·P·Q⁻¹",
+            "P = B_zo(G_so)⁻¹·(I − B_po·Q)",
+            "Q = W_mo⁻¹·W_mo(z)·V_0·B_po(z)⁻¹·M(z)·M⁻¹",
+            "M = (B_po·V)_mi",
+        ),
+        "E = X·y·y'/(y'·X·y), X = (W_mo(z)'·W_mo(z))⁻¹",
+    ),
+    "5.7": (
+        "pole",
+        (
+            "K = ((G_mo)_so)⁻¹·Q⁻¹·P",
+            "Q = (I − P·B_zo)·B_po(G_mo)⁻¹",
+            "P = M⁻¹·M(p)·B_zo(p)⁻¹·V_0·V_mi(p)·V_mi⁻¹",
+            "M = (W·B_zo)_mo",
+        ),
+        "E = y·y'·X/(y'·X·y), X = (V_mi(p)·V_mi(p)')⁻¹",
+    ),
+}
 
 
 class ControllerText(Text[Controller]):
@@ -38,83 +73,122 @@ class ControllerText(Text[Controller]):
             )
             return [lead, Equation(notation("N(s)"), N), Equation(notation("D(s)"), D)]
         parts = (("K_1", design.K1), ("K_2", design.K2)) if design.setting.name == "2DOF" else (("K", design.K),)
-        return [block for name, part in parts for block in shown(part, name, self.digits)]
+        blocks = [block for name, part in parts for block in shown(part, name, self.digits)]
+        if design.family and design.family.loop:
+            letter, loop = design.family.loop
+            blocks.append(matrix_equation(f"{letter}(s)", Mat([[loop]]), self.scope, self.digits))
+        return blocks
 
     def properties(self) -> list[Block]:
         design = self.result
-        words = {True: "stable", False: "not stable itself", None: "stable or not as the parameters decide"}
-        stability = words[if_known(lambda: design.is_stable)]
-        blocks: list[Block] = [
-            paragraph(
-                f"K is {'proper' if design.is_proper else 'improper'} and {stability}. The loop is proved "
-                "internally stable",
-                *([" where ", *relations_listed(design.conditions)] if design.conditions else []),
-                ".",
-            )
-        ]
-        blocks += NormText(design.norm, self.digits).statement(design.setting.norm, design.conditions)
-        if design.analytic is None:
-            over = "proper" if design.request.proper else "stabilizing"
-            tolerance, zero = (
-                design.request.tolerance or TOLERANCE,
-                design.limit.scalar is not None and design.limit.scalar.is_plainly_zero(),
-            )
-            within = f"{float(tolerance):g}" if zero else f"{float(100 * tolerance):g}%"
-            blocks.append(
-                paragraph(
-                    f"This is proved to be within {within} of the infimum over {over} controllers, ",
-                    brief(design.limit, self.digits),
-                    ". " + design.reason,
-                )
-            )
-        elif (
-            design.tends_to_bound
-            and design.norm.peak
-            and is_same(design.norm.peak.square, design.analytic.limit_square)
-        ):
-            blocks.append(paragraph("The norm equals the bound."))
+        free = [x for x in self._constants() if x.name not in (design.request.constants or {})]
+        scope = [" for all positive ", *listed(free)] if free else []
+        stability = {True: " and stable", False: " and not stable itself", None: ""}[self._is_stable()]
+        start = f"K is {'proper' if design.is_proper else 'improper'}{stability}. The loop is proved internally stable"
+        blocks: list[Block] = [paragraph(start, *scope, *where_clause(design.conditions), ".")]
+        if design.family is None or design.family.norm:
+            first, *rest = NormText(design.norm, self.digits).statement(design.setting.norm, design.conditions)
+            is_named = design.family and isinstance(design.norm.spelled, Alias)
+            blocks += [Equation(design.setting.norm, design.norm.spelled) if is_named else first, *rest]
+        blocks += self._approach() if design.design is None else [self._distance()]
+        return [*blocks, *map(paragraph, self._notes()), *(paragraph("Warning: " + text) for text in design.warnings)]
+
+    def _constants(self) -> list[sympy.Symbol]:
+        return [sympy.Symbol(name) for name in self.result.constants]
+
+    def _is_stable(self) -> bool | None:
+        """In named roots a pole may cancel unseen, so only stability is claimed, and only where it is easy."""
+        K = self.result.K.core.formal
+        if not any(map(is_formal, K)):
+            return if_known(lambda: not unstable_poles(K, "K"))
+        easy = all(p.degree <= 1 and p.size < 60 for x in K for p, _ in x.denominator.factors()[1])
+        return True if easy and if_known(lambda: not unstable_poles(K, "K")) else None
+
+    def _distance(self) -> Block:
+        design = self.result
+        over, tolerance = "proper" if design.request.proper else "stabilizing", design.request.tolerance or TOLERANCE
+        is_zero = design.limit.scalar is not None and design.limit.scalar.is_plainly_zero()
+        within = f"{float(tolerance):g}" if is_zero else f"{float(100 * tolerance):g}%"
+        start = f"This is proved to be within {within} of the infimum over {over} controllers, "
+        return paragraph(start, brief(design.limit, self.digits), ". " + design.reason)
+
+    def _approach(self) -> list[Block]:
+        design, constants = self.result, self._constants()
+        if design.family:
+            goal = "the optimum" + " over proper controllers" * design.request.proper
+            if not constants:
+                return [paragraph("This is the optimum.")]
         else:
-            verdict = "the bound" if design.tends_to_bound else "the published form, which is above the corrected bound"
-            blocks += [
-                paragraph("As ", notation("k_0 → 0"), f" the norm tends to {verdict}:"),
-                equation(design.limit, Math("limit", r"\text{limit}"), self.digits),
-            ]
-        return [*blocks, *(paragraph("Warning: " + text) for text in design.warnings)]
+            goal = "the bound" if design.tends_to_bound else "the published form, which is above the corrected bound"
+            peak = design.norm.peak
+            if (
+                design.tends_to_bound
+                and peak
+                and design.analytic
+                and is_same(peak.square, design.analytic.limit_square)
+            ):
+                return [paragraph("The norm equals the bound.")]
+            constants = [sympy.Symbol("k_0")] * self._uses_k0 + constants or [sympy.Symbol("k_0")]
+        steps = [part for x in constants for part in (", then ", x, notation(" → 0"))][1:]
+        proof = " That follows from the construction, and was not checked for this plant." * bool(
+            design.family and not design.family.norm
+        )
+        lead = paragraph("As ", *steps, f"{',' * (len(constants) > 1)} the norm tends to {goal}:")
+        return [
+            lead,
+            equation(design.limit, Math("limit", r"\text{limit}"), self.digits),
+            *[paragraph(proof.strip())] * bool(proof),
+        ]
+
+    def _notes(self) -> list[str]:
+        if not self.result.K.core.formal.is_zero():
+            return []
+        setting = self.result.setting
+        advice = "W = (s/M + wB)/s on S" if setting.name != "S" else "W = (s/M + wB)/s"
+        cause = "no weight asks for control" if not (setting.W or setting.V) else "these weights ask for no control"
+        return [f"K = 0 is best because {cause}. What is missing is a weight that does, such as {advice}."]
 
     def details(self) -> list[Block]:
-        design = self.result
-        blocks: list[Block] = []
-        symbols = self.scope.symbols
-        if design.analytic is not None:
-            blocks.append(
-                paragraph(
-                    f"Theorem {design.theorem}{', as published' * design.request.published}, with ",
-                    notation("k_0 = "),
-                    design.request.k0,
-                    ":",
-                )
-            )
-            blocks += [matrix_equation("V_0", design.analytic.V0, symbols, self.digits)] if design.analytic.V0 else []
-            try:
-                blocks += [
-                    block
-                    for name, part in zip("PQ", (design.P, design.Q), strict=True)
-                    if part
-                    for block in shown(part, name, self.digits)
-                ]
-            except RhpError as reason:
-                blocks.append(paragraph(f"P and Q are not shown. {reason}"))
-        blocks += self.gains()
+        blocks = [*self._theorem(), *self.gains()]
         model = self._realization()
-        if model is not None and 0 < model[0].height <= 8:
-            blocks += [
-                paragraph("A minimal realization is"),
-                *(matrix_equation(f"{n}_K", part, symbols, self.digits) for n, part in zip("ABCD", model, strict=True)),
-            ]
+        if model is not None and 0 < model[0].height <= 8 and not self.scope.parameters:
+            parts = zip("ABCD", model, strict=True)
+            blocks.append(paragraph("A minimal realization is"))
+            blocks += [matrix_equation(f"{n}_K", part, self.scope, self.digits) for n, part in parts]
         return blocks + self.properties()
+
+    def _theorem(self) -> list[Block]:
+        """The theorem's factors. With parameters they are given by their own formulas, which are far shorter."""
+        design, found = self.result, self.result.analytic
+        if found is None:
+            return []
+        words: list[Any] = [f"Theorem {design.theorem}{', as published' * design.request.published}"]
+        k0 = design.request.k0
+        words += [", with ", notation("k_0 = "), k0] if k0 != sympy.Symbol("k0") and self._uses_k0 else []
+        if self.scope.parameters:
+            is_plain = found.V0 and not found.is_lifted and design.setting.name in ("S", "SI", "T", "TI")
+            if design.K.shape == (1, 1) or not is_plain:
+                return [paragraph(*words, ":")]
+            recipe = _recipe(found.theorem, design.request.published or found.form.W.matrix.is_scalar())
+            unweighted = " A weight that is not given is I." * (len(design.setting.systems) < 3)
+            return [paragraph(*words, " gives K as a product." + unweighted), *recipe, paragraph("Multiplied out:")]
+        blocks: list[Block] = [paragraph(*words, ":")]
+        blocks += [matrix_equation("V_0", found.V0, self.scope, self.digits)] if found.V0 else []
+        try:
+            parts = (("P", design.P), ("Q", design.Q))
+            return blocks + [block for name, part in parts if part for block in shown(part, name, self.digits)]
+        except RhpError as reason:
+            return [*blocks, paragraph(f"P and Q are not shown. {reason}")]
+
+    @property
+    def _uses_k0(self) -> bool:
+        found = self.result.analytic
+        return found is not None and (self.result.setting.name == "2DOF" or not found.F.equals(found.F_limit))
 
     def _realization(self) -> tuple[Mat, ...] | None:
         K = self.result.K
+        if any(map(is_formal, K.core.formal)) or self.result.family:
+            return None
         try:
             return K.core.minimal if K.is_proper and max(x.denominator.degree for x in K.core.matrix) <= 8 else None
         except TooLarge:
@@ -142,7 +216,8 @@ class ControllerText(Text[Controller]):
             "k0": formulas.exact_text(design.request.k0) if design.analytic else None,
             "proper": design.is_proper,
             "stabilizes": design.verification.stable,
-            "norm": NormText(design.norm, self.digits).data(),
+            "norm": None if design.family and not design.family.norm else NormText(design.norm, self.digits).data(),
+            "notes": self._notes(),
             "limit": scalar_data(design.limit, self.digits),
             "conditions": exact_list(design.conditions),
         }
@@ -158,3 +233,22 @@ class ControllerText(Text[Controller]):
 
     def figure(self) -> Any:
         return VerificationText(self.result.verification).figure()
+
+
+def _recipe(theorem: str, is_orthogonal: bool) -> list[Block]:
+    """Theorem 5.5 or 5.7 in its own letters. The other two are their transposes."""
+    number = {"5.6": "5.5", "5.8": "5.7"}.get(theorem, theorem)
+    root, lines, weighted = _RECIPES[number]
+    lead: list[Any] = [
+        "With the unit output direction ",
+        notation("y"),
+        " of the RHP " + root + " ",
+        notation(root[0]),
+        ",",
+    ]
+    if number != theorem:
+        swapped = listed([Math(f"{x}ᵀ", rf"{x}^{{\mathsf{{T}}}}") for x in "GVW"])
+        lead = [f"It is the transpose of what Theorem {number} gives for ", *swapped, ". ", *lead]
+    rest = "V_0 = E + k_0²·(I − E)", "E = y·y'" if is_orthogonal else weighted
+    sides = (line.split(" = ", 1) for line in (*lines, *rest))
+    return [paragraph(*lead), *(Equation(notation(left), notation(right)) for left, right in sides)]

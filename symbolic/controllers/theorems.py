@@ -6,6 +6,7 @@ from functools import partial
 from flint import fmpq
 
 from symbolic.algebra import ONE, Frac, Mat, S, compare
+from symbolic.algebra.formal import actual
 from symbolic.algebra.surds import sqrt
 from symbolic.catalogue.entry import (
     Finding,
@@ -44,7 +45,7 @@ def reaches_bound(problem: Problem, K: Mat, k0: Frac | None) -> bool:
     The characteristic polynomial of the closed loop's Gram matrix is formed from G and K alone.
     At k0 = 0 it must be λ^(n-1)·(λ - bound²), at every frequency.
     """
-    loop = Loop(problem, K)
+    loop = Loop(problem, K.map(actual))
     if loop.unbounded:
         return False
     coefficients = (loop.weighted.at(-S).T @ loop.weighted).resolvent()[0]
@@ -63,7 +64,9 @@ def _controller_on(name: str, G: Mat, label: str, weights: tuple[Mat | None, ...
         claim = "stabilizes internally for k0 > 0, and its norm tends to the bound"
     else:
         design = analytic(problem, ONE / 100)
-        holds = Loop(problem, design.K).is_stable and is_equal(design.limit_square, lower_bound(problem).square)
+        holds = Loop(problem, design.K, design.witness).is_stable and is_equal(
+            design.limit_square, lower_bound(problem).square
+        )
         claim = "stabilizes internally at k0 = 1/100, and the limit of its constant closed loop has the bound's norm"
     yield Finding(evidence_of(G), f"the controller for {name} {claim}, for {label}", holds)
 

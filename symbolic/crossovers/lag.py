@@ -27,6 +27,7 @@ from symbolic.algebra.signs import possible_signs
 from symbolic.errors import TooLarge
 from symbolic.reading.convert import to_frac
 from symbolic.systems.halfplane import Point
+from symbolic.systems.naming import shown_factor, shown_point
 from symbolic.systems.structure import Kind, Structure, structure
 
 MAX_ROWS = 10
@@ -84,11 +85,13 @@ class Lag:
 
     def _factor(self, kind: Kind) -> list[Any]:
         roots = self.function.roots(kind)
-        return reduce(polys.multiply, (polys.power(p.rhp_factor, roots.counts[p]) for p in roots.primes("rhp")), [ONE])
+        return reduce(
+            polys.multiply, (polys.power(shown_factor(p), roots.counts[p]) for p in roots.primes("rhp")), [ONE]
+        )
 
     def values(self, kind: Kind) -> list[Scalar]:
         roots = self.function.roots(kind)
-        return [point.value for point in roots.within("rhp") for _ in range(roots.counts[point.prime])]
+        return [shown_point(point).value for point in roots.within("rhp") for _ in range(roots.counts[point.prime])]
 
     @recorded
     def parts(self) -> tuple[list[Any], list[Any]]:

@@ -10,17 +10,25 @@ import sympy
 
 from symbolic.algebra import Frac, Mat, Scalar, to_expr
 from symbolic.algebra.atoms import Parameter
+from symbolic.algebra.names import expanded, swapped
 from symbolic.algebra.record import Record, recording
 from symbolic.crossovers.lag import Band, Lag, Trigonometric, limited_rows, loop_functions, sacrifices
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
 from symbolic.model import Checkable, Conditional, Core, Derived, System, Value, core_of, deriving
 from symbolic.model.expressions import in_symbols
+from symbolic.model.scope import Conditions
 from symbolic.reading.convert import assuming, to_frac
 from symbolic.reading.objects import read_scalar
 from symbolic.reading.text import Reading
+from symbolic.systems.naming import shown_point
 
 _COTANGENT = "cotangent_of_half_the_margin_"
+
+
+def _with_tangents(expr: sympy.Expr) -> sympy.Expr:
+    powers = (x for x in expr.atoms(sympy.Pow) if isinstance(x.base, sympy.cot) and x.exp.is_negative)
+    return swapped(expr, {x: sympy.tan(x.base.args[0]) ** -x.exp for x in powers})
 
 
 class End(Value):
@@ -31,10 +39,12 @@ class End(Value):
 
     @cached_property
     def expr(self) -> sympy.Expr:
-        return Value(self.scope, self.scalar).expr.replace(
-            lambda x: x.is_Pow and isinstance(x.base, sympy.cot) and x.exp.is_negative,
-            lambda x: sympy.tan(x.base.args[0]) ** -x.exp,
-        )
+        return _with_tangents(Value(self.scope, self.scalar).expr)
+
+    @cached_property
+    def spelled(self) -> sympy.Expr:
+        cotangent = {sympy.Symbol(_COTANGENT): self.scope.own[_COTANGENT]}
+        return _with_tangents(swapped(Value(self.scope, self.scalar).spelled, cotangent))
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
@@ -71,7 +81,7 @@ class Range(Conditional):
         """A polynomial in omega that vanishes at the ends."""
         omega = sympy.Symbol("omega" if "omega" not in self.function.parameters else "omega_c")
         return in_symbols(
-            sympy.Add(*(to_expr(c) * omega**k for k, c in enumerate(self.band.equation))), self.scope.symbols
+            expanded(sympy.Add(*(to_expr(c) * omega**k for k, c in enumerate(self.band.equation)))), self.scope.symbols
         )
 
     @cached_property
@@ -83,9 +93,15 @@ class Range(Conditional):
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
-        found = self.band.discriminant
-        real = [] if found is None else [sympy.Ge(in_symbols(to_expr(found), self.scope.symbols), 0, evaluate=False)]
-        return (*self.scope.conditions(), *real)
+        found, square = self.scope.conditions(in_roots=True).written, self.band.discriminant
+        if square is not None:
+            real = End(self.scope, square, ())
+            found = found | {
+                sympy.Ge(in_symbols(expanded(to_expr(square)), self.scope.symbols), 0, evaluate=False): sympy.Ge(
+                    real.spelled, 0, evaluate=False
+                )
+            }
+        return Conditions(found)
 
 
 class Crossover(Checkable):
@@ -151,7 +167,8 @@ def _crossover(system: Core, margin: sympy.Expr) -> Crossover:
     functions = [system] if system.shape == (1, 1) else [x and Derived(Mat([[x]]), [system]) for x in entries]
     loops = tuple(_range(function, margin, shared) if function else None for function in functions)
     numbered = {
-        tuple(i + 1 for i in rows): tuple(Value(scope, p.value) for p in points) for rows, points in sets.items()
+        tuple(i + 1 for i in rows): tuple(Value(scope, shown_point(p).value) for p in points)
+        for rows, points in sets.items()
     }
     least = tuple(tuple(i + 1 for i in rows) for rows in sacrifices(list(sets), system.shape[0]))
     return Crossover(scope, margin, loops, numbered, least)

@@ -1,14 +1,17 @@
 """The four all-pass factorizations written out: the product, the rest and the elementary factors."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
+from functools import partial, reduce
 from typing import Any
 
 from symbolic.algebra import ONE, Frac, Mat, S, Scalar, named, polys
+from symbolic.algebra.formal import lowest_terms, settled
 from symbolic.algebra.frac import polynomial
 from symbolic.systems.allpass import AllPass
 from symbolic.systems.directions import tidy
+from symbolic.systems.halfplane import Point
+from symbolic.systems.naming import shown_point
 from symbolic.systems.realization import Realization
 from symbolic.systems.residue import Residue, reduced
 from symbolic.systems.structure import Kind
@@ -20,6 +23,7 @@ class Elementary:
 
     root: Scalar
     direction: Mat
+    point: Point | None = None  # of the root
 
     @property
     def projector(self) -> Mat:
@@ -38,18 +42,19 @@ def elementary(factor: AllPass, reverse: bool = False) -> list[Elementary]:
     for chain in factor.chains:
         chain.site.prime.require_known_reality()
         for point in chain.site.prime.within("rhp"):
-            pending.append((point.value, reduced(chain.row, polys.power([-point.value, ONE], chain.site.order))))
+            pending.append((point, reduced(chain.row, polys.power([-shown_point(point).value, ONE], chain.site.order))))
     pending = pending[::-1] if reverse else pending
     found = []
     while pending:
-        root, row = pending.pop(0)
-        b = Elementary(root, tidy(Mat([[polynomial(x.coefficients, root) for x in row]]).H))
+        point, row = pending.pop(0)
+        root = shown_point(point).value
+        b = Elementary(root, tidy(Mat([[settled(polynomial(x.coefficients, root)) for x in row]]).H), point)
         found.append(b)
         pending = [(other, _times(later, b)) for other, later in pending]
         if len(row[0, 0].modulus) > 2:
-            pending.insert(0, (root, _shortened(_times(row, b), root)))
+            pending.insert(0, (point, _shortened(_times(row, b), root)))
     if factor.transposed:
-        return [Elementary(b.root, b.direction.map(lambda x: x.conj())) for b in reversed(found)]
+        return [replace(b, direction=b.direction.map(lambda x: x.conj())) for b in reversed(found)]
     return found
 
 
@@ -75,7 +80,9 @@ def product(factor: AllPass) -> Mat:
 def rest(matrix: Mat, factor: AllPass, kind: Kind) -> Mat:
     """G_mo = B_zo⁻¹·G or G_so = B_po·G, for the output factor of G of this kind."""
     if factor.is_expanded:
-        return (factor.inverse_at(S) if kind == "zero" else factor.at(S)) @ matrix
+        held = [polynomial(chain.site.factor) for chain in factor.chains]
+        found = (factor.inverse_at(S) if kind == "zero" else factor.at(S)) @ matrix
+        return found.map(partial(lowest_terms, places=[*held, *(p.at(-S).monic() for p in held)]))
     below = [
         reduce(lambda a, b: a * b / a.gcd(b), (x.denominator.monic() for x in column), ONE) for column in matrix.T.rows
     ]

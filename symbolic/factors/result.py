@@ -17,6 +17,7 @@ from symbolic.model import Checkable, Core, Derived, Scope, System, Value, core_
 from symbolic.model.expressions import sympy_matrix
 from symbolic.systems.allpass import AllPass, input_factor, output_factor
 from symbolic.systems.directions import unit
+from symbolic.systems.naming import shown_factor
 from symbolic.systems.realization import Realization
 from symbolic.systems.structure import Kind
 
@@ -83,7 +84,7 @@ def factorize(G: Core, kind: Kind, side: str) -> Factorization:
         raise InputError(f'The side must be "input" or "output", not {side!r}.')
     with deriving(G) as scope:
         return Factorization(
-            scope, kind, side, (output_factor if side == "output" else input_factor)(G.structure, kind)
+            scope, kind, side, (output_factor if side == "output" else input_factor)(G.structure, kind, shown_factor)
         )
 
 

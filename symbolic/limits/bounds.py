@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, replace
 
-from symbolic.algebra import ONE, ZERO, Mat, Scalar, maximum, named
+from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, maximum, named
+from symbolic.algebra.formal import settled
 from symbolic.errors import if_known
 from symbolic.limits import boundary
 from symbolic.limits.pointwise import least_gain, through_weight
 from symbolic.limits.problem import Form, Problem, Unbounded, first_applicable
 from symbolic.progress import step
-from symbolic.systems.allpass import Site, abbreviated_rhp_factor, constants
+from symbolic.systems.allpass import Site, constants, rhp_factor
 from symbolic.systems.directions import values
 from symbolic.systems.halfplane import Point
-
-MAX_MULTIPLIED_SIZE = 400
+from symbolic.systems.naming import named_point
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,15 @@ def lower_bound(problem: Problem, published: bool = False) -> Bound:
     reason = obstacle(forms[0]) or (
         "" if all(s.is_sharp for s in shares) else "a weight is singular at a root on the axis"
     )
-    return Bound(maximum(share.square for share in shares), tuple(shares), tuple(forms), reason)
+    inside, axis = ([s.square for s in shares if s.point.region == region] for region in ("rhp", "axis"))
+    return Bound(largest(problem, inside, axis), tuple(shares), tuple(forms), reason)
+
+
+def largest(problem: Problem, inside: list[Scalar], axis: list[Scalar]) -> Scalar:
+    """The largest squared limit. Without weights an RHP root asks for at least 1, which is often hard to see."""
+    if inside and problem.name in ("S", "T", "SI", "TI") and problem.is_unweighted and problem.is_named:
+        axis = [x for x in axis if not (isinstance(x, Frac) and x.is_one())]
+    return maximum([*inside, *axis])
 
 
 def obstacle(form: Form) -> str:
@@ -103,16 +111,12 @@ def interpolation_rows(form: Form, point: Point, frame: bool = True) -> tuple[Ma
 
 
 def _share(form: Form, point: Point, published: bool) -> Share:
-    """Multiplied out where that is short. Otherwise radicals in the parameters stay whole."""
     if form.is_trivial:
         return Share(point, ONE)
-    short = replace(form, locate=abbreviated_rhp_factor)
-    primes = [point.prime, *(chain.site.prime for chain in form.right_factor.chains)]
-    if not any(p.is_heavy for p in primes):
-        share = _multiplied_share(form, point, published)
-        if share.square.is_constant or share.square.size < MAX_MULTIPLIED_SIZE or all(p.degree == 1 for p in primes):
-            return share
-    return replace(_multiplied_share(short, point.abbreviated, published), point=point)
+    if not form.is_named or form.W.rank < form.W.matrix.width:  # a rank at the root is decided on its true value
+        return _multiplied_share(replace(form, locate=rhp_factor) if form.is_named else form, point, published)
+    share = _multiplied_share(form, named_point(point), published)
+    return replace(share, point=point, square=settled(share.square))
 
 
 def _multiplied_share(form: Form, point: Point, published: bool) -> Share:

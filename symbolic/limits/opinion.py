@@ -184,5 +184,8 @@ def limit_again(claim: Any, referee: Referee) -> str:
         plant, left, right = (G.T, V.T, W.T) if form.transposed else (G, W, V)
         through_plant = claim.map == "SG" or (form.core == "KS" != claim.map)
         forms.append((form.core, plant, left, plant @ right if through_plant else right))
-    referee.compare(referee.closed(claim, claim), limit(forms, claim.kind))
+    found = limit(forms, claim.kind)
+    referee.compare(referee.closed(claim, claim), found)
+    if referee.point and (shown := referee.shown(claim)) is not None:
+        referee.compare(shown, found)
     return "Laurent coefficients and singular values"

@@ -1,63 +1,22 @@
 """The exact infimum for any number of RHP roots, by one-sided Nevanlinna-Pick interpolation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
 
-from symbolic.algebra import ONE, ZERO, Mat, Scalar, maximum, named, recorded
+from symbolic.algebra import ONE, Mat, Scalar
 from symbolic.errors import NotApplicable
-from symbolic.limits.bounds import Share, axis_share
+from symbolic.limits.bounds import Share, axis_share, largest
+from symbolic.limits.interpolation import Interpolation, closed_form
 from symbolic.limits.problem import Constraint, Form, Problem, first_applicable
 from symbolic.progress import step
-from symbolic.systems.allpass import Site
+from symbolic.systems.allpass import Locator, Site
 from symbolic.systems.halfplane import Prime
 from symbolic.systems.local import local_form
-from symbolic.systems.lyapunov import gramian, require_few_roots
-from symbolic.systems.norms import largest_eigenvalue
-from symbolic.systems.residue import Residue, coefficient_rows, companion, reduced
+from symbolic.systems.lyapunov import require_few_roots
+from symbolic.systems.naming import named_sites
+from symbolic.systems.residue import Residue, coefficient_rows, reduced
 from symbolic.systems.spectral import Outer, scalar_outer
-
-
-@dataclass(frozen=True)
-class Interpolation:
-    """a(s)·F(s) ≡ b(s) modulo each modulus, as rows of coefficients. `gain` scales the squared norm."""
-
-    moduli: list[list[Any]]
-    a: list[Mat]
-    b: list[Mat]
-    gain: Scalar = ONE
-
-    @property
-    def Z(self) -> Mat:
-        return Mat.block_diagonal([companion(modulus) for modulus in self.moduli])
-
-    @cached_property
-    def Pa(self) -> Mat:
-        return gramian(self.moduli, self.a)
-
-    @cached_property
-    def Pb(self) -> Mat:
-        return gramian(self.moduli, self.b)
-
-    @recorded
-    def square(self) -> Scalar:
-        """The least ‖F‖², the largest root of det(λ·Pa - Pb)."""
-        if not self.moduli:
-            return ZERO
-        square = largest_eigenvalue(self.Pa.solve(self.Pb) * self.gain, "lambda_1")
-        return named(square, "lambda_1", "the largest root of det(λ·Pa - Pb)")
-
-    def interpolant(self, square: Scalar, spare: Scalar, x: Any, shape: tuple[int, int]) -> Mat:
-        """At s = x, an F that interpolates with norm at most √square + spare. `spare` makes it invertible."""
-        if not self.moduli:
-            return Mat([spare * int(i == j) for j in range(shape[1])] for i in range(shape[0]))
-        A, B = Mat.stack(self.a), Mat.stack(self.b)
-        shifted = self.Z.T + Mat.identity(A.height) * x
-        F = A.T @ ((self.Pa - self.Pb / square) @ shifted + B @ B.T / square).solve(B)
-        if spare.is_plainly_zero() or not F.is_square:
-            return F
-        return F + (Mat.identity(F.height) - A.T @ (self.Pa @ shifted).solve(A)) * spare
 
 
 @dataclass(frozen=True)
@@ -66,6 +25,7 @@ class Optimum:
     form: Form
     data: Interpolation
     shares: tuple[Share, ...]  # of the roots on the axis
+    is_dual: bool = False  # `data` are those of the complementary map, which has the same optimum
 
     @property
     def forms(self) -> tuple[Form, ...]:
@@ -74,21 +34,29 @@ class Optimum:
 
 @step("deriving the optimum")
 def infimum(problem: Problem) -> Optimum:
-    return first_applicable(problem.forms + problem.other_forms, _infimum)
+    return first_applicable(problem.forms + problem.other_forms, partial(_infimum, problem))
 
 
-def _infimum(form: Form) -> Optimum:
+def _infimum(problem: Problem, form: Form) -> Optimum:
     form.require_stabilizable()
-    data = interpolation(form)
+    dual = _dual(problem)
+    data = interpolation(dual or form)
     shares = [axis_share(form, p) for p in form.plant.roots(form.kind).within("axis") if not p.is_lower]
     if not all(share.is_sharp for share in shares):
         raise _out_of_reach("a matrix weight is singular at a root of G on the imaginary axis")
-    return Optimum(
-        maximum([ONE if data.moduli and form.is_trivial else data.square, *(share.square for share in shares)]),
-        form,
-        data,
-        tuple(shares),
-    )
+    inside = [ONE if form.is_trivial else closed_form(data) if form.is_named else data.square] if data.moduli else []
+    return Optimum(largest(problem, inside, [share.square for share in shares]), form, data, tuple(shares), bool(dual))
+
+
+def _dual(problem: Problem) -> Form | None:
+    """Unweighted S and T have one optimum (Chen), so the one with fewer roots to meet gives the shorter formula."""
+    form, other = problem.forms[0], {"S": "T", "T": "S", "SI": "TI", "TI": "SI"}.get(problem.name)
+    if not (other and problem.is_named and problem.is_unweighted and form.plant.roots(form.kind).count("rhp") > 1):
+        return None
+    zeros, poles = ({prime.key for prime in form.plant.roots(kind).primes("rhp")} for kind in ("zero", "pole"))
+    dual = replace(problem, name=other).forms[0]
+    is_shorter = 0 < dual.plant.roots(dual.kind).count("rhp") < form.plant.roots(form.kind).count("rhp")
+    return dual if is_shorter and form.plant.is_invertible and not zeros & poles else None
 
 
 def _out_of_reach(cause: str) -> NotApplicable:
@@ -112,25 +80,25 @@ def interpolation(form: Form) -> Interpolation:
     if not (primes := roots.primes("rhp")):
         return Interpolation([], [], [])
     require_few_roots(roots.count("rhp"))
-    left = _outer(form.W.matrix.T, form.labels[0]) if form.W.rank < form.W.matrix.height else None
-    right = _outer(form.V.matrix, form.labels[1]) if form.V.rank < form.V.matrix.width else None
+    left = _outer(form.W.matrix.T, form.labels[0], form.locate_shared) if form.W.rank < form.W.matrix.height else None
+    right = _outer(form.V.matrix, form.labels[1], form.locate_shared) if form.V.rank < form.V.matrix.width else None
     wide = left is None and not form.W.is_invertible
     if wide:
         primes = list({p.key: p for p in (*form.W.zeros.primes("rhp"), *primes)}.values())
     data = Interpolation([], [], [], (left.gain if left else ONE) * (right.gain if right else ONE))
     for prime in primes:
         for constraint in _seen_through(form, prime) if wide else form.constraints(prime.poly):
-            site = Site(prime, form.locate(prime), constraint.order)
-            data.moduli.append(site.modulus)
-            data.a.append(
-                coefficient_rows(constraint.alpha if wide else _left_row(form, constraint, site, left), site.modulus)
-            )
-            data.b.append(coefficient_rows(_right_row(form, constraint, site, right), site.modulus))
+            for factor in named_sites(prime) if form.is_named else [form.locate(prime)]:
+                site = Site(prime, factor, constraint.order)
+                row = constraint.alpha if wide else _left_row(form, constraint, site, left)
+                data.moduli.append(site.modulus)
+                data.a.append(coefficient_rows(row, site.modulus))
+                data.b.append(coefficient_rows(_right_row(form, constraint, site, right), site.modulus))
     return data
 
 
-def _outer(weight: Mat, label: str) -> Outer:
-    found = scalar_outer(weight, label)
+def _outer(weight: Mat, label: str, locate: Locator) -> Outer:
+    found = scalar_outer(weight, label, locate)
     if found is None:
         raise _out_of_reach(f"the weight {label} needs a spectral factor that is not scalar")
     return found

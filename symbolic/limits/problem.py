@@ -7,9 +7,9 @@ rows α, β that are all read off the plant's local Smith-McMillan forms.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
 from typing import Any, Literal, TypeVar
@@ -21,6 +21,7 @@ from symbolic.errors import InputError, NotApplicable
 from symbolic.systems.allpass import AllPass, Locator, chains, input_factor, output_factor, rhp_factor
 from symbolic.systems.halfplane import Prime
 from symbolic.systems.local import LocalForm, has_pole, local_form, order_of
+from symbolic.systems.naming import named_factor
 from symbolic.systems.structure import Kind, Structure, structure
 
 MAPS = ("S", "T", "SI", "TI", "KS", "SG", "2DOF")
@@ -40,12 +41,13 @@ def map_shape(name: str, plant: Mat) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class Problem:
-    """‖W·map·V‖ for the plant G. All three are in one field."""
+    """‖W·map·V‖ for the plant G. All three are in one field. With `is_named`, long roots enter as plain symbols."""
 
     name: str
     G: Mat
     W: Mat
     V: Mat
+    is_named: bool = False
 
     @staticmethod
     def of(name: str, G: Mat, W: Mat | None = None, V: Mat | None = None) -> Problem:
@@ -59,15 +61,23 @@ class Problem:
                 f"{rows}x{columns}. Give {label} {need}, or make it a scalar."
             )
         joint = common_field([*G, *W, *V])
-        return Problem(name, G.into(joint), W.into(joint), V.into(joint))
+        problem = Problem(name, G.into(joint), W.into(joint), V.into(joint))
+        return problem if problem.is_numeric else replace(problem, is_named=True)
 
     @property
     def is_numeric(self) -> bool:
         return all(x.is_numeric for part in (self.G, self.W, self.V) for x in part)
 
+    @property
+    def is_unweighted(self) -> bool:
+        return all(w.is_square and w.equals(Mat.identity(w.height)) for w in (self.W, self.V))
+
     @cached_property
     def forms(self) -> list[Form]:
         """The rewritings that the bound uses. KS has two."""
+        return [replace(form, locate=named_factor) if self.is_named else form for form in self._forms()]
+
+    def _forms(self) -> list[Form]:
         plant, W, V = structure(self.G), self.W, self.V
         if self.name == "KS":
             return [Form("KS", plant, W, V), Form("KS", plant.T, V.T, W.T, transposed=True)]
@@ -82,9 +92,9 @@ class Problem:
         """Rewritings that can reach the optimum of a plant that is not square."""
         first = self.forms[0]
         if self.name == "SG":
-            return [Form("S", first.plant.T, self.V.T, (self.W @ self.G).T, transposed=True)]
+            return [Form("S", first.plant.T, self.V.T, (self.W @ self.G).T, True, first.locate)]
         if first.core == "TI":
-            return [Form("KS", first.plant, first.given_W, first.plant.matrix @ first.given_V, first.transposed)]
+            return [replace(first, core="KS", given_V=first.plant.matrix @ first.given_V)]
         return []
 
 
@@ -159,6 +169,18 @@ class Form:
     def V(self) -> Structure:
         return structure(self._weights[1], self.labels[1])
 
+    @property
+    def is_named(self) -> bool:
+        return self.locate is named_factor
+
+    def shared(self, prime: Prime) -> Prime:
+        """The plant's own copy of a weight's prime, if it has one, so that a root keeps one name."""
+        kinds = filter(None, (self.kind, self.divisor_kind))
+        return next((p for kind in kinds for p in self.plant.roots(kind).counts if p.key == prime.key), prime)
+
+    def locate_shared(self, prime: Prime) -> Sequence[Any]:
+        return self.locate(self.shared(prime))
+
     def constraints(self, prime: Frac) -> list[Constraint]:
         local = self.plant.local(prime, self.kind)
         if self.kind == "zero":
@@ -195,8 +217,7 @@ class Form:
     def divided_forms(self) -> list[tuple[Prime, LocalForm]]:
         """The local forms of D·V wherever it may have an RHP root."""
         own = self.plant.roots(self.divisor_kind).primes("rhp") if self.divisor_kind else []
-        known = {prime.key: prime for prime in (*self.plant.roots(self.kind).counts, *own)}  # a root keeps one name
-        primes = {p.key: known.get(p.key, p) for p in (*own, *self.V.poles.primes("rhp"), *self.V.zeros.primes("rhp"))}
+        primes = {p.key: self.shared(p) for p in (*own, *self.V.poles.primes("rhp"), *self.V.zeros.primes("rhp"))}
         divided = [(prime, self.divided(prime.poly)) for prime in primes.values()]
         # For a stable invertible V the determinant counts the zeros of D·V, and its factor is continuous in them.
         with unrecorded() if self.V.is_invertible and not self.V.poles.within("rhp") else nullcontext():
@@ -217,7 +238,7 @@ class Form:
     @recorded
     def left_factor(self) -> AllPass:
         """B_zo(W)."""
-        return output_factor(self.W, "zero", self.locate)
+        return output_factor(self.W, "zero", self.locate_shared)
 
     @recorded
     def is_trivial(self) -> bool:

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import sympy
 
-from symbolic.algebra import Scalar, compare, square_root
+from symbolic.algebra import ZERO, Frac, Scalar, compare, square_root
 from symbolic.algebra.extremes import is_same
 from symbolic.algebra.record import recording
-from symbolic.errors import NotApplicable
+from symbolic.errors import NotApplicable, if_known
 from symbolic.exclusive import exclusive
 from symbolic.limits import boundary, bounds, pick
-from symbolic.limits.problem import Form
+from symbolic.limits.problem import Form, Problem
 from symbolic.limits.setting import Setting
 from symbolic.model import Checkable, Value, deriving
 from symbolic.model.result import text_of
 from symbolic.systems.directions import cosines
 from symbolic.systems.halfplane import Point
+from symbolic.systems.naming import shown_point
+
+MAX_NAMED_ROOTS = 6
 
 
 class Share(Value):
@@ -79,7 +84,18 @@ class Limit(Value, Checkable):
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
         """What the value and its floor need besides the assumptions. Elsewhere `.at()` derives afresh."""
-        return self.floor.scope.conditions([self.square, self.floor.scalar])
+        return self.floor.scope.conditions([self.square, self.floor.scalar], self.map not in ("KS", "2DOF"))
+
+    @cached_property
+    def spelled(self) -> sympy.Expr:
+        """A number that has no short exact form is derived again in named roots, if the problem is small."""
+        problem, scalar = self.setting.problem, self.scalar or ZERO
+        if problem.is_numeric and not isinstance(self.square, Frac) and _is_small(self.form):
+            scalar = if_known(lambda: square_root(_derive(replace(problem, is_named=True), self.kind).square)) or scalar
+            if not math.isclose(float(scalar), float(self), rel_tol=1e-14):
+                raise AssertionError("two derivations of one limit disagree")
+            return self.scope.speller(scalar)
+        return super().spelled
 
     @cached_property
     def _corrected(self) -> Limit:
@@ -130,7 +146,8 @@ class Limit(Value, Checkable):
             return self._corrected.shares
         scope = self.scope
         return tuple(
-            Share(scope, square_root(s.square), Value(scope, s.point.value), s) for s in self.derivation.shares
+            Share(scope, square_root(s.square), Value(scope, shown_point(s.point).value), s)
+            for s in self.derivation.shares
         )
 
     @cached_property
@@ -182,10 +199,19 @@ class Limit(Value, Checkable):
         return limit(self.setting.changed(self.scope.values(values, named)), self.kind)
 
 
+def _is_small(form: Form) -> bool:
+    count = form.plant.roots(form.kind).count("rhp") + len(form.right_factor.denominator) - 1
+    size = sum(x.size for part in (form.plant, form.W, form.V) for x in part.matrix)
+    return count <= (MAX_NAMED_ROOTS if form.plant.matrix.shape == (1, 1) else MAX_NAMED_ROOTS // 2) and size < 600
+
+
+def _derive(problem: Problem, kind: str) -> bounds.Bound | pick.Optimum:
+    return pick.infimum(problem) if kind == "optimum" else bounds.lower_bound(problem, kind == "published")
+
+
 def limit(setting: Setting, kind: str = "bound") -> Limit:
     with deriving(*setting.systems) as scope:
-        problem = setting.problem
-        found = pick.infimum(problem) if kind == "optimum" else bounds.lower_bound(problem, kind == "published")
+        found = _derive(setting.problem, kind)
     return Limit(scope, square_root(found.square), kind, setting, found)
 
 

@@ -1,35 +1,40 @@
 """The steps and notes of a bound or an optimum, in words and equations."""
 
-from symbolic.algebra import ZERO
+import re
+from typing import Any
+
+from symbolic.algebra import ZERO, Frac
 from symbolic.errors import if_known
 from symbolic.limits import bounds, pick
 from symbolic.limits.problem import Form
 from symbolic.limits.result import Angle, Limit, Share
 from symbolic.model.showing import at_root, equation, label, matrix_equation
-from symbolic.rendering.document import Block, Equation, Math, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, listed, notation, paragraph
+from symbolic.spelling.aliases import aliases_in
 from symbolic.systems.directions import Degrees
 
-# (core, transposed): the theorem, the direction, and the vectors a and b in the papers' notation
+# (core, transposed): the theorem, the direction, and the factors of a and b in the papers' notation
 _THEOREMS = {
-    ("S", False): ("5.1", "output zero direction y of G_so", "a' = y'·B_po(z)·W_mo(z)⁻¹", "b' = y'·(B_po·V)_mi(z)"),
-    ("S", True): ("5.2", "input zero direction u of G_si", "a = V_mi(z)⁻¹·B_pi(z)·u", "b = (W·B_pi)_mo(z)·u"),
-    ("TI", True): ("5.3", "output pole direction y of G_mo", "a = V_mi(p)⁻¹·B_zo(p)·y", "b = (W·B_zo)_mo(p)·y"),
-    ("TI", False): ("5.4", "input pole direction u of G_mi", "a' = u'·B_zi(p)·W_mo(p)⁻¹", "b' = u'·(B_zi·V)_mi(p)"),
+    ("S", False): ("5.1", "output zero direction y of G_so", "y' B_po W_mo⁻¹", "y' (B_po·V)_mi"),
+    ("S", True): ("5.2", "input zero direction u of G_si", "V_mi⁻¹ B_pi u", "(W·B_pi)_mo u"),
+    ("TI", True): ("5.3", "output pole direction y of G_mo", "V_mi⁻¹ B_zo y", "(W·B_zo)_mo y"),
+    ("TI", False): ("5.4", "input pole direction u of G_mi", "u' B_zi W_mo⁻¹", "u' (B_zi·V)_mi"),
     ("KS", False): (
         "5.4",
         "row y' with y'·G_so(p) = u', where u is the input pole direction",
-        "a' = u'·W_mo(p)⁻¹",
-        "b' = y'·(B_po·V)_mi(p)",
+        "u' W_mo⁻¹",
+        "y' (B_po·V)_mi",
     ),
     ("KS", True): (
         "5.3",
         "column u with G_si(p)·u = y, where y is the output pole direction",
-        "a = V_mi(p)⁻¹·y",
-        "b = (W·B_pi)_mo(p)·u",
+        "V_mi⁻¹ y",
+        "(W·B_pi)_mo u",
     ),
-    ("2DOF", False): ("5.9", "output zero direction y of G", "a' = y'·W_mo(z)⁻¹", "b' = y'·V_mi(z)"),
+    ("2DOF", False): ("5.9", "output zero direction y of G", "y' W_mo⁻¹", "y' V_mi"),
 }
-MAX_SHOWN_VECTOR = 70
+TIGHT = "the infimum over all stabilizing controllers, which may be improper"
+APPROACHED = "With roots on the axis it can be approached, but need not be attained."
 
 
 def known_angles(limit: Limit) -> tuple[Angle, ...]:
@@ -37,40 +42,66 @@ def known_angles(limit: Limit) -> tuple[Angle, ...]:
     return if_known(lambda: limit.angles) or ()
 
 
+def theorem_number(limit: Limit) -> str:
+    return _THEOREMS[limit.form.core, limit.form.transposed][0]
+
+
 def steps(limit: Limit, digits: int) -> list[Block]:
     if isinstance(limit.derivation, pick.Optimum):
         return _optimum_steps(limit, limit.derivation, digits)
-    if not limit.shares:
-        return []
-    form = limit.form
-    theorem, direction, a, b = _THEOREMS[form.core, form.transposed]
-    rewritten = {"SG": " with GV in place of V", "KS": " applied to KS"}.get(limit.map, "")
+    inside = [share for share in limit.shares if share.region == "rhp"]
+    shares = [share for share in limit.shares if share.region == "rhp" or not (inside and _adds_nothing(limit, share))]
+    blocks = [_theorem(limit)] if inside else []
+    for share in shares:
+        blocks += _share_steps(limit, share, digits, len(shares) > 1)
+    return blocks
+
+
+def _adds_nothing(limit: Limit, share: Share) -> bool:
+    """For a root on the axis, beside one in the RHP. Without weights, that alone puts S or T at 1 or more."""
+    square = share.derivation.square
+    is_plain = limit.setting.problem.is_unweighted and limit.map not in ("KS", "SG")
+    return square.is_plainly_zero() or (is_plain and isinstance(square, Frac) and square.is_one())
+
+
+def _theorem(limit: Limit) -> Block:
+    form, norm = limit.form, limit.setting.norm
+    number, direction, *vectors = _THEOREMS[form.core, form.transposed]
+    start = f"Theorem {number}" + {"SG": " applied to SG", "KS": " applied to KS"}.get(limit.map, "")
     if limit.kind == "published":
-        blocks: list[Block] = [
-            paragraph(
-                f"Theorem {theorem}{rewritten}, as published: each RHP {form.kind} gives the product of the "
-                "weights' gains in its direction."
-            )
-        ]
-    else:
-        blocks = [
-            paragraph(
-                f"Theorem {theorem}{rewritten}: each RHP {form.kind} gives ",
-                limit.setting.norm,
-                notation(" ≥ ‖b‖/‖a‖"),
-                ", with ",
-                notation(a),
-                " and ",
-                notation(b),
-                ", for the ",
-                *_words(direction),
-                ".",
-            )
-        ]
-        blocks = blocks if any(share.region == "rhp" for share in limit.shares) else []
-    for share in limit.shares:
-        blocks += _share_steps(limit, share, digits)
-    return blocks + _angle_steps(limit, digits)
+        return paragraph(
+            f"{start}, as published: each RHP {form.kind} gives the product of the weights' gains in its direction."
+        )
+    lead = f"{start}: each RHP {form.kind} ", notation(form.kind[0]), " gives ", norm
+    a, b = (_factors(limit, vector) for vector in vectors)
+    if form.plant.matrix.shape == form.W.matrix.shape == form.V.matrix.shape == (1, 1):
+        above = [x.removesuffix("⁻¹") for x in a if x.endswith("⁻¹")] + [x for x in b if len(x) > 2]
+        below = ["G_so(p)"] if form.core == "KS" else [x for x in a if x.startswith("B_")]
+        size = f"|{'·'.join(above)}|" if above else "1"
+        return paragraph(*lead, notation(f" ≥ {size}" + "".join(f"/|{x}|" for x in below)), ".")
+    rows = (notation(f"{name}{chr(39) * (not form.transposed)} = {'·'.join(x)}") for name, x in (("a", a), ("b", b)))
+    return paragraph(
+        *lead, notation(" ≥ ‖b‖/‖a‖"), ", with ", *listed(list(rows)), ", for the ", *_words(direction), "."
+    )
+
+
+def _factors(limit: Limit, vector: str) -> list[str]:
+    """A vector's factors at the root, under this problem's labels, and without those that are I."""
+    setting, root = limit.setting, limit.form.kind[0]
+    names = {
+        "W": [setting.labels[0]] * bool(setting.W),
+        "V": ["G"] * (limit.map == "SG") + [setting.labels[1]] * bool(setting.V),
+    }
+    has_divisor, found = bool(limit.form.divisor_factor.chains), []
+    for factor in vector.split():
+        if match := re.fullmatch(r"\(?(.+?)\)?(_m[io])(⁻¹)?", factor):
+            parts = [x for part in match[1].split("·") for x in names.get(part, [part] * has_divisor)]
+            inner = "·".join(parts)
+            if any(not x.startswith("B_") for x in parts):
+                found.append(f"{inner if len(inner) == 1 else f'({inner})'}{match[2]}({root}){match[3] or ''}")
+        elif has_divisor or not factor.startswith("B_"):
+            found.append(factor + f"({root})" * factor.startswith("B_"))
+    return found
 
 
 def _words(text: str) -> list[object]:
@@ -86,39 +117,35 @@ def _words(text: str) -> list[object]:
     return parts[:-1]
 
 
-def _share_steps(limit: Limit, share: Share, digits: int) -> list[Block]:
+def _share_steps(limit: Limit, share: Share, digits: int, is_one_of_several: bool) -> list[Block]:
     point, a, b = share.derivation.point, share.derivation.a, share.derivation.b
     name, blocks = label(point), list[Block]()
     if share.region == "axis":
-        blocks.append(
-            paragraph(
-                f"The {limit.form.kind} ", name, " is on the imaginary axis, and fixes the gain at its own frequency:"
-            )
-        )
+        words = " is on the imaginary axis, and fixes the gain at its own frequency:"
+        blocks.append(paragraph(f"The {limit.form.kind} ", name, words))
     elif limit.form.is_trivial:
-        blocks.append(paragraph("At ", name, ", ", notation("a = b"), "."))
+        return []
     elif a is not None and b is not None and not a.height:
         blocks.append(paragraph("The direction of ", name, " is outside what the weight sees, so it gives no bound."))
-    elif (
-        a is not None
-        and b is not None
-        and a.width * b.width > 1
-        and (all(x.is_constant for x in (*a, *b)) or sum(x.size for x in (*a, *b)) < MAX_SHOWN_VECTOR)
-    ):
+    elif a is not None and b is not None and a.width * b.width > 1 and all(x.is_constant for x in (*a, *b)):
         for letter, rows in (("a", a), ("b", b)):
             left = at_root(letter, name)
-            blocks.append(
-                matrix_equation(left, rows.T if limit.form.transposed else rows.H, limit.scope.symbols, digits)
-            )
-    if len(limit.shares) > 1 or share.region == "axis":
+            blocks.append(matrix_equation(left, rows.T if limit.form.transposed else rows.H, limit.scope, digits))
+    if is_one_of_several or share.region == "axis":
         blocks.append(equation(share, at_root("c", name), digits))
     return blocks
 
 
-def _angle_steps(limit: Limit, digits: int) -> list[Block]:
-    angles, blocks = known_angles(limit), list[Block]()
-    if limit.form.plant.matrix.shape[limit.form.core != "S"] == 1 or limit.map == "SG":
+def angle_steps(limit: Limit, digits: int) -> list[Block]:
+    is_scalar = limit.form.plant.matrix.shape[limit.form.core != "S"] == 1
+    if is_scalar or limit.map == "SG" or limit.kind == "optimum":
         return []
+    if not (angles := known_angles(limit)):
+        return []
+    side = "input" if limit.map in ("SI", "TI") else "output"
+    blocks: list[Block] = [
+        paragraph(f"The {side} directions of a zero and a pole meet at the angle ", notation("φ"), ":")
+    ]
     for angle in angles:
         z, p = map(label, angle.points)
         left = Math(f"φ({z.text}, {p.text})", rf"\varphi_{{{z.latex},{p.latex}}}")
@@ -127,44 +154,43 @@ def _angle_steps(limit: Limit, digits: int) -> list[Block]:
             blocks.append(Equation(left, Math(f"{Math.of(degrees).text}°", rf"{Math.of(degrees).latex}^\circ"), "≈"))
         else:
             blocks.append(equation(angle, Math("cos " + left.text, r"\cos" + left.latex), digits))
-    if angles and limit.kind == "bound" and limit.in_angle is not None:
+    if limit.kind == "bound" and limit.in_angle is not None:
         z, p = map(label, angles[0].points)
         text = f"sqrt(sin²φ + cos²φ·({z.text} + {p.text})²/({z.text} − {p.text})²)"
         latex = (
             rf"\sqrt{{\sin^2\varphi + \frac{{({z.latex} + {p.latex})^2}}{{({z.latex} - {p.latex})^2}}\cos^2\varphi}}"
         )
-        blocks.append(Equation(Math("c", "c"), Math(text, latex)))
+        blocks.append(Equation(limit.setting.norm, Math(text, latex), "≥"))
     return blocks
 
 
 def _optimum_steps(limit: Limit, found: pick.Optimum, digits: int) -> list[Block]:
-    if not found.data.moduli:
+    size, kind = found.data.size, found.form.kind
+    if not size:
         return []
-    blocks: list[Block] = [
-        paragraph(
-            f"The RHP {found.form.kind}s together pose a one-sided Nevanlinna-Pick problem of size "
-            f"{found.data.Pa.height}. With their rows ",
-            notation("a'"),
-            " and ",
-            notation("b'"),
-            " stacked in ",
-            notation("A"),
-            " and ",
-            notation("B"),
-            ", ",
-            notation("Z·P_a + P_a·Z' = AA'"),
-            " and ",
-            notation("Z·P_b + P_b·Z' = BB'"),
-            ", the squared optimum is the largest root of ",
-            notation("det(λ·P_a − P_b)"),
-            ".",
-        )
-    ]
-    if found.data.Pa.height in (2, 3) and all(x.size < 40 for part in (found.data.Pa, found.data.Pb) for x in part):
-        blocks += [
-            matrix_equation(name, part, limit.scope.symbols, digits)
-            for name, part in (("P_a", found.data.Pa), ("P_b", found.data.Pb * found.data.gain))
+    words: list[Any] = []
+    if found.is_dual:
+        kind = "pole" if kind == "zero" else "zero"
+        words += ["Without weights ", notation("S"), " and ", notation("T"), " have the same optimum (Chen, 2000). "]
+    if size == 1:
+        return [paragraph(*words, f"The one RHP {kind} sets one condition, so its bound is the optimum.")]
+    if found.form.is_trivial:
+        return [paragraph(f"A constant of gain 1 meets the conditions of all the RHP {kind}s at once.")]
+    if size == 2 and found.data.is_scalar:
+        return [
+            paragraph(*words, f"The two RHP {kind}s set two conditions, and an all-pass of first order is optimal.")
         ]
+    words += [f"The RHP {kind}s together pose a one-sided Nevanlinna-Pick problem of size {size}. With their rows "]
+    words += [notation("a'"), " and ", notation("b'"), " stacked in ", notation("A"), " and ", notation("B"), ", "]
+    words += [notation("Z·P_a + P_a·Z' = AA'"), " and ", notation("Z·P_b + P_b·Z' = BB'")]
+    blocks: list[Block] = [
+        paragraph(*words, ", the squared optimum is the largest root of ", notation("det(λ·P_a − P_b)"), ".")
+    ]
+    is_small = size <= 3 and all(x.size < 40 for part in (*found.data.a, *found.data.b) for x in part)
+    if is_small and all(alias.name != "P_a" for alias in aliases_in([limit.spelled])):
+        matrices = {"P_a": found.data.Pa, "P_b": found.data.Pb * found.data.gain}
+        if all(x.size < 40 for part in matrices.values() for x in part):
+            blocks += [matrix_equation(name, part, limit.scope, digits) for name, part in matrices.items()]
     return blocks
 
 
@@ -193,9 +219,9 @@ def notes(limit: Limit) -> list[str]:
             f"It is not proved tight, because {limit.derivation.obstacle or 'a root on the axis also limits the map'}."
         )
     if limit.tight:
-        found.append("It is tight: the infimum over all stabilizing controllers, which may be improper.")
-        if _has_root_on_axis(form):
-            found.append("With roots on the axis it can be approached, but need not be attained.")
+        found.append(f"It is tight: {TIGHT}.")
+        if has_root_on_axis(form):
+            found.append(APPROACHED)
     return found
 
 
@@ -208,6 +234,6 @@ def kernel_note(form: Form) -> list[str]:
     return []
 
 
-def _has_root_on_axis(form: Form) -> bool:
+def has_root_on_axis(form: Form) -> bool:
     kinds = form.kind, form.divisor_kind or form.kind
     return bool(if_known(lambda: any(form.plant.roots(kind).within("axis") for kind in kinds)))

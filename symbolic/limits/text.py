@@ -23,18 +23,20 @@ class LimitText(ValueText[Limit]):
     def label(self) -> list[str]:
         return [pade_label(self.scope.pade)] if self.scope.pade else []
 
-    def steps(self) -> list[Block]:
-        return steps.steps(self.result, self.digits)
+    def steps(self, with_angles: bool = True) -> list[Block]:
+        return steps.steps(self.result, self.digits) + (self.angles() if with_angles else [])
+
+    def angles(self) -> list[Block]:
+        return steps.angle_steps(self.result, self.digits)
 
     def headline(self) -> Block:
         if self.kind == "optimum":
             return equation(self.result, notation("inf " + self.norm.text), self.digits)
         return equation(self.result, self.norm, self.digits, "≥")
 
-    def statement(self, notes: bool = True) -> list[Block]:
+    def statement(self) -> list[Block]:
         """The result, its conditions and its notes."""
-        said = [paragraph(" ".join(self.notes()))] if notes else []
-        return [self.headline(), *holds_where(self.result.conditions), *said, *self.floor()]
+        return [self.headline(), *holds_where(self.result.conditions), paragraph(" ".join(self.notes())), *self.floor()]
 
     def floor(self) -> list[Block]:
         floor = self.result.floor

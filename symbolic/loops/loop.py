@@ -6,11 +6,13 @@ from functools import partial
 from flint import fmpq
 
 from symbolic.algebra import Frac, Held, Mat, Scalar, compare, evaluate, recorded
+from symbolic.algebra.formal import is_product
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.record import note, unrecorded
 from symbolic.algebra.surds import imaginary_unit
-from symbolic.errors import InputError
+from symbolic.errors import InputError, NotApplicable
 from symbolic.limits.problem import Problem
+from symbolic.loops.witness import Witness
 from symbolic.progress import step
 from symbolic.systems.generic import stay_defined
 from symbolic.systems.halfplane import PLACES, Point
@@ -42,7 +44,7 @@ class Fault:
 class Loop:
     """The loop u = K(r - y), or u = K₁r - K₂y with K = [K₁ K₂] for the map 2DOF."""
 
-    def __init__(self, problem: Problem, K: Mat) -> None:
+    def __init__(self, problem: Problem, K: Mat, witness: Witness | None = None) -> None:
         G, two = problem.G, problem.name == "2DOF"
         if K.shape != (G.width, G.height * (1 + two)):
             wanted = f"[K1 K2], {G.width}x{2 * G.height}" if two else f"{G.width}x{G.height}"
@@ -50,7 +52,7 @@ class Loop:
                 f"K is {K.height}x{K.width}, but a {G.height}x{G.width} plant needs {wanted}. Correct its size."
             )
         field = common_field([*G, *K])  # so that each decision knows the assumptions of both
-        self.problem = problem
+        self.problem, self.witness = problem, witness
         self.gains = K = K.into(field)
         self.K = K.part(columns=range(G.height * two, K.width))
         self.prefilter = K.part(columns=range(G.height)) if two else None
@@ -62,6 +64,8 @@ class Loop:
         if not K.field.is_numeric:
             note(stay_defined, [*G, *self.gains])
         with step("closing the loop"):
+            if self.witness:
+                return self._witnessed(self.witness)
             try:
                 S = (Mat.identity(G.height) + G @ K).inv()
             except ZeroDivisionError:
@@ -72,12 +76,31 @@ class Loop:
                 found |= {"SI·K1": found["SI"] @ self.prefilter, "SG·K1": found["SG"] @ self.prefilter}
             return found
 
+    def _witnessed(self, witness: Witness) -> dict[str, Mat]:
+        """With S = I - G·U, the identity K·S = U proves that S is (I + GK)⁻¹ and that U is KS."""
+        G, usage = self.problem.G, witness.lowest(witness.usage)
+        KS = usage.part(columns=range(usage.width - G.height, usage.width))
+        S = witness.lowest(Mat.identity(G.height) - G @ KS)
+        found = {"S": S, "KS": KS, "SG": witness.lowest(S @ G), "SI": witness.lowest(Mat.identity(G.width) - KS @ G)}
+        holds = is_product(self.K, S, KS)
+        if self.prefilter is not None:
+            found["SI·K1"] = usage.part(columns=range(G.height))
+            found["SG·K1"] = witness.lowest(G @ found["SI·K1"])
+            holds = holds and is_product(found["SI"], self.prefilter, found["SI·K1"])
+        if not holds:
+            raise NotApplicable("The loop could not be verified in the named roots.")
+        return found
+
+    @property
+    def _stable(self) -> tuple[Frac, ...]:
+        return self.witness.stable if self.witness else ()
+
     @recorded
     def faults(self) -> list[Fault]:
         if not self.maps:
             return []
         with step("deciding stability"):
-            points = unstable_poles(Mat([[x for part in self.maps.values() for x in part]]), "L")
+            points = unstable_poles(Mat([[x for part in self.maps.values() for x in part]]), "L", self._stable)
         faults = []
         for point in points:
             with unrecorded():  # these only explain a pole that was recorded above
@@ -101,14 +124,15 @@ class Loop:
             X = Mat.identity(maps["S" + name[1:]].height) - maps["S" + name[1:]]
         else:
             X = maps[name]
-        return self.problem.W @ X @ self.problem.V
+        found = self.problem.W @ X @ self.problem.V
+        return self.witness.lowest(found) if self.witness else found
 
     @recorded
     def unbounded(self) -> str:
         """Why the weighted map has no finite norm, or ""."""
         if not self.is_stable:
             return "the loop is not internally stable"
-        poles = unstable_poles(self.weighted, "L")
+        poles = unstable_poles(self.weighted, "L", self._stable)
         return (
             f"the weighted map keeps the pole s = {poles[0]}"
             if poles
@@ -147,7 +171,12 @@ class Loop:
                         ]
                     else:
                         tests = [(S @ term.column, -term.order) for term in local.terms if term.order < 0]
-                    found.append((kind, point, all(_vanishes(x, point, k) for vector, k in tests for x in vector)))
+                    holds = (
+                        self.is_stable
+                        if self.witness
+                        else all(_vanishes(x, point, k) for vector, k in tests for x in vector)
+                    )
+                    found.append((kind, point, holds))  # internal stability implies it
         return found  # type: ignore[return-value]
 
 

@@ -51,12 +51,12 @@ class ClosedLoop:
 
 
 def verification_again(found: Any, referee: Referee) -> str:
-    return compare_loop(referee, found.setting, found.K, found.loop.is_stable, found.norm.expr)
+    return compare_loop(referee, found.setting, referee.plant(found.K), found.loop.is_stable, found.norm.expr)
 
 
-def compare_loop(referee: Referee, setting: Any, K: Any, stable: bool, norm: sympy.Expr) -> str:
+def compare_loop(referee: Referee, setting: Any, K: Plant, stable: bool, norm: sympy.Expr) -> str:
     G, W, V = numerical(setting, referee)
-    loop = ClosedLoop(G, referee.plant(K))
+    loop = ClosedLoop(G, K)
     referee.require(loop.is_stable() == stable)
     if stable and norm is not sympy.oo:
         places = loop.places + W.pole_places + V.pole_places

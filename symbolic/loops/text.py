@@ -9,11 +9,11 @@ from symbolic.limits.text import setting_data
 from symbolic.loops.result import Verification
 from symbolic.model import Text
 from symbolic.model.data import exact_list, scalar_data
-from symbolic.model.showing import equation, holds_where, plant_section, shown
+from symbolic.model.showing import equation, holds_where, plant_section, shown, where_clause
 from symbolic.model.text import SystemText
 from symbolic.norms.text import NormText
 from symbolic.rendering import plots
-from symbolic.rendering.document import Block, Math, condition_blocks, heading, notation, paragraph, relations_listed
+from symbolic.rendering.document import Block, Math, heading, notation, paragraph
 from symbolic.systems.sampled import frequency_grid, frequency_response
 
 
@@ -26,7 +26,7 @@ class VerificationText(Text[Verification]):
             blocks: list[Block] = [
                 paragraph(
                     "The loop is internally stable",
-                    *([" where ", *relations_listed(found.conditions)] if found.conditions else []),
+                    *where_clause(found.conditions),
                     ": ",
                     *[notation("S, KS, SG"), " and ", notation("S_I")],
                     " have no pole in the closed RHP.",
@@ -50,9 +50,7 @@ class VerificationText(Text[Verification]):
                 return blocks + ([paragraph(f"The norm is infinite: {found.loop.unbounded}.")] if found.stable else [])
             blocks += NormText(found.norm, self.digits).statement(found.setting.norm, found.conditions)
             blocks.append(equation(found.bound, Math("bound", r"\text{bound}"), self.digits))
-            blocks += condition_blocks(
-                "The bound holds where ", [c for c in found.bound.conditions if c not in found.conditions]
-            )
+            blocks += holds_where(found.bound.conditions, found.conditions, "The bound holds")
             blocks += (
                 [equation(found.gap, Math("distance", r"\text{distance}"), self.digits)] if found.gap.is_number else []
             )

@@ -13,14 +13,16 @@ from typing import Any
 import sympy
 
 from symbolic.algebra import Frac, Mat
-from symbolic.algebra.atoms import Parameter
+from symbolic.algebra.atoms import Algebraic, Defined, Parameter
+from symbolic.algebra.display import atom_expr
+from symbolic.algebra.formal import actual, is_formal
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.names import Name
 from symbolic.algebra.record import unrecorded
 from symbolic.errors import InputError, NotApplicable, RhpWarning, TooLarge
 from symbolic.model.arguments import Values, read_values
 from symbolic.model.diagnosis import hidden_warnings, rounding_warnings
-from symbolic.model.expressions import Symbols, parameters_of, sympy_matrix
+from symbolic.model.expressions import parameters_of, sympy_matrix
 from symbolic.reading.convert import assuming, to_frac
 from symbolic.reading.delays import approximate_delays, check_approximation
 from symbolic.reading.files import ProblemFile, read_file
@@ -45,6 +47,7 @@ class Core:
     symbols: dict[str, sympy.Symbol]  # the user's own sympy symbols, by name
     pade: int | None  # the order of the approximation, if a delay was approximated
     doubts: tuple[str, ...] = ()  # the warnings that arose in reading
+    phrases: dict[sympy.Expr, str]  # the sums that were typed, and what [define] gave a name
     has_decimals = False
     is_derived = False
 
@@ -66,6 +69,7 @@ class Core:
         self._parts = [part.into(field) for part in parts]
         self.relations = tuple(r for r in relations if r.free_symbols)
         self.symbols, self.has_decimals = dict(reading.symbols), reading.has_decimals
+        self.phrases = {x: name for x, name in reading.phrases.items() if x.free_symbols - {sympy.Symbol("s")}}
         self.doubts = tuple(dict.fromkeys(doubts))
 
     @cached_property
@@ -80,6 +84,11 @@ class Core:
     @cached_property
     def entries(self) -> Mat:
         """The same as it is displayed. For a derived system the entries may be definitions."""
+        return self.matrix
+
+    @cached_property
+    def formal(self) -> Mat:
+        """The same in normal form, but with any named roots left as symbols."""
         return self.matrix
 
     @property
@@ -150,7 +159,7 @@ class Core:
         """The matrix, which must have no parameter."""
         if self.parameters:
             raise InputError(f"The system depends on {', '.join(self.parameters)}. Give values with .at() first.")
-        return self.matrix
+        return self.formal
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -173,7 +182,8 @@ class Core:
             )
         relations = [_substituted(relation, values) for relation in self.relations]
         symbols = {name: x for name, x in self.symbols.items() if sympy.Symbol(name) not in values}
-        reading = Reading({}, list(self.doubts), symbols, self.has_decimals)
+        phrases = {x.xreplace(values): name for x, name in self.phrases.items()}
+        reading = Reading({}, list(self.doubts), symbols, self.has_decimals, phrases)
         model = tuple(part.xreplace(values) for part in self.typed)
         return Core(model, reading, [relations, assume], self.pade, self.pade)
 
@@ -184,12 +194,19 @@ class Derived(Core):
     is_derived, modes = True, None
 
     def __init__(
-        self, entries: Mat, parents: Sequence[Core], minimal: Realization | None = None, symbols: Symbols | None = None
+        self,
+        entries: Mat,
+        parents: Sequence[Core | Reading],
+        minimal: Realization | None = None,
+        assume: Sequence[sympy.Basic] = (),
     ) -> None:
+        """A `Reading` among the parents brings more of the user's symbols."""
+        systems = [parent for parent in parents if isinstance(parent, Core)]
         self.entries, self._minimal = entries, minimal
-        self.relations = tuple(dict.fromkeys(r for parent in parents for r in parent.relations))
-        self.symbols = merged_symbols([*(parent.symbols for parent in parents), symbols or {}])
-        self.pade = next((parent.pade for parent in parents if parent.pade), None)
+        self.relations = tuple(dict.fromkeys([*(r for system in systems for r in system.relations), *assume]))
+        self.symbols = merged_symbols(parent.symbols for parent in parents)
+        self.phrases = {x: name for system in reversed(systems) for x, name in system.phrases.items()}
+        self.pade = next((system.pade for system in systems if system.pade), None)
 
     @cached_property
     def model(self) -> Model:  # type: ignore[override]
@@ -200,8 +217,21 @@ class Derived(Core):
         return self.model
 
     @cached_property
-    def matrix(self) -> Mat:
+    def parameters(self) -> tuple[str, ...]:
+        """Named roots are not written out for this, since that can be very long."""
+        if not (all(isinstance(x, Frac) for x in self.entries) and any(map(is_formal, self.entries))):
+            return super().parameters
+        atoms = {a for x in self.formal for atom in x.atoms for a in (atom, *atom.needs)}
+        plain = (atom_expr(atom) for atom in atoms if not isinstance(atom, Defined | Algebraic))
+        return tuple(sorted(set().union(*map(parameters_of, plain))))
+
+    @cached_property
+    def formal(self) -> Mat:
         return self.entries.exact()
+
+    @cached_property
+    def matrix(self) -> Mat:
+        return self.formal.map(actual).exact() if any(map(is_formal, self.formal)) else self.formal
 
     @cached_property
     def minimal(self) -> Realization:

@@ -9,6 +9,7 @@ from symbolic.algebra import Mat, Scalar, named
 from symbolic.algebra.names import Name
 from symbolic.model.core import Core
 from symbolic.model.expressions import Definition, definitions_of
+from symbolic.model.result import Written
 from symbolic.model.scope import Scope
 from symbolic.model.value import Value
 from symbolic.reading.files import PROBLEM_VERSION
@@ -40,10 +41,23 @@ def _definition_data(definition: Definition, digits: int) -> dict[str, Any]:
 
 
 def scalar_data(value: Value, digits: int) -> dict[str, Any]:
+    return _plain_data(value, digits) | formula_data(value, digits)
+
+
+def _plain_data(value: Value, digits: int) -> dict[str, Any]:
     number = None if not value.is_number else "inf" if value.scalar is None else decimal_text(value.evalf(digits))
     data = {"exact": formulas.exact_text(value.expr), "latex": formulas.latex(value.expr), "value": number}
     names = definitions_of([value.expr])
     return data | ({"definitions": definitions_data(names, digits)} if names else {})
+
+
+def formula_data(result: Written, digits: int) -> dict[str, Any]:
+    """`where` has text for each name, and for a root without radicals the keys of a definition."""
+    where = {
+        name.name: _definition_data(x, digits) if isinstance(x, Definition) else formulas.exact_text(x)
+        for name, x in result.where.items()
+    }
+    return {"formula": formulas.exact_text(result.formula), "where": where}
 
 
 def definitions_data(names: Mapping[str, Definition], digits: int) -> dict[str, Any]:
@@ -54,7 +68,7 @@ def matrix_data(matrix: Mat, scope: Scope, digits: int, name: str = "entry") -> 
     """Each entry as a scalar result."""
 
     def entry(x: Scalar, i: int, j: int) -> dict[str, Any]:
-        return scalar_data(
+        return _plain_data(
             Value(scope, named(x, f"{name}_{i}_{j}", f"entry ({i}, {j})", 100) if x.is_constant else x), digits
         )
 

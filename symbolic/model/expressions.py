@@ -11,7 +11,7 @@ from flint import acb
 from symbolic.algebra import Mat, balls, named, to_expr
 from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.isolate import PolynomialRoot
-from symbolic.algebra.names import Name, Named
+from symbolic.algebra.names import Name, Named, expanded
 from symbolic.errors import InputError
 from symbolic.exclusive import Exclusive
 from symbolic.model.arguments import checked_digits
@@ -24,6 +24,8 @@ Symbols = Mapping[str, sympy.Symbol]
 def in_symbols(expr: Any, symbols: Symbols) -> Any:
     """The expression in the user's own sympy symbols."""
     own = {x: symbols[x.name] for x in expr.free_symbols if not isinstance(x, Name) and symbols.get(x.name, x) != x}
+    if own and isinstance(expr, sympy.Or):
+        return sympy.Or(*(in_symbols(option, symbols) for option in expr.args))
     if own and isinstance(expr, sympy.Rel):
         return type(expr)(*(side.xreplace(own) for side in expr.args), evaluate=False)
     return expr.xreplace(own) if own else expr
@@ -32,7 +34,7 @@ def in_symbols(expr: Any, symbols: Symbols) -> Any:
 def sympy_matrix(matrix: Mat, symbols: Symbols, name: str = "", meaning: str = "") -> sympy.ImmutableMatrix:
     """With `name`, entries that are too long to read are named after it."""
     entries = [named(x, f"{name}_{k}", f"entry {k} of {meaning}", 100) if name else x for k, x in enumerate(matrix, 1)]
-    return in_symbols(sympy.ImmutableMatrix(matrix.height, matrix.width, [to_expr(x) for x in entries]), symbols)
+    return in_symbols(expanded(sympy.ImmutableMatrix(*matrix.shape, [to_expr(x) for x in entries])), symbols)
 
 
 def parameters_of(expr: Any) -> set[str]:
@@ -68,13 +70,17 @@ class Definition(Exclusive):
         coefficients = self.source.polynomial()
         if coefficients is None or any(c.size > 2000 for c in coefficients):
             return None
-        return sympy.Add(*(to_expr(c) * sympy.Symbol("s") ** k for k, c in enumerate(coefficients)))
+        return expanded(sympy.Add(*(to_expr(c) * sympy.Symbol("s") ** k for k, c in enumerate(coefficients))))
 
     @cached_property
     def formula(self) -> sympy.Expr | None:
         """The formula that it abbreviates, unless that would fill pages."""
         value = self.source.formula()
-        return to_expr(value) if value is not None and value.size < (300 if value.is_constant else 200_000) else None
+        return (
+            expanded(to_expr(value))
+            if value is not None and value.size < (300 if value.is_constant else 200_000)
+            else None
+        )
 
     @property
     def parts(self) -> list[sympy.Expr]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import sympy
 
 from symbolic.errors import InputError
-from symbolic.model.core import Core, problem_systems
+from symbolic.model.core import Core, parameter_names, problem_systems
 from symbolic.model.scope import Scope
 from symbolic.model.stored import load
 from symbolic.progress import HAS_PARAMETERS, announce
@@ -58,6 +58,7 @@ class Inputs:
                 other = _source(word, Reading(dict(known)))
                 systems[name] = Core(other.model, other.reading, [assume, other.assume], pade)
                 systems[name].require_continuous(systems["G"].parameters)
+        self.parameters = parameter_names(systems.values())  # before any has a value
         scalars = tuple(read_scalar(word, Reading()) for word in extra)
         swept = assignments(getattr(options, "over", []), "--over")
         given = {**{k: v for k, v in file.values.items() if k not in swept}, **assignments(options.at, "--at")}

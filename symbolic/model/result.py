@@ -11,6 +11,7 @@ import sympy
 from symbolic.exclusive import Exclusive
 from symbolic.model.arguments import checked_digits
 from symbolic.model.expressions import in_symbols
+from symbolic.model.formula import opened, resolved
 from symbolic.model.scope import Scope
 from symbolic.rendering.disk import write
 from symbolic.topics import companion
@@ -73,6 +74,31 @@ class Conditional(Result):
     def conditions(self) -> tuple[sympy.Basic, ...]:
         """What must hold besides the assumptions, such as z ≠ p. Elsewhere `.at()` derives afresh."""
         return self.scope.conditions()
+
+
+class Written(Result):
+    """A result that is one formula, or one matrix of them."""
+
+    _internal: ClassVar[tuple[str, ...]] = ("spelled",)
+
+    @cached_property
+    def spelled(self) -> Any:
+        """The formula with aliases for its names."""
+        raise NotImplementedError
+
+    @cached_property
+    def _resolved(self) -> tuple[Any, dict[sympy.Symbol, Any]]:
+        return resolved(opened(self.spelled), self.scope.parameters, self.scope.symbols)
+
+    @property
+    def formula(self) -> Any:
+        """The formula as a person would write it, in the parameters and in the names that `where` defines."""
+        return self._resolved[0]
+
+    @property
+    def where(self) -> dict[sympy.Symbol, Any]:
+        """Each name in terms of the parameters and of earlier names. A root without radicals has a `Definition`."""
+        return dict(self._resolved[1])
 
 
 def text_of(result: Result, digits: int | None = None) -> Any:

@@ -6,17 +6,39 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import sympy
 
-from symbolic.algebra import Scalar
+from symbolic.algebra import Scalar, to_expr
 from symbolic.algebra.conditions import conditions, divisors
-from symbolic.algebra.record import Decision, Record, recording
+from symbolic.algebra.formal import is_formal
+from symbolic.algebra.names import expanded
+from symbolic.algebra.record import Decision, Record, recording, unrecorded
+from symbolic.errors import if_known
 from symbolic.model.arguments import Values, read_values
 from symbolic.model.core import Core, parameter_names
 from symbolic.model.expressions import Symbols, in_symbols
+from symbolic.model.formula import speller_for
 from symbolic.reading.objects import merged_symbols
+from symbolic.spelling.speller import Speller
+from symbolic.systems.naming import shown_point
+from symbolic.systems.structure import Structure
+
+
+class Conditions(tuple[sympy.Basic, ...]):
+    """Relations in the parameters. `written` has each in the form that is shown, which may use names."""
+
+    written: dict[sympy.Basic, sympy.Basic]
+
+    def __new__(cls, written: Mapping[sympy.Basic, sympy.Basic]) -> Conditions:
+        found = super().__new__(cls, written)
+        found.written = dict(written)
+        return found
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return (self.written,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +85,45 @@ class Scope:
     def warnings(self) -> tuple[str, ...]:
         return (*dict.fromkeys(text for system in self.systems for text in system.warnings), *self.remarks)
 
-    def conditions(self, values: Iterable[Scalar | None] = ()) -> tuple[sympy.Basic, ...]:
-        """What the record needs, and these formulas too, in the user's own symbols."""
+    @property
+    def speller(self) -> Speller:
+        return speller_for(tuple({x: n for system in self.systems[::-1] for x, n in system.phrases.items()}.items()))
+
+    def conditions(self, values: Iterable[Scalar | None] = (), in_roots: bool = False) -> Conditions:
+        """What the record needs, and these formulas too, in the user's own symbols.
+
+        With `in_roots`, one that keeps a zero of the plant from a pole is shown as z ≠ p.
+        """
         finite = (Decision(divisors, (x,)) for x in values if x is not None and not x.is_constant)
-        return tuple(in_symbols(c, self.symbols) for c in conditions(Record(self.record, *finite)))
+        found = conditions(Record(self.record, *finite))
+        apart = if_known(lambda: _roots_apart(self.plant.structure)) or {} if found and in_roots else {}
+        return Conditions({in_symbols(expanded(c), self.symbols): apart.get(c, c) for c in found})
 
     def values(self, values: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> Values:
         """The arguments of an `at` method."""
         return read_values(values, named, self.parameters)
+
+
+def _roots_apart(plant: Structure) -> dict[sympy.Basic, sympy.Basic]:
+    """z ≠ p for named roots, by the condition in the parameters that says the same."""
+    found = {}
+    with unrecorded():
+        roots = (
+            [
+                p
+                for p in plant.roots(kind).within("rhp")
+                if p.prime.degree == 1 or (p.prime.degree == 2 and p.prime.squares)
+            ]
+            for kind in ("zero", "pole")
+        )
+        for z, p in product(*roots):
+            gap = shown_point(z).value - shown_point(p).value
+            if (
+                is_formal(gap)
+                and len(same := conditions(Record(Decision(list, ([[z.prime.poly.resultant(p.prime.poly)]],))))) == 1
+            ):
+                found[same[0]] = sympy.Ne(*(to_expr(shown_point(x).value) for x in (z, p)), evaluate=False)
+    return found
 
 
 @contextmanager

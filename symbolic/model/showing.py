@@ -1,34 +1,54 @@
 """The pieces that the topics' texts are made of: values, matrices and systems as blocks of a document."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields, is_dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy
 
-from symbolic.algebra import Frac, Mat, Scalar, to_expr
+from symbolic.algebra import ZERO, Frac, Mat, Scalar, square_root, to_expr
+from symbolic.algebra.formal import is_formal
 from symbolic.algebra.isolate import PolynomialRoot
-from symbolic.algebra.names import Abbreviation, Name, Named
+from symbolic.algebra.names import Name, swapped
 from symbolic.model.core import Core, core_of
-from symbolic.model.expressions import Symbols, definitions_of, in_symbols, sympy_matrix
+from symbolic.model.defining import READABLE_TEXT, Defines
+from symbolic.model.expressions import sympy_matrix
+from symbolic.model.formula import opened
 from symbolic.model.scope import Scope
 from symbolic.model.system import System
 from symbolic.model.value import Value
 from symbolic.reading.numbers import decimal_digits
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Equation, Math, condition_blocks, heading, notation, paragraph
+from symbolic.rendering.document import (
+    Block,
+    Equation,
+    Math,
+    condition_blocks,
+    heading,
+    notation,
+    paragraph,
+    relations_listed,
+)
+from symbolic.spelling.aliases import Alias, aliases_in, cost
 from symbolic.systems.halfplane import Point
+from symbolic.systems.naming import NamedRoot
 
-PRINTABLE_SIZE = 2500  # a longer formula in parameters is left out of reports
-READABLE_TEXT = 90  # a longer constant is shown in decimals only
+PRINTABLE_SIZE = 700  # operations; a longer formula in parameters is left out of reports
+MAX_NUMERIC_NAMES = 12  # a number with more names in its formula is shown in decimals only
 READABLE_NUMBER = 10**12  # a matrix with longer numbers is shown in decimals
 MAX_SHOWN_DEGREE = 12
 MAX_SHOWN_STATES = 12
 
 
 def label(point: Point) -> Math:
-    """A root's name as notation."""
-    return Math.of(Name(Named(point.name, "")))
+    """A root's name as notation. A root that is one of the user's symbols goes by that."""
+    own = to_expr(point.value) if point.prime.degree == 1 and point.value.size < 9 else None
+    return Math.of(own if type(own) is sympy.Symbol else Alias(point.name, None, key=point.name))
+
+
+def is_own_symbol(root: Value, name: Math) -> bool:
+    """True for a root that goes by one of the user's symbols, and so needs no equation."""
+    return not root.is_number and type(root.spelled) is sympy.Symbol and Math.of(root.spelled) == name
 
 
 def at_root(letter: str, name: Math) -> Math:
@@ -39,14 +59,14 @@ def at_root(letter: str, name: Math) -> Math:
 def brief(value: Value, digits: int) -> sympy.Expr:
     """The formula if it is short or has parameters, and else its decimals."""
     if value.scalar is None or not value.is_number:
-        return value.expr
+        return value.spelled
     short = value.scalar.size < 60 and not value.expr.free_symbols and len(formulas.text(value.expr)) <= 20
     return value.expr if short else value.evalf(digits)
 
 
 def rough(value: Value, digits: int) -> sympy.Expr:
     """Decimals, unless there are parameters."""
-    return value.evalf(digits) if value.is_number else value.expr
+    return value.evalf(digits) if value.is_number else value.spelled
 
 
 def cell(value: Value, digits: int) -> Any:
@@ -60,58 +80,64 @@ def cell(value: Value, digits: int) -> Any:
 
 
 def equation(value: Value, left: Math, digits: int, relation: str = "=") -> Block:
-    if value.scalar is not None and not value.is_number and value.scalar.size > PRINTABLE_SIZE:
-        return paragraph(left, " has a formula that would fill pages. It is in .expr and in the JSON output.")
-    short = sympy.oo if value.scalar is None else to_expr(value.scalar)
-    if not value.is_number and any(isinstance(name.source, Abbreviation) for name in short.atoms(Name)):
-        return Equation(left, in_symbols(short, value.scope.symbols), relation)
-    if not value.is_number or value.scalar is None or value.expr.is_Integer and abs(value.expr) < 10**15:
+    if not value.is_number:
+        if (value.scalar or ZERO).size > 20 * PRINTABLE_SIZE or _is_long(value.spelled):
+            return paragraph(left, " has a formula that would fill pages. It is in .formula and in the JSON output.")
+        return _stated(left, value.spelled, relation)
+    if value.scalar is None or (value.expr.is_Integer and abs(value.expr) < 10**15):
         return Equation(left, value.expr, relation)
-    helpers = any(
-        name.name == left.text or not isinstance(name.source, PolynomialRoot) or name.name[:2] not in ("z_", "p_")
-        for name in value.expr.atoms(Name)
-    )
-    if helpers or len(formulas.text(value.expr)) > READABLE_TEXT:
+    formula = value.spelled
+    names = aliases_in([formula])
+    is_clear = len(names) <= MAX_NUMERIC_NAMES and all(x.shown or isinstance(x.source, PolynomialRoot) for x in names)
+    helpers = any(isinstance(x.source, PolynomialRoot) and x.name[0] not in "zp" for x in names)
+    if helpers or not is_clear or len(formulas.text(formula)) > READABLE_TEXT:
         return Equation(left, value.evalf(digits), "≈" if relation == "=" else relation)
-    return Equation(left, value.expr, relation, value.evalf(digits))
+    return _stated(left, formula, relation, value.evalf(digits))
+
+
+def _stated(left: Math, formula: sympy.Expr, relation: str, number: Any = None) -> Block:
+    if isinstance(formula, Alias) and formula.name == left.text:
+        return Defines(formula)
+    return Equation(
+        left, formula if isinstance(getattr(formula, "source", None), NamedRoot) else opened(formula), relation, number
+    )
+
+
+def _is_long(formula: Any) -> bool:
+    parts = [formula, *(part for alias in aliases_in([formula]) for part in alias.shown)]
+    return sum(sympy.count_ops(part) for part in parts) > PRINTABLE_SIZE
 
 
 def is_readable(expr: Any) -> bool:
     return all(max(abs(n.p), n.q) < READABLE_NUMBER for n in expr.atoms(sympy.Rational)) and not expr.atoms(Name)
 
 
-def matrix_equation(left: str | Math, matrix: Mat, symbols: Symbols, digits: int) -> Block:
+def matrix_equation(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> Block:
     """A matrix exactly where that is readable, and else in decimals."""
     left = notation(left) if isinstance(left, str) else left
     constant = all(x.is_constant for x in matrix)
-    numeric = constant or all(isinstance(x, Frac) and x.is_numeric for x in matrix)
-    if not numeric and max(x.size for x in matrix) > PRINTABLE_SIZE:
-        return paragraph(left, " has formulas that would fill pages. They are in the JSON output.")
-    if not numeric or max((x.size for x in matrix), default=0) < (60 if constant else 400):
-        exact = sympy_matrix(
-            matrix,
-            symbols,
-            *(() if numeric or any(getattr(x, "has_s", 0) for x in matrix) else ("q" + left.text[0], left.text)),
-        )
-        if not numeric or (is_readable(exact) and (not constant or all(len(formulas.text(x)) < 24 for x in exact))):
+    if not (constant or all(isinstance(x, Frac) and x.is_numeric and not is_formal(x) for x in matrix)):
+        if sum(x.size for x in matrix) > 20 * PRINTABLE_SIZE or _is_long(formula := scope.speller.matrix(matrix)):
+            return paragraph(left, " has formulas that would fill pages. They are in the JSON output.")
+        return Equation(left, _unwrapped(formula))
+    if max((x.size for x in matrix), default=0) < (60 if constant else 400):
+        exact = sympy_matrix(matrix, {})
+        if is_readable(exact) and (not constant or all(len(formulas.text(x)) < 24 for x in exact)):
             return Equation(left, _unwrapped(exact))
     order = max((x.denominator.degree for x in matrix if isinstance(x, Frac)), default=0)
     if order > MAX_SHOWN_DEGREE:
+        size = f"{matrix.height}×{matrix.width}"
         return paragraph(
-            left,
-            f" is a {matrix.height}×{matrix.width} matrix with entries of order up to {order}. The JSON "
-            "output has it in full.",
+            left, f" is a {size} matrix with entries of order up to {order}. The JSON output has it in full."
         )
     return Equation(
-        left,
-        _unwrapped(sympy.ImmutableMatrix(matrix.height, matrix.width, [in_decimals(x, digits) for x in matrix])),
-        "≈",
+        left, _unwrapped(sympy.ImmutableMatrix(*matrix.shape, [in_decimals(x, digits) for x in matrix])), "≈"
     )
 
 
-def with_decimals(left: str | Math, matrix: Mat, symbols: Symbols, digits: int) -> list[Block]:
+def with_decimals(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> list[Block]:
     """A constant matrix exactly, and in decimals too where that adds something."""
-    block = matrix_equation(left, matrix, symbols, digits)
+    block = matrix_equation(left, matrix, scope, digits)
     whole = all(isinstance(x, Frac) and x.is_rational and x.rational.q == 1 for x in matrix)
     if not isinstance(block, Equation) or block.relation != "=" or whole or not all(x.is_constant for x in matrix):
         return [block]
@@ -119,6 +145,14 @@ def with_decimals(left: str | Math, matrix: Mat, symbols: Symbols, digits: int) 
     return (
         [replace(block, approximation=decimals)] if 1 in matrix.shape else [block, Equation(block.left, decimals, "≈")]
     )
+
+
+def direction_equation(left: Math, basis: Sequence[Mat], scope: Scope, digits: int) -> Block:
+    """Unit vectors for numbers, and else multiples that are free of the normalising root."""
+    if all(x.is_constant for vector in basis for x in vector):
+        return with_decimals(left, Mat.beside([v / square_root(v.norm2()) for v in basis]), scope, digits)[0]
+    block = matrix_equation(left, Mat.beside(basis), scope, digits)
+    return replace(block, relation="∝") if isinstance(block, Equation) else block
 
 
 def _unwrapped(matrix: sympy.MatrixBase) -> Any:
@@ -143,43 +177,20 @@ def in_decimals(x: Scalar, digits: int) -> sympy.Expr:
     return above / below
 
 
-def with_definitions(blocks: Sequence[Block], digits: int, helpers_only: bool = False) -> list[Block]:
-    """The blocks, followed by the meaning of each name that they use, or of each that is no root."""
-    found = list(blocks)
-    stated = {block.left.text for block in blocks if isinstance(block, Equation)}
-    for definition in definitions_of(formulas_in(blocks), deep=False).values():
-        source = definition.source
-        if (definition.name in stated and source.polynomial() is None) or (
-            helpers_only and isinstance(source, PolynomialRoot | Abbreviation)
-        ):
-            continue
-        symbol, meaning = Name(source), definition.meaning
-        start = ["Here ", symbol, *((" ≈ ", source.evalf(digits)) if source.is_constant else ()), f" is {meaning}"]
-        coefficients = source.polynomial()
-        if coefficients is not None and source.is_constant and sum(c.size for c in coefficients) > 70:
-            found.append(paragraph(*start, f", a root of a polynomial of degree {len(coefficients) - 1}."))
-        elif coefficients is not None and definition.polynomial is not None:
-            found += [paragraph(*start, ", a root of"), Equation(Math("0", "0"), definition.polynomial)]
-        elif not source.is_constant and definition.formula is not None:
-            found += [paragraph(*start, ":"), Equation(Math.of(symbol), definition.formula)]
-        else:
-            found.append(paragraph(*start, "."))
-    return found
+def written(conditions: Sequence[sympy.Basic], said: Sequence[sympy.Basic] = ()) -> list[sympy.Basic]:
+    """The conditions as they are shown, without those that have been said."""
+    return [getattr(conditions, "written", {}).get(c, c) for c in conditions if c not in said]
 
 
-def formulas_in(parts: Iterable[Any]) -> Iterator[Any]:
-    """Every sympy object in some blocks."""
-    for part in parts:
-        if isinstance(part, sympy.Basic | sympy.MatrixBase):
-            yield part
-        elif isinstance(part, Block) and is_dataclass(part):
-            yield from formulas_in(getattr(part, member.name) for member in fields(part))
-        elif isinstance(part, list | tuple):
-            yield from formulas_in(part)
+def holds_where(
+    conditions: Sequence[sympy.Basic], said: Sequence[sympy.Basic] = (), lead: str = "This holds"
+) -> list[Block]:
+    return condition_blocks(lead + " where ", written(conditions, said))
 
 
-def holds_where(conditions: Sequence[sympy.Basic]) -> list[Block]:
-    return condition_blocks("This holds where ", conditions)
+def where_clause(conditions: Sequence[sympy.Basic]) -> list[Any]:
+    """The same inside a sentence."""
+    return [" where ", *relations_listed(written(conditions))] if conditions else []
 
 
 def shown(given: Core | System, name: str, digits: int) -> list[Block]:
@@ -187,7 +198,8 @@ def shown(given: Core | System, name: str, digits: int) -> list[Block]:
     system = core_of(given)
     if system.is_derived or len(system.model) == 1:
         if system.is_derived or max(x.size for x in system.matrix) < 400 or system.parameters:
-            return [matrix_equation(f"{name}(s)", system.entries, system.symbols, digits)]
+            block = matrix_equation(f"{name}(s)", system.entries, Scope((system,)), digits)
+            return [_as_typed(block, system) if system.parameters and not system.is_derived else block]
         typed = _as_decimals(system.model[0])
         return [Equation(notation(f"{name}(s)"), typed[0, 0] if system.shape == (1, 1) else typed)]
     size = (
@@ -207,6 +219,17 @@ def shown(given: Core | System, name: str, digits: int) -> list[Block]:
     ]
 
 
+def _as_typed(block: Block, system: Core) -> Block:
+    """A model with parameters keeps the form that it was given in, unless that is much the longer."""
+    names = {
+        x: Alias(name, x) for x, name in system.phrases.items() if name and not x.has(sympy.Symbol("s"), sympy.exp)
+    }
+    typed = _unwrapped(swapped(system.model[0], {x: alias for x, alias in names.items() if x.args}))
+    return (
+        replace(block, right=typed) if isinstance(block, Equation) and cost(typed) <= 1.2 * cost(block.right) else block
+    )
+
+
 def _as_decimals(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
     """Terminating decimals as they would be typed."""
     exponents = {power.exp for power in matrix.atoms(sympy.Pow)}
@@ -219,10 +242,30 @@ def context_blocks(scope: Scope, with_warnings: bool = True) -> list[Block]:
     """The assumptions, the Padé label and the warnings that a result carries."""
     found = replace(scope, remarks=()).warnings if with_warnings else ()
     return [
-        *condition_blocks("Assumed: ", scope.relations),
+        *condition_blocks("Assumed: ", _gathered(scope.relations)),
         *pade_blocks(scope),
         *(paragraph("Warning: " + text) for text in found),
     ]
+
+
+def _gathered(relations: Sequence[sympy.Basic]) -> list[Any]:
+    """As people write them: a, b > 0 and 0 < c < 1."""
+    runs: list[list[Any]] = []
+    for new in relations:
+        old = runs[-1][-1] if runs else None
+        is_listed = all(isinstance(x, sympy.StrictGreaterThan) and x.lhs.is_Symbol and x.rhs == 0 for x in (old, new))
+        is_chained = all(getattr(x, "rel_op", "") in ("<", "<=") for x in (old, new)) and old.rhs == new.lhs  # type: ignore[union-attr]
+        runs[-1:] = [[*runs[-1], new]] if is_listed or is_chained else [*runs[-1:], [new]]
+    return [run[0] if len(run) == 1 else _joined(run) for run in runs]
+
+
+def _joined(run: list[Any]) -> Math:
+    parts: list[Math] = []
+    for x in run[:-1]:
+        link = {">": Math(", ", ", "), "<": Math(" < ", " < "), "<=": Math(" <= ", r" \le ")}[x.rel_op]
+        parts += [Math.of(x.lhs, "text"), link]
+    parts.append(Math.of(run[-1], "text"))
+    return Math("".join(x.text for x in parts), "".join(x.latex for x in parts))
 
 
 def plant_section(scope: Scope, digits: int, names: Sequence[str] = ("G",), title: str = "Plant") -> list[Block]:

@@ -42,10 +42,23 @@ class Stored(Result):
     @cached_property
     def expr(self) -> sympy.Expr:
         """The stored formula. Names such as z_1 are plain symbols, which data["definitions"] explains."""
-        exact = self._part("exact")
+        return self._read(self._part("exact"))
+
+    def _read(self, exact: Any) -> Any:
         given = str([self._content.get(key) for key in ("plant", "W", "V")])
         constants = {"oo": sympy.oo} | ({} if re.search(r"\bI\b", given) else {"I": sympy.I})
         return read_text(str(exact), Reading(constants))
+
+    @cached_property
+    def formula(self) -> sympy.Expr:
+        """As it was shown. A file from before results had a formula gives `expr`."""
+        return self._read(self._content["formula"]) if "formula" in self._content else self.expr
+
+    @property
+    def where(self) -> dict[sympy.Symbol, Any]:
+        """A root without radicals has the dictionary that defines it."""
+        stored = self.data.get("where", {}).items()
+        return {sympy.Symbol(name): self._read(x) if isinstance(x, str) else x for name, x in stored}
 
     def evalf(self, digits: int = 15) -> sympy.Expr:
         """The value, correctly rounded: from the formula where that has no names, and else from the stored digits."""

@@ -14,7 +14,7 @@ from symbolic.errors import InputError, NotApplicable
 from symbolic.model.core import Core, Derived, core_of, warn
 from symbolic.model.diagnosis import hidden_warnings
 from symbolic.model.expressions import Definition, definitions_of, in_symbols, sympy_matrix
-from symbolic.model.result import Result
+from symbolic.model.result import Written
 from symbolic.model.scope import Scope
 from symbolic.reading.objects import read_state_space
 from symbolic.reading.text import Reading
@@ -26,7 +26,7 @@ from symbolic.systems.structure import unstable_poles
 _ROOTS = "symbolic.roots.result"  # a topic, which is built on this module
 
 
-class System(Result):
+class System(Written):
     """A real rational matrix in s, which may have parameters.
 
     `matrix` is text, a sympy object, nested lists, a python-control, scipy or sympy model, or a
@@ -55,6 +55,10 @@ class System(Result):
     def matrix(self) -> sympy.ImmutableMatrix:
         """The transfer matrix in s, with each entry in lowest terms."""
         return sympy_matrix(self.core.entries, self.core.symbols)
+
+    @cached_property
+    def spelled(self) -> sympy.ImmutableMatrix:
+        return self.scope.speller.matrix(self.core.entries)
 
     @property
     def definitions(self) -> dict[str, Definition]:
@@ -86,7 +90,7 @@ class System(Result):
 
     @property
     def is_proper(self) -> bool:
-        return realization.is_proper(self.core.matrix)
+        return realization.is_proper(self.core.formal)
 
     @property
     def is_stable(self) -> bool:

@@ -1,6 +1,7 @@
 """The base class of every topic's text, and the texts of systems, values and checks."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -8,9 +9,10 @@ import sympy
 
 from symbolic.errors import InputError
 from symbolic.model.check import Check
-from symbolic.model.data import definitions_data, exact_list, problem_data, scalar_data
+from symbolic.model.data import definitions_data, exact_list, formula_data, problem_data, scalar_data
+from symbolic.model.defining import Definer, Defines
 from symbolic.model.result import Result
-from symbolic.model.showing import context_blocks, equation, holds_where, shown, with_definitions
+from symbolic.model.showing import context_blocks, equation, holds_where, shown
 from symbolic.model.stored import Stored
 from symbolic.model.system import System
 from symbolic.model.value import Value
@@ -52,8 +54,8 @@ class Text(Generic[R]):
     def figure(self) -> Any:
         raise InputError(f"A {type(self.result).__name__} has no plot. Plot a system, a sweep, a loop or a crossover.")
 
-    def defined(self, blocks: list[Block]) -> list[Block]:
-        return with_definitions(blocks, self.digits)
+    def defined(self, blocks: Sequence[Block]) -> list[Block]:
+        return Definer(self.scope, self.digits)(blocks)
 
     def plain(self) -> str:
         return to_text(self.defined(self.blocks())).rstrip("\n")
@@ -66,7 +68,8 @@ class Text(Generic[R]):
 
     def typeset(self) -> str:
         """For a notebook cell."""
-        return "$\\displaystyle " + markup.stacked([b for b in self.blocks() if isinstance(b, Equation)][:1]) + "$"
+        first = self.defined([b for b in self.blocks() if isinstance(b, Equation | Defines)][:1])
+        return "$\\displaystyle " + markup.stacked(first) + "$"
 
     def latex(self) -> str:
         return markup.to_latex(self.defined(self.blocks()), whole=False)
@@ -139,7 +142,7 @@ class SystemText(Text[System]):
             "plant": problem_data(self.scope.plant),
             "pade": self.scope.pade,
             "definitions": definitions_data(self.result.definitions, self.digits),
-        }
+        } | formula_data(self.result, self.digits)
 
     def source(self) -> tuple[str, Any]:
         return "G", self.result.matrix

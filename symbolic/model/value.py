@@ -14,12 +14,13 @@ from typing import Any, ClassVar
 import sympy
 from flint import fmpq
 
-from symbolic.algebra import Scalar, balls, to_expr
-from symbolic.algebra.names import expanded
+from symbolic.algebra import Scalar, balls
+from symbolic.algebra.record import unrecorded
 from symbolic.errors import InputError
 from symbolic.model.arguments import checked_digits
 from symbolic.model.expressions import Definition, definitions_of, in_symbols, parameters_of
-from symbolic.model.result import Conditional
+from symbolic.model.formula import as_number, written_out
+from symbolic.model.result import Conditional, Written
 
 
 def _delegated(operation: Callable[[Any, Any], Any]) -> Callable[[Value, Any], Any]:
@@ -30,16 +31,30 @@ def _compared(operation: Callable[[Any, Any], Any]) -> Callable[[Value, Any], An
     return lambda self, other: operation(self.comparable, other.comparable if isinstance(other, Value) else other)
 
 
-class Value(Conditional):
+class Value(Conditional, Written):
     """An exact scalar. `scalar` is None for infinity."""
 
     scalar: Scalar | None
     _internal: ClassVar[tuple[str, ...]] = ("scalar", "is_number", "comparable")
 
     @cached_property
+    def _number(self) -> Scalar | None:
+        with unrecorded():
+            return None if self.scalar is None else as_number(self.scalar)
+
+    @cached_property
     def expr(self) -> sympy.Expr:
         """A sympy expression in the user's parameters. Its other names are in `definitions`."""
-        return sympy.oo if self.scalar is None else in_symbols(expanded(to_expr(self.scalar)), self.scope.symbols)
+        if self.scalar is None:
+            return sympy.oo
+        found = written_out(
+            self._number or self.scalar, lambda form: set(self.scope.conditions([form])) <= set(self.conditions)
+        )
+        return in_symbols(found, self.scope.symbols)
+
+    @cached_property
+    def spelled(self) -> sympy.Expr:
+        return sympy.oo if self.scalar is None else self.scope.speller(self._number or self.scalar)
 
     @cached_property
     def definitions(self) -> dict[str, Definition]:
@@ -51,14 +66,14 @@ class Value(Conditional):
 
     @property
     def is_number(self) -> bool:
-        return self.scalar is None or self.scalar.is_constant
+        return self.scalar is None or self._number is not None
 
     def _constant(self) -> Scalar:
-        if self.scalar is None or not self.scalar.is_constant:
+        if self._number is None:
             raise InputError(
                 f"The value depends on {', '.join(sorted(parameters_of(self.expr)))}. Give values with .at() first."
             )
-        return self.scalar
+        return self._number
 
     def evalf(self, digits: int = 15) -> sympy.Expr:
         """The true value, correctly rounded to so many digits."""

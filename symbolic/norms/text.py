@@ -7,7 +7,7 @@ import sympy
 from symbolic.model import ValueText
 from symbolic.model.showing import equation, holds_where, plant_section
 from symbolic.norms.result import Energy, Norm
-from symbolic.rendering.document import Block, Math, condition_blocks, heading, notation, paragraph
+from symbolic.rendering.document import Block, Math, heading, notation, paragraph
 
 
 class NormText(ValueText[Norm]):
@@ -16,15 +16,13 @@ class NormText(ValueText[Norm]):
     def statement(self, left: Math, said: tuple[sympy.Basic, ...] = ()) -> list[Block]:
         """`said` are conditions that need not be repeated."""
         norm = self.result
-        new = [c for c in norm.conditions if c not in said]
-        blocks = [equation(norm, left, self.digits), *holds_where(new)]
+        blocks = [equation(norm, left, self.digits), *holds_where(norm.conditions, said)]
         if norm.is_flat:
             return [*blocks, paragraph("The gain is the same at every frequency.")]
         if norm.frequency is None:
             return blocks
-        more = [c for c in norm.frequency.conditions if c not in norm.conditions]
         blocks.append(equation(norm.frequency, notation("ω_peak"), self.digits))
-        return blocks + condition_blocks("The frequency also needs ", more)
+        return blocks + holds_where(norm.frequency.conditions, norm.conditions, "The frequency holds")
 
     def blocks(self) -> list[Block]:
         return self.statement(notation("‖M‖∞"))

@@ -24,15 +24,20 @@ from symbolic.opinion.functions import (
     value,
 )
 from symbolic.opinion.laurent import multiplicity
+from symbolic.progress import check_time
 
 
 class Plant:
     """A matrix function, polynomials whose roots include its poles, and a bound on its growth."""
 
     def __init__(self, at: Function, denominators: list[Polynomial], growth: int) -> None:
-        self.at = at
+        self.function = at
         self.denominators = denominators
         self.growth = growth
+
+    def at(self, x: Any) -> Any:
+        check_time()
+        return self.function(x)
 
     @staticmethod
     def of(model: Sequence[sympy.MatrixBase]) -> Plant:
@@ -74,7 +79,7 @@ class Plant:
     @property
     def T(self) -> Plant:
         other = copy.copy(self)  # with the places that were found
-        other.at, other.shape = lambda x: self.at(x).T, self.shape[::-1]
+        other.function, other.shape = lambda x: self.at(x).T, self.shape[::-1]
         return other
 
     def __matmul__(self, other: Plant) -> Plant:

@@ -40,6 +40,15 @@ class Referee:
             else result.at(self.point)
         )
 
+    def shown(self, result: Any) -> Any:
+        """A result's `formula` at the point, with numbers for its names. None where a name has no formula."""
+        values: dict[sympy.Symbol, Any] = {}
+        for name, x in result.where.items():
+            if not isinstance(x, sympy.Basic) and not x.source.is_constant:
+                return None
+            values[name] = (self.fixed(x.xreplace(values)) if isinstance(x, sympy.Basic) else x).evalf(mp.dps)
+        return self.fixed(result.formula.xreplace(values))
+
     def compare(self, claimed: Any, found: Any, scale: Any = None) -> None:
         """Record the digits on which two numbers or matrices agree."""
         claimed = self.number(claimed) if isinstance(claimed, sympy.Basic) or hasattr(claimed, "expr") else claimed

@@ -27,6 +27,7 @@ from symbolic.reading.objects import read_matrix
 from symbolic.reading.text import Reading
 from symbolic.roots.result import Mode, modes_of
 from symbolic.systems import norms
+from symbolic.systems.naming import shown_point
 
 
 class Pair(Conditional):
@@ -117,7 +118,9 @@ class Pair(Conditional):
         modes = self.scope.plant.minimal_modes
         points = modes.roots.within("rhp")
         places = (
-            [-p.value for p in points] if targets is None else [to_frac(x) for x in read_matrix(targets, Reading())]
+            [-shown_point(p).value for p in points]
+            if targets is None
+            else [to_frac(x) for x in read_matrix(targets, Reading())]
         )
         if len(places) != len(points):
             raise InputError(f"The plant has {len(points)} RHP modes. Give as many targets.")
@@ -169,7 +172,7 @@ def pairing(G: Any, targets: Any = None) -> Pairing:
             raise NotApplicable("G has no RHP pole, so stabilizing it costs no input. Use rga to pair a stable plant.")
         whole = InputUsage(plant.matrix)
     for i, j in product(*map(range, system.shape)):
-        missed = tuple(Value(scope, p.value) for p in missed_poles(plant, plant.matrix[i, j]))
+        missed = tuple(Value(scope, shown_point(p).value) for p in missed_poles(plant, plant.matrix[i, j]))
         with recording() as own:
             usage = None if missed else InputUsage(plant.matrix.part([i], [j]))
         pairs.append(Pair(scope.after(own), i + 1, j + 1, missed, usage, whole))

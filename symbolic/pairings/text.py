@@ -79,7 +79,7 @@ class PairingText(Text[Pairing]):
             "The state and observer gains that "
             + ("mirror" if found.targets is None else "move")
             + " the RHP modes:": lambda: [
-                matrix_equation(name, gain, self.scope.symbols, self.digits)
+                matrix_equation(name, gain, self.scope, self.digits)
                 for name, gain in zip("kl", pair.exact_gains(found.targets), strict=True)
             ],
         }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -10,11 +11,13 @@ from symbolic.controllers.analytic import require_exact_form
 from symbolic.controllers.fitting import Fraction
 from symbolic.controllers.synthesis import DIGITS
 from symbolic.errors import NotApplicable, TooLarge
-from symbolic.limits.pick import Interpolation, interpolation
+from symbolic.limits.interpolation import Interpolation, closed_form
+from symbolic.limits.pick import interpolation
 from symbolic.limits.problem import Form, Problem
 from symbolic.systems.allpass import exact_rhp_factor
 from symbolic.systems.halfplane import Point
 from symbolic.systems.modes import Modes
+from symbolic.systems.naming import shown_point
 from symbolic.systems.structure import Structure
 
 
@@ -26,9 +29,9 @@ class InputUsage:
         self.form = self.problem.forms[0]
         self.data = interpolation(self.form)
 
-    @property
+    @cached_property
     def peak_square(self) -> Scalar:
-        return self.data.square
+        return closed_form(self.data) if self.form.is_named and self.data.moduli else self.data.square
 
     @recorded
     def energy(self) -> Scalar:
@@ -81,9 +84,9 @@ def state_gain(modes: Modes, points: Sequence[Point], column: int, targets: Sequ
                 f"The mode {point} is repeated, or out of this loop's reach, so the formula for its gain "
                 "does not apply."
             )
-        left, p = modes.dual.eigenvectors(point).T, point.value
+        left, p = modes.dual.eigenvectors(point).T, shown_point(point).value
         scale = prod((p - mu for mu in targets), start=ONE) / prod(
-            (p - other.value for other in points if other is not point), start=ONE
+            (p - shown_point(other).value for other in points if other is not point), start=ONE
         )
         total = total + left * (scale / (left @ B)[0, 0])
     return total.map(lambda x: x.real())

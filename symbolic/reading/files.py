@@ -172,6 +172,8 @@ def _define(table: dict[str, Any], reading: Reading) -> None:
                 else f"{name} cannot be redefined."
             )
         reading.definitions[name] = found[0, 0] if found.is_Matrix and found.shape == (1, 1) else found
+        if not reading.definitions[name].is_Matrix:
+            reading.phrases[reading.definitions[name]] = name
 
 
 def _check_version(version: Any, newest: int) -> None:

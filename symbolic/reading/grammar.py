@@ -55,8 +55,8 @@ def _parser() -> lark.Lark:
     return lark.Lark(_GRAMMAR, parser="lalr", lexer=_Lexer)
 
 
-def parse(tokens: list[Token], source: str, definitions: Mapping[str, Any]) -> Any:
-    """The sympy expression or matrix that the tokens spell."""
+def parse(tokens: list[Token], source: str, definitions: Mapping[str, Any], sums: list[Any] | None = None) -> Any:
+    """The sympy expression or matrix that the tokens spell. Each sum in it is added to `sums`."""
     if not tokens:
         raise InputError("An expression is missing. Write one such as (s-1)/(s+2).")
     if len(tokens) > MAX_TOKENS:
@@ -73,7 +73,7 @@ def parse(tokens: list[Token], source: str, definitions: Mapping[str, Any]) -> A
         hint = "Write decimals with a point" if is_decimal_comma(tokens, index) else "Check the operators and brackets"
         raise error_at(source, tokens[index].start, f"Unexpected {tokens[index].text!r}. {hint}") from None
     try:
-        return _Builder(source, definitions).transform(tree)
+        return _Builder(source, definitions, [] if sums is None else sums).transform(tree)
     except lark.exceptions.VisitError as problem:
         raise problem.orig_exc from None
 
@@ -109,9 +109,9 @@ class _Power:
 
 @lark.v_args(inline=True)
 class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, Any]):
-    def __init__(self, source: str, definitions: Mapping[str, Any]) -> None:
+    def __init__(self, source: str, definitions: Mapping[str, Any], sums: list[Any]) -> None:
         super().__init__()
-        self.source, self.definitions = source, definitions
+        self.source, self.definitions, self.sums = source, definitions, sums
 
     def start(self, value: Any) -> Any:
         return operations.unlisted(value)
@@ -123,15 +123,12 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, Any]):
         return self.definitions.get(str(token), sympy.pi if token == "pi" else sympy.Symbol(str(token)))
 
     def sum(self, first: Any, *rest: Any) -> Any:
-        return operations.add(
-            [
-                first,
-                *(
-                    x if op == "+" else operations.multiply([-sympy.S.One, x])
-                    for op, x in zip(rest[::2], rest[1::2], strict=True)
-                ),
-            ]
+        pairs = zip(rest[::2], rest[1::2], strict=True)
+        total = operations.add(
+            [first, *(x if op == "+" else operations.multiply([-sympy.S.One, x]) for op, x in pairs)]
         )
+        self.sums += [total] if rest and total.is_Add else []
+        return total
 
     def term(self, first: list[Any], *rest: Any) -> Any:
         factors = list(first)

@@ -141,7 +141,9 @@ def _plain(expr: sympy.Basic, reading: Reading, is_model: bool = True) -> Any:
             if is_model or name not in reading.symbols and symbol != sympy.Symbol(name):
                 reading.symbols = merged_symbols([reading.symbols, {name: symbol}])
             replacements[symbol] = sympy.Symbol(name)
-    return expr.xreplace(replacements)
+    expr = expr.xreplace(replacements)
+    reading.phrases = dict.fromkeys(sorted(expr.atoms(sympy.Add) if is_model else (), key=str), "") | reading.phrases
+    return expr
 
 
 def merged_symbols(tables: Iterable[Mapping[str, sympy.Symbol]]) -> dict[str, sympy.Symbol]:

@@ -27,6 +27,7 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     symbols: dict[str, sympy.Symbol] = field(default_factory=dict)  # the user's own sympy symbols
     has_decimals: bool = False
+    phrases: dict[Any, str] = field(default_factory=dict)  # the sums and named parts that were typed, with any names
 
 
 def read_text(source: str, reading: Reading) -> Any:
@@ -38,7 +39,11 @@ def read_text(source: str, reading: Reading) -> Any:
     statements = _statements(tokens)
     for name, body in statements:
         _warn_of_names(body, definitions, reading.warnings)
-        value = parse(separated(body, source, reading.warnings), source, definitions)
+        sums: list[Any] = []
+        value = parse(separated(body, source, reading.warnings), source, definitions, sums)
+        reading.phrases = dict.fromkeys(sums, "") | reading.phrases
+        if name and body is not statements[-1][1] and not value.is_Matrix:
+            reading.phrases[value] = name
         if name in ("s", "pi"):
             raise InputError(f"{name} cannot be redefined. Choose another name.")
         definitions[name] = value

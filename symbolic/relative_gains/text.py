@@ -22,13 +22,12 @@ class RelativeGainsText(Text[RelativeGains]):
 
     def blocks(self) -> list[Block]:
         found = self.result
-        symbols = self.scope.symbols
         blocks = [
             paragraph("At ", notation("ω = "), found.frequency, ":"),
-            *with_decimals("Λ", found.array, symbols, self.digits),
+            *with_decimals("Λ", found.array, self.scope, self.digits),
         ]
         for name, sums in (("row sums", row_sums(found.array).T), ("column sums", row_sums(found.array.T).T)):
-            blocks.append(matrix_equation(Math(name, rf"\text{{{name}}}"), sums, symbols, self.digits))
+            blocks.append(matrix_equation(Math(name, rf"\text{{{name}}}"), sums, self.scope, self.digits))
         blocks += [
             equation(found.norm, notation("‖Λ‖"), self.digits),
             equation(found.condition_number, notation("κ"), self.digits),

@@ -23,8 +23,8 @@ class Math:
     latex: str
 
     @staticmethod
-    def of(value: Any) -> Math:
-        return value if isinstance(value, Math) else Math(formulas.text(value), formulas.latex(value))
+    def of(value: Any, place: str = "display") -> Math:
+        return value if isinstance(value, Math) else Math(formulas.text(value), formulas.typeset(value, place))
 
 
 Inline = Any  # a str of plain words, a Math, or a sympy object

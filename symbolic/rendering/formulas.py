@@ -11,6 +11,7 @@ from sympy.printing.str import StrPrinter
 
 from symbolic.algebra.names import Name
 from symbolic.reading.tokens import GREEK, spelled
+from symbolic.spelling.aliases import Alias
 
 _LATIN_LOOKALIKES = "omicron Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi".split()
 _ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
@@ -20,6 +21,7 @@ _ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
     "×": r"$\times$", "²": r"$^2$", "³": r"$^3$", "°": r"$^\circ$", "→": r"$\to$", "−": "$-$", "₀": "$_0$",
     "₁": "$_1$", "₂": "$_2$", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "±": r"$\pm$",
 }  # fmt: skip
+_LATEX_SETTINGS = {"mat_str": "bmatrix", "mat_delim": "", "imaginary_unit": "j", "min": -5, "max": 8}
 _UNSET = "ĦħĸĿŀŉŦŧ"  # the Latin letters that the T1 encoding lacks
 _ESCAPES |= {letter: f"$\\{name}$" for letter, name in GREEK.items() if name not in _LATIN_LOOKALIKES}
 
@@ -41,13 +43,21 @@ def digits_of(number: int) -> str:
 
 
 def ordered_terms(expr: sympy.Expr) -> list[sympy.Expr]:
-    """Terms by falling powers of s, or else with the positive ones first."""
+    """Terms by falling powers of s, except as in 1 - s, or else with the positive ones first."""
     terms, s = expr.as_ordered_terms(), next((x for x in expr.free_symbols if x.name == "s"), None)
     if expr.is_number and expr.has(sympy.I):
         return sorted(terms, key=lambda term: term.has(sympy.I))
     if s is not None and all(term.as_independent(s)[1].as_base_exp()[0] in (s, 1) for term in terms):
-        return sorted(terms, key=lambda term: -term.as_coeff_exponent(s)[1])
-    return sorted(terms, key=lambda term: term.could_extract_minus_sign())
+        terms = sorted(terms, key=lambda term: -term.as_coeff_exponent(s)[1])
+        return terms[::-1] if [term.could_extract_minus_sign() for term in terms] == [True, False] else terms
+    terms = sorted(terms, key=lambda term: (term.could_extract_minus_sign(), -_named_degree(term)))
+    return terms[:1] + sorted(terms[1:], key=lambda term: term.is_Rational) if expr.free_symbols else terms
+
+
+def _named_degree(term: sympy.Expr) -> int:
+    """Names lead their sums, as in z_1/M + w and h^2 + b_1*b_2."""
+    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
+    return max((int(k) for base, k in powers if isinstance(base, Alias) and k.is_Integer), default=0)
 
 
 class _Text(StrPrinter):
@@ -108,7 +118,7 @@ class _Latex(LatexPrinter):
         stem, _, index = name.partition("_")
         if name.endswith("_") and (self.reversible or index):
             return _letters(name)
-        if isinstance(expr, Name):
+        if isinstance(expr, Name | Alias) and re.fullmatch(r"[a-z][A-Z]?_[0-9_]+", name):
             letter, owner = (stem[0], [stem[1]]) if len(stem) == 2 else (stem, [])  # zW_1 is zero 1 of W
             return f"{_letters(letter)}_{{{','.join([*owner, *index.split('_')])}}}"
         numbered = re.fullmatch(r"([A-Za-z]+)([0-9]+)", name)
@@ -119,7 +129,7 @@ class _Latex(LatexPrinter):
         if index.isdigit() and self.reversible:
             index = f"{{{index}}}"
         elif index[1:] and not index.isdigit():
-            index = "\\" + index if _is_greek(index) else rf"\mathrm{{{index}}}"
+            index = "\\" + index if _is_greek(index) else index if isinstance(expr, Alias) else rf"\mathrm{{{index}}}"
         return _letters(stem) + (f"_{{{index}}}" if index else "")
 
     _print_Dummy = _print_Symbol
@@ -136,8 +146,54 @@ def _letters(name: str) -> str:
 
 def latex(expr: sympy.Basic, reversible: bool = False) -> str:
     """A formula in LaTeX. With `reversible`, T_1 and T1 look alike but read back as themselves."""
-    printer = _Latex({"mat_str": "bmatrix", "mat_delim": "", "imaginary_unit": "j", "min": -5, "max": 8})
+    printer = _Latex(_LATEX_SETTINGS)
     printer.reversible = reversible
+    return str(printer.doprint(expr))
+
+
+class _Page(_Latex):
+    """Never a small fraction: one inside another, or in a line of text, takes a slash."""
+
+    slashed = False
+    command = r"\frac"
+
+    def _print(self, expr: Any, **settings: Any) -> str:
+        if isinstance(expr, sympy.MatrixBase):
+            self.command = r"\dfrac"
+        is_product = isinstance(expr, sympy.Mul | sympy.Pow | sympy.Rational)
+        above, below = _fraction(expr) if is_product else ([], [])
+        if not below or settings:
+            return str(super()._print(expr, **settings))
+        sign, outer, self.slashed = "- " * expr.could_extract_minus_sign(), self.slashed, True
+        top, bottom = (self._factors(part, outer) for part in (above, below))
+        self.slashed = outer
+        if outer:
+            return rf"{sign}{top}/\left({bottom}\right)" if below[1:] else f"{sign}{top}/{bottom}"
+        return rf"{sign}{self.command}{{{top}}}{{{bottom}}}"
+
+    def _factors(self, factors: list[sympy.Expr], is_bracketed: bool) -> str:
+        if len(factors) == 1 and not (is_bracketed and factors[0].is_Add):
+            return self._print(factors[0])
+        return " ".join(rf"\left({self._print(x)}\right)" if x.is_Add else self._print(x) for x in factors) or "1"
+
+
+def _fraction(expr: sympy.Expr) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
+    """The factors above and below the line, without the sign."""
+    unit, rest = expr.as_coeff_Mul()
+    above, below = ([x] * (x != 1) for x in map(sympy.S, (abs(unit.p), unit.q) if unit.is_Rational else (abs(unit), 1)))
+    for factor in rest.as_ordered_factors() if rest != 1 else ():
+        base, power = factor.as_base_exp() if factor.is_Pow else (factor, sympy.S.One)
+        if power.is_negative:
+            below.append(base if power == -1 else sympy.Pow(base, -power, evaluate=False))
+        else:
+            above.append(factor)
+    return above, below
+
+
+def typeset(expr: sympy.Basic, place: str = "display") -> str:
+    """A formula in LaTeX for a document. `place` is "display", "table" or "text"."""
+    printer = _Page(_LATEX_SETTINGS)
+    printer.slashed, printer.command = place == "text", r"\dfrac" if place == "table" else r"\frac"
     return str(printer.doprint(expr))
 
 

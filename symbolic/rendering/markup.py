@@ -32,11 +32,12 @@ table{border-collapse:collapse;margin:1rem auto;border-block:2px solid}th{border
 td,th{padding:.3rem .7rem;text-align:left}"""
 
 
-def _inline(parts: Inline, words: Callable[[str], str], math: Callable[[str], str]) -> str:
+def _inline(parts: Inline, words: Callable[[str], str], math: Callable[[str], str], place: str) -> str:
     """Words and formulas in turn. Formulas that touch become one."""
     runs = groupby(parts if isinstance(parts, tuple) else (parts,), key=lambda part: isinstance(part, str))
     return "".join(
-        words("".join(run)) if is_text else math(" ".join(Math.of(part).latex for part in run)) for is_text, run in runs
+        words("".join(run)) if is_text else math(" ".join(Math.of(part, place).latex for part in run))
+        for is_text, run in runs
     )
 
 
@@ -51,16 +52,22 @@ def _display(block: Equation) -> str:
     )
 
 
-def stacked(blocks: Sequence[Equation]) -> str:
-    """Equations as one formula, for a notebook cell."""
-    return r" \\ ".join(f"{b.left.latex} {' '.join(lines(b))}".strip() for b in blocks)
+def stacked(blocks: Sequence[Block]) -> str:
+    """An equation and its definitions as one formula, for a notebook cell."""
+    parts = []
+    for block in blocks:
+        if isinstance(block, Equation):
+            parts.append(f"{block.left.latex} {' '.join(lines(block))}".strip())
+        elif isinstance(block, Paragraph):
+            parts.append(_inline(block.parts, lambda words: rf"\text{{{escape_latex(words)}}}", str, "text"))
+    return r"\quad ".join(parts)
 
 
 def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "figure") -> str:
     """A whole document, or a fragment that needs amsmath, graphicx and longtable."""
 
-    def inline(parts: Inline) -> str:
-        return _inline(parts, escape_latex, lambda formula: f"${formula}$")
+    def inline(parts: Inline, place: str = "text") -> str:
+        return _inline(parts, escape_latex, lambda formula: f"${formula}$", place)
 
     out: list[str] = []
     figures = 0
@@ -82,10 +89,11 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
                 out.append(f"\\begin{{align*}}\n{{}}{body}\n\\end{{align*}}")
         elif isinstance(block, Table):
             head, *rows = (
-                " & ".join("{}" + inline(cell) for cell in row) + r" \\" for row in (block.header, *block.rows)
+                " & ".join("{}" + inline(cell, "table") for cell in row) + r" \\" for row in (block.header, *block.rows)
             )
+            stretch = 2.4 if any(r"\dfrac" in row for row in rows) else 1.3
             start = (
-                rf"{{\small\renewcommand{{\arraystretch}}{{1.5}}\begin{{longtable}}{{{'l' * len(block.header)}}}\hline"
+                rf"{{\renewcommand{{\arraystretch}}{{{stretch}}}\begin{{longtable}}{{{'l' * len(block.header)}}}\hline"
             )
             out.append("\n".join([start, head + r"\hline\endhead", *rows, r"\hline\end{longtable}}"]))
         elif isinstance(block, Figure):
@@ -99,7 +107,7 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
 
 
 def _spacious(matrix: re.Match[str]) -> str:
-    return matrix[0].replace("\\\\", "\\\\[1ex]") if r"\frac" in matrix[0] else matrix[0]
+    return matrix[0].replace("\\\\", "\\\\[2.2ex]") if r"\dfrac" in matrix[0] else matrix[0]
 
 
 def _image(block: Figure) -> str:
@@ -110,8 +118,11 @@ def to_markdown(blocks: Sequence[Block]) -> str:
     def words(text: str) -> str:
         return re.sub(r"([\\`*_\[\]$|#~])", r"\\\1", html.escape(" ".join(text.split("\n")), quote=False))
 
-    def inline(parts: Inline) -> str:
-        return _inline(parts, words, lambda f: "$" + f.replace(r"\|", r"\Vert ").replace("|", r"\vert ").strip() + "$")
+    def math(formula: str) -> str:
+        return "$" + formula.replace(r"\|", r"\Vert ").replace("|", r"\vert ").strip() + "$"
+
+    def inline(parts: Inline, place: str = "text") -> str:
+        return _inline(parts, words, math, place)
 
     out = []
     for block in fitted(blocks):
@@ -122,7 +133,9 @@ def to_markdown(blocks: Sequence[Block]) -> str:
         elif isinstance(block, Equation):
             out.append(f"$$\n{_display(block)}\n$$")
         elif isinstance(block, Table):
-            head, *rows = ("| " + " | ".join(map(inline, row)) + " |" for row in (block.header, *block.rows))
+            head, *rows = (
+                "| " + " | ".join(inline(cell, "table") for cell in row) + " |" for row in (block.header, *block.rows)
+            )
             out.append("\n".join([head, "|" + "---|" * len(block.header), *rows]))
         elif isinstance(block, Figure):
             out.append(f"![{words(block.caption)}]({_image(block)})")
@@ -148,14 +161,14 @@ def to_html(blocks: Sequence[Block]) -> str:
         converted = re.sub(r' xmlns="[^"]*"', "", converted)
         return re.sub(r"HELD(\d+)", lambda match: html.escape(texts[int(match[1])]), converted)
 
-    def inline(parts: Inline) -> str:
-        return _inline(parts, html.escape, mathml)
+    def inline(parts: Inline, place: str = "text") -> str:
+        return _inline(parts, html.escape, mathml, place)
 
     out, title = [], "Limits of feedback control"
     for block in fitted(blocks):
         if isinstance(block, Heading):
             out.append(f"<h{block.level + 1}>{inline(block.parts)}</h{block.level + 1}>")
-            title = title if block.level else _inline(block.parts, html.escape, html.escape)
+            title = title if block.level else _inline(block.parts, html.escape, html.escape, "text")
         elif isinstance(block, Paragraph):
             out.append(f"<p>{inline(block.parts)}</p>")
         elif isinstance(block, Equation):
@@ -167,7 +180,9 @@ def to_html(blocks: Sequence[Block]) -> str:
             rows = [("th", block.header), *(("td", row) for row in block.rows)]
             out.append(
                 "<table>"
-                + "".join("<tr>" + "".join(f"<{t}>{inline(c)}</{t}>" for c in row) + "</tr>" for t, row in rows)
+                + "".join(
+                    "<tr>" + "".join(f"<{t}>{inline(c, 'table')}</{t}>" for c in row) + "</tr>" for t, row in rows
+                )
                 + "</table>"
             )
         elif isinstance(block, Figure):

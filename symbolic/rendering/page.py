@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import sympy
 
+from symbolic.algebra.names import swapped
 from symbolic.reading.tokens import spelled
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Equation, Math, Paragraph, Table, paragraph
@@ -17,8 +18,8 @@ INLINE = 48
 
 
 @lru_cache(maxsize=4096)
-def width(expr: sympy.Basic) -> float:
-    """About how many characters wide the typeset formula is."""
+def width(expr: sympy.Basic, slashed: bool = False) -> float:
+    """About how many characters wide the typeset formula is, with fractions stacked or `slashed`."""
     if isinstance(expr, sympy.MatrixBase):
         return sum(max(map(width, expr[:, j])) + 2 for j in range(expr.cols)) + 2
     if expr.is_Rational:
@@ -30,18 +31,22 @@ def width(expr: sympy.Basic) -> float:
         return len(formulas.text(expr)) + 3 * ("e" in formulas.text(expr))
     if expr.is_Add:
         return (
-            sum(map(width, expr.args))
+            sum(width(a, slashed) for a in expr.args)
             + 2.2 * (len(expr.args) - 1)
             - sum(1.5 for a in expr.args if a.could_extract_minus_sign())
         )
     above, below = sympy.fraction(expr, exact=True) if expr.is_Mul or expr.is_Pow else (expr, 1)
     if below != 1:
-        return max(width(above), width(below)) + 1
+        top, bottom = width(above, True), width(below, True)
+        return top + bottom + 2 if slashed else max(top, bottom) + 1
     if expr.is_Mul:
-        return sum(width(a) + 1.8 * a.is_Add for a in expr.args if a != -1) + 1.5 * expr.could_extract_minus_sign()
+        return (
+            sum(width(a, slashed) + 1.8 * a.is_Add for a in expr.args if a != -1)
+            + 1.5 * expr.could_extract_minus_sign()
+        )
     if expr.is_Pow:
-        return width(expr.base) + 1 + 1.8 * (expr.base.is_Add or not expr.exp.is_Integer)
-    return 4 + sum(width(a) + 1 for a in expr.args)
+        return width(expr.base, slashed) + 1 + 1.8 * (expr.base.is_Add or not expr.exp.is_Integer)
+    return 4 + sum(width(a, slashed) + 1 for a in expr.args)
 
 
 def fitted(blocks: Sequence[Block]) -> list[Block]:
@@ -148,11 +153,8 @@ class _Page:
             inner += [x for x in expr.args if x.args] if isinstance(expr, sympy.Max) else []
             if not inner:
                 break
-            widest = max(inner, key=width)
-            if isinstance(expr, sympy.Max):
-                expr = sympy.Max(*(x.xreplace({widest: self._name(widest)}) for x in expr.args), evaluate=False)
-            else:
-                expr = expr.xreplace({widest: self._name(widest)})
+            widest = max(inner, key=lambda x: (width(x), sympy.default_sort_key(x)))
+            expr = swapped(expr, {widest: self._name(widest)})
         return expr
 
     def definitions(self) -> list[Block]:
@@ -177,12 +179,12 @@ def lines(block: Equation) -> list[str]:
             if used + width(term) > LINE - 6 and found[-1]:
                 found, used = [*found, r"\quad {}"], 0
             negative = term.could_extract_minus_sign()
-            found[-1] += (" - " if negative else " + " if found[-1] else "") + formulas.latex(
+            found[-1] += (" - " if negative else " + " if found[-1] else "") + formulas.typeset(
                 -term if negative else term
             )
             used += width(term) + 2.2
     else:
-        found, used = [formulas.latex(right)], width(right)
+        found, used = [formulas.typeset(right)], width(right)
     found[0] = f"{relation} {found[0]}"
     if block.approximation is not None:
         tail = ("= " if block.is_decimal_exact else r"\approx ") + Math.of(block.approximation).latex

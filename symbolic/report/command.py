@@ -8,11 +8,12 @@ from symbolic.commands import PLANT, Command, argument, switch
 
 def _run(options: Namespace) -> Any:
     from symbolic.model.inputs import Inputs
-    from symbolic.report.result import derive
+    from symbolic.report.result import Patience, report
 
+    patience = Patience(max(options.timeout, 0), getattr(options, "late", None))
     inputs = Inputs(options, options.plant, **{name: getattr(options, name) for name in _WEIGHTS})
-    settings: Any = {name: getattr(options, name) for name in ("controller", "proper", "plots")} | inputs.weights
-    return derive(inputs.G, title=options.title or inputs.title, **settings)
+    title = options.title or inputs.title
+    return report(inputs.G, inputs.weights, title, options.controller, options.proper, options.plots, patience)
 
 
 _WEIGHTS = ("Gd", "Wp", "Wt", "Wu", "R", "N")

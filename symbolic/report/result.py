@@ -1,9 +1,9 @@
 """The public `derive`: roots, directions, factors and every bound that applies, as one report."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +13,15 @@ from symbolic.algebra import Frac
 from symbolic.algebra.extremes import is_same
 from symbolic.algebra.record import recording
 from symbolic.controllers.result import Controller, design, read_request
-from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
+from symbolic.errors import InputError, NotApplicable, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.factors.result import Factorization, factorize
 from symbolic.limits.result import Limit, limit
-from symbolic.limits.setting import Setting
+from symbolic.limits.setting import Setting, map_name
 from symbolic.model import Core, Result, Scope, System, core_of
 from symbolic.model.core import problem_systems
 from symbolic.reading.files import WEIGHTS, read_file
+from symbolic.report.patience import LATE, Patience
 from symbolic.roots.result import Root, roots_of
 
 MAX_CASES = 8
@@ -48,6 +49,10 @@ class Entry:
     refusal: str = ""
     is_optimal: bool = False  # the bound is proved to be the optimum
 
+    @property
+    def best(self) -> Limit | None:
+        return self.optimum or self.bound
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -60,6 +65,7 @@ class Case:
     entries: list[Entry] = field(default_factory=list)
     controller: Controller | None = None
     refusal: str = ""
+    controller_refusal: str = ""
 
     @cached_property
     def special(self) -> tuple[sympy.Basic, ...]:
@@ -67,7 +73,9 @@ class Case:
         with recording() as record:
             self.system.core.structure.zeros.points, self.system.core.structure.poles.points  # noqa: B018
         limits = [x for entry in self.entries for x in (entry.bound, entry.optimum) if x]
-        return self.system.scope.after(record, *(x.scope.record for x in limits)).conditions(x.square for x in limits)
+        return self.system.scope.after(record, *(x.floor.scope.record for x in limits)).conditions(
+            (value for x in limits for value in (x.square, x.floor.scalar)), in_roots=True
+        )
 
     @cached_property
     def factors(self) -> list[Factorization]:
@@ -88,14 +96,16 @@ class Report(Result):
     weights: dict[str, System]
     cases: tuple[Case, ...]
     has_plots: bool
-    _internal = ("has_plots",)
+    patience: Patience
+    _internal = ("has_plots", "patience")
 
     @property
     def bounds(self) -> dict[str, Limit]:
         """The bounds of a report with one case, by the norm's notation, such as "‖S‖∞"."""
         if len(self.cases) > 1:
             raise NotApplicable("The report has several cases. Use .cases[k].entries.")
-        return {entry.setting.norm.text: entry.bound for entry in self.cases[0].entries if entry.bound}
+        entries = (entry for entry in self.cases[0].entries if entry.bound or entry.refusal.startswith(LATE))
+        return {entry.setting.norm.text: entry.bound or limit(entry.setting) for entry in entries}
 
 
 def _settings(G: Core, weights: Mapping[str, Core]) -> Iterator[Setting]:
@@ -106,25 +116,37 @@ def _settings(G: Core, weights: Mapping[str, Core]) -> Iterator[Setting]:
             yield Setting.named(G, name, weights, (left, right))
 
 
-def _entry(setting: Setting) -> Entry:
-    try:
-        bound = limit(setting)
-    except (NotApplicable, TooLarge) as refusal:
-        return Entry(setting, None, refusal=str(refusal))
-    if bound.tight:
-        return Entry(setting, bound, is_optimal=True)
-    try:
-        best = limit(setting, "optimum")
-    except (NotApplicable, TooLarge, Undecided) as refusal:
-        return Entry(setting, bound, refusal=str(refusal))
+def _entry(setting: Setting, patience: Patience, asks: Callable[[Undecided], bool]) -> Entry:
+    bound, refusal = patience(lambda: limit(setting), asks)
+    if bound is None or bound.tight:
+        return Entry(setting, bound, None, refusal, bound is not None)
+    found, refusal = patience(lambda: _with_optimum(bound))
+    return found or Entry(setting, bound, refusal=refusal)
+
+
+def _with_optimum(bound: Limit) -> Entry:
+    best = limit(bound.setting, "optimum")
     same = isinstance(best.square, Frac) and isinstance(bound.square, Frac) and is_same(best.square, bound.square)
     if same and set(best.conditions) <= set(bound.conditions):
-        return Entry(setting, bound, is_optimal=True)
-    return Entry(setting, bound, best)
+        return Entry(bound.setting, bound, is_optimal=True)
+    return Entry(bound.setting, bound, best)
 
 
-def _cases(G: Core, weights: Mapping[str, Core], design: Any) -> list[Case]:
+def _design(setting: Setting, proper: bool) -> Controller:
+    """A plant with parameters keeps k₀ as a symbol too."""
+    taken = Scope(setting.systems).parameters
+    k0 = next(name for name in ("k0", "k_K", "kappa_K") if name not in taken) if taken else "1/100"
+    return design(setting, read_request(k0, proper, None, False))
+
+
+def _cases(G: Core, weights: Mapping[str, Core], name: str | None, proper: bool, patience: Patience) -> list[Case]:
+    """`name` is the map to add a controller for."""
     done, waiting = list[Case](), [tuple[str, ...]()]
+
+    def splits(question: Undecided) -> bool:
+        is_new = bool(question.opposite) and question.condition not in conditions
+        return is_new and len(done) + len(waiting) + 2 <= MAX_CASES
+
     while waiting:
         conditions = waiting.pop(0)
         system, *others = (
@@ -132,20 +154,32 @@ def _cases(G: Core, weights: Mapping[str, Core], design: Any) -> list[Case]:
         )
         try:
             own = dict(zip(weights, others, strict=True))
-            zeros, poles, entries = (
-                roots_of(system, "zero"),
-                roots_of(system, "pole"),
-                [_entry(setting) for setting in _settings(system, own)],
-            )
-            done.append(Case(conditions, System(system), zeros, poles, entries, design and design(system, own)))
+            zeros, poles = roots_of(system, "zero"), roots_of(system, "pole")
+            entries = [_entry(setting, patience, splits) for setting in _settings(system, own)]
+            found, why = patience(partial(_design, Setting.named(system, name, own), proper)) if name else (None, "")
+            done.append(Case(conditions, System(system), zeros, poles, entries, found, controller_refusal=why))
         except Undecided as question:
-            if question.opposite and question.condition not in conditions and len(done) + len(waiting) + 2 <= MAX_CASES:
+            if splits(question):
                 waiting[:0] = [(*conditions, question.condition), (*conditions, question.opposite)]
             elif not conditions:
                 raise
             else:
                 done.append(Case(conditions, System(system), refusal=str(question)))
     return done
+
+
+def report(
+    G: Core,
+    weights: Mapping[str, Core],
+    title: str | None,
+    name: str | None,
+    proper: bool,
+    plots: bool,
+    patience: Patience,
+) -> Report:
+    cases, scope = tuple(_cases(G, weights, name and map_name(name), proper, patience)), Scope((G, *weights.values()))
+    systems = {key: System(weight) for key, weight in weights.items()}
+    return Report(scope, title or "Limits of feedback control", System(G), systems, cases, plots, patience)
 
 
 @exclusive
@@ -162,6 +196,7 @@ def derive(
 
     The weights are Gd, Wp, Wt, Wu, R and N. `controller` names a map to add a controller for, and
     `plots` adds figures to paged reports. An open half plane splits the report into up to 8 cases.
+    A part that is refused, or takes more than a minute, is left out with its reason.
     """
     if unknown := sorted(weights.keys() - set(WEIGHTS)):
         raise InputError(f"There is no weight {unknown[0]}. The weights are {', '.join(WEIGHTS)}.")
@@ -171,10 +206,4 @@ def derive(
         given, title = problem_systems(file), title or file.title
     plant = given.pop("G", None) or core_of(G)
     given |= {name: core_of(weight, plant) for name, weight in weights.items() if weight is not None}
-
-    def designed(system: Core, own: Mapping[str, Core]) -> Controller:
-        return design(Setting.named(system, controller, own), read_request("1/100", proper, None, False))
-
-    cases, scope = tuple(_cases(plant, given, controller and designed)), Scope((plant, *given.values()))
-    systems = {name: System(weight) for name, weight in given.items()}
-    return Report(scope, title or "Limits of feedback control", System(plant), systems, cases, plots)
+    return report(plant, given, title, controller, proper, plots, Patience())

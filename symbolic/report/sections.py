@@ -1,167 +1,180 @@
-"""The sections of a report."""
+"""The sections of a report on one case."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from symbolic.algebra import Mat, S
-from symbolic.algebra.display import polynomial_expr
+import sympy
+
+from symbolic.algebra import ONE
+from symbolic.algebra.extremes import is_same
 from symbolic.controllers.text import ControllerText
-from symbolic.errors import if_known
-from symbolic.factors.text import ELEMENTARY, FactorizationText, is_elementary
+from symbolic.factors.text import ELEMENTARY, FactorizationText
 from symbolic.figures.result import plot
-from symbolic.limits.steps import kernel_note
+from symbolic.limits.steps import theorem_number
 from symbolic.limits.text import LimitText
-from symbolic.model.showing import brief, equation, label, with_definitions
+from symbolic.model.defining import Definer
+from symbolic.model.showing import brief, equation, is_own_symbol, label
 from symbolic.rendering import plots
-from symbolic.rendering.document import Block, Equation, condition_blocks, heading, listed, notation, paragraph
+from symbolic.rendering.document import Block, Equation, Math, Paragraph, heading, listed, notation, paragraph
+from symbolic.report.patience import Patience
+from symbolic.report.remarks import remarks
 from symbolic.report.result import Case, Entry
 from symbolic.report.summary import times
+from symbolic.roots.result import Root
 from symbolic.roots.text import RootText
 from symbolic.systems.halfplane import PLACES
 
 MAX_LISTED_STABLE = 12
-MAX_CHECKED_ORDER = 10
-MAX_CHECKS = 6
-CHECKED_DIGITS = 20
+_SUBSCRIPTS = paragraph(
+    *listed([notation("G_mo"), notation("G_mi")]),
+    " are G without its RHP zeros, taken out at the output or the input, and ",
+    *listed([notation("G_so"), notation("G_si")]),
+    " are G without its RHP poles. Weights and products are marked alike.",
+)
 
 
-def sections(case: Case, digits: int, paged: bool, figures: bool, level: int) -> list[Block]:
-    blocks = [heading("Zeros, poles and directions", level=level), *_roots(case, digits)]
-    if figures and not case.system.parameters:
-        blocks.append(plots.block(plot(case.system), "The zeros and poles of G."))
-    if case.factors:
-        blocks += [heading("All-pass factors", level=level), *_factors(case, digits)]
-    blocks.append(heading("Bounds", level=level))
-    for entry in case.entries:
-        blocks += (
-            [heading(entry.setting.norm, level=level + 1), *_entry(entry, digits)]
-            if entry.bound is None or entry.bound.shares
-            else []
+class Sections:
+    """One that has nothing to say is left out, and a part that fails gives its reason."""
+
+    def __init__(self, case: Case, digits: int, has_figures: bool, patience: Patience, define: Definer) -> None:
+        self.case, self.digits, self.patience, self.define = case, digits, patience, define
+        self.level, self.has_figures = 1 + bool(case.conditions), has_figures and not case.system.parameters
+
+    def blocks(self) -> list[Block]:
+        parts = {
+            "Zeros and poles" if self.case.system.shape == (1, 1) else "Zeros, poles and directions": self.define(
+                self._roots()
+            ),
+            "All-pass factors": self._factors(),
+            "Bounds": self._bounds(),
+        }
+        found = [x for title, part in parts.items() if part for x in (heading(title, level=self.level), *part)]
+        return found + self._controller()
+
+    def _part(self, write: Callable[[], list[Block]], *name: Any) -> list[Block]:
+        """Names that are new in a part belong to that part."""
+        blocks, refusal = self.patience(lambda: self.define.part()(write()))
+        return [paragraph(*name, " is left out. " + refusal)] if blocks is None else blocks
+
+    def _figure(self, source: Any, caption: str) -> list[Block]:
+        return self._part(lambda: [plots.block(plot(source), caption)], "A figure") if self.has_figures else []
+
+    def _roots(self) -> list[Block]:
+        G, order = self.case.system, sum(pole.multiplicity for pole in self.case.poles)
+        poles = f"{order} finite pole{'s' * (order != 1)}"
+        size = f"G is {G.shape[0]}×{G.shape[1]}, with normal rank {G.rank} and {poles}."
+        has_directions = any(root.region != "lhp" for root in (*self.case.zeros, *self.case.poles))
+        units = " Directions are unit vectors." * has_directions
+        blocks: list[Block] = [paragraph(f"G has {poles}." if G.shape == (1, 1) else size + units)]
+        for kind, roots in (("zero", self.case.zeros), ("pole", self.case.poles)):
+            for root in (root for root in roots if root.region != "lhp"):
+                blocks += self._root(root)
+            blocks += self._stable([root for root in roots if root.region == "lhp"], kind)
+        return blocks + self._figure(G, "The zeros and poles of G.")
+
+    def _root(self, root: Root) -> list[Block]:
+        name = label(root.point)
+        lead = f"A {root.kind} {PLACES[root.region]}" + f", of multiplicity {root.multiplicity}" * (
+            root.multiplicity > 1
         )
-    blocks += _unlimited(case, digits)
-    if case.controller:
-        blocks += [
-            heading("A controller for ", case.controller.setting.norm, level=level),
-            *ControllerText(case.controller, digits).details(),
-        ]
-        if figures and not case.system.parameters:
-            blocks.append(plots.block(plot(case.controller), "The closed loop against its lower bound."))
-    blocks = with_definitions(blocks, digits)
-    return [*blocks, heading("What was verified", level=level), *_verification(case, paged)]
+        directions, refusal = self.patience(RootText(root, self.digits).directions)
+        directions = [paragraph("Its direction is left out. " + refusal)] if directions is None else directions
+        if is_own_symbol(root, name):
+            return [paragraph(lead + ", at ", name, ":" if directions else "."), *directions]
+        return [paragraph(lead + ":"), equation(root, name, self.digits), *directions]
 
-
-def _roots(case: Case, digits: int) -> list[Block]:
-    rows, columns = case.system.shape
-    order = sum(pole.multiplicity for pole in case.poles)
-    blocks: list[Block] = [
-        paragraph(
-            f"G is {rows}×{columns}, with normal rank {case.system.rank} and {order} finite pole{'s' * (order != 1)}."
-        )
-    ]
-    for kind, roots in (("zero", case.zeros), ("pole", case.poles)):
-        for root in (root for root in roots if root.region != "lhp"):
-            blocks.append(
-                paragraph(
-                    f"A {kind} {PLACES[root.region]}"
-                    + f", of multiplicity {root.multiplicity}" * (root.multiplicity > 1)
-                    + ":"
-                )
-            )
-            blocks += [equation(root, label(root.point), digits), *RootText(root, digits).directions()]
-        stable = [root for root in roots if root.region == "lhp"]
-        long = {r.point.prime: None for r in stable if not r.is_number and r.point.prime.degree > 1}
+    def _stable(self, roots: list[Root], kind: str) -> list[Block]:
+        """Those without a short formula are given by their polynomial."""
+        blocks: list[Block] = []
+        long = {r.point.prime: None for r in roots if not r.is_number and not _is_short(r)}
+        parts = [(brief(root, self.digits), times(root)) for root in roots if root.point.prime not in long]
+        if parts:
+            shown = [x for k, part in enumerate(parts[:MAX_LISTED_STABLE]) for x in (", " * (k > 0), *part)]
+            more = f", and {len(parts) - MAX_LISTED_STABLE} more." if parts[MAX_LISTED_STABLE:] else "."
+            blocks.append(paragraph(f"The {kind}{'s' * (len(roots) > 1)} in the LHP: ", *shown, more))
         for prime in long:
-            lead = f"The LHP {kind}s include " + ("all the" if prime.is_stable else "the other") + " roots of"
-            blocks += [paragraph(lead), Equation(notation("0"), polynomial_expr(prime.poly.numerator))]
-        stable = [root for root in stable if root.point.prime not in long]
-        parts = [(brief(root, digits), times(root)) for root in stable[:MAX_LISTED_STABLE]]
-        more = f", and {len(stable) - len(parts)} more." if len(stable) > len(parts) else "."
-        blocks += (
-            [
-                paragraph(
-                    f"The {kind}s in the LHP: ",
-                    *(x for k, part in enumerate(parts) for x in (", " * (k > 0), *part)),
-                    more,
-                )
-            ]
-            if stable
-            else []
+            which = "The" if prime.is_stable else "The other"
+            lead = f"{which} root{'s' * (len(prime.within('lhp')) > 1)} of this polynomial"
+            verb = f"are {kind}s" if len(prime.within("lhp")) > 1 else f"is a {kind}"
+            formula = self.case.system.scope.speller.polynomial(prime.poly.numerator)
+            blocks += [paragraph(f"{lead} {verb} in the LHP:"), Equation(notation("0"), formula)]
+        return blocks
+
+    def _factors(self) -> list[Block]:
+        factors, refusal = self.patience(lambda: self.case.factors)
+        blocks: list[Block] = [paragraph(refusal)] * bool(refusal)
+        for factor in factors or ():
+            text = FactorizationText(factor, self.digits)
+            blocks += [paragraph("In ", text.identity, ":"), *self._part(partial(text.factor, True), "The factor")]
+        return [ELEMENTARY] * any(x is ELEMENTARY for x in blocks) + [x for x in blocks if x is not ELEMENTARY]
+
+    def _bounds(self) -> list[Block]:
+        limiting = [e for e in self.case.entries if e.bound and e.bound.shares]
+        plain = [e for e in limiting if _is_plain(e)]
+        blocks, said = list[Block](), set[str]()
+        for entry in (e for e in limiting if e not in plain):
+            found = self._part(partial(self._entry, entry, said), "This bound")
+            blocks += [heading(entry.setting.norm, level=self.level + 1), *found]
+        is_marked = any(
+            mark in str(x) for x in blocks if isinstance(x, Paragraph) for mark in ("_mo", "_mi", "_so", "_si")
         )
-    return blocks
+        rest = _plain_bounds(plain) + self._part(partial(remarks, self.case, self.digits), "The remarks' list")
+        title = [heading("Remarks", level=self.level + 1)] if blocks and rest else []
+        return [_SUBSCRIPTS] * is_marked + blocks + title + rest
 
+    def _entry(self, entry: Entry, said: set[str]) -> list[Block]:
+        """`said` holds what earlier entries have shown of the angles, which several maps share."""
+        assert entry.bound is not None
+        text = LimitText(entry.bound, self.digits)
+        angles = text.angles()
+        key = "".join(map(str, angles[:2]))
+        blocks = [*text.steps(with_angles=False), *(angles if key not in said else ())]
+        shares = [x.left for x in blocks if isinstance(x, Equation) and x.left.text.startswith("c(")]
+        if shares[1:] and not entry.bound.is_number:
+            text_form, latex = (", ".join(part) for part in zip(*((x.text, x.latex) for x in shares), strict=True))
+            blocks.append(Equation(entry.setting.norm, Math(f"max({text_form})", rf"\max({latex})"), "≥"))
+        else:
+            blocks.append(text.headline())
+        said.add(key)
+        if entry.optimum:
+            text = LimitText(entry.optimum, self.digits)
+            more, refusal = self.patience(lambda: [*text.steps(), text.headline()])
+            blocks += more or [paragraph("The optimum is left out. " + refusal)]
+        return blocks
 
-def _factors(case: Case, digits: int) -> list[Block]:
-    blocks: list[Block] = []
-    for factor in case.factors:
-        blocks += [
-            paragraph("In ", FactorizationText(factor).identity, ":"),
-            *FactorizationText(factor, digits).factor(in_report=True),
+    def _controller(self) -> list[Block]:
+        found = self.case.controller
+        if found is None:
+            refusal = self.case.controller_refusal
+            return [heading("Controller", level=self.level), paragraph("It is left out. " + refusal)] * bool(refusal)
+        return [
+            heading("A controller for ", found.setting.norm, level=self.level),
+            *self._part(ControllerText(found, self.digits).details, "The controller"),
+            *self._figure(found, "The closed loop against its lower bound."),
         ]
-    return ELEMENTARY + blocks if is_elementary(blocks) else blocks
 
 
-def _entry(entry: Entry, digits: int) -> list[Block]:
-    if entry.bound is None:
-        return [paragraph(entry.refusal)]
-    blocks = [
-        *LimitText(entry.bound, digits).steps(),
-        *LimitText(entry.bound, digits).statement(notes=entry.bound.tight or not (entry.optimum or entry.is_optimal)),
-    ]
-    if entry.optimum:
-        blocks += [*LimitText(entry.optimum, digits).steps(), LimitText(entry.optimum, digits).headline()]
-        blocks += condition_blocks(
-            "This holds where ", [c for c in entry.optimum.conditions if c not in entry.bound.conditions]
-        )
-    ending = "The exact optimum equals this bound." if entry.is_optimal and not entry.bound.tight else entry.refusal
-    return with_definitions(blocks + ([paragraph(ending)] if ending else []), digits, helpers_only=True)
+def _is_short(root: Root) -> bool:
+    prime = root.point.prime
+    return prime.degree == 1 or (prime.degree < 5 and not prime.is_stable and sympy.count_ops(root.spelled) <= 1)
 
 
-def _unlimited(case: Case, digits: int) -> list[Block]:
-    """The maps whose bound is 0, grouped by the reason."""
+def _is_plain(entry: Entry) -> bool:
+    """True where a root in the RHP gives 1 only because the map is I in its direction."""
+    bound = entry.bound
+    if bound is None or entry.optimum or not bound.form.is_trivial:
+        return False
+    return any(share.region == "rhp" for share in bound.shares) and is_same(bound.square, ONE)
+
+
+def _plain_bounds(entries: list[Entry]) -> list[Block]:
     blocks: list[Block] = []
     for kind in ("zero", "pole"):
-        idle = [e.bound for e in case.entries if e.bound and not e.bound.shares and e.bound.form.kind == kind]
-        if idle:
-            blocks.append(
-                paragraph(f"G has no RHP {kind}, so the bound is 0 for ", *listed([b.setting.norm for b in idle]), ".")
-            )
-        for bound in idle:
-            blocks += LimitText(bound, digits).floor() + [
-                paragraph(bound.setting.norm, ": " + note) for note in kernel_note(bound.form)
-            ]
+        bounds = [e.bound for e in entries if e.bound and e.bound.form.kind == kind]
+        if bounds:
+            numbers = list(dict.fromkeys(map(theorem_number, bounds)))
+            source = f" (Theorem{'s' * (len(numbers) > 1)} {''.join(listed(numbers))})."
+            norms = listed([x.setting.norm for x in bounds])
+            blocks.append(paragraph(f"An RHP {kind} holds ", *norms, " at 1 or more" + source))
     return blocks
-
-
-def _verification(case: Case, paged: bool) -> list[Block]:
-    said = [
-        "Ranks, multiplicities and half planes are decided exactly, and every decimal is certified by ball arithmetic."
-    ]
-    order = sum(pole.multiplicity for pole in case.poles)
-    expanded = [f for f in case.factors if order <= 2 * MAX_CHECKED_ORDER and f.factor.is_expanded]
-    if expanded:
-        holds = all(
-            (f.all_pass.core.entries.at(-S).T @ f.all_pass.core.entries).equals(Mat.identity(f.all_pass.shape[0]))
-            for f in expanded
-        )
-        said.append(
-            f"{len(expanded)} of the {len(case.factors)} factors were multiplied out exactly, and "
-            f"{'are' if holds else 'are NOT'} all-pass."
-        )
-    said += ["The controller's loop is proved internally stable from G and K alone."] * bool(case.controller)
-    if not paged or order > MAX_CHECKED_ORDER:
-        return [paragraph(" ".join([*said, "For a second opinion in mpmath, use --check on a single bound."]))]
-    limits = [
-        limit
-        for entry in case.entries
-        for limit in (entry.bound, entry.optimum)
-        if limit and not limit.square.is_plainly_zero()
-    ]
-    checks = [c for limit in limits[:MAX_CHECKS] if (c := if_known(partial(limit.check, CHECKED_DIGITS))) is not None]
-    where = " at one sample point of the parameters" * any(check.values for check in checks)
-    if checks:
-        worst = min(check.digits for check in checks)
-        outcome = f"all agree to {worst} digits" if all(checks) else f"one DISAGREES after {worst} digits"
-        said.append(
-            f"{len(checks)} of the {len(limits)} nonzero values were computed again in mpmath by another "
-            f"route{where}, and {outcome}."
-        )
-    return [paragraph(" ".join(said))]

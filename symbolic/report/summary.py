@@ -1,14 +1,32 @@
 """The verdict at the top of a report."""
 
+import math
+from functools import partial
+from itertools import groupby
 from typing import Any
 
 import sympy
 
+from symbolic.algebra import Frac
+from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.limits.result import Limit
-from symbolic.model.showing import brief, cell, label
-from symbolic.rendering.document import Block, Table, condition_blocks, listed, paragraph
-from symbolic.report.result import Case
+from symbolic.model.formula import opened
+from symbolic.model.showing import PRINTABLE_SIZE, brief, cell, holds_where, is_own_symbol, label
+from symbolic.rendering.document import Block, Table, listed, notation, paragraph
+from symbolic.report.patience import Patience
+from symbolic.report.result import Case, Entry
 from symbolic.roots.result import Root
+from symbolic.spelling.aliases import HELPER, aliases_in
+from symbolic.systems.naming import NamedRoot
+
+MAX_LISTED = 4
+MAX_CELL = 20  # operations
+_MEANINGS = {
+    "S": "the sensitivity peak",
+    "T": "the complementary sensitivity peak",
+    "KS": "the peak gain from noise to the input",
+}
+_UNSOUGHT = "All this holds except at special values of the parameters, whose list is left out. "
 
 
 def _severity(peak: Limit, is_optimum: bool) -> str:
@@ -26,77 +44,91 @@ def _named_roots(roots: list[Root], kind: str, digits: int) -> list[Any]:
     inside = [root for root in roots if root.region == "rhp"]
     if not inside:
         return [f"no RHP {kind}"]
-    long = len(inside) > 4 or any(not root.is_number and sympy.count_ops(root.expr) > 8 for root in inside)
+    if len(inside) > MAX_LISTED:
+        return [f"{sum(root.multiplicity for root in inside)} RHP {kind}s"]
     words: list[Any] = [f"the RHP {kind}{'s' * (len(inside) > 1)} "]
     for part in listed(inside):
-        if isinstance(part, Root):
-            words += [label(part.point) if long else brief(part, digits), times(part)]
-        else:
-            words.append(part)
+        words += [*_root(part, digits), times(part)] if isinstance(part, Root) else [part]
     return words
+
+
+def _root(root: Root, digits: int) -> list[Any]:
+    """Its name, and its formula where that is short."""
+    name, value = label(root.point), brief(root, digits) if root.is_number else opened(root.spelled)
+    if (
+        is_own_symbol(root, name)
+        or sympy.count_ops(value) > MAX_CELL
+        or any(x.name == HELPER or x.definition is None for x in aliases_in([value]))
+    ):
+        return [name]
+    return [name, notation(" ≈ " if value.has(sympy.Float) else " = "), value]
 
 
 def times(root: Root) -> str:
     return f" ({root.multiplicity} times)" * (root.multiplicity > 1)
 
 
-def summary(case: Case, digits: int) -> list[Block]:
+def summary(case: Case, digits: int, patience: Patience) -> list[Block]:
     if case.refusal:
         return [paragraph(case.refusal)]
-    words: list[Any] = [
-        "The plant has ",
-        *_named_roots(case.zeros, "zero", digits),
-        ", and ",
-        *_named_roots(case.poles, "pole", digits),
-        ".",
-    ]
-    meanings = {
-        "S": "the sensitivity peak",
-        "T": "the complementary sensitivity peak",
-        "KS": "the peak gain from noise to the input",
-    }
-    limited = [
-        entry for entry in case.entries if (best := entry.optimum or entry.bound) and not best.square.is_plainly_zero()
-    ]
-    for entry in (entry for entry in limited if entry.setting.name in meanings and len(entry.setting.systems) == 1):
-        best, shares = entry.optimum or entry.bound, entry.bound.shares  # type: ignore[union-attr]
-        assert best is not None
-        kind = best.form.kind
-        cause = (
-            [f"The {kind} ", label(shares[0].derivation.point), " forces"]
-            if len(shares) == 1 and not entry.optimum
-            else [f"The {kind}s together force"]
-        )
-        size = (
-            ["to at least ", best.expr if best.expr.is_Integer else best.evalf(digits)]
-            if best.is_number
-            else ["up to the bound below"]
-        )
-        words += [
-            " ",
-            *cause,
-            f" {meanings[entry.setting.name]} ",
-            *size,
-            _severity(best, entry.is_optimal or best is entry.optimum)
-            if best.is_number and entry.setting.name != "KS"
-            else ".",
-        ]
+    zeros, poles = _named_roots(case.zeros, "zero", digits), _named_roots(case.poles, "pole", digits)
+    words: list[Any] = ["The plant has ", *zeros, ", and " if " and " in zeros else " and ", *poles, "."]
+    limited = [entry for entry in case.entries if entry.best and not entry.best.square.is_plainly_zero()]
+    plain = [entry for entry in limited if entry.setting.name in _MEANINGS and len(entry.setting.systems) == 1]
+    for cause, group in groupby(plain, _cause):
+        open_ended = []
+        for entry in group:
+            assert entry.best is not None
+            if entry.best.is_number:
+                words += [" ", *_verb(cause, "force"), *_verdict(entry, digits)]
+            else:
+                open_ended.append(_MEANINGS[entry.setting.name])
+        words += [" ", *_verb(cause, "set"), " a lower limit to ", *listed(open_ended), "."] if open_ended else []
     unknown = [e.setting.norm for e in case.entries if e.refusal and e not in limited]
     words += [" No limit was found for ", *listed(unknown), ", but none is ruled out."] if unknown else []
-    special = condition_blocks("All this holds where ", case.special)
+    found, refusal = patience(lambda: case.special)
+    special = holds_where(found or (), lead="All this holds") + [paragraph(_UNSOUGHT + refusal)] * bool(refusal)
     if not limited:
         return [paragraph(*words, " No root limits the closed loop." * (not unknown)), *special]
-    rows = [
-        [e.setting.norm, _cell(e.bound, digits), "tight" if e.is_optimal else _cell(e.optimum, digits)] for e in limited
-    ]
+
+    def shown(value: Limit | None) -> Any:
+        return "not known" if value is None else patience(partial(_cell, value, digits))[0] or "see Bounds"
+
+    rows = [[e.setting.norm, shown(e.bound), "tight" if e.is_optimal else shown(e.optimum)] for e in limited]
     return [paragraph(*words), Table(["norm", "lower bound", "optimum"], rows), *special]
 
 
-def _cell(value: Limit | None, digits: int) -> Any:
-    if value is None:
-        return "not known"
-    return (
-        cell(value, digits)
-        if value.is_number or (value.square.size < 400 and sympy.count_ops(value.expr) < 16)
-        else "see below"
-    )
+def _cause(entry: Entry) -> tuple[Any, ...]:
+    """The root that limits a map, as a sentence's subject, or the roots if there are several."""
+    assert entry.bound is not None
+    kind, roots = entry.bound.form.kind, entry.bound.form.plant.roots(entry.bound.form.kind)
+    points = roots.within("rhp") or roots.within("axis")
+    return (f"The {kind} ", label(points[0])) if len(points) == 1 else (f"The {kind}s together",)
+
+
+def _verb(subject: tuple[Any, ...], verb: str) -> list[Any]:
+    return [*subject, f" {verb}{'s' * (len(subject) > 1)}"]
+
+
+def _verdict(entry: Entry, digits: int) -> list[Any]:
+    best = entry.best
+    assert best is not None
+    ending = "." if entry.setting.name == "KS" else _severity(best, entry.is_optimal or best is entry.optimum)
+    size = best.expr if isinstance(best.square, Frac) and best.expr.is_Integer else best.evalf(digits)
+    return [f" {_MEANINGS[entry.setting.name]} to at least ", size, ending]
+
+
+def _cell(value: Limit, digits: int) -> Any:
+    """None for a formula that is too long for a table. S may bring a few names of its own."""
+    if value.is_number:
+        return cell(value, digits)
+    if value.square.size > 20 * PRINTABLE_SIZE:
+        return None
+    formula = value.spelled
+    if formula.has(sympy.Max):
+        return None
+    names = aliases_in([formula])
+    helpers = set(names) - set(aliases_in(x for x in names if isinstance(x.source, NamedRoot | PolynomialRoot)))
+    is_defined = all(x.definition is not None for x in helpers) and (value.map == "S" or not helpers)
+    total = sum(sympy.count_ops(x) for x in (formula, *(x.definition for x in helpers))) if is_defined else math.inf
+    return formula if sympy.count_ops(formula) <= MAX_CELL and total <= 3 * MAX_CELL else None

@@ -1,19 +1,24 @@
 """How a report reads."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from symbolic.controllers.text import ControllerText
 from symbolic.factors.text import FactorizationText
+from symbolic.limits.result import Limit
 from symbolic.limits.setting import LABELS
 from symbolic.limits.text import LimitText
 from symbolic.model import Text
 from symbolic.model.data import context_data, exact_list, problem_data
+from symbolic.model.defining import Definer
 from symbolic.model.showing import plant_section
 from symbolic.reading.objects import read_relations
 from symbolic.reading.text import Reading
 from symbolic.rendering.document import Block, heading, listed, paragraph
+from symbolic.report.patience import Patience
+from symbolic.report.remarks import verification
 from symbolic.report.result import Case, Report
-from symbolic.report.sections import sections
+from symbolic.report.sections import Sections
 from symbolic.report.summary import summary
 from symbolic.roots.text import RootText
 
@@ -22,45 +27,48 @@ _SOURCES = (
     "design, PhD thesis, NTNU, 1998, "
     "in the form corrected for matrix weights."
 )
+_BETWEEN = "On a boundary between them, give values instead."
 
 
 class ReportText(Text[Report]):
     kind = "derivation"
 
-    def defined(self, blocks: list[Block]) -> list[Block]:
-        return blocks  # each case defines its own names
-
     def blocks(self) -> list[Block]:
         return self.document(paged=False)
 
+    def defined(self, blocks: Sequence[Block]) -> list[Block]:
+        return list(blocks)  # each case has defined its own names
+
     def document(self, paged: bool) -> list[Block]:
         report, digits = self.result, self.digits
-        plant = plant_section(self.scope, digits, ["G", *(LABELS[name] for name in report.weights)])
+        whole = Definer(self.scope, digits)
+        plant = whole(plant_section(self.scope, digits, ["G", *(LABELS[name] for name in report.weights)]))
         top: list[Block] = [heading("Summary")]
         if len(report.cases) > 1:
             top.append(
-                paragraph(
-                    f"The assumptions leave a sign open, so there are {len(report.cases)} cases. On a boundary "
-                    "between them, give values instead."
-                )
+                paragraph(f"The assumptions leave a sign open, so there are {len(report.cases)} cases. {_BETWEEN}")
             )
         body: list[Block] = []
         for number, case in enumerate(report.cases, 1):
             title = (f"Case {number}: ", *listed(read_relations(list(case.conditions), Reading())))
-            top += [heading(*title, level=2)] * bool(case.conditions) + summary(case, digits)
-            if not case.refusal:
-                parts = sections(case, digits, paged, report.has_plots and paged, level=1 + bool(case.conditions))
+            define = whole.part()
+            if not case.refusal:  # the section on the roots defines their names, for the summary too
+                parts = Sections(case, digits, report.has_plots and paged, report.patience, define).blocks()
                 body += [heading(*title)] * bool(case.conditions) + parts
+            top += [heading(*title, level=2)] * bool(case.conditions)
+            top += define.part()(summary(case, digits, report.patience))
         return [
             heading(report.title, level=0),
-            *(top + plant if paged else plant + top),
+            *(top + plant if paged and not self.scope.parameters else plant + top),
             *body,
+            heading("What was verified"),
+            verification(report.cases, paged, report.patience),
             *([paragraph(_SOURCES)] if paged else []),
         ]
 
     def data(self) -> dict[str, Any]:
         report = self.result
-        cases = [_case_data(case, self.digits) for case in report.cases]
+        cases = [_case_data(case, self.digits, report.patience) for case in report.cases]
         data = {
             "title": report.title,
             "weights": {name: problem_data(weight.core) for name, weight in report.weights.items()},
@@ -68,29 +76,36 @@ class ReportText(Text[Report]):
         return data | context_data(self.scope) | (cases[0] if len(cases) == 1 else {"cases": cases})
 
 
-def _case_data(case: Case, digits: int) -> dict[str, Any]:
+def _case_data(case: Case, digits: int, patience: Patience) -> dict[str, Any]:
+    """A part that fails is null, or has only its key, and `left_out` gives the reason."""
     data: dict[str, Any] = {"case": list(case.conditions), "refusal": case.refusal or None}
     if case.refusal:
         return data
+    left_out = {"controller": case.controller_refusal} if case.controller_refusal else {}
+
+    def part(name: str, find: Callable[[], Any]) -> Any:
+        found, refusal = patience(find)
+        left_out.update({name: refusal} if refusal else {})
+        return found
+
+    def limit_data(value: Limit | None) -> Any:
+        return value and part(f"{value.kind} of {value.setting.norm.text}", LimitText(value, digits).summary)
+
     bounds = [
-        (LimitText(e.bound, digits).summary() if e.bound else {"map": e.setting.name, "norm": e.setting.norm.text})
-        | {
-            "is_optimal": e.is_optimal,
-            "optimum": e.optimum and LimitText(e.optimum, digits).summary(),
-            "refusal": e.refusal or None,
-        }
+        (limit_data(e.bound) or {"map": e.setting.name, "norm": e.setting.norm.text})
+        | {"is_optimal": e.is_optimal, "optimum": limit_data(e.optimum), "refusal": e.refusal or None}
         for e in case.entries
     ]
     roots = {
-        name: [RootText(root, digits).data() for root in roots]
+        name: [part(root.point.name, RootText(root, digits).data) for root in roots]
         for name, roots in (("zeros", case.zeros), ("poles", case.poles))
     }
-    factors = [FactorizationText(factor, digits).data() for factor in case.factors]
     return data | {
         "rank": case.system.rank,
-        "conditions": exact_list(case.special),
+        "conditions": part("conditions", lambda: exact_list(case.special)),
         **roots,
-        "factors": factors,
+        "factors": part("factors", lambda: [FactorizationText(factor, digits).data() for factor in case.factors]),
         "bounds": bounds,
-        "controller": case.controller and ControllerText(case.controller, digits).summary(),
+        "controller": case.controller and part("controller", ControllerText(case.controller, digits).summary),
+        "left_out": left_out,
     }

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from symbolic.algebra import Held, Mat, evaluate, square_root
+from symbolic.algebra import Mat, evaluate, square_root
+from symbolic.algebra.formal import is_formal
 from symbolic.systems.directions import input_directions, output_directions, polynomial_direction, tidy
 from symbolic.systems.halfplane import Point
+from symbolic.systems.naming import shown_point
 from symbolic.systems.structure import Kind, Structure
 
 
@@ -19,18 +21,12 @@ class Directions:
     side: str
 
     @cached_property
-    def polynomials(self) -> Mat | None:
-        """With parameters, a real irrational root's direction reads best as polynomials in that root."""
-        if self.point.prime.degree == 1 or self.point.value.is_constant or not self.point.value.is_real:
-            return None
-        return polynomial_direction(self.plant.T if self.side == "input" else self.plant, self.kind, self.point)
-
-    @cached_property
     def basis(self) -> list[Mat]:
-        """Orthogonal columns, not normalised."""
-        if self.polynomials is not None:
-            return [self.polynomials.map(lambda x: evaluate(x, Held(self.point.value)))]
-        found = (input_directions if self.side == "input" else output_directions)(self.plant, self.kind, self.point)
+        """Orthogonal columns, not normalised. A real irrational root's one direction is a polynomial in that root."""
+        point, plant = shown_point(self.point), self.plant.T if self.side == "input" else self.plant
+        if is_formal(point.value) and point.value.is_real and (found := polynomial_direction(plant, self.kind, point)):
+            return [found.map(lambda x: evaluate(x, point.value))]
+        found = (input_directions if self.side == "input" else output_directions)(self.plant, self.kind, point)
         return [tidy(found.column(j)) for j in range(found.width)]
 
     @cached_property

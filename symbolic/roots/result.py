@@ -15,6 +15,7 @@ from symbolic.model.expressions import Definition, definitions_of, sympy_matrix
 from symbolic.roots.directions import Directions
 from symbolic.systems.halfplane import Point, Region
 from symbolic.systems.modes import Modes
+from symbolic.systems.naming import shown_point
 from symbolic.systems.structure import Kind
 
 
@@ -121,7 +122,7 @@ def roots_of(system: Core, kind: Kind) -> list[Root]:
         with recording() as own:
             if point.region == "lhp":
                 system.structure.note_stable_root(point.prime)
-        found.append(Root(scope.after(own), point.value, point, roots.counts[point.prime], kind))
+        found.append(Root(scope.after(own), shown_point(point).value, point, roots.counts[point.prime], kind))
     system.warn_once()
     return found
 
@@ -132,4 +133,4 @@ def modes_of(system: Core) -> list[Mode]:
         system.structure.poles  # noqa: B018 (which modes are hidden rests on the poles)
         if system.parameters:
             note(modes.stay_apart)
-        return [Mode(scope, p.value, p, modes.roots.counts[p.prime], modes) for p in modes.roots.points]
+        return [Mode(scope, shown_point(p).value, p, modes.roots.counts[p.prime], modes) for p in modes.roots.points]

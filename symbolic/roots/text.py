@@ -2,15 +2,11 @@
 
 from typing import Any
 
-import sympy
-
-from symbolic.algebra import Mat
-from symbolic.model import ValueText
+from symbolic.model import Value, ValueText
 from symbolic.model.data import matrix_data, scalar_data
-from symbolic.model.expressions import sympy_matrix
-from symbolic.model.showing import at_root, brief, equation, holds_where, label, matrix_equation, with_decimals
+from symbolic.model.showing import at_root, brief, direction_equation, equation, holds_where, label, matrix_equation
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Equation, paragraph
+from symbolic.rendering.document import Block, paragraph
 from symbolic.roots.result import Mode, Root
 from symbolic.systems.halfplane import PLACES
 
@@ -27,27 +23,19 @@ class RootText(ValueText[Root]):
         return [equation(root, label(root.point), self.digits), place, *holds_where(root.conditions)]
 
     def directions(self) -> list[Block]:
+        name, sizes = label(self.result.point), dict(zip(LETTERS, self.scope.plant.shape[::-1], strict=True))
         return [
-            self._direction(side) for side, size in zip(LETTERS, self.scope.plant.shape[::-1], strict=True) if size > 1
-        ]
-
-    def _direction(self, side: str) -> Block:
-        """Unit vectors for numbers, and else a multiple that is free of the normalising root."""
-        found, point, symbols = self.result.directions[side], self.result.point, self.scope.symbols
-        left = at_root(LETTERS[side], label(point))
-        if found.polynomials is not None:
-            return Equation(
-                left, sympy_matrix(found.polynomials, {}).xreplace({sympy.Symbol("s"): sympy.Symbol(point.name)}), "∝"
+            direction_equation(
+                at_root(LETTERS[side], name), self.result.directions[side].basis, self.scope, self.digits
             )
-        basis = Mat.beside(found.basis)
-        if all(x.is_constant for x in basis):
-            return with_decimals(left, found.units, symbols, self.digits)[0]
-        return Equation(left, sympy_matrix(basis, symbols, f"{side[0]}_{point.name.replace('_', '')}", left.text), "∝")
+            for side in LETTERS
+            if sizes[side] > 1
+        ]
 
     def representation(self) -> str:
         root = self.result
         times = f", multiplicity {root.multiplicity}" * (root.multiplicity > 1)
-        return f"<{root.kind} {formulas.text(brief(root, 6))}, {root.region}{times}>"
+        return f"<{root.kind} {_short(root)}, {root.region}{times}>"
 
     def data(self) -> dict[str, Any]:
         root = self.result
@@ -66,18 +54,18 @@ class ModeText(ValueText[Mode]):
 
     def blocks(self) -> list[Block]:
         name, vectors = label(self.result.point), self.result.vectors.items()
-        shown = (
-            matrix_equation(at_root(LETTERS[side], name), v, self.scope.symbols, self.digits) for side, v in vectors
-        )
+        shown = (matrix_equation(at_root(LETTERS[side], name), v, self.scope, self.digits) for side, v in vectors)
         return [equation(self.result, name, self.digits), *shown]
 
     def representation(self) -> str:
-        return (
-            f"<mode {formulas.text(brief(self.result, 6))}, {self.result.region}{', hidden' * self.result.is_hidden}>"
-        )
+        return f"<mode {_short(self.result)}, {self.result.region}{', hidden' * self.result.is_hidden}>"
 
     def data(self) -> dict[str, Any]:
         vectors = self.result.vectors.items()
         return scalar_data(self.result, self.digits) | {
             side + "_vectors": matrix_data(v.T, self.scope, self.digits, side[0]) for side, v in vectors
         }
+
+
+def _short(root: Value) -> str:
+    return formulas.text(brief(root, 6) if root.is_number else root.expr)

@@ -72,11 +72,6 @@ def require_small_field(primes: Iterable[Prime], limit: int) -> None:
         raise TooLarge(f"The exact coefficients need a number field of degree {degree}, and the limit here is {limit}.")
 
 
-def abbreviated_rhp_factor(prime: Prime) -> Sequence[Any]:
-    inside = prime.within("rhp")
-    return [-inside[0].abbreviated.value, ONE] if len(inside) == 1 else prime.rhp_factor
-
-
 def chains(kind: Kind, forms: Iterable[tuple[Prime, LocalForm]], locate: Locator = rhp_factor) -> list[Chain]:
     """The output-side chains of the zeros, or the transposed ones of the poles."""
     found = []

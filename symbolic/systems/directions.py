@@ -9,11 +9,13 @@ from flint import arb
 from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, evaluate, named, square_root
 from symbolic.algebra.atoms import HalfTangent
 from symbolic.algebra.balls import Ball
+from symbolic.algebra.formal import settled
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.signs import weak_sign
 from symbolic.errors import TooLarge
 from symbolic.systems.halfplane import Point
+from symbolic.systems.naming import shown_point
 from symbolic.systems.structure import Kind, Structure
 
 
@@ -54,7 +56,7 @@ def orthogonal(columns: Mat) -> Mat:
         v = columns.column(j)
         for u in done:
             v = v - u * ((u.H @ v)[0, 0] / u.norm2())
-        done.append(v)
+        done.append(v.map(settled))
     return Mat.beside(done)
 
 
@@ -95,15 +97,16 @@ def cosine_squared(u: Mat, v: Mat) -> Scalar:
 def cosines(plant: Structure) -> Iterator[tuple[Point, Point, Scalar]]:
     """(zero, pole, cos φ) for the output directions of the RHP roots that have one each."""
     zeros, poles = (
-        [
-            (p, output_directions(plant, kind, p.abbreviated if p.prime.is_heavy else p))
-            for p in plant.roots(kind).within("rhp")
-        ]
+        [(p, output_directions(plant, kind, shown_point(p))) for p in plant.roots(kind).within("rhp")]
         for kind in ("zero", "pole")
     )
     for (i, (z, y)), (j, (p, x)) in product(enumerate(zeros, 1), enumerate(poles, 1)):
         if y.width == x.width == 1 and not z.is_lower:
-            yield z, p, square_root(named(cosine_squared(y, x), f"q_{i}_{j}", f"cos²φ between {z.name} and {p.name}"))
+            yield (
+                z,
+                p,
+                square_root(named(settled(cosine_squared(y, x)), f"q_{i}_{j}", f"cos²φ between {z.name} and {p.name}")),
+            )
 
 
 class Degrees(Lazy):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from symbolic.algebra import Frac
 from symbolic.algebra.atoms import HalfTangent
 from symbolic.algebra.record import Group
-from symbolic.algebra.signs import possible_signs, split
+from symbolic.algebra.signs import possible_signs
 from symbolic.systems.halfplane import Prime, is_hurwitz
 
 
@@ -31,7 +31,7 @@ def stay_defined(functions: Iterable[Frac]) -> Iterator[Group]:
 def stay_finite(functions: Iterable[Frac], prime: Frac, unstable: bool = True) -> Iterator[Group]:
     """No other pole of the functions moves onto a root of the prime."""
     for below in {x.denominator.key: x.denominator for x in functions}.values():
-        for p in (p for p, _ in split(below)[1] if p.has_s):
+        for p in (p for p, _ in below.factors()[1] if p.has_s):
             yield [at_roots(p.monic() / prime ** p.order(prime), prime, unstable)]
 
 
@@ -40,7 +40,7 @@ def at_roots(unit: Frac, prime: Frac, unstable: bool = True) -> Frac:
 
     With `unstable`, only the roots in the closed RHP matter, and stable factors are left out.
     """
-    for p, k in split(unit)[1] if unstable else ():
+    for p, k in unit.factors()[1] if unstable else ():
         unit = unit / p**k if p.has_s and _stays_stable(p) else unit
     if not unit.has_s:
         return unit

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -13,7 +13,6 @@ from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.extremes import Radical
 from symbolic.algebra.frac import polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
-from symbolic.algebra.names import Abbreviation
 from symbolic.algebra.record import unrecorded
 from symbolic.algebra.signs import possible_signs
 from symbolic.algebra.surds import imaginary_unit, sqrt
@@ -35,28 +34,23 @@ class Point:
     index: int
     region: Region
     is_lower: bool = False
-    original: Point | None = None  # for an abbreviated root
+    symbol: Scalar | None = None  # what stands for its value, in the twin that `naming.named_point` gives
 
     @cached_property
     def value(self) -> Scalar:
-        if self.original:
-            return Abbreviation(self.name, f"a {self.prime.noun}", self.original.value)
+        if self.symbol is not None:
+            return self.symbol
         with unrecorded():  # the signs that place a root were recorded with its half plane
             return self.prime.value(self)
 
     @cached_property
     def name(self) -> str:
-        return self.prime.namer(self.original or self)
-
-    @cached_property
-    def abbreviated(self) -> Point:
-        """The same root, which stays a name in formulas if it is a radical in the parameters."""
-        if self.prime.degree == 1 or self.value.is_constant or not isinstance(self.value, Frac):
-            return self
-        return replace(self, original=self)
+        return self.prime.namer(self.prime.points[self.index])
 
     def __str__(self) -> str:
         """The root as short text, for messages."""
+        if self.prime.degree > 2 and not self.prime.isolation:
+            return f"{self.name} (a root of {polynomial_expr(self.prime.poly.numerator)})"
         value = self.value
         return str(
             value.evalf(6) if value.is_constant and (self.prime.degree > 1 or value.size > 12) else to_expr(value)
@@ -84,6 +78,7 @@ class Prime:
         whose = f" of {owner}" if owner in ("G", "W", "V", "K") else _OWNERS.get(owner, "")
         self.noun, self._plural = noun + whose, f"{noun}s{whose}"
         self.namer = namer or _plain_name
+        self.named: dict[int, Point] = {}  # the twins of its points, by index
         self.hold = False  # keep radicals unexpanded, where there are too many for one field
 
     @property
@@ -114,11 +109,6 @@ class Prime:
                 sides = self._quadratic_sides() if self.degree == 2 else self._higher_sides()
         return tuple(Point(self, i, REGIONS[side], lower) for i, (side, lower) in enumerate(sides))
 
-    @property
-    def is_heavy(self) -> bool:
-        """True for a radical in the parameters that would swell any formula it is multiplied into."""
-        return self.degree == 2 and not self.isolation and len(self._discriminant.num) > 3
-
     def within(self, region: Region) -> list[Point]:
         return [point for point in self.points if point.region == region]
 
@@ -145,13 +135,13 @@ class Prime:
         """Raise Undecided for a quadratic whose roots may be real or complex."""
         if self.degree == 2:
             sign(
-                self._discriminant,
+                self.discriminant,
                 f"Whether the {self._plural} that solve {polynomial_expr(self.poly.numerator)} = 0 are real",
                 -1,
             )
 
     @cached_property
-    def _discriminant(self) -> Frac:
+    def discriminant(self) -> Frac:
         c, b, _ = self.poly.coefficients()
         return b * b - 4 * c
 
@@ -161,17 +151,17 @@ class Prime:
         if sign(c, question, -1) < 0:
             return [(1, False), (-1, False)]
         side = -sign(b, question, -1)
-        return [(side, False), (side, possible_signs(self._discriminant) == {-1})]
+        return [(side, False), (side, possible_signs(self.discriminant) == {-1})]
 
     @cached_property
-    def _squares(self) -> Prime | None:
+    def squares(self) -> Prime | None:
         """The polynomial in s², when only even powers appear."""
         c = self.poly.coefficients()
         return Prime(polynomial(c[::2]), f"squared {self.noun}") if all(x.is_zero() for x in c[1::2]) else None
 
     def _higher_sides(self) -> list[tuple[int, bool]]:
-        if self._squares is not None:
-            return self._even_sides(self._squares)
+        if self.squares is not None:
+            return self._even_sides(self.squares)
         c = self.poly.coefficients()[::-1]
         if (
             self.degree == 3
@@ -205,7 +195,7 @@ class Prime:
             raise TooLarge(
                 f"{self._question} is decided up to degree 4 for an even polynomial. Give the parameters values."
             )
-        if sign(squares._discriminant, self._question) < 0:
+        if sign(squares.discriminant, self._question) < 0:
             return [(1, False), (1, True), (-1, False), (-1, True)]
         pairs = [((1, False), (-1, False)) if p.region == "rhp" else ((0, False), (0, True)) for p in squares.points]
         return [side for pair in pairs for side in pair]
@@ -213,14 +203,14 @@ class Prime:
     def value(self, point: Point) -> Scalar:
         if self.degree == 1:
             return -self.poly.at(0)
-        if self.degree == 2 and (not self.isolation or self._discriminant.size <= READABLE_RADICAL):
+        if self.degree == 2 and (not self.isolation or self.discriminant.size <= READABLE_RADICAL):
             root = self._quadratic_root(point)
             return Held(root) if self.hold and isinstance(root, Frac) else root
         if self.isolation:
             real = self.isolation.enclosures[point.index].imag.is_zero()
             return PolynomialRoot(point.name, f"a {self.noun}", self.poly, point.index, self.isolation, real=real)
-        if self._squares is not None:
-            return self._biquadratic_root(point, self._squares)
+        if self.squares is not None:
+            return self._biquadratic_root(point, self.squares)
         alone = len(self.within(point.region)) == 1
         meaning = f"{'the' if alone else 'a'} root in the {'right' if point.region == 'rhp' else 'left'} half plane"
         side = 1 if point.region == "rhp" else -1
@@ -228,7 +218,7 @@ class Prime:
 
     def _quadratic_root(self, point: Point) -> Scalar:
         centre, branch = -self.poly.coefficients()[1] / 2, -1 if point.index else 1
-        square = (self._discriminant / 4).shrunk()
+        square = (self.discriminant / 4).shrunk()
         signs = possible_signs(square)
         try:
             if -1 not in signs or self.points[0].region != self.points[1].region:
@@ -241,7 +231,7 @@ class Prime:
 
     def _biquadratic_root(self, point: Point, squares: Prime) -> Scalar:
         c, b, _ = squares.poly.coefficients()
-        if sign(squares._discriminant, self._question) < 0:
+        if sign(squares.discriminant, self._question) < 0:
             real, imag = sqrt((2 * sqrt(c) - b) / 4), sqrt((2 * sqrt(c) + b) / 4) * imaginary_unit()
             return (real if point.region == "rhp" else -real) + (-imag if point.is_lower else imag)
         square, branch = squares.points[point.index // 2].value.exact(), -1 if point.index % 2 else 1

@@ -13,6 +13,7 @@ from symbolic.systems.directions import orthogonal, tidy, values
 from symbolic.systems.generic import at_roots, keep_degree
 from symbolic.systems.halfplane import Point
 from symbolic.systems.local import Elimination
+from symbolic.systems.naming import shown_point
 from symbolic.systems.realization import Realization, transfer
 from symbolic.systems.structure import RootSet
 
@@ -61,7 +62,7 @@ class Modes:
         identity = Mat.identity(A.height)
         if self.roots.counts[point.prime] > 1:
             return orthogonal((A - identity * point.value.exact()).nullspace())
-        residues = (values(self._states(identity.column(j)) * prime, point) for j in range(A.height))
+        residues = (values(self._states(identity.column(j)) * prime, shown_point(point)) for j in range(A.height))
         return next(x for x in residues if not all(entry.is_plainly_zero() for entry in x))
 
     def output_vectors(self, point: Point) -> Mat:

@@ -7,6 +7,7 @@ from typing import Any
 from symbolic.algebra import ONE, Frac, Mat, S, polys
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import polynomial
+from symbolic.systems.allpass import Locator, rhp_factor
 from symbolic.systems.structure import RootSet
 
 
@@ -26,14 +27,14 @@ class Outer:
         return above / below
 
 
-def scalar_outer(matrix: Mat, owner: str) -> Outer | None:
+def scalar_outer(matrix: Mat, owner: str, locate: Locator = rhp_factor) -> Outer | None:
     """The v with matrix·matrix~ = v·v~·I, or None when that product is no multiple of I."""
     spectrum = matrix @ matrix.at(-S).T
     if not spectrum.is_scalar() or spectrum.is_zero():
         return None
     phi = spectrum[0, 0]
     roots = RootSet("zero", factor(phi) + [(p, -k) for p, k in factor(phi.denominator)], owner)
-    factors = [(polys.mirror(prime.rhp_factor), roots.counts[prime]) for prime in roots.primes("rhp")]
+    factors = [(polys.mirror(locate(prime)), roots.counts[prime]) for prime in roots.primes("rhp")]
     for prime in roots.primes("axis"):
         on_axis = [point.value for point in prime.within("axis")]
         whole = len(on_axis) == prime.degree

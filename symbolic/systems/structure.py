@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from itertools import product
 from math import prod
 from typing import Any, Literal
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, recorded
+from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.factor import factor
 from symbolic.algebra.isolate import RootAtom
 from symbolic.algebra.record import Group, Record, note, recording, replay, unrecorded
@@ -28,10 +30,10 @@ class RootSet:
         self.kind = kind
         taken = {a.root.name[0] for p, _ in counts for a in p.field.tower if isinstance(a, RootAtom)}
         names = {
-            getattr(a, "name", "").partition("_")[0]
+            re.split(r"_|\d", a.name)[0]
             for p, _ in counts
             for a in p.field.free
-            if "_" in getattr(a, "name", "")
+            if isinstance(a, Parameter) and re.search(r"_|\d$", a.name)
         }
         letters = [kind[0], *("x" if kind == "zero" else "q"), *"abcdefgh"]
         self._stem = next(letter for letter in letters if letter not in taken | names) + owner
@@ -235,13 +237,15 @@ def structure(matrix: Mat, owner: str = "") -> Structure:
     return matrix.memo[key]
 
 
-def unstable_poles(matrix: Mat, owner: str) -> list[Point]:
-    """The poles in the closed RHP, found without factoring where there is none."""
+def unstable_poles(matrix: Mat, owner: str, stable: Sequence[Frac] = ()) -> list[Point]:
+    """The poles in the closed RHP, found without factoring where there is none. `stable` is known to hold none."""
     denominators = {x.denominator.key: x.denominator.shrunk() for x in matrix}.values()
     if all(d.is_numeric and d.field.tower and d.is_real and is_hurwitz(d) for d in denominators if d.has_s):
         primes = {}
     else:
-        primes = {p.key: p for d in denominators for p, _ in factor(d)}
+        primes = {
+            p.bare().key: p for d in denominators for p, _ in factor(d) if not any((p - q).is_zero() for q in stable)
+        }
     if not all(d.is_numeric for d in denominators):
         note(keep_degree, list(denominators))
     points = RootSet("pole", [(p, 1) for p in primes.values()], owner).points

@@ -92,7 +92,7 @@ def test_the_published_controller_stabilizes_but_is_not_optimal():
     [
         ("[s-1, 2s-2]/(s+1)", "S", "not square"),
         ("(s-1)/(s*(s+1))", "S", "cancels the pole s = 0"),
-        (System("(s-a)(s-b)/(s+1)^2", "a, b > 0"), "S", "values"),
+        (System("(s-a)(s-b)(s-c)/(s+1)^3", "a, b, c > 0"), "S", "values"),
     ],
 )
 def test_a_failed_hypothesis_is_named(plant, name, words):

@@ -1,0 +1,142 @@
+"""Arithmetic modulo the relations of `Defined` atoms, which needs no number field."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import product
+from math import prod
+from typing import Any, cast
+
+from symbolic.algebra import polys
+from symbolic.algebra.atoms import Atom, Defined
+from symbolic.algebra.frac import ONE, ZERO, Frac, S, polynomial
+from symbolic.algebra.matrix import Mat
+from symbolic.algebra.scalar import Scalar
+from symbolic.errors import TooLarge
+
+MAX_REDUCED_SIZE = 3000
+MAX_WEIGHT = 16
+MAX_TERMS = 200_000
+
+
+def defined_in(x: Frac) -> list[Defined]:
+    """The defined atoms that x depends on, the newest first."""
+    if not x.field.has_defined:
+        return []
+    found = {a for atom in x.atoms for a in (atom, *atom.needs) if isinstance(a, Defined)}
+    return sorted(found, key=lambda atom: (-atom.depth, atom.var))
+
+
+def is_formal(x: Scalar) -> bool:
+    return isinstance(x, Frac) and bool(defined_in(x))
+
+
+def in_powers(p: Frac, atom: Atom) -> list[Frac]:
+    """The coefficients of p's numerator in one atom, constant term first."""
+    if atom not in p.field.atoms:
+        return [p.numerator]
+    return [Frac(p.field, c) for c in p.field.ring.coefficients(p.num, p.field.atoms.index(atom))]
+
+
+def _remainder(p: Frac, atom: Defined) -> Frac:
+    if len(p.num) > MAX_TERMS:
+        raise TooLarge(f"In the named roots this needs a polynomial of over {MAX_TERMS} terms, which is the limit.")
+    parts = in_powers(p, atom)
+    if atom.relation is None or len(parts) <= atom.relation.degree:
+        return p.numerator
+    return polynomial(polys.divide(parts, atom.relation.coefficients())[1], Frac.of(atom))
+
+
+def lowered(x: Frac, only: Callable[[Defined], bool] = bool) -> Frac:
+    """The same value, with each defined atom to a power below its relation's degree. If x is rational in the
+    parameters, no such atom is left.
+    """
+    for atom in filter(only, defined_in(x)):
+        x = _remainder(x, atom) / _remainder(x.denominator, atom)
+    return x
+
+
+def vanishes(x: Frac) -> bool:
+    """True when the relations make x zero. Roots of two polynomials may be related in ways that they do not show."""
+    for atom in defined_in(x):
+        x = _remainder(x, atom)
+    return x.is_zero()
+
+
+def is_product(left: Mat, right: Mat, whole: Mat) -> bool:
+    """True when left·right = whole by the relations. Terms are compared by their factors, with no gcd."""
+    for i, j in product(range(whole.height), range(whole.width)):
+        factors: dict[str, Frac] = {}
+        groups = ((-whole[i, j],), *zip(left.rows[i], right.column(j), strict=True))
+        terms = [_split(group, factors) for group in groups if not any(x.is_zero() for x in group)]
+        least = {key: min(powers[key] for _, powers in terms) for key in factors}
+        rests = (
+            prod((p ** (powers[key] - least[key]) for key, p in factors.items()), start=unit) for unit, powers in terms
+        )
+        if not vanishes(sum(rests, ZERO)):
+            return False
+    return True
+
+
+def _split(values: Sequence[Frac], factors: dict[str, Frac]) -> tuple[Frac, Counter[str]]:
+    """A product as a rational and the powers of its factors, which are added to `factors` under their keys."""
+    total, powers = ONE, Counter[str]()
+    for unit, parts in (x.factors() for x in values):
+        total = total * unit
+        for p, k in parts:
+            key = p.bare().key
+            factors.setdefault(key, p)
+            powers[key] += k
+    return total, powers
+
+
+def settled(x: Scalar) -> Any:
+    """x, or the rational number that it equals."""
+    if not (isinstance(x, Frac) and is_formal(x)) or x.size > MAX_REDUCED_SIZE:
+        return x
+    found = lowered(x)
+    return found if found.is_rational else x
+
+
+def weight(x: Frac) -> int:
+    """The degree of the field that x would need without its defined atoms, at most."""
+    return prod((atom.prime or atom.relation or S**MAX_WEIGHT).degree for atom in defined_in(x))
+
+
+def conjugates(p: Frac) -> Frac | None:
+    """A polynomial in the parameters that vanishes wherever p does: its product over all the roots of each prime."""
+    atoms = [atom for atom in defined_in(p) if atom in p.atoms]
+    if prod(atom.prime.degree if atom.prime else MAX_WEIGHT + 1 for atom in atoms) > MAX_WEIGHT:
+        return None
+    for atom in atoms:
+        p = polynomial(in_powers(p, atom)).resultant(cast(Frac, atom.prime))
+    return None if p.is_zero() else p
+
+
+def actual(x: Frac) -> Frac:
+    """x with the true values put in, as a normal form. Raises TooLarge where their field would be too large."""
+    if weight(x) > (4 * MAX_WEIGHT if x.is_numeric else MAX_WEIGHT):
+        remedy = "Use its formula, or give the parameters values." if not x.is_numeric else "Use its formula or digits."
+        raise TooLarge(f"With its named roots put in, this needs too large a number field. {remedy}")
+    while atoms := [atom for atom in x.atoms if isinstance(atom, Defined)]:
+        x = x.replace({atom: atom.source.exact() for atom in atoms}, x.field).shrunk()
+    return x
+
+
+def lowest_terms(x: Frac, places: Sequence[Frac]) -> Frac:
+    """A function of s in which each of these monic polynomials is a factor wherever the relations make it one."""
+    if x.is_zero() or not any(map(is_formal, (x, *places))):
+        return x
+    total, powers = x.factors()
+    for p, k in powers:
+        if p.has_s:
+            p = polynomial([ZERO if vanishes(c) else c for c in p.coefficients()])
+        for place in places:
+            while p.degree >= place.degree:
+                quotient, rest = polys.divide(p.coefficients(), place.coefficients())
+                if not all(map(vanishes, rest)):
+                    break
+                total, p = total * place**k, polynomial(quotient)
+        total = total * p**k
+    return total

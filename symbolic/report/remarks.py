@@ -1,0 +1,97 @@
+"""A report's caveats, each said once for all the bounds that it concerns, and what was verified."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from symbolic.algebra import ONE, Mat, S
+from symbolic.algebra.extremes import is_same
+from symbolic.algebra.formal import vanishes
+from symbolic.factors.result import Factorization
+from symbolic.limits.result import Limit
+from symbolic.limits.steps import APPROACHED, TIGHT, has_root_on_axis, kernel_note
+from symbolic.model.showing import brief
+from symbolic.rendering.document import Block, listed, notation, paragraph
+from symbolic.report.patience import Patience
+from symbolic.report.result import Case
+
+MAX_CHECKED_ORDER = 10
+MAX_CHECKS = 6
+CHECKED_DIGITS = 20
+
+
+def remarks(case: Case, digits: int) -> list[Block]:
+    """Nothing for a plant that no root, weight or rank limits."""
+    bounds = [entry.bound for entry in case.entries if entry.bound]
+    reasons = defaultdict(list)
+    for entry in case.entries:
+        for reason in filter(None, (entry.refusal, *(kernel_note(entry.bound.form) if entry.bound else ()))):
+            reasons[reason].append(entry.setting.norm)
+    blocks: list[Block] = [paragraph("For ", *listed(norms), ": " + reason) for reason, norms in reasons.items()]
+    is_limited = any(bound.shares for bound in bounds)
+    floors = list(_floors([x for x in bounds if is_limited or not x.setting.problem.is_unweighted], digits))
+    if not is_limited:
+        return floors + blocks
+    for kind in ("pole", "zero"):
+        if idle := [x.setting.norm for x in bounds if not x.shares and x.form.kind == kind]:
+            blocks.insert(0, paragraph(f"G has no RHP {kind}, so the bound is 0 for ", *listed(idle), "."))
+    known = [e.bound for e in case.entries if e.bound and e.bound.shares and (e.optimum or e.is_optimal)]
+    axis = f" {APPROACHED}" * any(has_root_on_axis(x.form) for x in known)
+    return [paragraph(f"An optimum is {TIGHT}. A tight bound equals it.{axis}")] * bool(known) + floors + blocks
+
+
+def _floors(bounds: Sequence[Limit], digits: int) -> Iterator[Block]:
+    claims: list[Any] = []
+    for bound in bounds:
+        floor = bound.floor.scalar
+        is_passed = bound.setting.problem.is_unweighted and any(share.region == "rhp" for share in bound.shares)
+        if floor is not None and not floor.is_plainly_zero() and not (is_passed and is_same(floor, ONE)):
+            claims.append((bound.setting.norm, notation(" ≥ "), brief(bound.floor, digits)))
+    if claims:
+        words = (x for part in listed(claims) for x in (part if isinstance(part, tuple) else (part,)))
+        yield paragraph("At infinite frequency, a proper controller also has ", *words, ".")
+    if endless := [bound.setting.norm for bound in bounds if bound.floor.scalar is None]:
+        yield paragraph("No proper controller makes ", *listed(endless, " or "), " finite: the weights are improper.")
+
+
+def verification(cases: Sequence[Case], with_opinion: bool, patience: Patience) -> Block:
+    said = [
+        "Ranks, multiplicities and half planes are decided exactly, and every decimal is certified by ball arithmetic."
+    ]
+    order = max(sum(pole.multiplicity for pole in case.poles) for case in cases)
+    factors = [x for case in cases for x in patience(lambda case=case: case.factors)[0] or ()]  # type: ignore[misc]
+    tried = (
+        patience(partial(_is_all_pass, x))[0]
+        for x in factors
+        if order <= 2 * MAX_CHECKED_ORDER and x.factor.is_expanded
+    )
+    if outcomes := [x for x in tried if x is not None]:
+        which = (
+            f"{len(outcomes)} of the {len(factors)} factors were" if outcomes[1:] or factors[1:] else "The factor was"
+        )
+        which = "Each factor was" if len(outcomes) == len(factors) > 1 else which
+        said.append(f"{which} multiplied out exactly, and {'found' if all(outcomes) else 'NOT found'} all-pass.")
+    if any(case.controller for case in cases):
+        said.append("The controller's loop is proved internally stable from G and K.")
+    if with_opinion and order <= MAX_CHECKED_ORDER:
+        return paragraph(" ".join(said + _second_opinions(cases, patience)))
+    return paragraph(" ".join([*said, "For a second opinion in mpmath, use --check on a single bound."]))
+
+
+def _is_all_pass(factor: Factorization) -> bool:
+    B = factor.all_pass.core.entries
+    return all(map(vanishes, B.at(-S).T @ B - Mat.identity(B.height)))
+
+
+def _second_opinions(cases: Sequence[Case], patience: Patience) -> list[str]:
+    pairs = ((entry.bound, entry.optimum) for case in cases for entry in case.entries)
+    limits = [x for pair in pairs for x in pair if x and not x.square.is_plainly_zero()]
+    checks = [c for x in limits[:MAX_CHECKS] if (c := patience(partial(x.check, CHECKED_DIGITS))[0]) is not None]
+    if not checks:
+        return []
+    where = " at one sample point of the parameters" * any(check.values for check in checks)
+    worst = min(check.digits for check in checks)
+    outcome = f"all agree to {worst} digits" if all(checks) else f"one DISAGREES after {worst} digits"
+    count = f"{len(checks)} of the {len(limits)}" if len(checks) < len(limits) else "The"
+    return [f"{count} nonzero values were computed again in mpmath by another route{where}, and {outcome}."]
