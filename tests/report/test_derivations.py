@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import sympy
 
-from symbolic import System, bound, crossover, derive, rga
+from symbolic import System, bound, crossover, derive, optimum, rga
 
 FOLDER = Path(__file__).parents[2] / "derivations"
 
@@ -58,3 +58,23 @@ def test_example_10_1():
 
 def test_the_optimum_stands_beside_the_bound():
     assert "108 + 27*sqrt(17) ≈ 219.32" in str(derive(FOLDER / "repeated-roots.toml"))
+
+
+def test_the_cart_is_the_rod():
+    assert float(bound(System(FOLDER / "cart-pendulum.toml").at(m=1, M=10), "S")) == pytest.approx(21 + 2 * 110**0.5)
+
+
+def test_the_double_pendulum_with_equal_links():
+    """z² = 2 ± √2 and p² = 3 ± √3, in the closed form for two zeros."""
+    zeros, poles = ([(n + k * n**0.5) ** 0.5 for k in (1, -1)] for n in (2, 3))
+    b1, b2 = ((z + poles[0]) * (z + poles[1]) / ((z - poles[0]) * (z - poles[1])) for z in zeros)
+    h = abs(b1 - b2) * sum(zeros) / (2 * (zeros[0] - zeros[1]))
+    found = optimum(System(FOLDER / "double-pendulum.toml").at(M=1, m1=1, m2=1, l1=1, l2=1, g=1), "S")
+    assert float(found) == pytest.approx(h + (h * h + b1 * b2) ** 0.5)
+    assert {name.name for name in found.where} == {"h", "b_1", "b_2", "z_1", "z_2", "p_1", "p_2"}
+
+
+def test_the_bicycle_and_the_converter():
+    bicycle = System(FOLDER / "rear-steered-bicycle.toml").at(m=1, h=1, g=9, J=1, D=1, b=1, V=5)  # z = 5 and p = 3
+    assert bound(bicycle, "S").expr == 4
+    assert "z_1 = R*(1 - D)^2/L" in str(bound(FOLDER / "boost-converter.toml", "S", "(s/2 + 1)/s"))
