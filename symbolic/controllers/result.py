@@ -50,6 +50,7 @@ class Request(NamedTuple):
     published: bool
     symbols: dict[str, sympy.Symbol]
     constants: Mapping[str, sympy.Expr] | None = None  # for a closed form with ε or τ: the values that they were given
+    is_k0_chosen: bool = True  # False where a report made k0 a symbol
 
 
 class Controller(Checkable):
@@ -249,7 +250,9 @@ def _way_out(setting: Setting, request: Request) -> str:
     if obstacle := obstacle_to_design(setting.problem, proper=False):
         return obstacle
     steps = ["give the parameters values"] * (not setting.problem.is_numeric)
-    steps += ["leave out published"] * request.published + ["leave out k0"] * bool(request.k0.free_symbols)
+    steps += ["leave out published"] * request.published + ["leave out k0"] * bool(
+        request.k0.free_symbols and request.is_k0_chosen
+    )
     last = "a tolerance such as 0.01" if obstacle_to_design(setting.problem, proper=True) else "proper=True (--proper)"
     return f"For a controller near the optimum, {', '.join(steps)}{' and ' * bool(steps)}use {last}."
 

@@ -76,7 +76,7 @@ class ControllerText(Text[Controller]):
         blocks = [block for name, part in parts for block in shown(part, name, self.digits)]
         if design.family and design.family.loop:
             letter, loop = design.family.loop
-            blocks.append(matrix_equation(f"{letter}(s)", Mat([[loop]]), self.scope, self.digits))
+            blocks += [paragraph("It gives"), matrix_equation(f"{letter}(s)", Mat([[loop]]), self.scope, self.digits)]
         return blocks
 
     def properties(self) -> list[Block]:

@@ -34,7 +34,7 @@ def escape_latex(text: str) -> str:
             c if " " <= c <= "~" or "À" <= c <= "ž" and c not in _UNSET else " " if c.isspace() else f"(U+{ord(c):04X})"
         )
         for c in text
-    )
+    ).replace("--", "-{}-")
 
 
 def digits_of(number: int) -> str:
@@ -194,7 +194,8 @@ def typeset(expr: sympy.Basic, place: str = "display") -> str:
     """A formula in LaTeX for a document. `place` is "display", "table" or "text"."""
     printer = _Page(_LATEX_SETTINGS)
     printer.slashed, printer.command = place == "text", r"\dfrac" if place == "table" else r"\frac"
-    return str(printer.doprint(expr))
+    spaced = re.sub(r"(\\mathit\{\w+\}) (?=\\mathit|[A-Za-z])", r"\1\\,", printer.doprint(expr))  # A·wB is not AwB
+    return re.sub(r"(?<=[\w}]) (?=\\mathit)", r"\\,", spaced)
 
 
 def source_code(name: str, expr: Any, language: str) -> str:

@@ -91,10 +91,8 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
             head, *rows = (
                 " & ".join("{}" + inline(cell, "table") for cell in row) + r" \\" for row in (block.header, *block.rows)
             )
-            stretch = 2.4 if any(r"\dfrac" in row for row in rows) else 1.3
-            start = (
-                rf"{{\renewcommand{{\arraystretch}}{{{stretch}}}\begin{{longtable}}{{{'l' * len(block.header)}}}\hline"
-            )
+            rows = [r"\rule[-3.2ex]{0pt}{7.6ex}" * (r"\dfrac" in row) + row for row in rows]
+            start = rf"{{\renewcommand{{\arraystretch}}{{1.3}}\begin{{longtable}}{{{'l' * len(block.header)}}}\hline"
             out.append("\n".join([start, head + r"\hline\endhead", *rows, r"\hline\end{longtable}}"]))
         elif isinstance(block, Figure):
             figures += 1
@@ -107,7 +105,7 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
 
 
 def _spacious(matrix: re.Match[str]) -> str:
-    return matrix[0].replace("\\\\", "\\\\[2.2ex]") if r"\dfrac" in matrix[0] else matrix[0]
+    return matrix[0].replace("\\\\", "\\\\[2.8ex]") if r"\dfrac" in matrix[0] else matrix[0]
 
 
 def _image(block: Figure) -> str:

@@ -51,12 +51,15 @@ def width(expr: sympy.Basic, slashed: bool = False) -> float:
 
 def fitted(blocks: Sequence[Block]) -> list[Block]:
     """The same document, in which only sums are wider than a line. Those can be broken."""
-    page, result = _Page(), list[Block]()
+    page, result, named = _Page(), list[Block](), list[Block]()
     for block in blocks:
+        if named and block == named[0]:  # one "where" serves the document's names too
+            named = []
+            continue
         for part in page.fit(block):
             joined = _side_by_side(result[-1], part) if result else None
             result[len(result) - bool(joined) :] = [joined or part]
-        result += page.definitions()
+        result += (named := page.definitions())
     return result
 
 

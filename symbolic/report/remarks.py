@@ -93,5 +93,5 @@ def _second_opinions(cases: Sequence[Case], patience: Patience) -> list[str]:
     where = " at one sample point of the parameters" * any(check.values for check in checks)
     worst = min(check.digits for check in checks)
     outcome = f"all agree to {worst} digits" if all(checks) else f"one DISAGREES after {worst} digits"
-    count = f"{len(checks)} of the {len(limits)}" if len(checks) < len(limits) else "The"
-    return [f"{count} nonzero values were computed again in mpmath by another route{where}, and {outcome}."]
+    count = f"Of the {len(limits)} nonzero values, {len(checks)}" if len(checks) < len(limits) else "The nonzero values"
+    return [f"{count} were computed again in mpmath by another route{where}, and {outcome}."]

@@ -136,7 +136,7 @@ def _design(setting: Setting, proper: bool) -> Controller:
     """A plant with parameters keeps k₀ as a symbol too."""
     taken = Scope(setting.systems).parameters
     k0 = next(name for name in ("k0", "k_K", "kappa_K") if name not in taken) if taken else "1/100"
-    return design(setting, read_request(k0, proper, None, False))
+    return design(setting, read_request(k0, proper, None, False)._replace(is_k0_chosen=False))
 
 
 def _cases(G: Core, weights: Mapping[str, Core], name: str | None, proper: bool, patience: Patience) -> list[Case]:

@@ -121,7 +121,13 @@ class Sections:
         )
         rest = _plain_bounds(plain) + self._part(partial(remarks, self.case, self.digits), "The remarks' list")
         title = [heading("Remarks", level=self.level + 1)] if blocks and rest else []
-        return [_SUBSCRIPTS] * is_marked + blocks + title + rest
+        return (
+            [_loop(self.case.system.shape != (1, 1))] * bool(limiting)
+            + [_SUBSCRIPTS] * is_marked
+            + blocks
+            + title
+            + rest
+        )
 
     def _entry(self, entry: Entry, said: set[str]) -> list[Block]:
         """`said` holds what earlier entries have shown of the angles, which several maps share."""
@@ -178,3 +184,9 @@ def _plain_bounds(entries: list[Entry]) -> list[Block]:
             norms = listed([x.setting.norm for x in bounds])
             blocks.append(paragraph(f"An RHP {kind} holds ", *norms, " at 1 or more" + source))
     return blocks
+
+
+def _loop(is_matrix: bool) -> Block:
+    maps = ["S = (I + GK)⁻¹", "T = I − S", *["S_I = (I + KG)⁻¹", "T_I = I − S_I"] * is_matrix]
+    words = "The loop is ", notation("u = K_1·r − K·y"), ", with ", *listed(list(map(notation, maps))), "."
+    return paragraph(*words)

@@ -26,6 +26,7 @@ _MEANINGS = {
     "T": "the complementary sensitivity peak",
     "KS": "the peak gain from noise to the input",
 }
+_ELSEWHERE = "see Bounds"
 _UNSOUGHT = "All this holds except at special values of the parameters, whose list is left out. "
 
 
@@ -57,7 +58,7 @@ def _root(root: Root, digits: int) -> list[Any]:
     name, value = label(root.point), brief(root, digits) if root.is_number else opened(root.spelled)
     if (
         is_own_symbol(root, name)
-        or sympy.count_ops(value) > MAX_CELL
+        or sympy.count_ops(value) > MAX_CELL / 2
         or any(x.name == HELPER or x.definition is None for x in aliases_in([value]))
     ):
         return [name]
@@ -92,10 +93,13 @@ def summary(case: Case, digits: int, patience: Patience) -> list[Block]:
         return [paragraph(*words, " No root limits the closed loop." * (not unknown)), *special]
 
     def shown(value: Limit | None) -> Any:
-        return "not known" if value is None else patience(partial(_cell, value, digits))[0] or "see Bounds"
+        return "not known" if value is None else patience(partial(_cell, value, digits))[0] or _ELSEWHERE
 
     rows = [[e.setting.norm, shown(e.bound), "tight" if e.is_optimal else shown(e.optimum)] for e in limited]
-    return [paragraph(*words), Table(["norm", "lower bound", "optimum"], rows), *special]
+    long = [row[0] for row in rows if row[1] is row[2] is _ELSEWHERE]
+    words += [" The formulas for ", *listed(long), " are under Bounds."] if long else []
+    rows = [row for row in rows if row[0] not in long]
+    return [paragraph(*words), *[Table(["norm", "lower bound", "optimum"], rows)] * bool(rows), *special]
 
 
 def _cause(entry: Entry) -> tuple[Any, ...]:
