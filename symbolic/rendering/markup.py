@@ -155,8 +155,10 @@ def to_html(blocks: Sequence[Block]) -> str:
             )
             return rf"\text{{HELD{len(texts) - 1}}}"
 
+        formula = re.sub(r"\\begin\{bmatrix\}.*?\\end\{bmatrix\}", r"{\g<0>}", formula)  # or all brackets grow alike
         converted = convert(re.sub(r"\\text\{((?:[^{}]|\{[^{}]*\})*)\}", hold, formula), display=display)
         converted = re.sub(r' xmlns="[^"]*"', "", converted)
+        converted = re.sub(r"<mo(?=[^>]*>(&#x0007C;|&#x0002F;)<)", '<mo lspace="0" rspace="0"', converted)  # | and /
         return re.sub(r"HELD(\d+)", lambda match: html.escape(texts[int(match[1])]), converted)
 
     def inline(parts: Inline, place: str = "text") -> str:

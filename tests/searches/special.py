@@ -128,7 +128,7 @@ def is_same(claim, fresh, point):
         return all(is_same(x, y, point) for x, y in zip(claim, fresh, strict=True))
     if not isinstance(claim, sympy.Expr) or sympy.oo in (claim, fresh):
         return claim is None or claim == fresh
-    at = point | {sympy.Symbol("s"): sympy.Rational(17, 29)}
+    at = point | {sympy.Symbol(name): sympy.Rational(17, 29) for name in ("s", "epsilon", "tau")}
     ours, theirs = (complex(sympy.N(x.xreplace(at), 30)) for x in (claim, fresh))
     return abs(ours - theirs) <= 1e-9 * (1 + abs(theirs))
 
@@ -148,7 +148,7 @@ def compare(kind, result, points, about):
     said, count = [], 0
     try:
         for label, holder, claim in claims(kind, result):
-            if not getattr(holder, "definitions", None):
+            if not getattr(getattr(holder, "all_pass", holder), "definitions", None):
                 said.append((label, holder.conditions, claim))
     except RhpError:
         pass
