@@ -63,15 +63,25 @@ class Token:
     is_latex: bool = False
 
 
-def error_at(source: str, position: int, message: str) -> InputError:
+def error_at(source: str, position: int, message: str, with_line: bool = False) -> InputError:
     """An error that shows the line and points at the column."""
     begin = source.rfind("\n", 0, position) + 1
     line = source[begin:].split("\n", 1)[0].replace("\t", " ")
     column = position - begin
     left = max(column - 50, 0)
-    where = f"line {source.count(chr(10), 0, position) + 1}, " if "\n" in source.strip() else ""
+    where = f"line {source.count(chr(10), 0, position) + 1}, " if with_line or "\n" in source.strip() else ""
     excerpt = "".join(c if c.isprintable() else " " for c in line[left : column + 25])
     return InputError(f"{message} (at {where}column {column + 1})\n  {excerpt}\n  {' ' * (column - left)}^")
+
+
+def without_block_comments(text: str) -> str:
+    """The lines from %{ to %} as spaces. Such comments nest, and each mark stands alone on its line."""
+    lines, depth = text.split("\n"), 0
+    for k, line in enumerate(lines if "{" in text else ()):
+        depth += line.strip() in ("%{", "#{")
+        lines[k] = " " * len(line) if depth else line
+        depth -= depth > 0 and line.strip() in ("%}", "#}")
+    return "\n".join(lines)
 
 
 def tokenize(source: str) -> list[Token]:
