@@ -6,15 +6,19 @@ from typing import Any
 
 import sympy
 
+from symbolic.algebra import Mat, to_expr
 from symbolic.algebra.names import Name
 from symbolic.errors import InputError
 from symbolic.reading import operations
+from symbolic.reading.convert import to_frac
+from symbolic.reading.labels import Labels, signal_names
 from symbolic.reading.numbers import decimal, exact_number, is_number
-from symbolic.reading.operations import Matrix, rectangular
+from symbolic.reading.operations import Matrix, Model, rectangular
 from symbolic.reading.text import Reading, read_assumptions, read_text
 from symbolic.reading.tokens import spelled
+from symbolic.systems.descriptor import explicit
+from symbolic.systems.realization import Realization, transfer
 
-Model = tuple[Matrix, ...]  # (G,) or (A, B, C, D)
 S = sympy.Symbol("s")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 
@@ -89,6 +93,8 @@ def read_matrix(value: Any, reading: Reading) -> Matrix:
         return found if found.is_Matrix else Matrix([[found]])
     if isinstance(value, sympy.MatrixBase | sympy.MatrixExpr):
         operations.check_side(max(value.shape))
+        if isinstance(value, Matrix) and all(entry.is_Rational for entry in value.flat()):
+            return value
         value = sympy.Matrix(value).tolist()
     elif hasattr(value, "ndim") and hasattr(value, "shape"):
         operations.check_side(max(value.shape, default=0))
@@ -158,8 +164,8 @@ def merged_symbols(tables: Iterable[Mapping[str, sympy.Symbol]]) -> dict[str, sy
     return found
 
 
-def read_state_space(A: Any, B: Any, C: Any, D: Any, reading: Reading) -> Model:
-    """Four matrices of matching sizes. B may be a flat list, and D may be None or 0."""
+def read_state_space(A: Any, B: Any, C: Any, D: Any, reading: Reading, E: Any = None) -> Model:
+    """Four matrices of matching sizes. B may be a flat list, and D may be None or 0. With E, a descriptor model."""
     a, b, c = (read_matrix(part, reading) for part in (A, B, C))
     d = Matrix([[0]]) if D is None else read_matrix(D, reading)
     if not len(a):
@@ -176,7 +182,29 @@ def read_state_space(A: Any, B: Any, C: Any, D: Any, reading: Reading) -> Model:
         raise InputError(f"D is {d.rows}x{d.cols}, but B and C need {c.rows}x{b.cols}. Correct its size.")
     if any(entry.has(S) for part in (a, b, c, d) for entry in part if not entry.is_Rational):
         raise InputError("A state-space matrix holds s. Give constants, or give the transfer matrix instead.")
-    return a, b, c, d
+    return (a, b, c, d) if E is None else _explicit((a, b, c, d), read_matrix(E, reading))
+
+
+def _explicit(model: Model, E: Matrix) -> Model:
+    """Where the descriptor model is improper, its transfer matrix."""
+    if E.shape != model[0].shape or E.has(S):
+        raise InputError(
+            f"E is {E.rows}x{E.cols}, but a descriptor model needs constants in the size of A, {model[0].rows}x"
+            f"{model[0].cols}. Correct it, or rename it if it is something else."
+        )
+    *parts, left = (Mat([to_frac(x) for x in row] for row in part.tolist()) for part in (*model, E))
+    found = explicit(Realization(*parts), left)
+    has_states = found.A.height and not any(x.has_s for x in found.D)
+    return tuple(Matrix(*x.shape, list(map(to_expr, x))) for x in (found if has_states else transfer(found)[:1]))
+
+
+def read_signals(value: Any, model: Model) -> Labels:
+    """The names of a python-control model's signals, without those that it made up."""
+    names = (
+        signal_names([x * (not re.fullmatch(r"[uy]\[\d+\]", x)) for x in getattr(value, side + "_labels", [])], n, side)
+        for side, n in zip(("output", "input"), model[-1].shape, strict=True)
+    )
+    return Labels("", *names)
 
 
 def read_relations(value: Any, reading: Reading) -> list[sympy.Basic]:

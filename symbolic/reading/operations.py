@@ -13,6 +13,7 @@ from symbolic.reading.convert import MAX_BITS, MAX_DEGREE, to_frac
 
 MAX_SIDE = 400
 Matrix: TypeAlias = sympy.ImmutableMatrix
+Model: TypeAlias = tuple[Matrix, ...]  # (G,) or (A, B, C, D)
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,8 @@ def call(name: str, arguments: Sequence[Any]) -> Any:
     values = [_plain(argument) for argument in arguments]
     if name == "diag":
         vector = len(values) == 1 and values[0].is_Matrix and 1 in values[0].shape
+        if len(values) == 1 and values[0].is_Matrix and not vector:
+            return Matrix(values[0].diagonal().T)  # as in MATLAB
         blocks = list(values[0]) if vector else values
         check_side(sum(max(block.shape) if block.is_Matrix else 1 for block in blocks))
         return Matrix(sympy.diag(*blocks))
