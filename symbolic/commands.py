@@ -28,7 +28,7 @@ class Command(NamedTuple):
 MAPS = "S, T, SI, TI, KS, SG or 2DOF"
 MAP = argument("map", metavar="MAP", help=MAPS)
 MAP_OPTION = argument("--map", default="S", help=MAPS)
-PLANT = argument("plant", metavar="PLANT", help="matrix text, or a .toml, .txt, .csv, .mat, .npz or .json file")
+PLANT = argument("plant", metavar="PLANT", help="matrix text, or a .toml, .m, .txt, .csv, .mat, .npz or .json file")
 W_AND_V = (
     argument("-W", "--W", metavar="WEIGHT", help="the output weight; by default the problem file's Wp, Wt or Wu"),
     argument("-V", "--V", metavar="WEIGHT", help="the input weight: text, a file, or a problem file's name such as Gd"),

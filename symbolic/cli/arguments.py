@@ -22,6 +22,13 @@ def _common() -> argparse.ArgumentParser:
     add = common.add_argument
     add("--assume", action="append", default=[], metavar="TEXT", help='inequalities, such as "z > 0, 0 < a < pi/2"')
     add("--at", action="append", default=[], metavar="NAME=VALUE", help="values for parameters, such as z=2.5,p=2")
+    add("--name", dest="variable", metavar="NAME", help="the variable of a script or .mat file that is the plant")
+    add(
+        "--select-outputs",
+        metavar="LIST",
+        help="keep these outputs of the plant: numbers from 1, as in 1,3-5, or names",
+    )
+    add("--select-inputs", metavar="LIST", help="keep these inputs")
     add("--pade", type=int, metavar="N", help="replace delays by Pade approximants of this order")
     add("--digits", type=int, metavar="N", help="significant digits (5 in text, 30 in JSON)")
     add("--format", choices=FORMATS, help="by default, text or what the ending of -o names")

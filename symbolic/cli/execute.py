@@ -33,4 +33,6 @@ def execute(options: Namespace) -> Outcome:
             outcome.text, outcome.is_document = text.export(format, options.fragment), format != "text"
     said = "" if outcome.is_document else " ".join(outcome.text.split())
     outcome.warnings = [warning for warning in result.scope.warnings if warning not in said]
+    is_shown = format in ("text", "latex", "markdown", "html", "pdf", "json") and not path
+    outcome.notes = [] if is_shown else [x.labels.source for x in result.scope.systems if x.labels.source]
     return outcome

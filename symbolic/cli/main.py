@@ -35,6 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         outcome = supervise(options)
         write(outcome.files)
+        _say("".join(f"rhp: {text}\n" for text in outcome.notes), sys.stderr)
         _say("".join(f"rhp: warning: {text}\n" for text in dict.fromkeys(outcome.warnings)), sys.stderr)
         _say(f"rhp: error: {outcome.error}\n" * bool(outcome.error), sys.stderr)
         _say(outcome.text, sys.stdout, outcome.is_document)

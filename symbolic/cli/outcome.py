@@ -10,6 +10,7 @@ class Outcome:
     status: int = 0
     files: dict[Path, bytes] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # which variable was read, where the output does not show it
     error: str = ""
     is_document: bool = False
     is_too_large: bool = False  # the error lacks a remedy, which depends on the input

@@ -9,7 +9,7 @@ from symbolic.crossovers.result import Crossover, Range
 from symbolic.errors import InputError
 from symbolic.model import Text
 from symbolic.model.data import context_data, exact_list, scalar_data
-from symbolic.model.showing import brief, equation, holds_where, plant_section, shown
+from symbolic.model.showing import brief, equation, holds_where, plant_section, shown, signal
 from symbolic.rendering import formulas, plots
 from symbolic.rendering.document import Block, Equation, Math, heading, listed, notation, paragraph
 
@@ -82,7 +82,9 @@ class CrossoverText(Text[Crossover]):
         if self.scope.plant.shape == (1, 1) and found.loops[0]:
             return [*blocks, *RangeText(found.loops[0], self.digits).blocks(), paragraph(LOOP_CLASS)]
         for k, loop in enumerate(found.loops, 1):
-            blocks.append(heading(f"Loop {k}, when the others are tight", level=2))
+            blocks.append(
+                heading(f"Loop {signal(k, self.scope.plant.labels.outputs)}, when the others are tight", level=2)
+            )
             blocks += (
                 [*shown(loop.function, f"g_{k}", self.digits), *RangeText(loop, self.digits).blocks()]
                 if loop

@@ -53,6 +53,28 @@ def indices(chosen: int | Sequence[int] | None, size: int, noun: str) -> list[in
     return [int(i) - 1 for i in found]
 
 
+def positions(key: Any, size: int, noun: str, names: Sequence[str] = ()) -> list[int]:
+    """Those that a numpy index picks. A signal's name will do for its number."""
+    key = key.tolist() if hasattr(key, "tolist") else key
+    items = list(key) if isinstance(key, list | tuple | range) else [key]
+    if len(items) == size and all(isinstance(x, bool) for x in items):
+        items = [k for k, is_set in enumerate(items) if is_set]
+    try:
+        found = list(range(size)[key]) if isinstance(key, slice) else [_position(x, size, names) for x in items]
+    except (IndexError, TypeError, ValueError):
+        found = []
+    if not found or len(set(found)) < len(found):
+        known = f", and named {', '.join(filter(None, names))}" if names else ""
+        raise InputError(f"The {noun}s are numbered 0 to {size - 1}{known}. Choose among them, each at most once.")
+    return found
+
+
+def _position(key: Any, size: int, names: Sequence[str]) -> int:
+    if isinstance(key, bool) or (isinstance(key, str) and names.count(key) != 1):
+        raise ValueError(key)
+    return names.index(key) if isinstance(key, str) else range(size)[key]
+
+
 def checked_digits(digits: Any) -> int:
     if isinstance(digits, bool) or not hasattr(digits, "__index__") or digits < 1:
         raise InputError(f"The number of digits must be a whole number from 1 up, not {digits!r}.")

@@ -25,8 +25,11 @@ from symbolic.model.diagnosis import hidden_warnings, rounding_warnings
 from symbolic.model.expressions import parameters_of, sympy_matrix
 from symbolic.reading.convert import assuming, to_frac
 from symbolic.reading.delays import approximate_delays, check_approximation
-from symbolic.reading.files import ProblemFile, read_file
-from symbolic.reading.objects import Model, implied_relations, merged_symbols, read_model, read_relations
+from symbolic.reading.files import read_file
+from symbolic.reading.labels import Labels, selected
+from symbolic.reading.objects import implied_relations, merged_symbols, read_relations
+from symbolic.reading.operations import Model
+from symbolic.reading.sources import ProblemFile, read_source
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas
 from symbolic.systems import realization
@@ -48,29 +51,46 @@ class Core:
     pade: int | None  # the order of the approximation, if a delay was approximated
     doubts: tuple[str, ...] = ()  # the warnings that arose in reading
     phrases: dict[sympy.Expr, str]  # the sums that were typed, and what [define] gave a name
+    labels = Labels()  # where it was read, and the names of its signals
     has_decimals = False
     is_derived = False
 
-    def __init__(self, model: Model, reading: Reading, assume: Any, pade: int | None = None, label: int | None = None):
+    def __init__(
+        self,
+        model: Model,
+        reading: Reading,
+        assume: Any,
+        pade: int | None = None,
+        label: int | None = None,
+        labels: Labels = labels,
+    ) -> None:
         """`label` is the Padé order of a model whose delays were approximated before."""
         if not len(model[-1]):
             raise InputError("The matrix is empty. Give at least one entry.")
-        if max(model[-1].shape) > MAX_SIDE:
-            raise TooLarge(f"The system has over {MAX_SIDE} inputs or outputs, which is the limit. Select some.")
         given = read_relations(assume, reading)
         relations = dict.fromkeys(implied_relations(reading) + given)
         field, doubts = assuming(relations), list(reading.warnings)
-        self.model, self.typed, self.pade = model, model, label
+        self.model, self.typed, self.pade, self.labels = model, model, label, labels
         if pade is not None and (approximated := tuple(approximate_delays(part, pade) for part in model)) != model:
             doubts += check_approximation(model[0], pade, field)
             self.model, self.pade = approximated, pade
         parts = [Mat([to_frac(x, field) for x in row] for row in part.tolist()) for part in self.model]
         field = common_field(x for part in parts for x in part)
-        self._parts = [part.into(field) for part in parts]
+        self._given = [part.into(field) for part in parts]
         self.relations = tuple(r for r in relations if r.free_symbols)
         self.symbols, self.has_decimals = dict(reading.symbols), reading.has_decimals
         self.phrases = {x: name for x, name in reading.phrases.items() if x.free_symbols - {sympy.Symbol("s")}}
         self.doubts = tuple(dict.fromkeys(doubts))
+
+    @property
+    def _parts(self) -> list[Mat]:
+        """A larger model may be read, but only to select from it."""
+        if max(self.shape) > MAX_SIDE:
+            raise TooLarge(
+                f"The system has over {MAX_SIDE} inputs or outputs, which is the limit. Select some, as in "
+                "G[:10, :10], or with --select-outputs and --select-inputs."
+            )
+        return self._given
 
     @cached_property
     def _transfer(self) -> tuple[Mat, Frac]:
@@ -147,7 +167,7 @@ class Core:
     def require_continuous(self, known: Sequence[str] = ()) -> Core:
         """Refuse a function of z alone, unless an assumption or `known` makes z a parameter."""
         declared = "z" in known or any(sympy.Symbol("z") in relation.free_symbols for relation in self.relations)
-        in_z = len(self._parts) == 1 and any(Parameter("z") in x.denominator.atoms for x in self._parts[0])
+        in_z = len(self._given) == 1 and any(Parameter("z") in x.denominator.atoms for x in self._given[0])
         if in_z and not declared and not self.model[0].has(sympy.Symbol("s")):
             raise InputError(
                 "This is a function of z with no s, as a discrete-time model is. Only continuous-time models are "
@@ -185,7 +205,13 @@ class Core:
         phrases = {x.xreplace(values): name for x, name in self.phrases.items()}
         reading = Reading({}, list(self.doubts), symbols, self.has_decimals, phrases)
         model = tuple(part.xreplace(values) for part in self.typed)
-        return Core(model, reading, [relations, assume], self.pade, self.pade)
+        return Core(model, reading, [relations, assume], self.pade, self.pade, self.labels)
+
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> Core:
+        """Some outputs and inputs, by their positions from 0."""
+        model, labels = selected(self.typed, self.labels, rows, columns)
+        reading = Reading({}, list(self.doubts), self.symbols, self.has_decimals, self.phrases)
+        return Core(model, reading, list(self.relations), self.pade, self.pade, labels)
 
 
 class Derived(Core):
@@ -241,6 +267,9 @@ class Derived(Core):
     def shape(self) -> tuple[int, int]:
         return self.entries.shape
 
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> Core:
+        return Derived(self.entries.part(rows, columns), [self])
+
 
 def _substituted(relation: sympy.Basic, values: Values) -> sympy.Basic:
     found = sympy.Rel(*(side.xreplace(values) for side in relation.args), relation.rel_op, evaluate=False)
@@ -262,19 +291,22 @@ def warn(messages: Iterable[str]) -> None:
         warnings.warn(message, RhpWarning, stacklevel=level)
 
 
-def core_of(value: Any, like: Core | None = None, assume: Any = None, pade: int | None = None) -> Core:
+def core_of(
+    value: Any, like: Core | None = None, assume: Any = None, pade: int | None = None, name: str | None = None
+) -> Core:
     """The core of a `System`, or of anything that `System` reads, under the assumptions of `like`."""
-    if isinstance(found := getattr(value, "core", value), Core):
+    if name is not None and not isinstance(name, str):
+        raise InputError(f'The name of a variable is text, such as "P", not {name!r}.')
+    if isinstance(found := getattr(value, "core", value), Core) and name is None:
         return found if assume is None else found.changed(assume=assume)
     if like is not None:
         assume, pade = like.relations, like.pade
     if isinstance(value, os.PathLike):
-        core = problem_systems(read_file(Path(value)), assume, pade)["G"]
+        core = problem_systems(read_file(Path(value), name), assume, pade)["G"]
     else:
-        reading = Reading()
-        core = Core(read_model(value, reading), reading, assume, pade).require_continuous(
-            like.parameters if like else ()
-        )
+        given = read_source(value, Reading(), name)
+        core = Core(given.model, given.reading, [given.assume, assume], pade, labels=given.labels)
+        core.require_continuous(like.parameters if like else ())
     warn(core.doubts)
     return core
 
@@ -284,7 +316,10 @@ def problem_systems(
 ) -> dict[str, Core]:
     """The plant "G" and the weights of a file."""
     pade, models = file.pade if pade is None else pade, {"G": file.model, **file.weights}
-    systems = {name: Core(model, file.reading, [file.assume, assume], pade) for name, model in models.items()}
+    systems = {
+        name: Core(model, file.reading, [file.assume, assume], pade, labels=file.labels if name == "G" else Labels())
+        for name, model in models.items()
+    }
     systems["G"].require_continuous(list(file.values))
     given = read_values(file.values, {}, parameter_names(systems.values())) if with_values and file.values else {}
     return {name: system.changed(given) if given else system for name, system in systems.items()}

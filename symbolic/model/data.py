@@ -81,9 +81,11 @@ def problem_data(system: Core) -> dict[str, Any]:
     data: dict[str, Any] = {key: formulas.exact_text(part) for key, part in zip(keys, system.model, strict=True)}
     names = sorted({name.name for part in system.model for name in part.atoms(Name)})
     assume = ", ".join(map(formulas.exact_text, system.relations))
+    data |= {key: list(x) for key, x in (("outputs", system.labels.outputs), ("inputs", system.labels.inputs)) if x}
     return {"version": PROBLEM_VERSION, **data, "assume": assume} | ({"names": names} if names else {})
 
 
 def context_data(scope: Scope) -> dict[str, Any]:
     """The keys that say what a result is about."""
-    return {"plant": problem_data(scope.plant), "pade": scope.pade, "warnings": list(scope.warnings)}
+    source = scope.plant.labels.source or None
+    return {"plant": problem_data(scope.plant), "source": source, "pade": scope.pade, "warnings": list(scope.warnings)}

@@ -13,7 +13,7 @@ import sympy
 from symbolic.algebra import evaluate, to_expr
 from symbolic.errors import NotApplicable, RhpError, TooLarge, Undecided
 from symbolic.reading.numbers import decimal_digits
-from symbolic.reading.objects import Model
+from symbolic.reading.operations import Model
 from symbolic.systems.halfplane import Point, Prime
 from symbolic.systems.structure import Kind, Structure
 

@@ -3,29 +3,60 @@
 import os
 import re
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 import sympy
 
 from symbolic.errors import InputError
+from symbolic.model.arguments import indices
 from symbolic.model.core import Core, parameter_names, problem_systems
 from symbolic.model.scope import Scope
 from symbolic.model.stored import load
 from symbolic.progress import HAS_PARAMETERS, announce
-from symbolic.reading.files import SUFFIXES, WEIGHTS, ProblemFile, read_file
-from symbolic.reading.objects import read_model, read_scalar
+from symbolic.reading.files import SUFFIXES, WEIGHTS, read_file
+from symbolic.reading.labels import selected
+from symbolic.reading.objects import read_scalar
+from symbolic.reading.sources import ProblemFile, read_source
 from symbolic.reading.text import Reading
 
 
 def _is_file(word: str) -> bool:
-    named = word.lower().endswith(SUFFIXES)
-    return named or os.path.isfile(word) or os.path.isfile(os.path.join(word, "A.csv"))
+    named = word.lower().endswith(SUFFIXES) and "\n" not in word and not re.search(r"=\s*\w+\.[mM]$", word)
+    return named or os.path.isfile(word) or any(os.path.isfile(os.path.join(word, x)) for x in ("A.csv", "a.csv"))
 
 
-def _source(word: str, reading: Reading) -> ProblemFile:
+def _source(word: str, reading: Reading, name: str | None = None) -> ProblemFile:
     if _is_file(word):
-        return read_file(Path(word))
-    return ProblemFile(read_model(word[1:] if word.startswith(" -") else word, reading), reading)
+        return read_file(Path(word), name)
+    return read_source(word[1:] if word.startswith(" -") else word, reading, name)
+
+
+def _chosen(word: str | None, names: tuple[str, ...], size: int, noun: str) -> list[int]:
+    """The positions of signals that are given by numbers from 1, or by names."""
+    pieces = [] if word is None else [word] if word in names else [piece.strip() for piece in word.split(",")]
+    if names and (unknown := [x for x in pieces if names.count(x) != 1 and not re.fullmatch(r"[-:0-9\s\[\]{}]*", x)]):
+        raise InputError(f'No one {noun} is named "{unknown[0]}". They are {", ".join(filter(None, names))}.')
+    found = [k for x in pieces for k in ([names.index(x) + 1] if x in names and not x.isdigit() else numbers(x) or [])]
+    return indices(None if word is None else found, size, noun)
+
+
+def _narrowed(file: ProblemFile, options: Namespace) -> ProblemFile:
+    """With --select-outputs and --select-inputs applied to the plant, and to the file's weights."""
+    if options.select_outputs is None and options.select_inputs is None:
+        return file
+    height, width = file.model[-1].shape
+    rows = _chosen(options.select_outputs, file.labels.outputs, height, "output")
+    columns = _chosen(options.select_inputs, file.labels.inputs, width, "input")
+    weights = dict(file.weights)
+    for key, (weight,) in file.weights.items():
+        chosen, size = (columns, width) if key == "Wu" else (rows, height)
+        if key[0] != "W" and weight.rows == size > 1:
+            weights[key] = (weight[chosen, :],)
+        elif key[0] == "W" and weight.cols == size > 1:
+            weights[key] = (weight[chosen, chosen] if weight.is_diagonal() and weight.is_square else weight[:, chosen],)
+    model, labels = selected(file.model, file.labels, rows, columns)
+    return replace(file, model=model, labels=labels, weights=weights)
 
 
 def assignments(words: list[str], option: str) -> dict[str, str]:
@@ -43,7 +74,7 @@ class Inputs:
 
     def __init__(self, options: Namespace, plant: str, extra: tuple[str, ...] = (), **words: str | None) -> None:
         """`words` are further systems. `extra` are scalars whose symbols --at may also set."""
-        file = _source(plant, Reading())
+        file = _narrowed(_source(plant, Reading(), options.variable), options)
         self.title = file.title
         assume, pade = [file.assume, options.assume], file.pade if options.pade is None else options.pade
         systems = problem_systems(file, options.assume, options.pade, with_values=False)
@@ -54,9 +85,12 @@ class Inputs:
         for name, word in words.items():
             if word is not None and name == "K" and word.lower().endswith(".json"):
                 systems[name] = load(word).K.core
+            elif word is not None and file.others and word in file.others:
+                reading = Reading()
+                systems[name] = Core(file.others.read(word, reading)[0], reading, assume, pade)
             elif word is not None:
                 other = _source(word, Reading(dict(known)))
-                systems[name] = Core(other.model, other.reading, [assume, other.assume], pade)
+                systems[name] = Core(other.model, other.reading, [assume, other.assume], pade, labels=other.labels)
                 systems[name].require_continuous(systems["G"].parameters)
         self.parameters = parameter_names(systems.values())  # before any has a value
         scalars = tuple(read_scalar(word, Reading()) for word in extra)

@@ -239,13 +239,26 @@ def _as_decimals(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
 
 
 def context_blocks(scope: Scope, with_warnings: bool = True) -> list[Block]:
-    """The assumptions, the Padé label and the warnings that a result carries."""
+    """The sources, the signals, the assumptions, the Padé label and the warnings that a result carries."""
     found = replace(scope, remarks=()).warnings if with_warnings else ()
+    labels = scope.plant.labels
+    signals = [("Output", labels.outputs), ("Input", labels.inputs)]
     return [
+        *(paragraph(system.labels.source) for system in scope.systems if system.labels.source),
+        *(
+            paragraph(f"{noun}{'s' * (len(names) > 1)} {', '.join(signal(k + 1, names) for k in range(len(names)))}.")
+            for noun, names in signals
+            if names
+        ),
         *condition_blocks("Assumed: ", _gathered(scope.relations)),
         *pade_blocks(scope),
         *(paragraph("Warning: " + text) for text in found),
     ]
+
+
+def signal(number: int, names: Sequence[str]) -> str:
+    """An output or input by its number from 1, and its name if it has one."""
+    return f"{number} ({names[number - 1]})" if names and names[number - 1] else str(number)
 
 
 def _gathered(relations: Sequence[sympy.Basic]) -> list[Any]:

@@ -78,7 +78,7 @@ class Stored(Result):
 
     def _system(self, table: Any) -> System:
         file = read_table(table, Path(), Reading())
-        return System(Core(file.model, file.reading, file.assume))
+        return System(Core(file.model, file.reading, file.assume, labels=file.labels))
 
     @cached_property
     def plant(self) -> System:

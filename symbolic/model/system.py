@@ -11,6 +11,7 @@ import sympy
 
 from symbolic.algebra import Mat
 from symbolic.errors import InputError, NotApplicable
+from symbolic.model.arguments import positions
 from symbolic.model.core import Core, Derived, core_of, warn
 from symbolic.model.diagnosis import hidden_warnings
 from symbolic.model.expressions import Definition, definitions_of, in_symbols, sympy_matrix
@@ -31,13 +32,13 @@ class System(Written):
 
     `matrix` is text, a sympy object, nested lists, a python-control, scipy or sympy model, or a
     `pathlib.Path`. `assume` holds inequalities such as "z > 0, p > 0". With `pade`, each delay is
-    replaced by its Padé approximant of that order.
+    replaced by its Padé approximant of that order. `name` picks a variable of a script or a .mat file.
     """
 
     _internal = ("core",)
 
-    def __init__(self, matrix: Any, assume: Any = None, *, pade: int | None = None) -> None:
-        super().__init__(Scope((core_of(matrix, None, assume, pade),)))
+    def __init__(self, matrix: Any, assume: Any = None, *, pade: int | None = None, name: str | None = None) -> None:
+        super().__init__(Scope((core_of(matrix, None, assume, pade, name),)))
 
     @classmethod
     def from_state_space(cls, A: Any, B: Any, C: Any, D: Any = None, assume: Any = None) -> System:
@@ -69,6 +70,30 @@ class System(Written):
     def shape(self) -> tuple[int, int]:
         """(outputs, inputs)."""
         return self.core.shape
+
+    @property
+    def source(self) -> str:
+        """Which variable of a script or a file was read."""
+        return self.core.labels.source
+
+    @property
+    def output_names(self) -> tuple[str, ...]:
+        """One for each output, or none."""
+        return self.core.labels.outputs
+
+    @property
+    def input_names(self) -> tuple[str, ...]:
+        return self.core.labels.inputs
+
+    def __getitem__(self, key: Any) -> System:
+        """G[outputs, inputs], each a number from 0, a slice, a list or a mask. A state-space model keeps its states."""
+        keys = key if isinstance(key, tuple) else (key, slice(None))
+        if len(keys) != 2:
+            raise InputError("A system has two indices, as in G[[0, 2], [1]]: its outputs and its inputs.")
+        sides = zip(keys, self.shape, ("output", "input"), (self.output_names, self.input_names), strict=True)
+        return System(self.core.part(*(positions(*side) for side in sides)))
+
+    __iter__ = None  # it has indices, but is no sequence
 
     @property
     def parameters(self) -> tuple[str, ...]:

@@ -140,6 +140,7 @@ class SystemText(Text[System]):
             "exact": formulas.exact_text(self.result.matrix),
             "latex": self.latex(),
             "plant": problem_data(self.scope.plant),
+            "source": self.result.source or None,
             "pade": self.scope.pade,
             "definitions": definitions_data(self.result.definitions, self.digits),
         } | formula_data(self.result, self.digits)

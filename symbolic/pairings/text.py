@@ -5,7 +5,7 @@ from typing import Any
 from symbolic.errors import InputError, RhpError, if_known
 from symbolic.model import Text
 from symbolic.model.data import context_data, exact_list, scalar_data
-from symbolic.model.showing import cell, equation, holds_where, matrix_equation, plant_section, rough, shown
+from symbolic.model.showing import cell, equation, holds_where, matrix_equation, plant_section, rough, shown, signal
 from symbolic.pairings.result import Pair, Pairing
 from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Math, Table, heading, notation, paragraph
@@ -17,19 +17,24 @@ class PairText(Text[Pair]):
 
     def blocks(self) -> list[Block]:
         pair = self.result
-        name = "All outputs and inputs" if pair.output is None else f"Output {pair.output} and input {pair.input}"
+        name = "All outputs and inputs" if pair.output is None else "Output {} and input {}".format(*self.signals())
         costs = [
             equation(pair.peak, notation("inf ‖KS‖∞"), self.digits),
             equation(pair.energy, Math("inf ‖KS‖₂²", r"\inf\|KS\|_2^2"), self.digits),
         ]
         return [paragraph(name + ":"), *costs, *holds_where(pair.peak.conditions)]
 
+    def signals(self) -> list[str]:
+        labels = self.scope.plant.labels
+        sides = (self.result.output, labels.outputs), (self.result.input, labels.inputs)
+        return [signal(number, names) if number else "all" for number, names in sides]
+
     def cells(self) -> list[Any]:
         pair, costs = self.result, ["cannot stabilize", "", "", ""]
         if pair.stabilizes:
             shown = (cell, pair.peak), (rough, pair.peak_loss), (cell, pair.energy), (rough, pair.energy_loss)
             costs = [write(value, self.digits) for write, value in shown]
-        return [str(pair.output or "all"), str(pair.input or "all"), *costs]
+        return [*self.signals(), *costs]
 
     def data(self) -> dict[str, Any]:
         pair, names = self.result, ("peak", "energy", "peak_loss", "energy_loss")
@@ -72,7 +77,9 @@ class PairingText(Text[Pairing]):
 
     def _design(self, pair: Pair) -> list[Block]:
         found = self.result
-        blocks: list[Block] = [heading(f"Controllers from output {pair.output} to input {pair.input}", level=2)]
+        blocks: list[Block] = [
+            heading("Controllers from output {} to input {}".format(*PairText(pair).signals()), level=2)
+        ]
         parts = {
             "For the least peak, verified:": lambda: shown(pair.hinf_controller.K, "K_peak", self.digits),
             "For the least energy, verified:": lambda: shown(pair.h2_controller, "K_energy", self.digits),

@@ -6,7 +6,7 @@ from typing import Any
 from symbolic.errors import RhpError, if_known
 from symbolic.model import Text
 from symbolic.model.data import context_data, exact_list, scalar_data
-from symbolic.model.showing import brief, equation, holds_where, plant_section, rough, shown
+from symbolic.model.showing import brief, equation, holds_where, plant_section, rough, shown, signal
 from symbolic.model.text import SystemText
 from symbolic.partial_control.result import Partial, Ranking
 from symbolic.partial_control.scaling import Scaled
@@ -28,11 +28,11 @@ class PartialText(Text[Partial]):
             return ("not decided",)
 
     def blocks(self) -> list[Block]:
-        choice = self.result
+        choice, labels = self.result, self.scope.plant.labels
         blocks: list[Block] = [
             paragraph(
-                f"Outputs {_spelled(choice.outputs)} are held by inputs {_spelled(choice.inputs)}. For outputs "
-                f"{_spelled(choice.primary)}:"
+                f"Outputs {_spelled(choice.outputs, labels.outputs)} are held by inputs "
+                f"{_spelled(choice.inputs, labels.inputs)}. For outputs {_spelled(choice.primary, labels.outputs)}:"
             )
         ]
         blocks += [
@@ -56,9 +56,14 @@ class PartialText(Text[Partial]):
         return [*_given(self.result.scaled, self.digits), heading("Partial control"), *self.blocks()]
 
     def row(self) -> list[Any]:
-        choice = self.result
+        choice, labels = self.result, self.scope.plant.labels
         criteria = (rough(value, self.digits) for value in (choice.error, choice.gain))
-        return [_spelled(choice.outputs), _spelled(choice.inputs), *criteria, self.zero_cell()]
+        return [
+            _spelled(choice.outputs, labels.outputs),
+            _spelled(choice.inputs, labels.inputs),
+            *criteria,
+            self.zero_cell(),
+        ]
 
     def summary(self) -> dict[str, Any]:
         choice = self.result
@@ -119,5 +124,5 @@ def _ending(found: Partial | Ranking) -> dict[str, Any]:
     return {"conditions": exact_list(found.conditions), "frequency": frequency} | context_data(found.scope)
 
 
-def _spelled(numbers: Sequence[int]) -> str:
-    return ", ".join(map(str, numbers))
+def _spelled(numbers: Sequence[int], names: Sequence[str]) -> str:
+    return ", ".join(signal(number, names) for number in numbers)

@@ -96,6 +96,11 @@ def _checked(tokens: list[Token], source: str, definitions: Mapping[str, Any]) -
                     f"{token.text}(s) looks like a function that is not defined. Define it, or write {token.text}*s",
                 )
             skip = i + 4
+        after = [t.kind for t in tokens[i + 1 : i + 4] if not (t.kind == "(" and (t.spaced or t.is_latex))]
+        if token.kind == "name" and token.text != "s" and after == ["(", "number", ")"]:
+            raise error_at(
+                source, token.start, f"{token.text}(...) looks like a call or an index. For a product, write *"
+            )
         kept.append(token)
     return kept
 

@@ -8,9 +8,10 @@ from typing import Any
 import sympy
 
 from symbolic.errors import InputError
+from symbolic.reading import choice
 from symbolic.reading.grammar import parse
 from symbolic.reading.layout import is_decimal_comma, separated
-from symbolic.reading.tokens import Token, error_at, tokenize
+from symbolic.reading.tokens import Token, error_at, tokenize, without_block_comments
 
 _RELATIONS = {"<", ">", "<=", ">=", "!=", "="}
 _WORDS = {"eps", "mass", "bias", "radius", "loss", "stiffness", "axis", "gas", "pos"}
@@ -32,10 +33,16 @@ class Reading:
 
 def read_text(source: str, reading: Reading) -> Any:
     """An expression or a matrix. In `a = ...; G = ...` each statement defines a name for the next."""
-    source = _MATLAB_SETUP.sub(lambda match: " " * len(match[0]), source.replace("\r\n", "\n").replace("\r", "\n"))
+    return read_plant(source, reading)[0]
+
+
+def read_plant(source: str, reading: Reading, wanted: str | None = None) -> tuple[Any, str]:
+    """The same, and where there are several statements, a sentence that says which one was read."""
+    source = without_block_comments(source.replace("\r\n", "\n").replace("\r", "\n"))
+    source = _MATLAB_SETUP.sub(lambda match: " " * len(match[0]), source)
     tokens = tokenize(source)
     reading.has_decimals |= any(token.kind == "number" and not token.text.isdigit() for token in tokens)
-    definitions, value = dict(reading.definitions), None
+    definitions, parts = dict(reading.definitions), dict[str, frozenset[str]]()
     statements = _statements(tokens)
     for name, body in statements:
         _warn_of_names(body, definitions, reading.warnings)
@@ -46,17 +53,25 @@ def read_text(source: str, reading: Reading) -> Any:
             reading.phrases[value] = name
         if name in ("s", "pi"):
             raise InputError(f"{name} cannot be redefined. Choose another name.")
-        definitions[name] = value
-    names = [name for name, _ in statements]
-    if {"A", "B", "C"} <= set(names) and names[-1] in ("A", "B", "C", "D"):
-        raise InputError("This text defines A, B and C. Put a state-space model in a .toml, .mat or .npz file.")
-    if (
-        len(names) > 1
-        and "G" in names[:-1]
-        and not any(t.text == "G" for _, body in statements[names.index("G") + 1 :] for t in body)
-    ):
-        raise InputError(f"The text defines both G and {names[-1]}. Keep the plant last, or use a .toml problem file.")
-    return value
+        used = frozenset(x for token in body if token.text in parts for x in (token.text, *parts[token.text]))
+        parts.pop(name, None)
+        definitions[name], parts[name] = value, used - {name}
+    if wanted is not None and wanted not in parts:
+        raise choice.unknown(wanted, [name for name in parts if name])
+    name = _plant_among(parts, definitions) if wanted is None else wanted
+    return definitions[name], f"Read from the variable {name}." * (len(parts) > 1)
+
+
+def _plant_among(parts: Mapping[str, frozenset[str]], values: Mapping[str, Any]) -> str:
+    """The last statement, if the other systems lead to it. `parts` has what each name is built from."""
+    if "" in parts and len(parts) > 1:
+        raise InputError("A formula stands before the first assignment. Give it a name, or remove it.")
+    last = list(parts)[-1]
+    systems = [name for name in parts if values[name].has(sympy.Symbol("s"))]
+    systems = systems or [name for name in parts if values[name].is_Matrix or name == "G"] or list(parts)
+    if set(systems) <= {last, *parts[last]}:
+        return last
+    return choice.choose([choice.Candidate(name, parts[name] & set(systems)) for name in systems])
 
 
 def _statements(tokens: list[Token]) -> list[tuple[str, list[Token]]]:

@@ -246,6 +246,13 @@ class _Python(_Text):
 
 
 class _Matlab(_Text):
+    def _print_MatrixBase(self, expr: sympy.MatrixBase) -> str:
+        """Octave cannot stack a row of plain numbers on a row of systems."""
+        rows = [list(map(self._print, row)) for row in expr.tolist()]
+        for k, row in enumerate(rows if expr.has(sympy.Symbol("s")) else ()):
+            row[0] = row[0] if expr[k, :].has(sympy.Symbol("s")) else f"tf({row[0]})"
+        return "[" + "; ".join(", ".join(row) for row in rows) + "]"
+
     def _print_Function(self, expr: sympy.Expr) -> str:
         name = {"Abs": "abs", "conjugate": "conj", "re": "real"}.get(type(expr).__name__, type(expr).__name__)
         return f"{name}({self.stringify(expr.args, ', ')})"

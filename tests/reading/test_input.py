@@ -60,7 +60,7 @@ def test_ordinary_text(text, expected):
         ("log(s)", "log"),
         ("1/(s-s)", "divides by zero"),
         ("1/(sin(a)^2 + cos(a)^2 - 1)", "divides by zero"),
-        ("__import__('os').getcwd()", "no meaning"),
+        ("__import__('os').getcwd()", "nor a function that is read"),
         ("", "missing"),
     ],
 )

@@ -1,0 +1,115 @@
+"""A system from named parts: a file's variables, a struct's fields, or what a MATLAB object stores.
+
+A key that would change the meaning is used or refused, in any letter case.
+"""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy
+import sympy
+
+from symbolic.errors import InputError
+from symbolic.reading.matlab import toolbox
+from symbolic.reading.matlab.lti import Lti
+from symbolic.reading.matlab.values import Array, Cell, Failed, attempted, numeric, size, used, whole
+
+_FORMS = {"abc": "abcde", ("num", "den"): ("num", "den"), "zpk": "zpk"}
+_SYNONYMS = {
+    **{"numerator": "num", "denominator": "den", "iodelaymatrix": "iodelay", "td": "inputdelay"},
+    **dict.fromkeys(("dt", "tsam", "tsample", "sampletime", "samplingtime", "sampleperiod", "samplingperiod"), "ts"),
+    **dict.fromkeys(("inname", "inputnames", "inputlabels"), "inputname"),
+    **dict.fromkeys(("outname", "outputnames", "outputlabels"), "outputname"),
+}
+
+
+def plain(key: str) -> str:
+    word = key.lower().replace("_", "") if len(key) > 2 else key.lower()
+    return _SYNONYMS.get(word, word)
+
+
+def form_of(keys: Collection[str]) -> Collection[str]:
+    """The keys of the first kind of model whose parts are all here."""
+    present = set(map(plain, keys))
+    return next((list(taken) for needed, taken in _FORMS.items() if present >= set(needed)), ())
+
+
+def data_of(parts: Mapping[str, Any], doubts: list[str]) -> dict[str, Any]:
+    """The matrices or polynomials. Of D and d, the one in the case of A is taken."""
+    found, is_upper = dict[str, Any](), "A" in parts
+    for key in form_of(parts):
+        names = sorted((name for name in parts if plain(name) == key), key=lambda name: name.isupper() != is_upper)
+        found |= {key: parts[names[0]]} if names else {}
+        doubts += [
+            f"{names[0]} was read, and {name} was left out. If it belongs to the model, rename it."
+            for name in names[1:]
+        ]
+    return {key: _called(x) for key, x in found.items()}
+
+
+def _called(value: Any) -> Any:
+    return used(value() if callable(value) else value)
+
+
+def of_keys(parts: Mapping[str, Any], doubts: list[str]) -> Lti:
+    """Each part is a value, or a function that finds it."""
+    data = data_of(parts, doubts)
+    if "a" in data:
+        data.setdefault("d", numpy.array([[sympy.S.Zero]], dtype=object))
+    system = toolbox.built(data)
+    for name in parts:
+        key = plain(name)
+        if key in ("inputname", "outputname"):
+            system = toolbox.with_property(system, key, attempted(lambda name=name: _called(parts[name])))  # type: ignore[misc]
+        elif key == "variable":
+            system = toolbox.with_property(system, key, _called(parts[name]))
+        elif (key == "ts" or re.search("delay|deadtime", key)) and _is_set(value := _called(parts[name])):
+            if key != "ts" and (key not in toolbox.DELAYS or key in system.delays):
+                raise InputError(
+                    f"The model has {name}, which is not read. Name a delay InputDelay, OutputDelay or ioDelay."
+                )
+            system = toolbox.with_property(system, key, value)
+    return system
+
+
+def _is_set(value: Any) -> bool:
+    if isinstance(value, dict | Cell):
+        return any(map(_is_set, value.values() if isinstance(value, dict) else value.items.flat))
+    return bool((numeric(value) != 0).any()) if isinstance(value, numpy.ndarray) else bool(value)
+
+
+def of_object(kind: str, fields: Mapping[str, Any]) -> Lti:
+    """MATLAB keeps the parts in the object, in its parent `lti`, or since 2010 in `Data_`. Octave does as of old."""
+    parts: dict[str, Any] = {}
+    for name, value in fields.items():
+        if name in ("lti", "Data_", "Data"):
+            if not isinstance(used(value), dict):
+                raise InputError("An array of systems is not read. Save one of them alone.")
+            parts |= value
+        else:
+            parts[name.removesuffix("_")] = value
+    if isinstance(delays := parts.pop("Delay", {}), Failed | Cell) or not isinstance(delays, dict):
+        raise InputError(f"The delays of this {kind} object cannot be read. Save its matrices and delays by name.")
+    parts |= {name + "Delay": value for name, value in delays.items()}
+    if _is_set(parts.pop("InternalDelay", None)):
+        raise InputError(
+            "The model has delays inside a loop, which are not read. Approximate them with pade in MATLAB."
+        )
+    for name in "abce":  # MATLAB 5 and 6 wrap each in a cell
+        if isinstance(value := parts.get(name), Cell):
+            if value.items.size != 1:
+                raise InputError("An array of systems is not read. Save one of them alone.")
+            parts[name] = value.items[0, 0]
+    if not form_of(parts) or "ts" not in map(plain, parts):
+        raise InputError(f"This {kind} object is stored in a way that is not read. In MATLAB, save its A, B, C and D.")
+    return of_keys(parts, [])
+
+
+def unpacked(matrix: Array, order: sympy.Expr) -> Lti:
+    """[A B; C D], for this many states."""
+    n = whole(order)
+    if n >= min(matrix.shape):
+        raise InputError(f"A packed {size(matrix)} matrix cannot hold {n} states. Check the file.")
+    parts = matrix[:n, :n], matrix[:n, n:], matrix[n:, :n], matrix[n:, n:]
+    return toolbox.built(dict(zip("abcd", parts, strict=True)))
