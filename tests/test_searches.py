@@ -3,6 +3,7 @@
 import importlib
 from decimal import Decimal
 
+import octave
 import pytest
 import sympy
 from plants import THESIS
@@ -11,11 +12,13 @@ from searches import digits, equivalent, special, youla
 
 from symbolic import System, hinf_norm, optimum
 
-SEEDS = {"youla": 5, "special": 24, "equivalent": 8, "digits": 20}
+SEEDS = {"youla": 5, "special": 24, "equivalent": 8, "digits": 20, "matlab": 3}
 
 
 @pytest.mark.parametrize("name", SEARCHES)
 def test_a_short_run_finds_nothing(name):
+    if name == "matlab":
+        octave.require()
     assert sum(map(importlib.import_module("searches." + name).trial, range(SEEDS[name]))) >= SEEDS[name]
 
 

@@ -1,0 +1,250 @@
+import contextlib
+import json
+import random
+import sys
+
+import control
+import matio
+import numpy
+import octave
+import pytest
+import scipy.io
+import sympy
+from matio.utils.matclass import MatlabOpaque
+from plants import s
+from scipy.io.matlab import MatlabObject
+from typesetting import assert_fits, needs_tex
+
+from symbolic import InputError, RhpError, RhpWarning, System, TooLarge, load, pairing
+from symbolic.reading.matlab import loader
+
+PARTS = {"A": [[1.0, 2], [0, -3]], "B": [[0], [0.1]], "C": [[1.0, 0]], "D": [[0.0]]}
+PARTS = {name: numpy.array(x) for name, x in PARTS.items()}
+MODEL = System("0.2/((s-1)(s+3))")
+NONE = numpy.zeros((0, 0))
+
+
+@pytest.fixture(autouse=True)
+def in_process(request, monkeypatch):
+    """A process for each of hundreds of files would be slow."""
+
+    def load(path):
+        if isinstance(found := loader.contents(path), str):
+            raise loader.Unreadable(found)
+        return found
+
+    if "crash" not in request.node.name:
+        monkeypatch.setattr(loader, "load", load)
+
+
+def saved(folder, contents, ending=".mat"):
+    path = folder / ("model" + ending)
+    if ending == ".mat":
+        scipy.io.savemat(path, contents)
+    elif ending == ".npz":
+        numpy.savez(path, **contents)
+    else:
+        path.mkdir()
+        for name, value in contents.items():
+            numpy.savetxt(path / f"{name}.csv", numpy.atleast_2d(value), delimiter=",", fmt="%g")
+    return path
+
+
+def cell(*items):
+    found = numpy.empty((len(items), 1), dtype=object)
+    for k, item in enumerate(items):
+        found[k, 0] = item
+    return found
+
+
+def old_object(kind, **fields):
+    record = numpy.empty((1, 1), dtype=[(name, object) for name in fields])
+    for name, value in fields.items():
+        record[name][0, 0] = value
+    return MatlabObject(record, kind)
+
+
+@pytest.mark.parametrize("ending", [".mat", ".npz", ""])
+@pytest.mark.parametrize(
+    ("more", "expected"),
+    [
+        ({"e": -2}, "-1/(2s+1)"),
+        ({"E": -2, "ts": 0}, "-1/(2s+1)"),
+        ({"d": 3, "x0": 7}, "1/(s-1) + 3"),
+        ({"E": 0}, "-1"),
+        ({"ts": 0.1}, "discrete-time"),
+        ({"Ts": 0, "DT": 1}, "discrete-time"),
+        ({"sample_time": -1}, "discrete-time"),
+        ({"InputDelay": 2}, r"delay exp\(-2"),
+        ({"output_delay": 3}, r"delay exp\(-3"),
+        ({"Delay": 2}, "has Delay"),
+        ({"e": [[1, 2]]}, "E is 1x2"),
+    ],
+)
+def test_keys_are_used_or_refused(tmp_path, ending, more, expected):
+    path = saved(tmp_path, {"a": 1, "b": 1, "c": 1, **more}, ending)
+    if expected[0] in "-1":
+        assert System(path) == System(expected)
+    else:
+        with pytest.raises(InputError, match=expected):
+            System(path)
+
+
+def test_descriptor_models_against_a_symbolic_inverse(tmp_path):
+    generator = numpy.random.default_rng(3)
+    for k in range(12):
+        A, B, C, E = (generator.integers(-2, 3, shape) for shape in ((4, 4), (4, 2), (2, 4), (4, 4)))
+        A, E = (numpy.triu(A, 1) + numpy.eye(4), numpy.triu(E, k % 2)) if k % 3 else (A, E * [1, 1, 0, 0])
+        pencil = s * sympy.Matrix(E) - sympy.Matrix(A.astype(int))
+        expected = sympy.Matrix(C) * pencil.adjugate() * sympy.Matrix(B) / pencil.det()
+        assert System(saved(tmp_path, {"A": A, "B": B, "C": C, "E": E}, ".npz")) == System(expected)
+    (tmp_path / "m.toml").write_text('A = "[1 0; 0 1]"\nB = [0, 1]\nC = "[1 1]"\nE = "[m 0; 0 0]"\nassume = "m > 0"')
+    G = System(tmp_path / "m.toml")
+    assert System("-1") == G and [str(mode.expr) for mode in G.hidden_modes()] == ["1/m"]
+
+
+def test_structs_and_packed_matrices(tmp_path):
+    packed = numpy.array([[1, 2, 0, 2], [0, -3, 0.1, 0], [1, 0, 0, 0], [0, 0, 0, -numpy.inf]])
+    for contents, name in (
+        ({"sys": PARTS, "t": numpy.arange(9000.0)}, "sys"),
+        ({"data": {"linear": {"num": 0.2, "den": [1, 2, -3]}, "x": 1}}, "data.linear"),
+        ({"column": packed}, "column"),
+        ({"num": [0, 0.2], "den": [1, 2, -3]}, "num and den"),
+    ):
+        G = System(saved(tmp_path, contents))
+        assert G == MODEL and name in G.source
+    with pytest.raises(InputError, match="holds A, but no system"):
+        System(saved(tmp_path, {"A": PARTS["A"]}))
+    path = saved(tmp_path, {"first": packed, "second": {**PARTS, "D": 1}})
+    with pytest.raises(InputError, match="first and second"):
+        System(path)
+    assert System(path, name="second") == MODEL + 1
+    (tmp_path / "use.m").write_text("load model\nx = load('model.mat');\nG = [first, x.second.D];")
+    assert System(tmp_path / "use.m") == System([[MODEL.matrix[0], 1]])
+    with pytest.warns(RhpWarning, match="were read, not other"):
+        assert System(saved(tmp_path, {**PARTS, "other": {"num": 1, "den": [1, 1]}})) == MODEL
+
+
+def test_objects_of_matlab_6(tmp_path):
+    def parent(**changed):
+        fields = dict.fromkeys(("Ts", "ioDelay", "InputDelay", "OutputDelay"), 0)
+        fields |= {"InputName": cell("flow"), "OutputName": cell("level")}
+        return old_object("lti", **fields | changed)
+
+    states = {name.lower(): cell(PARTS[name]) for name in "ABC"} | {"d": 0, "e": cell(NONE)}
+    for kind, fields in (
+        ("ss", states),
+        ("tf", {"num": cell([0, 0, 0.2]), "den": cell([1, 2, -3]), "Variable": "s"}),
+        ("zpk", {"z": cell(NONE), "p": cell([[1], [-3]]), "k": 0.2}),
+    ):
+        G = System(saved(tmp_path, {"P": old_object(kind, **fields, lti=parent())}))
+        assert (G, G.output_names, G.input_names) == (MODEL, ("level",), ("flow",))
+        for changed, words in (({"Ts": 0.5}, "discrete-time"), ({"ioDelay": 2}, "delay exp")):
+            with pytest.raises(InputError, match=words):
+                System(saved(tmp_path, {"P": old_object(kind, **fields, lti=parent(**changed))}))
+
+
+def new_object(period=0.0, **delays):
+    """In the layout of MATLAB 2010 and later, as mat-io writes it."""
+    lags = {"Input": numpy.zeros((1, 1)), "Output": numpy.zeros((1, 1)), "Internal": NONE} | delays
+    data = {name.lower(): x for name, x in PARTS.items()} | {"e": NONE, "Ts": numpy.array([[period]])}
+    inner = MatlabOpaque(data | {"Delay": numpy.asarray(old_object("", **lags))}, "ltipack.ssdata")
+    return MatlabOpaque({"Data_": inner, "InputName_": cell(numpy.array(["flow"])), "OutputName_": NONE}, "ss")
+
+
+@pytest.mark.parametrize("version", ["v7", "v7.3"])
+def test_newer_objects_and_hdf5(tmp_path, version, monkeypatch):
+    path = tmp_path / "model.mat"
+    for system, words in ((new_object(0.1), "discrete"), (new_object(Internal=numpy.ones((1, 1))), "inside a loop")):
+        matio.save_to_mat(str(path), {"sys": system}, version=version)
+        with pytest.raises(InputError, match=words):
+            System(path)
+    for contents in (PARTS, {"sys": new_object()}):
+        matio.save_to_mat(str(path), contents, version=version)
+        assert System(path) == MODEL
+    assert System(path).input_names == ("flow",)
+    monkeypatch.setitem(sys.modules, "matio", None)
+    with pytest.raises(InputError, match=r"\[mat\]"):
+        System(path)
+
+
+def test_a_file_that_crashes_scipy_is_refused(tmp_path):
+    path = saved(tmp_path, {"sys": PARTS})
+    assert System(path) == MODEL
+    data = path.read_bytes()
+    path.write_bytes(data.replace(bytes([9, 0, 0, 0, 32, 0, 0, 0]), bytes([9, 200, 0, 0, 32, 0, 0, 0])))  # no such type
+    with pytest.raises(InputError, match="damaged|cannot be read"):
+        System(path)
+
+
+def test_what_octave_saves(tmp_path):
+    octave.require()
+    code = """pkg load control; P = ss([1 2; 0 -3], [0; 0.1], [1 0], 0, 'outname', {'level'}); save -v7 ss.mat P
+    P = tf(0.2, [1 2 -3]); save -v7 tf.mat P
+    save text.mat P
+    P = tf(1, [1 2], 0.1); save -v7 sampled.mat P"""
+    octave.run(code, tmp_path)
+    assert System(tmp_path / "ss.mat") == System(tmp_path / "tf.mat") == MODEL
+    assert System(tmp_path / "ss.mat").output_names == ("level",)
+    for name, words in (("text", "save -v7"), ("sampled", "discrete-time")):
+        with pytest.raises(InputError, match=words):
+            System(tmp_path / f"{name}.mat")
+
+
+def test_selection_as_in_numpy():
+    G = System("[1, 2, 3; 4, 5, 6/s; 7, 8, 9]")
+    assert G[[0, 2], [1]] == System("[2; 8]") == G[numpy.array([True, False, True]), numpy.int64(1)]
+    assert G[1, -1] == System("6/s") and G[::-2] == System("[7, 8, 9; 1, 2, 3]") and (2 * G)[:1, 1:] == System("[4, 6]")
+    assert (G[[0, 2], 1].output_names, G[:, 1].output_names, G[:, 1:][:, "u3"].input_names) == (
+        ("y1", "y3"),
+        (),
+        ("u3",),
+    )
+    for key in (3, (0, [1, 1]), (0, 0.5), (slice(0, 0), 0), (0, 0, 0), "x"):
+        with pytest.raises(InputError):
+            G[key]
+
+
+def test_a_large_model_can_be_selected_from(tmp_path, rhp):
+    path = saved(tmp_path, {"A": 1, "B": [[2, 3]], "C": numpy.arange(1, 61)[:, None]}, ".npz")
+    with pytest.raises(TooLarge, match="--select-outputs"):
+        System(path).poles()
+    assert System(path)[59, 1] == System("180/(s-1)")
+    out = rhp("optimum", "KS", path, "--select-outputs", "60", "--select-inputs", "2")[1]
+    assert "1/90" in out and "Output 1 (y60)" in out
+    assert "numbered 1 to 2" in rhp("norm", path, "--select-inputs", "3")[2]
+
+
+def test_selection_narrows_a_problem_file(tmp_path, rhp):
+    path = tmp_path / "p.toml"
+    path.write_text('G = "[1/s; (s-2)/(s+1)]"\nWp = "diag(7, 3)"\noutputs = ["level", "flow rate"]')
+    data = json.loads(rhp("bound", "S", path, "--select-outputs", "flow rate", "--format", "json")[1])
+    assert (data["exact"], data["plant"]["outputs"]) == ("3", ["flow rate"])
+    assert "level, flow rate" in rhp("bound", "S", path, "--select-outputs", "flow")[2]
+
+
+@needs_tex
+def test_signal_names_reach_pairings_and_stay_text(tmp_path):
+    model = control.ss(1, [[1, 2]], [[1], [3]], 0, outputs=["a_b", r"<i>\x & 5%"], inputs=["valve", "pump"])
+    found = pairing(model)
+    assert r"from output 2 (<i>\x & 5%) to input 2 (pump)" in found.export("text") and "<i>" not in found.export("html")
+    found.save(tmp_path / "p.tex")
+    assert_fits(tmp_path / "p.tex")
+    found.save(tmp_path / "p.json")
+    assert load(tmp_path / "p.json").plant.input_names == ("valve", "pump")
+    assert System(control.ss(1, 1, 1, 0)).input_names == ()
+
+
+def test_only_our_errors_come_out_of_odd_files(tmp_path):
+    generator = random.Random(2)
+    odd = [0, 1.5, 1j, numpy.nan, "text", NONE, numpy.ones((2, 2)), numpy.ones((2, 2, 2)), cell(1, "a"), {"x": 1}, True]
+    odd += [[1, 2], numpy.diag([9, 1, -numpy.inf]) + numpy.eye(3, k=2) * 5, old_object("frd", x=1), cell(cell(1))]
+    keys = "A B C D E a b c Ts num den z p k InputName ioDelay Variable lti Data_ Delay".split()
+    read = 0
+    for _ in range(400):
+        parts = dict(generator.choice([PARTS, {"num": 1, "den": [1, 2]}, {"z": 1, "p": 2, "k": 3}]), Ts=0)
+        parts |= {generator.choice(keys): generator.choice(odd) for _ in range(generator.randint(1, 2))}
+        contents = generator.choice([parts, {"sys": parts}, {"G": old_object(generator.choice(["ss", "tf"]), **parts)}])
+        with contextlib.suppress(RhpError):
+            read += bool(System(saved(tmp_path, contents)).shape)
+    assert read > 50
