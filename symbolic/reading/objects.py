@@ -93,7 +93,7 @@ def read_matrix(value: Any, reading: Reading) -> Matrix:
         return found if found.is_Matrix else Matrix([[found]])
     if isinstance(value, sympy.MatrixBase | sympy.MatrixExpr):
         operations.check_side(max(value.shape))
-        if isinstance(value, Matrix) and all(entry.is_Rational for entry in value.flat()):
+        if isinstance(value, sympy.ImmutableMatrix) and all(entry.is_Rational for entry in value.flat()):
             return value
         value = sympy.Matrix(value).tolist()
     elif hasattr(value, "ndim") and hasattr(value, "shape"):
