@@ -2,11 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+T = TypeVar("T")
+LISTING_SHARE = 0.5  # of a time limit; the rest is for ordering and writing what was found
+QUIET = 0.1  # seconds before a loop announces its count
 HAS_PARAMETERS = "\0"  # announced like a step, once the input is known to have free parameters
 
 
@@ -21,6 +24,7 @@ class Part(NamedTuple):
 _listener: ContextVar[Callable[[str | Part], None] | None] = ContextVar("listener", default=None)
 _current: ContextVar[str] = ContextVar("step", default="")
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_closing: ContextVar[float] = ContextVar("closing", default=math.inf)
 
 
 class OutOfTime(BaseException):
@@ -36,6 +40,18 @@ def step(name: str) -> Iterator[None]:
         yield
     finally:
         _current.reset(token)
+        announce(_current.get())
+
+
+def counted(items: Sequence[T], name: str) -> Iterator[T]:
+    """The items, with a step that says how many are done. A time limit may end the loop between two of them."""
+    start = time.monotonic()
+    for k, item in enumerate(items):
+        check_time()
+        if time.monotonic() - start > QUIET:
+            announce(f"{name}, {k + 1} of {len(items)}")
+        yield item
+    if time.monotonic() - start > QUIET:
         announce(_current.get())
 
 
@@ -66,4 +82,26 @@ def within(seconds: float) -> Iterator[None]:
 
 def check_time() -> None:
     if time.monotonic() > _deadline.get():
-        raise OutOfTime
+        raise OutOfTime(_current.get())
+
+
+@contextmanager
+def aiming_at(seconds: float) -> Iterator[None]:
+    """Have the lists of a block end early enough to be delivered within this time."""
+    token = _closing.set(min(_closing.get(), time.monotonic() + LISTING_SHARE * seconds))
+    try:
+        yield
+    finally:
+        _closing.reset(token)
+
+
+def while_in_time(items: Sequence[T], name: str) -> Iterator[T]:
+    """As `counted`, but it ends early where time is short, after at least one item. The caller says what is missing."""
+    for item in counted(items, name):
+        yield item
+        if time.monotonic() > _closing.get():
+            return
+
+
+def time_left() -> float:
+    return _deadline.get() - time.monotonic()

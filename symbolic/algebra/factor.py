@@ -1,9 +1,12 @@
 """Factors polynomials in s into irreducibles over their own field, and finds square roots in it."""
 
+import dataclasses
+from functools import lru_cache
 from itertools import count
 
 from flint.utils.flint_exceptions import DomainError
 
+from symbolic.algebra.field import Field
 from symbolic.algebra.frac import Frac, S
 from symbolic.errors import TooLarge
 
@@ -12,11 +15,22 @@ MAX_NORM_DEGREE = 600
 
 def factor(p: Frac) -> list[tuple[Frac, int]]:
     """The monic irreducible factors of p's numerator in s, with their multiplicities."""
-    formal = [(Frac(p.field, q).monic(), int(k)) for q, k in p.num.factor()[1] if p.field.ring.degree(q) > 0]
+    formal = _formal_factors(p.field, p.key, _Unkeyed(p))
     if not p.field.tower:
-        return formal
+        return list(formal)
     primes = {prime.key: prime for q, _ in formal for prime in _irreducibles(q / q.gcd(q.derivative()))}
     return [(prime, p.numerator.order(prime)) for prime in primes.values()]
+
+
+@dataclasses.dataclass(frozen=True)
+class _Unkeyed:
+    value: Frac = dataclasses.field(compare=False)
+
+
+@lru_cache(maxsize=512)
+def _formal_factors(home: Field, key: str, p: _Unkeyed) -> list[tuple[Frac, int]]:
+    """The entries of one model share their denominators, so this is asked again and again."""
+    return [(Frac(home, q).monic(), int(k)) for q, k in p.value.num.factor()[1] if home.ring.degree(q) > 0]
 
 
 def _irreducibles(p: Frac) -> list[Frac]:

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import product
 from math import prod
 from typing import Any, cast
 
 from symbolic.algebra import polys
 from symbolic.algebra.atoms import Atom, Defined
-from symbolic.algebra.frac import ONE, ZERO, Frac, S, polynomial
-from symbolic.algebra.matrix import Mat
+from symbolic.algebra.frac import ZERO, Frac, S, polynomial
 from symbolic.algebra.scalar import Scalar
 from symbolic.errors import TooLarge
 
@@ -62,33 +59,6 @@ def vanishes(x: Frac) -> bool:
     for atom in defined_in(x):
         x = _remainder(x, atom)
     return x.is_zero()
-
-
-def is_product(left: Mat, right: Mat, whole: Mat) -> bool:
-    """True when left·right = whole by the relations. Terms are compared by their factors, with no gcd."""
-    for i, j in product(range(whole.height), range(whole.width)):
-        factors: dict[str, Frac] = {}
-        groups = ((-whole[i, j],), *zip(left.rows[i], right.column(j), strict=True))
-        terms = [_split(group, factors) for group in groups if not any(x.is_zero() for x in group)]
-        least = {key: min(powers[key] for _, powers in terms) for key in factors}
-        rests = (
-            prod((p ** (powers[key] - least[key]) for key, p in factors.items()), start=unit) for unit, powers in terms
-        )
-        if not vanishes(sum(rests, ZERO)):
-            return False
-    return True
-
-
-def _split(values: Sequence[Frac], factors: dict[str, Frac]) -> tuple[Frac, Counter[str]]:
-    """A product as a rational and the powers of its factors, which are added to `factors` under their keys."""
-    total, powers = ONE, Counter[str]()
-    for unit, parts in (x.factors() for x in values):
-        total = total * unit
-        for p, k in parts:
-            key = p.bare().key
-            factors.setdefault(key, p)
-            powers[key] += k
-    return total, powers
 
 
 def settled(x: Scalar) -> Any:

@@ -29,7 +29,7 @@ class Frac(Scalar):
     out, which suits the plant's own coefficients. Use `Lazy` for what is computed from roots of high degree.
     """
 
-    __slots__ = ("den", "field", "num")
+    __slots__ = ("_key", "den", "field", "num")
     is_normal_form = True
 
     def __init__(self, field: Field, num: Poly, den: Poly | None = None) -> None:
@@ -37,6 +37,7 @@ class Frac(Scalar):
         self.field = field
         self.num = num
         self.den = field.ring.one if den is None else den
+        self._key = ""
 
     @staticmethod
     def make(field: Field, num: Poly, den: Poly) -> Frac:
@@ -118,7 +119,8 @@ class Frac(Scalar):
     @property
     def key(self) -> str:
         """A spelling of the normal form, for use as a dictionary key."""
-        return f"{self.num} / {self.den}"
+        self._key = self._key or f"{self.num} / {self.den}"
+        return self._key
 
     def _pair(self, other: Frac | int | fmpq) -> tuple[Frac, Frac]:
         if not isinstance(other, Frac):

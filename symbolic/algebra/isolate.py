@@ -4,6 +4,7 @@ import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
+from weakref import WeakValueDictionary
 
 import flint
 import sympy
@@ -88,6 +89,14 @@ class Isolation:
                         )
                     x = (x - step).mid()
         raise TooLarge("A root could not be refined to the digits asked for.")
+
+
+_SHARED: WeakValueDictionary[tuple[Field, str], Isolation] = WeakValueDictionary()
+
+
+def isolation_of(prime: Frac) -> Isolation:
+    """One for all the matrices that have this irreducible polynomial."""
+    return _SHARED.setdefault((prime.field, prime.key), Isolation(prime))
 
 
 def _ball_roots(coefficients: Sequence[Ball], bits: int) -> list[acb]:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import flint
@@ -88,7 +89,7 @@ class Lazy(Scalar):
         return other if other.is_zero() else Operation("/", other, self)
 
     def is_plainly_nonzero(self) -> bool:
-        for bits in balls.doublings(stop=2048) if self.is_constant else ():
+        for bits in balls.doublings(stop=4096) if self.is_constant else ():
             with balls.precision(bits):
                 if balls.is_nonzero(self.ball()):
                     return True
@@ -222,16 +223,27 @@ class Evaluation(Lazy):
         self._real &= function.is_real
 
     def enclose(self, *args: Ball) -> Ball:
-        top, bottom = (
-            ball_polynomial(p.coefficients())(args[0]) for p in (self.function.numerator, self.function.denominator)
-        )
-        return top / bottom
+        top, bottom = ball_fraction(self.function, flint.ctx.prec)
+        return top(args[0]) / bottom(args[0])
 
     def expand(self, *args: Frac) -> Frac:
         return self.function.at(args[0])
 
     def write(self, *args: sympy.Expr) -> sympy.Expr:
         return frac_expr(self.function).xreplace({sympy.Symbol("s"): args[0]})
+
+
+@lru_cache(maxsize=2048)
+def ball_fraction(function: Frac, bits: int) -> list[Any]:
+    """One function is evaluated at many points."""
+    if len(function.field.atoms) == 1:  # s alone
+        return [arb_poly(_dense(p)) for p in (function.num, function.den)]
+    return [ball_polynomial(p.coefficients()) for p in (function.numerator, function.denominator)]
+
+
+def _dense(p: Any) -> list[Any]:
+    terms = {k: c for (k,), c in p.terms()}
+    return [terms.get(k, 0) for k in range(max(terms, default=-1) + 1)]
 
 
 def evaluate(function: Frac, point: Scalar) -> Any:

@@ -9,6 +9,7 @@ from typing import Any
 
 from flint import fmpq_mat
 
+from symbolic.algebra import batch
 from symbolic.algebra.field import Field
 from symbolic.algebra.frac import ONE, ZERO, Frac, common_field
 from symbolic.algebra.record import note
@@ -30,6 +31,10 @@ class Mat:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Mat, (self.rows, self.width)
+
+    @staticmethod
+    def of_entries(height: int, width: int, entries: Sequence[Any]) -> Mat:
+        return Mat((entries[i * width : (i + 1) * width] for i in range(height)), width)
 
     @staticmethod
     def diagonal(entries: Sequence[Any]) -> Mat:
@@ -121,8 +126,17 @@ class Mat:
             raise ValueError(f"cannot multiply shapes {self.shape} and {other.shape}")
         if self._suits_flint() and other._suits_flint():
             return Mat.from_flint(self.to_flint() * other.to_flint())
-        columns = other.T.rows
-        return Mat(([_dot(row, column) for column in columns] for row in self.rows), other.width)
+        shape, operands = (*self.shape, other.width), [*self, *other]
+        if self.width > 3 and batch.is_worthwhile(operands, self.width):
+            found = batch.Batch(batch.product_balls, _product, shape, operands).results(self.height * other.width)
+            used = [
+                [{k for k, x in enumerate(line) if not x.is_plainly_zero()} for line in m.rows] for m in (self, other.T)
+            ]
+            kept = (bool(row & column) for row in used[0] for column in used[1])
+            return Mat.of_entries(
+                self.height, other.width, [x if k else ZERO for x, k in zip(found, kept, strict=True)]
+            )
+        return Mat.of_entries(self.height, other.width, _product(shape, operands))
 
     def _suits_flint(self) -> bool:
         return min(self.shape) >= FLINT_SIZE and all(isinstance(x, Frac) and x.is_rational for x in self)
@@ -230,6 +244,17 @@ class Mat:
         n = self.height
         if n == 1:
             return right / self[0, 0]
+        operands = [*self, *right]
+        if n > 2 and batch.is_worthwhile(operands, n) and not any(x.is_plainly_zero() for x in self):
+            whole = batch.Batch(batch.solution_balls, _solution, right.shape, operands)
+            if whole.is_finite():
+                found, empty = (
+                    whole.results(n * right.width),
+                    [all(x.is_plainly_zero() for x in c) for c in right.T.rows],
+                )
+                return Mat.of_entries(
+                    n, right.width, [ZERO if empty[k % right.width] else x for k, x in enumerate(found)]
+                )
         if n == 2:
             (a, b), (c, d) = self.rows
             determinant = a * d - b * c
@@ -238,10 +263,7 @@ class Mat:
         if any(not isinstance(x, Frac) and not x.is_constant for x in self):
             coefficients, terms = self.resolvent()  # no pivot of such a matrix can be tested cheaply
             return terms[0] @ right / -coefficients[0]
-        form, pivots = Mat.beside([self, right]).echelon(n)
-        if len(pivots) < n:
-            raise ZeroDivisionError("the matrix is singular")
-        return form.part(columns=range(n, form.width))
+        return Mat.of_entries(n, right.width, _solution(right.shape, operands))
 
     def inv(self) -> Mat:
         return self.solve(Mat.identity(self.height))
@@ -277,6 +299,20 @@ class Mat:
             coefficients.append(product.trace() / -k)
             terms.append(product + identity * coefficients[-1])
         return coefficients[::-1], terms[-2::-1]
+
+
+def _product(shape: batch.Shape, entries: Sequence[Any]) -> list[Any]:
+    height, inner, width = shape
+    columns = [entries[height * inner + j :: width] for j in range(width)]
+    return [_dot(entries[i * inner : (i + 1) * inner], column) for i in range(height) for column in columns]
+
+
+def _solution(shape: batch.Shape, entries: Sequence[Any]) -> list[Any]:
+    n, width = shape
+    form, pivots = Mat.beside([Mat.of_entries(n, n, entries), Mat.of_entries(n, width, entries[n * n :])]).echelon(n)
+    if len(pivots) < n:
+        raise ZeroDivisionError("the matrix is singular")
+    return list(form.part(columns=range(n, form.width)))
 
 
 def _dot(left: Sequence[Any], right: Sequence[Any]) -> Any:

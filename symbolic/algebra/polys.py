@@ -32,7 +32,7 @@ def divide(a: Coefficients, monic: Coefficients) -> tuple[list[Any], list[Any]]:
     """(quotient, remainder). The remainder has one coefficient less than the divisor."""
     degree = len(monic) - 1
     work = [*a, *[ZERO] * (degree - len(a))]
-    negated = [-c for c in monic[:degree]]
+    negated = [-c for c in monic[:degree]] if len(work) > degree else []
     for top in range(len(work) - 1, degree - 1, -1):
         for k, c in enumerate(negated):
             work[top - degree + k] = work[top - degree + k] + work[top] * c

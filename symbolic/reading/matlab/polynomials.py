@@ -5,11 +5,11 @@ from typing import Any
 import numpy
 import sympy
 
-from symbolic.algebra import Mat, to_expr
+from symbolic.algebra import to_expr
 from symbolic.errors import InputError
 from symbolic.reading.matlab import numbers
 from symbolic.reading.matlab.values import Array, S, filled, has, joined, mapped, numeric, row, vector
-from symbolic.systems.realization import Realization, transfer
+from symbolic.systems import realization
 
 
 def _constants(value: Any) -> list[sympy.Expr]:
@@ -70,9 +70,7 @@ def fraction(entry: sympy.Expr) -> tuple[Array, Array]:
 
 
 def characteristic(matrix: Array) -> Array:
-    A = numbers.exact(matrix)[0]
-    model = Realization(A, Mat.zeros(A.height, 1), Mat.zeros(1, A.height), Mat.zeros(1, 1))
-    return row([to_expr(c) for c in reversed(transfer(model)[1].coefficients())])
+    return row([to_expr(c) for c in reversed(realization.characteristic(numbers.exact(matrix)[0]).coefficients())])
 
 
 def poly(value: Any) -> Array:
