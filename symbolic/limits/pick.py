@@ -23,7 +23,7 @@ from symbolic.systems.spectral import Outer, scalar_outer
 class Optimum:
     square: Scalar
     form: Form
-    data: Interpolation
+    data: Interpolation | None  # None where the map must only be I at the roots, so that the optimum is 1
     shares: tuple[Share, ...]  # of the roots on the axis
     is_dual: bool = False  # `data` are those of the complementary map, which has the same optimum
 
@@ -40,6 +40,10 @@ def infimum(problem: Problem) -> Optimum:
 def _infimum(problem: Problem, form: Form) -> Optimum:
     form.require_stabilizable()
     dual = _dual(problem)
+    roots = form.plant.roots(form.kind)
+    is_one = form.is_trivial and form.plant.is_invertible and not problem.is_named and roots.count("rhp") > 1
+    if is_one and not roots.within("axis"):
+        return Optimum(ONE, form, None, ())
     data = interpolation(dual or form)
     shares = [axis_share(form, p) for p in form.plant.roots(form.kind).within("axis") if not p.is_lower]
     if not all(share.is_sharp for share in shares):

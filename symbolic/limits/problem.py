@@ -77,12 +77,18 @@ class Problem:
         """The rewritings that the bound uses. KS has two."""
         return [replace(form, locate=named_factor) if self.is_named else form for form in self._forms()]
 
+    @property
+    def _has_stable_weights(self) -> bool:
+        return self.is_numeric and not any(
+            structure(x, label).poles.within("rhp") for x, label in ((self.V, "V"), (self.W, "W"))
+        )
+
     def _forms(self) -> list[Form]:
         plant, W, V = structure(self.G), self.W, self.V
         if self.name == "KS":
             return [Form("KS", plant, W, V), Form("KS", plant.T, V.T, W.T, transposed=True)]
         if self.name == "SG":
-            return [Form("S", plant, W, self.G @ V)]
+            return [Form("S", plant, W, _times(self.G, V), is_cancelled=self._has_stable_weights)]
         if self.name in ("SI", "T"):
             return [Form("S" if self.name == "SI" else "TI", plant.T, V.T, W.T, transposed=True)]
         return [Form(self.name, plant, W, V)]  # type: ignore[arg-type]
@@ -92,10 +98,30 @@ class Problem:
         """Rewritings that can reach the optimum of a plant that is not square."""
         first = self.forms[0]
         if self.name == "SG":
-            return [Form("S", first.plant.T, self.V.T, (self.W @ self.G).T, True, first.locate)]
+            return [
+                replace(
+                    first,
+                    plant=first.plant.T,
+                    given_W=self.V.T,
+                    given_V=_times(first.plant.T.matrix, self.W.T),
+                    transposed=True,
+                )
+            ]
         if first.core == "TI":
-            return [replace(first, core="KS", given_V=first.plant.matrix @ first.given_V)]
+            return [
+                replace(
+                    first,
+                    core="KS",
+                    given_V=_times(first.plant.matrix, first.given_V),
+                    is_cancelled=self._has_stable_weights,
+                )
+            ]
         return []
+
+
+def _times(G: Mat, weight: Mat) -> Mat:
+    """G itself where the weight is I, so that what is known of it is kept."""
+    return G if weight.is_square and weight.equals(Mat.identity(weight.height)) else G @ weight
 
 
 def _full(weight: Mat | None, size: int) -> Mat:
@@ -130,6 +156,7 @@ class Form:
     transposed: bool = False
     locate: Locator = field(default=rhp_factor, compare=False)
     lenient: bool = False  # let the controller itself cancel the weights' unstable poles
+    is_cancelled: bool = False  # the only RHP poles of V are the plant's own, as for SG
     as_given: bool = False  # move no factor between the weights
 
     @property
@@ -250,7 +277,7 @@ class Form:
 
     def require_stabilizable(self) -> Form:
         """Raise NotApplicable when a weight has an RHP pole that not every stabilizing controller cancels."""
-        if self.lenient or not self.V.poles.within("rhp"):
+        if self.lenient or self.is_cancelled or not self.V.poles.within("rhp"):
             return self
         for prime, local in self.divided_forms:
             if min(local.orders, default=0) < 0:

@@ -165,8 +165,8 @@ def angle_steps(limit: Limit, digits: int) -> list[Block]:
 
 
 def _optimum_steps(limit: Limit, found: pick.Optimum, digits: int) -> list[Block]:
-    size, kind = found.data.size, found.form.kind
-    if not size:
+    size, kind = found.data.size if found.data else None, found.form.kind
+    if size == 0:
         return []
     words: list[Any] = []
     if found.is_dual:
@@ -174,7 +174,7 @@ def _optimum_steps(limit: Limit, found: pick.Optimum, digits: int) -> list[Block
         words += ["Without weights ", notation("S"), " and ", notation("T"), " have the same optimum (Chen, 2000). "]
     if size == 1:
         return [paragraph(*words, f"The one RHP {kind} sets one condition, so its bound is the optimum.")]
-    if found.form.is_trivial:
+    if found.data is None or found.form.is_trivial:
         return [paragraph(f"A constant of gain 1 meets the conditions of all the RHP {kind}s at once.")]
     if size == 2 and found.data.is_scalar:
         return [
@@ -186,7 +186,7 @@ def _optimum_steps(limit: Limit, found: pick.Optimum, digits: int) -> list[Block
     blocks: list[Block] = [
         paragraph(*words, ", the squared optimum is the largest root of ", notation("det(λ·P_a − P_b)"), ".")
     ]
-    is_small = size <= 3 and all(x.size < 40 for part in (*found.data.a, *found.data.b) for x in part)
+    is_small = found.data.size <= 3 and all(x.size < 40 for part in (*found.data.a, *found.data.b) for x in part)
     if is_small and all(alias.name != "P_a" for alias in aliases_in([limit.spelled])):
         matrices = {"P_a": found.data.Pa, "P_b": found.data.Pb * found.data.gain}
         if all(x.size < 40 for part in matrices.values() for x in part):

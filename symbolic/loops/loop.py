@@ -6,14 +6,14 @@ from functools import partial
 from flint import fmpq
 
 from symbolic.algebra import Frac, Held, Mat, Scalar, compare, evaluate, recorded
-from symbolic.algebra.formal import is_product
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.record import note, unrecorded
 from symbolic.algebra.surds import imaginary_unit
 from symbolic.errors import InputError, NotApplicable
 from symbolic.limits.problem import Problem
-from symbolic.loops.witness import Witness
+from symbolic.loops.witness import Witness, is_product
 from symbolic.progress import step
+from symbolic.systems import dense
 from symbolic.systems.generic import stay_defined
 from symbolic.systems.halfplane import PLACES, Point
 from symbolic.systems.local import order_of
@@ -143,7 +143,9 @@ class Loop:
 
     def may_be_below(self, square: Scalar) -> bool:
         """False when the norm is infinite, or a few frequencies show that its square is over `square`."""
-        if self.unbounded:
+        maps = Mat([[x for part in self.maps.values() for x in part]])
+        below = {x.denominator.key: x.denominator for x in maps}.values() if dense.is_plain(maps) else ()
+        if any(dense.is_stable(dense.dense(d)) is False for d in below) or self.unbounded:
             return False
         points = (Held(imaginary_unit() * fmpq(101, 100) * fmpq(2) ** k) for k in range(-12, 24, 2))
         return all(compare(square, largest_gain(self.weighted.map(partial(evaluate, point=x)))) != -1 for x in points)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from math import prod
 
-from symbolic.algebra import ONE, Frac, Mat, S, polys
-from symbolic.algebra.formal import lowest_terms
+from symbolic.algebra import ONE, ZERO, Frac, Mat, S, polys
+from symbolic.algebra.formal import lowest_terms, vanishes
 from symbolic.algebra.frac import polynomial
 from symbolic.systems.halfplane import Prime
 
@@ -39,3 +41,30 @@ class Witness:
 
     def lowest(self, matrix: Mat) -> Mat:
         return matrix.map(partial(lowest_terms, places=self.places))
+
+
+def is_product(left: Mat, right: Mat, whole: Mat) -> bool:
+    """True when left·right = whole by the relations. Terms are compared by their factors, with no gcd."""
+    for i, j in product(range(whole.height), range(whole.width)):
+        factors: dict[str, Frac] = {}
+        groups = ((-whole[i, j],), *zip(left.rows[i], right.column(j), strict=True))
+        terms = [_split(group, factors) for group in groups if not any(x.is_zero() for x in group)]
+        least = {key: min(powers[key] for _, powers in terms) for key in factors}
+        rests = (
+            prod((p ** (powers[key] - least[key]) for key, p in factors.items()), start=unit) for unit, powers in terms
+        )
+        if not vanishes(sum(rests, ZERO)):
+            return False
+    return True
+
+
+def _split(values: Sequence[Frac], factors: dict[str, Frac]) -> tuple[Frac, Counter[str]]:
+    """A product as a rational and the powers of its factors, which are added to `factors` under their keys."""
+    total, powers = ONE, Counter[str]()
+    for unit, parts in (x.factors() for x in values):
+        total = total * unit
+        for p, k in parts:
+            key = p.bare().key
+            factors.setdefault(key, p)
+            powers[key] += k
+    return total, powers

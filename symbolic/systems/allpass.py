@@ -12,7 +12,7 @@ from functools import cached_property, reduce
 from math import perm, prod
 from typing import Any
 
-from symbolic.algebra import ONE, ZERO, Frac, Mat, polys
+from symbolic.algebra import ONE, ZERO, Frac, Mat, batch, polys
 from symbolic.algebra.frac import polynomial
 from symbolic.algebra.record import unrecorded
 from symbolic.errors import TooLarge
@@ -166,10 +166,10 @@ class AllPass:
         above = reduced(
             reduced(functions / prime**shift, modulus) @ self.inverse_numerator(Residue.variable(modulus)), modulus
         )
-        cofactor = Residue(polys.power(polys.divide(prime.coefficients(), site.factor)[0], abs(shift)), site.modulus)
-        rest = Residue(polys.divide(self.denominator, polys.power(site.factor, held))[0], site.modulus)
+        cofactor = Residue(polys.power(batch.divide(prime.coefficients(), site.factor)[0], abs(shift)), site.modulus)
+        rest = Residue(batch.divide(self.denominator, polys.power(site.factor, held))[0], site.modulus)
         scale = cofactor / rest if shift >= 0 else 1 / (cofactor * rest)
-        return above.map(lambda x: Residue(polys.divide(x.coefficients, pole)[0], site.modulus) * scale)
+        return above.map(lambda x: Residue(batch.divide(x.coefficients, pole)[0], site.modulus) * scale)
 
     def realization(self, inverse: bool) -> tuple[Mat, Mat, Mat, Mat]:
         """A minimal (A, B, C, D) of the factor or of its inverse."""

@@ -12,7 +12,7 @@ from symbolic.algebra.decide import sign
 from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.extremes import Radical
 from symbolic.algebra.frac import polynomial
-from symbolic.algebra.isolate import Isolation, PolynomialRoot
+from symbolic.algebra.isolate import Isolation, PolynomialRoot, isolation_of
 from symbolic.algebra.record import unrecorded
 from symbolic.algebra.signs import possible_signs
 from symbolic.algebra.surds import imaginary_unit, sqrt
@@ -92,7 +92,7 @@ class Prime:
 
     @cached_property
     def isolation(self) -> Isolation | None:
-        return Isolation(self.poly) if self.poly.is_numeric else None
+        return isolation_of(self.poly) if self.poly.is_numeric else None
 
     @recorded
     def points(self) -> tuple[Point, ...]:

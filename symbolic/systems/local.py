@@ -9,11 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat
 from symbolic.algebra.record import Group, note
+from symbolic.progress import counted
+from symbolic.systems import dense
 from symbolic.systems.generic import at_roots, stay_finite
 
+DENSE_DEGREE = 12
 Path = tuple[tuple[int, int], ...]
 
 
@@ -34,9 +38,24 @@ class Elimination:
     def __init__(self, matrix: Mat) -> None:
         self.matrix = matrix
         self._rests: dict[Path, Mat] = {(): matrix}
+        self._wholes: dict[Path, tuple[dense.Table, Any]] = {}
+
+    @cached_property
+    def _is_dense(self) -> bool:
+        return max(x.denominator.degree for x in self.matrix) >= DENSE_DEGREE and dense.is_plain(self.matrix)
+
+    def _whole(self, path: Path) -> tuple[dense.Table, Any]:
+        if path not in self._wholes:
+            self._wholes[path] = (
+                dense.complement(*self._whole(path[:-1]), *path[-1]) if path else dense.over_one(self.matrix)
+            )
+        return self._wholes[path]
 
     def rest(self, path: Path) -> Mat:
         """What is left after these pivots, with zeros in their rows and columns."""
+        if path not in self._rests and self._is_dense:
+            table, below = self._whole(path)
+            self._rests[path] = Mat([dense.fraction(x, below, self.matrix.field) for x in row] for row in table)
         if path not in self._rests:
             before, (i, j) = self.rest(path[:-1]), path[-1]
             scaled = [x if k == j or x.is_zero() else x / before[i, j] for k, x in enumerate(before.rows[i])]
@@ -49,7 +68,7 @@ class Elimination:
     def pivots(self, prime: Frac | None) -> Iterator[tuple[Path, int, tuple[Frac, ...]]]:
         """(path, order, rivals) for each pivot, lowest order first. With no prime, any pivot serves."""
         path: Path = ()
-        for _ in range(min(self.matrix.shape)):
+        for _ in counted(range(min(self.matrix.shape)), "eliminating"):
             rest = self.rest(path)
             orders = {
                 (i, j): 0 if prime is None else x.order(prime)
@@ -65,29 +84,36 @@ class Elimination:
             rest[path[-1]].confirm_nonzero()
             yield path, least, tuple(rest[place] for place in places)
 
-    def pole_count(self, prime: Frac) -> int:
-        """The multiplicity of each root of `prime` as a pole."""
+    def pole_count(self, prime: Frac, most: int | None = None) -> int:
+        """The multiplicity of each root of `prime` as a pole, which is known to be at `most` that."""
         orders = {
             (i, j): -(1 / x.denominator).order(prime)
             for i, row in enumerate(self.matrix.rows)
             for j, x in enumerate(row)
         }
         places = [place for place, order in orders.items() if order]
-        if any(len({place[axis] for place in places}) <= 1 for axis in (0, 1)):
+        if max(orders.values()) == most or any(len({place[axis] for place in places}) <= 1 for axis in (0, 1)):
             return max(orders.values())
         count = 0
         for _, order, _ in self.pivots(prime):
             if order >= 0:
                 break
             count -= order
+            if count == most:
+                break
         return count
 
-    def local(self, prime: Frac) -> LocalForm:
-        """The form at one prime. Nothing is recorded: `local_form` and `Structure.local` do that."""
+    def local(self, prime: Frac, poles: int = 0) -> LocalForm:
+        """The form at one prime. Nothing is recorded: `local_form` and `Structure.local` do that.
+
+        With the count of its `poles`, it ends at the terms that hold them, and tells nothing of zeros or kernels.
+        """
         terms, path = [], tuple[tuple[int, int], ...]()
         for path, order, rivals in self.pivots(prime):
             rest, (i, j) = self.rest(path[:-1]), path[-1]
             terms.append(Term(rest.column(j) / rest[i, j], rest[i, j], rest.row(i) / rest[i, j], order, rivals))
+            if poles and -sum(term.order for term in terms) == poles:
+                break
         return LocalForm(prime, self.matrix, tuple(terms), path)
 
 

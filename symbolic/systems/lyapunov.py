@@ -1,9 +1,11 @@
 """Lyapunov equations whose matrix is block diagonal with companion blocks."""
 
+import operator
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
-from symbolic.algebra import Mat
+from symbolic.algebra import Mat, batch
 from symbolic.errors import TooLarge
 from symbolic.systems.residue import companion
 
@@ -26,13 +28,42 @@ def gramian(moduli: Sequence[Sequence[Any]], blocks: Sequence[Mat]) -> Mat:
 
 
 def _sylvester(first: Sequence[Any], second: Sequence[Any], right: Mat) -> Mat:
-    """The X with Z₁·X + X·Z₂ᵀ = right, from the fact that `second` annihilates Z₂."""
+    """The X with Z₁·X + X·Z₂ᵀ = right."""
     if len(first) == len(second) == 2:
         return right / -(first[0] + second[0])
-    minus, other = -companion(first), companion(second).T
-    power, moved, remainder = Mat.identity(minus.height), right, Mat.zeros(*right.shape)
+    operands = [*first, *second, *right]
+    if all(x.is_plainly_zero() for x in right):
+        return right
+    if len(first) * len(second) > 12 and batch.is_worthwhile(operands, max(right.shape)):
+        entries = batch.Batch(_sylvester_balls, _sylvester_entries, right.shape, operands).results(len(list(right)))
+        return Mat.of_entries(*right.shape, entries)
+    return Mat.of_entries(*right.shape, _sylvester_entries(right.shape, operands))
+
+
+def _sylvester_entries(shape: batch.Shape, operands: Sequence[Any]) -> list[Any]:
+    first, second = operands[: shape[0] + 1], operands[shape[0] + 1 : sum(shape) + 2]
+    right = Mat.of_entries(shape[0], shape[1], operands[sum(shape) + 2 :])
+    left, total = _sides(-companion(first), companion(second).T, right, second, Mat.identity(shape[0]), operator.matmul)
+    return list(-left.solve(total))
+
+
+def _sylvester_balls(shape: batch.Shape, operands: Sequence[Any]) -> list[Any]:
+    (n, m), matrix = shape, partial(batch.ball_matrix, is_real=batch.are_real(operands))
+    first, second = operands[: n + 1], operands[n + 1 : n + m + 2]
+    Z1, Z2 = (
+        matrix(k, k, [-p[i] if j == k - 1 else int(i == j + 1) for i in range(k) for j in range(k)])
+        for k, p in ((n, first), (m, second))
+    )
+    unit = matrix(n, n, [int(i == j) for i in range(n) for j in range(n)])
+    left, total = _sides(-Z1, Z2.transpose(), matrix(n, m, operands[n + m + 2 :]), second, unit, operator.mul)
+    return batch.solved(left, -total)
+
+
+def _sides(minus: Any, other: Any, right: Any, second: Sequence[Any], unit: Any, times: Any) -> tuple[Any, Any]:
+    """(L, R) with L·X = -R, from the fact that `second` annihilates Z₂."""
+    power, moved, remainder = unit, right, right * 0
     left, total = power * second[0], remainder
     for c in second[1:]:
-        remainder, power, moved = remainder @ other + moved, minus @ power, minus @ moved
+        remainder, power, moved = times(remainder, other) + moved, times(minus, power), times(minus, moved)
         left, total = left + power * c, total + remainder * c
-    return -left.solve(total)
+    return left, total

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 from symbolic.algebra import Frac, Mat, square_root
 from symbolic.algebra.factor import factor
@@ -17,6 +18,8 @@ from symbolic.systems.naming import shown_point
 from symbolic.systems.realization import Realization, transfer
 from symbolic.systems.structure import RootSet
 
+MAX_TRIED = 8
+
 
 class Modes:
     """The eigenvalues of A, for the realization as it was given."""
@@ -24,6 +27,7 @@ class Modes:
     def __init__(self, model: Realization, characteristic: Frac) -> None:
         self.model = model
         self.characteristic = characteristic
+        self._responses: dict[tuple[Any, ...], Mat] = {}
 
     @cached_property
     def roots(self) -> RootSet:
@@ -48,13 +52,23 @@ class Modes:
 
     def _states(self, inputs: Mat) -> Mat:
         """(sI - A)⁻¹·inputs."""
-        A = self.model.A
-        return transfer(Realization(A, inputs, Mat.identity(A.height), Mat.zeros(*inputs.shape)))[0]
+        A, key = self.model.A, (inputs.shape, *(x.key for x in inputs))
+        if key not in self._responses:
+            self._responses[key] = transfer(Realization(A, inputs, Mat.identity(A.height), Mat.zeros(*inputs.shape)))[0]
+        return self._responses[key]
+
+    def states_at(self, zero: Point, inputs: Mat) -> Mat:
+        """The states that go with these input directions of a zero ([96] equation 5)."""
+        A, B, C, D = self.model
+        if not any(prime.key == zero.prime.key for prime in self.roots.counts):
+            return values(self._states(B), shown_point(zero)) @ inputs
+        stacked = Mat.stack([A - Mat.identity(A.height) * zero.value.exact(), C])  # a mode is there too
+        return -stacked.pseudo_inverse() @ Mat.stack([B, D]) @ inputs
 
     def is_controllable(self, point: Point, inputs: Sequence[int]) -> bool:
         """True when these inputs together reach every mode at this eigenvalue."""
-        reached = Elimination(self._states(self.model.B.part(columns=inputs))).pole_count(point.prime.poly)
-        return reached == self.roots.counts[point.prime]
+        count = self.roots.counts[point.prime]
+        return Elimination(self._states(self.model.B.part(columns=inputs))).pole_count(point.prime.poly, count) == count
 
     def eigenvectors(self, point: Point) -> Mat:
         """Orthogonal right eigenvectors, not normalised, as columns."""
@@ -62,7 +76,10 @@ class Modes:
         identity = Mat.identity(A.height)
         if self.roots.counts[point.prime] > 1:
             return orthogonal((A - identity * point.value.exact()).nullspace())
-        residues = (values(self._states(identity.column(j)) * prime, shown_point(point)) for j in range(A.height))
+        starts = [identity.column(j) for j in range(A.height)]
+        if A.height > MAX_TRIED and A.field.is_numeric:  # one mixture of the states nearly always reaches the mode
+            starts.insert(0, Mat([k % 7 + 1] for k in range(A.height)))
+        residues = (values(self._states(start) * prime, shown_point(point)) for start in starts)
         return next(x for x in residues if not all(entry.is_plainly_zero() for entry in x))
 
     def output_vectors(self, point: Point) -> Mat:
@@ -72,5 +89,8 @@ class Modes:
         vectors = Mat.beside([self.model.C @ x / square_root(x.norm2()) for x in columns])
         if self.roots.counts[point.prime] > 1:
             return vectors
-        seen = [self.dual.is_controllable(point, [i]) for i in range(vectors.height)]
+        seen = [
+            (x.is_constant and x.is_plainly_nonzero()) or self.dual.is_controllable(point, [i])
+            for i, x in enumerate(vectors)
+        ]
         return Mat([x if reached else 0] for x, reached in zip(vectors, seen, strict=True))

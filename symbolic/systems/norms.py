@@ -15,8 +15,10 @@ from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.signs import weak_sign
 from symbolic.errors import NotApplicable, Undecided
 from symbolic.progress import step
+from symbolic.systems import dense
 from symbolic.systems.halfplane import PLACES, Prime
 from symbolic.systems.lyapunov import gramian
+from symbolic.systems.peaks import certified_peak
 from symbolic.systems.realization import at_infinity, is_proper
 from symbolic.systems.residue import Residue
 from symbolic.systems.structure import unstable_poles
@@ -71,6 +73,9 @@ def require_stable(matrix: Mat, name: str) -> None:
 def peak_gain(matrix: Mat) -> PeakGain:
     """The H∞ norm of a proper real matrix that is known to be stable."""
     thin = matrix if matrix.height >= matrix.width else matrix.T
+    order = max(x.denominator.degree for x in thin) * thin.width
+    if order > MAX_FACTORED_DEGREE and dense.is_plain(thin) and (found := certified_peak(thin)):
+        return PeakGain(found[0], (Peak(*found),))
     phi = [_in_square(c) for c in (thin.at(-S).T @ thin).resolvent()[0]]
     while len(phi) > 2 and phi[0].is_zero():
         phi = phi[1:]

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from flint import fmpq_poly
+from flint import fmpq, fmpz_poly
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S, polys
 from symbolic.algebra.field import Field
 from symbolic.algebra.frac import common_field, polynomial
 from symbolic.algebra.record import note, note_nonzero
 from symbolic.errors import NotApplicable
-from symbolic.progress import step
+from symbolic.progress import check_time, counted, step
+from symbolic.systems import dense
 from symbolic.systems.generic import keep_degree
 from symbolic.systems.residue import Residue, coefficient_rows, companion
-from symbolic.systems.structure import Structure
+from symbolic.systems.structure import POLE_MULTIPLE, Structure
 
 
 class Realization(NamedTuple):
@@ -36,31 +37,47 @@ def transfer(model: Realization) -> tuple[Mat, Frac]:
     if not A.height:
         return D, ONE
     if all(x.is_rational for part in (A, B, C) for x in part):
-        above, below = _rational_transfer(A, B, C, field)
+        found, below = _rational_transfer(A, B, C, field)
+        found = (found + D).into(field)
     else:
         coefficients, terms = A.resolvent()
         above, below = Mat.zeros(*D.shape), polynomial(coefficients)
         for term in reversed(terms):
             above = above * S + C @ term @ B
-    return ((above + D * below) / below).into(field), below
+        found = ((above + D * below) / below).into(field)
+    found.memo[POLE_MULTIPLE] = below
+    return found, below
 
 
 def _rational_transfer(A: Mat, B: Mat, C: Mat, field: Field) -> tuple[Mat, Frac]:
-    """The numerators are the polynomial part of det(sI - A) times the Markov series."""
-    a, b, c = A.to_flint(), B.to_flint(), C.to_flint()
-    below, markov = a.charpoly(), []
-    for _ in range(A.height):
+    """C·(sI - A)⁻¹·B. Its numerators are the polynomial part of det(sI - A) times the Markov series.
+
+    The work is in whole numbers, with the variable σ = scale·s, since a gcd at each step would cost the most.
+    """
+    (a, scale), (b, right), (c, left) = (part.to_flint().numer_denom() for part in (A, B, C))
+    below, markov, n = a.charpoly(), [], A.height
+    for _ in range(n):
+        check_time()
         markov.append(c * b)
         b = a * b
-    series = [[fmpq_poly([m[i, j] for m in reversed(markov)]) for j in range(B.width)] for i in range(C.height)]
-    return Mat([_from_flint((p * below).right_shift(A.height), field) for p in row] for row in series), _from_flint(
-        below, field
-    )
+    powers = [scale**k for k in range(n + 1)]
+
+    def in_s(p: fmpz_poly) -> fmpz_poly:
+        return fmpz_poly([x * power for x, power in zip(p.coeffs(), powers, strict=False)])
+
+    def entry(i: int, j: int) -> Frac:
+        above = (fmpz_poly([m[i, j] for m in reversed(markov)]) * below).right_shift(n)
+        return dense.fraction(in_s(above), bottom, field) * fmpq(scale, left * right * content)
+
+    content = in_s(below).content()
+    bottom, places = in_s(below) // content, [(i, j) for i in range(C.height) for j in range(B.width)]
+    entries = [entry(*place) for place in counted(places, "forming the transfer matrix")]
+    return Mat.of_entries(C.height, B.width, entries), dense.sparse(bottom, field).monic()
 
 
-def _from_flint(p: fmpq_poly, field: Field) -> Frac:
-    before, after = (0,) * field.ring.main, (0,) * len(field.free)
-    return Frac(field, field.ctx.from_dict({(*before, k, *after): c for k, c in enumerate(p.coeffs())}))
+def characteristic(A: Mat) -> Frac:
+    """det(sI - A)."""
+    return transfer(Realization(A, Mat.zeros(A.height, 1), Mat.zeros(1, A.height), Mat.zeros(1, 1)))[1]
 
 
 def is_proper(matrix: Mat) -> bool:

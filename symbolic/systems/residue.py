@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from symbolic.algebra import ONE, ZERO, Frac, Mat, evaluate, polys
+from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, batch, evaluate, polys
 
 
 class Residue:
     """A polynomial with scalar coefficients, reduced by `modulus` unless that is None."""
 
     def __init__(self, coefficients: Sequence[Any], modulus: Sequence[Any] | None) -> None:
-        self.coefficients = list(coefficients) if modulus is None else polys.divide(coefficients, modulus)[1]
+        self.coefficients = list(coefficients) if modulus is None else batch.divide(coefficients, modulus)[1]
         self.modulus = modulus
 
     @staticmethod
@@ -40,7 +40,9 @@ class Residue:
         return Residue(polys.add(self.coefficients, Residue.of(other, self.modulus).coefficients), self.modulus)
 
     def __mul__(self, other: Any) -> Residue:
-        return Residue(polys.multiply(self.coefficients, Residue.of(other, self.modulus).coefficients), self.modulus)
+        if isinstance(other, int) or (isinstance(other, Scalar) and not getattr(other, "has_s", False)):
+            return Residue([c * other for c in self.coefficients], self.modulus)
+        return Residue(batch.multiply(self.coefficients, Residue.of(other, self.modulus).coefficients), self.modulus)
 
     __radd__ = __add__
     __rmul__ = __mul__

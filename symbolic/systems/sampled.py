@@ -7,13 +7,14 @@ import numpy
 from flint import acb
 
 from symbolic.algebra import Mat, balls
-from symbolic.algebra.lazy import ball_polynomial
+from symbolic.algebra.lazy import ball_fraction
 
 
 def frequency_response(matrix: Mat, frequencies: Any) -> Any:
     """An array of shape (frequencies, rows, columns)."""
-    with balls.precision(256):
-        entries = [[ball_polynomial(p.coefficients()) for p in (x.numerator, x.denominator)] for x in matrix]
+    bits = 256 if max((x.denominator.degree for x in matrix), default=0) < 24 else 1024
+    with balls.precision(bits):
+        entries = [ball_fraction(x, bits) for x in matrix]
         values = [
             [complex(top(acb(0, w)) / bottom(acb(0, w))) for top, bottom in entries] for w in map(float, frequencies)
         ]
@@ -24,12 +25,12 @@ def frequency_grid(matrices: Sequence[Mat], points: int = 400) -> Any:
     """A logarithmic grid that reaches well past the poles on both sides."""
     sizes = []
     for x in (x for matrix in matrices for x in matrix):
-        c = [abs(complex(a)) for a in x.denominator.monic().coefficients()]
-        c = c[next(k for k, a in enumerate(c) if a) :]
+        c = [abs(a.enclosure(30)).mid() for a in x.denominator.monic().coefficients()]  # beyond the range of floats
+        c = c[next(k for k, a in enumerate(c) if a != 0) :]
         sizes += (
             [
-                max(a ** (1 / (len(c) - 1 - k)) for k, a in enumerate(c[:-1])),
-                1 / max((a / c[0]) ** (1 / k) for k, a in enumerate(c) if k),
+                max(float(a.root(len(c) - 1 - k)) for k, a in enumerate(c[:-1]) if a != 0),
+                1 / max(float((a / c[0]).root(k)) for k, a in enumerate(c) if k and a != 0),
             ]
             if c[1:]
             else []

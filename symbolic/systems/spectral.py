@@ -1,5 +1,6 @@
 """Scalar spectral factors."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -29,6 +30,10 @@ class Outer:
 
 def scalar_outer(matrix: Mat, owner: str, locate: Locator = rhp_factor) -> Outer | None:
     """The v with matrix·matrix~ = v·v~·I, or None when that product is no multiple of I."""
+    if matrix.height > 1 and matrix.field.is_numeric:
+        with suppress(ZeroDivisionError):  # one point settles most cases, at far less cost
+            if not (matrix.at(7) @ matrix.at(-7).T).is_scalar():
+                return None
     spectrum = matrix @ matrix.at(-S).T
     if not spectrum.is_scalar() or spectrum.is_zero():
         return None

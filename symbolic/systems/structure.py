@@ -14,12 +14,15 @@ from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.factor import factor
 from symbolic.algebra.isolate import RootAtom
 from symbolic.algebra.record import Group, Record, note, recording, replay, unrecorded
-from symbolic.progress import step
+from symbolic.progress import counted, step
+from symbolic.systems import dense
 from symbolic.systems.generic import at_roots, keep_degree, stay_defined
 from symbolic.systems.halfplane import Point, Prime, Region, is_hurwitz
 from symbolic.systems.local import Elimination, LocalForm, has_pole
 
 Kind = Literal["zero", "pole"]
+POLE_MULTIPLE = "characteristic"  # in a matrix's memo: a polynomial that its pole polynomial divides
+_KNOWN_POLES = "poles"
 MAX_RADICALS = 2  # more split quadratics than this stay out of one common field
 
 
@@ -39,6 +42,12 @@ class RootSet:
         self._stem = next(letter for letter in letters if letter not in taken | names) + owner
         ordered = sorted(counts, key=lambda item: (item[0].degree, item[0].size, item[0].key))
         self.counts = {Prime(p, kind, self._name, owner): k for p, k in ordered}
+
+    def restricted(self, counts: dict[Prime, int]) -> RootSet:
+        """Some of these roots, under the same names."""
+        found = RootSet(self.kind, [], "")
+        found.counts = counts
+        return found
 
     def _name(self, point: Point) -> str:
         return f"{self._stem}_{self.points.index(point) + 1}"
@@ -76,31 +85,60 @@ class RootSet:
 class Structure:
     """What is derived once about a matrix of normal forms. Get one from `structure`."""
 
-    def __init__(self, matrix: Mat, owner: str = "", source: Structure | None = None) -> None:
+    def __init__(
+        self, matrix: Mat, owner: str = "", source: Structure | None = None, elimination: Elimination | None = None
+    ) -> None:
         """With `source`, this is the structure of that one's transpose."""
         self.matrix = matrix
         self.owner = owner
+        self.has_found_zeros = False
         self._source = source
-        self._elimination = Elimination(matrix)
+        self.elimination = elimination or Elimination(matrix)
         self._locals: dict[str, LocalForm] = {}
+        self._pole_forms: dict[str, LocalForm] = {}
         self._records: dict[tuple[str, Kind], Record] = {}
 
     @cached_property
     def T(self) -> Structure:
-        return self._source or Structure(self.matrix.T, self.owner, self)
+        if self._source:
+            return self._source
+        found = Structure(self.matrix.T, self.owner, self)
+        if POLE_MULTIPLE in self.matrix.memo:
+            found.matrix.memo[POLE_MULTIPLE] = self.matrix.memo[POLE_MULTIPLE]
+        return found
+
+    def entry(self, i: int, j: int) -> Mat:
+        """One entry. Without parameters it shares this matrix's poles, which then need not be located again."""
+        part = self.matrix.part([i], [j])
+        if self._is_numeric_matrix and not part[0, 0].is_zero():
+            orders = {prime: -part[0, 0].order(prime.poly) for prime in self.poles.counts}
+            part.memo[_KNOWN_POLES] = self.poles.restricted({prime: k for prime, k in orders.items() if k > 0})
+        return part
 
     def local(self, prime: Frac, kind: Kind = "zero") -> LocalForm:
         """The form at one prime. For a caller that reads only its poles, only their orders are recorded."""
         if self._source:
             return self._source.local(prime, kind).T
+        if kind == "pole" and self._is_numeric_matrix and (count := self._pole_counts.get(prime.key)):
+            if prime.key not in self._pole_forms:
+                self._pole_forms[prime.key] = self.elimination.local(prime, count)
+            return self._pole_forms[prime.key]
         if prime.key not in self._locals:
             with step("finding directions"):
-                self._locals[prime.key] = self._elimination.local(prime)
+                self._locals[prime.key] = self.elimination.local(prime)
         if (prime.key, kind) not in self._records:
             with recording() as self._records[prime.key, kind]:
                 self._note(self._locals[prime.key].requirements, kind == "pole")
         replay(self._records[prime.key, kind])
         return self._locals[prime.key]
+
+    @cached_property
+    def _is_numeric_matrix(self) -> bool:
+        return min(self.matrix.shape) > 1 and self.matrix.field.is_numeric
+
+    @cached_property
+    def _pole_counts(self) -> dict[str, int]:
+        return {prime.key: count for prime, count in self.poles.counts.items()}
 
     def _note(self, *decision: Any) -> None:
         if not self.matrix.field.is_numeric:
@@ -121,19 +159,26 @@ class Structure:
     def poles(self) -> RootSet:
         if self._source:
             return self._source.poles
+        if _KNOWN_POLES in self.matrix.memo and not self.owner:
+            return self.matrix.memo[_KNOWN_POLES]
         with step("finding the poles"):
             denominators = {x.denominator.key: x.denominator for x in self.matrix if x.denominator.has_s}
             primes = {p.key: p for d in denominators.values() for p, _ in factor(d)}
             self._note(self._keeps_poles)
-            return RootSet("pole", [(p, self._elimination.pole_count(p)) for p in primes.values()], self.owner)
+            multiple = self.matrix.memo.get(POLE_MULTIPLE) if self._is_numeric_matrix else None
+            counts = [
+                (p, self.elimination.pole_count(p, multiple and multiple.order(p)))
+                for p in counted(list(primes.values()), "finding the poles")
+            ]
+            return RootSet("pole", counts, self.owner)
 
     @cached_property
     def _minors(self) -> list[Frac]:
         """Some nonzero minors of the largest order, which one elimination gives at no extra cost."""
         before, minors = ONE, []
-        for path, _, rivals in self._elimination.pivots(None):
+        for path, _, rivals in self.elimination.pivots(None):
             minors = [(before, x) for x in rivals]
-            before = before * self._elimination.rest(path[:-1])[path[-1]]
+            before = before * self.elimination.rest(path[:-1])[path[-1]]
         return [before] if len(minors) == 1 else [a * b for a, b in minors]
 
     @recorded
@@ -141,7 +186,7 @@ class Structure:
         if self._source:
             return self._source.rank
         self._note(self._keeps_rank)
-        return sum(1 for _ in self._elimination.pivots(None))
+        return sum(1 for _ in self.elimination.pivots(None))
 
     @property
     def is_invertible(self) -> bool:
@@ -164,6 +209,7 @@ class Structure:
                 if zero.key != pole.key:
                     zero.resultant(pole.poly).confirm_nonzero()
             self._note(self._keeps_zeros)
+            self.has_found_zeros = True
             return RootSet("zero", [(p, k) for p, k in counts if k], self.owner)
 
     def smith_mcmillan(self) -> list[Frac]:
@@ -233,13 +279,16 @@ def structure(matrix: Mat, owner: str = "") -> Structure:
     """The structure of a matrix of normal forms. `owner` names it in messages, unless it is the plant."""
     key = "structure " + owner
     if key not in matrix.memo:
-        matrix.memo[key] = Structure(matrix.into(matrix.field), owner)
+        twin = matrix.memo.get("structure ")  # the same matrix as the plant
+        matrix.memo[key] = Structure(matrix.into(matrix.field), owner, elimination=twin and twin.elimination)
     return matrix.memo[key]
 
 
 def unstable_poles(matrix: Mat, owner: str, stable: Sequence[Frac] = ()) -> list[Point]:
     """The poles in the closed RHP, found without factoring where there is none. `stable` is known to hold none."""
-    denominators = {x.denominator.key: x.denominator.shrunk() for x in matrix}.values()
+    denominators = list({x.denominator.key: x.denominator.shrunk() for x in matrix}.values())
+    if dense.is_plain(Mat([denominators])):
+        denominators = [d for d in denominators if not dense.is_stable(dense.dense(d))]
     if all(d.is_numeric and d.field.tower and d.is_real and is_hurwitz(d) for d in denominators if d.has_s):
         primes = {}
     else:
