@@ -6,15 +6,18 @@ trusted: a fitted controller is only a candidate until it has been verified exac
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
-from flint import arb, arb_poly, fmpq
+from flint import acb, acb_poly, arb, arb_poly, fmpq
 
 from symbolic.algebra import Frac, Mat, balls
+from symbolic.algebra.balls import Ball
 from symbolic.algebra.frac import polynomial
 from symbolic.errors import TooLarge
+from symbolic.progress import check_time
 
 MAX_SAMPLES = 400
 KEPT_BITS = 200
@@ -42,23 +45,29 @@ class _Imprecise(Exception):
 class _Column:
     """A column of [N; D]."""
 
-    entries: list[arb_poly]
+    entries: list[Any]  # polynomials of real or of complex balls
     degree: int = 0
     idle: int = 0  # conditions that it has met in a row
 
-    def subtract(self, other: _Column, multiple: arb_poly) -> None:
+    def subtract(self, other: _Column, ratio: Ball, power: int = 0) -> None:
+        multiple = type(self.entries[0])([0] * power + [ratio])
         self.entries = [a - b * multiple for a, b in zip(self.entries, other.entries, strict=True)]
 
 
 class Fraction:
-    """A right matrix fraction with ball coefficients."""
+    """A right matrix fraction with ball coefficients. In its normal form they are real."""
 
-    def __init__(self, sample: Callable[[Frac], Mat]) -> None:
-        samples = _Samples(sample)
+    def __init__(self, sample: Callable[[Frac], Mat], points: Sequence[Frac] = ()) -> None:
+        """With `points`, it need only have the function's values there and at their conjugates.
+
+        The first point is far out, and stands for infinity.
+        """
+        samples = [(x, sample(x)) for x in points[1:]] or _Samples(sample)
+        limit = sample(points[0]) if points else None
         for self._bits in balls.doublings(1024, 1 << 15):
             with balls.precision(self._bits):
                 try:
-                    self._height, columns = _interpolate(samples)
+                    self._height, columns = _interpolate(samples, limit)
                     self._columns = _normalised(columns, self._height)
                 except _Imprecise:
                     continue
@@ -66,14 +75,14 @@ class Fraction:
         raise TooLarge("The controller could not be recovered within the limit on precision. Loosen the tolerance.")
 
     def rounded(self, digits: int) -> Candidate:
-        with balls.precision(self._bits):
+        with balls.precision(4 * digits + 64):
             stacked = Mat([_rounded(entry, digits) for entry in column.entries] for column in self._columns).T
         N, D = stacked.part(rows=range(self._height)), stacked.part(rows=range(self._height, stacked.height))
         return Candidate(D.T.solve(N.T).T, N, D)
 
 
-def _rounded(entry: arb_poly, digits: int) -> Frac:
-    return polynomial([Frac.of(0 if c.contains(0) else balls.rounded(c, digits)) for c in entry.coeffs()])
+def _rounded(entry: Any, digits: int) -> Frac:
+    return polynomial([Frac.of(0 if c.real.contains(0) else balls.rounded(+c.real, digits)) for c in entry.coeffs()])
 
 
 class _Samples:
@@ -81,44 +90,68 @@ class _Samples:
 
     def __init__(self, function: Callable[[Frac], Mat]) -> None:
         self._function = function
-        self._found: list[tuple[fmpq, Mat]] = []
+        self._found: list[tuple[Frac, Mat]] = []
 
-    def __iter__(self) -> Iterator[tuple[fmpq, Mat]]:
+    def __iter__(self) -> Iterator[tuple[Frac, Mat]]:
         for k in count():
             if k == MAX_SAMPLES:
                 raise TooLarge(
                     f"The controller's order is over {MAX_SAMPLES // 2}, which is the limit. Reduce the model."
                 )
             if k == len(self._found):
-                point = fmpq(1009 + 397 * k, 4001) * fmpq(3) ** (k % 5 - 1)
-                self._found.append((point, self._function(Frac.of(point))))
+                point = Frac.of(fmpq(1009 + 397 * k, 4001) * fmpq(3) ** (k % 5 - 1))
+                self._found.append((point, self._function(point)))
             yield self._found[k]
 
 
-def _interpolate(samples: _Samples) -> tuple[int, list[_Column]]:
+def _interpolate(samples: Iterable[tuple[Frac, Mat]], limit: Mat | None) -> tuple[int, list[_Column]]:
     """An order basis for N(x) = K(x)·D(x), grown until as many columns as K has stop changing."""
     columns: list[_Column] = []
+    is_finite = limit is not None
+    kind: Any = acb_poly if is_finite else arb_poly
     for point, value in samples:
+        check_time()
         height, width = value.shape
         size = height + width
-        columns = columns or [_Column([arb_poly([int(i == j)]) for i in range(size)]) for j in range(size)]
+        columns = columns or [_Column([kind([int(i == j)]) for i in range(size)]) for j in range(size)]
         for i, row in enumerate(value.rows):
-            weights = [arb(-int(i == k)) for k in range(height)] + [entry.ball().real for entry in row]
-            _impose(columns, weights, arb(point))
+            weights = [arb(-int(i == k)) for k in range(height)] + [
+                x.ball() if is_finite else x.ball().real for x in row
+            ]
+            _impose(columns, weights, point.ball())
+            if not point.is_real:
+                _impose(columns, [acb(w).conjugate() for w in weights], point.ball().conjugate())
         settled = [column for column in columns if column.idle >= 3 * height]
         if len(settled) >= width:
             return height, settled[:width]
-    raise AssertionError("the samples end with an error")
+    assert limit is not None
+    return height, _at_infinity(columns, limit)
 
 
-def _impose(columns: list[_Column], weights: list[arb], point: arb) -> None:
+def _at_infinity(columns: list[_Column], value: Mat) -> list[_Column]:
+    """The combinations whose leading coefficients have N = value·D."""
+    for i, row in enumerate(value.rows):
+        weights = [arb(-int(i == k)) for k in range(value.height)] + [x.ball().real for x in row]
+        misses = [(c, sum((w * p[c.degree] for w, p in zip(weights, c.entries, strict=True)), acb(0))) for c in columns]
+        misses = [(column, miss) for column, miss in misses if not miss.contains(0)]
+        if not misses:
+            raise _Imprecise
+        pivot, lead = min(misses, key=lambda pair: (pair[0].degree, -pair[1].abs_lower()))
+        columns = [column for column in columns if column is not pivot]
+        for column, miss in misses:
+            if column is not pivot:
+                column.subtract(pivot, miss / lead, column.degree - pivot.degree)
+    return columns
+
+
+def _impose(columns: list[_Column], weights: list[Ball], point: Ball) -> None:
     failing = []
     for column in columns:
         terms = [w * entry(point) for w, entry in zip(weights, column.entries, strict=True)]
         residual = sum(terms, arb(0))
         if residual.contains(0):
             scale = max(c.abs_lower() for entry in column.entries for c in entry.coeffs())
-            if not residual.rad() * arb(2) ** KEPT_BITS <= scale:
+            if not (residual.real.rad() + residual.imag.rad()) * arb(2) ** KEPT_BITS <= scale:
                 raise _Imprecise
             column.idle += 1
         elif not balls.is_accurate(residual, KEPT_BITS):
@@ -130,8 +163,8 @@ def _impose(columns: list[_Column], weights: list[arb], point: arb) -> None:
         pivot, value = min(failing, key=lambda pair: pair[0].degree)
         for column, residual in failing:
             if column is not pivot:
-                column.subtract(pivot, arb_poly([residual / value]))
-        pivot.entries, pivot.degree = [entry * arb_poly([-point, 1]) for entry in pivot.entries], pivot.degree + 1
+                column.subtract(pivot, residual / value)
+        pivot.entries, pivot.degree = [entry * type(entry)([-point, 1]) for entry in pivot.entries], pivot.degree + 1
 
 
 def _normalised(columns: list[_Column], height: int) -> list[_Column]:
@@ -141,7 +174,7 @@ def _normalised(columns: list[_Column], height: int) -> list[_Column]:
         for power in range(column.degree, -1, -1):
             for other, row in done:
                 if power >= other.degree:
-                    column.subtract(other, arb_poly([0] * (power - other.degree) + [column.entries[row][power]]))
+                    column.subtract(other, column.entries[row][power], power - other.degree)
         leads = [
             (i >= height, entry[column.degree].abs_lower(), i)
             for i, entry in enumerate(column.entries)
@@ -153,6 +186,6 @@ def _normalised(columns: list[_Column], height: int) -> list[_Column]:
         column.entries = [entry * (1 / column.entries[row][column.degree]) for entry in column.entries]
         for other, _ in done:
             if other.degree == column.degree:
-                other.subtract(column, arb_poly([other.entries[row][column.degree]]))
+                other.subtract(column, other.entries[row][column.degree])
         done.append((column, row))
     return [column for column, _ in done]

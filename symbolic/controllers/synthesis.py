@@ -8,17 +8,22 @@ with ε and δ. The interpolating controller is sampled, fitted and rounded.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import chain, islice
 from typing import Any
 
+import numpy
 from flint import fmpq
 
 from symbolic.algebra import ONE, ZERO, Frac, Held, Mat, S, Scalar, balls, evaluate
 from symbolic.algebra.extremes import Radical
 from symbolic.algebra.frac import common_field
+from symbolic.algebra.surds import imaginary_unit
 from symbolic.controllers.fitting import Candidate, Fraction
-from symbolic.errors import NotApplicable
+from symbolic.controllers.screening import Screen
+from symbolic.errors import NotApplicable, TooLarge
 from symbolic.limits.interpolation import Interpolation
 from symbolic.limits.pick import interpolation
 from symbolic.limits.problem import Form
@@ -28,6 +33,9 @@ from symbolic.systems.spectral import Outer, scalar_outer
 from symbolic.systems.structure import structure
 
 DIGITS = (3, 4, 5, 6, 8, 10, 13, 17, 24, 34)
+REDUCED_FROM = 16  # the order of a plant
+FIRST_POINTS, MAX_POINTS = 8, 64
+FAR = 1e6
 MAX_TRIALS = 60
 RATIO = 3
 
@@ -110,6 +118,11 @@ def _relaxation(form: Form, level: Frac, proper: bool, blocking: bool) -> _Relax
     start["eta"] = ZERO if form.W.is_invertible and form.V.is_invertible else ONE
     active = [name for name, value in start.items() if not value.is_zero()]
     trial = replace(plain, **start)
+    fastest = max((abs(p.approximation) for p in form.plant.poles.points), default=0)
+    if active == ["delta"] and max(sizes) > FAR * fastest > 0:  # a zero far beyond the dynamics may cost nothing
+        early = replace(trial, delta=1 / decimal(Frac.of(fmpq(*(300 * fastest).as_integer_ratio())), 1))
+        if early.reaches(level):
+            return early
     steps = 0
     while not trial.reaches(level):
         trial, steps = replace(trial, **{name: getattr(trial, name) / RATIO for name in active}), steps + 1
@@ -140,16 +153,62 @@ def _candidates(form: Form, best: Frac, slack: Frac, proper: bool, blocking: boo
     needed = form.core == "S" and (form.plant.matrix.height > 1 or not relaxed.data.moduli)
     for extra in (spare,) if needed else (ZERO, spare):
         loop = _Loop(relaxed, gamma * gamma, extra)
-        try:
-            with step("fitting the controller"):
-                flip = form.core == "2DOF"  # the two parts must share one denominator
-                fraction = Fraction(lambda x: loop.gain(Held(x)).T if flip else loop.gain(Held(x)))  # noqa: B023
-            for digits in DIGITS:
-                yield fraction.rounded(digits).T if flip else fraction.rounded(digits)
-            if loop.is_rational:
-                yield Candidate(loop.gain(S))
-        except ZeroDivisionError:
-            continue
+        with suppress(ZeroDivisionError):
+            if form.plant.poles.polynomial.degree >= REDUCED_FROM and form.core != "2DOF":
+                yield from _screened(loop, float(best + slack))
+            else:
+                yield from _fitted(loop)
+
+
+def _fitted(loop: _Loop) -> Iterator[Candidate]:
+    flip = loop.relaxed.given.core == "2DOF"  # the two parts must share one denominator
+    with step("fitting the controller"):
+        fraction = Fraction(lambda x: loop.gain(Held(x)).T if flip else loop.gain(Held(x)))
+    for digits in DIGITS:
+        yield fraction.rounded(digits).T if flip else fraction.rounded(digits)
+    if loop.is_rational:
+        yield Candidate(loop.gain(S))
+
+
+def _screened(loop: _Loop, level: float) -> Iterator[Candidate]:
+    """For a plant of high order: first controllers of low order, and then the one of full order."""
+    form, delta = loop.relaxed.given, float(loop.relaxed.delta)
+    sizes = [abs(p.approximation) for roots in _root_sets(form) for p in roots.points if p.approximation] or [1.0]
+    low, high = min(sizes) / 30, max(*sizes, 1 / delta if delta else 0) * 30
+    screen = Screen(form, level, low, high)
+    reduced = _reduced(loop, screen, low, high) if delta else ()
+    yield from (x for x in chain(reduced, _fitted(loop)) if not screen.faults(x.K) and not screen.is_unstable(x))
+
+
+def _reduced(loop: _Loop, screen: Screen, low: float, high: float) -> Iterator[Candidate]:
+    """Each matches the controller at more points: those frequencies are added at which the last one was poorest."""
+    form, is_left = loop.relaxed.given, loop.relaxed.given.transposed
+    gain = cache(lambda x: loop.gain(Held(x)).T if is_left else loop.gain(Held(x)))
+
+    def point(size: float) -> Frac:
+        return decimal(Frac.of(fmpq(*size.as_integer_ratio())), 3)
+
+    points = [point(x) for x in (high * 1e4, *numpy.geomspace(low * 1.07, high, FIRST_POINTS).tolist())]
+    count, faults, used = FIRST_POINTS, list[float](), set[str]()
+    while count <= min(MAX_POINTS, 2 * form.plant.poles.polynomial.degree):
+        with step(f"fitting a controller to {count} values"):
+            try:
+                fraction = Fraction(gain, points)
+            except TooLarge:
+                return
+            rounded = (
+                fraction.rounded(digits).T if is_left else fraction.rounded(digits) for digits in DIGITS[::-1][1:]
+            )
+            best = next(rounded)
+            worst = screen.faults(best.K)
+            is_sound = not worst and not screen.is_unstable(best)
+        if is_sound:
+            yield from [best, *rounded][::-1]
+        faults = worst + faults
+        spare = (low * (high / low) ** (0.618034 * k % 1) for k in range(count, count + 99))
+        fresh = (x for x in map(point, chain(faults, spare)) if x.key not in used and not used.add(x.key))  # type: ignore[func-returns-value]
+        points += [x * imaginary_unit() for x in islice(fresh, 2)]
+        count += 4
 
 
 @dataclass(frozen=True)
