@@ -1,5 +1,6 @@
 """Runs one command, and turns its result into output. It writes nothing itself."""
 
+import math
 import warnings
 from argparse import Namespace
 from pathlib import Path
@@ -9,7 +10,7 @@ from symbolic.exclusive import exclusive
 from symbolic.model import Checkable, Result
 from symbolic.model.arguments import checked_digits
 from symbolic.model.result import text_of
-from symbolic.progress import step
+from symbolic.progress import aiming_at, step
 
 
 @exclusive
@@ -17,7 +18,8 @@ def execute(options: Namespace) -> Outcome:
     warnings.simplefilter("ignore")  # this process runs one command, whose warnings are read from its result
     if options.digits is not None:
         checked_digits(options.digits)
-    result = options.run(options)
+    with aiming_at(options.timeout if options.timeout > 0 else math.inf):
+        result = options.run(options)
     if not isinstance(result, Result):
         return Outcome(result) if isinstance(result, str) else Outcome(files=result)
     text = text_of(result, options.digits)

@@ -21,7 +21,7 @@ from symbolic.algebra.names import Name
 from symbolic.algebra.record import unrecorded
 from symbolic.errors import InputError, NotApplicable, RhpWarning, TooLarge
 from symbolic.model.arguments import Values, read_values
-from symbolic.model.diagnosis import hidden_warnings, rounding_warnings
+from symbolic.model.diagnosis import artefacts, hidden_warnings, is_large, rounding_warnings
 from symbolic.model.expressions import parameters_of, sympy_matrix
 from symbolic.reading.convert import assuming, to_frac
 from symbolic.reading.delays import approximate_delays, check_approximation
@@ -33,7 +33,7 @@ from symbolic.reading.sources import ProblemFile, read_source
 from symbolic.reading.text import Reading
 from symbolic.rendering import formulas
 from symbolic.systems import realization
-from symbolic.systems.halfplane import PLACES, Prime
+from symbolic.systems.halfplane import PLACES, Point, Prime
 from symbolic.systems.modes import Modes
 from symbolic.systems.realization import Realization
 from symbolic.systems.structure import Structure, structure
@@ -181,17 +181,36 @@ class Core:
             raise InputError(f"The system depends on {', '.join(self.parameters)}. Give values with .at() first.")
         return self.formal
 
+    def _warnings(self, with_zeros: bool) -> tuple[str, ...]:
+        if with_zeros not in self._diagnoses:
+            found = [*self.doubts, *hidden_warnings(self.hidden)]
+            if self.has_decimals and not self.parameters:
+                found += rounding_warnings(self.model, self.structure, _structure_of, with_zeros)
+            self._diagnoses[with_zeros] = tuple(found)
+        return self._diagnoses[with_zeros]
+
     @cached_property
+    def _diagnoses(self) -> dict[bool, tuple[str, ...]]:
+        return {}
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """Doubtful spellings, hidden unstable modes, and roots that rounding in the data could move."""
-        found = [*self.doubts, *hidden_warnings(self.hidden)]
-        if self.has_decimals and not self.parameters:
-            found += rounding_warnings(self.model, self.structure, lambda model: Core(model, Reading(), None).structure)
-        return tuple(found)
+        """Doubtful spellings, hidden unstable modes, and roots that rounding in the data could make or move."""
+        return self._warnings(True)
+
+    @property
+    def relevant_warnings(self) -> tuple[str, ...]:
+        """The same, but the zeros of a large model are not found for this alone."""
+        return self._warnings(self.is_derived or not is_large(self.model) or self.structure.has_found_zeros)
+
+    @property
+    def artefacts(self) -> list[Point]:
+        """The zeros that may exist only through the last digits of the data."""
+        return artefacts(self.model, self.structure) if self.has_decimals and not self.parameters else []
 
     def warn_once(self) -> None:
-        if "warnings" not in self.__dict__:
-            warn(self.warnings[len(self.doubts) :])
+        said = {*self.doubts, *(text for found in self._diagnoses.values() for text in found)}
+        warn(text for text in self.relevant_warnings if text not in said)
 
     def changed(self, values: Values | None = None, assume: Any = None) -> Core:
         """The same system with values for some parameters, or under more assumptions."""
@@ -269,6 +288,10 @@ class Derived(Core):
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> Core:
         return Derived(self.entries.part(rows, columns), [self])
+
+
+def _structure_of(model: Model) -> Structure:
+    return Core(model, Reading(), None).structure
 
 
 def _substituted(relation: sympy.Basic, values: Values) -> sympy.Basic:

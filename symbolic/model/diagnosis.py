@@ -1,4 +1,4 @@
-"""Warns of hidden unstable modes, and of roots that rounding could move across the axis or into a cancellation.
+"""Warns of hidden unstable modes, and of roots that rounding could make, move across the axis or cancel.
 
 The latter is a diagnosis in floating point, and no exact result depends on it. Each decimal of three or
 more digits is moved by about half a unit of its last place, and the roots are compared.
@@ -7,19 +7,27 @@ more digits is moved by about half a unit of its last place, and the roots are c
 import math
 import random
 from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
 
 import sympy
+from flint import acb, acb_mat
 
-from symbolic.algebra import evaluate, to_expr
+from symbolic.algebra import balls, evaluate, to_expr
+from symbolic.algebra.lazy import ball_fraction
 from symbolic.errors import NotApplicable, RhpError, TooLarge, Undecided
 from symbolic.reading.numbers import decimal_digits
 from symbolic.reading.operations import Model
 from symbolic.systems.halfplane import Point, Prime
-from symbolic.systems.structure import Kind, Structure
+from symbolic.systems.structure import POLE_MULTIPLE, Kind, Structure
 
 MIN_DIGITS = 3
 MARGIN = 3
+COMPUTED_DIGITS = 8  # a decimal of this length was computed, not measured
+FAR = 1e6
+LARGE = 12  # states
+BITS = 2048
 KINDS: tuple[Kind, ...] = ("zero", "pole")
+Points = dict[Kind, list[Point]]
 
 
 def hidden_warnings(hidden: list[Prime]) -> list[str]:
@@ -39,24 +47,56 @@ def hidden_warnings(hidden: list[Prime]) -> list[str]:
     ]
 
 
-def rounding_warnings(model: Model, plant: Structure, read: Callable[[Model], Structure]) -> list[str]:
+def rounding_warnings(
+    model: Model, plant: Structure, read: Callable[[Model], Structure], with_zeros: bool
+) -> list[str]:
     """For a model without parameters. `read` gives the structure of one like it."""
-    numbers = {n for part in model for x in part.flat() for n in ((x,) if x.is_Rational else x.atoms(sympy.Rational))}
-    digits = {n: k for n in numbers if (k := decimal_digits(n)) >= MIN_DIGITS}
+    digits = _long_decimals(model)
     if not digits:
         return []
     try:
-        precision = sorted(digits.values())[len(digits) // 2]
-        if not _is_suspect(plant, 10.0**-precision):
-            return []
-        nearby = [read(_jittered(model, digits, precision, seed)) for seed in (1, 2)]
-        return list(_findings(plant, nearby, f"the data's own precision (about {precision} digits)"))
+        precision, kinds = sorted(digits.values())[len(digits) // 2], KINDS[not with_zeros :]
+        far = artefacts(model, plant) if with_zeros else []
+        found = [
+            f"The zero at {point} is over a million times faster than every pole, so it may exist only through the "
+            "last digits of the data. If so, set the entries that should cancel or vanish to exact values."
+            for point in far
+            if not point.is_lower and point.region != "lhp"
+        ]
+        points = {
+            kind: [p for p in plant.roots(kind).points if p not in far] if kind in kinds else [] for kind in KINDS
+        }
+        if not _is_suspect(plant, points, 10.0**-precision):
+            return found
+        nearby = [read(_jittered(model, digits, precision, seed)) for seed in ((1,) if is_large(model) else (1, 2))]
+        movement = partial(_first_step if is_large(model) else _movement, plant, nearby)
+        words = f"the data's own precision (about {precision} digits)"
+        return [*found, *_findings(plant, points, nearby, movement, words)]
     except (RhpError, ArithmeticError):
         return []
 
 
-def _is_suspect(plant: Structure, precision: float) -> bool:
-    zeros, poles = ([p for p in plant.roots(kind).points if p.region != "axis"] for kind in KINDS)
+def is_large(model: Model) -> bool:
+    return len(model) == 4 and model[0].rows > LARGE
+
+
+@lru_cache(maxsize=4)
+def _long_decimals(model: Model) -> dict[sympy.Rational, int]:
+    numbers = {
+        n for part in model for x in part.todok().values() for n in ((x,) if x.is_Rational else x.atoms(sympy.Rational))
+    }
+    return {n: k for n in numbers if (k := decimal_digits(n)) >= MIN_DIGITS}
+
+
+def artefacts(model: Model, plant: Structure) -> list[Point]:
+    """The zeros far beyond all the dynamics, as a leading coefficient gives that should be 0 but for rounding."""
+    fastest = max((abs(p.approximation) for p in plant.poles.points), default=0)
+    far = [z for z in plant.zeros.points if abs(z.approximation) > FAR * fastest > 0]
+    return far if far and max(_long_decimals(model).values(), default=0) >= COMPUTED_DIGITS else []
+
+
+def _is_suspect(plant: Structure, points: Points, precision: float) -> bool:
+    zeros, poles = ([p for p in points[kind] if p.region != "axis"] for kind in KINDS)
     sizes = sorted(abs(p.approximation) for p in zeros + poles) or [0.0]
     reach = 10 * precision * (sizes[-1] if precision < 1e-5 else sizes[len(sizes) // 2])
     unstable = [p for p in poles if p.region == "rhp"]
@@ -82,16 +122,41 @@ def _jittered(model: Model, digits: dict[sympy.Rational, int], precision: int, s
     return tuple(part.xreplace(moved) for part in model)
 
 
-def _findings(plant: Structure, nearby: list[Structure], precision: str) -> Iterator[str]:
-    def movement(kind: Kind, point: Point) -> complex:
-        others = [
-            other.roots(kind) for other in nearby if len(other.roots(kind).points) >= len(plant.roots(kind).points)
-        ]
-        moves = [min((p.approximation - point.approximation for p in roots.points), key=abs) for roots in others]
-        return max(moves, key=abs, default=0j)
+def _movement(plant: Structure, nearby: list[Structure], kind: Kind, point: Point) -> complex:
+    others = [other.roots(kind) for other in nearby if len(other.roots(kind).points) >= len(plant.roots(kind).points)]
+    moves = [min((p.approximation - point.approximation for p in roots.points), key=abs) for roots in others]
+    return max(moves, key=abs, default=0j)
 
+
+def _first_step(plant: Structure, nearby: list[Structure], kind: Kind, point: Point) -> complex:
+    """The same by one step of Newton's method on the nearby model, whose roots then need not be found."""
+    G, order = nearby[0].matrix, plant.roots(kind).counts[point.prime]
+    mixing = [[(3 * i + 5 * j + i * j) % 7 + 8 * (i == j) for j in range(min(G.shape))] for i in range(max(G.shape))]
+
+    def value(x: acb) -> acb:
+        functions = [G.memo[POLE_MULTIPLE], *(G if kind == "zero" else ())]
+        poles, *entries = (top(x) / bottom(x) for top, bottom in (ball_fraction(f, BITS) for f in functions))
+        if not entries:
+            return poles
+        response = acb_mat(*G.shape, entries)
+        return poles * ((response if G.width >= G.height else response.transpose()) * acb_mat(mixing)).det()
+
+    with balls.precision(BITS):
+        x = acb(point.value.enclosure(200).mid())
+        here, step = value(x), abs(x).mid() * 2.0**-300
+        move = -order * here * step / (value(x + step) - here)
+    return complex(move) if move.is_finite() else 0j
+
+
+def _findings(
+    plant: Structure,
+    points: Points,
+    nearby: list[Structure],
+    movement: Callable[[Kind, Point], complex],
+    precision: str,
+) -> Iterator[str]:
     for kind in KINDS:
-        for point in plant.roots(kind).points:
+        for point in points[kind]:
             if (
                 point.region != "axis"
                 and not point.is_lower
@@ -106,7 +171,7 @@ def _findings(plant: Structure, nearby: list[Structure], precision: str) -> Iter
     for pole in plant.poles.points:
         if pole.region == "lhp" or pole.is_lower:
             continue
-        for zero in plant.zeros.points:
+        for zero in points["zero"]:
             gap = abs(zero.approximation - pole.approximation)
             if zero.prime.key != pole.prime.key and gap <= MARGIN * (
                 abs(movement("zero", zero)) + abs(movement("pole", pole))

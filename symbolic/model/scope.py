@@ -83,7 +83,7 @@ class Scope:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*dict.fromkeys(text for system in self.systems for text in system.warnings), *self.remarks)
+        return (*dict.fromkeys(text for system in self.systems for text in system.relevant_warnings), *self.remarks)
 
     @property
     def speller(self) -> Speller:

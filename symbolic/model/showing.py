@@ -197,7 +197,7 @@ def shown(given: Core | System, name: str, digits: int) -> list[Block]:
     """A system as it was read."""
     system = core_of(given)
     if system.is_derived or len(system.model) == 1:
-        if system.is_derived or max(x.size for x in system.matrix) < 400 or system.parameters:
+        if system.is_derived or system.parameters or not _is_data(system):
             block = matrix_equation(f"{name}(s)", system.entries, Scope((system,)), digits)
             return [_as_typed(block, system) if system.parameters and not system.is_derived else block]
         typed = _as_decimals(system.model[0])
@@ -217,6 +217,12 @@ def shown(given: Core | System, name: str, digits: int) -> list[Block]:
     return blocks + [
         Equation(Math(letter, letter), _as_decimals(part)) for letter, part in zip("ABCD", system.model, strict=True)
     ]
+
+
+def _is_data(system: Core) -> bool:
+    """Whether it reads better in the decimals that were typed than in lowest terms."""
+    is_table = all(x.is_Rational for x in system.model[0]) and any(decimal_digits(x) >= 8 for x in system.model[0])
+    return is_table or max(x.size for x in system.matrix) >= 400
 
 
 def _as_typed(block: Block, system: Core) -> Block:

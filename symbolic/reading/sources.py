@@ -21,6 +21,7 @@ _CALLS = """tf zpk ss dss pid pade minreal series parallel feedback append c2d d
     mod rem round fix linspace logspace rand randn nthroot power hypot factorial dcgain balreal lft connect frd pck
     nd2sys subs simplify sym jacobian diff load eval struct cell double""".split()
 _COMMANDS = "clc clear clearvars close syms format pkg load function for while if switch figure global".split()
+_FILE_NAME = re.compile(r"[^\n=;%#()\[\]]*[\w-]\.(?:m|mat|npz|toml|json|txt)", re.IGNORECASE)
 _SIGNS = re.compile(
     rf"""(?<![\w\\])(?:{"|".join(_CALLS)})\s*\(
       |(?:^|[;\n])\s*(?:{"|".join(_COMMANDS)})(?=[ \t]*(?:[;\n]|$)|[ \t]+[\w\[(-])(?![ \t]*[-(][^\n]*$)
@@ -55,6 +56,8 @@ class ProblemFile:
 def read_source(value: Any, reading: Reading, name: str | None = None) -> ProblemFile:
     """Text, or any Python value that denotes a system."""
     if isinstance(value, str):
+        if _FILE_NAME.fullmatch(value):
+            raise InputError(f"A string is read as a formula or a script. For the file, pass pathlib.Path({value!r}).")
         return read_written(value, reading, name)
     if name is not None:
         raise unknown(name, ())

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from symbolic.errors import NotApplicable, TooLarge, Undecided
-from symbolic.progress import OutOfTime, Part, announce, within
+from symbolic.progress import OutOfTime, Part, announce, time_left, within
 
 T = TypeVar("T")
 
@@ -33,7 +33,7 @@ class Patience:
         self._count = number = self._count + 1
         if number in self._late:
             return None, self._ran_out(self._late[number])
-        seconds, is_late = min(self._seconds, max(self._end - time.monotonic(), 0) / 3), False
+        seconds, is_late = min(self._seconds, max(min(self._end - time.monotonic(), time_left()), 0) / 3), False
         announce(Part(number, seconds))
         try:
             with within(seconds):

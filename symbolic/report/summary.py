@@ -26,6 +26,7 @@ _MEANINGS = {
     "T": "the complementary sensitivity peak",
     "KS": "the peak gain from noise to the input",
 }
+_DOUBT = ", which may exist only through the last digits of the data."
 _ELSEWHERE = "see Bounds"
 _UNSOUGHT = "All this holds except at special values of the parameters, whose list is left out. "
 
@@ -72,10 +73,15 @@ def times(root: Root) -> str:
 def summary(case: Case, digits: int, patience: Patience) -> list[Block]:
     if case.refusal:
         return [paragraph(case.refusal)]
-    zeros, poles = _named_roots(case.zeros, "zero", digits), _named_roots(case.poles, "pole", digits)
+    doubtful = [z for z in case.zeros if z.region == "rhp" and z.point in case.system.core.artefacts]
+    sound = [z for z in case.zeros if not any(z is other for other in doubtful)]
+    zeros, poles = _named_roots(sound, "zero", digits), _named_roots(case.poles, "pole", digits)
+    zeros += [" that the data support"] * (bool(doubtful) and not any(z.region == "rhp" for z in sound))
     words: list[Any] = ["The plant has ", *zeros, ", and " if " and " in zeros else " and ", *poles, "."]
     limited = [entry for entry in case.entries if entry.best and not entry.best.square.is_plainly_zero()]
     plain = [entry for entry in limited if entry.setting.name in _MEANINGS and len(entry.setting.systems) == 1]
+    if doubtful and not any(z.region != "lhp" for z in sound):
+        plain = [entry for entry in plain if entry.setting.name != "S"]
     for cause, group in groupby(plain, _cause):
         open_ended = []
         for entry in group:
@@ -85,6 +91,8 @@ def summary(case: Case, digits: int, patience: Patience) -> list[Block]:
             else:
                 open_ended.append(_MEANINGS[entry.setting.name])
         words += [" ", *_verb(cause, "set"), " a lower limit to ", *listed(open_ended), "."] if open_ended else []
+    if doubtful:
+        words += [" The limits also count ", *_named_roots(doubtful, "zero", digits), _DOUBT]
     unknown = [e.setting.norm for e in case.entries if e.refusal and e not in limited]
     words += [" No limit was found for ", *listed(unknown), ", but none is ruled out."] if unknown else []
     found, refusal = patience(lambda: case.special)

@@ -149,3 +149,10 @@ def test_spelling_warnings_spare_the_usual_names():
     assert System("1/(s + lambda_)").parameters == ("lambda_",)
     assert [System(W).warnings for W in ("(s/Ms+wB)/s", "1/Ms + wB/s", "1/(Ts*s+1)")] == [(), (), ()]
     assert all(System(G).warnings for G in ("1/(Ms^2+k)", "1/(Ms+b)", "1/(Ts+1)"))
+
+
+def test_a_file_name_given_as_text_is_told_the_remedy(tmp_path):
+    (path := tmp_path / "my plant.m").write_text("G = tf(1, [1 2]);")
+    with pytest.raises(InputError, match=r"pathlib\.Path"):
+        System(str(path))
+    assert System(path) == System("1/(s+2)")
