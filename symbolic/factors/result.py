@@ -59,6 +59,16 @@ class Factorization(Checkable):
             model = factorization.updated(plant.minimal.dual if flip else plant.minimal, factor, self.kind)
         return derived(found.T if flip else found, plant, minimal=model.dual if model and flip else model)
 
+    def state_space(self) -> tuple[sympy.ImmutableMatrix, ...]:
+        """(A, B, C, D) of `rest` in the states of `G.state_space()`, which are yours for a minimal model ([96])."""
+        model, flip = self.scope.plant.minimal, self.side == "input"
+        if self.factor.chains:
+            model = factorization.updated(
+                model.dual if flip else model, self.factor.T if flip else self.factor, self.kind
+            )
+        parts = zip(model.dual if flip and self.factor.chains else model, "ABCD", strict=True)
+        return tuple(sympy_matrix(part, self.scope.symbols, name, name) for part, name in parts)
+
     @cached_property
     def elementary(self) -> list[Elementary]:
         return factorization.elementary(self.factor)

@@ -9,6 +9,7 @@ import sympy
 
 from symbolic.algebra import Mat
 from symbolic.algebra.record import note, recording
+from symbolic.errors import NotApplicable
 from symbolic.model import Checkable, Core, Value, deriving
 from symbolic.model.arguments import indices
 from symbolic.model.expressions import Definition, definitions_of, sympy_matrix
@@ -65,6 +66,27 @@ class Root(Located, Checkable):
     @property
     def output_direction(self) -> sympy.ImmutableMatrix:
         return self.output_directions[:, 0]
+
+    def _state_vectors(self, side: str) -> sympy.ImmutableMatrix:
+        if self.kind != "zero":
+            raise NotApplicable("State vectors are those of zeros. For a pole, use .modes().")
+        modes = self.scope.plant.modes or self.scope.plant.minimal_modes
+        units = self.directions[side].units
+        if side == "input":
+            found = modes.states_at(self.point, units)
+        else:
+            found = modes.dual.states_at(self.point, units.H.T).H.T
+        return self._named(found, "x" + side[0], f"the {side} state vector of {self.point.name}")
+
+    @cached_property
+    def input_state_vectors(self) -> sympy.ImmutableMatrix:
+        """For each input direction u of a zero z, the x with (A - zI)·x + B·u = 0 and C·x + D·u = 0, in your states."""
+        return self._state_vectors("input")
+
+    @cached_property
+    def output_state_vectors(self) -> sympy.ImmutableMatrix:
+        """For each output direction y, the x with x'·(A - zI) + y'·C = 0 and x'·B + y'·D = 0."""
+        return self._state_vectors("output")
 
     @property
     def partial_multiplicities(self) -> tuple[int, ...]:
