@@ -2,6 +2,7 @@
 # ruff: noqa: I001
 from symbolic.model.system import System as System
 from symbolic.model.stored import load as load
+from symbolic.model.limit import time_limit as time_limit
 from symbolic.report.result import derive as derive
 from symbolic.factors.result import factor_poles as factor_poles, factor_zeros as factor_zeros
 from symbolic.limits.result import bound as bound, optimum as optimum
@@ -13,6 +14,7 @@ from symbolic.crossovers.result import crossover as crossover
 from symbolic.pairings.result import pairing as pairing
 from symbolic.partial_control.result import partial as partial, partial_ranking as partial_ranking
 from symbolic.relative_gains.result import rga as rga
+from symbolic.screenings.result import screen as screen
 from symbolic.sweeps.result import sweep as sweep
 from symbolic.figures.result import plot as plot
 from symbolic.errors import InputError as InputError, NotApplicable as NotApplicable, RhpError as RhpError

@@ -23,9 +23,11 @@ def input_usage(G: Function, places: Sequence[Any]) -> tuple[Any, Any]:
 
 def pairing_again(found: Any, referee: Referee) -> str:
     G = referee.plant(found.scope.plant)
-    for pair in (found.full, *(pair for pair in found.pairs if pair.stabilizes)):
+    for place in (referee.number(mode) for mode in found.modes if not found.pairs):
+        referee.compare(place, sorted((abs(p - place), k, p) for k, p in enumerate(G.pole_places))[0][2])
+    for pair in (found.full, *(pair for pair in found.pairs if pair.stabilizes)) if found.pairs else ():
         part = tuple(slice(None) if k is None else slice(k - 1, k) for k in (pair.output, pair.input))
         peak, energy = input_usage(lambda x: G.at(x)[part], G.pole_places)  # noqa: B023
         referee.compare(pair.peak, peak)
         referee.compare(pair.energy, energy)
-    return "Gramians of the unstable part"
+    return "Gramians of the unstable part" if found.pairs else "the roots of the denominators"

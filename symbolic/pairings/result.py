@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property, cmp_to_key
 from itertools import product
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from symbolic.algebra import Mat, Scalar, compare, named, square_root
+from symbolic.algebra import Frac, Mat, Scalar, compare, named, square_root, to_expr
 from symbolic.algebra.extremes import is_same
 from symbolic.algebra.record import recording
 from symbolic.controllers.result import Controller, design, read_request
@@ -18,15 +19,20 @@ from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
 from symbolic.limits.setting import Setting
 from symbolic.loops.loop import Loop
-from symbolic.model import Checkable, Conditional, Core, Derived, System, Value, core_of, derived, deriving
+from symbolic.model import Checkable, Conditional, Core, Derived, Result, System, Value, core_of, derived, deriving
 from symbolic.model.arguments import indices
+from symbolic.model.core import warn
 from symbolic.model.expressions import sympy_matrix
+from symbolic.pairings.plan import Closure, closures, slow_points
 from symbolic.pairings.usage import InputUsage, loops_needed, missed_poles, state_gain
+from symbolic.progress import while_in_time
 from symbolic.reading.convert import to_frac
-from symbolic.reading.objects import read_matrix
+from symbolic.reading.objects import read_matrix, read_scalar
 from symbolic.reading.text import Reading
 from symbolic.roots.result import Mode, modes_of
 from symbolic.systems import norms
+from symbolic.systems.halfplane import Point
+from symbolic.systems.modes import Modes
 from symbolic.systems.naming import shown_point
 
 
@@ -129,6 +135,44 @@ class Pair(Conditional):
         ).T
 
 
+class Step(Result):
+    """One loop of a plan: u_input = -gain·y_output, chosen by the pole vectors of `mode`."""
+
+    closure: Closure
+    rate: Frac
+    _internal = ("closure", "rate")
+
+    def _mode(self, modes: Modes, point: Point) -> Mode:
+        return Mode(self.scope, point.value, point, modes.roots.counts[point.prime], modes)
+
+    @property
+    def output(self) -> int:
+        return self.closure.output + 1
+
+    @property
+    def input(self) -> int:
+        return self.closure.input + 1
+
+    @property
+    def gain(self) -> sympy.Rational:
+        return to_expr(self.closure.gain)
+
+    @cached_property
+    def mode(self) -> Mode:
+        """A mode of the plant with the earlier loops closed."""
+        return self._mode(self.closure.before, self.closure.point)
+
+    @cached_property
+    def remaining(self) -> list[Mode]:
+        """The unstable or slow modes with this loop closed too."""
+        return [self._mode(self.closure.after, point) for point in slow_points(self.closure.after, self.rate)]
+
+    @cached_property
+    def closed_loop(self) -> System:
+        """The plant with the loops so far closed, in the same states, inputs and outputs."""
+        return System.from_state_space(*(sympy_matrix(part, {}) for part in self.closure.after.model))
+
+
 class Pairing(Checkable):
     """The cost of stabilizing a plant with each single loop."""
 
@@ -137,44 +181,69 @@ class Pairing(Checkable):
     is_ranked: bool  # False when the parameters leave the order open
     loops_needed: int  # the least number of inputs, and of outputs, that can stabilize the plant
     targets: Any
-    _internal = ("targets",)
+    rate: Frac  # stable modes that decay more slowly count as slow
+    shows_plan: bool
+    _internal = ("targets", "rate", "shows_plan")
 
     @property
     def best(self) -> Pair | None:
         """The first of `pairs`, unless no single loop stabilizes the plant."""
-        return self.pairs[0] if self.pairs[0].stabilizes else None
+        return self.pairs[0] if self.pairs and self.pairs[0].stabilizes else None
 
     @property
     def modes(self) -> list[Mode]:
-        """The unstable modes, with their pole vectors."""
-        return [mode for mode in modes_of(self.scope.plant) if mode.region != "lhp"]
+        """The unstable and the slow modes, with their pole vectors."""
+        found = modes_of(self.scope.plant)
+        slow = slow_points(found[0].modes, self.rate) if found else []
+        return [mode for mode in found if mode.point in slow]
+
+    @cached_property
+    def plan(self) -> tuple[Step, ...]:
+        """Proportional loops, closed one at a time. The last one's `remaining` is empty where they move every mode."""
+        plant = self.scope.plant
+        plant.numbers()
+        return tuple(Step(self.scope, x, self.rate) for x in closures(plant.modes or plant.minimal_modes, self.rate))
 
     def pair(self, output: int, input: int) -> Pair:
         indices(output, self.scope.plant.shape[0], "output")
         indices(input, self.scope.plant.shape[1], "input")
-        return next(pair for pair in self.pairs if (pair.output, pair.input) == (output, input))
+        for pair in self.pairs:
+            if (pair.output, pair.input) == (output, input):
+                return pair
+        raise NotApplicable("This pair was not costed, since the plant is stable or time ran out.")
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Pairing:
-        return pairing(self.scope.plant.changed(self.scope.values(values, named)), self.targets)
+        plant = self.scope.plant.changed(self.scope.values(values, named))
+        return pairing(plant, self.targets, slow=to_expr(self.rate), plan=self.shows_plan)
 
 
 @exclusive
-def pairing(G: Any, targets: Any = None) -> Pairing:
+def pairing(G: Any, targets: Any = None, *, slow: Any = 0, plan: bool = False) -> Pairing:
     """Rank every output and input pair by the input usage that it needs to stabilize G.
 
-    `targets` are the places to which the reported state and observer gains move the RHP modes.
+    `targets` are the places to which the reported state and observer gains move the RHP modes. Stable modes with
+    Re p > -slow get pole vectors too. With `plan`, the text and JSON show `.plan`, which closes one loop at a time.
     """
-    system = core_of(G)
+    system, rate = core_of(G), to_frac(read_scalar(slow, Reading()))
+    if not rate.is_rational or rate.rational < 0:
+        raise InputError("slow is a rate of decay. Give a number from 0 up, such as 0.1.")
+    if plan or not rate.is_zero():
+        system.numbers()
     system.require_stabilizable()
     plant, pairs, open_orders = system.structure, [], []
     with deriving(system) as scope:
-        if not plant.poles.within("rhp"):
-            raise NotApplicable("G has no RHP pole, so stabilizing it costs no input. Use rga to pair a stable plant.")
+        is_unstable = bool(plant.poles.within("rhp"))
+        if not is_unstable and not (plan or rate.rational):
+            raise NotApplicable(
+                "G has no RHP pole, so stabilizing it costs no input. Use rga to pair a stable plant, or slow= "
+                "(--slow) for the pole vectors of its slow modes."
+            )
         whole = InputUsage(plant.matrix)
-    for i, j in product(*map(range, system.shape)):
+    places = list(product(*map(range, system.shape))) * is_unstable
+    for i, j in while_in_time(places, "costing the pairs"):
         missed = tuple(Value(scope, shown_point(p).value) for p in missed_poles(plant, plant.matrix[i, j]))
         with recording() as own:
-            usage = None if missed else InputUsage(plant.matrix.part([i], [j]))
+            usage = None if missed else InputUsage(plant.entry(i, j))
         pairs.append(Pair(scope.after(own), i + 1, j + 1, missed, usage, whole))
 
     def order(a: Pair, b: Pair) -> int:
@@ -186,4 +255,8 @@ def pairing(G: Any, targets: Any = None) -> Pairing:
 
     ranked, full = tuple(sorted(pairs, key=cmp_to_key(order))), Pair(scope, None, None, (), whole, whole)
     scope = scope.after(*(pair.scope.record for pair in ranked))
-    return Pairing(scope, ranked, full, not any(open_orders), loops_needed(plant), targets)
+    if len(ranked) < len(places):
+        late = f"Time ran short: only {len(ranked)} of the {len(places)} pairs were costed, so the best may be missing."
+        scope = replace(scope, remarks=(late,))
+        warn([late])
+    return Pairing(scope, ranked, full, not any(open_orders), loops_needed(plant), targets, rate, plan)

@@ -2,14 +2,28 @@
 
 from typing import Any
 
+import sympy
+
 from symbolic.errors import InputError, RhpError, if_known
 from symbolic.model import Text
 from symbolic.model.data import context_data, exact_list, scalar_data
-from symbolic.model.showing import cell, equation, holds_where, matrix_equation, plant_section, rough, shown, signal
-from symbolic.pairings.result import Pair, Pairing
+from symbolic.model.showing import (
+    MAX_SHOWN_STATES,
+    cell,
+    equation,
+    holds_where,
+    matrix_equation,
+    plant_section,
+    rough,
+    shown,
+    signal,
+)
+from symbolic.pairings.result import Pair, Pairing, Step
 from symbolic.rendering import formulas
-from symbolic.rendering.document import Block, Math, Table, heading, notation, paragraph
+from symbolic.rendering.document import Block, Math, Table, heading, listed, notation, paragraph
 from symbolic.roots.text import ModeText
+
+_PLAN = ["mode", "output", "input", "gain", "modes left"]
 
 
 class PairText(Text[Pair]):
@@ -42,6 +56,25 @@ class PairText(Text[Pair]):
         return {"output": pair.output, "input": pair.input, "stabilizes": pair.stabilizes, **values}
 
 
+class StepText(Text[Step]):
+    kind = "step"
+
+    def cells(self) -> list[Any]:
+        found, labels = self.result, self.scope.plant.labels
+        left = listed([rough(mode, 3) for mode in found.remaining if not mode.point.is_lower], ", ")
+        loop = signal(found.output, labels.outputs), signal(found.input, labels.inputs)
+        return [rough(found.mode, 3), *loop, sympy.Float(found.gain, 2), tuple(left) or "none"]
+
+    def blocks(self) -> list[Block]:
+        return [Table(_PLAN, [self.cells()])]
+
+    def data(self) -> dict[str, Any]:
+        found = self.result
+        loop = {"output": found.output, "input": found.input, "gain": formulas.exact_text(found.gain)}
+        remaining = [scalar_data(mode, self.digits) for mode in found.remaining]
+        return {"mode": ModeText(found.mode, self.digits).data(), **loop, "remaining": remaining}
+
+
 class PairingText(Text[Pairing]):
     kind = "pairing"
 
@@ -56,6 +89,8 @@ class PairingText(Text[Pairing]):
             else "a companion realization; only their ratios are independent of it"
         )
         blocks.append(paragraph(f"The pole vectors are for {basis}."))
+        if not found.pairs:
+            return [*blocks, *self._plan()] if found.modes else [paragraph("No mode is that slow.")]
         header = ["output", "input", notation("‖KS‖∞"), "loss", Math("‖KS‖₂²", r"\|KS\|_2^2"), "loss"]
         rows = [PairText(p, self.digits).cells() for p in (found.full, *found.pairs)]
         blocks += [
@@ -65,7 +100,7 @@ class PairingText(Text[Pairing]):
             ),
             Table(header, rows),
         ]
-        blocks += holds_where(found.conditions)
+        blocks += [*holds_where(found.conditions), *(paragraph("Warning: " + text) for text in self.scope.remarks)]
         if found.loops_needed > 1:
             blocks.append(
                 paragraph(
@@ -73,7 +108,24 @@ class PairingText(Text[Pairing]):
                     f"inputs and {found.loops_needed} outputs are needed (Theorem 2.4)."
                 )
             )
-        return blocks
+        return blocks + self._plan()
+
+    def _plan(self) -> list[Block]:
+        if not self.result.shows_plan:
+            return []
+        steps = self.result.plan
+        lead = "Each loop is u = −gain·y, for the unused pair with the largest pole vectors that a gain serves:"
+        table = [paragraph(lead), Table(_PLAN, [StepText(x, self.digits).cells() for x in steps])] * bool(steps)
+        if steps and not steps[-1].remaining:
+            ending = "With these loops closed, it is proved that no such mode is left."
+        else:
+            ending = "No gain on an unused pair was found to move the rest. A controller for KS stabilizes the plant."
+        return [heading("One loop at a time", level=2), *table, paragraph(ending)]
+
+    @property
+    def _has_designs(self) -> bool:
+        """A controller has about the plant's order, and one of high order is designed only when it is asked for."""
+        return self.scope.plant.structure.poles.polynomial.degree <= MAX_SHOWN_STATES
 
     def _design(self, pair: Pair) -> list[Block]:
         found = self.result
@@ -100,9 +152,18 @@ class PairingText(Text[Pairing]):
         return blocks
 
     def document(self, paged: bool) -> list[Block]:
-        design = (
-            self._design(self.result.best) if self.result.best else [paragraph("No single loop stabilizes the plant.")]
-        )
+        if (best := self.result.best) is None:
+            is_known = bool(self.result.pairs) and not self.scope.remarks
+            design: list[Block] = [paragraph("No single loop stabilizes the plant.")] * is_known
+        elif self._has_designs:
+            design = self._design(best)
+        else:
+            options = f"--select-outputs {best.output} --select-inputs {best.input} --proper"
+            design = [
+                paragraph(
+                    f"For the best loop's controller, use rhp controller KS with {options}, or .best.hinf_controller."
+                )
+            ]
         return [*plant_section(self.scope, self.digits), heading("Pairing"), *self.blocks(), *design]
 
     def data(self) -> dict[str, Any]:
@@ -110,12 +171,15 @@ class PairingText(Text[Pairing]):
         data: dict[str, Any] = {
             "modes": [ModeText(mode, self.digits).data() for mode in found.modes],
             "pairs": [PairText(pair, self.digits).data() for pair in found.pairs],
-            "full": PairText(found.full, self.digits).data(),
+            "full": PairText(found.full, self.digits).data() if found.pairs else None,
         }
-        if best := found.best:
+        if (best := found.best) and self._has_designs:
             data["hinf_controller"] = if_known(lambda: formulas.exact_text(best.hinf_controller.K.matrix))
             data["h2_controller"] = if_known(lambda: formulas.exact_text(best.h2_controller.matrix))
+        elif best:
+            data |= {"hinf_controller": None, "h2_controller": None}
         data |= {
+            "plan": [StepText(x, self.digits).data() for x in found.plan] if found.shows_plan else None,
             "ranked": found.is_ranked,
             "loops_needed": found.loops_needed,
             "conditions": exact_list(found.conditions),

@@ -27,6 +27,8 @@ RESULTS = {
     "prove": lambda: symbolic.prove("erratum"),
     "crossover": lambda: symbolic.crossover(EXAMPLE, 30),
     "pairing": lambda: symbolic.pairing(EXAMPLE),
+    "plan": lambda: symbolic.pairing(EXAMPLE, slow=3, plan=True),
+    "screen": lambda: symbolic.screen("[5, 4; 4, 6]/(s+1)", "[1; 0]", frequency=1),
     "partial": lambda: symbolic.partial(EXAMPLE, "[1; 2]", outputs=[2], inputs=[2]),
     "ranking": lambda: symbolic.partial_ranking(EXAMPLE, frequency=1),
     "rga": lambda: symbolic.rga("[5, 4; 4, 5]/(s+1)", 1, uncertainty=0.2, K="1/s"),

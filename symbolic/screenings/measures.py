@@ -1,0 +1,83 @@
+"""The projections of Result 7.1 and the disturbance gains, for the values G and Gd at one frequency."""
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import NamedTuple
+
+from symbolic.algebra import ONE, ZERO, Frac, Mat, S, Scalar, evaluate
+from symbolic.algebra.extremes import by_size
+from symbolic.algebra.factor import factor
+from symbolic.algebra.frac import polynomial
+from symbolic.errors import NotApplicable
+from symbolic.systems.directions import values
+from symbolic.systems.halfplane import Point, Prime
+from symbolic.systems.realization import characteristic
+
+
+class Level(NamedTuple):
+    """A distinct nonzero eigenvalue of G'G."""
+
+    point: Point
+    multiplicity: int
+
+
+def levels(G: Mat) -> list[Level]:
+    """The largest first."""
+    gram = G.H @ G if G.width <= G.height else G @ G.H
+    counts = [(p, k) for p, k in factor(characteristic(gram).shrunk()) if not p.at(0).is_zero()]
+    found = [
+        Level(point, k)
+        for n, (p, k) in enumerate(counts, 1)
+        for point in Prime(p, "squared singular value", lambda x, n=n: f"lambda_{n}_{x.index + 1}").points  # type: ignore[misc]
+    ]
+    return sorted(found, key=lambda level: by_size(level.point.value), reverse=True)
+
+
+def leading(all_levels: list[Level], count: int) -> list[Level]:
+    sums = [sum(level.multiplicity for level in all_levels[:k]) for k in range(1, len(all_levels) + 1)]
+    if count not in sums:
+        reason = "two singular values are equal there" if count < max(sums, default=0) else "G has a lower rank"
+        remedy = " or ".join(map(str, sums)) or "another frequency"
+        raise NotApplicable(f"The first {count} directions are not defined: {reason}. Choose {remedy}.")
+    return all_levels[: sums.index(count) + 1]
+
+
+def projections(G: Mat, all_levels: list[Level], chosen: list[Level]) -> list[Scalar]:
+    """The squared row norms of the chosen output singular vectors, with no vector formed.
+
+    For M = GG' and the polynomial q of its distinct eigenvalues and 0, q(M)/((M - λ)·q'(λ)) projects on those of λ.
+    """
+    q = reduce(lambda a, b: a * b, {x.point.prime.key: x.point.prime.poly for x in all_levels}.values(), S)
+    c = q.coefficients()
+    parts = [ZERO] * G.height
+    for k, diagonal in zip(range(len(c) - 1), _diagonals(G), strict=False):
+        parts = [part + x * polynomial(c[k + 1 :]) for part, x in zip(parts, diagonal, strict=True)]
+    shares = [values(Mat([parts]), x.point) / evaluate(q.derivative(), x.point.value) for x in chosen]
+    return [
+        ONE if _is_whole(part, all_levels[len(chosen) :]) else sum((x[0, i] for x in shares), ZERO)
+        for i, part in enumerate(parts)
+    ]
+
+
+def _is_whole(part: Frac, others: list[Level]) -> bool:
+    return part.at(0).is_zero() and all(part.order(x.point.prime.poly) > 0 for x in others)
+
+
+def _diagonals(G: Mat) -> Iterator[list[Frac]]:
+    """Those of the powers of GG', from the 0th."""
+    yield [ONE] * G.height
+    gram, left = G.H @ G, G
+    while True:
+        yield [(left.row(i) @ G.row(i).H)[0, 0] for i in range(G.height)]
+        left = left @ gram
+
+
+def closed_loop_gains(G: Mat, Gd: Mat) -> Mat:
+    """diag(G)·G⁻¹·Gd: what each loop sees of each disturbance when all are tight."""
+    return Mat.diagonal([G[i, i] for i in range(G.height)]) @ G.solve(Gd)
+
+
+def partial_gains(G: Mat, Gd: Mat, output: int, unused: int) -> Mat | None:
+    """The row of gains to one free output, with one input unused and the rest held. None where they cannot be."""
+    inverse = G.inv()
+    return None if inverse[unused, output].is_zero() else inverse.row(unused) @ Gd / inverse[unused, output]
