@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
-from symbolic.commands import CHECK, FREQUENCY, PLANT, Command, argument
+from symbolic.commands import CHECK, FREQUENCY, PLANT, Command, argument, switch
 
 
 def _run(options: Namespace) -> Any:
@@ -14,9 +14,9 @@ def _run(options: Namespace) -> Any:
     inputs = Inputs(options, options.plant, (options.frequency,), **words)
     given: dict[str, Any] = {name: numbers(getattr(options, name)) for name in ("outputs", "inputs", "primary")}
     given |= {name: inputs.systems.get(name) for name in words} | {"frequency": inputs.scalar(options.frequency)}
-    if options.choose is None and given["outputs"] and given["inputs"]:
+    if options.choose is None and not options.span and given["outputs"] and given["inputs"]:
         return partial(inputs.G, **given)
-    return partial_ranking(inputs.G, choose=1 if options.choose is None else options.choose, **given)
+    return partial_ranking(inputs.G, choose=1 if options.choose is None else options.choose, span=options.span, **given)
 
 
 _OPTIONS = (
@@ -25,6 +25,7 @@ _OPTIONS = (
     argument("--inputs", metavar="I,J", help="the inputs that hold them; with --choose, the candidates"),
     argument("--primary", metavar="I,J", help="the outputs that matter (the others)"),
     argument("--choose", type=int, metavar="N", help="rank every choice of N outputs and inputs"),
+    switch("--span", "rank by gain after dividing each output by its optimal variation plus its noise"),
     FREQUENCY,
     *(
         argument(f"--{name}", metavar="LIST", help=f"scaling: the largest {what}, such as [1, 0.5]")

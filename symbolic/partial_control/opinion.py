@@ -1,9 +1,10 @@
 """The secondary loops closed at very high gain, in mpmath."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from symbolic.opinion.functions import mp, singular_values
-from symbolic.opinion.laurent import blocks
+from symbolic.opinion.laurent import blocks, pseudo_inverse
 from symbolic.opinion.referee import PROBE, Referee
 
 
@@ -18,7 +19,7 @@ def partial_again(choice: Any, referee: Referee) -> str:
 
 def ranking_again(ranking: Any, referee: Referee) -> str:
     for choice in {*ranking.by_error[:2], *ranking.by_gain[:2]}:
-        _compare_criteria(choice, referee)
+        _compare_criteria(choice, referee, ranking.span_inputs)
     return "closing the leading choices at high gain"
 
 
@@ -36,12 +37,23 @@ def _high_gain(choice: Any, referee: Referee, x: Any) -> list[Any]:
     ]
 
 
-def _compare_criteria(choice: Any, referee: Referee) -> None:
+def _by_spans(G: Any, Gd: Any, primary: Sequence[int], inputs: Sequence[int]) -> Any:
+    def part(X: Any, rows: Sequence[int], columns: Sequence[int]) -> Any:
+        return mp.matrix([[X[i, j] for j in columns] for i in rows])
+
+    moves = pseudo_inverse(part(G, primary, inputs)) * part(Gd, primary, range(Gd.cols))
+    left = Gd - part(G, range(G.rows), inputs) * moves
+    return mp.diag([1 / (1 + mp.norm(left[i, :], 1)) for i in range(G.rows)]) * G
+
+
+def _compare_criteria(choice: Any, referee: Referee, span_inputs: Sequence[int] = ()) -> None:
     if choice.failure:
         return
     x = mp.mpc(0, referee.number(choice.scaled.frequency))
     Pd, Pr, _ = _high_gain(choice, referee, x)
     G = referee.plant(choice.scaled.G).at(x)
+    if span_inputs := span_inputs or (range(G.cols) if choice.partition.spans else ()):
+        G = _by_spans(G, referee.plant(choice.scaled.Gd).at(x), choice.partition.primary, span_inputs)
     referee.compare(choice.error, max(singular_values(blocks([[Pd, Pr]]) if choice.Pd else Pr)))
     referee.compare(
         choice.gain, min(singular_values(mp.matrix([[G[i - 1, j - 1] for j in choice.inputs] for i in choice.outputs])))

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from symbolic.algebra import Mat, Scalar, recorded
+from symbolic.algebra import ONE, Mat, Scalar, recorded
+from symbolic.algebra.extremes import modulus
 from symbolic.systems.norms import largest_gain
 
 
@@ -16,6 +17,7 @@ class Partition:
     primary: Sequence[int]
     outputs: Sequence[int]
     inputs: Sequence[int]
+    spans: Sequence[Scalar] = ()  # one for each output, by which the rows of G₂₂ are divided for its gain
 
     @recorded
     def G22(self) -> Mat:
@@ -50,4 +52,14 @@ class Partition:
     @recorded
     def gain_square(self) -> Scalar:
         """σ_min(G₂₂)² for values."""
-        return 1 / largest_gain(self._inverse)
+        spans = Mat.diagonal([self.spans[i] for i in self.outputs]) if self.spans else None
+        return 1 / largest_gain(self._inverse @ spans if spans else self._inverse)
+
+
+def spans(G: Mat, Gd: Mat, primary: Sequence[int], inputs: Sequence[int]) -> list[Scalar]:
+    """For values: each output's optimal variation plus its noise, which the scaling has made 1 (thesis 8.4.2).
+
+    The variation is what the disturbances cause while the inputs hold the primary outputs as well as they can.
+    """
+    moves = G.part(primary, inputs).pseudo_inverse() @ Gd.part(primary)
+    return [sum(map(modulus, row), ONE) for row in (Gd - G.part(columns=inputs) @ moves).rows]

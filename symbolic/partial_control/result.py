@@ -19,9 +19,10 @@ from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
 from symbolic.exclusive import exclusive
 from symbolic.model import Checkable, System, Value, derived
 from symbolic.model.arguments import indices
-from symbolic.partial_control.partition import Partition
+from symbolic.model.core import warn
+from symbolic.partial_control.partition import Partition, spans
 from symbolic.partial_control.scaling import Scaled, scale
-from symbolic.progress import step
+from symbolic.progress import step, while_in_time
 from symbolic.roots.result import Root
 from symbolic.systems.structure import structure
 
@@ -118,7 +119,8 @@ class Ranking(Checkable):
     by_gain: tuple[Partial, ...]  # by falling σ_min(G22)
     singular: int  # the number of choices left out
     is_ranked: bool  # False with parameters, where both lists are in index order
-    _internal = ("scaled",)
+    span_inputs: tuple[int, ...] = ()  # those that the spans allow to move, if the gains are scaled by spans
+    _internal = ("scaled", "span_inputs")
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
@@ -176,10 +178,12 @@ def partial_ranking(
     De: Any = None,
     Du: Any = None,
     Dd: Any = None,
+    span: bool = False,
 ) -> Ranking:
     """Rank every way to choose `choose` secondary outputs and inputs among the candidates, by both criteria.
 
-    The candidate `outputs` default to those that are not `primary`, and the `inputs` to all.
+    The candidate `outputs` default to those that are not `primary`, and the `inputs` to all. With `span`, each
+    candidate is divided by its optimal variation plus its noise, which is its entry in De, before its gain is taken.
     """
     scaled = scale(G, Gd, frequency, De, Du, Dd)
     height, width = scaled.G.shape
@@ -194,10 +198,15 @@ def partial_ranking(
         raise TooLarge(f"There are over {MAX_CANDIDATES:,} choices, which is the limit. Name fewer candidates.")
     numeric = all(x.is_constant for part in scaled.values for x in part)
     values = [part.map(lambda x: Held(x) if numeric and not x.is_zero() else x) for part in scaled.values]
+    if span and not (kept and scaled.Gd and numeric):
+        raise InputError("The spans need numbers, the primary outputs and Gd. Give those.")
+    sizes = [Held(x) for x in spans(*scaled.values, kept, columns)] if span else []
+    choices = [(a, b) for a in combinations(rows, choose) for b in combinations(columns, choose)]
     scored, total = [], 0
     with step("ranking the choices"):
-        for held, used in ((a, b) for a in combinations(rows, choose) for b in combinations(columns, choose)):
-            quick, total = Partition(values[0], values[1], _primary(primary, held, height), held, used), total + 1
+        for held, used in while_in_time(choices, "ranking the choices"):
+            quick = Partition(values[0], values[1], _primary(primary, held, height), held, used, sizes)
+            total += 1
             if quick.is_possible:
                 scores = (float(quick.error_square), -float(quick.gain_square)) if numeric else (0.0, 0.0)
                 scored.append(
@@ -207,4 +216,7 @@ def partial_ranking(
                     )
                 )
     by_error, by_gain = (tuple(item[2] for item in sorted(scored, key=itemgetter(k))) for k in (0, 1))
-    return Ranking(scaled.scope, scaled, by_error, by_gain, total - len(scored), numeric)
+    late = [f"Time ran short: only {total} of the {len(choices)} choices were ranked."] * (total < len(choices))
+    warn(late)
+    scope = replace(scaled.scope, remarks=tuple(late))
+    return Ranking(scope, scaled, by_error, by_gain, total - len(scored), numeric, tuple(columns) * span)

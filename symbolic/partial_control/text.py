@@ -14,6 +14,7 @@ from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Math, Table, heading, listed, notation, paragraph
 
 SHOWN = 10
+_SPANS = ", with each output divided by its optimal variation plus its noise"
 _ERROR = Math("‖[P_d P_r]‖", r"\|[P_d\ P_r]\|_2")
 _GAIN = Math("σ_min(G_22)", r"\underline\sigma(G_{22})")
 
@@ -88,14 +89,17 @@ class RankingText(Text[Ranking]):
         count = f"{len(found.by_error)} choices" + f", and {found.singular} singular ones," * bool(found.singular)
         order = "." if found.is_ranked else ". Their order depends on the parameters."
         blocks: list[Block] = [paragraph(count + " at ", notation("ω = "), found.scaled.frequency, order)]
-        lists = ("By least error:", found.by_error), ("By largest gain:", found.by_gain)
+        lists = (
+            ("By least error:", found.by_error),
+            ("By largest gain" + _SPANS * bool(found.span_inputs) + ":", found.by_gain),
+        )
         for lead, choices in lists[: 1 + found.is_ranked]:
             rows = [PartialText(choice, self.digits).row() for choice in choices[:SHOWN]]
             blocks += [
                 *[paragraph(lead)] * found.is_ranked,
                 Table(["outputs", "inputs", _ERROR, _GAIN, "RHP zeros"], rows),
             ]
-        return blocks + holds_where(found.conditions)
+        return [*blocks, *holds_where(found.conditions), *(paragraph("Warning: " + x) for x in self.scope.remarks)]
 
     def document(self, paged: bool) -> list[Block]:
         return [*_given(self.result.scaled, self.digits), heading("Choices for partial control"), *self.blocks()]
@@ -108,7 +112,12 @@ class RankingText(Text[Ranking]):
         }
         return (
             lists
-            | {"choices": len(found.by_error), "singular": found.singular, "ranked": found.is_ranked}
+            | {
+                "choices": len(found.by_error),
+                "singular": found.singular,
+                "ranked": found.is_ranked,
+                "span": bool(found.span_inputs),
+            }
             | _ending(found)
         )
 
