@@ -5,7 +5,7 @@ import random
 import numpy
 import sympy
 
-from symbolic import System, bound, controller, optimum
+from symbolic import System, bound, controller, hinf_norm, optimum
 
 ROTATED = "diag(1/(s-p), 1/(s+p)) * [cos(a), -sin(a); sin(a), cos(a)] * diag(s-z, s+z)/(0.1s+1)"
 
@@ -88,6 +88,19 @@ def _analysis(G):
 def whole_analysis(states):
     """Roots, RHP directions, and the bound and the optimum for S, T and KS."""
     return _analysis(System.from_state_space(*random_model(states, 4)))
+
+
+def least_usage(states):
+    return str(optimum(System.from_state_space(*random_model(states, 2)), "KS").evalf(30))
+
+
+def least_sensitivity(states):
+    return str(optimum(System.from_state_space(*random_model(states, 2)), "S").evalf(30))
+
+
+def norm(states):
+    A, *rest = random_model(states, 2)
+    return str(hinf_norm(System.from_state_space(A - states**0.5 * numpy.eye(states) / 2, *rest)).evalf(30))
 
 
 def many_parameters():

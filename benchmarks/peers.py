@@ -84,6 +84,33 @@ def mixsyn(case):
     return float(control.mixsyn(G, w1=control.ss([], [], [], size), w2=control.ss([], [], [], 1e-4 * size))[2][0])
 
 
+def peak(model):
+    import control
+
+    return float(control.linfnorm(control.ss(*model))[0])
+
+
+def _least(model, on_s, on_ks):
+    import control
+
+    G = control.ss(*model)
+    sizes = ((on_s, G.noutputs), (on_ks, G.ninputs))
+    w1, w2 = (control.append(*[control.ss(control.tf(*weight))] * size) for weight, size in sizes)
+    return float(control.mixsyn(G, w1=w1, w2=w2)[2][0])
+
+
+def least_s(model):
+    return _least(model, (1, 1), (1e-4, 1))
+
+
+def least_ks(model):
+    return _least(model, (1e-8, 1), (1, 1))
+
+
+def least_weighted_s(model):
+    return _least(model, ([0.5, 0.05], [1, 1e-4]), (1e-4, 1))
+
+
 def _transfer_matrix(case):
     from symbolic import System  # only to read the text
 

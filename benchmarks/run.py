@@ -1,9 +1,11 @@
 """Measures rhp-limits beside its peers, and prints the tables of docs/performance.md.
 
-    python benchmarks/run.py [--cases FOLDER] [--quick]
+    python benchmarks/run.py [--cases FOLDER] [--models FOLDER] [--quick] [--only TABLE ...]
 
-FOLDER holds state_space.json and roots.json with reference values. Without it, seeded plants stand
-in. Each measurement runs in a fresh process after a warm-up on another plant, so that imports are
+The cases are state_space.json and roots.json with reference values. Without them, seeded plants stand in. The models
+are the files named in real.py.
+
+Each measurement runs in a fresh process after a warm-up on another plant, so that imports are
 done and nothing about the measured plant is cached.
 """
 
@@ -15,12 +17,14 @@ import platform
 import resource
 import statistics
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
 
 import ours
 import peers
+import real
 
 PEER_SECONDS = 60
 
@@ -114,6 +118,35 @@ def growth(sizes):
     table("Growth with the order", ["States", "RHP zeros, poles", "Time", "Exponent", "Memory"], rows)
 
 
+def largest(sizes):
+    works = {"Optimum of KS": ours.least_usage, "Optimum of S": ours.least_sensitivity, "Norm": ours.norm}
+    rows = []
+    for n in sizes:
+        found = [timed(work, n, limit=600) for work in works.values()]
+        rows.append([n, *(shown(m) + f", {m[2]:.0f} MB" * bool(m[2]) for m in found)])
+    table("One question, up to the limit of 400 states", ["States", *works], rows)
+
+
+def real_models(folder):
+    unit, rows = real.unit(folder), []
+    with tempfile.TemporaryDirectory() as scratch:
+        real.write_random(Path(scratch))
+        for words, ceiling, peer in real.JOBS:
+            name = next(word for word in words if word.endswith((".mat", ".npz")))
+            path = (Path(scratch) if name.startswith("random") else folder) / name
+            seconds, value, memory = real.command([path if word == name else word for word in words])
+            row = [f"`{' '.join(words)}`", f"{seconds / unit:.1f}", ceiling, f"{memory:.0f} MB", value or ""]
+            if peer is None:
+                rows.append([*row, "", ""])
+                continue
+            theirs = timed(getattr(peers, peer), real.matrices(path), limit=20)
+            is_answer = isinstance(theirs[1], float)
+            answer = f"{theirs[1]:.10g} in {shown(theirs)}" if is_answer else shown(theirs)
+            rows.append([*row, answer, f"{seconds / theirs[0]:.2g}" * is_answer])
+    header = ["Job", "Units", "Ceiling", "Memory", "Value", "slycot or mixsyn", "Our time over theirs"]
+    table(f"Real models, with a unit of {unit:.2f} s", header, rows)
+
+
 def wide():
     works = {"3×3 with 8 parameters": ours.many_parameters, "8×8 with 64 first-order entries": ours.many_channels}
     rows = [[name, (m := timed(work))[1], shown(m)] for name, work in works.items()]
@@ -123,19 +156,28 @@ def wide():
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--cases", type=Path)
-    parser.add_argument("--quick", action="store_true", help="leave out the slow peers and 100 states")
+    parser.add_argument("--quick", action="store_true", help="leave out the slow peers and the largest plants")
+    parser.add_argument("--models", type=Path)
+    parser.add_argument(
+        "--only", nargs="+", choices=["real", "optimum", "growth", "largest", "wide", "theorem", "roots"]
+    )
     options = parser.parse_args()
     print(f"Python {platform.python_version()} on {platform.machine()}")
     if options.cases:
         models, plants = (json.loads((options.cases / f"{name}.json").read_text()) for name in ("state_space", "roots"))
     else:
         models, plants = [ours.seeded_case(n) for n in (3, 5, 8, 12, 24)], ours.plants_with_known_roots()
-    optimum(models)
-    growth([5, 10, 20, 50] + [100] * (not options.quick))
-    wide()
-    if not options.quick:
-        theorem()
-        roots(plants)
+    tables = {
+        "real": lambda: options.models and real_models(options.models),
+        "optimum": lambda: optimum(models),
+        "growth": lambda: growth([5, 10, 20, 50] + [100] * (not options.quick)),
+        "wide": wide,
+        "largest": lambda: largest([100, 200, 400]),
+        "theorem": theorem,
+        "roots": lambda: roots(plants),
+    }
+    for name in options.only or list(tables)[: 4 if options.quick else None]:
+        tables[name]()
 
 
 if __name__ == "__main__":
