@@ -301,7 +301,12 @@ class Frac(Scalar):
         f, x = self._pair(point)
         ring = f.field.ring
         sides = []
+        k = ring.main
         for p in (f.num, f.den):
+            if x.num.is_one() and x.den == f.field.ctx.gen(k):  # at 1/s the coefficients are only reversed
+                top = p.degrees()[k]
+                sides.append(f.field.ctx.from_dict({(*e[:k], top - e[k], *e[k + 1 :]): c for e, c in p.terms()}))
+                continue
             total, power = ring.zero, ring.one
             for c in reversed(ring.coefficients(p)):
                 total, power = ring.reduce(_product(total, x.num) + _product(c, power)), ring.reduce(power * x.den)

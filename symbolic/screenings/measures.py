@@ -1,7 +1,7 @@
 """The projections of Result 7.1 and the disturbance gains, for the values G and Gd at one frequency."""
 
 from collections.abc import Iterator
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S, Scalar, evaluate
@@ -28,9 +28,13 @@ def levels(G: Mat) -> list[Level]:
     found = [
         Level(point, k)
         for n, (p, k) in enumerate(counts, 1)
-        for point in Prime(p, "squared singular value", lambda x, n=n: f"lambda_{n}_{x.index + 1}").points  # type: ignore[misc]
+        for point in Prime(p, "squared singular value", partial(_name, n)).points
     ]
     return sorted(found, key=lambda level: by_size(level.point.value), reverse=True)
+
+
+def _name(prime: int, point: Point) -> str:
+    return f"lambda_{prime}_{point.index + 1}"
 
 
 def leading(all_levels: list[Level], count: int) -> list[Level]:

@@ -44,6 +44,9 @@ class Elimination:
     def _is_dense(self) -> bool:
         return max(x.denominator.degree for x in self.matrix) >= DENSE_DEGREE and dense.is_plain(self.matrix)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_wholes": {}}  # flint cannot pickle these polynomials
+
     def _whole(self, path: Path) -> tuple[dense.Table, Any]:
         if path not in self._wholes:
             self._wholes[path] = (

@@ -24,6 +24,7 @@ RESULTS = {
     "proper": lambda: symbolic.controller(TWO_BY_TWO, "S", proper=True),
     "verify": lambda: symbolic.verify(COUNTEREXAMPLE[0], "diag(0, 50)"),
     "norm": lambda: symbolic.hinf_norm("1/(s^3+2s^2+3s+4)"),
+    "large": lambda: symbolic.optimum(System.from_state_space(*random_state_space(0, 14, 2)), "S"),
     "prove": lambda: symbolic.prove("erratum"),
     "crossover": lambda: symbolic.crossover(EXAMPLE, 30),
     "pairing": lambda: symbolic.pairing(EXAMPLE),
