@@ -75,7 +75,7 @@ class _Relaxed:
         return interpolation(self.form)
 
     def reaches(self, level: Frac) -> bool:
-        return not _touches_axis(self.form) and float(self.data.square) <= float(level * level)
+        return not _touches_axis(self.form) and self.data.estimate() <= float(level * level)
 
 
 def require_square_weights(form: Form) -> None:

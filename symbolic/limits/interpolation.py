@@ -17,6 +17,7 @@ from symbolic.systems.lyapunov import gramian
 from symbolic.systems.norms import largest_eigenvalue
 from symbolic.systems.residue import Residue, companion
 
+MAX_EXACT_ORDER = 8
 MAX_FACTORED_SIZE = 600
 MAX_FACTORED_SYMBOLS = 3
 
@@ -58,6 +59,13 @@ class Interpolation:
             return ZERO
         square = largest_eigenvalue(self.Pa.solve(self.Pb) * self.gain, "lambda_1")
         return named(square, "lambda_1", "the largest root of det(λ·Pa - Pb)")
+
+    def estimate(self) -> float:
+        """`square` for numbers, without solving a large system exactly."""
+        if self.size <= MAX_EXACT_ORDER:
+            return float(self.square)
+        Pa, Pb = (P.map(lambda x: x if x.is_plainly_zero() else Held(x)) for P in (self.Pa, self.Pb))
+        return float(largest_eigenvalue(Pa.solve(Pb) * self.gain))
 
     def interpolant(self, square: Scalar, spare: Scalar, x: Any, shape: tuple[int, int]) -> Mat:
         """At s = x, an F that interpolates with norm at most √square + spare. `spare` makes it invertible."""

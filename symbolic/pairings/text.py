@@ -23,7 +23,7 @@ from symbolic.rendering import formulas
 from symbolic.rendering.document import Block, Math, Table, heading, listed, notation, paragraph
 from symbolic.roots.text import ModeText
 
-_PLAN = ["mode", "output", "input", "gain", "modes left"]
+_PLAN = ["mode", "output", "input", "gain", "modes remain at"]
 
 
 class PairText(Text[Pair]):
