@@ -122,8 +122,9 @@ def largest(sizes):
     works = {"Optimum of KS": ours.least_usage, "Optimum of S": ours.least_sensitivity, "Norm": ours.norm}
     rows = []
     for n in sizes:
-        found = [timed(work, n, limit=600) for work in works.values()]
-        rows.append([n, *(shown(m) + f", {m[2]:.0f} MB" * bool(m[2]) for m in found)])
+        found = [timed(work, n, limit=600) for work in list(works.values())[: 1 if n > 200 else None]]
+        cells = [shown(m) + f", {m[2]:.0f} MB" * bool(m[2]) for m in found]
+        rows.append([n, *cells, *["not measured"] * (len(works) - len(cells))])
     table("One question, up to the limit of 400 states", ["States", *works], rows)
 
 
@@ -142,7 +143,7 @@ def real_models(folder):
             theirs = timed(getattr(peers, peer), real.matrices(path), limit=20)
             is_answer = isinstance(theirs[1], float)
             answer = f"{theirs[1]:.10g} in {shown(theirs)}" if is_answer else shown(theirs)
-            rows.append([*row, answer, f"{seconds / theirs[0]:.2g}" * is_answer])
+            rows.append([*row, answer, f"{float(f'{seconds / theirs[0]:.2g}'):g}" * is_answer])
     header = ["Job", "Units", "Ceiling", "Memory", "Value", "slycot or mixsyn", "Our time over theirs"]
     table(f"Real models, with a unit of {unit:.2f} s", header, rows)
 
