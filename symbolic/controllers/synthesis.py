@@ -48,6 +48,10 @@ def decimal(value: Scalar, digits: int = 12) -> Frac:
         return Frac.of(balls.rounded(value.enclosure(4 * digits).real, digits))
 
 
+def _short(size: float, digits: int) -> Frac:
+    return decimal(Frac.of(fmpq(*size.as_integer_ratio())), digits)
+
+
 @dataclass(frozen=True)
 class _Relaxed:
     """The problem in σ, with weights made square by columns and rows of size η."""
@@ -110,7 +114,7 @@ def _relaxation(form: Form, level: Frac, proper: bool, blocking: bool) -> _Relax
     sizes = [abs(p.approximation) for roots in _root_sets(plain.form) for p in roots.points if p.region == "rhp"] or [
         1.0
     ]
-    low, high = (decimal(Frac.of(fmpq(*size.as_integer_ratio())), 1) for size in (min(sizes), max(sizes)))
+    low, high = _short(min(sizes), 1), _short(max(sizes), 1)
     start: dict[str, Any] = {
         "epsilon": low / 4 if _touches_axis(plain.form) else ZERO,
         "delta": 1 / (high * 4) if proper else ZERO,
@@ -120,7 +124,7 @@ def _relaxation(form: Form, level: Frac, proper: bool, blocking: bool) -> _Relax
     trial = replace(plain, **start)
     fastest = max((abs(p.approximation) for p in form.plant.poles.points), default=0)
     if active == ["delta"] and max(sizes) > FAR * fastest > 0:  # a zero far beyond the dynamics may cost nothing
-        early = replace(trial, delta=1 / decimal(Frac.of(fmpq(*(300 * fastest).as_integer_ratio())), 1))
+        early = replace(trial, delta=1 / _short(300 * fastest, 1))
         if early.reaches(level):
             return early
     steps = 0
@@ -185,10 +189,7 @@ def _reduced(loop: _Loop, screen: Screen, low: float, high: float) -> Iterator[C
     form, is_left = loop.relaxed.given, loop.relaxed.given.transposed
     gain = cache(lambda x: loop.gain(Held(x)).T if is_left else loop.gain(Held(x)))
 
-    def point(size: float) -> Frac:
-        return decimal(Frac.of(fmpq(*size.as_integer_ratio())), 3)
-
-    points = [point(x) for x in (high * 1e4, *numpy.geomspace(low * 1.07, high, FIRST_POINTS).tolist())]
+    points = [_short(x, 3) for x in (high * 1e4, *numpy.geomspace(low * 1.07, high, FIRST_POINTS).tolist())]
     count, faults, used = FIRST_POINTS, list[float](), set[str]()
     while count <= min(MAX_POINTS, 2 * form.plant.poles.polynomial.degree):
         with step(f"fitting a controller to {count} values"):
@@ -206,7 +207,8 @@ def _reduced(loop: _Loop, screen: Screen, low: float, high: float) -> Iterator[C
             yield from [best, *rounded][::-1]
         faults = worst + faults
         spare = (low * (high / low) ** (0.618034 * k % 1) for k in range(count, count + 99))
-        fresh = (x for x in map(point, chain(faults, spare)) if x.key not in used and not used.add(x.key))  # type: ignore[func-returns-value]
+        offered = (_short(size, 3) for size in chain(faults, spare))
+        fresh = (x for x in offered if x.key not in used and not used.add(x.key))  # type: ignore[func-returns-value]
         points += [x * imaginary_unit() for x in islice(fresh, 2)]
         count += 4
 

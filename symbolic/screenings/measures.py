@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial, reduce
+from itertools import product
 from typing import NamedTuple
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S, Scalar, evaluate
@@ -81,7 +82,9 @@ def closed_loop_gains(G: Mat, Gd: Mat) -> Mat:
     return Mat.diagonal([G[i, i] for i in range(G.height)]) @ G.solve(Gd)
 
 
-def partial_gains(G: Mat, Gd: Mat, output: int, unused: int) -> Mat | None:
-    """The row of gains to one free output, with one input unused and the rest held. None where they cannot be."""
+def partial_gains(G: Mat, Gd: Mat) -> dict[tuple[int, int], Mat]:
+    """The row of gains to one free output, by that output and the unused input, where the rest can be held."""
     inverse = G.inv()
-    return None if inverse[unused, output].is_zero() else inverse.row(unused) @ Gd / inverse[unused, output]
+    moves = inverse @ Gd
+    places = product(range(G.height), repeat=2)
+    return {(i, j): moves.row(j) / inverse[j, i] for i, j in places if not inverse[j, i].is_zero()}

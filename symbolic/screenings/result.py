@@ -76,7 +76,7 @@ class Screening(Checkable):
     def partial_gains(self, output: int, input: int) -> sympy.ImmutableMatrix | None:
         """The PDG: from each disturbance to this output when it is left free, this input unused and the rest held."""
         (i,), (j,) = indices(output, self.G.height, "output"), indices(input, self.G.width, "input")
-        found = measures.partial_gains(self.G, self._disturbances(), i, j)
+        found = measures.partial_gains(self.G, self._disturbances()).get((i, j))
         return found and sympy_matrix(found, {})
 
 

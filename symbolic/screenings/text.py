@@ -1,6 +1,5 @@
 """How a screening reads."""
 
-from itertools import product
 from typing import Any
 
 import sympy
@@ -28,8 +27,8 @@ class ScreeningText(Text[Screening]):
         """By the largest gain of each, rising."""
         G, Gd = self.result.G, self.result.Gd
         assert Gd is not None
-        rows = ((i, j, measures.partial_gains(G, Gd, i, j)) for i, j in product(range(G.height), repeat=2))
-        return sorted(((i, j, x) for i, j, x in rows if x), key=lambda item: max(abs(complex(x)) for x in item[2]))
+        rows = ((i, j, x) for (i, j), x in measures.partial_gains(G, Gd).items())
+        return sorted(rows, key=lambda item: max(abs(complex(x)) for x in item[2]))
 
     def blocks(self) -> list[Block]:
         found, labels = self.result, self.scope.plant.labels
