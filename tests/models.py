@@ -135,7 +135,7 @@ def system(model):
 
 
 def parsed(text):
-    names = set(re.findall(r"[A-Za-z]\w*", text)) - {"sqrt", "Abs"}
+    names = set(re.findall(r"[A-Za-z]\w*", text)) - {"sqrt", "Abs", "exp"}
     return sympy.sympify(text, {name: sympy.Symbol(name) for name in names})
 
 

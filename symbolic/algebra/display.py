@@ -61,6 +61,26 @@ def _kept(radicand: sympy.Expr, sign: int) -> sympy.Expr:
     return sympy.Pow(radicand, sympy.Rational(sign, 2), evaluate=False)
 
 
+def with_surd_inside(term: sympy.Expr) -> sympy.Expr:
+    """A product in which sqrt(2)*sqrt(x) is sqrt(2*x). It is left unevaluated, since sympy would split that again."""
+    factors = [y for x in sympy.Mul.make_args(term) for y in sympy.Mul.make_args(x)]
+    roots = [x for x in factors if x.is_Pow and x.exp in (sympy.S.Half, -sympy.S.Half)]
+    surd = next((x for x in roots if x.base.is_Rational), None)
+    radical = max((x for x in roots if x.free_symbols), key=lambda x: x.exp, default=None)
+    if surd is None or radical is None:
+        return term
+    unit, rest = sympy.Mul(*(x for x in factors if x not in roots)).as_coeff_Mul()
+    number = surd**2
+    if unit.is_Rational and unit.q % number.p == 0:
+        unit, number = unit * number, 1 / number
+    scale, inside = radical.base.as_coeff_Mul()
+    is_above = radical.exp > 0 or number > 1
+    inside = inside if is_above == (radical.exp > 0) else 1 / inside
+    radicand = product((number * scale ** (2 * radical.exp)) ** (1 if is_above else -1), [inside])
+    others = [x for x in (unit, *sympy.Mul.make_args(rest), *roots) if x not in (1, surd, radical)]
+    return sympy.Mul(*others, _kept(radicand, 1 if is_above else -1), evaluate=False)
+
+
 def modulus_of(unit: sympy.Expr, pieces: Sequence[Piece]) -> sympy.Expr:
     """The modulus of a real product."""
     return root_of(unit**2, [replace(piece, power=2 * piece.power) for piece in pieces])

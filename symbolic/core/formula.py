@@ -10,6 +10,7 @@ import sympy
 
 from symbolic.algebra import Frac, Scalar, square_root, to_expr
 from symbolic.algebra.atoms import Parameter
+from symbolic.algebra.display import with_surd_inside
 from symbolic.algebra.extremes import Radical
 from symbolic.algebra.formal import MAX_WEIGHT, actual, defined_in, is_formal, lowered, weight
 from symbolic.algebra.lazy import Lazy
@@ -49,10 +50,14 @@ def resolved(formula: Any, taken: set[str], symbols: Symbols) -> tuple[Any, dict
     plain = {old: sympy.Symbol(new.name) for old, new in final_names(aliases, taken).items()}
     images = plain | {sympy.Symbol(name): x for name, x in symbols.items() if x != sympy.Symbol(name)}
     where = {
-        plain[x]: Definition(cast(Named, x.source)) if x.definition is None else swapped(x.definition, images)
+        plain[x]: Definition(cast(Named, x.source)) if x.definition is None else _tidy(swapped(x.definition, images))
         for x in aliases
     }
-    return swapped(formula, images), where
+    return _tidy(swapped(formula, images)), where
+
+
+def _tidy(formula: Any) -> Any:
+    return swapped(formula, {x: y for x in formula.atoms(sympy.Mul) if (y := with_surd_inside(x)) is not x})
 
 
 def written_out(value: Scalar, is_harmless: Callable[[Scalar], bool]) -> sympy.Expr:

@@ -150,6 +150,9 @@ def call(name: str, arguments: Sequence[Any]) -> Any:
     if name == "eye":
         check_side(value)
         return Matrix.eye(int(value))
+    if name in ("tanh", "coth"):
+        above, below = (sympy.exp(2 * value) + side for side in ((-1, 1) if name == "tanh" else (1, -1)))
+        return above * reciprocal(below)
     if name == "sqrt":
         return power(value, sympy.S.Half)
     return (

@@ -13,6 +13,7 @@ MAX_NESTING = 50
 
 CONTINUED_SIGN = "MATLAB and Octave differ on whether this sign starts an entry. Move it to the next line"
 FUNCTIONS = {"sin", "cos", "tan", "cot", "sqrt", "exp", "abs", "Abs", "Max", "diag", "eye", "inv", "Matrix"}
+FUNCTIONS |= {"tanh", "coth"}
 # These occur in results, and so in claims. They are functions only before a bracket, and no system may hold them.
 ELEMENTARY = {"log": "log", "ln": "log", "max": "Max", "min": "Min", "Min": "Min"}
 ELEMENTARY |= {stem + name: "a" + name for stem in ("a", "arc") for name in ("sin", "cos", "tan")}

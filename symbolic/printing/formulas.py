@@ -2,6 +2,7 @@
 
 import keyword
 import re
+from collections.abc import Collection
 from typing import Any
 
 import sympy
@@ -9,12 +10,16 @@ from flint import fmpz
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from symbolic.algebra.display import with_surd_inside
 from symbolic.algebra.names import Name, swapped
 from symbolic.io.tokens import GREEK, spelled
 from symbolic.printing.short_form.aliases import Alias
 
 _LATIN_LOOKALIKES = "omicron Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi".split()
-_LATEX_SETTINGS = {"mat_str": "bmatrix", "mat_delim": "", "imaginary_unit": "j", "min": -5, "max": 8}
+_LATEX_SETTINGS = {"mat_str": "bmatrix", "mat_delim": "", "imaginary_unit": "j", "min": -5, "max": 8, "order": "none"}
+_GREEK_STEM = re.compile(f"({'|'.join(sorted(set(GREEK.values()) - {'pi', 'mu', 'nu', 'xi'}))})[A-Za-z][0-9]*")
+_LATIN_STEM = re.compile(r"(?!th[0-9]*$)([A-Za-z])(?:[A-Za-z][0-9]*|max|min|in|out|ref|nom|(?<=w)[0-9]|(?<=w)BT)")
+_FREQUENCIES = {*"B b BT T c n d r z p o 0 max min".split()}  # w with another index is rather a weight
 
 
 class _Shift(sympy.Symbol):
@@ -43,7 +48,15 @@ def ordered_terms(expr: sympy.Expr) -> list[sympy.Expr]:
         terms = sorted(terms, key=lambda term: -term.as_coeff_exponent(s)[1])
         return terms[::-1] if [term.could_extract_minus_sign() for term in terms] == [True, False] else terms
     terms = sorted(terms, key=lambda term: (term.could_extract_minus_sign(), -_named_degree(term)))
+    reciprocals = iter(sorted(filter(_is_reciprocal, terms), key=lambda term: str(term.as_coeff_Mul()[1])))
+    terms = [next(reciprocals) if _is_reciprocal(term) else term for term in terms]
     return terms[:1] + sorted(terms[1:], key=lambda term: term.is_Rational) if expr.free_symbols else terms
+
+
+def _is_reciprocal(term: sympy.Expr) -> bool:
+    """Such terms go by their names, as in 2/z_1 + 2/z_2."""
+    unit, rest = term.as_coeff_Mul()
+    return bool(unit > 0 and rest.is_Pow and rest.base.is_Symbol and rest.exp == -1)
 
 
 def _named_degree(term: sympy.Expr) -> int:
@@ -52,9 +65,31 @@ def _named_degree(term: sympy.Expr) -> int:
     return max((int(k) for base, k in powers if isinstance(base, Alias) and k.is_Integer), default=0)
 
 
+def _ordered_factors(expr: sympy.Expr) -> list[sympy.Expr]:
+    """A coefficient stands before its power of s, that before the sums in s, and a delay last."""
+
+    def place(factor: sympy.Expr) -> int:
+        if not any(x.name == "s" or x == SHIFT for x in factor.free_symbols):
+            return 0
+        return 3 if isinstance(factor, sympy.exp) else 1 if factor.as_base_exp()[0].is_Symbol else 2
+
+    return sorted(expr.as_ordered_factors(), key=place)
+
+
+def _in_order(expr: sympy.Mul) -> sympy.Expr:
+    unit, rest = with_surd_inside(expr).as_coeff_Mul()
+    return sympy.Mul(*[unit] * (unit != 1), *_ordered_factors(rest), evaluate=False)
+
+
 class _Text(StrPrinter):
+    def __init__(self) -> None:
+        super().__init__({"order": "none"})
+
     def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
         return ordered_terms(expr)
+
+    def _print_Mul(self, expr: sympy.Mul) -> str:
+        return str(super()._print_Mul(x) if (x := _in_order(expr)).is_Mul else self._print(x))
 
     def _print_Symbol(self, expr: sympy.Symbol) -> str:
         return spelled(expr.name)
@@ -96,9 +131,17 @@ def text(expr: sympy.Basic) -> str:
 
 class _Latex(LatexPrinter):
     reversible = False
+    taken: Collection[str] = ()  # the names in the formula
+
+    def doprint(self, expr: Any) -> str:
+        self.taken = {x.name for x in expr.free_symbols}
+        return str(super().doprint(expr))
 
     def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
         return ordered_terms(expr)
+
+    def _print_Mul(self, expr: sympy.Mul) -> str:
+        return str(super()._print_Mul(x) if (x := _in_order(expr)).is_Mul else self._print(x))
 
     def _print_Rational(self, expr: sympy.Rational) -> str:
         if expr.q == 1:
@@ -110,6 +153,8 @@ class _Latex(LatexPrinter):
 
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         name = spelled(expr.name)
+        if not self.reversible and (usual := subscripted(name)) not in self.taken:
+            name = usual
         stem, _, index = name.partition("_")
         if name.endswith("_") and (self.reversible or index):
             return _letters(name)
@@ -124,10 +169,20 @@ class _Latex(LatexPrinter):
         if index.isdigit() and self.reversible:
             index = f"{{{index}}}"
         elif index[1:] and not index.isdigit():
-            index = "\\" + index if _is_greek(index) else index if isinstance(expr, Alias) else rf"\mathrm{{{index}}}"
+            is_word = index.isalpha() and not isinstance(expr, Alias)
+            index = "\\" + index if _is_greek(index) else rf"\mathrm{{{index}}}" if is_word else index
         return _letters(stem) + (f"_{{{index}}}" if index else "")
 
     _print_Dummy = _print_Symbol
+
+
+def subscripted(name: str) -> str:
+    """A name as it is meant: Tw is T_w, wB is omega_B and tauI is tau_I. A word such as mass stays one."""
+    found = _GREEK_STEM.fullmatch(name) or _LATIN_STEM.fullmatch(name)
+    if not found or _is_greek(name.rstrip("0123456789")):
+        return name
+    stem, index = found[1], name[found.end(1) :]
+    return f"{'omega' if stem == 'w' and index in _FREQUENCIES else stem}_{index}"
 
 
 def _is_greek(name: str) -> bool:
@@ -174,9 +229,9 @@ class _Displayed(_Latex):
 
 def _fraction(expr: sympy.Expr) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
     """The factors above and below the line, without the sign."""
-    unit, rest = expr.as_coeff_Mul()
+    unit, rest = with_surd_inside(expr).as_coeff_Mul()
     above, below = ([x] * (x != 1) for x in map(sympy.S, (abs(unit.p), unit.q) if unit.is_Rational else (abs(unit), 1)))
-    for factor in rest.as_ordered_factors() if rest != 1 else ():
+    for factor in _ordered_factors(rest) if rest != 1 else ():
         base, power = factor.as_base_exp() if factor.is_Pow else (factor, sympy.S.One)
         if power.is_negative:
             below.append(base if power == -1 else sympy.Pow(base, -power, evaluate=False))
@@ -189,7 +244,7 @@ def typeset(expr: sympy.Basic, place: str = "display") -> str:
     """A formula in LaTeX for a document. `place` is "display", "table" or "text"."""
     printer = _Displayed(_LATEX_SETTINGS)
     printer.slashed, printer.command = place == "text", r"\dfrac" if place == "table" else r"\frac"
-    spaced = re.sub(r"(\\mathit\{\w+\}) (?=\\mathit|[A-Za-z])", r"\1\\,", printer.doprint(expr))  # A·wB is not AwB
+    spaced = re.sub(r"(\\mathit\{\w+\}) (?=\\mathit|[A-Za-z])", r"\1\\,", printer.doprint(expr))
     return re.sub(r"(?<=[\w}]) (?=\\mathit)", r"\\,", spaced)
 
 

@@ -35,7 +35,7 @@ def width(expr: sympy.Basic, slashed: bool = False) -> float:
     if expr.is_Rational:
         return 1.5 * (expr.p < 0) + max(len(formulas.digits_of(abs(expr.p))), len(formulas.digits_of(expr.q)))
     if expr.is_Symbol:
-        stem, _, index = spelled(expr.name).partition("_")
+        stem, _, index = formulas.subscripted(spelled(expr.name)).partition("_")
         return (1.3 if formulas.latex(sympy.Symbol(stem)).count("{") == 0 else len(stem)) + 0.8 * len(index)
     if expr.is_Atom:
         return len(formulas.text(expr)) + 3 * ("e" in formulas.text(expr))

@@ -99,3 +99,39 @@ def test_a_factor_is_shown_by_the_direction_of_its_root(G):
         .is_zero_matrix
     )
     assert str(found).index("I − 2") < str(found).index("B_zo(s) = [")
+
+
+@pytest.mark.parametrize(
+    ("name", "wanted"),
+    [("Tw", "T_{w}"), ("wB", r"\omega_{B}"), ("tauI", r"\tau_{I}"), ("mass", r"\mathit{mass}"), ("mu", r"\mu")],
+)
+def test_a_name_gets_the_subscript_that_is_meant(name, wanted):
+    assert bound(System(f"1/(s - {name})", f"{name} > 0"), "KS").latex() == "2 " + wanted
+
+
+def test_two_names_that_would_look_alike_are_kept_apart():
+    written = bound(System("1/(s - Tw - T_w)", "Tw, T_w > 0"), "KS").latex()
+    assert "T_{w}" in written and r"\mathit{Tw}" in written
+
+
+def test_s_stands_last_in_each_product_and_in_falling_powers():
+    written = System("exp(-s*x)/(1 + s*(x + y) + s^2*z*t)", "x > 0").export("latex")
+    assert r"\frac{e^{- x s}}{t z s^{2} + \left(x + y\right) s + 1}" in written
+
+
+def test_a_gain_margin_with_a_delay_is_a_hyperbolic_cotangent():
+    gain = symbolic.margins(System("exp(-theta*s)/(s - p)", "theta, p > 0")).gain  # Khargonekar and Poolla, 1986
+    assert gain.formula == sympy.coth(sympy.Symbol("p") * sympy.Symbol("theta") / 2) ** 2
+    assert gain == "coth(p*theta/2)^2" and gain != "tanh(p*theta/2)^2"
+
+
+def test_an_exponential_whose_powers_repeat_gets_a_name():
+    found = optimum(System("exp(-h*s/2)/(s - p)", "p, h > 0").sample("h"), "T")
+    ((x, meant),) = found.where.items()
+    assert (found.formula, meant) == (x * (x**2 - x + 1), parsed("exp(p*h/2)"))
+
+
+def test_a_number_stays_under_the_root_that_it_belongs_to():
+    found = optimum(System("(s - z)/(s - p)", "z > p > 0"), "T", norm=2)  # sqrt(2*p)*(z + p)/(z - p), by hand
+    assert all("sqrt(2*p)" in x and "sqrt(2)" not in x for x in (str(found), str(found.formula), found.export("json")))
+    assert r"\sqrt{2 p}" in found.latex()

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import permutations
 from math import prod
 from typing import Any
 
@@ -15,6 +16,7 @@ from flint import fmpq
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S, Scalar, balls, to_expr
 from symbolic.algebra.atoms import Atom, HalfTangent, Parameter
 from symbolic.algebra.display import Piece, atom_expr, pieces_of, polynomial_expr, product, product_of, root_of
+from symbolic.algebra.exponentials import terms_of
 from symbolic.algebra.extremes import Radical, root_expr
 from symbolic.algebra.formal import defined_in, is_formal
 from symbolic.algebra.isolate import PolynomialRoot
@@ -30,6 +32,7 @@ INLINE = 2  # a definition with at most so many operations gets no name
 WORTH_A_NAME = 4  # operations, for a part that repeats
 MAX_DEFINED_SIZE = 4000
 MAX_SHOWN_POLYNOMIAL = 250
+MAX_SPLIT_TERMS = 8
 SIGNED_TERMS = 12  # the sign of a longer factor is not sought, merely to choose how it is written
 
 
@@ -74,7 +77,14 @@ class Speller:
         is_radical = tower and not x.has_s and len(x.num) == 1 and x.is_real
         if is_radical and not (square := (x * x).shrunk()).field.tower and (sign := weak_sign(x)):
             return sign * root_of(*self._pieces(square, is_square=True))
-        return product_of(*self._pieces(x))
+        whole = product_of(*self._pieces(x))
+        return whole if x.has_s else min(whole, self._term_by_term(x) or whole, key=sympy.count_ops)
+
+    def _term_by_term(self, x: Frac) -> sympy.Expr | None:
+        """A quotient by one product of parameters as a sum, such as 2/z_1 + 2/z_2."""
+        if not (1 < len(x.num) <= MAX_SPLIT_TERMS and len(x.den) == 1) or x.den.is_one() or x.field.has_angle:
+            return None
+        return None if x.shrunk().field.tower else sympy.Add(*(product_of(*self._pieces(y)) for y in terms_of(x)))
 
     def _pieces(self, x: Frac, is_square: bool = False) -> tuple[sympy.Expr, list[Piece]]:
         """Factors in an angle or in a radical are left to `display`."""
@@ -90,7 +100,7 @@ class Speller:
             if len(p.num) > 1 and self._reads_better_negated(p, expr, k):
                 unit, p, expr = unit * (-1) ** abs(k), -p, -expr
             pieces.append(Piece(expr, k, p))
-        return unit, pieces
+        return unit, _with_coth(pieces)
 
     def _displayed(self, x: Frac) -> tuple[sympy.Expr, list[Piece]]:
         unit, pieces = pieces_of(x)
@@ -189,9 +199,34 @@ class Speller:
                 x: (n - 1) * ops for x, n in counts.items() if n > 1 and (ops := sympy.count_ops(x)) >= WORTH_A_NAME
             }
             if not gains:
-                return expr
+                return _with_exponential_named(expr)
             part = max(gains, key=lambda x: (gains[x], sympy.default_sort_key(x)))
             expr = swapped(expr, {part: Alias(HELPER, part)})
+
+
+def _with_exponential_named(expr: Any) -> Any:
+    """An exponential gets a name where its powers stand three times or more, as in x·(x² - x + 1)."""
+    entries = list(expr) if expr.is_Matrix else [expr]
+    found = [x for entry in entries for x in sympy.preorder_traversal(entry) if isinstance(x, sympy.exp)]
+    found = [x for x in found if x.free_symbols and not any(y.name == "s" for y in x.free_symbols)]
+    for base in sorted(set(found), key=lambda x: (x.exp.could_extract_minus_sign(), sympy.default_sort_key(x))):
+        powers = {x: x.exp / base.exp for x in found if (x.exp / base.exp).is_Integer}
+        if len(powers) == len(set(found)) and len(found) > 2:
+            return swapped(expr, {x: Alias(HELPER, base) ** k for x, k in powers.items()})
+    return expr
+
+
+def _with_coth(pieces: list[Piece]) -> list[Piece]:
+    """(exp(x) + 1)/(exp(x) - 1) is coth(x/2), and its reciprocal tanh(x/2)."""
+    for above, below in permutations(pieces, 2):
+        power = above.expr - 1
+        if isinstance(power, sympy.exp) and below.expr == power - 1 and above.power == -below.power:
+            if power.has(sympy.Symbol("s")) or above.value is None or below.value is None:
+                continue
+            function = sympy.coth if above.power > 0 else sympy.tanh
+            joined = Piece(function(power.exp / 2), abs(above.power), above.value / below.value)
+            return [*(x for x in pieces if x is not above and x is not below), joined]
+    return pieces
 
 
 def _may_be_named(x: sympy.Expr) -> bool:
