@@ -10,6 +10,7 @@ from collections import Counter
 from multiprocessing.connection import wait
 
 SEARCHES = ("youla", "special", "equivalent", "digits", "matlab", "riccati", "ranges", "mirror", "certificates")
+SEARCHES += ("spectra",)
 
 
 def run(name, seeds, pipe):

@@ -199,7 +199,7 @@ class LargestRoot(Named):
     def expand(self, *args: Frac) -> Frac:
         root = largest_root(args, self.name)
         if any(isinstance(node, LargestRoot) for node in (root.nodes() if isinstance(root, Lazy) else ())):
-            raise TooLarge(f"{self.name} has no closed form. Give the parameters values.")
+            raise TooLarge(f"No closed form was found for {self.name}. Give the parameters values.")
         return root.exact()
 
     def enclose(self, *args: Ball) -> Ball:

@@ -203,7 +203,7 @@ class RealRoot(Named):
         return arb("nan") if found is None else found[self.index]
 
     def expand(self, *args: Frac) -> Frac:
-        raise TooLarge(f"{self.name} has no closed form. Use its certified digits.")
+        raise TooLarge(f"No closed form was found for {self.name}. Use its certified digits.")
 
 
 def _real_balls(coefficients: Sequence[Ball]) -> list[arb] | None:

@@ -184,7 +184,7 @@ class Part(Lazy):
 
     def expand(self, *args: Frac) -> Frac:
         if self.kind == "imag":
-            raise TooLarge("The imaginary part of this root has no closed form. Use its certified digits.")
+            raise TooLarge("No closed form was found for the imaginary part of this root. Use its certified digits.")
         return getattr(args[0], self.kind)()
 
     def write(self, *args: sympy.Expr) -> sympy.Expr:

@@ -38,7 +38,7 @@ class Threshold(Named):
         return None
 
     def expand(self, *args: Frac) -> Frac:
-        raise TooLarge(f"{self.name} has no closed form. Use its certified digits.")
+        raise TooLarge(f"No closed form was found for {self.name}. Use its certified digits.")
 
     def test(self, level: arb, args: Sequence[Ball]) -> Trial:
         raise NotImplementedError

@@ -47,6 +47,11 @@ class Referee:
         """A result's `formula` at the point, with numbers for its names. None where a name has no formula."""
         values: dict[sympy.Symbol, Any] = {}
         for name, x in result.where.items():
+            if getattr(getattr(x, "source", None), "is_largest_real_root", False):
+                terms = sympy.Poly(self.fixed(x.polynomial), sympy.Symbol("s")).all_coeffs()
+                roots = mp.polyroots(list(map(number, terms)), maxsteps=500, extraprec=4 * mp.prec)
+                values[name] = sympy.Float(mp.nstr(max(map(mp.re, roots)), mp.dps), mp.dps)
+                continue
             if not isinstance(x, sympy.Basic) and not x.source.is_constant:
                 return None
             values[name] = (self.fixed(x.xreplace(values)) if isinstance(x, sympy.Basic) else x).evalf(mp.dps)

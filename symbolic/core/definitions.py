@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import partial
@@ -99,7 +100,7 @@ class Definer:
         if twin != alias:
             return [paragraph(*start, ", a root of the same polynomial as ", twin, ".")]
         return [
-            paragraph(*start, " of" if source.meaning.startswith("the root") else ", a root of"),
+            paragraph(*start, " of" if re.match("the root|.* root$", source.meaning) else ", a root of"),
             Equation(Math("0", "0"), alias.parts[0]),
         ]
 

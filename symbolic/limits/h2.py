@@ -6,8 +6,9 @@ from typing import Any
 
 from flint import arb_mat
 
-from symbolic.algebra import ZERO, Frac, Mat, Scalar, batch
+from symbolic.algebra import ZERO, Frac, Mat, S, Scalar, batch
 from symbolic.algebra.formal import is_formal, settled
+from symbolic.algebra.record import unrecorded
 from symbolic.errors import NotApplicable, TooLarge, if_known
 from symbolic.limits.nevanlinna_pick.infimum import interpolation
 from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
@@ -63,6 +64,17 @@ def energy_of(data: Interpolation) -> Scalar:
     return settled((B.T @ data.Pa.solve(B)).trace() * data.gain)
 
 
+def by_kind_of_root(square: Scalar, form: Form, data: Interpolation) -> tuple[Frac, ...]:
+    """Two terms whose sum is the square: what the interpolated roots would cost alone, and what the others add."""
+    if not (isinstance(square, Frac) and form.core != "KS" and data.moduli and form.divisor_factor.chains):
+        return ()
+    if not (form.W.is_invertible and form.V.is_invertible) or form.V.poles.within("rhp"):
+        return ()
+    with unrecorded():  # whatever the first term is, the second makes up the sum
+        alone = energy_of(interpolation(replace(form, ignores_divisor=True))) * form.domain.energy_factor
+    return (alone, square - alone) if isinstance(alone, Frac) else ()
+
+
 def optimal_map(data: Interpolation, x: Any) -> Mat:
     """The F of least energy, at s = x."""
     A, B = Mat.stack(data.a), Mat.stack(data.b)
@@ -73,6 +85,8 @@ def _with_delay(problem: Problem, form: Form) -> Scalar:
     G, W, V = form.plant.matrix, form.W.matrix, form.V.matrix
     if form.meets_located_zeros:
         of_delay(problem)
+        if G.height > 1 and (tracking := _tracking(form)) is not None:
+            return tracking
         if G.shape == (1, 1):
             return _dead_time(DeadTime.of(form))
         if all(x.is_square and x.is_diagonal() for x in (W, V)) and decouples(form):
@@ -84,6 +98,21 @@ def _with_delay(problem: Problem, form: Form) -> Scalar:
         f"The least H2 norm is out of reach, because {form.hidden_delay}. For an estimate that is not proved, use "
         'pade="auto" (--pade auto).'
     )
+
+
+def _tracking(form: Form) -> Scalar | None:
+    """For steps of one size in all the outputs, and no RHP pole to cancel.
+
+    Then only the all-pass factor of det G counts: its delay, and 2/z for each RHP zero. So it does not matter where
+    the delays stand, or which is the shorter.
+    """
+    W, V, plant = form.W.matrix, form.V.matrix, form.plant
+    if not (W.is_scalar() and V.is_scalar() and plant.is_invertible) or (size := W[0, 0] * V[0, 0] * S).has_s:
+        return None
+    if plant.zeros.from_delays and plant.zeros.within("rhp") or form.divisor_kind and plant.poles.within("rhp"):
+        return None
+    factors = ((form.locate(prime), plant.zeros.counts[prime]) for prime in plant.zeros.primes("rhp"))
+    return settled((least_delay([plant.matrix.det()]) - sum((2 * k * c[1] / c[0] for c, k in factors), ZERO)) * size**2)
 
 
 def _dead_time(loop: DeadTime) -> Scalar:
@@ -112,7 +141,7 @@ def _head(A: Mat, B: Mat, time: Frac) -> Scalar:
         if integral := if_known(lambda: exact_integral(both, time)):
             return (integral.row(n * n - 1) @ Mat([B[i, 0] * B[j, 0]] for i, j in pairs))[0, 0]
     if not all(x.is_constant for x in entries):
-        raise TooLarge("With a delay and this weight the least energy has no closed form. Give the parameters values.")
+        raise TooLarge("With a delay and this weight no closed form was found. Give the parameters values.")
     return batch.Batch(_head_balls, _no_form, (n,), entries).results(1)[0]
 
 
@@ -128,4 +157,4 @@ def _head_balls(shape: batch.Shape, entries: Sequence[Any]) -> list[Any]:
 
 
 def _no_form(shape: batch.Shape, entries: Sequence[Any]) -> list[Any]:
-    raise TooLarge("This least energy has no closed form. Use its certified digits.")
+    raise TooLarge("No closed form was found for this least energy. Use its certified digits.")

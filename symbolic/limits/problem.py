@@ -14,11 +14,20 @@ from functools import cached_property
 from math import prod
 from typing import Any, Literal, TypeVar
 
-from symbolic.algebra import ONE, Frac, Mat, evaluate, recorded
-from symbolic.algebra.frac import common_field
+from symbolic.algebra import ONE, Frac, Mat, S, evaluate, recorded
+from symbolic.algebra.frac import common_field, polynomial
 from symbolic.algebra.record import attempt, unrecorded
 from symbolic.errors import InputError, NotApplicable, Unbounded
-from symbolic.lti.all_pass import AllPass, Locator, chains, held_factor, input_factor, output_factor, rhp_factor
+from symbolic.lti.all_pass import (
+    AllPass,
+    Locator,
+    chains,
+    exact_rhp_factor,
+    held_factor,
+    input_factor,
+    output_factor,
+    rhp_factor,
+)
 from symbolic.lti.bilinear import mirrored
 from symbolic.lti.delays import column_delays, delay_factor, has_delay, least_delay, without_column_delays
 from symbolic.lti.half_plane import Prime
@@ -58,7 +67,10 @@ class Problem:
 
     @staticmethod
     def stacked(G: Mat, blocks: Sequence[tuple[str, Mat | None]], V: Mat | None) -> Problem:
+        """A stack of any maps, rewritten as one of S, KS and T."""
         weights = [Problem.of(name, G, W, V).W for name, W in blocks]
+        if not {name for name, _ in blocks} <= {"S", "KS", "T"}:
+            return _rewritten(G, [(name, W) for (name, _), W in zip(blocks, weights, strict=True)], V)
         whole = Problem.of("/".join(name for name, _ in blocks), G, Mat.block_diagonal(weights), V)
         return replace(whole, heights=tuple(W.height for W in weights))
 
@@ -178,6 +190,26 @@ class Problem:
         return []
 
 
+def _rewritten(G: Mat, blocks: Sequence[tuple[str, Mat]], V: Mat | None) -> Problem:
+    """[SG; T_I] is [S; KS]·G. For one loop T_I is T, and SG is S under a stable weight with the gain of G."""
+    names, rows = {name for name, _ in blocks}, dict[str, list[Mat]]()
+    if names <= {"SG", "TI", *["T"] * (G.shape == (1, 1))}:
+        V = _times(G, _full(V, G.width))
+        blocks = [("S" if name == "SG" else "KS", W) for name, W in blocks]
+    elif G.shape == (1, 1):
+        poles = structure(G).poles
+        held = (polynomial(exact_rhp_factor(p)) ** poles.counts[p] for p in poles.primes("rhp") if "SG" in names)
+        stable = G * prod((x / x.at(-S).monic() for x in held), start=ONE)
+        blocks = [({"KS": "KS"}.get(name, name[0]), W @ stable if name == "SG" else W) for name, W in blocks]
+    else:
+        raise InputError(
+            "With several loops, the maps of a stack must have one input. Stack some of S, KS and T, or SG with TI."
+        )
+    for name, W in blocks:
+        rows.setdefault(name, []).append(W)
+    return Problem.stacked(G, [(name, Mat.stack(parts)) for name, parts in rows.items()], V)
+
+
 def _with_delay_apart(form: Form) -> Form:
     """Each input's least delay is all-pass, and passes through a V that it commutes with."""
     G, V = form.plant.matrix, without_column_delays(form.given_V)
@@ -226,6 +258,7 @@ class Form:
     lenient: bool = False  # let the controller itself cancel the weights' unstable poles
     is_cancelled: bool = False  # the only RHP poles of V are the plant's own, as for SG
     as_given: bool = False  # move no factor between the weights
+    ignores_divisor: bool = False  # as if the plant had no roots of the other kind
     delay: Mat | None = None  # for T_I: the diagonal Θ that the plant is to be multiplied by, on the right
 
     @property
@@ -310,7 +343,7 @@ class Form:
     @property
     def divisor_kind(self) -> Kind | None:
         """The roots of the plant that X must cancel."""
-        return {"S": "pole", "KS": "pole", "TI": "zero", "2DOF": None}[self.core]
+        return None if self.ignores_divisor else {"S": "pole", "KS": "pole", "TI": "zero", "2DOF": None}[self.core]
 
     def divided(self, prime: Frac) -> Mat:
         """D·V near the roots of `prime`."""

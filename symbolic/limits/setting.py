@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from symbolic.algebra import Mat
 from symbolic.core import Core, Scope, core_of
 from symbolic.core.arguments import Values
 from symbolic.errors import InputError
@@ -17,7 +18,7 @@ from symbolic.printing.document import Math, notation
 
 LABELS = {"Gd": "G_d", "Wp": "W_P", "Wt": "W_T", "Wu": "W_u", "R": "R", "N": "N"}
 DEFAULT_WEIGHTS = {"S": ("Wp", ""), "SG": ("Wp", ""), "2DOF": ("Wp", "R"), "T": ("Wt", ""), "KS": ("Wu", "")}
-_STACKED = {"S": "W_P", "KS": "W_u", "T": "W_T"}
+_STACKED = {"S": "W_P", "KS": "W_u", "T": "W_T", "SG": "W_SG", "SI": "W_SI", "TI": "W_TI"}
 _NOTATION = {"SI": "S_I", "TI": "T_I", "2DOF": "(SGK_1 − I)"}
 
 
@@ -33,7 +34,7 @@ def map_names(name: Any) -> list[str]:
         map(map_name, name if isinstance(name, list | tuple) else name.split("/") if isinstance(name, str) else [name])
     )
     if not names or (names[1:] and (len(set(names)) < len(names) or set(names) - _STACKED.keys())):
-        raise InputError("A stack is made of S, KS and T, each at most once.")
+        raise InputError("A stack is made of S, T, SI, TI, KS and SG, each at most once.")
     return names
 
 
@@ -99,12 +100,17 @@ class Setting:
 
     @cached_property
     def problem(self) -> Problem:
-        G, V = self.G.delayed, self.V.delayed if self.V else None
-        blocks = [(x.name, x.W.delayed if x.W else None) for x in self.blocks or (self,)]
-        problem = Problem.stacked(G, blocks, V) if self.blocks else Problem.of(self.name, G, blocks[0][1], V)
+        problem = self.scaled("", 1)
         if problem.G.field.facts != self.G.delayed.field.facts:
             check_consistent(problem.G.field.facts, ", ".join(map(formulas.text, Scope(self.systems).relations)))
         return problem
+
+    def scaled(self, name: str, factor: Any) -> Problem:
+        """The problem with the weight on one map of a stack multiplied by a number."""
+        G, V = self.G.delayed, self.V.delayed if self.V else None
+        blocks = [(x.name, x.W.delayed if x.W else None) for x in self.blocks or (self,)]
+        blocks = [(own, (W or Mat([[1]])) * factor if own == name else W) for own, W in blocks]
+        return Problem.stacked(G, blocks, V) if self.blocks else Problem.of(self.name, G, blocks[0][1], V)
 
     def require_limit(self) -> None:
         """Limits are given for the minimal part of a realization, but not for what is left of a plant by sampling."""

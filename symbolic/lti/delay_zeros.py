@@ -74,7 +74,7 @@ class DelayPrime(Prime):
                 f"All with {_short(left)} < Re s < {_short(box)} and |Im s| < {_short(box)} are certified and counted. "
                 "Outside that region nothing is known, and there may be RHP zeros without end."
             )
-        return "The delays give the system zeros that have no closed form. " + known
+        return "The delays give the system zeros for which no closed form was found. " + known
 
 
 def _short(x: fmpq) -> str:

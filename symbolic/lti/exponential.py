@@ -22,7 +22,7 @@ def exp_modulo(time: Frac, modulus: Sequence[Any]) -> list[Any]:
         if len(simple) <= 3:
             return polys.divide(_closed(time, simple, whole.degree // (len(simple) - 1)).coefficients(), modulus)[1]
     if not all(c.is_constant for c in (time, *modulus)):
-        raise TooLarge("A delay at these roots has no closed form. Give the parameters values (--at, or .at()).")
+        raise TooLarge("No closed form was found for a delay at these roots. Give the parameters values.")
     return batch.Batch(_balls, _no_form, (), [time, *modulus[:-1]]).results(len(modulus) - 1)
 
 
@@ -61,4 +61,4 @@ def _balls(shape: batch.Shape, operands: Sequence[Any]) -> list[Any]:
 
 
 def _no_form(shape: batch.Shape, operands: Sequence[Any]) -> list[Any]:
-    raise TooLarge("A delay at these roots has no closed form. Use the certified digits.")
+    raise TooLarge("No closed form was found for a delay at these roots. Use the certified digits.")

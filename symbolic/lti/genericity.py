@@ -60,7 +60,7 @@ def _delayed_at_roots(unit: Frac, prime: Frac) -> Frac:
         if len(p.num) == 1 and p.has_delay or (p.is_numeric and prime.is_numeric):
             continue
         if prime.has_delay or (p.has_delay and prime.degree > 2):
-            raise TooLarge("The conditions of this result have no closed form. Give the parameters values.")
+            raise TooLarge("No closed form was found for the conditions of this result. Give the parameters values.")
         total = total * (
             Residue.of(p, prime.coefficients()).operator().det() if p.has_delay else at_roots(p, prime, False)
         )

@@ -169,7 +169,7 @@ class DelayedPeak(Named):
         return None
 
     def expand(self, *args: Frac) -> Frac:
-        raise TooLarge("A norm with delays has no closed form. Use its enclosure.")
+        raise TooLarge("No closed form was found for a norm with delays. Use its enclosure.")
 
     @property
     def frequency(self) -> float:

@@ -219,7 +219,7 @@ class _Summit(Lazy):
             return found[0] + arb(0, error.upper()), found[1] + arb(0, shift.upper())
 
     def expand(self, *args: Any) -> Any:
-        raise TooLarge("The peak of a system of this order has no closed form here. Use its certified digits.")
+        raise TooLarge("No closed form was found for the peak of a system of this order. Use its certified digits.")
 
 
 class _Coordinate(Named):

@@ -81,7 +81,7 @@ def peak_gain(matrix: Mat) -> PeakGain:
         matrix = matrix if any(map(is_in_loop, matrix)) else _bare(matrix)
     if has_delay(matrix):
         if not all(x.is_numeric for x in matrix):
-            raise NotApplicable("A norm with delays has no closed form. Give the parameters values (--at, or .at()).")
+            raise NotApplicable("No closed form was found for a norm with delays. Give the parameters values.")
         square: Scalar = Square(DelayedPeak(matrix))
         return PeakGain(square, (Peak(square, None),), is_enclosed=True)
     thin = matrix if matrix.height >= matrix.width else matrix.T

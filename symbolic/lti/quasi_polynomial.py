@@ -194,7 +194,7 @@ class QuasiRoot(Named):
         return None
 
     def expand(self, *args: Frac) -> Frac:
-        raise TooLarge(f"{self.name} has no closed form. Use its certified digits.")
+        raise TooLarge(f"No closed form was found for {self.name}. Use its certified digits.")
 
     def enclose(self, *args: Ball) -> Ball:
         bits = flint.ctx.prec

@@ -176,7 +176,7 @@ def _with_optimum(bound: Limit) -> Entry:
     is_small = max(bound.setting.G.structure.poles.polynomial.degree, *bound.setting.G.shape) <= MAX_RICCATI_ORDER
     best = optima.best(bound.setting) if is_small else limit(bound.setting, "optimum")
     if best.is_pending:
-        raise NotApplicable("The optimum has no closed form. Give the parameters values (--at, or .at()).")
+        raise NotApplicable("No closed form was found for the optimum. Give the parameters values (--at, or .at()).")
     same = isinstance(best.square, Frac) and isinstance(bound.square, Frac) and is_same(best.square, bound.square)
     if same and best.tight and set(best.conditions) <= set(bound.conditions):
         return Entry(bound.setting, bound, is_optimal=True)

@@ -20,7 +20,7 @@ def test_the_x29():
 
 def test_closed_forms_and_the_second_opinion():
     found = margins(System("(s-z)/(s-p)", "z > p > 0"))
-    assert str(found.gain.expr) == "z**2/p**2" and found.coprime is None and "coprime" in found.left_out
+    assert str(found.gain.expr) == "z**2/p**2" and not found.left_out
     for right in (found, margins(System("k/(s-p)", "k, p > 0")), margins(System("1/(z-2)", dt=1))):
         assert right.check(10)
     right = margins("1/(s-1)")

@@ -23,7 +23,7 @@ def axis_factor(prime: Prime) -> Frac:
         return prime.poly
     found = polynomial(polys.from_roots([named_point(point).value for point in points]))
     if not isinstance(found, Frac):
-        raise NotApplicable(f"The roots on {prime.domain.boundary} have no closed form.")
+        raise NotApplicable(f"No closed form was found for the roots on {prime.domain.boundary}.")
     return found
 
 

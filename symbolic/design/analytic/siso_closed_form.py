@@ -184,7 +184,7 @@ def _flat(form: Form, lift: Frac, small: Constants) -> tuple[Frac, Frac]:
     """(X₀, γ): the optimum for the weight times `lift`, whose weighted gain is |γ| at every frequency."""
     data = interpolation(form)
     if not all(isinstance(x, Frac) for x in chain(*data.a, *data.b, *data.moduli)):
-        raise NotApplicable("The unstable roots have no closed form.")
+        raise NotApplicable("No closed form was found for the unstable roots.")
     raised = [
         Mat([(Residue(list(b), m) * Residue.of(lift, m)).coefficients]).T
         for b, m in zip(data.b, data.moduli, strict=True)

@@ -159,7 +159,7 @@ def verify(
         The controller. For "2DOF" it is [K1 K2] or the pair (K1, K2), with u = K1·r - K2·y.
     map : str or list of str
         The closed-loop map: "S", "T", "SI", "TI", "KS", "SG", or "2DOF" for the tracking error with a
-        prefilter. A list of "S", "KS" and "T" is their stack, as in mixed sensitivity.
+        prefilter. A list of maps is their stack, such as ["S", "KS"] for mixed sensitivity or ["SG", "T"].
     W, V : PlantLike, optional
         The weights at the output and at the input of the map. A scalar means that scalar times I. For a stack,
         W is a list with one weight for each map.

@@ -28,7 +28,7 @@ class CrossoverRangeText(Text[CrossoverRange]):
         blocks: list[Block] = []
         if loop.intervals is None:
             blocks += [
-                paragraph("The range has no closed form. Its ends are positive roots of"),
+                paragraph("No closed form was found for the range. Its ends are positive roots of"),
                 Equation(Math("0", "0"), loop.equation),
             ]
         elif not loop.intervals:

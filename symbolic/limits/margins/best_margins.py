@@ -1,6 +1,6 @@
 """The best margins of a plant, and whether a stable controller exists. None is infinity."""
 
-from symbolic.algebra import ONE, Frac, Scalar, square_root
+from symbolic.algebra import ONE, Frac, Scalar
 from symbolic.algebra.applied import Applied
 from symbolic.algebra.atoms import PI
 from symbolic.algebra.decide import sign
@@ -43,12 +43,6 @@ def delay_margin(plant: Structure) -> Scalar | None:
         if plant.zeros.count("rhp") == 1 and sign(_value(zeros[0]) - p, "Whether the zero is above the pole") > 0:
             return 2 / p - 2 / _value(zeros[0])
     raise NotApplicable("It is known only for one RHP pole, with no delay and at most one RHP zero, which is faster.")
-
-
-def first_order_coprime(G: Frac) -> Scalar:
-    """For k/(s - p): the margin is (1 + X²)^(-1/2), where X·|k| = p + √(p² + k²) solves the Riccati equation."""
-    p, k = -G.denominator.monic().at(0), G.leading()
-    return square_root(k * k) / square_root(k * k + (p + square_root(p * p + k * k)) ** 2)
 
 
 def has_stable_controller(plant: Structure) -> bool:

@@ -9,7 +9,7 @@ from symbolic.limits.optimum.check import check_infimum
 
 
 def check_margins(found: Any, referee: Referee) -> str:
-    found = referee.closed(found, *(x for x in (found.gain, found.delay) if x is not None))
+    found = referee.closed(found, *(x for x in (found.gain, found.delay, found.coprime) if x is not None))
     plant = referee.plant(found.scope.plant)
     if found.gain is not None:
         check_limit(found.peak, referee)
@@ -28,8 +28,4 @@ def check_margins(found: Any, referee: Referee) -> str:
     if found.stack is not None:
         check_infimum(found.stack, referee)
         referee.compare(found.coprime, 1 / referee.number(found.stack))
-    elif found.coprime is not None:  # k/(s - p): from the Hankel norm of its normalized factors
-        p = mp.re(plant.pole_places[0])
-        k = abs(plant.at(p + 1)[0, 0])
-        referee.compare(found.coprime, mp.sqrt((1 - p / mp.hypot(p, k)) / 2))
     return "its own optimum of T, roots and Riccati equations"

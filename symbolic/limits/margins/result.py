@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from symbolic.algebra import ONE, Mat, Scalar
+from symbolic.algebra import ONE, Frac, Mat, Scalar, square_root
 from symbolic.core import Checkable, Core, Value, core_of, derived, deriving
 from symbolic.core.argument_types import PlantLike
 from symbolic.errors import NotApplicable, TooLarge, Undecided
@@ -95,16 +95,16 @@ class _Finder:
 
     def coprime(self) -> Scalar:
         G, matrix = self.G, self.G.delayed
-        is_simple = G.shape == (1, 1) and not (G.dt or G.has_delay)
-        if is_simple and matrix[0, 0].denominator.degree == 1 and matrix[0, 0].degree == -1:
-            return best_margins.first_order_coprime(matrix[0, 0])
-        if G.parameters or G.has_delay:
-            raise NotApplicable("It needs a rational plant in numbers, or k/(s - p). Use --at or --pade.")
+        if G.has_delay:
+            raise NotApplicable("It needs a rational plant. Use pade=n (--pade N).")
         if G.structure.poles.polynomial.degree > MAX_COPRIME_ORDER:
             raise TooLarge(f'Above {MAX_COPRIME_ORDER} states, ask for 1/optimum(G, "S/KS", V=[I, G]).')
         V = derived(Mat.beside([Mat.identity(matrix.height), matrix]), G)
-        self.stack = best(Setting.of(G, "S/KS", None, V))
-        return ONE / self.stack.scalar
+        if (stack := best(Setting.of(G, "S/KS", None, V))).is_pending:
+            raise NotApplicable("No closed form was found for it. Give the parameters values (--at, or .at()).")
+        self.stack = stack
+        is_formula = isinstance(stack.square, Frac) and not stack.square.is_constant
+        return square_root(1 / stack.square) if is_formula else ONE / stack.scalar
 
 
 @exclusive

@@ -76,7 +76,7 @@ def _with_delay(problem: Problem, form: Form) -> Optimum:
             plain = infimum(Problem.of("S", problem.G)).square if form.divisor_kind else ONE
             return Optimum(plain * data.gain, form, None, (), lag=lag)
         square = maximum([data.square, *(share.square for share in shares)])
-        return Optimum(square, form, None, tuple(shares), lag=lag, dead_time=data)
+        return Optimum(square, form, None, tuple(shares), lag=lag, dead_time=data if data.is_implicit else None)
     if form.kind == "zero" and slowest_output(form) and decouples(form):
         lag, slowest = of_delay(problem)
         return Optimum(lag, form, None, (), lag=lag, dead_time=slowest)
@@ -105,8 +105,8 @@ def _dual(problem: Problem) -> Form | None:
 
 def _out_of_reach(cause: str) -> NotApplicable:
     return TwoBlock(
-        f"The optimum has no closed form here, because {cause}. It is found for a rational plant in numbers, so give "
-        "any parameters values. `bound` still gives a lower bound."
+        f"No closed form was found for the optimum, because {cause}. It is found for a rational plant in numbers, so "
+        "give any parameters values. `bound` still gives a lower bound."
     )
 
 

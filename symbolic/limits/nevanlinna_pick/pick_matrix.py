@@ -9,7 +9,7 @@ from typing import Any
 from symbolic.algebra import ONE, ZERO, Frac, Held, Mat, Scalar, maximum, named, recorded
 from symbolic.algebra.extremes import LargestRoot, Radical, Square
 from symbolic.algebra.factor import root_in_field
-from symbolic.algebra.formal import is_formal, settled
+from symbolic.algebra.formal import is_formal, lowered, settled
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.names import Abbreviation, Named
 from symbolic.algebra.signs import weak_sign
@@ -93,6 +93,21 @@ class PickRoot(Named):
         return None
 
 
+class TwoPoint(Square):
+    """γ², where γ is the larger root of γ² - 2·|half|·γ - both."""
+
+    def __init__(self, gamma: Scalar, half: Frac, both: Frac) -> None:
+        super().__init__(gamma)
+        self.half, self.both = half, both
+
+    def slacks(self, level: Frac) -> list[Frac]:
+        """γ is below a positive level exactly where all of these are positive."""
+        known = weak_sign(self.half)
+        halves = [self.half * side for side in ([known] if known else (1, -1))]
+        found = [level * level - 2 * half * level - self.both for half in halves]
+        return found if weak_sign(self.both) == 1 else found + [level - half for half in halves]
+
+
 def closed_form(data: Interpolation) -> Scalar:
     """`data.square`, for data in named roots."""
     size, is_scalar = data.size, data.is_scalar
@@ -142,6 +157,7 @@ def _two_scalars(data: Interpolation) -> Scalar:
     """F(z₁) = b₁ and F(z₂) = b₂ need the norm h + √(h² + b₁b₂), where h = |b₁ - b₂|(z₁ + z₂)/(2|z₁ - z₂|)."""
     first, slope, total, product = line_through(data)
     half, both = slope * total / 2, first * first + first * slope * total + slope * slope * product
+    half, both = _plainest(half), _plainest(both)
     if half.is_zero():
         return both * data.gain
     root = root_in_field((half * half + both).shrunk())
@@ -163,7 +179,13 @@ def _two_scalars(data: Interpolation) -> Scalar:
         rest = b * b if b else Abbreviation("d", "the product of the two values that F must take", both)
     h = Abbreviation("h", "half the gap between the two singular values", h)
     gamma = h + Radical(h * h + rest)
-    return Square(gamma if data.gain.is_one() else gamma * Radical(data.gain))
+    return TwoPoint(gamma, half, both) if data.gain.is_one() else Square(gamma * Radical(data.gain))
+
+
+def _plainest(x: Frac) -> Frac:
+    """x, or its reduction by the names' relations where that leaves no name."""
+    plain = lowered(x) if is_formal(x) and x.size < MAX_FACTORED_SIZE else x
+    return x if is_formal(plain) or plain.size > x.size else plain
 
 
 def _sign(x: Frac) -> int | None:

@@ -22,12 +22,14 @@ def check_infimum(claim: Any, referee: Referee) -> str:
     if claim.derivation.forms:
         referee.compare(referee.closed(claim, claim), mp.sqrt(_energy(claim, referee)))
         return "Laurent coefficients and Gramians"
-    value, setting = referee.number(claim), claim.setting
+    shown = referee.shown(claim) if claim.derivation.closed and referee.point else None
+    value, setting = referee.number(claim if shown is None else shown), claim.setting
     if claim.floor.scalar is not None and referee.number(claim.floor) > value:
         raise NotApplicable(
             "There is no second opinion on a two-block optimum that only improper controllers approach."
         )
-    is_singular = claim.derivation.joint is None or claim.derivation.joint.is_singular
+    is_coprime = not setting.is_energy and bool(getattr(claim.derivation.closed, "factors", ()))
+    is_singular = not is_coprime and (claim.derivation.joint is None or claim.derivation.joint.is_singular)
     if is_singular:
         referee.settle_for(MAX_DIGITS)
     digits = referee.requested + 2
@@ -51,6 +53,7 @@ class _Generalized:
             parts = [(name, G.turned, W.turned, V.turned) for name, G, W, V in parts]
             if any(x.growth for _, *systems in parts for x in systems):
                 raise NotApplicable("There is no second opinion on a two-block problem with poles at both 1 and -1.")
+        parts = _with_one_input(parts) if setting.blocks else parts
         name, G, W, V = parts[0]
         if name in ("SI", "TI"):
             parts, G, V = [(name[0], G, V.T, W)], G.T, W.T
@@ -85,6 +88,17 @@ class _Generalized:
         X, Y = (_riccati(a, b[:, k:], c, d[:, k:], 0, 0) for a, b, c, d, k in self._sides())
         terms = B[:, :w].H * X * B[:, :w], (A.H * X + X * A + C.H * C) * Y
         return mp.re(mp.fsum(term[k, k] for term in terms for k in range(term.rows)))
+
+
+def _with_one_input(parts: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    """A stack with SG, S_I or T_I, as one of S, KS and T."""
+    names, (_, G, _, V) = {part[0] for part in parts}, parts[0]
+    if names <= {"SG", "TI", *["T"] * (G.shape == (1, 1))}:
+        return [("S" if name == "SG" else "KS", G, W, G @ V) for name, _, W, _ in parts]
+    stable = G
+    for pole, order in ((p, k) for p, k in G.poles if side(p) > 0 and "SG" in names):
+        stable = stable.times_power(pole, order).times_power(-mp.conj(pole), -order)
+    return [(name if name == "KS" else name[0], G, W @ stable if name == "SG" else W, V) for name, _, W, _ in parts]
 
 
 def _realized(function: Function, places: Sequence[Any], shift: Any) -> tuple[Any, ...]:

@@ -11,40 +11,45 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from symbolic.algebra import ZERO, Frac, Mat, Scalar, named, square_root
+from symbolic.algebra import ZERO, Frac, Scalar, named, square_root
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.extremes import Square
 from symbolic.algebra.names import Named
-from symbolic.algebra.record import recording
+from symbolic.algebra.record import attempt, recording
 from symbolic.core import Scope, Value, deriving
 from symbolic.core.argument_types import Maps, NormName, PlantLike, Weights
 from symbolic.errors import NotApplicable, TooLarge, Unbounded, if_known
 from symbolic.exclusive import exclusive
 from symbolic.limits.bounds.result import Limit, estimated, is_small, limit
-from symbolic.limits.h2 import is_finite_when_proper, least_energy
+from symbolic.limits.h2 import by_kind_of_root, is_finite_when_proper, least_energy
 from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
 from symbolic.limits.problem import Form, Problem, TwoBlock, first_applicable
 from symbolic.limits.setting import Setting
-from symbolic.limits.two_block.closed_form import closed_optimum
+from symbolic.limits.two_block.closed_energy import ClosedEnergy
+from symbolic.limits.two_block.closed_form import ClosedPeak, closed_peak
 from symbolic.limits.two_block.generalized_plant import Stack
+from symbolic.limits.two_block.one_loop import OneLoop
 from symbolic.limits.two_block.problem import TwoBlockProblem
+from symbolic.lti.named_spectrum import has_coefficient_name
+from symbolic.printing.short_form.aliases import cost
 from symbolic.progress import step
 
 NUDGE = fmpq(1, 1000)
+MAX_UNSPLIT_SIZE = 300  # a longer energy is written only as its terms
 
 
 class Pending(Named):
-    """An optimum that has no closed form, until its parameters have values."""
+    """An optimum for which no closed form was found, until its parameters have values."""
 
     def __init__(self, parameters: Sequence[str]) -> None:
         self.depends_on = [Frac.of(Parameter(name)) for name in parameters]
-        super().__init__("gamma_0", "the optimum, which has no closed form", *self.depends_on, real=True)
+        super().__init__("gamma_0", "the optimum, for which no closed form was found", *self.depends_on, real=True)
 
     def formula(self) -> None:
         return None
 
     def expand(self, *args: Frac) -> Frac:
-        raise TooLarge("This optimum has no closed form. Give the parameters values (--at, or .at()).")
+        raise TooLarge("No closed form was found for this optimum. Give the parameters values (--at, or .at()).")
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,8 @@ class Found:
     data: Interpolation | None = None
     joint: TwoBlockProblem | None = None
     is_pending: bool = False
+    closed: ClosedPeak | ClosedEnergy | None = None  # for a stack on one loop
+    terms: tuple[Frac, ...] = ()  # whose sum is `square`, where it reads better so
     shares, lag, dead_time, is_dual = (), ZERO, None, False
 
 
@@ -97,6 +104,14 @@ class Infimum(Limit):
         return self.derivation.joint is not None
 
     @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """A spectral factor shares no root with a mirror image, so what its names divide by is never zero."""
+        if not isinstance(self.derivation.closed, ClosedEnergy):
+            return super().conditions
+        below = (p for x in self.derivation.terms for p, k in x.factors()[1] if k < 0)
+        return self.scope.conditions([1 / p for p in below if not has_coefficient_name(p)], in_roots=True)
+
+    @cached_property
     def shares(self) -> tuple[Any, ...]:
         return () if self.setting.blocks or self.setting.is_energy else limit(self.setting).shares
 
@@ -120,6 +135,8 @@ class Infimum(Limit):
             again = if_known(lambda: square_root(least_energy(replace(problem, is_named=True))[0]))
             if again is not None and math.isclose(float(again), float(self), rel_tol=1e-14):
                 return self.scope.speller(again)
+        if found.terms and self.square.size >= MAX_UNSPLIT_SIZE:
+            return sympy.Pow(self.spelled_square, sympy.S.Half, evaluate=False)
         plain = Value(self.scope, self.scalar).spelled
         if (
             self.setting.is_energy
@@ -128,15 +145,18 @@ class Infimum(Limit):
             and not found.square.is_rational
         ):
             return sympy.sqrt(Value(self.scope, found.square).spelled, evaluate=False)
-        is_sum = self.setting.is_energy and not self.is_number and self.spelled_square.is_Add
-        return sympy.sqrt(self.spelled_square) if is_sum else plain
+        if self.setting.is_energy and not self.is_number and self.spelled_square.is_Add:
+            return sympy.Pow(self.spelled_square, sympy.S.Half, evaluate=False)
+        return plain
 
     @cached_property
     def spelled_square(self) -> sympy.Expr:
         """A least energy is often a sum with one term for each root, such as θ + 2/z."""
-        plain = Value(self.scope, self.square).spelled
-        terms = sympy.expand(plain) if self.square.size < 200 else plain
-        return terms if sympy.count_ops(terms) <= sympy.count_ops(plain) else plain
+        forms = [sympy.Add(*map(self.scope.speller, self.derivation.terms))] * bool(self.derivation.terms)
+        if not forms or self.square.size < MAX_UNSPLIT_SIZE:
+            plain = Value(self.scope, self.square).spelled
+            forms += [*[sympy.expand(plain)] * (self.square.size < 200), plain]
+        return min(forms, key=cost) if forms[1:] else forms[0]
 
     @cached_property
     def floor(self) -> Value:
@@ -147,7 +167,7 @@ class Infimum(Limit):
             if self.scope.domain.includes_infinity:
                 square = ZERO
             elif self.setting.is_energy:
-                square = ZERO if found.joint or is_finite_when_proper(self.setting.problem) else None
+                square = ZERO if found.joint or found.closed or is_finite_when_proper(self.setting.problem) else None
             else:
                 square = found.joint.floor if found.joint else found.floor
         return Value(self.scope.after(record), square and square_root(square))
@@ -164,10 +184,10 @@ class Infimum(Limit):
         if not (self.setting.blocks and problem.is_numeric) or self.square.is_plainly_zero():
             return {}
         found = {}
-        for name, _ in problem.blocks:
-            W = Mat.block_diagonal([W * (1 + NUDGE * (name == own)) for own, W in problem.blocks])
-            moved = _solved(replace(problem, W=W), self.setting)
-            found[name] = round(math.log(float(moved.square) / float(self.square)) / math.log(1 + float(NUDGE)) / 2, 2)
+        for block in self.setting.blocks:
+            moved = _solved(self.setting.scaled(block.name, 1 + NUDGE), self.setting)
+            ratio = float(moved.square) / float(self.square)
+            found[block.name] = round(math.log(ratio) / math.log(1 + float(NUDGE)) / 2, 2)
         return found
 
     @property
@@ -192,7 +212,27 @@ def _pending(setting: Setting) -> Found:
 
 def _least_energy(problem: Problem) -> Found:
     square, form, data = least_energy(problem)
-    return Found(named(square, "J_1", "the least energy, trace(B'·P_a⁻¹·B)"), forms=(form,), data=data)
+    terms = by_kind_of_root(square, form, data) if data and problem.is_named else ()
+    return Found(named(square, "J_1", "the least energy, trace(B'·P_a⁻¹·B)"), forms=(form,), data=data, terms=terms)
+
+
+def _closed_stack(problem: Problem, is_energy: bool) -> Found | None:
+    """For one loop. An energy in numbers is left to the Riccati equations."""
+    if (loop := OneLoop.of(problem)) is None:
+        return None
+    if not is_energy:
+        return Found(peak.square, peak.floor, closed=peak) if (peak := closed_peak(loop)) else None
+    if problem.is_numeric or problem.domain.includes_infinity:
+        return None
+    try:
+        with attempt():
+            closed = ClosedEnergy.of(loop)
+            terms = tuple(closed.terms)
+    except Unbounded:
+        raise
+    except (NotApplicable, TooLarge):
+        return None
+    return Found(sum(terms, ZERO), closed=closed, terms=terms)
 
 
 def by_interpolation(setting: Setting) -> Infimum:
@@ -209,8 +249,8 @@ def _solved(problem: Problem, setting: Setting, refusal: TwoBlock | None = None)
             return _least_energy(problem)
         except TwoBlock as error:
             refusal = error
-    if setting.blocks and not setting.is_energy and (closed := closed_optimum(problem)):
-        return Found(*closed)
+    if setting.blocks and (closed := _closed_stack(problem, setting.is_energy)):
+        return closed
     if problem.has_delay:
         raise NotApplicable(
             "A stack or a two-block problem with delays has no exact route. Use pade=n (--pade N), or for an estimate "
@@ -260,7 +300,8 @@ def optimum(
     """The exact infimum of ‖W·map·V‖ over all stabilizing controllers, improper ones included.
 
     All the RHP roots and delays are taken together. One map of a square plant gives a closed form, with
-    parameters too. A stack or another two-block problem mostly needs numbers, and then gives certified digits.
+    parameters too. So does a stack on one small loop in H₂, in the coefficients of a spectral factor. Other
+    two-block problems mostly need numbers, and then give certified digits.
     Integrators, and a missing weight on the input, need no regularization.
 
     Parameters
@@ -269,7 +310,7 @@ def optimum(
         The plant: a `System`, or anything that `System` reads.
     map : str or list of str
         The closed-loop map: "S", "T", "SI", "TI", "KS", "SG", or "2DOF" for the tracking error with a
-        prefilter. A list of "S", "KS" and "T" is their stack, as in mixed sensitivity.
+        prefilter. A list of maps is their stack, such as ["S", "KS"] for mixed sensitivity or ["SG", "T"].
     W, V : PlantLike, optional
         The weights at the output and at the input of the map. A scalar means that scalar times I. For a stack,
         W is a list with one weight for each map.

@@ -76,8 +76,8 @@ class InfimumText(LimitText):
 
     def statement(self) -> list[Block]:
         if self.result.derivation.is_pending:
-            way = " has no closed form. Give the parameters values (--at, or .at()), or use solve or sweep."
-            return [paragraph("The optimum of ", self.norm, way), *self._stack()]
+            way = ". Give the parameters values (--at, or .at()), or use solve or sweep."
+            return [paragraph("No closed form was found for the optimum of ", self.norm, way), *self._stack()]
         first, *rest = super().statement()
         return [first, *self.named(), *rest, *self._stack()]
 

@@ -14,6 +14,7 @@ from typing import Any
 from flint import arb, arb_mat
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, polys
+from symbolic.algebra.atoms import PI
 from symbolic.algebra.balls import Ball
 from symbolic.algebra.extremes import Square, by_size
 from symbolic.algebra.thresholds import Threshold, Trial
@@ -71,7 +72,19 @@ class DeadTime:
             raise Unbounded(
                 "No controller makes this norm finite: the weights are improper, and the delay holds S at 1."
             )
+        if self.is_integrator and len(self.n) == 1:
+            return self.gain * (2 * self.time / Frac.of(PI)) ** 2
         return Square(DelayedOptimum(self)) if len(self.d) > 1 else self.gain
+
+    @property
+    def is_integrator(self) -> bool:
+        """True for the weight a + b/s and no RHP root. Then γ is the root of b·θ = √(γ² - a²)·acos(a/γ)."""
+        return len(self.zeros) == len(self.poles) == 1 and len(self.d) == 2 and self.d[0].is_plainly_zero()
+
+    @property
+    def is_implicit(self) -> bool:
+        """True where the optimum is known only as the root of an equation."""
+        return not isinstance(self.square, Frac)
 
     @property
     def parts(self) -> list[Scalar]:

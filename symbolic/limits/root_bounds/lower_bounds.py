@@ -102,7 +102,7 @@ def of_delay(problem: Problem) -> tuple[Scalar, DeadTime | None]:
     slowest = slowest_output(form) if form.meets_delay else None
     if slowest is None or compare(floor, slowest.square) == 1:
         return floor, None
-    return slowest.square, slowest if len(slowest.d) > 1 else None
+    return slowest.square, slowest if slowest.is_implicit else None
 
 
 def largest(problem: Problem, inside: list[Scalar], axis: list[Scalar]) -> Scalar:

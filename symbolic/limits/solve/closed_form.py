@@ -16,6 +16,7 @@ from symbolic.algebra.formal import in_powers, lowered
 from symbolic.algebra.signs import open_part, possible_signs, weak_sign
 from symbolic.algebra.smt import is_possible
 from symbolic.errors import NotApplicable
+from symbolic.limits.nevanlinna_pick.pick_matrix import TwoPoint
 
 Interval = tuple[Any, Any]  # of scalars. None is an end that the requirement does not set
 EVERYTHING: list[Interval] = [(None, None)]
@@ -24,7 +25,8 @@ EVERYTHING: list[Interval] = [(None, None)]
 class NoClosedForm(NotApplicable):
     def __init__(self) -> None:
         super().__init__(
-            "The range has no closed form. Give the other parameters values (--at, or .at()) for certified ends, or "
+            "No closed form was found for the range. Give the other parameters values (--at, or .at()) for "
+            "certified ends, or "
             "solve the bound, which takes one root at a time."
         )
 
@@ -41,9 +43,13 @@ class Solver:
             return _shared([self.solve(part, dead_time) for part in square.args])
         if isinstance(square, Square) and dead_time:
             return self._for_delay(dead_time)
+        if isinstance(square, TwoPoint):
+            return _shared([self._where_reduced(slack) for slack in square.slacks(self.level)])
         if not isinstance(square, Frac):
             raise NoClosedForm
-        slack = self.level * self.level - square
+        return self._where_reduced(self.level * self.level - square)
+
+    def _where_reduced(self, slack: Frac) -> list[Interval]:
         return self._where_positive(slack if len(self._carriers(slack)) < 2 else lowered(slack))
 
     def _carriers(self, x: Frac) -> list[Atom]:
@@ -136,8 +142,7 @@ class Solver:
 
     def _for_delay(self, data: Any) -> list[Interval]:
         """For the weight a + b/s and no RHP root: b·θ < √(c² - a²)·acos(a/c)."""
-        is_plain = len(data.zeros) == len(data.poles) == 1 and len(data.d) == 2 and data.d[0].is_zero()
-        if not (is_plain and all(isinstance(x, Frac) for x in data.n)):
+        if not (data.is_integrator and all(isinstance(x, Frac) for x in data.n)):
             raise NoClosedForm
         if not isinstance(gain := plain_root(data.gain), Frac):
             raise NoClosedForm

@@ -174,7 +174,7 @@ def sweep(
         derive = derive or any(not d.source.is_constant for d in value.definitions.values())
         if derive and not hasattr(result, "at"):
             raise NotApplicable(
-                "This value has no closed form to sweep. Sweep a function that derives it from the parameters."
+                "No closed form was found to sweep. Sweep a function that derives it from the parameters."
             )
     if isinstance(result, Result) and not derive:
         points = dict(zip(floats, numpy.meshgrid(*floats.values(), indexing="ij"), strict=True))

@@ -1,52 +1,88 @@
-"""Closed forms for one loop with constant weights."""
+"""The least peak of a stack on one loop, where it has a closed form."""
 
-from symbolic.algebra import ONE, ZERO, Frac, Held, Mat, Scalar, maximum, polys, square_root
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from symbolic.algebra import ONE, ZERO, Frac, Held, Mat, S, Scalar, maximum, polys, square_root
 from symbolic.algebra.extremes import Square, largest_root
+from symbolic.algebra.formal import vanishes
 from symbolic.algebra.record import note_nonzero
+from symbolic.algebra.signs import weak_sign
+from symbolic.errors import if_known
 from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation, closed_form
-from symbolic.limits.problem import Problem
+from symbolic.limits.two_block.one_loop import OneLoop
 from symbolic.lti.named_roots import named_sites
+from symbolic.lti.named_spectrum import Half, mirror, stable_halves
 from symbolic.lti.residue import coefficient_rows
-from symbolic.lti.zeros_poles import Structure, structure
 
 MAX_ROOTS = 3
+MAX_NUMERIC_ORDER = 2  # beyond it, certified digits say more than the formula
 
 
-def closed_optimum(problem: Problem) -> tuple[Scalar, Scalar] | None:
-    """(the squared infimum, the squared floor) of a stack, or None where no closed form is known."""
-    if (
-        problem.G.shape != (1, 1)
-        or problem.G.is_zero()
-        or problem.has_delay
-        or any(x.has_s for x in (*problem.W, *problem.V))
-    ):
+@dataclass(frozen=True)
+class ClosedPeak:
+    """The squared infimum and floor, and what the optimal K follows from.
+
+    That is `gain`, where K is a constant. Or it is `data`, with K = (a·F + b)/(c·F + d) for their least interpolant F.
+    """
+
+    square: Scalar
+    floor: Scalar
+    gain: Scalar | None = None
+    data: Interpolation | None = None
+    fraction: tuple[Frac, ...] = ()  # a, b, c and d
+    factors: tuple[Half, ...] = ()  # of the spectral factor, where there is one
+
+
+def closed_peak(loop: OneLoop) -> ClosedPeak | None:
+    """None where no closed form is known."""
+    A, B, G = loop.A, loop.B, loop.G
+    if not (A.is_zero() or B.is_zero() or A.has_s or B.has_s) and not any(x.has_s for x in (*loop.on_S, *loop.on_T)):
+        note_nonzero(A)
+        note_nonzero(B)
+        return _of_complements(loop, A, B)
+    if G.field.is_discrete or B.is_zero() or G.degree > 0 or not loop.cancels_unstable_weights:
         return None
-    squares = {name: (W @ problem.V).norm2() for name, W in problem.blocks}
-    (a, b, c), G = (squares.get(name, ZERO) for name in ("S", "KS", "T")), problem.G[0, 0]
-    if b.is_zero() and not (a.is_zero() or c.is_zero()):
-        note_nonzero(a)
-        note_nonzero(c)
-        return _of_complements(structure(problem.G), a, c)
-    if G.field.is_discrete or G.numerator.has_s or G.degree != -1 or b.is_zero():
+    spectrum = G * G.at(-S)
+    if not (A.is_zero() or loop.pointwise.has_s or (ratio := B * spectrum / A).has_s):
+        return if_known(lambda: _of_coprime_factors(loop, ratio))
+    if G.numerator.has_s or G.degree != -1:
         return None
-    note_nonzero(b)
-    (pole,) = structure(problem.G).poles.points
-    return (a if pole.region == "lhp" else _of_one_pole(pole.value.exact(), G.leading(), a, b, c)), a
+    p, k = -G.denominator.monic().at(0), G.leading()
+    parts = (B * k * k).coefficients() if not B.denominator.has_s and B.degree == 2 else None
+    if parts and not A.has_s:  # constant weights, where B = c + b·(p² - s²)/k²
+        note_nonzero(b := -parts[2])
+        c = (parts[0] - b * p * p) / (k * k)
+        return _of_one_pole(loop, p, k, A, b, c) if weak_sign(c) == 1 else None
+    if not (A.is_zero() or B.has_s or (a := A / spectrum).has_s):
+        return _of_input_disturbance(loop, p, k, a, B)
+    return None
 
 
-def _of_one_pole(p: Frac, k: Frac, a: Frac, b: Frac, c: Frac) -> Scalar:
+def _of_one_pole(loop: OneLoop, p: Frac, k: Frac, a: Frac, b: Frac, c: Frac) -> ClosedPeak:
     """For k/(s - p) both Riccati equations are scalar, and they meet where (γ² - c)²(γ² - a) = m·γ⁴."""
+    if loop.plant.is_stable:
+        return ClosedPeak(a, a, ZERO)
     m = 4 * p * p * b / (k * k)
     if c.is_zero():
-        return a + m
+        return ClosedPeak(a + m, a, 2 * p / k)
     if a.is_zero():
-        return Square(square_root(m / 4) + square_root(m / 4 + c))
-    return maximum([a, c]) if p.is_zero() else largest_root([-a * c * c, c * c + 2 * a * c, -(a + 2 * c + m), ONE])
+        return ClosedPeak(Square(square_root(m / 4) + square_root(m / 4 + c)), a)
+    cubic = [-a * c * c, c * c + 2 * a * c, -(a + 2 * c + m), ONE]
+    return ClosedPeak(maximum([a, c]) if p.is_zero() else largest_root(cubic), a)
 
 
-def _of_complements(plant: Structure, a: Frac, c: Frac) -> tuple[Scalar, Scalar] | None:
-    """a|S|² + c|T|² is (a + c)·|S - c/(a + c)|² and a constant, so Pick's problem at the zeros and poles decides."""
-    data, edges, excess = Interpolation([], [], []), [], plant.matrix[0, 0].degree
+def _of_input_disturbance(loop: OneLoop, p: Frac, k: Frac, a: Frac, b: Frac) -> ClosedPeak:
+    """a|SG|² + b|T|² for k/(s - p). A constant K meets the least gain at s = 0, or nears T = 1 at the pole."""
+    note_nonzero(a)
+    note_nonzero(b)
+    return ClosedPeak(loop.pointwise.at(0), ZERO, -a * k / (b * p)) if loop.plant.is_stable else ClosedPeak(b, ZERO)
+
+
+def _of_complements(loop: OneLoop, a: Frac, c: Frac) -> ClosedPeak | None:
+    """a|S|² + c|T|² is |F|²/(a + c) and a constant, for F = (a + c)·S - c. So Pick's problem at the roots decides."""
+    plant, data, edges, excess = loop.plant, Interpolation([], [], []), [], loop.G.degree
     if plant.zeros.count("rhp") + plant.poles.count("rhp") > MAX_ROOTS:
         return None
     for roots, value, gain in ((plant.zeros, a, a), (plant.poles, -c, c)):
@@ -58,4 +94,31 @@ def _of_complements(plant: Structure, a: Frac, c: Frac) -> tuple[Scalar, Scalar]
                 data.b.append(coefficient_rows(Mat([[value]]), modulus))
     inside = closed_form(data) if data.moduli else ZERO
     whole = (inside + a * c) / (a + c) if isinstance(inside, Frac) else (inside + Held(a * c)) / Held(a + c)
-    return maximum([whole, *edges]), a if excess < 0 else c if excess else ZERO
+    floor = a if excess < 0 else c if excess else ZERO
+    return ClosedPeak(maximum([whole, *edges]), floor, None, data, (-ONE, a, loop.G, c * loop.G))
+
+
+def _of_coprime_factors(loop: OneLoop, ratio: Frac) -> ClosedPeak | None:
+    """[S; √r·KS]·[√r, G] for G = n/d, where m·m~ = r·d·d~ + n·n~ (Glover and McFarlane).
+
+    Its squared gain is a constant times 1 + r·|F|², for F = (d~·K - n~/r)/(d + n·K). That is d~/n at the roots of m~.
+    """
+    d = loop.G.denominator.monic()
+    n = loop.G * d
+    if not d.has_s or d.degree > (MAX_NUMERIC_ORDER if loop.G.is_numeric else MAX_ROOTS):
+        return None
+    for x in (ratio, loop.pointwise):
+        note_nonzero(x)
+    factors = stable_halves(ratio * d * d.at(-S) + n * n.at(-S), loop.primes)
+    data = Interpolation([], [], [])
+    for half in factors:
+        rows = (n, d.at(-S)), (-d * ratio, n.at(-S))  # one ratio at those roots, where n or d may vanish
+        if not (usable := [x for x in rows if not vanishes(mirror(half.poly).resultant(x[0]))]):
+            return None
+        data.moduli.append(modulus := (mirror(half.poly) ** half.power).coefficients())
+        data.a.append(coefficient_rows(Mat([[usable[0][0]]]), modulus))
+        data.b.append(coefficient_rows(Mat([[usable[0][1]]]), modulus))
+    gain = closed_form(data)
+    gain = gain.exact() if gain.is_constant and data.size < 3 else gain
+    square = loop.pointwise * (1 + ratio * gain) if isinstance(gain, Frac) else (1 + gain * ratio) * loop.pointwise
+    return ClosedPeak(square, loop.pointwise, None, data, (d, n.at(-S) / ratio, -n, d.at(-S)), tuple(factors))

@@ -96,7 +96,7 @@ def sample(given: Sequence[Mat], period: Frac, modes: Frac | None = None) -> Sam
     is_numeric, is_explicit = period.is_constant and whole.is_numeric, all(prime.degree <= 2 for prime in moving)
     if not (is_explicit or is_numeric):
         raise NotApplicable(
-            "The poles are not explicit, so the sampled model has no closed form. Give the period and the "
+            "The poles are not explicit, so no closed form was found for the samples. Give the period and the "
             "parameters values."
         )
     unstable = [prime for prime in roots.counts if prime.may_be_unstable]

@@ -136,7 +136,7 @@ def _require_rational(limit: Limit) -> None:
     if limit.kind == "published" and not limit.is_corrected:
         raise NotApplicable("The published form differs from the proved bound here. Certify the corrected bound.")
     if limit.is_pending:
-        raise NotApplicable("This optimum has no closed form. Give the parameters values (--at, or .at()).")
+        raise NotApplicable("No closed form was found for this optimum. Give the parameters values (--at, or .at()).")
     limit.setting.G.require_stabilizable()
     if (order := limit.setting.G.structure.poles.polynomial.degree) > MAX_ORDER:
         raise TooLarge(f"A certificate is made for up to {MAX_ORDER} poles, and G has {order}. Reduce the model.")

@@ -80,7 +80,7 @@ class RootParameters:
         try:
             return to_frac(expr, self.field)
         except InputError:
-            raise NotApplicable("This limit has no closed form. Give the parameters values (--at, or .at()).") from None
+            raise NotApplicable("No closed form was found for this limit. Give the parameters values.") from None
 
     def value(self, x: Scalar) -> Frac:
         return self.expr(to_expr(x))

@@ -11,8 +11,9 @@ from symbolic.limits.h2 import least_energy
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.problem import Problem
 from symbolic.limits.setting import Setting
-from symbolic.limits.two_block.closed_form import closed_optimum
+from symbolic.limits.two_block.closed_form import closed_peak
 from symbolic.limits.two_block.generalized_plant import Stack
+from symbolic.limits.two_block.one_loop import OneLoop
 from symbolic.limits.two_block.problem import TwoBlockProblem
 from symbolic.proof.entry import Finding, Theorem, example_2001, is_equal, positive, several_roots
 from symbolic.proof.sharpness import closed, setting_of
@@ -53,7 +54,7 @@ def _two_routes() -> Iterator[Finding]:
         Problem.stacked(Mat([[3 / (S - 2)]]), weights, None),
         Problem.stacked(Mat([[(S - 4) / (S - 1)]]), weights[::2], None),
     )
-    holds = all(_agrees(problem, closed_optimum(problem)[0]) for problem in stacks)  # type: ignore[index]
+    holds = all(_agrees(x, closed_peak(OneLoop.of(x)).square) for x in stacks)  # type: ignore[arg-type, union-attr]
     yield Finding(
         "instance", "they also give the closed forms for S/KS/T on 3/(s - 2), and for S/T on (s - 4)/(s - 1)", holds
     )
