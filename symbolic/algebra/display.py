@@ -69,15 +69,14 @@ def with_surd_inside(term: sympy.Expr) -> sympy.Expr:
     radical = max((x for x in roots if x.free_symbols), key=lambda x: x.exp, default=None)
     if surd is None or radical is None:
         return term
-    unit, rest = sympy.Mul(*(x for x in factors if x not in roots)).as_coeff_Mul()
-    number = surd**2
-    if unit.is_Rational and unit.q % number.p == 0:
+    unit, number = sympy.Mul(*(x for x in factors if x.is_Rational)), surd**2
+    if unit.q % number.p == 0:
         unit, number = unit * number, 1 / number
     scale, inside = radical.base.as_coeff_Mul()
     is_above = radical.exp > 0 or number > 1
     inside = inside if is_above == (radical.exp > 0) else 1 / inside
     radicand = product((number * scale ** (2 * radical.exp)) ** (1 if is_above else -1), [inside])
-    others = [x for x in (unit, *sympy.Mul.make_args(rest), *roots) if x not in (1, surd, radical)]
+    others = [x for x in (unit, *(x for x in factors if not x.is_Rational)) if x not in (1, surd, radical)]
     return sympy.Mul(*others, _kept(radicand, 1 if is_above else -1), evaluate=False)
 
 
@@ -124,7 +123,7 @@ def product(unit: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
                 unit, factors = -unit, [*factors[:i], (-base) ** power, *factors[i + 1 :]]
                 break
     whole = sympy.Mul(*factors)
-    if whole.is_Add and whole.free_symbols and abs(unit) != 1:
+    if whole.is_Add and whole.free_symbols and (abs(unit) != 1 or unit.is_Float):
         return sympy.Mul(unit, whole, evaluate=False)
     return unit * whole
 

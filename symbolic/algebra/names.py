@@ -92,7 +92,7 @@ def swapped(expr: Any, images: Mapping[Any, Any]) -> Any:
     args = [swapped(arg, images) for arg in expr.args]
     if all(new is old for new, old in zip(args, expr.args, strict=True)):
         return expr
-    if expr.is_Add or (expr.is_Mul and not (len(args) == 2 and args[0].is_Rational and args[1].is_Add)):
+    if expr.is_Matrix or expr.is_Add or (expr.is_Mul and not (len(args) == 2 and args[0].is_Number and args[1].is_Add)):
         return expr.func(*args)
     return expr.func(*args) if expr.is_Pow and expr.exp.is_Integer else expr.func(*args, evaluate=False)
 

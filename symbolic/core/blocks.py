@@ -8,6 +8,7 @@ import sympy
 
 from symbolic.algebra import ZERO, Frac, Mat, Scalar, square_root, to_expr
 from symbolic.algebra.delays import terms
+from symbolic.algebra.display import product
 from symbolic.algebra.formal import is_formal
 from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.algebra.names import Name, swapped
@@ -21,6 +22,7 @@ from symbolic.core.value import Value
 from symbolic.io.labels import UNSPECIFIED
 from symbolic.io.numbers import decimal_digits
 from symbolic.lti.bilinear import to_circle
+from symbolic.lti.delays import is_in_loop
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import NamedRoot
 from symbolic.printing import formulas
@@ -39,6 +41,7 @@ from symbolic.printing.short_form.aliases import Alias, aliases_in, cost
 PRINTABLE_SIZE = 700  # operations; a longer formula in parameters is left out of reports
 MAX_NUMERIC_NAMES = 12  # a number with more names in its formula is shown in decimals only
 READABLE_NUMBER = 10**12  # a matrix with longer numbers is shown in decimals
+SHORT_FRACTION = 6  # characters; such a fraction stands beside its decimals even for decimal data
 MAX_SHOWN_DEGREE = 12
 MAX_SHOWN_STATES = 12
 
@@ -66,6 +69,8 @@ def brief(value: Value, digits: int) -> sympy.Expr:
     """The formula if it is short or has parameters, and else its decimals."""
     if value.scalar is None or not value.is_number:
         return value.spelled
+    if value.scope.is_data and not value.expr.is_Integer:
+        return value.evalf(digits)
     short = value.scalar.size < 60 and not value.expr.free_symbols and len(formulas.text(value.expr)) <= 20
     return value.expr if short else value.evalf(digits)
 
@@ -92,6 +97,11 @@ def equation(value: Value, left: Math, digits: int, relation: str = "=") -> Bloc
         return _stated(left, value.spelled, relation)
     if value.scalar is None or (value.expr.is_Integer and abs(value.expr) < 10**15):
         return Equation(left, value.expr, relation)
+    is_fraction = value.expr.is_Rational and not decimal_digits(value.expr) and len(str(value.expr)) <= SHORT_FRACTION
+    if value.scope.is_data and not is_fraction:
+        number = value.evalf(digits)
+        is_exact = value.expr.is_Rational and sympy.Rational(str(number)) == value.expr
+        return Equation(left, number, "≈" if relation == "=" and not is_exact else relation)
     formula = value.spelled
     names = aliases_in([formula])
     is_clear = len(names) <= MAX_NUMERIC_NAMES and all(x.shown or isinstance(x.source, PolynomialRoot) for x in names)
@@ -126,13 +136,17 @@ def matrix_equation(left: str | Math, matrix: Mat, scope: Scope, digits: int) ->
 def _own_equation(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> Block:
     left = notation(left) if isinstance(left, str) else left
     constant = all(x.is_constant for x in matrix)
-    if not (constant or all(isinstance(x, Frac) and x.is_numeric and not is_formal(x) for x in matrix)):
+    is_plain = all(isinstance(x, Frac) and x.is_numeric and not is_formal(x) for x in matrix)
+    if not (constant or is_plain) or (is_plain and any(map(is_in_loop, matrix)) and matrix[0, 0].size < 60):
         if sum(x.size for x in matrix) > 20 * PRINTABLE_SIZE or _is_long(formula := scope.speller.matrix(matrix)):
             return paragraph(left, " has formulas that would fill pages. They are in the JSON output.")
         return Equation(left, _unwrapped(formula))
     if max((x.size for x in matrix), default=0) < (60 if constant else 400):
         exact = sympy_matrix(matrix, {})
-        if is_readable(exact) and (not constant or all(len(formulas.text(x)) < 24 for x in exact)):
+        if scope.is_data and is_readable(exact) and all(isinstance(x, Frac) and not x.has_delay for x in matrix):
+            return _in_factors(left, matrix, digits)
+        is_short = is_readable(exact) and not (scope.is_data and constant)
+        if is_short and (not constant or all(len(formulas.text(x)) < 24 for x in exact)):
             return Equation(left, _unwrapped(exact))
     order = max((x.denominator.degree for x in matrix if isinstance(x, Frac)), default=0)
     if order > MAX_SHOWN_DEGREE:
@@ -145,11 +159,60 @@ def _own_equation(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> B
     )
 
 
+def _in_factors(left: Math, matrix: Mat, digits: int) -> Equation:
+    """Each entry as a decimal gain times monic factors."""
+
+    def written(x: Frac) -> tuple[sympy.Expr, list[Frac]]:
+        powers = [(p.monic(), k) for p, k in x.factors()[1] if p.has_s]
+        factors = [in_decimals(p, digits) ** k for p, k in powers]
+        numbers = [x.leading(), *(c for p, _ in powers for c in p.coefficients())]
+        return product(in_decimals(x.leading(), digits), factors), numbers
+
+    entries, numbers = zip(*map(written, matrix), strict=True)
+    is_exact = all(c.is_rational and _has_digits(to_expr(c), digits) for part in numbers for c in part)
+    return Equation(left, _unwrapped(sympy.ImmutableMatrix(*matrix.shape, entries)), "=" if is_exact else "≈")
+
+
+def _has_digits(number: sympy.Rational, digits: int) -> bool:
+    return abs(number) < 10**digits if number.is_Integer else 0 < decimal_digits(number) <= digits
+
+
+def as_shown(matrix: Mat, scope: Scope) -> sympy.ImmutableMatrix:
+    """A matrix in s as a formula in the system's own variable."""
+    return scope.speller.matrix(matrix.map(to_circle) if scope.dt else matrix)
+
+
+def formula_equation(left: Math, formula: Any, scope: Scope, digits: int) -> Equation:
+    """A formula exactly, or with its numbers in decimals where they are long or the plant was given so."""
+    numbers = _numbers_in(formula)
+    if not (scope.is_data and not scope.parameters or any(len(formulas.text(x)) > 24 for x in numbers)):
+        return Equation(left, formula)
+    is_exact = all(x.is_Rational and _has_digits(x, digits) for x in numbers)
+    decimals = swapped(formula, {x: x.evalf(digits) for x in numbers})
+    return Equation(left, decimals, "=" if is_exact else "≈")
+
+
+def _numbers_in(formula: Any) -> list[sympy.Expr]:
+    """The largest parts that are numbers, but for exponents and short whole numbers."""
+    if isinstance(formula, sympy.MatrixBase):
+        return [x for entry in formula for x in _numbers_in(entry)]
+    if not formula.is_Matrix and formula.is_number:
+        return [] if formula.is_Integer and abs(formula) < 10**6 else [formula]
+    parts = formula.args[:1] if formula.is_Pow else () if formula.is_Symbol else formula.args
+    return [x for part in parts for x in _numbers_in(part)]
+
+
 def with_decimals(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> list[Block]:
     """A constant matrix exactly, and in decimals too where that adds something."""
     block = matrix_equation(left, matrix, scope, digits)
     whole = all(isinstance(x, Frac) and x.is_rational and x.rational.q == 1 for x in matrix)
-    if not isinstance(block, Equation) or block.relation != "=" or whole or not all(x.is_constant for x in matrix):
+    if (
+        not isinstance(block, Equation)
+        or block.relation != "="
+        or whole
+        or scope.is_data
+        or not all(x.is_constant for x in matrix)
+    ):
         return [block]
     decimals = _unwrapped(sympy.ImmutableMatrix(*matrix.shape, [in_decimals(x, digits) for x in matrix]))
     return (
@@ -218,12 +281,12 @@ def shown(given: Any, name: str, digits: int) -> list[Block]:
     """A `System` or a `Core`, as it was read."""
     system = core_of(given)
     left = f"{name}({system.domain.variable})"
-    if system.is_derived or len(system.model) == 1:
-        if system.is_derived or not (system.has_delay or (not system.parameters and _is_data(system))):
-            block = _own_equation(left, system.own, Scope((system,)), digits)
-            return [_as_typed(block, system) if system.parameters and not system.is_derived else block]
-        typed = _as_decimals(system.model[0])
-        return [Equation(notation(left), typed[0, 0] if system.shape == (1, 1) else typed)]
+    if system.is_derived:
+        return [_own_equation(left, system.own, Scope((system,)), digits)]
+    if len(system.model) == 1:
+        if system.has_delay or system.is_data or (not system.parameters and _is_long_data(system)):
+            return [Equation(notation(left), _unwrapped(as_typed(system)))]
+        return [_typed_unless_longer(_own_equation(left, system.own, Scope((system,)), digits), system)]
     size = (
         f"{system.model[0].rows} states, {system.shape[1]} input{'s' * (system.shape[1] > 1)} and "
         f"{system.shape[0]} output{'s' * (system.shape[0] > 1)}"
@@ -241,29 +304,38 @@ def shown(given: Any, name: str, digits: int) -> list[Block]:
     ]
 
 
-def _is_data(system: Core) -> bool:
+def _is_long_data(system: Core) -> bool:
     """Whether it reads better in the decimals that were typed than in lowest terms."""
     is_table = all(x.is_Rational for x in system.model[0]) and any(decimal_digits(x) >= 8 for x in system.model[0])
     return is_table or max(x.size for x in system.own) >= 400 and not system.model[0].has(sympy.exp)
 
 
-def _as_typed(block: Block, system: Core) -> Block:
-    """A model with parameters keeps the form that it was given in, unless that is much the longer."""
-    names = {
-        x: Alias(name, x) for x, name in system.phrases.items() if name and not x.has(sympy.Symbol("s"), sympy.exp)
-    }
-    typed = _unwrapped(swapped(system.model[0], {x: alias for x, alias in names.items() if x.args}))
-    return (
-        replace(block, right=typed) if isinstance(block, Equation) and cost(typed) <= 1.2 * cost(block.right) else block
-    )
+def in_own_form(system: Core) -> sympy.ImmutableMatrix:
+    """A transfer matrix as it was typed, with the names that were defined for its parts."""
+    if system.is_derived or len(system.model) > 1:
+        return Scope((system,)).speller.matrix(system.own)
+    names = {x: name for x, name in system.phrases.items() if name and not x.has(sympy.Symbol("s"), sympy.exp)}
+    return swapped(system.model[0], {x: Alias(name, x) for x, name in names.items() if x.args})
+
+
+def as_typed(system: Core) -> sympy.ImmutableMatrix:
+    """The same, with its decimals."""
+    is_plain = system.parameters and not (system.is_data or system.has_delay)
+    return in_own_form(system) if is_plain else _as_decimals(in_own_form(system))
+
+
+def _typed_unless_longer(block: Block, system: Core) -> Block:
+    """A model keeps the form that it was given in, unless that is much the longer."""
+    typed = _unwrapped(in_own_form(system))
+    is_short = isinstance(block, Equation) and block.relation == "=" and cost(typed) <= 1.2 * cost(block.right) + 1
+    return replace(block, right=typed) if isinstance(block, Equation) and is_short else block
 
 
 def _as_decimals(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
     """Terminating decimals as they would be typed."""
     exponents = {power.exp for power in matrix.atoms(sympy.Pow)}
-    return matrix.xreplace(
-        {n: sympy.Float(n, max(k, 15)) for n in matrix.atoms(sympy.Rational) - exponents if (k := decimal_digits(n))}
-    )
+    numbers = matrix.atoms(sympy.Rational) - exponents
+    return swapped(matrix, {n: sympy.Float(n, max(k, 15)) for n in numbers if (k := decimal_digits(n))})
 
 
 def context_blocks(scope: Scope, with_warnings: bool = True) -> list[Block]:

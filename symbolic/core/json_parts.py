@@ -8,7 +8,6 @@ import sympy
 from symbolic.algebra import Mat, Scalar, named, to_expr
 from symbolic.algebra.names import Name
 from symbolic.core.expressions import Definition, definitions_of
-from symbolic.core.result import Written
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core
 from symbolic.core.value import Value
@@ -52,7 +51,7 @@ def _plain_data(value: Value, digits: int) -> dict[str, Any]:
     return data | ({"definitions": definitions_data(names, digits)} if names else {})
 
 
-def formula_data(result: Written, digits: int) -> dict[str, Any]:
+def formula_data(result: Any, digits: int) -> dict[str, Any]:
     """`where` has text for each name, and for a root without radicals the keys of a definition."""
     where = {
         name.name: _definition_data(x, digits) if isinstance(x, Definition) else formulas.exact_text(x)

@@ -76,6 +76,11 @@ class Scope:
     def has_delay(self) -> bool:
         return any(system.has_delay for system in self.systems)
 
+    @property
+    def is_data(self) -> bool:
+        """True where numbers read better as decimals than exactly, since the plant was given so."""
+        return any(system.is_data for system in self.systems[:1])
+
     def after(self, *records: Record) -> Scope:
         """The scope of something that rests on these decisions too."""
         return replace(self, record=Record(self.record, *records))

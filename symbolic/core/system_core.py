@@ -129,6 +129,11 @@ class Core:
         return "auto" if self.settles else self.pade
 
     @property
+    def is_data(self) -> bool:
+        """True for a plant that was given in decimals, and for what is derived from one. It is shown in decimals."""
+        return self.has_decimals
+
+    @property
     def is_static(self) -> bool:
         return not (self.has_states or self.has_delay or any(not isinstance(x, Frac) or x.has_s for x in self.own))
 
@@ -448,6 +453,11 @@ class Derived(Core):
         self.labels = Labels(dt=shared_period(systems), may_alias=may_alias, provisos=provisos)
         self.has_delay = has_delay(entries)
         self.settles = any(system.settles for system in systems)
+        self._is_data = any(system.is_data for system in systems[:1])
+
+    @property
+    def is_data(self) -> bool:
+        return self._is_data
 
     @cached_property
     def own(self) -> Mat:

@@ -2,13 +2,15 @@
 
 from typing import Any
 
-from symbolic.core.blocks import context_blocks, shown
+from symbolic.algebra.names import swapped
+from symbolic.core.blocks import as_typed, context_blocks, shown
 from symbolic.core.json_parts import definitions_data, formula_data, problem_data
 from symbolic.core.stored import Stored
 from symbolic.core.system import System
 from symbolic.core.text import Text
 from symbolic.printing import formulas, plots
 from symbolic.printing.document import Block, Equation, Math, paragraph
+from symbolic.printing.short_form.aliases import Alias
 
 
 class SystemText(Text[System]):
@@ -20,7 +22,12 @@ class SystemText(Text[System]):
         return formulas.with_shift(found) if self.scope.dt else found
 
     def plain(self) -> str:
-        return formulas.text(self._formula)
+        core = self.result.core
+        if core.is_derived or core.has_states or not core.is_data:
+            return formulas.text(self._formula)
+        typed = swapped(as_typed(core), {x: x.definition for x in as_typed(core).atoms(Alias)})
+        typed = typed[0, 0] if core.shape == (1, 1) else typed
+        return formulas.text(formulas.with_shift(typed) if core.dt else typed)
 
     def latex(self) -> str:
         """In a form that `System` reads back."""

@@ -35,6 +35,7 @@ class Text(Generic[R]):
         digits = digits and checked_digits(digits)
         self.result, self.scope, self.digits, self._asked = result, result.scope, digits or DIGITS, digits
         self.check: Check | None = None  # a second opinion to add to the document and to the JSON
+        self.shows_working = False  # give each line of a derivation, where there is one
 
     def blocks(self) -> list[Block]:
         """The result itself. The names in it are defined afterwards."""

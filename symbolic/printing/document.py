@@ -43,7 +43,7 @@ def notation(text: str) -> Math:
         "∞": r"\infty ", "→": r"\to ", "'": "^{H}", "′": "'", "ā": r"\bar a", "Re(": r"\operatorname{Re}(",
         "error": r"\text{error}", "B_": r"\mathcal{B}_", "inf ": r"\inf ", "det(": r"\det(", "cos": r"\cos ",
         "sin": r"\sin ", "−": "-", "≈": r"\approx ", "π": r"\pi ",
-        "μ": r"\mu ", "σ": r"\sigma ", "³": "^3",
+        "θ": r"\theta ", "Θ": r"\Theta ", "ρ": r"\rho ", "√": r"\surd ", "μ": r"\mu ", "σ": r"\sigma ", "³": "^3",
     }.items():  # fmt: skip
         latex = latex.replace(plain, command)
     return Math(text, latex)

@@ -2,7 +2,7 @@
 
 import keyword
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import sympy
@@ -81,7 +81,40 @@ def _in_order(expr: sympy.Mul) -> sympy.Expr:
     return sympy.Mul(*[unit] * (unit != 1), *_ordered_factors(rest), evaluate=False)
 
 
-class _Text(StrPrinter):
+class _Products:
+    """Prints sums and products of named matrices, in the order in which they were written."""
+
+    _print: Callable[[Any], str]
+    times, inverse, transpose, brackets = "·", "⁻¹", "'", "({})"
+
+    def _factor(self, expr: Any) -> str:
+        return self.brackets.format(self._print(expr)) if expr.is_Add else self._print(expr)
+
+    def _print_MatMul(self, expr: sympy.MatMul) -> str:
+        first, *rest = expr.args
+        return "-" + self._print(sympy.MatMul(*rest)) if first == -1 else self.times.join(map(self._factor, expr.args))
+
+    def _print_MatAdd(self, expr: sympy.MatAdd) -> str:
+        first, *rest = map(self._print, expr.args)
+        return first + "".join(f" - {x[1:].lstrip()}" if x.startswith("-") else f" + {x}" for x in rest)
+
+    def _marked(self, expr: Any, mark: str) -> str:
+        base = self._print(expr.args[0])
+        return (base if isinstance(expr.args[0], sympy.MatrixSymbol) else self.brackets.format(base)) + mark
+
+    def _print_Inverse(self, expr: sympy.Inverse) -> str:
+        return self._marked(expr, self.inverse)
+
+    def _print_Transpose(self, expr: sympy.Transpose) -> str:
+        return self._marked(expr, self.transpose)
+
+    def _print_Identity(self, expr: sympy.Identity) -> str:
+        return "I"
+
+
+class _Text(_Products, StrPrinter):
+    projector = "Π"
+
     def __init__(self) -> None:
         super().__init__({"order": "none"})
 
@@ -89,12 +122,19 @@ class _Text(StrPrinter):
         return ordered_terms(expr)
 
     def _print_Mul(self, expr: sympy.Mul) -> str:
-        return str(super()._print_Mul(x) if (x := _in_order(expr)).is_Mul else self._print(x))
+        x = _in_order(expr) if expr.is_Mul else expr
+        return str(super()._print_Mul(x) if x.is_Mul or x is expr else self._print(x))
 
     def _print_Symbol(self, expr: sympy.Symbol) -> str:
         return spelled(expr.name)
 
     _print_Dummy = _print_Symbol
+
+    def _print_MatrixSymbol(self, expr: sympy.MatrixSymbol) -> str:
+        return str(expr.name.replace("Pi_", self.projector + "_"))
+
+    def _print_BlockMatrix(self, expr: sympy.BlockMatrix) -> str:
+        return self._print(expr.args[0])
 
     def _print_Integer(self, expr: sympy.Integer) -> str:
         return digits_of(expr.p)
@@ -118,18 +158,23 @@ class _Text(StrPrinter):
         return self._print(sympy.exp(1, evaluate=False))
 
 
+class _Plain(_Text):
+    times, inverse, transpose, projector = "*", "**-1", ".T", "Pi"
+
+
 def exact_text(expr: sympy.Basic) -> str:
-    """A formula in sympy's spelling, which the grammar reads back."""
-    return str(_Text().doprint(expr))
+    """A formula in sympy's spelling. The grammar reads it back, unless it has named matrices."""
+    return str(_Plain().doprint(expr))
 
 
 def text(expr: sympy.Basic) -> str:
     """A formula for the terminal."""
-    written = exact_text(expr).replace("**", "^")
+    written = str(_Text().doprint(expr)).replace("**", "^")
     return re.sub(r"\*I\b", "j", written) if expr.has(sympy.Float) and not expr.free_symbols else written
 
 
-class _Latex(LatexPrinter):
+class _Latex(_Products, LatexPrinter):
+    times, inverse, transpose, brackets = r"\,", "^{-1}", "^{H}", r"\left({}\right)"
     reversible = False
     taken: Collection[str] = ()  # the names in the formula
 
@@ -141,7 +186,8 @@ class _Latex(LatexPrinter):
         return ordered_terms(expr)
 
     def _print_Mul(self, expr: sympy.Mul) -> str:
-        return str(super()._print_Mul(x) if (x := _in_order(expr)).is_Mul else self._print(x))
+        x = _in_order(expr) if expr.is_Mul else expr
+        return str(super()._print_Mul(x) if x.is_Mul or x is expr else self._print(x))
 
     def _print_Rational(self, expr: sympy.Rational) -> str:
         if expr.q == 1:
@@ -174,6 +220,10 @@ class _Latex(LatexPrinter):
         return _letters(stem) + (f"_{{{index}}}" if index else "")
 
     _print_Dummy = _print_Symbol
+
+    def _print_MatrixSymbol(self, expr: sympy.MatrixSymbol) -> str:
+        stem, _, index = expr.name.partition("_")
+        return (r"\mathcal{B}" if stem == "B" else _letters(stem)) + f"_{{{index}}}" * bool(index)
 
 
 def subscripted(name: str) -> str:
@@ -210,7 +260,7 @@ class _Displayed(_Latex):
     def _print(self, expr: Any, **settings: Any) -> str:
         if isinstance(expr, sympy.MatrixBase):
             self.command = r"\dfrac"
-        is_product = isinstance(expr, sympy.Mul | sympy.Pow | sympy.Rational)
+        is_product = isinstance(expr, sympy.Mul | sympy.Pow | sympy.Rational) and not expr.is_Matrix
         above, below = _fraction(expr) if is_product else ([], [])
         if not below or settings:
             return str(super()._print(expr, **settings))

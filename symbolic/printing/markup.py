@@ -24,6 +24,7 @@ _PREAMBLE = r"""\documentclass[a4paper,10pt]{article}
 \begin{document}
 """
 _GROUP = "\\begingroup\\allowdisplaybreaks\\setlength{\\emergencystretch}{4em}\\setcounter{MaxMatrixCols}{40}\n"
+_LETTERS = re.compile(r"(?<!\S)(KS|SG|GK|[GKSTPW])(?=[ ,:;]|\.(?! Havre)(?: |$)|$)")
 _STYLE = """body{max-width:52rem;margin:2rem auto;padding:0 1rem;font:1.05rem/1.5 Georgia,serif;color:#1b1b1b}
 h1{font-size:1.7rem}h2{font-size:1.3rem;margin-top:1.8rem}h3{font-size:1.08rem}
 math{font-family:"Latin Modern Math","STIX Two Math","Cambria Math",math}
@@ -63,6 +64,11 @@ def stacked(blocks: Sequence[Block]) -> str:
     return r"\quad ".join(parts)
 
 
+def gathered(equations: Sequence[Equation]) -> str:
+    """Several equations as one formula, aligned at their relations."""
+    return "\\begin{aligned}" + " \\\\\n".join(map(_aligned, equations)) + "\\end{aligned}"
+
+
 def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "figure") -> str:
     """A whole document, or a fragment that needs amsmath, graphicx and longtable."""
 
@@ -80,7 +86,7 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
                 else rf"\{'sub' * max(block.level - whole, 0)}section*{{{title}}}"
             )
         elif isinstance(block, Paragraph):
-            out.append("\n" + inline(block.parts))
+            out.append("\n" + inline(_with_letters_as_math(block.parts)))
         elif isinstance(block, Equation):
             body = re.sub(r"\\begin\{bmatrix\}.*?\\end\{bmatrix\}", _spacious, _aligned(block))
             if out and out[-1].endswith("\n\\end{align*}"):
@@ -102,6 +108,12 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
             )
     body = "\n".join(out) + "\n"
     return _PREAMBLE + body + "\\end{document}\n" if whole else _GROUP + body + "\\par\\endgroup\n"
+
+
+def _with_letters_as_math(parts: Sequence[Inline]) -> tuple[Inline, ...]:
+    """The names of the plant, the controller and the maps are set in italics in a sentence too."""
+    pieces = (_LETTERS.split(part) if isinstance(part, str) else [part] for part in parts)
+    return tuple(Math(x, x) if k % 2 else x for piece in pieces for k, x in enumerate(piece) if x != "")
 
 
 def _spacious(matrix: re.Match[str]) -> str:

@@ -32,6 +32,8 @@ def width(expr: sympy.Basic, slashed: bool = False) -> float:
     """About how many characters wide the typeset formula is, with fractions stacked or `slashed`."""
     if isinstance(expr, sympy.MatrixBase):
         return sum(max(map(width, expr[:, j])) + 2 for j in range(expr.cols)) + 2
+    if isinstance(expr, sympy.MatrixExpr):
+        return 2 if expr.is_Symbol or expr.is_Identity else sum(width(a) + 1 + 1.2 * expr.is_Add for a in expr.args)
     if expr.is_Rational:
         return 1.5 * (expr.p < 0) + max(len(formulas.digits_of(abs(expr.p))), len(formulas.digits_of(expr.q)))
     if expr.is_Symbol:
@@ -91,6 +93,7 @@ def _side_by_side(first: Block, second: Block) -> Equation | None:
         return None
     total = _length(first) + _length(second) + 4
     related = isinstance(first.right, sympy.MatrixBase | Math) or first.left.text in second.left.text
+    related = related or (isinstance(first.right, sympy.MatrixExpr) and second.left.text in formulas.text(first.right))
     if total > LINE or not related:
         return None
     start = lines(first)[0].removeprefix(_RELATIONS[first.relation])
@@ -120,7 +123,7 @@ class _Page:
             ]
         if isinstance(block, Equation) and isinstance(block.right, sympy.MatrixBase):
             return self._entries(block) if width(block.right) > LINE or block.right.rows > MAX_ROWS else [block]
-        if isinstance(block, Equation) and isinstance(block.right, sympy.Expr):
+        if isinstance(block, Equation) and isinstance(block.right, sympy.Expr) and not block.right.is_Matrix:
             return [replace(block, right=self._narrowed(block.right, LINE))]
         return [block]
 
@@ -186,7 +189,7 @@ def lines(block: Equation) -> list[str]:
     relation = _RELATIONS[block.relation]
     if isinstance(right, Math):
         found, used = [right.latex], len(right.text) * 1.0
-    elif isinstance(right, sympy.Add) and width(right) > LINE:
+    elif isinstance(right, sympy.Add) and not right.is_Matrix and width(right) > LINE:
         found, used = [""], 0.0
         for term in formulas.ordered_terms(right):
             if used + width(term) > LINE - 6 and found[-1]:

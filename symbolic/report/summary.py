@@ -63,7 +63,8 @@ def _root(root: Root, digits: int) -> list[Any]:
         or any(x.name == HELPER or x.definition is None for x in aliases_in([value]))
     ):
         return [name]
-    return [name, notation(" ≈ " if value.has(sympy.Float) else " = "), value]
+    is_rounded = value.has(sympy.Float) and not (value.is_Float and sympy.Rational(str(value)) == root.expr)
+    return [name, notation(" ≈ " if is_rounded else " = "), value]
 
 
 def times(root: Root) -> str:

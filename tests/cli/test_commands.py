@@ -19,7 +19,7 @@ ENDLESS = ["sweep", "S", "(s^3+s^2-a)/(s^3+5s^2+s-b)", "--over", "a=1:2:900", "-
 def test_the_main_job(rhp):
     status, out, _ = rhp("derive", DERIVATIONS / "havre-2001.toml")
     assert status == 0
-    assert "‖S‖∞ ≥ sqrt(10121)/29 ≈ 3.4691" in out and "‖KS‖∞ ≥ 40/13" in out
+    assert "‖S‖∞ ≥ 3.4691" in out and "‖KS‖∞ ≥ 40/13 ≈ 3.0769" in out and "sqrt(10121)" not in out
     assert out.index("G(s) =") < out.index("Summary")
 
 
@@ -45,7 +45,7 @@ def test_json_keys(rhp):
         (["bound", "S", THESIS, "-W", "-2"], 0, "≥ 10"),
         (["bound", "S", "exp(-s)", "--pade", "1"], 0, "Padé"),
         (["bound", "S", "(s-1)/(Ts+1)"], 0, "Warning: Ts"),
-        (["controller", "T", THESIS], 0, "-(s + 10)/8"),
+        (["controller", "T", THESIS], 0, "-0.125*(s + 10)"),
         (["norm", "1/(s+2)"], 0, "1/2"),
         (["prove", "erratum-3"], 0, "Counterexample"),
         (["pairing", EXAMPLE, "--move-to", "-3"], 0, "cannot stabilize"),

@@ -1,5 +1,6 @@
 """How all-pass factors read."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from symbolic.algebra import Frac
@@ -43,13 +44,13 @@ class FactorizationText(Text[Factorization]):
     def identity(self) -> Math:
         return notation(IDENTITIES[self.result.kind, self.result.side][2])
 
-    def factor(self, in_report: bool = False) -> list[Block]:
-        """A matrix factor by its roots and directions, and then by its entries if those are short.
+    @property
+    def name(self) -> str:
+        return f"{IDENTITIES[self.result.kind, self.result.side][0]}({self.scope.domain.variable})"
 
-        A report has shown the roots and their own directions before.
-        """
-        found = self.result
-        left = notation(f"{IDENTITIES[found.kind, found.side][0]}({self.scope.domain.variable})")
+    def factor(self, in_report: bool = False, equals: Sequence[str] = ()) -> list[Block]:
+        """A report has given the roots and directions before. `equals` names other factors that are the same."""
+        found, left = self.result, notation(" = ".join([self.name, *equals]))
         count = len(found.factor.denominator) - 1
         is_short = found.factor.is_expanded and count < 5 and max(x.size for x in found.all_pass.core.entries) < 120
         if (

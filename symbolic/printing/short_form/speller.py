@@ -100,7 +100,7 @@ class Speller:
             if len(p.num) > 1 and self._reads_better_negated(p, expr, k):
                 unit, p, expr = unit * (-1) ** abs(k), -p, -expr
             pieces.append(Piece(expr, k, p))
-        return unit, _with_coth(pieces)
+        return _with_sign_inside(unit, _with_coth(pieces))
 
     def _displayed(self, x: Frac) -> tuple[sympy.Expr, list[Piece]]:
         unit, pieces = pieces_of(x)
@@ -199,9 +199,25 @@ class Speller:
                 x: (n - 1) * ops for x, n in counts.items() if n > 1 and (ops := sympy.count_ops(x)) >= WORTH_A_NAME
             }
             if not gains:
-                return _with_exponential_named(expr)
+                return _with_squares(_with_exponential_named(expr))
             part = max(gains, key=lambda x: (gains[x], sympy.default_sort_key(x)))
             expr = swapped(expr, {part: Alias(HELPER, part)})
+
+
+def _with_squares(expr: Any) -> Any:
+    """(x - 1)·(x + 1) is x² - 1."""
+
+    def joined(term: sympy.Expr) -> sympy.Expr:
+        for factor in term.args:
+            base, power = factor.as_base_exp()
+            if base.is_Add and (x := base - 1).is_Symbol and x.name != "s" and (x - 1) ** power in term.args:
+                unit, rest = (term / factor / (x - 1) ** power).as_coeff_Mul()
+                return product(unit, [*sympy.Mul.make_args(rest), (x**2 - 1) ** power])
+        return term
+
+    while changed := {x: y for x in expr.atoms(sympy.Mul) if (y := joined(x)) is not x}:
+        expr = swapped(expr, changed)
+    return expr
 
 
 def _with_exponential_named(expr: Any) -> Any:
@@ -214,6 +230,15 @@ def _with_exponential_named(expr: Any) -> Any:
         if len(powers) == len(set(found)) and len(found) > 2:
             return swapped(expr, {x: Alias(HELPER, base) ** k for x, k in powers.items()})
     return expr
+
+
+def _with_sign_inside(unit: sympy.Expr, pieces: list[Piece]) -> tuple[sympy.Expr, list[Piece]]:
+    """-(s - z) is z - s, and -(exp(-s) - 1) is 1 - exp(-s)."""
+    for k, piece in sorted(enumerate(pieces), key=lambda item: -item[1].power) if unit < 0 else ():
+        p, signs = piece.value, [x.could_extract_minus_sign() for x in sympy.Add.make_args(piece.expr)]
+        if piece.power % 2 and p is not None and (p.has_delay or p.degree == 1) and sorted(signs) == [False, True]:
+            return -unit, [*pieces[:k], Piece(-piece.expr, piece.power, -p), *pieces[k + 1 :]]
+    return unit, pieces
 
 
 def _with_coth(pieces: list[Piece]) -> list[Piece]:
