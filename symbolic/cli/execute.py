@@ -27,6 +27,7 @@ def execute(options: Namespace) -> Outcome:
     if not isinstance(result, Result):
         return Outcome(result) if isinstance(result, str) else Outcome(files=result)
     text = text_of(result, options.digits)
+    text.shows_working = getattr(options, "steps", False)
     if getattr(options, "check", False) and isinstance(result, Checkable):
         text.check = result.check(max(options.digits or 0, 50))
     outcome = Outcome(status=int(not result or not getattr(text.check, "ok", True)))

@@ -8,6 +8,7 @@ import sympy
 
 from symbolic.algebra import ONE
 from symbolic.algebra.extremes import is_same
+from symbolic.analysis.factors.result import Factorization
 from symbolic.analysis.factors.text import ELEMENTARY, FactorizationText
 from symbolic.core.blocks import brief, equation, is_own_symbol, label
 from symbolic.core.definitions import Definer
@@ -19,10 +20,11 @@ from symbolic.design.controller.text import ControllerText
 from symbolic.errors import if_known
 from symbolic.limits.bounds.steps import CHANGE, theorem_number
 from symbolic.limits.bounds.text import LimitText
+from symbolic.limits.bounds.working import principle
 from symbolic.limits.optimum.text import InfimumText, classic_name
 from symbolic.lti.time_domain import TimeDomain
 from symbolic.printing import plots
-from symbolic.printing.document import Block, Equation, Math, Paragraph, heading, listed, notation, paragraph
+from symbolic.printing.document import Block, Equation, Math, heading, listed, notation, paragraph
 from symbolic.report.remarks import remarks
 from symbolic.report.result import Case, Entry
 from symbolic.report.summary import times
@@ -34,7 +36,10 @@ MAX_LISTED_STABLE = 12
 class Sections:
     """One that has nothing to say is left out, and a part that fails gives its reason."""
 
-    def __init__(self, case: Case, digits: int, has_figures: bool, budget: TimeBudget, define: Definer) -> None:
+    def __init__(
+        self, case: Case, digits: int, has_figures: bool, budget: TimeBudget, define: Definer, shows_working: bool
+    ) -> None:
+        self.shows_working = shows_working or bool(case.system.parameters)
         self.case, self.digits, self.budget, self.define = case, digits, budget, define
         self.domain = case.system.scope.domain
         self.level, self.has_figures = 1 + bool(case.conditions), has_figures and not case.system.parameters
@@ -115,10 +120,17 @@ class Sections:
     def _factors(self) -> list[Block]:
         factors, refusal = self.budget(lambda: self.case.factors)
         blocks: list[Block] = [paragraph(refusal)] * bool(refusal)
-        for factor in factors or ():
-            text = FactorizationText(factor, self.digits)
-            blocks += [paragraph("In ", text.identity, ":"), *self._part(partial(text.factor, True), "The factor")]
-        return [ELEMENTARY] * any(x is ELEMENTARY for x in blocks) + [x for x in blocks if x is not ELEMENTARY]
+        alike: list[list[FactorizationText]] = []
+        for text in (FactorizationText(factor, self.digits) for factor in factors or ()):
+            if alike and _is_equal(alike[-1][0].result, text.result):
+                alike[-1].append(text)
+            else:
+                alike.append([text])
+        for first, *others in alike:
+            blocks.append(paragraph("In ", *listed([x.identity for x in (first, *others)]), ":"))
+            blocks += self._part(partial(first.factor, True, [x.name for x in others]), "The factor")
+        rest = [x for x in blocks if x != ELEMENTARY]
+        return [ELEMENTARY] * (len(rest) < len(blocks)) + rest
 
     def _bounds(self) -> list[Block]:
         limiting = [e for e in self.case.entries if e.bound and (e.bound.shares or _is_delayed(e))]
@@ -127,15 +139,14 @@ class Sections:
         for entry in (e for e in limiting if e not in plain):
             found = self._part(partial(self._entry, entry, said), "This bound")
             blocks += [heading(entry.setting.norm, level=self.level + 1), *found]
-        is_marked = any(
-            mark in str(x) for x in blocks if isinstance(x, Paragraph) for mark in ("_mo", "_mi", "_so", "_si")
-        )
+        is_marked = any(mark in str(x) for x in blocks for mark in ("_mo", "_mi", "_so", "_si"))
         rest = _plain_bounds(plain) + self._part(partial(remarks, self.case, self.digits), "The remarks' list")
         title = [heading("Remarks", level=self.level + 1)] if blocks and rest else []
         return (
             [_loop(self.case.system.shape != (1, 1))] * bool(limiting)
             + [CHANGE] * bool(limiting and self.case.system.dt)
             + [_subscripts(self.domain)] * is_marked
+            + [paragraph(principle(self.domain))] * bool(blocks and self.shows_working)
             + blocks
             + title
             + rest
@@ -145,28 +156,30 @@ class Sections:
         """`said` holds what earlier entries have shown of the angles, which several maps share."""
         assert entry.bound is not None
         text = LimitText(entry.bound, self.digits)
-        angles = text.angles()
+        text.shows_working, angles = self.shows_working, text.angles()
         key = "".join(map(str, angles[:2]))
-        blocks = [*text.steps(with_angles=False), *(angles if key not in said else ())]
+        blocks = [*text.steps(in_report=True), *(angles if key not in said else ())]
         shares = [x.left for x in blocks if isinstance(x, Equation) and x.left.text.startswith("c(")]
         if shares[1:] and not entry.bound.is_number:
             text_form, latex = (", ".join(part) for part in zip(*((x.text, x.latex) for x in shares), strict=True))
             blocks.append(Equation(entry.setting.norm, Math(f"max({text_form})", rf"\max({latex})"), "≥"))
         else:
-            blocks += [text.headline(), *text.equation() * (entry.optimum is None)]
+            blocks += [text.headline(), *_once(text.equation() * (entry.optimum is None), said)]
         said.add(key)
         if entry.optimum:
             text = text_of(entry.optimum, self.digits)
-            more, refusal = self.budget(lambda: [*text.steps(), text.headline(), *text.equation()])
+            more, refusal = self.budget(
+                lambda: [*text.steps(in_report=True), text.headline(), *_once(text.equation(), said)]
+            )
             blocks += more or [paragraph("The optimum is left out. " + refusal)]
         return blocks
 
     def _energies(self) -> list[Block]:
-        return [
-            block
-            for x in self.case.energies
-            for block in (paragraph("T" + classic_name(x)[1:] + " is"), InfimumText(x, self.digits).square())
-        ]
+        blocks: list[Block] = []
+        for x in self.case.energies:
+            step = [", with ", notation(f"V = {self.domain.step}"), ","] * bool(x.setting.V)
+            blocks += [paragraph("T" + classic_name(x)[1:], *step, " is"), InfimumText(x, self.digits).square()]
+        return blocks
 
     def _controller(self) -> list[Block]:
         found = self.case.controller
@@ -179,6 +192,19 @@ class Sections:
             *self._figure(found, "The closed loop against its lower bound."),
             *self._figure(found, "Its response to a step in the reference.", step=True),
         ]
+
+
+def _once(blocks: list[Block], said: set[str]) -> list[Block]:
+    """An equation that an earlier map has shown is only referred to."""
+    key = "".join(map(str, blocks))
+    if key and key in said:
+        return [paragraph("It is a root of the same equation as above.")]
+    said.add(key)
+    return blocks
+
+
+def _is_equal(a: Factorization, b: Factorization) -> bool:
+    return a.kind == b.kind and a.factor.is_expanded and a.all_pass.core.entries.equals(b.all_pass.core.entries)
 
 
 def _is_short(root: Root) -> bool:

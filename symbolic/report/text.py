@@ -53,7 +53,8 @@ class ReportText(Text[Report]):
             title = (f"Case {number}: ", *listed(read_relations(list(case.conditions), Reading())))
             define = whole.part()
             if not case.refusal:  # the section on the roots defines their names, for the summary too
-                parts = Sections(case, digits, report.has_plots and paged, report.budget, define).blocks()
+                has_figures = report.has_plots and paged
+                parts = Sections(case, digits, has_figures, report.budget, define, self.shows_working).blocks()
                 body += [heading(*title)] * bool(case.conditions) + parts
             top += [heading(*title, level=2)] * bool(case.conditions)
             top += define.part()(summary(case, digits, report.budget))

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
-from symbolic.cli.commands.options import CHECK, PLANT, WITH_SOURCE, Command, argument, switch
+from symbolic.cli.commands.options import CHECK, PLANT, STEPS, WITH_SOURCE, Command, argument, switch
 
 
 def run_derive(options: Namespace) -> Any:
@@ -24,6 +24,7 @@ _DERIVE_OPTIONS = (
     argument("--controller", nargs="?", const="S", metavar="MAP", help="add a controller for this map (S)"),
     switch("--proper", "make that controller proper"),
     switch("--plots", "add figures to a .tex, .pdf, .md or .html report"),
+    STEPS,
 )
 
 

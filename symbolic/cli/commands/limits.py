@@ -12,6 +12,7 @@ from symbolic.cli.commands.options import (
     PUBLISHED,
     SOLVE,
     STACK_AND_NORM,
+    STEPS,
     W_AND_V,
     WITH_SOURCE,
     Argument,
@@ -40,7 +41,7 @@ def run_optimum(options: Namespace) -> Any:
     return found.solve(options.solve, inputs.scalar(options.at_most)) if options.solve else found
 
 
-_OPTIMUM_ARGUMENTS = (MAP, PLANT, *W_AND_V, *STACK_AND_NORM, *SOLVE, *CERTIFICATE, CHECK)
+_OPTIMUM_ARGUMENTS = (MAP, PLANT, *W_AND_V, *STACK_AND_NORM, *SOLVE, *CERTIFICATE, STEPS, CHECK)
 
 
 def run_margins(options: Namespace) -> Any:
@@ -77,11 +78,16 @@ def margin_option(default: str) -> Argument:
 
 
 def run_crossover(options: Namespace) -> Any:
-    from symbolic.cli.inputs import Inputs
+    from symbolic.cli.inputs import Inputs, numbers
     from symbolic.limits.crossover.result import crossover
 
     inputs = Inputs(options, options.plant, (options.phase_margin,))
-    return crossover(inputs.G, inputs.scalar(options.phase_margin))
+    found = crossover(inputs.G, inputs.scalar(options.phase_margin))
+    rows = numbers(getattr(options, "sacrifice", None))
+    return found if rows is None else found.precompensator(rows)
+
+
+_SACRIFICE = argument("--sacrifice", metavar="I,J", help="give the precompensator that leaves the zeros to these rows")
 
 
 GRID_OPTIONS = (
@@ -102,7 +108,7 @@ COMMANDS = [
         "bound",
         "a lower bound on a closed-loop norm",
         run_bound,
-        (MAP, PLANT, *W_AND_V, *SOLVE, *CERTIFICATE, CHECK, PUBLISHED),
+        (MAP, PLANT, *W_AND_V, *SOLVE, *CERTIFICATE, STEPS, CHECK, PUBLISHED),
         WITH_SOURCE,
     ),
     Command(
@@ -118,7 +124,7 @@ COMMANDS = [
         "crossover",
         "the crossover frequencies that a phase margin allows",
         run_crossover,
-        (PLANT, CHECK, margin_option("Phi")),
+        (PLANT, CHECK, margin_option("Phi"), _SACRIFICE),
     ),
     Command(
         "sweep",

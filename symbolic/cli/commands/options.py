@@ -38,6 +38,7 @@ W_AND_V = (
     argument("-V", "--V", metavar="WEIGHT", help="the input weight: text, a file, or a problem file's name such as Gd"),
 )
 CHECK = switch("--check", "compute the result again in mpmath; exit 1 if it disagrees")
+STEPS = switch("--steps", "show the working, line by line")
 PUBLISHED = switch("--published", "the papers' form")
 FREQUENCY = argument("--frequency", default="0", help="in radians per unit of time (0)")
 

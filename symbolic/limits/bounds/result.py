@@ -109,9 +109,11 @@ class Limit(Value, Checkable):
         Those between the directions of each RHP zero and each RHP pole.
     in_angle : sympy.Expr or None
         For one zero, one pole and no weights, the bound in terms of those roots and the angle phi.
-    steps, notes, warnings
-        The derivation, one paragraph or equation at a time; what the value means, in words; any doubts about
-        the plant.
+    steps : tuple
+        The derivation, one paragraph or equation at a time: each root and its direction, the constraint that it
+        sets, the all-pass factor, the theorem, the values and the result. The equations have been checked.
+    notes, warnings
+        What the value means, in words, and any doubts about the plant.
     kind, map, pade
         "bound", "published" or "optimum"; the map's name; the order of any Padé approximation.
 
@@ -288,6 +290,7 @@ class Limit(Value, Checkable):
     def steps(self) -> tuple[Any, ...]:
         """The derivation, one paragraph or equation at a time."""
         text = text_of(self)
+        text.shows_working = True
         return tuple(text.defined([*text.steps(), *text.statement()]))
 
     def solve(self, parameter: str | sympy.Symbol, at_most: ScalarLike = 1) -> ParameterRange:

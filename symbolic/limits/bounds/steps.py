@@ -2,13 +2,17 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
 
 from symbolic.algebra import ZERO, Frac, polys, square_root
+from symbolic.algebra.atoms import PI
+from symbolic.algebra.extremes import plain_root
 from symbolic.algebra.frac import polynomial
-from symbolic.core.blocks import at_root, equation, in_decimals, label, matrix_equation
+from symbolic.core import Value
+from symbolic.core.blocks import at_root, equation, formula_equation, in_decimals, label, matrix_equation
 from symbolic.errors import if_known
 from symbolic.limits.bounds.result import Angle, Limit, RootBound
 from symbolic.limits.nevanlinna_pick import infimum
@@ -16,7 +20,7 @@ from symbolic.limits.problem import Form
 from symbolic.limits.root_bounds import lower_bounds
 from symbolic.lti.directions import Degrees
 from symbolic.lti.time_domain import TimeDomain
-from symbolic.printing.document import Block, Equation, Math, listed, notation, paragraph
+from symbolic.printing.document import Block, Equation, Math, listed, notation, paragraph, prose
 from symbolic.printing.short_form.aliases import aliases_in
 
 # (core, transposed): the theorem, the direction, and the factors of a and b in the papers' notation
@@ -41,6 +45,10 @@ _THEOREMS = {
 }
 HIDDEN = "This is for the minimal part of G. No controller stabilizes G itself while a hidden mode is not stable."
 _DUALITY = paragraph("Without weights ", notation("S"), " and ", notation("T"), " have the same optimum (Chen, 2000). ")
+_TWO_POINTS = [
+    prose("To take the values $b_1$ and $b_2$ at the roots $x_1$ and $x_2$, its gain $γ$ must solve Pick's equation"),
+    Equation(notation("(γ² − b_1²)·(γ² − b_2²)·(x_1 + x_2)²"), notation("4·x_1·x_2·(γ² − b_1·b_2)²")),
+]
 CHANGE = paragraph(
     "The theorems are applied after the change of variable ",
     notation("z = (1 + s)/(1 − s)"),
@@ -57,24 +65,41 @@ def theorem_number(limit: Limit) -> str:
     return _THEOREMS[limit.form.core, limit.form.transposed][0]
 
 
-def steps(limit: Limit, digits: int) -> list[Block]:
+def theorem_source(limit: Limit, form: Form) -> str:
+    applied = f", applied to {limit.map}" * (limit.map in ("SG", "KS"))
+    return f"Theorem {_THEOREMS[form.core, form.transposed][0]} of Havre's thesis{applied}"
+
+
+def steps(limit: Limit, digits: int, working: Sequence[Block] = ()) -> list[Block]:
+    """With the `working` of the RHP roots, that stands for the short account of them."""
+    duality = [_DUALITY] * bool(limit.derivation.is_dual and working)
     if isinstance(limit.derivation, infimum.Optimum):
         found = limit.derivation
         if found.dead_time:
             return []
-        blocks = _optimum_steps(limit, found, digits) if found.data or not limit.scope.has_delay else []
-        return blocks + _delay_steps(limit)
+        blocks = _optimum_steps(limit, found, digits, bool(working)) if found.data or not limit.scope.has_delay else []
+        return [*duality, *working, *blocks] if working else blocks + _delay_steps(limit) + _integrator_steps(limit)
     inside = [share for share in limit.shares if share.derivation.point.region == "rhp"]
     shares = [
         share
         for share in limit.shares
         if share.derivation.point.region == "rhp" or not (inside and _adds_nothing(limit, share))
     ]
-    blocks = [_DUALITY] * limit.derivation.is_dual + [_theorem(limit)] * bool(inside)
-    blocks += _delay_steps(limit)
-    for share in shares:
+    blocks = [_DUALITY] * limit.derivation.is_dual + [_theorem(limit)] * bool(inside) + _delay_steps(limit)
+    blocks = [*duality, *working] if working else blocks
+    for share in (x for x in shares if not (working and any(x is y for y in inside))):
         blocks += _share_steps(limit, share, digits, len(shares) > 1)
     return blocks
+
+
+def _integrator_steps(limit: Limit) -> list[Block]:
+    """Where the equation of Foias, Tannenbaum and Zames has the root 2bθ/π."""
+    if not (limit.form.meets_delay and isinstance(limit.square, Frac) and PI in limit.square.atoms):
+        return []
+    return [
+        prose("For the weight $b/s$ and the delay $θ$, Foias, Tannenbaum and Zames give the largest $γ$ with"),
+        Equation(notation("cos(b·θ/γ)"), notation("0")),
+    ]
 
 
 def _delay_steps(limit: Limit) -> list[Block]:
@@ -91,6 +116,10 @@ def equation_steps(limit: Limit, digits: int) -> list[Block]:
     data = limit.derivation.dead_time
     if data is None or (limit.kind != "optimum" and limit.square is not limit.derivation.lag):
         return []
+    if data.is_integrator and all(isinstance(x, Frac) for x in data.n):
+        is_matrix = limit.form.plant.matrix.height > 1
+        lead = [paragraph(f"The delay of output {data.output + 1} costs the most.")] * is_matrix
+        return lead + integrator_equation(limit, sympy.Symbol("gamma"))
     which = (
         f"For output {data.output + 1}, whose delay costs the most, and w"
         if limit.form.plant.matrix.height > 1
@@ -117,6 +146,17 @@ def equation_steps(limit: Limit, digits: int) -> list[Block]:
     ]  # fmt: skip
 
 
+def integrator_equation(limit: Limit, gamma: sympy.Expr) -> list[Block]:
+    """For the weight a + b/s and no RHP root, the equation of the optimum in closed form."""
+    data: Any = limit.derivation.dead_time
+    gain = plain_root(data.gain)
+    b, a = (Value(limit.scope, gain * x) for x in data.n)
+    left, a_ = Value(limit.scope, b.scalar * data.time).spelled, a.spelled
+    right = sympy.sqrt(gamma**2 - a_**2) * sympy.acos(a_ / gamma)
+    words = "The optimum ", gamma, " is the one root of the equation of Foias, Tannenbaum and Zames:"
+    return [paragraph(*words), formula_equation(Math.of(left), right, limit.scope, 5)]
+
+
 def _in_s(coefficients: list[Any], limit: Limit, digits: int) -> sympy.Expr:
     if all(isinstance(c, Frac) for c in coefficients):
         return limit.scope.speller(polynomial(coefficients))
@@ -133,11 +173,9 @@ def _adds_nothing(limit: Limit, share: RootBound) -> bool:
 
 def _theorem(limit: Limit) -> Block:
     form, norm = limit.form, limit.setting.norm
-    number, direction, *vectors = _THEOREMS[form.core, form.transposed]
+    _, direction, *vectors = _THEOREMS[form.core, form.transposed]
     root = f"{form.domain.unstable} {form.kind}"
-    start = f"Theorem {number} of Havre's thesis" + {"SG": ", applied to SG", "KS": ", applied to KS"}.get(
-        limit.map, ""
-    )
+    start = theorem_source(limit, form)
     if limit.kind == "published":
         return paragraph(
             f"{start}, as published: each {root} gives the product of the weights' gains in its direction."
@@ -234,21 +272,22 @@ def angle_steps(limit: Limit, digits: int) -> list[Block]:
     return blocks
 
 
-def _optimum_steps(limit: Limit, found: infimum.Optimum, digits: int) -> list[Block]:
+def _optimum_steps(limit: Limit, found: infimum.Optimum, digits: int, has_working: bool) -> list[Block]:
     size, kind = found.data.size if found.data else None, found.form.kind
     if size == 0:
         return []
     words: list[Any] = []
     if found.is_dual:
         kind = "pole" if kind == "zero" or limit.scope.has_delay else "zero"
-        words += _DUALITY.parts
+        words += _DUALITY.parts * (not has_working)
     root = f"{found.form.domain.unstable} {kind}"
     if size == 1:
         return [paragraph(*words, f"The one {root} sets one condition, so its bound is the optimum.")]
     if found.data is None or found.form.is_trivial:
         return [paragraph(f"A constant of gain 1 meets the conditions of all the {root}s at once.")]
     if size == 2 and found.data.is_scalar:
-        return [paragraph(*words, f"The two {root}s set two conditions, and an all-pass of first order is optimal.")]
+        lead = paragraph(*words, f"The two {root}s set two conditions, and an all-pass of first order is optimal.")
+        return [lead, *_TWO_POINTS * (has_working and len(found.data.moduli) == 2 and not limit.scope.dt)]
     words += [f"The {root}s together pose a one-sided Nevanlinna-Pick problem of size {size}. With their rows "]
     words += [notation("a'"), " and ", notation("b'"), " stacked in ", notation("A"), " and ", notation("B"), ", "]
     words += [notation("Z·P_a + P_a·Z' = AA'"), " and ", notation("Z·P_b + P_b·Z' = BB'")]

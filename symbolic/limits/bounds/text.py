@@ -8,6 +8,7 @@ from symbolic.core.blocks import brief, equation, holds_where, pade_blocks, pade
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
 from symbolic.limits.bounds import steps
 from symbolic.limits.bounds.result import Limit
+from symbolic.limits.bounds.working import working_steps
 from symbolic.limits.setting import Setting
 from symbolic.printing.document import Block, Equation, heading, notation, paragraph
 
@@ -23,8 +24,16 @@ class LimitText(ValueText[Limit]):
     def label(self) -> list[str]:
         return [pade_label(self.scope.pade)] if self.scope.pade else []
 
-    def steps(self, with_angles: bool = True) -> list[Block]:
-        return steps.steps(self.result, self.digits) + (self.angles() if with_angles else [])
+    def steps(self, in_report: bool = False) -> list[Block]:
+        """A report shows the angles itself, once for all the maps."""
+        found, form = self.result, self.result.form
+        if self.kind == "optimum" and found.derivation.is_dual and not self.scope.has_delay:
+            form = found.setting.problem.complement.forms[0]  # type: ignore[union-attr]
+        is_worked = self.shows_working and not (form.meets_delay and self.kind == "optimum")
+        working = working_steps(found, form, self.digits, in_report) if is_worked else []
+        if len(found.derivation.forms) > 1 or (in_report and self.kind == "optimum"):
+            working = []  # each root may take its bound from another form, and a report has the bound's working
+        return steps.steps(found, self.digits, working) + ([] if in_report else self.angles())
 
     def angles(self) -> list[Block]:
         return steps.angle_steps(self.result, self.digits)

@@ -3,13 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
-from symbolic.algebra import Frac
+from symbolic.algebra import Frac, Mat
 from symbolic.core import Value, core_of
-from symbolic.core.blocks import cell, equation
+from symbolic.core.blocks import cell, equation, matrix_equation
 from symbolic.core.json_parts import scalar_data
 from symbolic.limits.bounds.steps import tight_note
 from symbolic.limits.bounds.text import LimitText
+from symbolic.limits.bounds.working import working_steps
 from symbolic.limits.optimum.result import Infimum
+from symbolic.limits.optimum.working import delay_steps, stack_steps
 from symbolic.printing.document import Block, Equation, Math, Table, notation, paragraph
 
 
@@ -33,8 +35,12 @@ def classic_name(found: Infimum) -> str:
 class InfimumText(LimitText):
     result: Infimum
 
-    def steps(self, with_angles: bool = True) -> list[Block]:
+    def steps(self, in_report: bool = False) -> list[Block]:
         found, domain = self.result.derivation, self.scope.domain
+        if found.closed is not None:
+            return stack_steps(found.closed, self.result, self.digits) if self.shows_working else []
+        if self.shows_working and found.forms and found.data is None:
+            return delay_steps(self.result, self.digits)
         if found.joint:
             words = "Two Riccati equations give the optimum (Glover and Doyle)"
             singular = (
@@ -45,7 +51,13 @@ class InfimumText(LimitText):
         if found.data and found.data.moduli:
             roots = f"{domain.unstable} {found.forms[0].kind}s"
             rows = f"With the conditions at the {roots} as for the peak, the least energy is "
-            return [paragraph(rows, Math("trace(B'·P_a⁻¹·B)", r"\operatorname{trace}(B^{H}P_a^{-1}B)"), ".")]
+            trace = paragraph(rows, Math("trace(B'·P_a⁻¹·B)", r"\operatorname{trace}(B^{H}P_a^{-1}B)"), ".")
+            is_worked = self.shows_working and not self.scope.dt
+            working = working_steps(self.result, found.forms[0], self.digits) if is_worked else []
+            if working and found.data.size > 1:
+                matrices = {"P_a": found.data.Pa, "B": Mat.stack(found.data.b)}
+                return [*working, trace, *(matrix_equation(*x, self.scope, self.digits) for x in matrices.items())]
+            return working or [trace]
         return []
 
     def angles(self) -> list[Block]:

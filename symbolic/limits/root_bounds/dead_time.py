@@ -140,7 +140,10 @@ def decouples(form: Form) -> bool:
 class DelayedOptimum(Threshold):
     def __init__(self, data: DeadTime) -> None:
         A, B, D = data.realization
-        meaning = "the largest root of the equation for a weighted loop with a delay"
+        meaning = "the optimum of the weighted loop with its delay"
+        is_plain = all(isinstance(x, Frac) for x in data.parts)  # then equal optima share one name
+        orders = [len(p) for p in (data.n, data.d, data.zeros)]
+        self.key = f"{orders} {[x.exact().bare().key for x in data.parts]}" if is_plain else None
         super().__init__("gamma_0", meaning, data.gain, data.time, D, *A, *B, *(x for part in data.tail for x in part))
         self.sizes, self.depends_on = (A.height, len(data.zeros) - 1), data.parts
 
