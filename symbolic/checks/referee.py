@@ -1,6 +1,8 @@
 """Sets claims against numbers from mpmath, at one point of the parameters."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Mapping
+from functools import reduce
 from typing import Any
 
 import sympy
@@ -43,9 +45,12 @@ class Referee:
             else result.at(self.point)
         )
 
-    def shown(self, result: Any) -> Any:
-        """A result's `formula` at the point, with numbers for its names. None where a name has no formula."""
-        values: dict[sympy.Symbol, Any] = {}
+    def shown(self, result: Any, variable: Mapping[sympy.Symbol, Any] | None = None) -> Any:
+        """A result's `formula` at the point, with numbers for its names. None where a name has no formula.
+
+        `variable` gives s or z a value too, which a product of named matrices needs.
+        """
+        values: dict[sympy.Symbol, Any] = dict(variable or {})
         for name, x in result.where.items():
             if getattr(getattr(x, "source", None), "is_largest_real_root", False):
                 terms = sympy.Poly(self.fixed(x.polynomial), sympy.Symbol("s")).all_coeffs()
@@ -54,8 +59,9 @@ class Referee:
                 continue
             if not isinstance(x, sympy.Basic) and not x.source.is_constant:
                 return None
-            values[name] = (self.fixed(x.xreplace(values)) if isinstance(x, sympy.Basic) else x).evalf(mp.dps)
-        return self.fixed(result.formula.xreplace(values))
+            meant = _explicit(self.fixed(x.xreplace(values))) if isinstance(x, sympy.Basic) else x
+            values[name] = meant.evalf(mp.dps)
+        return _explicit(self.fixed(result.formula.xreplace(values)))
 
     def compare(self, claimed: Any, found: Any, scale: Any = None) -> None:
         """Record the digits on which two numbers or matrices agree."""
@@ -73,6 +79,20 @@ class Referee:
 
     def require(self, agrees: bool) -> None:
         self.digits = self.digits if agrees else 0
+
+
+def _explicit(expr: Any) -> Any:
+    """A product or a sum of matrices of numbers, worked out."""
+    if not expr.is_Matrix or isinstance(expr, sympy.MatrixBase):
+        return expr
+    if isinstance(expr, sympy.BlockMatrix):
+        return sympy.ImmutableMatrix.hstack(*map(_explicit, expr.blocks))
+    if expr.is_Identity:
+        return sympy.ImmutableMatrix.eye(expr.rows)
+    first, *rest = (_explicit(x).evalf(mp.dps) for x in expr.args[: 1 if expr.is_Inverse else None])
+    if rest:
+        return reduce(operator.add if expr.is_Add else operator.mul, rest, first).expand()
+    return sympy.ImmutableMatrix((numbers(first) ** -1).tolist()) if expr.is_Inverse else first.T
 
 
 def longest_delay(referee: Referee, *systems: Any) -> Any:

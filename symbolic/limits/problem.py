@@ -69,7 +69,7 @@ class Problem:
     def stacked(G: Mat, blocks: Sequence[tuple[str, Mat | None]], V: Mat | None) -> Problem:
         """A stack of any maps, rewritten as one of S, KS and T."""
         weights = [Problem.of(name, G, W, V).W for name, W in blocks]
-        if not {name for name, _ in blocks} <= {"S", "KS", "T"}:
+        if any(name in ("SG", "SI", "TI") for name, _ in blocks):
             return _rewritten(G, [(name, W) for (name, _), W in zip(blocks, weights, strict=True)], V)
         whole = Problem.of("/".join(name for name, _ in blocks), G, Mat.block_diagonal(weights), V)
         return replace(whole, heights=tuple(W.height for W in weights))

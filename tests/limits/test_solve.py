@@ -72,7 +72,7 @@ def test_a_bound_gives_a_range_that_is_only_necessary_and_the_optimum_a_certifie
     G, weight = System("(s-3)*(s-5)/(s+1)^3", "wB > 0"), "(s/2+wB)/s"
     loose, exact = (find(G, "S", weight).solve("wB") for find in (bound, optimum))
     assert float(loose.upper) == 1.5
-    assert not loose.is_sufficient and exact.is_sufficient and exact.searched
+    assert not loose.is_sufficient and exact.is_sufficient
     w = sympy.Symbol("w")  # where the Pick matrix of the two zeros turns singular
     pick = sympy.Matrix(
         2,
@@ -86,11 +86,10 @@ def test_a_bound_gives_a_range_that_is_only_necessary_and_the_optimum_a_certifie
 
 
 def test_a_stack_with_a_parameter_is_solved_by_search():
-    stack = optimum(System("3/(s-2)", "0 < b < 2"), ["S", "KS"], ["(s-1)/(s+1)/2", "b"])
-    closed = optimum(System("3/(s-2)", "0 < b < 2"), ["S", "KS"], [0.5, "b"])
-    assert "no closed form" in str(stack) and float(closed.at(b=float(stack.solve("b").upper))) == pytest.approx(
-        1, rel=1e-13
-    )
+    stack = optimum(System("3/(s-2)", "0 < b < 2"), ["S", "KS"], ["(s+2)/(s+1)/4", "b"])
+    found = stack.solve("b")
+    assert "No closed form was found" in str(stack) and found.searched
+    assert float(stack.at(b=float(found.upper))) == pytest.approx(1, rel=1e-13)
 
 
 def test_the_bandwidth_of_a_plant_with_several_delays():
@@ -110,7 +109,7 @@ def test_bad_requests():
         with pytest.raises(InputError, match=words):
             limit.solve(*arguments)
     with pytest.raises(NotApplicable, match="Give the other parameters values"):
-        optimum(System("(s-a)*(s-b)/(s+1)^3", "a > b > 0, wB > 0"), "S", "(s/2+wB)/s").solve("wB")
+        optimum(System("(s-a)*(s-b)*(s-c)/(s+1)^3", "a > b > c > 0, wB > 0"), "S", "(s/2+wB)/s").solve("wB")
 
 
 def test_the_command(rhp):

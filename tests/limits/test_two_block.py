@@ -4,7 +4,10 @@ import pytest
 import sympy
 
 from symbolic import InputError, NotApplicable, System, controller, optimum, verify
-from symbolic.algebra import Frac
+from symbolic.algebra import Frac, square_root
+from symbolic.limits.optimum.result import stack_of
+from symbolic.limits.setting import Setting
+from symbolic.limits.two_block.problem import TwoBlockProblem
 
 TALL_CART = "[(s^2-10)/(s^2*(s^2-11)); -1/(s^2-11)]"
 ROTATED = "diag(1/(s-3), 1/(s+3)) * [cos(a), -sin(a); sin(a), cos(a)] * diag(s-2, s+2)/(0.1s+1)"
@@ -37,10 +40,11 @@ def test_table_1_with_its_true_integrator(degrees, printed):
 
 def test_closed_forms_agree_with_the_riccati_route():
     form = optimum(System("k/(s-p)", "k, p, a, b > 0"), ["S", "KS"], ["a", "b"])
-    all_pass = optimum("3/(s-2)", ["S", "KS"], ["(s-1)/(s+1)/2", 2])  # has no closed form, and the same gain
-    assert all_pass.derivation.joint and not form.derivation.joint
+    setting = Setting.of("3/(s-2)", ["S", "KS"], [0.5, 2])
+    riccati = square_root(TwoBlockProblem(stack_of(setting.problem, setting)).peak)
+    assert not form.derivation.joint
     values = dict(zip(sorted(form.expr.free_symbols, key=str), (sympy.S.Half, 2, 3, 2), strict=True))
-    assert abs(form.expr.subs(values).evalf(40) - all_pass.evalf(40)) < 1e-35
+    assert abs(form.expr.subs(values).evalf(40) - riccati.evalf(40)) < 1e-35
 
 
 def test_the_heavy_block_binds():
@@ -85,8 +89,8 @@ def test_a_tall_constant_plant():
 def test_refusals_name_the_remedy():
     with pytest.raises(InputError, match="list of 2 weights"):
         optimum("1/(s-1)", ["S", "KS"], [1])
-    with pytest.raises(InputError, match="S, KS and T"):
-        optimum("1/(s-1)", ["S", "SG"])
+    with pytest.raises(InputError, match="each at most once"):
+        optimum("1/(s-1)", ["S", "2DOF"])
     with pytest.raises(NotApplicable, match="pade"):
         optimum("exp(-s)/(s-1)", ["S", "KS"])
 

@@ -4,12 +4,14 @@ Theorem 5.5 is written once. 5.8 is the same with the roles of zeros and poles e
 and 5.7 are their transposes.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
 
-from symbolic.algebra import ONE, Frac, Mat, S, Scalar, recorded
+from symbolic.algebra import ONE, ZERO, Frac, Mat, S, Scalar, recorded
 from symbolic.algebra.formal import is_formal, settled, vanishes
 from symbolic.design.analytic.axis_factors import axis_factor, axis_orders, lifted, sites
 from symbolic.design.verify.witness import Witness
@@ -30,6 +32,19 @@ MAX_PARAMETRIC_DEGREE = 4  # for a MIMO plant with a parameter or a symbolic k�
 
 
 @dataclass(frozen=True)
+class Parts:
+    """What F is made of. Where V₀ exists, F = w·V₀·H and V₀ = E + k₀²·(I - E), with E = v·y/(y·v)."""
+
+    root: Frac
+    y: Mat  # the root's direction, as a row
+    v: Mat
+    w: Mat
+    H: Mat | None
+    k0: Frac
+    lift: Frac
+
+
+@dataclass(frozen=True)
 class Analytic:
     """K, with the F that the weighted closed loop equals between all-pass factors. F is constant in the theorems."""
 
@@ -40,7 +55,21 @@ class Analytic:
     F_limit: Mat  # F as k₀ → 0
     V0: Mat | None  # None where F does not have the form w·V₀·B⁻¹·M
     witness: Witness | None = None  # where the roots are named
-    is_lifted: bool = False  # the loop is F times a scalar that vanishes on the axis, and is 1 at infinity
+    parts: Parts | None = None
+    inner: Analytic | None = None  # for two degrees of freedom: the feedback part
+    is_optimal: bool = False  # F is not the theorem's: it has no k₀, and its gain is the bound
+
+    @property
+    def is_lifted(self) -> bool:
+        """True where the loop is F over a scalar that has poles on the axis, and is 1 at infinity."""
+        return self.parts is not None and not self.parts.lift.is_one()
+
+    @property
+    def uses_k0(self) -> bool:
+        if self.inner:
+            return self.inner.uses_k0
+        assert self.parts is not None
+        return not (self.is_optimal or self.F.equals(self.F_limit * self.parts.lift.at(self.parts.root)))
 
     @property
     def theorem(self) -> str:
@@ -50,7 +79,8 @@ class Analytic:
 
     @recorded
     def norm(self) -> PeakGain:
-        found = peak_gain(self.F)
+        square = self.limit_square if self.is_optimal else None
+        found = peak_gain(self.F) if square is None else PeakGain(square, (Peak(square, ZERO),), is_flat=True)
         return PeakGain(found.square, (Peak(found.square, None),)) if self.is_lifted and found.is_flat else found
 
     @recorded
@@ -118,16 +148,16 @@ def _analytic(given: Form, k0: Frac, published: bool, epsilon: Frac | None) -> A
         K, usage = form.prefilter(X, inner.K, S), G.solve(Mat.identity(G.height) - X)
         usage = Mat.beside([usage, inner.witness.usage if inner.witness else G.solve(Mat.identity(G.height) - inner.X)])
         witness = _witness(form, K, usage)
-        return Analytic(form, witness.lowest(K) if witness else K, X, F_limit, F_limit, None, witness)
+        return Analytic(form, witness.lowest(K) if witness else K, X, F_limit, F_limit, None, witness, inner=inner)
     if k0.is_zero() and form.kind == "zero" and a.height > 1:
         raise NotApplicable(
             "The analytic controller needs k0 other than 0 for a MIMO plant, or K is infinite. Use a small k0."
         )
     identity, H, V0 = Mat.identity(a.height), _constant_part(form, point), None
+    v = y.T if published else (w.T @ w).solve(y.T)
     if H is None:
         F = F_limit + (identity - a @ a.T / a.norm2()) @ _unitary(a, b) * k0**2
     else:
-        v = y.T if published else (w.T @ w).solve(y.T)
         E = v @ y / (y @ v)[0, 0]
         V0 = E + (identity - E) * k0**2
         F, F_limit = w @ V0 @ H, w @ E @ H
@@ -139,10 +169,44 @@ def _analytic(given: Form, k0: Frac, published: bool, epsilon: Frac | None) -> A
         X = form.closed_loop(F, S) / lift
     if _needs_infinite_gain(form, X):
         raise NotApplicable("With this k0 the closed loop needs infinite gain. Use a small k0 other than 0.")
-    K = form.feedback(X, S)
-    witness = _witness(form, K, _usage(form, X))
+    K, witness = _feedback(form, X)
     V0 = V0.T if V0 and form.transposed else V0
-    return Analytic(form, witness.lowest(K) if witness else K, X, F, F_limit, V0, witness, not lift.is_one())
+    return Analytic(form, K, X, F, F_limit, V0, witness, Parts(root, y, v, w, H, k0, lift))
+
+
+def without_k0(form: Form, is_rotated: bool) -> Analytic:
+    """A controller for one root whose norm is the bound itself.
+
+    F = a·b'/(a'a) is the theorem's limit as k₀ → 0, which a pole allows, also for KS of a plant that is not square.
+    With `is_rotated`, F turns b into the direction of a and scales it by ‖b‖/‖a‖. It has no larger gain, and is
+    invertible, as a zero needs. Where a and b are parallel it is a scalar.
+    """
+    form.require_stabilizable()
+    if failure := obstacle(form):
+        raise NotApplicable(f"No closed form was found, because {failure}.")
+    (point,) = form.plant.roots(form.kind).within("rhp")
+    require_exact_form(form, all(x.is_numeric for m in (form.plant, form.W, form.V) for x in m.matrix))
+    form, point = replace(form, locate=_locate), shown_point(point)
+    y, b, w = (part.exact() for part in interpolation_rows(form, point))
+    a = w.T.solve(y.T)
+    F = F_limit = a @ b / a.norm2()
+    if is_rotated:
+        F = (F - F.T + Mat.identity(a.height) * F.trace()).map(lambda x: ZERO if vanishes(x) else x)
+        if F.is_diagonal():  # then any nonzero entry of a gives the scalar, and more briefly
+            k = min((k for k, x in enumerate(a) if not vanishes(x)), key=lambda k: a[k, 0].size)
+            F = Mat.identity(a.height) * (b[0, k] / a[k, 0])
+    X = form.closed_loop(F, S)
+    if _needs_infinite_gain(form, X):
+        raise NotApplicable("The optimum needs infinite gain.")
+    K, witness = _feedback(form, X)
+    parts = Parts(point.value.exact(), y, y.T, w, None, ZERO, ONE)
+    return Analytic(form, K, X, F, F_limit, None, witness, parts, is_optimal=True)
+
+
+def _feedback(form: Form, X: Mat) -> tuple[Mat, Witness | None]:
+    K = form.feedback(X, S)
+    witness = _witness(form, K, usage_of(form, X))
+    return witness.lowest(K) if witness else K, witness
 
 
 def _witness(form: Form, K: Mat, usage: Mat) -> Witness | None:
@@ -151,7 +215,7 @@ def _witness(form: Form, K: Mat, usage: Mat) -> Witness | None:
     return Witness.of(usage, sites([form.plant, form.W, form.V], lambda prime: [_locate(prime)]))
 
 
-def _usage(form: Form, X: Mat) -> Mat:
+def usage_of(form: Form, X: Mat) -> Mat:
     """KS, in the user's orientation."""
     G = form.plant.matrix
     usage = G.solve(Mat.identity(G.height) - X) if form.core == "S" else X @ G.inv() if form.core == "TI" else X
@@ -161,6 +225,7 @@ def _usage(form: Form, X: Mat) -> Mat:
 def _needs_infinite_gain(form: Form, X: Mat) -> bool:
     """True when S or S_I would be singular, as for T = 1. A term that vanishes at the root then restores it."""
     if form.kind == "pole":
+        X = X @ form.delay if form.delay else X
         X = Mat.identity(X.height) - (X if form.core == "TI" else X @ form.plant.matrix)
     return vanishes(X.det())
 
@@ -212,6 +277,4 @@ def least_energy_controller(problem: Problem) -> tuple[Scalar, Mat, Witness | No
     X = form.closed_loop(F, S)
     if _needs_infinite_gain(form, X):
         raise NotApplicable("The least energy needs infinite gain.")
-    K = form.feedback(X, S)
-    witness = _witness(form, K, _usage(form, X))
-    return square, witness.lowest(K) if witness else K, witness
+    return square, *_feedback(form, X)

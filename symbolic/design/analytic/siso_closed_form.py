@@ -10,25 +10,23 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 from math import prod
 
 from symbolic.algebra import ONE, ZERO, Frac, Held, Mat, S, Scalar
-from symbolic.algebra.atoms import Defined, Parameter
+from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.field import RATIONALS
-from symbolic.algebra.formal import lowered, settled, vanishes
+from symbolic.algebra.formal import vanishes
 from symbolic.algebra.lazy import Either
 from symbolic.algebra.names import Abbreviation
-from symbolic.algebra.record import note_nonzero
-from symbolic.algebra.signs import fact, weak_sign
+from symbolic.algebra.signs import fact
 from symbolic.design.analytic.axis_factors import axis_factor, axis_orders, lifted, sites
+from symbolic.design.analytic.flat import flat_interpolant, require_normal_forms
 from symbolic.design.verify.witness import Witness
 from symbolic.errors import NotApplicable
 from symbolic.limits.nevanlinna_pick.infimum import interpolation
-from symbolic.limits.nevanlinna_pick.pick_matrix import MAX_FACTORED_SIZE, Interpolation, line_through
 from symbolic.limits.problem import Form, Problem
 from symbolic.lti.half_plane import Prime
-from symbolic.lti.named_roots import named_factor, named_sites, quadratic_root
+from symbolic.lti.named_roots import named_factor, named_sites
 from symbolic.lti.norms import Peak, PeakGain
 from symbolic.lti.residue import Residue
 from symbolic.lti.zeros_poles import structure
@@ -183,56 +181,14 @@ def _scales(small: Constants, name: str, count: int, is_nested: bool) -> list[tu
 def _flat(form: Form, lift: Frac, small: Constants) -> tuple[Frac, Frac]:
     """(X₀, γ): the optimum for the weight times `lift`, whose weighted gain is |γ| at every frequency."""
     data = interpolation(form)
-    if not all(isinstance(x, Frac) for x in chain(*data.a, *data.b, *data.moduli)):
-        raise NotApplicable("No closed form was found for the unstable roots.")
+    require_normal_forms(data)
     raised = [
         Mat([(Residue(list(b), m) * Residue.of(lift, m)).coefficients]).T
         for b, m in zip(data.b, data.moduli, strict=True)
     ]
     data = replace(data, b=raised)
-    if not data.moduli:
-        level = F = small("epsilon") if form.core == "S" else ZERO
-    elif data.size == 1:
-        value = data.b[0][0, 0] / data.a[0][0, 0]
-        note_nonzero(value)
-        level = F = _gain(value, value)
-    else:
-        level, F = _all_pass(data)
+    level, F = flat_interpolant(data) if data.moduli or form.core != "S" else (small("epsilon"),) * 2
     return form.closed_loop(Mat([[F]]), S)[0, 0] / lift, level
-
-
-def _all_pass(data: Interpolation) -> tuple[Frac, Frac]:
-    """(γ, F) for the F = γ·(s - c)/(s + c) that meets two conditions. No other F has so small a norm."""
-    if len(data.moduli) == 2:
-        values = (b[0, 0] / a[0, 0] for a, b in zip(data.a, data.b, strict=True))
-        named = [
-            Mat([[_named(f"b_{k}", f"the value that F must take at root {k}", x)]]) for k, x in enumerate(values, 1)
-        ]
-        data = replace(data, a=[Mat([[1]])] * 2, b=named)
-    first, slope, total, product = line_through(data)
-    if vanishes(slope):
-        return first, first
-    plain = lowered(slope, lambda atom: atom.prime is None)
-    note_nonzero(plain if len(data.moduli) == 1 else slope)
-    relation = S * S + (total + 2 * first / slope) * S - product  # its roots have a negative product
-    corner = Abbreviation("c", "the corner of the optimal all-pass", quadratic_root(relation, 1), real=True)
-    c = Frac.of(Defined(corner, relation, [S]), relation.field)
-    level = _gain(first + slope * (c + total), plain)  # it is slope·(c + z₁)(c + z₂)/(2c)
-    return level, level * (S - c) / (S + c)
-
-
-def _gain(value: Frac, alike: Frac) -> Frac:
-    """±γ, for a value with the sign of `alike`. γ is positive if that sign is known, and is never 0."""
-    if (value := settled(value)).is_rational:
-        return value
-    sign = weak_sign(alike) if alike.size < MAX_FACTORED_SIZE else None
-    return _named("gamma", "the gain of the weighted loop", value * (sign or 1), [S if sign else S * S]) * (sign or 1)
-
-
-def _named(name: str, meaning: str, value: Frac, positive: Sequence[Frac] = ()) -> Frac:
-    if (value := settled(value)).is_rational:
-        return value
-    return Frac.of(Defined(Abbreviation(name, meaning, value), S - value, positive), value.field)
 
 
 def _in_steps(G: Frac, X: Frac, filters: Sequence[tuple[Frac, int]], is_S: bool) -> Scalar:

@@ -5,13 +5,25 @@ from typing import Any
 import sympy
 
 from symbolic.analysis.norms.check import claimed
+from symbolic.checks.functions import mp, side
+from symbolic.checks.laurent import coefficients
 from symbolic.checks.plant import Plant
-from symbolic.checks.referee import Referee
-from symbolic.design.verify.check import compare_loop
+from symbolic.checks.referee import PROBE, Referee, longest_delay
+from symbolic.design.verify.check import ClosedLoop, compare_loop
+from symbolic.errors import NotApplicable
+from symbolic.limits.bounds.check import numerical
+
+QUADRATURE_DIGITS = 5
+PERIODS = 60  # of the delay's ripple, over which an energy is integrated before its tail is averaged
 
 
 def check_controller(design: Any, referee: Referee) -> str:
     """With parameters, it is the formula as shown that is checked. A norm that has no closed form is not."""
+    if design.simpler is not None and not design.simpler.constants:
+        check_controller(design.simpler, referee)
+    _compare_product(design, referee)
+    if design.K.core.has_delay:
+        return _check_predictor(design, referee)
     has_norm = not design.closed_form or design.closed_form.norm
     if referee.point:
         K, norm = referee.shown(design.K), referee.shown(design.norm) if has_norm else sympy.oo
@@ -21,3 +33,51 @@ def check_controller(design: Any, referee: Referee) -> str:
     return compare_loop(
         referee, design.setting, referee.plant(design.K), True, claimed(design.norm, referee) if has_norm else sympy.oo
     )
+
+
+def _compare_product(design: Any, referee: Referee) -> None:
+    """The factors that are shown, multiplied at one point, against the entries of K."""
+    if design.product.names or design.in_k0:
+        point = {sympy.Symbol(design.scope.domain.variable): sympy.Rational(PROBE[0])}
+        shown, entries = (referee.shown(x, point) for x in (design, design.K))
+        if shown is not None and entries is not None:
+            referee.compare(shown, referee.number(entries))
+
+
+def _check_predictor(design: Any, referee: Referee) -> str:
+    """K's own poles are endless, so the loop is judged through Q = K·(I + GK)⁻¹, which must be the rational one."""
+    formula, norm, usage = (referee.shown(x) for x in (design.K, design.norm, design.usage))
+    if formula is None or norm is None or usage is None:
+        if (fresh := design.at(referee.point).simpler) is None:
+            raise NotApplicable("A name in this controller has no formula. Give values with .at(), then check.")
+        return _check_predictor(fresh, referee)
+    (G, W, V), Q, s = numerical(design.setting, referee), Plant.of([usage]), sympy.Symbol("s")
+    function = sympy.lambdify(s, formula, [{"exp": mp.exp, "ImmutableDenseMatrix": mp.matrix, "mpf": mp.mpf}, "mpmath"])
+    loop = ClosedLoop(G, Plant(function, [], 0), delay := longest_delay(referee, design.setting.G))
+    referee.compare(loop.map("KS", mp.mpc(*PROBE)), Q.at(mp.mpc(*PROBE)))
+
+    def weighted(x: Any) -> Any:
+        return W.at(x) * loop.map(design.setting.name, x) * V.at(x)
+
+    for place in (p for p in (*G.pole_places, *Q.pole_places, *W.pole_places, *V.pole_places) if side(p) >= 0):
+        maps = (weighted, *(lambda x, name=name: loop.map(name, x) for name in ("S", "KS", "SG")))
+        referee.require(all(len(coefficients(part, place)) == 1 for part in maps))
+    if design.setting.is_energy:
+        referee.settle_for(QUADRATURE_DIGITS)
+        referee.compare(norm, mp.sqrt(_energy(weighted, 2 * mp.pi / delay)))
+    for k in range(-6, 7) if not design.setting.is_energy else ():
+        referee.compare(norm, mp.mnorm(weighted(mp.mpc(0, mp.mpf(3) ** k / delay)), "F"))
+    return "the closed loop's Laurent coefficients and its frequency response"
+
+
+def _energy(weighted: Any, period: Any) -> Any:
+    """Beyond the last whole period the squared gain falls as 1/ω², so its tail follows from that period."""
+
+    def gain(w: Any) -> Any:
+        return mp.mnorm(weighted(mp.mpc(0, w)), "F") ** 2
+
+    with mp.workdps(25):
+        ends = [0, *(period / 4**k for k in range(8, 0, -1)), *(period * k for k in range(1, PERIODS + 1))]
+        head = mp.quad(gain, ends, method="gauss-legendre", maxdegree=3)
+        last = mp.quad(lambda w: gain(w) * w * w, ends[-2:], method="gauss-legendre", maxdegree=3)
+        return (head + last / period / ends[-1]) / mp.pi

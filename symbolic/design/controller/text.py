@@ -1,16 +1,20 @@
 """How a controller reads."""
 
+from functools import cached_property
 from typing import Any
 
 import sympy
 
-from symbolic.algebra import Frac, Mat, S
+from symbolic.algebra import ZERO, Frac, Mat, S, square_root
 from symbolic.algebra.extremes import is_same
-from symbolic.algebra.formal import is_formal
-from symbolic.core import Text
+from symbolic.algebra.formal import is_formal, vanishes
+from symbolic.algebra.names import swapped
+from symbolic.algebra.record import unrecorded
+from symbolic.core import Text, Value
 from symbolic.core.blocks import (
     brief,
     equation,
+    formula_equation,
     in_decimals,
     matrix_equation,
     pade_blocks,
@@ -19,42 +23,26 @@ from symbolic.core.blocks import (
     where_clause,
 )
 from symbolic.core.expressions import sympy_matrix
-from symbolic.core.json_parts import exact_list, scalar_data
+from symbolic.core.json_parts import exact_list, formula_data, scalar_data
 from symbolic.core.result import text_of
 from symbolic.core.system_text import SystemText
-from symbolic.design.controller.result import TOLERANCE, Controller
+from symbolic.design.analytic.families import family_of
+from symbolic.design.analytic.one_root import analytic
+from symbolic.design.analytic.products import named_k0, with_common_factor
+from symbolic.design.controller.result import FREE_K0, Controller
+from symbolic.design.controller.routes import TOLERANCE
 from symbolic.design.verify.text import VerificationText
-from symbolic.errors import RhpError, TooLarge, if_known
+from symbolic.errors import TooLarge, if_known
+from symbolic.limits.bounds.steps import integrator_equation
 from symbolic.limits.bounds.text import setting_data
 from symbolic.lti.bilinear import to_circle
-from symbolic.lti.time_domain import TimeDomain
 from symbolic.lti.zeros_poles import unstable_poles
-from symbolic.printing import formulas
-from symbolic.printing.document import Block, Equation, Math, heading, listed, notation, paragraph
-from symbolic.printing.short_form.aliases import Alias
+from symbolic.printing import formulas, markup
+from symbolic.printing.document import Block, Equation, Math, heading, listed, notation, paragraph, prose
+from symbolic.printing.short_form.aliases import Alias, cost
 
-_RECIPES = {
-    "5.5": (
-        "zero",
-        (
-            "K = ((G_so)_mo)⁻¹·P·Q⁻¹",
-            "P = B_zo(G_so)⁻¹·(I − B_po·Q)",
-            "Q = W_mo⁻¹·W_mo(z)·V_0·B_po(z)⁻¹·M(z)·M⁻¹",
-            "M = (B_po·V)_mi",
-        ),
-        "E = X·y·y'/(y'·X·y), X = (W_mo(z)'·W_mo(z))⁻¹",
-    ),
-    "5.7": (
-        "pole",
-        (
-            "K = ((G_mo)_so)⁻¹·Q⁻¹·P",
-            "Q = (I − P·B_zo)·B_po(G_mo)⁻¹",
-            "P = M⁻¹·M(p)·B_zo(p)⁻¹·V_0·V_mi(p)·V_mi⁻¹",
-            "M = (W·B_zo)_mo",
-        ),
-        "E = y·y'·X/(y'·X·y), X = (V_mi(p)·V_mi(p)')⁻¹",
-    ),
-}
+MAX_SHOWN_LIMIT = 60  # operations
+MAX_SHOWN_ORDER = 4
 
 
 class ControllerText(Text[Controller]):
@@ -76,12 +64,80 @@ class ControllerText(Text[Controller]):
                 notation(f"{name} = {'D⁻¹·N' if found.is_left else 'N·D⁻¹'}"), ", with exactly these decimals:"
             )
             return [lead, Equation(notation(f"N({x})"), N), Equation(notation(f"D({x})"), D)]
-        parts = (("K_1", design.K1), ("K_2", design.K2)) if design.setting.name == "2DOF" else (("K", design.K),)
-        blocks = [block for name, part in parts for block in shown(part, name, self.digits)]
+        blocks = self._formula()
         if design.closed_form and design.closed_form.loop:
             letter, loop = design.closed_form.loop
             blocks += [paragraph("It gives"), matrix_equation(f"{letter}({x})", Mat([[loop]]), self.scope, self.digits)]
         return blocks
+
+    def _formula(self) -> list[Block]:
+        design, x = self.result, self.scope.domain.variable
+        product, is_two = design.product, design.setting.name == "2DOF"
+        if product.names:
+            lines = {name: meant for name, meant in product.names.items() if name != product.plant}
+            lines = lines if is_two else {notation("K"): product.formula} | lines
+            blocks = [formula_equation(Math.of(name), meant, self.scope, self.digits) for name, meant in lines.items()]
+            words = listed([(name, " is " + meaning) for name, meaning in product.meanings.items()])
+            legend = [y for part in words for y in (part if isinstance(part, tuple) else [part])]
+            return [*blocks, *[paragraph("Here ", *legend, ".")] * bool(legend)]
+        if design.in_k0 and not is_two:
+            return [Equation(notation(f"K({x})"), product.formula[0, 0])]
+        if not is_two and self.scope.parameters and (factored := with_common_factor(design.K.core.own, design.K.scope)):
+            return [Equation(notation(f"K({x})"), factored)]
+        parts = (("K_1", design.K1), ("K_2", design.K2)) if is_two else (("K", design.K),)
+        return [block for name, part in parts for block in shown(part, name, self.digits)]
+
+    def _family(self) -> list[Block]:
+        """The kind of controller that K is, if it is a usual one."""
+        design = self.result
+        if design.K.core.has_delay and design.usage.core.has_delay:
+            return [paragraph("It is a dead-time compensator, which holds the plant's delay.")]
+        if design.K.core.has_delay:
+            lead = prose("It is a Smith predictor: $K = (I − Q·G)⁻¹·Q$, whose model $G$ holds the delay, with")
+            return [lead, *shown(design.usage, "Q", self.digits)]
+        if (
+            design.K.shape != (1, 1)
+            or self.scope.dt
+            or design.in_k0
+            or not (found := family_of(design.K.core.formal[0, 0]))
+        ):
+            return []
+        words, gains = found
+        equations = [matrix_equation(name, Mat([[x]]), design.K.scope, self.digits) for name, x in gains.items()]
+        return [prose(f"It is {words}" + (", with" if gains else ".")), *equations]
+
+    def _norm(self) -> list[Block]:
+        design, left = self.result, self.result.setting.norm
+        if design.closed_form and not design.closed_form.norm:
+            return []
+        if design.least is not None:
+            return [equation(design.limit, left, self.digits), *self._delay_equation()]
+        if design.analytic and design.analytic.uses_k0 and not self._is_at_bound:
+            if design.in_k0 and (square := if_known(lambda: design.in_k0.norm.square)):  # type: ignore[union-attr]
+                formula = swapped(
+                    Value(self.scope, square_root(square)).spelled, {FREE_K0: named_k0(design.request.k0)}
+                )
+                return [Equation(left, formula)]
+            if (F := design.product.gain) is not None:
+                gain = notation(f"‖{F.name}‖∞" if any(x.has_s for x in design.analytic.F) else f"σ̄({F.name})")
+                number = design.norm.evalf(self.digits) if not self.scope.parameters else None
+                return [Equation(left, gain, "=", number)]
+        first, *rest = text_of(design.norm, self.digits).statement(left, design.conditions)
+        is_named = design.closed_form and isinstance(design.norm.spelled, Alias)
+        return [Equation(left, design.norm.spelled) if is_named else first, *rest]
+
+    def _delay_equation(self) -> list[Block]:
+        found: Any = self.result.limit
+        return integrator_equation(found, found.spelled) if found.derivation.dead_time and not found.is_number else []
+
+    @cached_property
+    def _is_at_bound(self) -> bool:
+        """True where the norm is the bound itself. For a K with k₀ and parameters, that is tried only for S = F."""
+        design, found = self.result, self.result.analytic
+        if found is None or not design.tends_to_bound:
+            return False
+        peak = design.norm.peak if not (found.uses_k0 and self.scope.parameters and found.inner is None) else None
+        return peak is not None and is_same(peak.square, found.limit_square)
 
     def properties(self) -> list[Block]:
         design = self.result
@@ -93,12 +149,9 @@ class ControllerText(Text[Controller]):
         blocks: list[Block] = [paragraph(start, *scope, *where_clause(design.conditions), ".")]
         if design.is_proper and design.verification.is_ill_posed:
             blocks.append(paragraph("But I + GK is singular at infinity, so the loop is ill-posed. Use proper=True."))
-        if design.closed_form is None or design.closed_form.norm:
-            first, *rest = text_of(design.norm, self.digits).statement(design.setting.norm, design.conditions)
-            is_named = design.closed_form and isinstance(design.norm.spelled, Alias)
-            blocks += [Equation(design.setting.norm, design.norm.spelled) if is_named else first, *rest]
+        blocks += self._norm()
         blocks += self._approach() if design.design is None else [self._distance()]
-        return [*blocks, *map(paragraph, self._notes()), *(paragraph("Warning: " + text) for text in design.warnings)]
+        return [*blocks, *map(prose, self._notes()), *(paragraph("Warning: " + text) for text in design.warnings)]
 
     def _constants(self) -> list[sympy.Symbol]:
         return [sympy.Symbol(name) for name in self.result.constants]
@@ -106,6 +159,8 @@ class ControllerText(Text[Controller]):
     def _is_stable(self) -> bool | None:
         """In named roots a pole may cancel unseen, so only stability is claimed, and only where it is easy."""
         K = self.result.K.core.formal
+        if self.result.K.core.has_delay:
+            return None
         if not any(map(is_formal, K)):
             return if_known(lambda: not unstable_poles(K, "K"))
         easy = all(p.degree <= 1 and p.size < 60 for x in K for p, _ in x.denominator.factors()[1])
@@ -135,15 +190,11 @@ class ControllerText(Text[Controller]):
                 return [paragraph("This is the optimum.")]
         else:
             goal = "the bound" if design.tends_to_bound else "the published form, which is above the corrected bound"
-            peak = design.norm.peak
-            if (
-                design.tends_to_bound
-                and peak
-                and design.analytic
-                and is_same(peak.square, design.analytic.limit_square)
-            ):
+            if self._is_at_bound:
                 return [paragraph("The norm equals the bound.")]
-            constants = [sympy.Symbol("k_0")] * self._uses_k0 + constants or [sympy.Symbol("k_0")]
+            constants = [sympy.Symbol("k_0")] * bool(design.analytic and design.analytic.uses_k0) + constants or [
+                sympy.Symbol("k_0")
+            ]
         steps = [part for x in constants for part in (", then ", x, notation(" → 0"))][1:]
         proof = " That follows from the construction, and was not checked for this plant." * bool(
             design.closed_form and not design.closed_form.norm
@@ -151,68 +202,89 @@ class ControllerText(Text[Controller]):
         lead = paragraph("As ", *steps, f"{',' * (len(constants) > 1)} the norm tends to {goal}:")
         return [
             lead,
-            equation(design.limit, Math("limit", r"\text{limit}"), self.digits),
+            equation(design.limit, Math("limit", r"\lim " + design.setting.norm.latex), self.digits),
             *[paragraph(proof.strip())] * bool(proof),
+            *self._limit_of_K(),
         ]
+
+    def _limit_of_K(self) -> list[Block]:
+        design, found = self.result, self.result.analytic
+        if found is None or not found.uses_k0 or found.inner or found.is_lifted:
+            return []
+        with unrecorded():  # it is a remark on the formula
+            limit = if_known(lambda: analytic(design.setting.problem, ZERO, design.request.published).K)
+        if limit is None:
+            return [prose("K itself has no limit: its gain grows without bound.")]
+        if design.simpler and all(map(vanishes, limit - design.simpler.K.core.formal)):
+            return [prose("K itself tends to the simpler controller above.")]
+        entries = matrix_equation("K", limit, self.scope, self.digits)
+        if isinstance(entries, Equation) and cost(entries.right) <= MAX_SHOWN_LIMIT:
+            return [prose("K itself tends to"), entries]
+        return [prose("K itself has a limit, which its formula gives with $k_0 = 0$.")]
 
     def _notes(self) -> list[str]:
         if not self.result.K.core.formal.is_zero():
             return []
         setting = self.result.setting
-        advice = "W = (s/M + wB)/s on S" if setting.name != "S" else "W = (s/M + wB)/s"
+        advice = "$W = (s/M + ω_B)/s$" + " on S" * (setting.name != "S")
         reached, least = self.result.norm.square, self.result.limit.scalar
         is_best = self.result.design is None or (
             least is not None and isinstance(least, Frac) and is_same(reached, least**2)
         )
         if not is_best:
             return [
-                "K = 0 is within the tolerance, since the weights ask for little control. A tighter one may do better."
+                "$K = 0$ is within the tolerance, since the weights ask for little control. A tighter one may do "
+                "better."
             ]
         cause = "no weight asks for control" if not (setting.W or setting.V) else "these weights ask for no control"
-        return [f"K = 0 is best because {cause}. What is missing is a weight that does, such as {advice}."]
+        return [f"$K = 0$ is best because {cause}. What is missing is a weight that does, such as {advice}."]
 
-    def details(self) -> list[Block]:
-        blocks = [*self._theorem(), *self.gains()]
-        model = self._realization()
-        if model is not None and 0 < model[0].height <= 8 and not self.scope.parameters:
-            parts = zip("ABCD", model, strict=True)
-            blocks.append(paragraph("A minimal realization is"))
-            blocks += [matrix_equation(f"{n}_K", part, self.scope, self.digits) for n, part in parts]
-        return blocks + self.properties()
-
-    def _theorem(self) -> list[Block]:
-        """The theorem's factors. With parameters they are given by their own formulas, which are far shorter."""
-        design, found = self.result, self.result.analytic
-        if found is None:
-            return []
-        words: list[Any] = [f"Theorem {design.theorem} of Havre's thesis{', as published' * design.request.published}"]
-        k0 = design.request.k0
-        words += [", with ", notation("k_0 = "), k0] if k0 != sympy.Symbol("k0") and self._uses_k0 else []
-        if self.scope.parameters:
-            is_plain = found.V0 and not found.is_lifted and design.setting.name in ("S", "SI", "T", "TI")
-            if design.K.shape == (1, 1) or not is_plain:
-                return [paragraph(*words, ":")]
-            recipe = _recipe(
-                found.theorem, design.request.published or found.form.W.matrix.is_scalar(), self.scope.domain
-            )
-            unweighted = " A weight that is not given is I." * (len(design.setting.systems) < 3)
-            return [paragraph(*words, " gives K as a product." + unweighted), *recipe, paragraph("Multiplied out:")]
-        blocks: list[Block] = [paragraph(*words, ":")]
-        blocks += [matrix_equation("V_0", found.V0, self.scope, self.digits)] if found.V0 else []
-        try:
-            parts = (("P", design.P), ("Q", design.Q))
-            return blocks + [block for name, part in parts if part for block in shown(part, name, self.digits)]
-        except RhpError as reason:
-            return [*blocks, paragraph(f"P and Q are not shown. {reason}")]
+    def _body(self, names_members: bool = False) -> list[Block]:
+        """A simpler controller stands first. With `names_members`, the text says where Python has each."""
+        design, simpler = self.result, self.result.simpler
+        own = [*self.gains(), *self._family()]
+        if simpler is None:
+            return own
+        text, goal = ControllerText(simpler, self.digits), "approaches" if simpler.constants else "reaches"
+        first, second = (", in .simpler,", ", in .K") if names_members else ("", "")
+        other = "A rational controller near the optimum" if design.design else f"The controller of {self._source}"
+        return [
+            paragraph(f"The simplest controller that was found{first} {goal} the optimum:"),
+            *text._body(),
+            *text.properties(),
+            paragraph(f"{other}{second}{',' * names_members} is"),
+            *own,
+        ]
 
     @property
-    def _uses_k0(self) -> bool:
-        found = self.result.analytic
-        return found is not None and (self.result.setting.name == "2DOF" or not found.F.equals(found.F_limit))
+    def _source(self) -> str:
+        return f"Theorem {self.result.theorem} of Havre's thesis" + ", as published" * self.result.request.published
+
+    def details(self) -> list[Block]:
+        lead = [paragraph(self._source + " gives")] if self.result.theorem and not self.result.simpler else []
+        return [*lead, *self._body(), *self._multiplied_out(), *self.properties()]
+
+    def _multiplied_out(self) -> list[Block]:
+        """For numbers: the entries of a product in decimals, and a realization."""
+        design, model = self.result, self._realization()
+        if self.scope.parameters or (design.analytic and design.analytic.uses_k0 and not design.product.names):
+            return []
+        if design.product.names:
+            entries = design.K.core.own
+            if not all(isinstance(x, Frac) and x.denominator.degree <= MAX_SHOWN_ORDER for x in entries):
+                return []
+            rounded = sympy.ImmutableMatrix(*entries.shape, [in_decimals(x, self.digits) for x in entries])
+            return [paragraph("Multiplied out:"), Equation(notation(f"K({self.scope.domain.variable})"), rounded, "≈")]
+        if model is None or not 0 < model[0].height <= 8:
+            return []
+        parts = (
+            matrix_equation(f"{n}_K", part, self.scope, self.digits) for n, part in zip("ABCD", model, strict=True)
+        )
+        return [paragraph("A minimal realization is"), *parts]
 
     def _realization(self) -> tuple[Mat, ...] | None:
         K = self.result.K
-        if any(map(is_formal, K.core.formal)) or self.result.closed_form:
+        if any(map(is_formal, K.core.formal)) or self.result.closed_form or K.core.has_delay:
             return None
         try:
             return K.core.minimal if K.is_proper and max(x.denominator.degree for x in K.core.own) <= 8 else None
@@ -220,7 +292,7 @@ class ControllerText(Text[Controller]):
             return None
 
     def blocks(self) -> list[Block]:
-        return [*self.gains(), *self.properties(), *pade_blocks(self.scope)]
+        return [*self._body(names_members=True), *self.properties(), *pade_blocks(self.scope)]
 
     def document(self, paged: bool) -> list[Block]:
         setting = self.result.setting
@@ -244,7 +316,9 @@ class ControllerText(Text[Controller]):
             "norm": None
             if design.closed_form and not design.closed_form.norm
             else text_of(design.norm, self.digits).data(),
-            "notes": self._notes(),
+            "notes": [note.replace("$", "") for note in self._notes()],
+            **formula_data(design, self.digits),
+            "simpler": design.simpler and ControllerText(design.simpler, self.digits).summary(),
             "limit": scalar_data(design.limit, self.digits),
             "conditions": exact_list(design.conditions),
         }
@@ -256,7 +330,10 @@ class ControllerText(Text[Controller]):
         return "K", self.result.K.matrix
 
     def latex(self) -> str:
-        return self.result.K.latex()
+        design = self.result
+        if not (design.product.names or design.in_k0):
+            return design.K.latex()
+        return markup.gathered([x for x in self.defined(self._formula()) if isinstance(x, Equation)])
 
     def step_figure(self) -> Any:
         return VerificationText(self.result.verification).step_figure()
@@ -272,22 +349,3 @@ def _in_z(N: Mat, D: Mat, is_left: bool) -> tuple[Mat, Mat]:
         return N.T, D.T
     scale = Mat.diagonal([(S + 1) ** max(x.degree for x in column) for column in Mat.stack([N, D]).T.rows])
     return N.map(to_circle) @ scale, D.map(to_circle) @ scale
-
-
-def _recipe(theorem: str, is_orthogonal: bool, domain: TimeDomain) -> list[Block]:
-    """Theorem 5.5 or 5.7 in its own letters. The other two are their transposes."""
-    number = {"5.6": "5.5", "5.8": "5.7"}.get(theorem, theorem)
-    root, lines, weighted = _RECIPES[number]
-    lead: list[Any] = [
-        "With the unit output direction ",
-        notation("y"),
-        f" of the {domain.unstable} {root} ",
-        notation(root[0]),
-        ",",
-    ]
-    if number != theorem:
-        swapped = listed([Math(f"{x}ᵀ", rf"{x}^{{\mathsf{{T}}}}") for x in "GVW"])
-        lead = [f"It is the transpose of what Havre's Theorem {number} gives for ", *swapped, ". ", *lead]
-    rest = "V_0 = E + k_0²·(I − E)", "E = y·y'" if is_orthogonal else weighted
-    sides = (line.split(" = ", 1) for line in (*lines, *rest))
-    return [paragraph(*lead), *(Equation(notation(left), notation(right)) for left, right in sides)]

@@ -65,7 +65,7 @@ class Loop:
         """The maps whose stability is internal stability. Empty when I + GK is singular."""
         G, K = self.problem.G, self.K
         if not K.field.is_numeric:
-            note(stay_defined, [*G, *self.gains])
+            note(stay_defined, [*G, *(self.witness.finite_part if self._is_predictor and self.witness else self.gains)])
         with step("closing the loop"):
             if self.witness:
                 return self._witnessed(self.witness)
@@ -95,17 +95,26 @@ class Loop:
         return found
 
     @property
+    def _is_predictor(self) -> bool:
+        """True where K has the plant's delay in it, and is known through its KS."""
+        return self.witness is not None and self.problem.has_delay
+
+    @property
     def _stable(self) -> tuple[Frac, ...]:
         return self.witness.stable if self.witness else ()
+
+    def _with_its_poles(self, matrix: Mat) -> Mat:
+        """A matrix with the same poles in the closed RHP."""
+        return matrix.map(self.witness.remaining_poles) if self._is_predictor and self.witness else matrix
 
     @recorded
     def faults(self) -> list[Fault | str]:
         if not self.maps:
             return []
         with step("deciding stability"):
-            entries = Mat([[x for part in self.maps.values() for x in part]])
-            faults: list[Fault | str] = list(_delayed_faults(self.maps))
-            points = unstable_poles(entries, "L", self._stable)
+            maps = {name: self._with_its_poles(part) for name, part in self.maps.items()}
+            faults: list[Fault | str] = list(_delayed_faults(maps))
+            points = unstable_poles(Mat([[x for part in maps.values() for x in part]]), "L", self._stable)
         for point in points:
             with unrecorded():  # these only explain a pole that was recorded above
                 hit = tuple(name for name, part in self.maps.items() if _has_pole(part, point))
@@ -141,7 +150,7 @@ class Loop:
         """Why the weighted map has no finite norm, or ""."""
         if not self.is_stable:
             return "the loop is not internally stable"
-        poles = unstable_poles(self.weighted, "L", self._stable)
+        poles = unstable_poles(self._with_its_poles(self.weighted), "L", self._stable)
         return (
             f"the weighted map keeps the pole {poles[0].equation}"
             if poles

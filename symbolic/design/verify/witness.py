@@ -13,6 +13,7 @@ from symbolic.algebra import ONE, ZERO, Frac, Mat, S, polys
 from symbolic.algebra.formal import lowest_terms, vanishes
 from symbolic.algebra.frac import polynomial
 from symbolic.lti.half_plane import Prime
+from symbolic.lti.residue import Residue
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,26 @@ class Witness:
 
     def lowest(self, matrix: Mat) -> Mat:
         return matrix.map(partial(lowest_terms, places=self.places))
+
+    @property
+    def finite_part(self) -> Mat:
+        """KS without the sums of delays below its line, which no values of the parameters make zero."""
+        return self.usage.map(lambda x: prod((p**k for p, k in x.denominator.factors()[1] if p.has_delay), start=x))
+
+    def remaining_poles(self, x: Frac) -> Frac:
+        """For a function with delays: 1 over the factors below its line that neither cancel nor are known as stable.
+
+        A factor cancels where the numerator's Taylor coefficients at its roots vanish, as in (1 - exp(-s))/s.
+        """
+        found = Frac.of(1, x.field)
+        for p, k in x.denominator.factors()[1]:
+            if p.has_delay:
+                found = found if any((p - q).is_zero() for q in self.stable) else found / p
+            elif p.has_s:
+                place = next((q for q in self.places if (p.monic() - q).is_zero()), None)
+                rest = place and Residue.of(x.numerator, (place**k).coefficients()).coefficients
+                found = found if rest and all(map(vanishes, rest)) else found / p
+        return found
 
 
 def is_product(left: Mat, right: Mat, whole: Mat) -> bool:

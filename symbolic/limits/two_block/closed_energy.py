@@ -30,6 +30,7 @@ from symbolic.lti.zeros_poles import RootSet, structure
 from symbolic.progress import step
 
 MAX_ORDER = 6  # of λ·ρ
+MAX_SIZE = 2500  # of the intermediate coefficients
 MAX_TERMS = 150  # a longer formula would help nobody
 
 
@@ -85,6 +86,8 @@ class ClosedEnergy:
             is_moved = is_rationalized and half.spectrum is not None
             inverse = Residue.of(own.at(-S), m) / Residue.of(half.spectrum, m) if is_moved else 1 / Residue.of(own, m)
             for _ in range(half.power):
+                if sum(c.size for part in (found, inverse) for c in part.coefficients) > MAX_SIZE:
+                    raise TooLarge("The closed form would fill pages.")
                 found = found * inverse
         return found
 
@@ -146,7 +149,7 @@ def _shortest(cost: Callable[[bool], Frac]) -> Frac:
     """Of the forms with names below the line and without. The second kind may have a false singularity."""
     plain = cost(False)
     forms, below = [plain, lowered(plain)], {p.bare().key for p, k in plain.factors()[1] if k < 0}
-    with suppress(ZeroDivisionError):
+    with suppress(ZeroDivisionError, TooLarge):
         moved = cost(True)
         if all(p.bare().key in below for p in vanishing_factors(moved.denominator)):
             forms += [moved, lowered(moved)]

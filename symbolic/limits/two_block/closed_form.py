@@ -17,6 +17,7 @@ from symbolic.lti.named_spectrum import Half, mirror, stable_halves
 from symbolic.lti.residue import coefficient_rows
 
 MAX_ROOTS = 3
+MAX_PICK_SIZE = 40  # of the data of a Pick matrix of order 3, which is shown
 MAX_NUMERIC_ORDER = 2  # beyond it, certified digits say more than the formula
 
 
@@ -29,10 +30,14 @@ class ClosedPeak:
 
     square: Scalar
     floor: Scalar
-    gain: Scalar | None = None
+    gain: Frac | None = None
     data: Interpolation | None = None
     fraction: tuple[Frac, ...] = ()  # a, b, c and d
     factors: tuple[Half, ...] = ()  # of the spectral factor, where there is one
+    line: tuple[Frac, Frac] = (ZERO, ONE)  # the squared gain is the first plus the second times |F|²
+
+    def square_at(self, level: Frac) -> Frac:
+        return self.line[0] + self.line[1] * level * level
 
 
 def closed_peak(loop: OneLoop) -> ClosedPeak | None:
@@ -94,8 +99,8 @@ def _of_complements(loop: OneLoop, a: Frac, c: Frac) -> ClosedPeak | None:
                 data.b.append(coefficient_rows(Mat([[value]]), modulus))
     inside = closed_form(data) if data.moduli else ZERO
     whole = (inside + a * c) / (a + c) if isinstance(inside, Frac) else (inside + Held(a * c)) / Held(a + c)
-    floor = a if excess < 0 else c if excess else ZERO
-    return ClosedPeak(maximum([whole, *edges]), floor, None, data, (-ONE, a, loop.G, c * loop.G))
+    floor, line = a if excess < 0 else c if excess else ZERO, (a * c / (a + c), 1 / (a + c))
+    return ClosedPeak(maximum([whole, *edges]), floor, None, data, (-ONE, a, loop.G, c * loop.G), (), line)
 
 
 def _of_coprime_factors(loop: OneLoop, ratio: Frac) -> ClosedPeak | None:
@@ -118,7 +123,10 @@ def _of_coprime_factors(loop: OneLoop, ratio: Frac) -> ClosedPeak | None:
         data.moduli.append(modulus := (mirror(half.poly) ** half.power).coefficients())
         data.a.append(coefficient_rows(Mat([[usable[0][0]]]), modulus))
         data.b.append(coefficient_rows(Mat([[usable[0][1]]]), modulus))
+    if data.size > 2 and sum(x.size for part in (*data.a, *data.b) for x in part) > MAX_PICK_SIZE:
+        return None
     gain = closed_form(data)
     gain = gain.exact() if gain.is_constant and data.size < 3 else gain
     square = loop.pointwise * (1 + ratio * gain) if isinstance(gain, Frac) else (1 + gain * ratio) * loop.pointwise
-    return ClosedPeak(square, loop.pointwise, None, data, (d, n.at(-S) / ratio, -n, d.at(-S)), tuple(factors))
+    fraction, line = (d, n.at(-S) / ratio, -n, d.at(-S)), (loop.pointwise, loop.pointwise * ratio)
+    return ClosedPeak(square, loop.pointwise, None, data, fraction, tuple(factors), line)

@@ -17,7 +17,8 @@ from symbolic.algebra.factor import root_in_field
 from symbolic.algebra.signs import fact, vanishing_factors
 from symbolic.design.analytic.one_root import analytic, least_energy_controller
 from symbolic.design.analytic.siso_closed_form import Constants, closed_form
-from symbolic.design.controller.result import Request, design, energy_design, rational_design
+from symbolic.design.controller.result import Controller, design
+from symbolic.design.controller.routes import Request, energy_design, rational_design
 from symbolic.design.synthesis.fitting import Candidate
 from symbolic.design.synthesis.riccati_candidates import precise_proposals
 from symbolic.errors import NotApplicable, TooLarge, if_known
@@ -167,12 +168,12 @@ def _near_optimal(setting: Setting, tolerance: sympy.Rational) -> tuple[Mat, Sca
     request = Request(k0, False, tolerance, False, {})
     found, own = None, set(setting.problem.G.field.atoms)
     if _has_plain_roots(Affine.of(setting.problem)):  # otherwise an analytic controller needs a number field
-        found = energy_design(setting, request) if setting.is_energy and not setting.blocks else None
+        found = Controller(*energy_design(setting, request)) if setting.is_energy and not setting.blocks else None
         found = found if setting.is_energy else design(setting, request)
     if not (found and all(isinstance(x, Frac) and x.atoms <= own for x in found.verification.loop.gains)):
         if setting.is_energy:  # the checker finds an energy much faster than `controller` proves one
             raise NotApplicable("The least energy has no exact controller.")
-        found = rational_design(setting, request)
+        found = Controller(*rational_design(setting, request))
     return found.verification.loop.gains, found.norm.scalar**2
 
 
