@@ -12,7 +12,8 @@ CHAPTERS = {
     "What every result does": "Result Value Check plot load Stored time_limit",
     "Factors and norms": "factor_zeros factor_poles Factorization hinf_norm Norm h2_norm Energy",
     "Bounds and optima": "bound optimum Limit Infimum RootBound Angle ParameterRange sweep Sweep",
-    "Margins and trade-offs": "margins Margins tradeoffs Tradeoffs Band crossover Crossover CrossoverRange",
+    "Margins and trade-offs": "margins Margins tradeoffs Tradeoffs Band crossover Crossover CrossoverRange "
+    "Precompensator",
     "Controllers": "controller Controller verify Verification",
     "Control structure": "rga RelativeGains pairing Pairing Pair PlanStep screen Screening partial Partial "
     "partial_ranking Ranking",

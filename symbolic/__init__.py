@@ -65,7 +65,7 @@ if TYPE_CHECKING:  # for editors and type checkers; at run time each name loads 
     from symbolic.design.verify.result import Verification, verify
     from symbolic.errors import InputError, NotApplicable, RhpError, RhpWarning, TooLarge, Undecided
     from symbolic.limits.bounds.result import Angle, Limit, RootBound, bound
-    from symbolic.limits.crossover.result import Crossover, CrossoverRange, crossover
+    from symbolic.limits.crossover.result import Crossover, CrossoverRange, Precompensator, crossover
     from symbolic.limits.margins.result import Margins, margins
     from symbolic.limits.optimum.result import Infimum, optimum
     from symbolic.limits.solve.result import ParameterRange
@@ -98,7 +98,7 @@ _HOMES = {
     "limits.solve.result": "ParameterRange",
     "limits.margins.result": "margins Margins",
     "limits.tradeoffs.result": "tradeoffs Band Tradeoffs",
-    "limits.crossover.result": "crossover Crossover CrossoverRange",
+    "limits.crossover.result": "crossover Crossover CrossoverRange Precompensator",
     "limits.sweep.result": "sweep Sweep",
     "design.controller.result": "controller Controller",
     "design.verify.result": "verify Verification",

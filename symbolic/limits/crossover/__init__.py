@@ -1,9 +1,10 @@
 """Which crossover frequencies does a phase margin allow?"""
 
 from symbolic.core import register
-from symbolic.limits.crossover.check import check_crossover
-from symbolic.limits.crossover.result import Crossover, CrossoverRange
-from symbolic.limits.crossover.text import CrossoverRangeText, CrossoverText
+from symbolic.limits.crossover.check import check_crossover, check_precompensator
+from symbolic.limits.crossover.result import Crossover, CrossoverRange, Precompensator
+from symbolic.limits.crossover.text import CrossoverRangeText, CrossoverText, PrecompensatorText
 
 register(CrossoverRange, CrossoverRangeText)
 register(Crossover, CrossoverText, check_crossover)
+register(Precompensator, PrecompensatorText, check_precompensator)

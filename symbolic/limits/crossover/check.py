@@ -53,3 +53,14 @@ def _compare_range(loop: Any, referee: Referee) -> None:
         shift = mp.pi * len(zeros + poles)
         best = peak(lambda x: mp.matrix([[max(margin(mp.im(x)) + shift, 0)]]), zeros + poles, referee.requested) - shift
         referee.compare(loop.max_phase_margin, mp.degrees(best), 180)
+
+
+def check_precompensator(found: Any, referee: Referee) -> str:
+    G, W, P = map(referee.plant, (found.scope.plant, found.W, found.P))
+    product = G.at(mp.mpc(*PROBE)) * W.at(mp.mpc(*PROBE))
+    referee.compare(P.at(mp.mpc(*PROBE)), product)
+    others = (i for i in range(product.rows) if i + 1 not in found.sacrificed)
+    coupling = mp.norm([0, *(product[i, j - 1] for i in others for j in found.sacrificed)])
+    referee.compare(mp.zero, coupling, mp.mnorm(product, 1))
+    referee.require(all(side(x) < 0 for x in W.places))
+    return "the product at one point, and the roots of W"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +12,9 @@ from symbolic.algebra import Frac, Mat, Scalar, to_expr
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.names import expanded, swapped
 from symbolic.algebra.record import Record, recording
-from symbolic.core import Checkable, Conditional, Core, Derived, System, Value, core_of, deriving
+from symbolic.core import Checkable, Conditional, Core, Derived, System, Value, core_of, derived, deriving
 from symbolic.core.argument_types import PlantLike, ScalarLike
+from symbolic.core.arguments import indices
 from symbolic.core.expressions import in_symbols
 from symbolic.core.scope import Conditions
 from symbolic.errors import InputError, NotApplicable
@@ -29,6 +30,7 @@ from symbolic.limits.crossover.phase_lag import (
     loop_functions,
     sacrifices,
 )
+from symbolic.limits.crossover.precompensator import precompensator
 from symbolic.lti.named_roots import shown_point
 
 _COTANGENT = "cotangent_of_half_the_margin_"
@@ -138,6 +140,44 @@ class CrossoverRange(Conditional):
         return Conditions(found)
 
 
+class Precompensator(Checkable):
+    """A W that leaves a plant's RHP zeros to some of its outputs, from `Crossover.precompensator`.
+
+    Attributes
+    ----------
+    W : System
+        It is stable and proper, and has no zero in the closed RHP.
+    P : System
+        The new plant G·W. Its other rows are zero in the columns that are numbered as the sacrificed rows.
+    sacrificed : tuple
+        Those rows, numbered from 1. The RHP zeros are in their block of P.
+
+    Examples
+    --------
+    >>> from symbolic import crossover
+    >>> print(crossover("[1/(s+1), 1/(s+1); 2/(s+3), 1/(s+1)]").precompensator(1).P)
+    [-(s - 1)/((s + 1)*(s + 3)), 1/(s + 1); 0, 1/(s + 1)]
+    """
+
+    W: System
+    P: System
+    sacrificed: tuple[int, ...]
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Precompensator:
+        """The same design, derived afresh with values for some parameters."""
+        return _precompensated(self.scope.plant.changed(self.scope.values(values, named)), self.sacrificed)
+
+
+def _precompensated(G: Core, rows: int | Sequence[int]) -> Precompensator:
+    G.require("A precompensator")
+    with deriving(G) as scope:
+        if not G.structure.is_invertible:
+            raise NotApplicable("A precompensator needs a square invertible plant. Select as many inputs as outputs.")
+        chosen = sorted(indices(rows, G.shape[0], "output"))
+        W = precompensator(G.matrix, chosen)
+    return Precompensator(scope, derived(W, G), derived(G.matrix @ W, G), tuple(i + 1 for i in chosen))
+
+
 class Crossover(Checkable):
     """The limits on a plant's crossover frequencies. Outputs are numbered from 1.
 
@@ -190,6 +230,38 @@ class Crossover(Checkable):
         """The limits derived afresh. A symbol in the margin is an angle in radians."""
         found = self.scope.values(values, named)
         return _crossover(self.scope.plant.changed(found), self.phase_margin.xreplace(found))
+
+    def precompensator(self, rows: int | Sequence[int] | None = None) -> Precompensator:
+        """A precompensator W after which only the chosen outputs are limited by the RHP zeros.
+
+        The other loops of G·W can then be closed as tightly as one likes, with a diagonal controller.
+
+        Parameters
+        ----------
+        rows : int or list of int, optional
+            The outputs to sacrifice, numbered from 1. By default they are the first of `sacrifices`.
+
+        Returns
+        -------
+        Precompensator
+            W, and the block-triangular P = G·W.
+
+        Raises
+        ------
+        NotApplicable
+            If the other rows hold an RHP zero by themselves.
+
+        Examples
+        --------
+        >>> from symbolic import crossover
+        >>> crossover("[1/(s+1), 1/(s+1); 2/(s+3), 1/(s+1)]").precompensator(2).W.matrix
+        Matrix([
+        [1, -1],
+        [0,  1]])
+        """
+        if rows is None and not any(self.sacrifices):
+            raise NotApplicable("No set of rows has an RHP zero, so none need be sacrificed. Name rows to get a W.")
+        return _precompensated(self.scope.plant, self.sacrifices[0] if rows is None else rows)
 
     def _needs(self) -> Iterable[sympy.Basic]:
         return [*self.conditions, *(c for loop in self.loops if loop for c in loop.conditions)]

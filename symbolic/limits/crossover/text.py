@@ -8,10 +8,11 @@ import sympy
 from symbolic.core import Text
 from symbolic.core.blocks import brief, equation, holds_where, plant_section, shown, signal
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
+from symbolic.core.system_text import SystemText
 from symbolic.errors import InputError
-from symbolic.limits.crossover.result import Crossover, CrossoverRange
+from symbolic.limits.crossover.result import Crossover, CrossoverRange, Precompensator
 from symbolic.printing import formulas, plots
-from symbolic.printing.document import Block, Equation, Math, heading, listed, notation, paragraph
+from symbolic.printing.document import Block, Equation, Math, heading, listed, notation, paragraph, prose
 
 LOOP_CLASS = (
     "This holds for the class of loops in Yaniv and Gutman's Lemma 2.2: a stable closed loop, no root on "
@@ -146,6 +147,31 @@ class CrossoverText(Text[Crossover]):
             for name, loop in loops.items()
         ]
         return plots.crossover_band(curves, float(found.phase_margin * 180 / sympy.pi))
+
+
+class PrecompensatorText(Text[Precompensator]):
+    kind = "precompensator"
+
+    def blocks(self) -> list[Block]:
+        found, rows = self.result, self.result.sacrificed
+        words = f"row{'s' * (len(rows) > 1)} {_braced(rows)}"
+        return [
+            paragraph(f"This stable precompensator has no RHP zero, and leaves those of G to {words}:"),
+            *shown(found.W, "W", self.digits),
+            prose("The controller then sees the plant $P = G·W$:"),
+            *shown(found.P, "P", self.digits),
+            paragraph("The other rows' block of P has no RHP zero, so their loops can be as tight as one likes."),
+            *holds_where(found.conditions),
+        ]
+
+    def document(self, paged: bool) -> list[Block]:
+        return [*plant_section(self.scope, self.digits), heading("Precompensator"), *self.blocks()]
+
+    def data(self) -> dict[str, Any]:
+        found = self.result
+        systems = {name: SystemText(getattr(found, name), self.digits).data() for name in "WP"}
+        own = {"sacrificed": found.sacrificed, "conditions": exact_list(found.conditions)}
+        return systems | own | context_data(self.scope)
 
 
 def _braced(rows: tuple[int, ...]) -> str:
