@@ -182,26 +182,6 @@ def as_shown(matrix: Mat, scope: Scope) -> sympy.ImmutableMatrix:
     return scope.speller.matrix(matrix.map(to_circle) if scope.dt else matrix)
 
 
-def formula_equation(left: Math, formula: Any, scope: Scope, digits: int) -> Equation:
-    """A formula exactly, or with its numbers in decimals where they are long or the plant was given so."""
-    numbers = _numbers_in(formula)
-    if not (scope.is_data and not scope.parameters or any(len(formulas.text(x)) > 24 for x in numbers)):
-        return Equation(left, formula)
-    is_exact = all(x.is_Rational and _has_digits(x, digits) for x in numbers)
-    decimals = swapped(formula, {x: x.evalf(digits) for x in numbers})
-    return Equation(left, decimals, "=" if is_exact else "≈")
-
-
-def _numbers_in(formula: Any) -> list[sympy.Expr]:
-    """The largest parts that are numbers, but for exponents and short whole numbers."""
-    if isinstance(formula, sympy.MatrixBase):
-        return [x for entry in formula for x in _numbers_in(entry)]
-    if not formula.is_Matrix and formula.is_number:
-        return [] if formula.is_Integer and abs(formula) < 10**6 else [formula]
-    parts = formula.args[:1] if formula.is_Pow else () if formula.is_Symbol else formula.args
-    return [x for part in parts for x in _numbers_in(part)]
-
-
 def with_decimals(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> list[Block]:
     """A constant matrix exactly, and in decimals too where that adds something."""
     block = matrix_equation(left, matrix, scope, digits)

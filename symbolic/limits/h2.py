@@ -64,14 +64,17 @@ def energy_of(data: Interpolation) -> Scalar:
     return settled((B.T @ data.Pa.solve(B)).trace() * data.gain)
 
 
-def by_kind_of_root(square: Scalar, form: Form, data: Interpolation) -> tuple[Frac, ...]:
+def by_kind_of_root(square: Scalar, form: Form, data: Interpolation | None) -> tuple[Frac, ...]:
     """Two terms whose sum is the square: what the interpolated roots would cost alone, and what the others add."""
-    if not (isinstance(square, Frac) and form.core != "KS" and data.moduli and form.divisor_factor.chains):
+    if not isinstance(square, Frac) or form.core == "KS" or (data and not data.moduli):
+        return ()
+    if not form.divisor_factor.chains or (data is None and form.plant.matrix.shape != (1, 1)):
         return ()
     if not (form.W.is_invertible and form.V.is_invertible) or form.V.poles.within("rhp"):
         return ()
     with unrecorded():  # whatever the first term is, the second makes up the sum
-        alone = energy_of(interpolation(replace(form, ignores_divisor=True))) * form.domain.energy_factor
+        free = replace(form, ignores_divisor=True)
+        alone = energy_of(interpolation(free)) * form.domain.energy_factor if data else _dead_time(DeadTime.of(free))
     return (alone, square - alone) if isinstance(alone, Frac) else ()
 
 

@@ -47,10 +47,17 @@ def ordered_terms(expr: sympy.Expr) -> list[sympy.Expr]:
     if s is not None and all(term.as_independent(s)[1].as_base_exp()[0] in (s, 1) for term in terms):
         terms = sorted(terms, key=lambda term: -term.as_coeff_exponent(s)[1])
         return terms[::-1] if [term.could_extract_minus_sign() for term in terms] == [True, False] else terms
+    if s is not None and any(x.has(s) for x in expr.atoms(sympy.exp)):
+        terms = sorted(terms, key=lambda x: (any(y.has(s) for y in x.atoms(sympy.exp)), -_power_of(s, x)))
+        return terms[::-1] if [term.could_extract_minus_sign() for term in terms] == [True, False] else terms
     terms = sorted(terms, key=lambda term: (term.could_extract_minus_sign(), -_named_degree(term)))
     reciprocals = iter(sorted(filter(_is_reciprocal, terms), key=lambda term: str(term.as_coeff_Mul()[1])))
     terms = [next(reciprocals) if _is_reciprocal(term) else term for term in terms]
     return terms[:1] + sorted(terms[1:], key=lambda term: term.is_Rational) if expr.free_symbols else terms
+
+
+def _power_of(s: sympy.Symbol, term: sympy.Expr) -> int:
+    return int(term.as_powers_dict().get(s, 0))
 
 
 def _is_reciprocal(term: sympy.Expr) -> bool:

@@ -87,10 +87,10 @@ def _length(block: Equation) -> float:
 
 def _side_by_side(first: Block, second: Block) -> Equation | None:
     """Short equations share a line when the second is a matrix, which would waste most of its own."""
-    if not (
-        isinstance(first, Equation) and isinstance(second, Equation) and isinstance(second.right, sympy.MatrixBase)
-    ):
+    if not (isinstance(first, Equation) and isinstance(second, Equation) and getattr(second.right, "is_Matrix", False)):
         return None
+    if not isinstance(second.right, sympy.MatrixBase) and (first.left.text != "K" or isinstance(first.right, Math)):
+        return None  # of named matrices, only K and the loop that it gives share a line
     total = _length(first) + _length(second) + 4
     related = isinstance(first.right, sympy.MatrixBase | Math) or first.left.text in second.left.text
     related = related or (isinstance(first.right, sympy.MatrixExpr) and second.left.text in formulas.text(first.right))

@@ -158,19 +158,17 @@ class Sections:
         text = LimitText(entry.bound, self.digits)
         text.shows_working, angles = self.shows_working, text.angles()
         key = "".join(map(str, angles[:2]))
-        blocks = [*text.steps(in_report=True), *(angles if key not in said else ())]
+        blocks = [*text.steps(said), *(angles if key not in said else ())]
         shares = [x.left for x in blocks if isinstance(x, Equation) and x.left.text.startswith("c(")]
         if shares[1:] and not entry.bound.is_number:
             text_form, latex = (", ".join(part) for part in zip(*((x.text, x.latex) for x in shares), strict=True))
             blocks.append(Equation(entry.setting.norm, Math(f"max({text_form})", rf"\max({latex})"), "≥"))
-        else:
+        elif not (entry.optimum and entry.bound.square.is_plainly_zero()):
             blocks += [text.headline(), *_once(text.equation() * (entry.optimum is None), said)]
         said.add(key)
         if entry.optimum:
             text = text_of(entry.optimum, self.digits)
-            more, refusal = self.budget(
-                lambda: [*text.steps(in_report=True), text.headline(), *_once(text.equation(), said)]
-            )
+            more, refusal = self.budget(lambda: [*text.steps(said), text.headline(), *_once(text.equation(), said)])
             blocks += more or [paragraph("The optimum is left out. " + refusal)]
         return blocks
 

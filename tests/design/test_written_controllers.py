@@ -48,6 +48,12 @@ def test_theorem_5_5_is_the_product_of_the_theory():
     assert "K itself has no limit" in str(design) and len(str(design).splitlines()) < 20
 
 
+def test_irrational_factors_are_shown_in_decimals():
+    G = "[3.1/(62s+1), 2.5/((56s+1)(63s+1)); 2.5/((39s+1)(91s+1)), 1.6/(91s+1)]"
+    text = str(controller(G, "S", W="(s/2 + 0.002)/s"))
+    assert "F ≈ 1.2818·(Π_z" in text and "z_1" not in text  # W(z) = 1/2 + 0.002/z, for z = 0.002558
+
+
 def test_a_wrong_factor_fails_the_second_opinion():
     design = controller(EXAMPLE, "S", W="diag(1, 100/(s+10))")
     assert design.check(15).ok

@@ -5,7 +5,9 @@ Every formula here is built together with its exact value, and the product is sh
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import lcm
 from typing import Any
 
 import sympy
@@ -14,7 +16,7 @@ from symbolic.algebra import ONE, Frac, Mat, S
 from symbolic.algebra.formal import lowered, vanishes
 from symbolic.algebra.record import unrecorded
 from symbolic.core import Scope
-from symbolic.core.blocks import as_shown, in_own_form
+from symbolic.core.blocks import in_own_form
 from symbolic.core.formula import resolved
 from symbolic.design.analytic.one_root import Analytic, Parts
 from symbolic.limits.setting import Setting
@@ -24,6 +26,7 @@ from symbolic.lti.named_roots import shown_point
 from symbolic.printing.page import LINE, width
 from symbolic.printing.short_form.aliases import Alias, cost
 
+Write = Callable[[Mat], sympy.ImmutableMatrix]
 MAX_FACTORED_SIZE = 600
 # (core, transposed): the map, and the all-pass factor that it must hold
 _NAMES = {
@@ -101,9 +104,10 @@ class _Term:
 
 
 class _Writer:
-    def __init__(self, found: Analytic, setting: Setting, scope: Scope, k0: sympy.Expr) -> None:
+    def __init__(self, found: Analytic, setting: Setting, scope: Scope, k0: sympy.Expr, write: Write) -> None:
+        self.write = write
         self.found, self.form, self.setting, self.scope = found, found.form, setting, scope
-        self.k0, self.names = named_k0(k0), dict[sympy.MatrixSymbol, Any]()
+        self.k0, self.names = k0, dict[sympy.MatrixSymbol, Any]()
         self.meanings = dict[sympy.MatrixSymbol, str]()
         self.gain: sympy.MatrixSymbol | None = None
         shape = setting.G.shape
@@ -126,17 +130,17 @@ class _Writer:
 
     def given(self, name: str, value: Mat) -> _Term:
         """A matrix that is shown by its entries."""
-        return self.named(name, self._term(as_shown(value.T if self.form.transposed else value, self.scope), value))
+        return self.named(name, self._term(self.write(value.T if self.form.transposed else value), value))
 
     def scaled(self, term: _Term, scalar: Frac) -> _Term:
-        return term.times(as_shown(Mat([[scalar]]), self.scope)[0, 0], scalar)
+        return term.times(self.write(Mat([[scalar]]))[0, 0], scalar)
 
     def identity(self, size: int) -> _Term:
         return self._term(sympy.Identity(size), Mat.identity(size))
 
     def direction(self, name: str, column: Mat) -> _Term:
         """A column on the user's side, whichever side the form is."""
-        return _Term(self.named(name, self._term(as_shown(column, self.scope), column)).formula, column, False)
+        return _Term(self.named(name, self._term(self.write(column), column)).formula, column, False)
 
     def projector(self, kind: str, column: Mat, along: Mat | None = None, is_own: bool = False) -> _Term:
         """On the direction y of a zero or a pole. With `along`, the oblique v·(y'v)⁻¹·y'."""
@@ -206,7 +210,7 @@ class _Writer:
             x = self.found.X[0, 0]
             gain = Mat([[(1 - x) / x if self.form.core == "S" else x / (1 - x)]])
             gain = self.found.witness.lowest(gain) if self.found.witness else gain
-            return sympy.MatMul(as_shown(gain, self.scope)[0, 0], sympy.Inverse(G))
+            return sympy.MatMul(self.write(gain)[0, 0], sympy.Inverse(G))
         X = self.closed_loop()
         if not all(map(vanishes, X.value - self.found.X)):
             raise AssertionError("the factors of a controller do not multiply out to its closed loop")
@@ -231,12 +235,15 @@ def _without_common_factor(column: Mat) -> Mat:
     """A direction with polynomial entries that share no factor."""
     entries = column.map(lambda x: min(x, lowered(x), key=lambda y: y.size)).exact()
     first = next(x for x in entries if not vanishes(x))
-    return entries / first if all(x.is_constant for x in entries) else tidy(entries)
+    if all(x.is_constant for x in entries):
+        return entries / first
+    return (entries := tidy(entries)) * lcm(*(int(c.q) for x in entries for c in x.num.coeffs()))
 
 
-def product_of(found: Analytic, setting: Setting, scope: Scope, k0: sympy.Expr) -> Product:
+def product_of(found: Analytic, setting: Setting, scope: Scope, k0: sympy.Expr, write: Write) -> Product:
+    """`k0` is what stands for k₀, and `write` gives the formula of a matrix."""
     with unrecorded():  # only the writing of a verified controller is chosen here
-        writer = _Writer(found.inner or found, setting, scope, k0)
+        writer = _Writer(found.inner or found, setting, scope, k0, write)
         formula = writer.feedback()
         if found.inner:
             tracking = Mat.identity(found.X.height) - found.X

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
@@ -15,6 +15,7 @@ from symbolic.algebra.record import unrecorded
 from symbolic.analysis.norms.result import Energy, norm_of
 from symbolic.core import Checkable, Scope, System, Value, derived
 from symbolic.core.argument_types import Maps, NormName, PlantLike, ScalarLike, Weights
+from symbolic.core.blocks import as_shown
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.system_core import warn
 from symbolic.design.analytic.one_root import Analytic, analytic
@@ -238,7 +239,8 @@ class Controller(Checkable):
     def product(self) -> Product:
         """K as it is shown."""
         if self.analytic and (self.theorem or self.is_inverse_based) and self.setting.G.shape != (1, 1):
-            named = product_of(self.analytic, self.setting, self.scope, self.request.k0)
+            write = partial(as_shown, scope=self.scope)
+            named = product_of(self.analytic, self.setting, self.scope, named_k0(self.request.k0), write)
             is_long = self.analytic.uses_k0 or sum(x.size for x in self.analytic.K) > MAX_ENTRIES_SIZE
             if is_long or named.cost < Product(self.K.spelled).cost:
                 return named

@@ -12,9 +12,9 @@ from symbolic.algebra.names import swapped
 from symbolic.algebra.record import unrecorded
 from symbolic.core import Text, Value
 from symbolic.core.blocks import (
+    as_shown,
     brief,
     equation,
-    formula_equation,
     in_decimals,
     matrix_equation,
     pade_blocks,
@@ -28,7 +28,7 @@ from symbolic.core.result import text_of
 from symbolic.core.system_text import SystemText
 from symbolic.design.analytic.families import family_of
 from symbolic.design.analytic.one_root import analytic
-from symbolic.design.analytic.products import named_k0, with_common_factor
+from symbolic.design.analytic.products import named_k0, product_of, with_common_factor
 from symbolic.design.controller.result import FREE_K0, Controller
 from symbolic.design.controller.routes import TOLERANCE
 from symbolic.design.verify.text import VerificationText
@@ -74,18 +74,37 @@ class ControllerText(Text[Controller]):
         design, x = self.result, self.scope.domain.variable
         product, is_two = design.product, design.setting.name == "2DOF"
         if product.names:
-            lines = {name: meant for name, meant in product.names.items() if name != product.plant}
-            lines = lines if is_two else {notation("K"): product.formula} | lines
-            blocks = [formula_equation(Math.of(name), meant, self.scope, self.digits) for name, meant in lines.items()]
-            words = listed([(name, " is " + meaning) for name, meaning in product.meanings.items()])
-            legend = [y for part in words for y in (part if isinstance(part, tuple) else [part])]
-            return [*blocks, *[paragraph("Here ", *legend, ".")] * bool(legend)]
+            return self._product()
         if design.in_k0 and not is_two:
             return [Equation(notation(f"K({x})"), product.formula[0, 0])]
         if not is_two and self.scope.parameters and (factored := with_common_factor(design.K.core.own, design.K.scope)):
             return [Equation(notation(f"K({x})"), factored)]
         parts = (("K_1", design.K1), ("K_2", design.K2)) if is_two else (("K", design.K),)
         return [block for name, part in parts for block in shown(part, name, self.digits)]
+
+    def _product(self) -> list[Block]:
+        """Without parameters, its values are written as other numbers are, which may be in decimals."""
+        design, rounded = self.result, set[sympy.Float]()
+
+        def write(matrix: Mat) -> sympy.ImmutableMatrix:
+            is_numeric = all(x.is_numeric for x in matrix)
+            block = matrix_equation("", matrix, self.scope, self.digits) if is_numeric else None
+            if not isinstance(block, Equation):
+                return as_shown(matrix, self.scope)
+            rounded.update(block.right.atoms(sympy.Float) if block.relation == "≈" else ())
+            return block.right if block.right.is_Matrix else sympy.ImmutableMatrix([block.right])
+
+        assert design.analytic is not None
+        k0, is_taken = design.request.k0, not self.scope.parameters.isdisjoint(("k0", "k_0"))
+        name = named_k0(k0) if is_taken or k0.is_Symbol else sympy.Symbol("k_0")
+        product = product_of(design.analytic, design.setting, self.scope, name, write)
+        lines = {} if design.setting.name == "2DOF" else {notation("K"): product.formula}
+        lines |= {left: meant for left, meant in product.names.items() if left != product.plant}
+        blocks = [Equation(Math.of(x), y, "≈" if y.atoms(sympy.Float) & rounded else "=") for x, y in lines.items()]
+        words: list[tuple[Any, ...]] = [(left, " is " + meaning) for left, meaning in product.meanings.items()]
+        words += [(name, notation(" = "), k0)] * (type(name) is sympy.Symbol and name != k0 and design.analytic.uses_k0)
+        legend = [y for part in listed(words) for y in (part if isinstance(part, tuple) else [part])]
+        return [*blocks, *[paragraph("Here ", *legend, ".")] * bool(legend)]
 
     def _family(self) -> list[Block]:
         """The kind of controller that K is, if it is a usual one."""
@@ -149,7 +168,10 @@ class ControllerText(Text[Controller]):
         blocks: list[Block] = [paragraph(start, *scope, *where_clause(design.conditions), ".")]
         if design.is_proper and design.verification.is_ill_posed:
             blocks.append(paragraph("But I + GK is singular at infinity, so the loop is ill-posed. Use proper=True."))
-        blocks += self._norm()
+        norm = self._norm()
+        if design.product.gain is not None and norm[1:] == [] and isinstance(getattr(norm[0], "right", None), Math):
+            blocks, norm = [_with_norm(blocks[0], norm[0]), *blocks[1:]], []
+        blocks += norm
         blocks += self._approach() if design.design is None else [self._distance()]
         return [*blocks, *map(prose, self._notes()), *(paragraph("Warning: " + text) for text in design.warnings)]
 
@@ -333,13 +355,21 @@ class ControllerText(Text[Controller]):
         design = self.result
         if not (design.product.names or design.in_k0):
             return design.K.latex()
-        return markup.gathered([x for x in self.defined(self._formula()) if isinstance(x, Equation)])
+        lines = [x for x in self.defined(self._formula()) if isinstance(x, Equation)]
+        has_k0 = design.product.names and design.analytic and design.analytic.uses_k0 and design.request.k0.is_number
+        return markup.gathered(lines + [Equation(notation("k_0"), design.request.k0)] * bool(has_k0))
 
     def step_figure(self) -> Any:
         return VerificationText(self.result.verification).step_figure()
 
     def figure(self) -> Any:
         return VerificationText(self.result.verification).figure()
+
+
+def _with_norm(sentence: Any, norm: Any) -> Block:
+    """A norm that is only the gain of a named matrix needs no line of its own."""
+    number = [] if norm.approximation is None else [notation(" ≈ "), norm.approximation]
+    return paragraph(*sentence.parts, " It has ", norm.left, notation(" = "), norm.right, *number, ".")
 
 
 def _in_z(N: Mat, D: Mat, is_left: bool) -> tuple[Mat, Mat]:

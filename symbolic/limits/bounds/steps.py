@@ -12,7 +12,7 @@ from symbolic.algebra.atoms import PI
 from symbolic.algebra.extremes import plain_root
 from symbolic.algebra.frac import polynomial
 from symbolic.core import Value
-from symbolic.core.blocks import at_root, equation, formula_equation, in_decimals, label, matrix_equation
+from symbolic.core.blocks import at_root, brief, equation, in_decimals, label, matrix_equation
 from symbolic.errors import if_known
 from symbolic.limits.bounds.result import Angle, Limit, RootBound
 from symbolic.limits.nevanlinna_pick import infimum
@@ -44,7 +44,7 @@ _THEOREMS = {
     ("2DOF", False): ("5.9", "output zero direction y of G", "y' W_mo⁻¹", "y' V_mi"),
 }
 HIDDEN = "This is for the minimal part of G. No controller stabilizes G itself while a hidden mode is not stable."
-_DUALITY = paragraph("Without weights ", notation("S"), " and ", notation("T"), " have the same optimum (Chen, 2000). ")
+DUALITY = paragraph("Without weights ", notation("S"), " and ", notation("T"), " have the same optimum (Chen, 2000). ")
 _TWO_POINTS = [
     prose("To take the values $b_1$ and $b_2$ at the roots $x_1$ and $x_2$, its gain $γ$ must solve Pick's equation"),
     Equation(notation("(γ² − b_1²)·(γ² − b_2²)·(x_1 + x_2)²"), notation("4·x_1·x_2·(γ² − b_1·b_2)²")),
@@ -72,7 +72,7 @@ def theorem_source(limit: Limit, form: Form) -> str:
 
 def steps(limit: Limit, digits: int, working: Sequence[Block] = ()) -> list[Block]:
     """With the `working` of the RHP roots, that stands for the short account of them."""
-    duality = [_DUALITY] * bool(limit.derivation.is_dual and working)
+    duality = [DUALITY] * bool(limit.derivation.is_dual and working)
     if isinstance(limit.derivation, infimum.Optimum):
         found = limit.derivation
         if found.dead_time:
@@ -85,7 +85,7 @@ def steps(limit: Limit, digits: int, working: Sequence[Block] = ()) -> list[Bloc
         for share in limit.shares
         if share.derivation.point.region == "rhp" or not (inside and _adds_nothing(limit, share))
     ]
-    blocks = [_DUALITY] * limit.derivation.is_dual + [_theorem(limit)] * bool(inside) + _delay_steps(limit)
+    blocks = [DUALITY] * limit.derivation.is_dual + [_theorem(limit)] * bool(inside) + _delay_steps(limit)
     blocks = [*duality, *working] if working else blocks
     for share in (x for x in shares if not (working and any(x is y for y in inside))):
         blocks += _share_steps(limit, share, digits, len(shares) > 1)
@@ -149,12 +149,11 @@ def equation_steps(limit: Limit, digits: int) -> list[Block]:
 def integrator_equation(limit: Limit, gamma: sympy.Expr) -> list[Block]:
     """For the weight a + b/s and no RHP root, the equation of the optimum in closed form."""
     data: Any = limit.derivation.dead_time
-    gain = plain_root(data.gain)
-    b, a = (Value(limit.scope, gain * x) for x in data.n)
-    left, a_ = Value(limit.scope, b.scalar * data.time).spelled, a.spelled
-    right = sympy.sqrt(gamma**2 - a_**2) * sympy.acos(a_ / gamma)
+    b, a = (plain_root(data.gain) * x for x in data.n)
+    area, floor = (brief(Value(limit.scope, x), 5) for x in (b * data.time, a))
+    right = sympy.sqrt(gamma**2 - floor**2) * sympy.acos(floor / gamma)
     words = "The optimum ", gamma, " is the one root of the equation of Foias, Tannenbaum and Zames:"
-    return [paragraph(*words), formula_equation(Math.of(left), right, limit.scope, 5)]
+    return [paragraph(*words), Equation(Math.of(area), right)]
 
 
 def _in_s(coefficients: list[Any], limit: Limit, digits: int) -> sympy.Expr:
@@ -200,7 +199,7 @@ def _factors(limit: Limit, vector: str) -> list[str]:
         "W": [setting.labels[0]] * bool(setting.W),
         "V": ["G"] * (limit.map == "SG") + [setting.labels[1]] * bool(setting.V),
     }
-    has_divisor, found = bool(limit.form.divisor_factor.chains), []
+    has_divisor, found = bool(limit.form.divisor_factor.chains or limit.form.delay), []
     for factor in vector.split():
         if match := re.fullmatch(r"\(?(.+?)\)?(_m[io])(⁻¹)?", factor):
             parts = [x for part in match[1].split("·") for x in names.get(part, [part] * has_divisor)]
@@ -279,7 +278,7 @@ def _optimum_steps(limit: Limit, found: infimum.Optimum, digits: int, has_workin
     words: list[Any] = []
     if found.is_dual:
         kind = "pole" if kind == "zero" or limit.scope.has_delay else "zero"
-        words += _DUALITY.parts * (not has_working)
+        words += DUALITY.parts * (not has_working)
     root = f"{found.form.domain.unstable} {kind}"
     if size == 1:
         return [paragraph(*words, f"The one {root} sets one condition, so its bound is the optimum.")]

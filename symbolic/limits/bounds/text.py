@@ -24,15 +24,17 @@ class LimitText(ValueText[Limit]):
     def label(self) -> list[str]:
         return [pade_label(self.scope.pade)] if self.scope.pade else []
 
-    def steps(self, in_report: bool = False) -> list[Block]:
-        """A report shows the angles itself, once for all the maps."""
-        found, form = self.result, self.result.form
+    def steps(self, said: set[str] | None = None) -> list[Block]:
+        """A report passes what it has `said`. It shows the angles itself, once for all the maps."""
+        found, form, in_report = self.result, self.result.form, said is not None
         if self.kind == "optimum" and found.derivation.is_dual and not self.scope.has_delay:
             form = found.setting.problem.complement.forms[0]  # type: ignore[union-attr]
-        is_worked = self.shows_working and not (form.meets_delay and self.kind == "optimum")
-        working = working_steps(found, form, self.digits, in_report) if is_worked else []
-        if len(found.derivation.forms) > 1 or (in_report and self.kind == "optimum"):
-            working = []  # each root may take its bound from another form, and a report has the bound's working
+        is_worked = self.shows_working and len(found.derivation.forms) == 1  # else each root may take another form
+        if in_report and self.kind == "bound" and found.derivation.is_dual and found.tight:
+            return [steps.DUALITY]
+        if self.kind == "optimum" and (form.meets_delay or in_report):
+            is_worked = False  # a report has that working under the bound
+        working = working_steps(found, form, self.digits, said) if is_worked else []
         return steps.steps(found, self.digits, working) + ([] if in_report else self.angles())
 
     def angles(self) -> list[Block]:

@@ -35,13 +35,16 @@ _NAMES = {
 }
 
 
-def working_steps(limit: Limit, form: Form, digits: int, in_report: bool = False) -> list[Block]:
-    """None of it where a line cannot be checked. A report has shown the roots and the factors before."""
+def working_steps(limit: Limit, form: Form, digits: int, said: set[str] | None = None) -> list[Block]:
+    """None of it where a line cannot be checked.
+
+    A report has shown the roots and the factors before, and `said` holds the steps that its earlier maps have taken.
+    """
     points = [x for x in form.plant.roots(form.kind).within("rhp") if not x.is_lower]
     if not 0 < len(points) <= MAX_ROOTS or not is_small(form) or limit.kind == "published":
         return []
     found = [x for point in points if (x := working(form, point))]
-    return _Writer(limit, form, digits, in_report).blocks(found) if len(found) == len(points) else []
+    return _Writer(limit, form, digits, said).blocks(found) if len(found) == len(points) else []
 
 
 def principle(domain: TimeDomain) -> str:
@@ -49,8 +52,10 @@ def principle(domain: TimeDomain) -> str:
 
 
 class _Writer:
-    def __init__(self, limit: Limit, form: Form, digits: int, in_report: bool) -> None:
-        self.limit, self.form, self.digits, self.in_report = limit, form, digits, in_report
+    def __init__(self, limit: Limit, form: Form, digits: int, said: set[str] | None) -> None:
+        self.limit, self.form, self.digits, self.in_report = limit, form, digits, said is not None
+        self.has_scalars = True  # the weights and the factor are scalars at the roots, so the direction drops out
+        self.said = set() if said is None else said
         self.scope, self.is_scalar = limit.scope, form.plant.matrix.shape == (1, 1)
         self.map, self.factor, self.letter = _NAMES[form.core, form.transposed]
         self.map = self.map.removesuffix("_I").replace("I −", "1 −") if self.is_scalar else self.map
@@ -72,9 +77,15 @@ class _Writer:
 
     def blocks(self, found: Sequence[Working]) -> list[Block]:
         names = [label(x.point) for x in found]
-        blocks = self._roots(found, names) + self._all_pass()
+        self.has_scalars = all(part.is_scalar() for x in found for part in (x.W, x.divisor, x.M))
+        blocks = self._if_new(self._roots(found, names)) + self._if_new(self._all_pass())
         blocks += self._theorem(notation(self.form.kind[0] + "_i") if names[1:] else names[0])
         return blocks + [x for root in found for x in self._substitution(root, len(found) > 1)]
+
+    def _if_new(self, blocks: list[Block]) -> list[Block]:
+        is_new = (key := "".join(map(str, blocks))) not in self.said
+        self.said.add(key)
+        return blocks * is_new
 
     def _roots(self, found: Sequence[Working], names: Sequence[Math]) -> list[Block]:
         form, noun = self.form, self.form.kind + "s" * (len(found) > 1)
@@ -119,7 +130,7 @@ class _Writer:
         held = [f"the {form.domain.unstable} {form.divisor_kind}s"] * bool(form.divisor_factor.chains)
         held += ["the delay"] * bool(form.delay)
         lead = f"${own}$ must also cancel {' and '.join(held)} of G, so it holds the all-pass factor ${self.factor}$"
-        if self.in_report and not form.delay:
+        if self.in_report and not self.scope.has_delay:
             return [prose(lead + ".")]
         if not form.divisor_factor.is_expanded:
             return [prose(lead + ".")]
@@ -163,7 +174,7 @@ class _Writer:
         if self.limit.setting.is_energy:
             lead = "An all-pass factor changes no energy, and a value at the root takes a least energy:"
             scale = Math(f"√(2·Re {root.text})", rf"\sqrt{{2\operatorname{{Re}} {root.latex}}}")
-        if self.is_scalar:
+        if self.has_scalars:
             above = _times(scale, _at("|" + "·".join(filter(None, (W, M))) + "|" if W or M else "", root))
             bound = _quotient(above, _at(f"|{divisor}|", root)) if divisor else above
             return [paragraph(lead), Equation(norm, bound, "≥")]
@@ -178,12 +189,12 @@ class _Writer:
     def _substitution(self, found: Working, is_one_of_several: bool) -> list[Block]:
         name = label(found.point)
         parts = zip(self._names(), (found.W, found.divisor, found.M), strict=True)
-        blocks = [self._value(_at(text, name), value) for text, value in parts if text]
+        blocks = [self._value(_at(text, name), x.part([0], [0]) if x.is_scalar() else x) for text, x in parts if text]
         if self._elementary and self.form.core != "KS":
             gap = Math(f"{name.text} − {self._elementary[0].text}", f"{name.latex} - {self._elementary[0].latex}")
             inverse = Equation(_at(self.factor + "(@)⁻¹", name), self._projection("+", gap))
             blocks[bool(self._names()[0])] = inverse
-        if not self.is_scalar and blocks:
+        if not self.has_scalars and blocks:
             blocks += [self._value(notation(self._row(x)), row) for x, row in (("a", found.a), ("b", found.b))]
         if is_one_of_several and not self.limit.setting.is_energy:
             blocks.append(equation(Value(self.scope, square_root(found.square)), at_root("c", name), self.digits))

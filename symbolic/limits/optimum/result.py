@@ -212,7 +212,7 @@ def _pending(setting: Setting) -> Found:
 
 def _least_energy(problem: Problem) -> Found:
     square, form, data = least_energy(problem)
-    terms = by_kind_of_root(square, form, data) if data and problem.is_named else ()
+    terms = by_kind_of_root(square, form, data) if problem.is_named else ()
     return Found(named(square, "J_1", "the least energy, trace(B'·P_a⁻¹·B)"), forms=(form,), data=data, terms=terms)
 
 

@@ -35,7 +35,7 @@ def classic_name(found: Infimum) -> str:
 class InfimumText(LimitText):
     result: Infimum
 
-    def steps(self, in_report: bool = False) -> list[Block]:
+    def steps(self, said: set[str] | None = None) -> list[Block]:
         found, domain = self.result.derivation, self.scope.domain
         if found.closed is not None:
             return stack_steps(found.closed, self.result, self.digits) if self.shows_working else []

@@ -18,6 +18,7 @@ from symbolic.algebra.atoms import Atom, HalfTangent, Parameter
 from symbolic.algebra.display import Piece, atom_expr, pieces_of, polynomial_expr, product, product_of, root_of
 from symbolic.algebra.exponentials import terms_of
 from symbolic.algebra.extremes import Radical, root_expr
+from symbolic.algebra.factor import root_in_field
 from symbolic.algebra.formal import defined_in, is_formal
 from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.algebra.lazy import Either, Evaluation, Lazy, Operation, Repeated
@@ -59,7 +60,8 @@ class Speller:
             found = self._write(x.args[0])
             return Alias(HELPER, found) if sympy.count_ops(found) >= WORTH_A_NAME else found
         if isinstance(x, Radical) and x.is_real:
-            return root_expr(x.args[0], self._write, partial(self._pieces, is_square=True))
+            whole = root_expr(x.args[0], self._write, partial(self._pieces, is_square=True))
+            return min(whole, self._root_by_terms(x.args[0]) or whole, key=sympy.count_ops)
         assert isinstance(x, Lazy)
         if x.size > MAX_DEFINED_SIZE or isinstance(x, Evaluation) or not x.inline:
             return self.converted(to_expr(x))
@@ -79,6 +81,13 @@ class Speller:
             return sign * root_of(*self._pieces(square, is_square=True))
         whole = product_of(*self._pieces(x))
         return whole if x.has_s else min(whole, self._term_by_term(x) or whole, key=sympy.count_ops)
+
+    def _root_by_terms(self, square: Scalar) -> sympy.Expr | None:
+        is_small = isinstance(square, Frac) and len(square.den) == 1 and len(square.num) <= 2 * MAX_SPLIT_TERMS
+        root = root_in_field(square.shrunk()) if isinstance(square, Frac) and is_small else None
+        if root is None or root.is_constant or len(root.num) == 1 or not (sign := weak_sign(root)):
+            return None
+        return self._term_by_term(root * sign)
 
     def _term_by_term(self, x: Frac) -> sympy.Expr | None:
         """A quotient by one product of parameters as a sum, such as 2/z_1 + 2/z_2."""
