@@ -111,3 +111,10 @@ def test_the_bandwidth_that_two_zeros_allow():
     found = optimum(System("(z1-s)*(z2-s)/(s+a)^3", "z1 > z2 > 0, a, wB > 0, M > 1"), "S", W="(s/M + wB)/s")
     wanted = "(M+1)*(sqrt((z1+z2)**2 + 4*z1*z2*(M-1)/(M+1)) - z1 - z2)/(2*M)"
     assert agrees(found.solve("wB").upper, wanted, z1=3, z2=2, a=1, M=2)
+
+
+def test_a_stack_with_the_plant_in_it_has_a_second_opinion_and_no_certificate():
+    found = optimum("1/((s-1)*(s+2))", ["SG", "KS"])
+    assert found.check(8).ok
+    with pytest.raises(NotApplicable, match="stack of S, T and KS"):
+        found.certificate()

@@ -98,6 +98,7 @@ def _with_one_input(parts: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
     stable = G
     for pole, order in ((p, k) for p, k in G.poles if side(p) > 0 and "SG" in names):
         stable = stable.times_power(pole, order).times_power(-mp.conj(pole), -order)
+        stable.growth = G.growth  # an all-pass factor adds none
     return [(name if name == "KS" else name[0], G, W @ stable if name == "SG" else W, V) for name, _, W, _ in parts]
 
 

@@ -135,6 +135,11 @@ def _require_rational(limit: Limit) -> None:
         )
     if limit.kind == "published" and not limit.is_corrected:
         raise NotApplicable("The published form differs from the proved bound here. Certify the corrected bound.")
+    if limit.setting.blocks and limit.map != limit.setting.problem.name:
+        raise NotApplicable(
+            "A certificate is for a stack of S, T and KS. Write [SG; T_I] as [S; KS] with V = G, or for one stable "
+            "loop give S the weight G."
+        )
     if limit.is_pending:
         raise NotApplicable("No closed form was found for this optimum. Give the parameters values (--at, or .at()).")
     limit.setting.G.require_stabilizable()
