@@ -25,6 +25,7 @@ __all__ = [
     "TooLarge",
     "Undecided",
     "bound",
+    "cases",
     "claim",
     "controller",
     "crossover",
@@ -43,6 +44,7 @@ __all__ = [
     "prove",
     "rga",
     "screen",
+    "stabilizing",
     "sweep",
     "time_limit",
     "tradeoffs",
@@ -62,12 +64,18 @@ if TYPE_CHECKING:  # for editors and type checkers; at run time each name loads 
     from symbolic.core.time_limit import time_limit
     from symbolic.core.value import Value
     from symbolic.design.controller.result import Controller, controller
+    from symbolic.design.loop_margins.result import LoopMargins
+    from symbolic.design.stabilizing.result import StabilizingSet, stabilizing
     from symbolic.design.verify.result import Verification, verify
     from symbolic.errors import InputError, NotApplicable, RhpError, RhpWarning, TooLarge, Undecided
     from symbolic.limits.bounds.result import Angle, Limit, RootBound, bound
+    from symbolic.limits.cases.result import Case, Cases, cases
     from symbolic.limits.crossover.result import Crossover, CrossoverRange, Precompensator, crossover
+    from symbolic.limits.extremes.result import Extremes
     from symbolic.limits.margins.result import Margins, margins
     from symbolic.limits.optimum.result import Infimum, optimum
+    from symbolic.limits.regions.result import ParameterRegion
+    from symbolic.limits.sensitivities.result import Sensitivities
     from symbolic.limits.solve.result import ParameterRange
     from symbolic.limits.sweep.result import Sweep, sweep
     from symbolic.limits.tradeoffs.result import Band, Tradeoffs, tradeoffs
@@ -96,11 +104,17 @@ _HOMES = {
     "limits.bounds.result": "bound Angle Limit RootBound",
     "limits.optimum.result": "optimum Infimum",
     "limits.solve.result": "ParameterRange",
+    "limits.cases.result": "cases Case Cases",
     "limits.margins.result": "margins Margins",
     "limits.tradeoffs.result": "tradeoffs Band Tradeoffs",
     "limits.crossover.result": "crossover Crossover CrossoverRange Precompensator",
     "limits.sweep.result": "sweep Sweep",
     "design.controller.result": "controller Controller",
+    "limits.regions.result": "ParameterRegion",
+    "design.stabilizing.result": "stabilizing StabilizingSet",
+    "limits.extremes.result": "Extremes",
+    "limits.sensitivities.result": "Sensitivities",
+    "design.loop_margins.result": "LoopMargins",
     "design.verify.result": "verify Verification",
     "structure.pairing.result": "pairing Pair Pairing PlanStep",
     "structure.partial_control.result": "partial partial_ranking Partial Ranking",

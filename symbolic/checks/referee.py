@@ -22,6 +22,14 @@ class Referee:
         self.requested = self.digits = digits
         self.point, self.fixed = point, fixed
 
+    def moved(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> "Referee":
+        """One that puts other values for the parameters."""
+
+        def fixed(expr: Any) -> Any:
+            return self.fixed(expr.xreplace({x: point.get(sympy.Symbol(x.name), x) for x in expr.free_symbols}))
+
+        return Referee(self.requested, dict(point), fixed)
+
     def plant(self, system: Any) -> Plant:
         """Of a system, only the model as it was read is used, and rough places of the zeros that its delays give."""
         core = getattr(system, "core", system)

@@ -6,6 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from symbolic.cli.outcome import Outcome
+from symbolic.cli.splitting import run
 from symbolic.core import Checkable, Result
 from symbolic.core.arguments import checked_digits
 from symbolic.core.result import text_of
@@ -20,7 +21,7 @@ def execute(options: Namespace) -> Outcome:
     if options.digits is not None:
         checked_digits(options.digits)
     with aiming_at(options.timeout if options.timeout > 0 else math.inf):
-        result = options.run(options)
+        result = run(options)
         proof = result.certificate(options.tolerance) if getattr(options, "certificate", None) else None
     if isinstance(result, Outcome):
         return result

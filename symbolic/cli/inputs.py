@@ -93,7 +93,8 @@ class Inputs:
             self._known |= {name: x[0] for name, x in models.items() if len(x) == 1 and name not in (file.others or ())}
             self._known = {name: x for name, x in self._known.items() if name not in systems["G"].parameters}
             swept, used = assignments(getattr(options, "over", []), "--over"), set[str]()
-            given: dict[str, Any] = {name: x for name, x in file.values.items() if name not in swept}
+            free = {*swept, *(name.strip() for name in (getattr(options, "parameters", None) or "").split(","))}
+            given: dict[str, Any] = {name: x for name, x in file.values.items() if name not in free}
             given |= {name: self.scalar(word) for name, word in assignments(options.at, "--at").items()}
             if options.sample is not None:  # the file's weights are sampled with the plant, and typed ones are in z
                 period = self.scalar(options.sample)
@@ -111,9 +112,12 @@ class Inputs:
         scalars = tuple(map(self.scalar, extra))
         given = {k: v for k, v in given.items() if k not in used or k in self.parameters}
         self.values = dict(Scope(tuple(systems.values()), extra=scalars).values(given, {})) if given else {}
-        self.systems = {
-            name: system.changed(self.values) if self.values else system for name, system in systems.items()
-        }
+        is_kept = not self.values or getattr(options, "sensitivities", False)  # a derivative needs the symbols
+        self.systems = {name: system if is_kept else system.changed(self.values) for name, system in systems.items()}
+        options.scope = Scope(tuple(self.systems.values()), extra=tuple(x.xreplace(self.values) for x in scalars))
+        if part := getattr(options, "part", None):
+            self.systems = {name: part.applied(system) for name, system in self.systems.items()}
+            self.values = {name: x.xreplace(part.values) for name, x in self.values.items()} | part.values
         self.G = self.systems["G"]
         if any(system.parameters for system in self.systems.values()):
             announce(HAS_PARAMETERS)

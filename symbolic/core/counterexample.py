@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice, product
@@ -13,7 +13,7 @@ import sympy
 
 from symbolic.algebra import balls
 from symbolic.algebra.atoms import Parameter
-from symbolic.algebra.field import RATIONALS, Field
+from symbolic.algebra.field import RATIONALS, Fact, Field
 from symbolic.algebra.names import Name
 from symbolic.algebra.signs import fact
 from symbolic.algebra.smt import example
@@ -59,6 +59,13 @@ class Region:
     def holds(self, point: Point) -> bool:
         return all(is_true(x, point) for x in (*self.assumptions, *self.conditions))
 
+    def example(self) -> Point | None:
+        """Simple exact values in the region, which prove that it is not empty."""
+        names = list(map(sympy.Symbol, sorted(self.parameters)))
+        sources = islice(_simple(len(names)), TRIALS // 10), _near(self.field.facts, names)
+        tried = (dict(zip(names, values, strict=True)) for values in chain(*sources))
+        return next(chain(filter(self.holds, tried), points(None, self)), None)
+
 
 def is_true(relation: sympy.Basic, point: Point, is_thorough: bool = True) -> bool | None:
     """At exact values. None where a side is not a real number there, or where that is not decided."""
@@ -66,11 +73,13 @@ def is_true(relation: sympy.Basic, point: Point, is_thorough: bool = True) -> bo
         return any(is_true(option, point) for option in relation.args)
     try:
         left, right = (side.xreplace(point) for side in relation.args)
-    except (ValueError, TypeError, ZeroDivisionError):  # sympy refuses the maximum of complex numbers
+        numbers = (x for x in (left, right) if point and x.is_number and not x.has(Name))
+        is_complex = any(x.is_extended_real is False for x in numbers)
+    except (ValueError, TypeError, ZeroDivisionError):  # such as the maximum of complex numbers, or a hidden 1/0
         return None
     if left.has(sympy.zoo, sympy.nan) or right.has(sympy.zoo, sympy.nan) or parameters_of(left - right):
         return None
-    if point and any(x.is_number and not x.has(Name) and x.is_extended_real is False for x in (left, right)):
+    if is_complex:
         return None
     if is_thorough:
         signs, _ = possible_signs_of(sympy.Eq(left, right, evaluate=False), RATIONALS)
@@ -80,19 +89,20 @@ def is_true(relation: sympy.Basic, point: Point, is_thorough: bool = True) -> bo
     return True if signs <= allowed else False if signs.isdisjoint(allowed) else None
 
 
-def points(relation: sympy.Basic, region: Region, is_thorough: bool = True) -> Iterator[Point]:
+def points(relation: sympy.Basic | None, region: Region, is_thorough: bool = True) -> Iterator[Point]:
     """Allowed values: the simplest first, then some that z3 finds to break the relation, and then random ones."""
-    names = list(map(sympy.Symbol, sorted(region.parameters | parameters_of(relation))))
+    own = set() if relation is None else parameters_of(relation)
+    names = list(map(sympy.Symbol, sorted(region.parameters | own)))
     generator = random.Random(1998)
 
     def at_random() -> sympy.Rational:
         size = sympy.Rational(generator.randint(1, 99), 10 ** generator.choice((0, 1, 1, 1, 2, 2, 4)))
         return size * generator.choice((1, 1, 1, 1, 1000, -1))
 
-    simple = (x for k in range(len(SIMPLE)) for x in product(SIMPLE[: k + 1], repeat=len(names)) if SIMPLE[k] in x)
     count = TRIALS if is_thorough else TRIALS // 10
     scattered = ([at_random() for _ in names] for _ in range(count))
-    sources = (islice(simple, count), _proposed(relation, region, names) if is_thorough else (), scattered)
+    proposed = _proposed(relation, region, names) if is_thorough and relation is not None else ()
+    sources = (islice(_simple(len(names)), count), proposed, scattered)
     for values in chain(*sources) if names else [()]:
         check_time()
         if region.holds(point := dict(zip(names, values, strict=True))):
@@ -105,10 +115,19 @@ def _proposed(relation: sympy.Basic, region: Region, names: Sequence[sympy.Symbo
     except RhpError:
         return
     for sign in sorted({-1, 1} - SIGNS[relation.rel_op]) if not gap.is_constant else ():
-        found = example([*gap.field.facts, fact(gap * sign, ">")]) or {}
-        values = {atom.name: balls.rational(x) for atom, x in found.items() if isinstance(atom, Parameter)}
-        for digits in (1, 2, 4, 8, 16) if values else ():
-            yield [sympy.Rational(str(values.get(x.name, sympy.S.One).evalf(digits))) for x in names]
+        yield from _near([*gap.field.facts, fact(gap * sign, ">")], names)
+
+
+def _simple(count: int) -> Iterator[Sequence[sympy.Rational]]:
+    return (x for k in range(len(SIMPLE)) for x in product(SIMPLE[: k + 1], repeat=count) if SIMPLE[k] in x)
+
+
+def _near(facts: Iterable[Fact], names: Sequence[sympy.Symbol]) -> Iterator[list[sympy.Rational]]:
+    """Ever longer roundings of a point at which z3 finds the facts to hold."""
+    found = example(facts) or {}
+    values = {atom.name: balls.rational(x) for atom, x in found.items() if isinstance(atom, Parameter)}
+    for digits in (1, 2, 4, 8, 16) if values else ():
+        yield [sympy.Rational(str(values.get(x.name, sympy.S.One).evalf(digits))) for x in names]
 
 
 def counterexamples(relation: sympy.Basic, region: Region, is_thorough: bool = True) -> Iterator[Point]:

@@ -95,7 +95,7 @@ class Core:
         if self.has_delay and (causal := open_delays(self._given[0])):
             relations |= dict.fromkeys(causal)
             self._read(assuming(relations))
-        self.relations = tuple(r for r in relations if r.free_symbols)
+        self.relations = tuple(r for r in relations if (r.lhs - r.rhs).free_symbols)
         self.symbols, self.has_decimals = dict(reading.symbols), reading.has_decimals
         self.symbols |= {"s": self.symbols.get("z", variable)} if self.dt else {}
         self.phrases = {

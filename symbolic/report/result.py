@@ -20,10 +20,13 @@ from symbolic.core.argument_types import MapName, PlantLike
 from symbolic.core.construction import problem_systems
 from symbolic.core.roots.result import Root, roots_of
 from symbolic.design.controller.result import Controller, design, read_request
-from symbolic.errors import InputError, NotApplicable, Undecided, if_known
+from symbolic.errors import InputError, NotApplicable, RhpError, Undecided, if_known
 from symbolic.exclusive import exclusive
 from symbolic.io.files import WEIGHTS, read_file
 from symbolic.limits.bounds.result import Limit, limit
+from symbolic.limits.cases.parts import Part
+from symbolic.limits.cases.result import Cases, split
+from symbolic.limits.cases.splitting import Splitting
 from symbolic.limits.optimum import result as optima
 from symbolic.limits.setting import Setting, map_name
 from symbolic.limits.tradeoffs.result import Band, band_of
@@ -139,7 +142,18 @@ class Report(Result):
     has_plots: bool
     budget: TimeBudget
     request: tuple[str | None, bool]  # the map that a controller was asked for, and whether a proper one
-    _internal = ("has_plots", "budget", "request")
+    _internal = ("has_plots", "budget", "request", "tables")
+
+    @cached_property
+    def tables(self) -> list[Cases]:
+        """The bounds on S, T and KS in all the cases, and on the boundaries between them."""
+        G = self.system.core
+
+        def table(name: str) -> Cases:
+            return split(Scope((G,)), lambda part: limit(Setting(part.applied(G), name)))
+
+        found = (self.budget(partial(table, name))[0] for name in ("S", "T", "KS") if self.cases[1:])
+        return [x for x in found if x is not None]
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Report:
         """The same report, derived afresh with values for some parameters."""
@@ -192,30 +206,20 @@ def _design(setting: Setting, proper: bool) -> Controller:
 
 def _cases(G: Core, weights: Mapping[str, Core], name: str | None, proper: bool, budget: TimeBudget) -> list[Case]:
     """`name` is the map to add a controller for."""
-    done, waiting = list[Case](), [tuple[str, ...]()]
+    splitting = Splitting(Scope((G, *weights.values())), MAX_CASES, is_open=True)
 
-    def splits(question: Undecided) -> bool:
-        is_new = bool(question.opposite) and question.condition not in conditions
-        return is_new and len(done) + len(waiting) + 2 <= MAX_CASES
+    def derived(part: Part) -> Case:
+        system, own = part.applied(G), {key: part.applied(weight) for key, weight in weights.items()}
+        zeros, poles = roots_of(system, "zero"), roots_of(system, "pole")
+        entries = [_entry(x, budget, partial(splitting.would_split, part)) for x in _settings(system, own)]
+        found, why = budget(partial(_design, Setting.named(system, name, own), proper)) if name else (None, "")
+        return Case(part.words, System(system), zeros, poles, entries, found, controller_refusal=why)
 
-    while waiting:
-        conditions = waiting.pop(0)
-        system, *others = (
-            part.changed(assume=list(conditions)) if conditions else part for part in (G, *weights.values())
-        )
-        try:
-            own = dict(zip(weights, others, strict=True))
-            zeros, poles = roots_of(system, "zero"), roots_of(system, "pole")
-            entries = [_entry(setting, budget, splits) for setting in _settings(system, own)]
-            found, why = budget(partial(_design, Setting.named(system, name, own), proper)) if name else (None, "")
-            done.append(Case(conditions, System(system), zeros, poles, entries, found, controller_refusal=why))
-        except Undecided as question:
-            if splits(question):
-                waiting[:0] = [(*conditions, question.condition), (*conditions, question.opposite)]
-            elif not conditions:
-                raise
-            else:
-                done.append(Case(conditions, System(system), refusal=str(question)))
+    done = []
+    for part, found in splitting.answers(derived):
+        if isinstance(found, RhpError) and not (isinstance(found, Undecided) and part.relations):
+            raise found
+        done.append(found if isinstance(found, Case) else Case(part.words, System(part.applied(G)), refusal=str(found)))
     return done
 
 

@@ -14,6 +14,7 @@ from symbolic.design.controller.text import ControllerText
 from symbolic.io.objects import read_relations
 from symbolic.io.text import Reading
 from symbolic.limits.bounds.result import Limit
+from symbolic.limits.cases.text import CasesText
 from symbolic.limits.setting import LABELS
 from symbolic.printing.document import Block, heading, listed, paragraph
 from symbolic.report.remarks import verification
@@ -27,7 +28,8 @@ _SOURCES = (
     "design, PhD thesis, NTNU, 1998, "
     "in the form corrected for matrix weights."
 )
-_BETWEEN = "On a boundary between them, give values instead."
+_BETWEEN = "For a boundary between them, use cases, or give values."
+_WITH_BOUNDARIES = "The bounds follow at a glance, with the boundaries between the cases too."
 
 
 class ReportText(Text[Report]):
@@ -45,9 +47,9 @@ class ReportText(Text[Report]):
         plant = whole(plant_section(self.scope, digits, ["G", *(LABELS[name] for name in report.weights)]))
         top: list[Block] = [heading("Summary")]
         if len(report.cases) > 1:
-            top.append(
-                paragraph(f"The assumptions leave a sign open, so there are {len(report.cases)} cases. {_BETWEEN}")
-            )
+            top.append(paragraph(f"The assumptions leave a sign open, so there are {len(report.cases)} cases."))
+            tables = [x for x in (CasesText(found, digits) for found in report.tables) if x.is_table]
+            top += [paragraph(_WITH_BOUNDARIES if tables else _BETWEEN), *(b for x in tables for b in x.blocks())]
         body: list[Block] = []
         for number, case in enumerate(report.cases, 1):
             title = (f"Case {number}: ", *listed(read_relations(list(case.conditions), Reading())))

@@ -199,7 +199,7 @@ def _factors(limit: Limit, vector: str) -> list[str]:
         "W": [setting.labels[0]] * bool(setting.W),
         "V": ["G"] * (limit.map == "SG") + [setting.labels[1]] * bool(setting.V),
     }
-    has_divisor, found = bool(limit.form.divisor_factor.chains or limit.form.delay), []
+    has_divisor, found = if_known(lambda: bool(limit.form.divisor_factor.chains or limit.form.delay)) is not False, []
     for factor in vector.split():
         if match := re.fullmatch(r"\(?(.+?)\)?(_m[io])(⁻¹)?", factor):
             parts = [x for part in match[1].split("·") for x in names.get(part, [part] * has_divisor)]

@@ -51,7 +51,8 @@ class Margins(Checkable):
     has_stable_controller: bool | None
     left_out: dict[str, str]
     stack: Limit | None  # the optimum whose inverse `coprime` is
-    _internal = ("stack",)
+    undecided: Undecided | None = None  # the first sign that was open
+    _internal = ("stack", "undecided")
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Margins:
         """The same result, derived afresh with values for some parameters."""
@@ -68,6 +69,7 @@ class _Finder:
     def __init__(self, G: Core) -> None:
         self.G, self.left_out = G, dict[str, str]()
         self.stack: Limit | None = None
+        self.undecided: Undecided | None = None
         self.peak: Limit | None = self.tried("peak", lambda: _exact(best(Setting(G, "T"))))
 
     def tried(self, name: str, find: Callable[[], Any]) -> Any:
@@ -75,6 +77,7 @@ class _Finder:
             return find()
         except (NotApplicable, TooLarge, Undecided) as refusal:
             self.left_out[name] = str(refusal)
+            self.undecided = self.undecided or (refusal if isinstance(refusal, Undecided) else None)
             return None
 
     def _require_one_loop(self) -> None:
@@ -152,4 +155,6 @@ def margins(G: PlantLike) -> Margins:
     scope = scope.after(finder.peak.scope.record) if finder.peak is not None else scope
     gain, phase, delay, coprime = (None if k in finder.left_out else Value(scope, x) for k, x in scalars.items())
     plant.warn_once()
-    return Margins(scope, finder.peak, gain, phase, delay, coprime, stable, finder.left_out, finder.stack)
+    return Margins(
+        scope, finder.peak, gain, phase, delay, coprime, stable, finder.left_out, finder.stack, finder.undecided
+    )

@@ -1,0 +1,27 @@
+"""Runs a command case by case, where the assumptions leave a sign open."""
+
+from argparse import Namespace
+from typing import Any
+
+from symbolic.cli.commands.options import DOCUMENTS
+from symbolic.errors import TooLarge, Undecided
+
+MAX_PARTS = 40
+SPLIT = ("bound", "optimum", "margins", "tradeoffs", "crossover", "controller")
+FURTHER = ("certificate", "solve", "over", "sensitivities")  # options that ask about one limit
+
+
+def run(options: Namespace) -> Any:
+    """`Inputs` leaves its systems in `options.scope`, and narrows them to `options.part`."""
+    try:
+        return options.run(options)
+    except Undecided as question:
+        is_document = options.format in DOCUMENTS and not any(getattr(options, name, None) for name in FURTHER)
+        if not (options.command in SPLIT and question.condition and is_document and hasattr(options, "scope")):
+            raise
+        from symbolic.limits.cases.result import split  # noqa: PLC0415 (slow to load)
+
+        try:
+            return split(options.scope, lambda part: options.run(Namespace(**vars(options), part=part)), MAX_PARTS)
+        except TooLarge as refusal:
+            raise Undecided(f"{question} {refusal}") from None
