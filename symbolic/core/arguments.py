@@ -81,3 +81,11 @@ def checked_digits(digits: Any) -> int:
     if digits > MAX_DIGITS:
         raise TooLarge(f"The number of digits is over {MAX_DIGITS:,}, which is the limit. Ask for fewer.")
     return int(digits)
+
+
+def read_names(names: Any, known: set[str]) -> list[str]:
+    """One or several parameters, also as text such as "kp, ki"."""
+    given = names.split(",") if isinstance(names, str) else names if isinstance(names, list | tuple) else [names]
+    if not (found := read_values(dict.fromkeys(given, 0), {}, known)):
+        raise InputError("Name at least one parameter.")
+    return [x.name for x in found]

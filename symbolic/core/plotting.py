@@ -18,7 +18,8 @@ def plot(result: Result | PlantLike, *, step: bool = False) -> Any:
     ----------
     result : Result or PlantLike
         A system gives its roots, and a sweep its values. A controller or a verified loop gives its gain beside
-        the bound. The results of `crossover` and `tradeoffs` give the frequencies that they allow.
+        the bound. The results of `crossover` and `tradeoffs` give the frequencies that they allow. A set
+        of two parameters, as from `stabilizing`, gives its region.
     step : bool
         For a controller or a loop, draw the response to a step in each reference instead.
 

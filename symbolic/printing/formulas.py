@@ -165,6 +165,12 @@ class _Text(_Products, StrPrinter):
         return self._print(sympy.exp(1, evaluate=False))
 
 
+class _Terminal(_Text):
+    def _print_Pow(self, expr: sympy.Pow, rational: bool = False) -> str:
+        is_quotient = bool(expr.exp.is_Integer and expr.exp < -1)
+        return "1/" * is_quotient + super()._print_Pow(expr.base**-expr.exp if is_quotient else expr, rational)
+
+
 class _Plain(_Text):
     times, inverse, transpose, projector = "*", "**-1", ".T", "Pi"
 
@@ -176,7 +182,7 @@ def exact_text(expr: sympy.Basic) -> str:
 
 def text(expr: sympy.Basic) -> str:
     """A formula for the terminal."""
-    written = str(_Text().doprint(expr)).replace("**", "^")
+    written = str(_Terminal().doprint(expr)).replace("**", "^")
     return re.sub(r"\*I\b", "j", written) if expr.has(sympy.Float) and not expr.free_symbols else written
 
 

@@ -1,7 +1,7 @@
 """Draws arrays with matplotlib, which is loaded only here and only when a plot is asked for."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy
@@ -167,6 +167,30 @@ def crossover_band(curves: Sequence[tuple[str, Any, Any, Sequence[tuple[float, f
     axes.axhline(margin, color=RED, linestyle="--", label=f"margin of {margin:g}°")
     axes.margins(x=0)
     axes.legend()
+    return axes.figure
+
+
+def region(names: Sequence[str], inside: Callable[[Any, Any], Any], marks: Any) -> Any:
+    """A set in the plane. The window widens from the marks until it holds the set, or the set proves endless."""
+    low, high = marks.min(axis=0), marks.max(axis=0)
+    pad = numpy.where(high > low, high - low, numpy.where(high != 0, abs(high), 1))
+    low, high, first = low - pad, high + pad, None
+    for _ in range(16):
+        x, y = numpy.meshgrid(*numpy.linspace(low, high, 400).T)
+        hit = numpy.vstack([numpy.c_[x[found := inside(x, y)], y[found]], marks[:1]])
+        start, stop, span = hit.min(axis=0), hit.max(axis=0), high - low
+        first = first or (low, high)
+        if not (any(start <= low) or any(stop >= high)):
+            low, high = (end + side * 0.15 * (stop - start + span / 100) for end, side in ((start, -1), (stop, 1)))
+            break
+        low, high = low - span * (start <= low), high + span * (stop >= high)
+    else:
+        low, high = first[0] - pad, first[1] + pad  # type: ignore[index]
+    x, y = numpy.meshgrid(*numpy.linspace(low, high, 900).T)
+    axes, found = _axes(*names), inside(x, y).astype(float)
+    axes.contourf(x, y, found, [0.5, 1.5], colors=[GREEN], alpha=0.3)
+    if not found.all():
+        axes.contour(x, y, found, [0.5], colors=[GREEN], linewidths=1.2)
     return axes.figure
 
 

@@ -4,13 +4,10 @@ from collections.abc import Sequence
 from math import prod
 from typing import Any
 
-import sympy
-
 from symbolic.algebra import ONE, Frac, Scalar, compare, square_root
 from symbolic.algebra.applied import Applied
 from symbolic.algebra.atoms import Atom, Defined, Exponential
 from symbolic.algebra.decide import nonzero_sign, undecided
-from symbolic.algebra.display import inequality
 from symbolic.algebra.extremes import Maximum, Square, least, plain_root
 from symbolic.algebra.formal import in_powers, lowered
 from symbolic.algebra.signs import open_part, possible_signs, weak_sign
@@ -32,11 +29,11 @@ class NoClosedForm(NotApplicable):
 
 
 class Solver:
-    """`provisos` gathers what the other parameters must meet for any value to do."""
+    """`needed` gathers what must be positive, in the other parameters, for any value to do."""
 
     def __init__(self, unknown: Atom, level: Frac) -> None:
         self.unknown, self.level = unknown, level
-        self.provisos: list[sympy.Basic] = []
+        self.needed: list[Frac] = []
 
     def solve(self, square: Scalar, dead_time: Any = None) -> list[Interval]:
         if isinstance(square, Maximum):
@@ -50,7 +47,7 @@ class Solver:
         return self._where_reduced(self.level * self.level - square)
 
     def _where_reduced(self, slack: Frac) -> list[Interval]:
-        return self._where_positive(slack if len(self._carriers(slack)) < 2 else lowered(slack))
+        return self.where_positive(slack if len(self._carriers(slack)) < 2 else lowered(slack))
 
     def _carriers(self, x: Frac) -> list[Atom]:
         """The atoms through which x depends on the unknown."""
@@ -65,10 +62,10 @@ class Solver:
         """Whether x > 0 is possible. Where it is not certain, it becomes a proviso."""
         signs, (known, rest) = possible_signs(x), open_part(x)
         if {1, -1} <= signs:
-            self.provisos.append(inequality(prod(rest, start=ONE * (1 if 1 in known else -1)), ">"))
+            self.needed.append(prod(rest, start=ONE * (1 if 1 in known else -1)))
         return 1 in signs
 
-    def _where_positive(self, slack: Frac) -> list[Interval]:
+    def where_positive(self, slack: Frac) -> list[Interval]:
         if slack.is_zero() or not self._carriers(slack):
             return EVERYTHING * (slack.is_zero() or self._needs(slack))
         if (fixed := weak_sign(slack)) is not None:
@@ -161,5 +158,10 @@ def _shared(parts: Sequence[list[Interval]]) -> list[Interval]:
     if any(part[1:] for part in parts):
         raise NoClosedForm
     lows, highs = ([part[0][k] for part in parts if part[0][k] is not None] for k in (0, 1))
+    lows = [a for k, a in enumerate(lows) if not any(_is_above(b, a, j < k) for j, b in enumerate(lows) if j != k)]
     low, high = (Maximum(*lows, real=True) if lows[1:] else next(iter(lows), None)), least(highs) if highs else None
     return [(low, high)] * (low is None or high is None or compare(low, high) != 1)
+
+
+def _is_above(a: Scalar, b: Scalar, may_equal: bool) -> bool:
+    return compare(a, b) == 1 and (may_equal or compare(b, a) != 1)
