@@ -275,3 +275,46 @@ def _proposed(f: Taylor, box: float, points: int) -> list[complex]:
         x = x[abs(step) < 1e-9 * abs(x)] * box
     found = (complex(y.real, abs(y.imag) * (abs(y.imag) > 1e-9 * abs(y))) for y in x.tolist())
     return list({f"{y:.6e}": y for y in found}.values())
+
+
+def axis_zeros(function: Frac, top: fmpq) -> list[QuasiRoot]:
+    """All those with 0 < ω ≤ top, of a function whose zeros are symmetric about the imaginary axis.
+
+    A disc around a point of the axis that holds one zero therefore holds it on the axis.
+    """
+    with balls.precision(256):
+        contour, found = Contour(function), list[QuasiRoot]()
+        f, start = contour.f, arb(top) / 2
+        while (
+            top
+            and not spread(model := f.model(acb(0), _box(arb(0, start.upper())), contour.shift)) < model[0].abs_lower()
+        ):
+            start /= 4
+        waiting = [(float(start) / 2, float(top) * 1.001)] * bool(top)
+        for _ in range(MAX_SEGMENTS):
+            check_time()
+            if not waiting:
+                return sorted(found, key=lambda root: root.centre.imag)
+            low, high = waiting.pop()
+            model = f.model(acb(0, (arb(low) + high) / 2), acb(0, (arb(high) - low) / 2))
+            if spread(model) < model[0].abs_lower():
+                continue
+            x = _on_axis(f, (low + high) / 2)
+            if low < x < high and _holds_one(f, acb(0, x), arb(radius := x * 1e-8)):
+                found.append(QuasiRoot(f"s_{len(found) + 1}", function, complex(0, x), radius))
+                waiting += [(a, b) for a, b in ((low, x - radius / 2), (x + radius / 2, high)) if a < b]
+            elif high - low > 1e-12 * high:
+                waiting += [(low, (low + high) / 2), ((low + high) / 2, high)]
+            else:
+                break
+    raise Undecided("A pole touches the imaginary axis, or crosses it too often to follow. Use pade=n (--pade N).")
+
+
+def _on_axis(f: Taylor, omega: float) -> float:
+    """A few steps of Newton's method."""
+    for _ in range(8):
+        value, slope = f.coefficients(acb(0, omega), range(2))
+        if not (step := value / slope).is_finite():
+            break
+        omega -= float(step.imag.mid())
+    return omega
