@@ -58,7 +58,20 @@ def _verify(options: Namespace) -> Any:
     if len(options.words) not in (2, 3):
         raise InputError("rhp verify takes a plant and a controller, such as: rhp verify '1/(s-1)' 2")
     options.map, plant, K = options.words if len(options.words) == 3 else (options.map, *options.words)
-    return run_verify(options, plant, K)
+    found = run_verify(options, plant, K)
+    return found.margins if options.margins and found else found
+
+
+def run_stabilizing(options: Namespace) -> Any:
+    from symbolic.cli.inputs import Inputs
+    from symbolic.design.stabilizing.result import stabilizing_set
+
+    inputs = Inputs(options, options.plant, K=options.controller)
+    return stabilizing_set(inputs.G, inputs.systems["K"], names=options.parameters)
+
+
+PARAMETERS = argument("--parameters", metavar="NAMES", help="those to solve the inequalities for (those of K)")
+_FREE_K = argument("controller", metavar="K", help='a controller with parameters, such as "kp + ki/s"')
 
 
 _WORDS = argument("words", nargs="+", metavar="[MAP] PLANT K", help="K is text, a file, or the JSON of rhp controller")
@@ -69,6 +82,12 @@ COMMANDS = [
         "verify",
         "prove that a loop is internally stable, and find its norm",
         _verify,
-        (*W_AND_V, *STACK_AND_NORM, CHECK, _WORDS, MAP_OPTION),
+        (*W_AND_V, *STACK_AND_NORM, CHECK, _WORDS, MAP_OPTION, switch("--margins", "give the loop's margins instead")),
+    ),
+    Command(
+        "stabilizing",
+        "the values of its parameters for which a loop is stable",
+        run_stabilizing,
+        (PLANT, _FREE_K, PARAMETERS, CHECK),
     ),
 ]

@@ -7,7 +7,7 @@ from symbolic.cli.commands import design, limits
 from symbolic.cli.commands.options import MAP_OPTION, STACK_AND_NORM, W_AND_V, Command, argument
 from symbolic.errors import InputError
 
-_KINDS = ("roots", "bound", "loop", "step", "band", "crossover")
+_KINDS = ("roots", "bound", "loop", "step", "band", "crossover", "region")
 
 
 def run_plot(options: Namespace) -> dict[Path, bytes]:
@@ -24,6 +24,10 @@ def run_plot(options: Namespace) -> dict[Path, bytes]:
         raise InputError("A plot needs a file: add -o plot.png, or .svg or .pdf.")
     if kind in ("loop", "step") and options.controller:
         result = design.run_verify(options, options.plant, options.controller)
+    elif kind == "region":
+        if not options.controller:
+            raise InputError('A region needs a controller with two parameters, such as --controller "kp + ki/s".')
+        result = design.run_stabilizing(options)
     elif kind == "roots":
         result = Inputs(options, options.plant).G
     else:
@@ -39,10 +43,11 @@ _PLOT_ARGUMENTS = (
         "words",
         nargs="+",
         metavar="[KIND] PLANT",
-        help="KIND is roots (the default), bound, loop, step, band or crossover",
+        help="KIND is roots (the default), bound, loop, step, band, crossover or region",
     ),
     MAP_OPTION,
-    argument("--controller", metavar="K", help="for loop and step: your own controller"),
+    argument("--controller", metavar="K", help="for loop, step and region: your own controller"),
+    design.PARAMETERS,
     *design.DESIGN_OPTIONS,
     *limits.GRID_OPTIONS,
     limits.margin_option("45"),

@@ -11,6 +11,7 @@ from symbolic.algebra.extremes import is_same
 from symbolic.analysis.norms.result import Energy, Norm, norm_of
 from symbolic.core import Checkable, Core, Derived, System, Value, core_of, derived, deriving
 from symbolic.core.argument_types import Maps, NormName, PlantLike, Weights
+from symbolic.design.loop_margins.result import LoopMargins, loop_margins
 from symbolic.design.verify.loop import Loop
 from symbolic.errors import InputError, NotApplicable, if_known
 from symbolic.exclusive import exclusive
@@ -38,6 +39,8 @@ class Verification(Checkable):
     norm, bound, gap : Value
         Its norm, the limit for any controller, and their difference. For a stack, for H₂ and where possible
         with delays, that limit is the optimum.
+    margins : LoopMargins
+        The gain, phase, delay and disk margins of a stable loop.
     K : System
         The controller as it was read.
 
@@ -122,6 +125,12 @@ class Verification(Checkable):
         apart = norm.is_number and bound.is_number and (norm.square - bound.square).is_plainly_nonzero()
         same = not (apart or self.scope.has_delay) and is_same(norm.square, bound.square)
         return Value(norm.scope.after(bound.scope.record), ZERO if same else norm.scalar - bound.scalar)
+
+    @cached_property
+    def margins(self) -> LoopMargins:
+        if not self:
+            raise NotApplicable(f"The loop is not stable, so it has no margins: {self.problems[0]}.")
+        return loop_margins(self)
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Verification:
         """The same result, derived afresh with values for some parameters."""

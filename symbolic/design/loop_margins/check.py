@@ -1,0 +1,77 @@
+"""A loop's margins again, from its frequency response in mpmath: a scan that is dense near each root, and bisection."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import Any
+
+from symbolic.checks.functions import distinct_roots, interpolated, mp, tiny
+from symbolic.checks.referee import Referee, longest_delay
+from symbolic.checks.response import peak
+
+MAX_DIGITS = 20
+Response = Callable[[Any], Any]
+
+
+def check_loop_margins(found: Any, referee: Referee) -> str:
+    referee.settle_for(MAX_DIGITS)
+    systems = found.verification.setting.G, found.verification.K
+    (G, K), delay = map(referee.plant, systems), longest_delay(referee, *systems)
+    (outputs, _), period = G.shape, referee.number(found.scope.period) if found.scope.dt else None
+
+    def sensitivity(x: Any, is_input: bool = False) -> Any:
+        g, k = G.at(x), K.at(x)[:, K.shape[1] - outputs :]
+        return (mp.eye(k.rows) + k * g if is_input else mp.eye(outputs) + g * k) ** -1
+
+    places = [*G.places, *K.places]
+    if not delay:
+        degree = sum(k for _, k in G.poles + K.poles) + outputs * (G.growth + K.growth)
+        places += distinct_roots(interpolated(lambda x: G.clearing(x) * K.clearing(x) / mp.det(sensitivity(x)), degree))
+    for one in (found, *found.loops.values()):
+        noun, _, number = one.place.partition(" ")
+        chosen = slice(int(number) - 1, int(number)) if number else slice(None)
+
+        def own(x: Any, is_input: bool = noun == "input", chosen: slice = chosen) -> Any:
+            return sensitivity(x, is_input)[chosen, chosen]
+
+        again = {} if one.loops else _classical(lambda w, own=own: 1 / own(mp.j * w)[0, 0] - 1, places, delay, period)  # type: ignore[misc]
+        size = peak(lambda x, own=own: (y := own(x)) - mp.eye(y.rows) / 2, places, referee.requested, delay)  # type: ignore[misc]
+        for name, value in (again | {"disk": 1 / size if size > tiny() else mp.inf}).items():
+            if (claimed := getattr(one, name)) is not None:
+                referee.compare(claimed, value)
+    return "a scan of the frequency response"
+
+
+def _grid(places: list[Any], delay: Any) -> list[Any]:
+    sizes = [abs(p) for p in places if abs(p) > tiny()] + [1 / delay if delay else mp.one]
+    low, high = min(sizes) / 1000, max(sizes) * 1000 if not delay else 20 * max(sizes)
+    steps = int(40 * mp.log10(high / low))
+    grid = [low * (high / low) ** (mp.mpf(k) / steps) for k in range(steps + 1)]
+    for p in (p for p in places if mp.im(p) > tiny()):
+        grid += [mp.im(p) + k * max(abs(mp.re(p)), abs(p) / 10**6) / 3 for k in range(-21, 22, 2)]
+    grid += [k / delay / 2 for k in range(1, min(int(2 * high * delay), 1000))] if delay else []
+    return sorted(w * (1 + mp.pi / 10**9) for w in grid if w > 0)
+
+
+def _zeros(function: Response, grid: list[Any], values: list[Any]) -> Iterator[Any]:
+    for (a, left), (b, right) in pairwise(zip(grid, values, strict=True)):
+        if left * right < 0:
+            for _ in range(int(3.4 * MAX_DIGITS) + 12):
+                a, b = (middle, b) if function(middle := (a + b) / 2) * left > 0 else (a, middle)
+            yield (a + b) / 2
+
+
+def _classical(L: Response, places: list[Any], delay: Any, period: Any) -> dict[str, Any]:
+    grid, small = _grid(places, delay), mp.mpf(10) ** -(MAX_DIGITS // 2)
+    values, first, last = list(map(L, grid)), L(tiny()), L(1 / tiny())
+    real = [L(w) for w in _zeros(lambda w: mp.im(L(w)), grid, [mp.chop(mp.im(x), tiny()) for x in values])]
+    ends = [first, -abs(last) if delay else last]
+    gains = [-1 / mp.re(x) for x in (*real, *ends) if small < abs(x) < 1 / small and mp.re(x) < -abs(x) / 2]
+    unit = [(w, L(w)) for w in _zeros(lambda w: abs(L(w)) - 1, grid, [mp.chop(abs(x) - 1, tiny()) for x in values])]
+    unit += [(w, x) for w, x in ((0, first), (mp.inf, last)) if abs(x - 1) < small]
+    times = [mp.arg(-x) % (2 * mp.pi) / (2 * mp.atan(w) / period if period else w) for w, x in unit if w]
+    return {
+        "gain_lower": max((k for k in gains if k < 1), default=mp.zero),
+        "gain_upper": min((k for k in gains if k > 1), default=mp.inf),
+        "phase": min((mp.degrees(abs(mp.arg(-x))) for _, x in unit), default=mp.inf),
+        "delay": mp.zero if not period and abs(last) > 1 - small else min(times, default=mp.inf),
+    }

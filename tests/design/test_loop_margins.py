@@ -1,0 +1,81 @@
+"""A loop's own margins. The values are by hand, or from a root finder on the frequency response."""
+
+import json
+from collections import Counter
+
+import mpmath
+import pytest
+import sympy
+from searches import loop_margins
+
+from symbolic import NotApplicable, System, verify
+
+
+def numbers(found):
+    return [float(getattr(found, name)) for name in ("gain_lower", "gain_upper", "phase", "delay")]
+
+
+def test_a_loop_of_third_order():
+    assert numbers(verify("3/(s*(s+1)*(s+2))", 1).margins) == pytest.approx(
+        [0, 2, 20.03808681829846, 0.36082224596239276], rel=1e-14
+    )
+
+
+def test_an_unstable_plant_has_closed_forms_beside_the_best():
+    found = verify(System("k/(s-p)", "k > p > 0"), 1).margins
+    assert found.gain_lower == "p/k" and found.disk == "2*(k-p)/(k+p)" and found.best["delay"] == "2/p"
+    at = found.at(k=2, p=1)
+    assert (at.phase.expr, at.delay.expr) == (60, sympy.pi / (3 * sympy.sqrt(3)))
+    assert json.loads(at.export("json"))["gain_upper"]["value"] == "inf"
+
+
+def test_the_phase_and_the_delay_may_come_from_different_crossovers():
+    def L(w):
+        return 0.3 / (1j * w) + 0.2j * w / (100 - w * w + 0.1j * w) + 0.3 / (1j * w) ** 2
+
+    found = verify("0.3/s + 0.2*s/(s^2 + 0.1s + 100) + 0.3/s^2", 1).margins
+    places = [mpmath.findroot(lambda w: abs(L(w)) - 1, x, solver="anderson") for x in ((0.3, 1), (9.5, 10), (10, 10.5))]
+    lags = [mpmath.arg(-L(w)) % (2 * mpmath.pi) for w in places]
+    assert float(found.phase) == pytest.approx(float(mpmath.degrees(lags[0])))
+    assert float(found.delay) == pytest.approx(float(lags[2] / places[2]))
+
+
+def test_a_delay_stays_exact():
+    found = verify("exp(-s/2)/(s-1)", 2).margins
+    omega = 3**0.5
+    expected = [0.5, 2.5365589892305987 / 2, 60 - float(mpmath.degrees(omega / 2)), float(mpmath.pi / 3 / omega) - 0.5]
+    assert numbers(found) == pytest.approx(expected, rel=1e-13)
+    assert float(verify("exp(-s)/2", 1).margins.gain_upper) == pytest.approx(2)
+
+
+def test_a_discrete_loop_crosses_at_the_nyquist_frequency():
+    assert numbers(verify(System("1/(z-1)", dt=0.1), 1).margins) == pytest.approx([0, 2, 60, 0.1])
+
+
+def test_a_gain_that_does_not_fall_below_one_bears_no_delay():
+    assert numbers(verify("(s+1)/(s-1)", 2).margins) == [0.5, float("inf"), float("inf"), 0]
+
+
+def test_the_spinning_satellite_is_robust_only_one_loop_at_a_time():
+    found = verify("[s-100, 10*(s+1); -10*(s+1), s-100]/(s^2+100)", "[1, 0; 0, 1]").margins
+    assert numbers(found.loops["input 1"]) == pytest.approx([0, float("inf"), 90, float(mpmath.pi / 2)])
+    assert found.disk == "2*(sqrt(101) - 10)" and found.phase == 90
+    assert "One loop at a time" in str(found)
+
+
+def test_no_loop_beats_the_best_disk():
+    found = verify("(s-5)/(s-1)", "-1/2").margins  # S - T takes 1 at the zero and -1 at the pole
+    assert float(found.best["disk"]) == pytest.approx(2 * (5**0.5 - 1) / (5**0.5 + 1))
+    assert float(found.disk) < float(found.best["disk"])
+
+
+def test_what_is_not_known_has_a_reason():
+    assert "one delay" in verify("(exp(-s) + exp(-2*s))/(s+1)", "1/4").margins.left_out["phase"]
+    with pytest.raises(NotApplicable, match="no margins"):
+        verify("1/(s-1)", "1/2").margins  # noqa: B018
+
+
+@pytest.mark.slow
+def test_each_difference_from_python_control_is_explained():
+    counts = Counter(reason for seed in range(200) for reason in loop_margins.differences(seed))
+    assert len(counts) == 2, counts
