@@ -10,6 +10,7 @@ from symbolic.cli.commands.options import (
     MAP,
     PLANT,
     PUBLISHED,
+    RANGES,
     SOLVE,
     STACK_AND_NORM,
     STEPS,
@@ -23,25 +24,20 @@ from symbolic.cli.commands.options import (
 
 
 def run_bound(options: Namespace) -> Any:
-    from symbolic.cli.setting import read_setting
+    from symbolic.cli.asking import about_limit
     from symbolic.limits.bounds.result import limit
 
-    kind = "published" if options.published else "bound"
-    inputs, setting = read_setting(options, options.plant)
-    found = limit(setting, kind)
-    return found.solve(options.solve, inputs.scalar(options.at_most)) if options.solve else found
+    return about_limit(options, lambda setting: limit(setting, "published" if options.published else "bound"))
 
 
 def run_optimum(options: Namespace) -> Any:
-    from symbolic.cli.setting import read_setting
+    from symbolic.cli.asking import about_limit
     from symbolic.limits.optimum.result import best
 
-    inputs, setting = read_setting(options, options.plant)
-    found = best(setting)
-    return found.solve(options.solve, inputs.scalar(options.at_most)) if options.solve else found
+    return about_limit(options, best)
 
 
-_OPTIMUM_ARGUMENTS = (MAP, PLANT, *W_AND_V, *STACK_AND_NORM, *SOLVE, *CERTIFICATE, STEPS, CHECK)
+_OPTIMUM_ARGUMENTS = (MAP, PLANT, *W_AND_V, *STACK_AND_NORM, *SOLVE, *RANGES, *CERTIFICATE, STEPS, CHECK)
 
 
 def run_margins(options: Namespace) -> Any:
@@ -108,7 +104,7 @@ COMMANDS = [
         "bound",
         "a lower bound on a closed-loop norm",
         run_bound,
-        (MAP, PLANT, *W_AND_V, *SOLVE, *CERTIFICATE, STEPS, CHECK, PUBLISHED),
+        (MAP, PLANT, *W_AND_V, *SOLVE, *RANGES, *CERTIFICATE, STEPS, CHECK, PUBLISHED),
         WITH_SOURCE,
     ),
     Command(

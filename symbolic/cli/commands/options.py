@@ -43,8 +43,12 @@ PUBLISHED = switch("--published", "the papers' form")
 FREQUENCY = argument("--frequency", default="0", help="in radians per unit of time (0)")
 
 SOLVE = (
-    argument("--solve", metavar="NAME", help="give the values of this parameter that meet the requirement"),
+    argument("--solve", metavar="NAMES", help="give the values of these parameters that meet the requirement"),
     argument("--at-most", default="1", metavar="LEVEL", help="with --solve: what the norm must not pass (1)"),
+)
+RANGES = (
+    argument("--over", action="append", default=[], metavar="NAME=A:B", help="the worst and best value over a range"),
+    switch("--sensitivities", "the percent by which the limit rises with each parameter, at the values of --at"),
 )
 CERTIFICATE = (
     argument("--certificate", metavar="FILE", help="also write a proof: .json for rhp check, or .tex for a paper"),

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from operator import methodcaller
-from typing import Any, ClassVar
+from typing import Any, ClassVar, overload
 
 import sympy
 
@@ -20,12 +20,14 @@ from symbolic.core.argument_types import MapName, PlantLike, ScalarLike
 from symbolic.core.result import text_of
 from symbolic.errors import InputError, NotApplicable, TooLarge, Unbounded, if_known
 from symbolic.exclusive import exclusive
+from symbolic.limits.extremes.result import Extremes, extremes
 from symbolic.limits.nevanlinna_pick import infimum
 from symbolic.limits.problem import Form, Problem
 from symbolic.limits.root_bounds import boundary, lower_bounds
 from symbolic.limits.root_bounds.published import published_bound
+from symbolic.limits.sensitivities.result import Sensitivities, sensitivities_of
 from symbolic.limits.setting import Setting
-from symbolic.limits.solve.result import ParameterRange, solved
+from symbolic.limits.solve.result import FeasibleRegion, ParameterRange, solved
 from symbolic.lti.delays import has_delay
 from symbolic.lti.directions import cosines
 from symbolic.lti.half_plane import Point
@@ -112,6 +114,8 @@ class Limit(Value, Checkable):
     steps : tuple
         The derivation, one paragraph or equation at a time: each root and its direction, the constraint that it
         sets, the all-pass factor, the theorem, the values and the result. The equations have been checked.
+    sensitivities : Sensitivities
+        The percent by which the value rises when each parameter rises by 1%.
     notes, warnings
         What the value means, in words, and any doubts about the plant.
     kind, map, pade
@@ -131,7 +135,7 @@ class Limit(Value, Checkable):
     trend: tuple[tuple[int, float], ...] = ()  # with pade="auto": each order that was tried, and its value
 
     _internal: ClassVar[tuple[str, ...]] = ("setting", "derivation", "trend", "square", "form", "is_corrected")
-    _internal += ("is_pending", "is_two_block")
+    _internal += ("is_pending", "is_two_block", "derived_for")
 
     @property
     def is_pending(self) -> bool:
@@ -293,20 +297,59 @@ class Limit(Value, Checkable):
         text.shows_working = True
         return tuple(text.defined([*text.steps(), *text.statement()]))
 
-    def solve(self, parameter: str | sympy.Symbol, at_most: ScalarLike = 1) -> ParameterRange:
-        """The values of one parameter for which this limit is below a level.
+    @cached_property
+    def sensitivities(self) -> Sensitivities:
+        return sensitivities_of(self)
+
+    def over(self, ranges: Mapping[Any, Any] | None = None, /, **named: Any) -> Extremes:
+        """The worst and the best value of this limit over a box of parameters, proved, and where each is reached.
 
         Parameters
         ----------
-        parameter : str or sympy.Symbol
-            A parameter of the plant or of a weight.
+        ranges, **named
+            The two ends of each parameter that varies, as in m=(1, 10). An end may be "oo", or may hold parameters
+            that do not vary.
+
+        Returns
+        -------
+        Extremes
+            It has `worst`, `best`, `worst_at` and `best_at`.
+
+        Raises
+        ------
+        Undecided
+            If the other parameters decide where an extreme lies.
+
+        Examples
+        --------
+        >>> from symbolic import System, optimum
+        >>> found = optimum(System("(s - z)/(s - p)", assume="z > p > 0"), "S").over(z=(3, 5), p=(1, 2))
+        >>> found.worst.expr, found.worst_at
+        (5, {'z': 3, 'p': 2})
+        """
+        return extremes(self, ranges, named)
+
+    @overload
+    def solve(self, parameter: str | sympy.Symbol, at_most: ScalarLike = 1) -> ParameterRange: ...
+
+    @overload
+    def solve(self, parameter: list[Any] | tuple[Any, ...], at_most: ScalarLike = 1) -> FeasibleRegion: ...
+
+    def solve(self, parameter: Any, at_most: ScalarLike = 1) -> ParameterRange | FeasibleRegion:
+        """The values of one or several parameters for which this limit is below a level.
+
+        Parameters
+        ----------
+        parameter : str, sympy.Symbol or list
+            A parameter of the plant or of a weight, or a list of them.
         at_most : ScalarLike
             The level, which may be a symbol. The default 1 asks that the weights be met.
 
         Returns
         -------
-        ParameterRange
-            Outside it no controller meets the requirement. For a tight limit, one does inside it.
+        ParameterRange or ParameterRegion
+            The second is for several parameters. Outside it no controller meets the requirement. For a tight
+            limit, one does inside it.
 
         Examples
         --------
@@ -347,7 +390,10 @@ class Limit(Value, Checkable):
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Limit:
         """The same limit, derived afresh with values for some parameters."""
-        return limit(self.setting.changed(self.scope.values(values, named)), self.kind)
+        return self.derived_for(self.setting.changed(self.scope.values(values, named)))
+
+    def derived_for(self, setting: Setting) -> Limit:
+        return limit(setting, self.kind)
 
 
 def is_small(form: Form) -> bool:

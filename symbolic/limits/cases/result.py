@@ -182,7 +182,8 @@ def cases(question: Callable[..., Any], /, *arguments: object, **named: Any) -> 
     Raises
     ------
     TooLarge
-        If there are more than 100 parts, or they take over half a minute. The message names the assumption that would cut the most.
+        If there are more than 100 parts, or they take over half a minute. The message names
+        the assumption that would cut the most.
 
     Examples
     --------

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -195,9 +195,8 @@ class Infimum(Limit):
         """The map whose weight has the most leverage."""
         return max(self.leverage, key=self.leverage.__getitem__, default=None)
 
-    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Limit:
-        """The same result, derived afresh with values for some parameters."""
-        return best(self.setting.changed(self.scope.values(values, named)))
+    def derived_for(self, setting: Setting) -> Limit:
+        return best(setting)
 
 
 def stack_of(problem: Problem, setting: Setting) -> Stack:

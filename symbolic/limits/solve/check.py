@@ -6,7 +6,10 @@ import sympy
 
 from symbolic.checks.functions import mp
 from symbolic.checks.referee import Referee
+from symbolic.checks.regions import probes
 from symbolic.errors import NotApplicable
+
+MAX_DIGITS = 15
 
 
 def check_parameter_range(found: Any, referee: Referee) -> str:
@@ -25,3 +28,14 @@ def check_parameter_range(found: Any, referee: Referee) -> str:
         referee.settle_for(check.requested)
         referee.compare(found.at_most, referee.number(limit.evalf(digits + 5)))
     return f"{check.method} at each end"
+
+
+def check_feasible_region(found: Any, referee: Referee) -> str:
+    """At each probe the limit is derived afresh."""
+    referee.settle_for(MAX_DIGITS)
+    for point, is_inside in probes(found, referee, 6):
+        value = found.limit.at({x: v for x, v in point.items() if x.name in found.limit.scope.parameters})
+        referee.require(
+            (referee.number(value.evalf(2 * MAX_DIGITS)) < referee.moved(point).number(found.at_most)) == is_inside
+        )
+    return "the limit in numbers on both sides of the edge"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -12,18 +12,22 @@ from flint import fmpq
 
 from symbolic.algebra import Frac, Scalar, balls
 from symbolic.algebra.atoms import Parameter
-from symbolic.algebra.names import expanded
 from symbolic.algebra.record import recording
 from symbolic.algebra.signs import fact, possible_signs
 from symbolic.core import Checkable, Value
+from symbolic.core.arguments import read_names
+from symbolic.core.counterexample import Region
 from symbolic.core.expressions import in_symbols
 from symbolic.core.sample_point import holds
-from symbolic.errors import InputError, NotApplicable, Unbounded, Undecided
+from symbolic.errors import InputError, NotApplicable, Unbounded, Undecided, if_known
 from symbolic.io.convert import to_frac
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
-from symbolic.limits.solve.closed_form import NoClosedForm, Solver
-from symbolic.limits.solve.search import search, trial_values
+from symbolic.limits.regions.closed_form import NoClosedForm, Solver
+from symbolic.limits.regions.inequalities import described
+from symbolic.limits.regions.result import ParameterRegion, positive
+from symbolic.limits.solve.exact import below_level, is_monotone, slacks
+from symbolic.limits.solve.search import Searched, search, trial_values
 from symbolic.progress import step
 
 
@@ -42,7 +46,9 @@ class ParameterRange(Checkable):
     provisos : tuple
         Inequalities in the other parameters, without which no value will do.
     searched : tuple or None
-        Where there is no closed form, the span in which the ends were sought.
+        Where the ends are neither formulas nor roots of a polynomial, the span in which they were sought.
+    is_complete : bool
+        True when it is proved that no end was missed.
     limit, parameter, at_most
         What was asked.
 
@@ -59,6 +65,7 @@ class ParameterRange(Checkable):
     intervals: tuple[tuple[Value | None, Value | None], ...]
     provisos: tuple[sympy.Basic, ...]  # without these, no value will do
     searched: tuple[float, float] | None  # where ends were sought, if there is no closed form
+    is_complete: bool = True
 
     @property
     def lower(self) -> Value | None:
@@ -104,34 +111,72 @@ def _allows(relations: Iterable[sympy.Basic], point: dict[sympy.Symbol, sympy.Ex
     return all(holds(relation, point) for relation in relations)
 
 
-def _level(at_most: sympy.Expr, limit: Any, symbol: sympy.Symbol) -> Frac:
+def _in_numbers(limit: Any, symbol: sympy.Symbol, at_most: sympy.Expr, level: Frac) -> Searched:
+    """By the exact roots of a polynomial where the limit is algebraic, and otherwise by a scan."""
+    if (found := if_known(lambda: below_level(limit, symbol, at_most))) is not None:
+        return Searched(found, None, [], True)
+    values = trial_values(symbol, limit.scope.relations)
+    allowed = [x for x in values if _allows(limit.scope.relations, {symbol: balls.rational(x)})]
+    scanned = search(partial(_square_at, limit, symbol), level, symbol.name, allowed)
+    ends = [end for pair in scanned.intervals for end in pair if end is not None]
+    return scanned._replace(is_complete=len(ends) == 1 and is_monotone(limit, symbol))
+
+
+def _level(at_most: sympy.Expr, limit: Any, names: Sequence[str]) -> Frac:
     field = limit.setting.problem.G.field
-    if at_most.has(sympy.Symbol("s"), symbol) or 1 not in possible_signs(level := to_frac(at_most, field)):
-        raise InputError(f"at_most must be a positive constant that does not hold {symbol}.")
+    if at_most.has(*map(sympy.Symbol, ["s", *names])) or 1 not in possible_signs(level := to_frac(at_most, field)):
+        raise InputError(f"at_most must be a positive constant that does not hold {' or '.join(names)}.")
     return level if level.is_constant else level.into(level.field.widened(facts=[fact(level, ">")]))
 
 
-def solved(limit: Any, name: Any, at_most: Any) -> ParameterRange:
+class FeasibleRegion(ParameterRegion):
+    """The same as a `ParameterRange`, for several parameters."""
+
+    limit: Any
+    at_most: sympy.Expr
+
+    @property
+    def is_sufficient(self) -> bool:
+        return bool(self.limit.tight)
+
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        return tuple(self.limit.conditions)
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> ParameterRange | FeasibleRegion:
+        """The set of the parameters that are left, derived afresh with values for some."""
+        given = self.scope.values(values, named)
+        own = {x: value for x, value in given.items() if x.name in self.limit.scope.parameters}
+        left = [name for name in self.parameters if sympy.Symbol(name) not in given]
+        return solved(self.limit.at(own), left, self.at_most.xreplace(given))
+
+
+def solved(limit: Any, name: Any, at_most: Any) -> Any:
     if not limit.scope.parameters:
         raise InputError(f"There is no parameter to solve for. Write {str(name)[:40]} in the plant or in a weight.")
-    (symbol,) = limit.scope.values({name: 0}, {})
+    names = read_names(name, limit.scope.parameters)
+    symbol = sympy.Symbol(names[0])
     if limit.trend or limit.valid is not True:
         raise NotApplicable("This value is not proved to be a limit, so no range follows from it. Solve the bound.")
     reading = Reading()
     at_most = read_scalar(at_most, reading)
-    level, searched, gaps = _level(at_most, limit, symbol), None, list[str]()
-    solver = Solver(Parameter(symbol.name), level)
+    level, searched, gaps = _level(at_most, limit, names), None, list[str]()
+    if names[1:]:
+        known = level * Frac.of(1, Region.of([limit]).field)  # with the limit's conditions
+        pieces = described(slacks(limit.square, known), names)
+        scope = replace(limit.scope, extra=(at_most,), own=reading.symbols)
+        return FeasibleRegion(scope, tuple(names), tuple(pieces), limit, at_most)
+    solver, is_closed, is_complete = Solver(Parameter(symbol.name), level), True, True
     with recording() as record, step(f"solving for {symbol}"):
         try:
             found = solver.solve(limit.square, limit.derivation.dead_time)
         except (NoClosedForm, Undecided):
             if len(limit.scope.parameters) > 1 or not level.is_constant:
                 raise
-            relations = limit.scope.relations
-            values = [x for x in trial_values(symbol, relations) if _allows(relations, {symbol: balls.rational(x)})]
-            found, searched, gaps = search(partial(_square_at, limit, symbol), level, symbol.name, values)
+            solver.needed, is_closed = [], False
+            found, searched, gaps, is_complete = _in_numbers(limit, symbol, at_most, level)
     scope = replace(limit.scope, extra=(at_most,), own=reading.symbols, remarks=(*limit.scope.remarks, *gaps))
-    scope = scope if searched else scope.after(record)
+    scope = scope.after(record) if is_closed else scope
     intervals = tuple(tuple(None if x is None else Value(scope, x) for x in pair) for pair in found)
-    provisos = tuple(in_symbols(expanded(x), scope.symbols) for x in dict.fromkeys(solver.provisos))
-    return ParameterRange(scope, limit, symbol, at_most, intervals, provisos, searched)  # type: ignore[arg-type]
+    provisos = tuple(in_symbols(x, scope.symbols) for x in dict.fromkeys(map(positive, solver.needed)))
+    return ParameterRange(scope, limit, symbol, at_most, intervals, provisos, searched, is_complete)  # type: ignore[arg-type]

@@ -12,7 +12,7 @@ from symbolic.algebra.balls import Ball
 from symbolic.algebra.names import Named
 from symbolic.algebra.thresholds import Threshold, Trial
 from symbolic.errors import NotApplicable, TooLarge, Undecided
-from symbolic.limits.solve.closed_form import Interval
+from symbolic.limits.regions.closed_form import Interval
 from symbolic.progress import check_time
 
 Square = Callable[[fmpq], Scalar | None]  # None is infinity
@@ -63,8 +63,9 @@ def trial_values(symbol: sympy.Symbol, relations: Sequence[sympy.Basic]) -> list
 
 class Searched(NamedTuple):
     intervals: list[Interval]
-    span: tuple[float, float]  # from the first to the last value that gave a verdict
+    span: tuple[float, float] | None  # from the first to the last value that gave a verdict
     gaps: list[str]  # a sentence for each cause that left values inside the span without one
+    is_complete: bool = False  # no end was missed
 
 
 def search(square: Square, level: Frac, name: str, values: Sequence[fmpq]) -> Searched:

@@ -8,7 +8,7 @@ from symbolic.algebra import Mat, S
 from symbolic.algebra.atoms import Parameter
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.problem import Problem
-from symbolic.limits.solve.closed_form import Solver
+from symbolic.limits.regions.closed_form import Solver
 from symbolic.limits.tradeoffs import costs
 from symbolic.lti.smith_mcmillan import has_pole
 from symbolic.lti.zeros_poles import structure

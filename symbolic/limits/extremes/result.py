@@ -1,0 +1,193 @@
+"""What `over` on a bound or an optimum returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symbolic.algebra.decide import text
+from symbolic.algebra.field import Field
+from symbolic.algebra.names import Name
+from symbolic.algebra.record import Record, unrecorded
+from symbolic.core import Checkable, Scope, Value
+from symbolic.core.arguments import read_names
+from symbolic.core.calculus import as_scalar, signs_in
+from symbolic.core.comparison import possible_signs_of
+from symbolic.core.counterexample import plain_symbols
+from symbolic.core.expressions import in_symbols
+from symbolic.errors import InputError, NotApplicable, Undecided, if_known
+from symbolic.io.convert import assuming
+from symbolic.io.objects import read_scalar
+from symbolic.io.text import Reading
+from symbolic.limits.extremes.candidates import Box, Candidate, candidates
+from symbolic.progress import step
+
+_INFINITE = {"oo": sympy.oo, "inf": sympy.oo, "∞": sympy.oo}
+
+
+class Extremes(Checkable):
+    """The worst and the best value of a limit over a box of parameters, from `Limit.over`.
+
+    Attributes
+    ----------
+    worst, best : Value
+        The largest and the least value. Either may be only approached, and the first may be infinite.
+    worst_at, best_at : dict
+        Where each is reached or approached, as a sympy expression for each parameter that varies.
+    limit, ranges
+        What was asked.
+
+    Examples
+    --------
+    >>> from symbolic import System, bound
+    >>> print(bound(System("(s - z)/(s - 1)", assume="z > 1"), "S").over(z=(2, 5)))
+    For 2 <= z <= 5, the bound on ‖S‖∞ is worst at z = 2:
+      worst = 3
+    It is best at z = 5:
+      best = 3/2 = 1.5
+    """
+
+    limit: Any
+    ranges: dict[str, tuple[sympy.Expr, sympy.Expr]]
+    worst: Value
+    best: Value
+    worst_at: dict[str, sympy.Expr]
+    best_at: dict[str, sympy.Expr]
+    is_reached: tuple[bool, bool]  # the worst and the best
+    inside: Any  # the limit, derived for the inside of the box
+    _internal = ("is_reached", "inside")
+
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """Points of the box at which these fail are left out, though the values near them count."""
+        return tuple(self.inside.conditions)
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Extremes:
+        """The same result, derived afresh with values for some of the other parameters."""
+        given = self.scope.values(values, named)
+        own = {x: value for x, value in given.items() if x.name in self.limit.scope.parameters}
+        return extremes(
+            self.limit.at(own), {k: [x.xreplace(given) for x in pair] for k, pair in self.ranges.items()}, {}
+        )
+
+
+def _end(value: Any) -> sympy.Expr:
+    word = str(value).strip().lower()
+    if word.lstrip("+-") in _INFINITE:
+        return _INFINITE[word.lstrip("+-")] * (-1 if word[0] == "-" else 1)
+    return plain_symbols(read_scalar(value, Reading()))
+
+
+def read_box(ranges: Mapping[Any, Any] | None, named: Mapping[str, Any], known: set[str]) -> Box:
+    if not isinstance(ranges, Mapping | None) or not (given := {**(ranges or {}), **named}):
+        raise InputError("Give the range of each parameter that varies, as in .over(m=(1, 10)).")
+    box = {}
+    for key, pair in given.items():
+        (name,) = read_names([key], known)
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise InputError(f"The range of {name} is a pair of ends, such as (1, 10).")
+        box[sympy.Symbol(name)] = _end(pair[0]), _end(pair[1])
+    if held := [x for x, pair in box.items() if any(end.has(*box, sympy.Symbol("s")) for end in pair)]:
+        raise InputError(f"An end of {held[0]} holds s, or a parameter that varies. Give it constant ends.")
+    return box
+
+
+def inequalities(box: Box) -> Iterator[sympy.Basic]:
+    """Those of its inside."""
+    for x, (low, high) in box.items():
+        yield from (
+            sympy.Lt(a, b, evaluate=False) for a, b in ((low, x), (x, high)) if not (a.is_infinite or b.is_infinite)
+        )
+
+
+def _require_inside(box: Box, relations: Sequence[sympy.Basic]) -> None:
+    outer = assuming(x for x in relations if not x.has(*box))
+    for x, (low, high) in box.items():
+        if (signs := possible_signs_of(sympy.Eq(high, low, evaluate=False), outer)[0]) <= {-1, 0}:
+            raise InputError(f"The range of {x}, from {low} to {high}, is empty. Give the lower end first.")
+        if signs != {1}:
+            raise Undecided(f'The range of {x} may be empty. Assume "{low} < {high}".', f"{low} < {high}")
+    field = assuming([*(x for x in relations if not x.has(*box)), *inequalities(box)])
+    for relation in (x for x in relations if x.has(*box) and x.rel_op != "!="):
+        if -1 in signs_in(relation.gts - relation.lts, field):
+            raise InputError(
+                f'The ranges do not keep the assumption "{text(relation)}". Narrow them, or assume more of the other '
+                "parameters."
+            )
+
+
+def _lies_in(candidate: Candidate, box: Box, field: Field) -> bool:
+    """Raises Undecided where the other parameters decide that."""
+    inner = [(y, *box[x]) for x, y in candidate.point.items() if y not in box[x]]
+    if any(y.has(sympy.oo, -sympy.oo, sympy.zoo) for y, _, _ in inner):
+        return False
+    gaps = [(y - end) * side for y, low, high in inner for end, side in ((low, 1), (high, -1)) if not end.is_infinite]
+    if any(gap.has(sympy.nan, sympy.zoo, sympy.I) for gap in gaps):
+        return False
+    signs = {gap: signs_in(gap, field) for gap in gaps}
+    if any(x == {-1} for x in signs.values()):
+        return False
+    for gap in (gap for gap, x in signs.items() if -1 in x):
+        if gap.is_number:
+            return False  # it is not real, or it is an end, which is a candidate by itself
+        raise _open(gap, "Whether the limit turns inside the range")
+    return True
+
+
+def _open(gap: sympy.Expr, question: str) -> Undecided:
+    if gap.has(Name) or sympy.count_ops(gap) > 40:
+        return Undecided(f"{question} is open. Give the other parameters values (--at, or .at()).")
+    words = f'{question} is open. Assume "{gap} > 0" or "{gap} < 0", or give the other parameters values.'
+    return Undecided(words, f"{gap} > 0", f"{gap} < 0")
+
+
+def _extreme(formula: sympy.Expr, box: Box, inner: Field, outer: Field, side: int) -> Candidate:
+    def passes(a: Candidate, b: Candidate) -> bool:
+        if sympy.oo in (a.value, b.value):
+            return (a.value if side > 0 else b.value) == sympy.oo
+        return a.value == b.value or -side not in signs_in(a.value - b.value, outer)
+
+    found = [x for x in candidates(formula, box, inner, side) if _lies_in(x, box, outer)]
+    kept: list[Candidate] = []
+    for candidate in sorted(found, key=lambda x: not x.is_reached):
+        if not any(passes(x, candidate) for x in kept):
+            kept = [*(x for x in kept if not passes(candidate, x)), candidate]
+    if kept[1:]:
+        raise _open(kept[0].value - kept[1].value, f"Where the limit is {'worst' if side > 0 else 'best'}")
+    return kept[0]
+
+
+def _value(limit: Any, found: Candidate, scope: Scope, field: Field) -> Value:
+    """Derived afresh where that is easy, since it then has its shortest form."""
+    if found.value == sympy.oo:
+        return Value(scope, None)
+    if found.is_reached and not any(x.has(Name) for x in found.point.values()):
+        try:
+            again = if_known(lambda: limit.at(found.point))
+        except InputError:  # an end that the assumptions leave out
+            again = None
+        if again is not None and signs_in(again.operand - found.value, field) == {0}:
+            return Value(scope, again.scalar)
+    return Value(scope, as_scalar(found.value, field))
+
+
+def extremes(limit: Any, ranges: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> Extremes:
+    box, relations = read_box(ranges, named, limit.scope.parameters), limit.scope.relations
+    _require_inside(box, relations)
+    inside = limit.derived_for(limit.setting.mapped(lambda system: system.changed(assume=list(inequalities(box)))))
+    formula = plain_symbols(inside.expr)
+    if inside.trend or any(not x.is_number for x in formula.atoms(Name)):
+        raise NotApplicable("This needs the limit in closed form, and none was found. Use sweep to see it on a grid.")
+    outer, inner = assuming(x for x in relations if not x.has(*box)), assuming(inside.scope.relations)
+    ends = tuple(x for pair in box.values() for x in pair if x.is_finite is not False)
+    scope = replace(inside.scope, record=Record(), extra=ends)
+    with unrecorded(), step("searching the box"):  # the conditions are those of the limit
+        found = [_extreme(formula, box, inner, outer, side) for side in (1, -1)]
+        worst, best = (_value(limit, x, scope, outer) for x in found)
+    worst_at, best_at = ({x.name: in_symbols(one.point[x], scope.symbols) for x in box} for one in found)
+    given, is_reached = {x.name: pair for x, pair in box.items()}, (found[0].is_reached, found[1].is_reached)
+    return Extremes(scope, limit, given, worst, best, worst_at, best_at, is_reached, inside)

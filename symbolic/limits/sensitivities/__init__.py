@@ -1,0 +1,8 @@
+"""Which parameter does a limit depend on most?"""
+
+from symbolic.core import register
+from symbolic.limits.sensitivities.check import check_sensitivities
+from symbolic.limits.sensitivities.result import Sensitivities
+from symbolic.limits.sensitivities.text import SensitivitiesText
+
+register(Sensitivities, SensitivitiesText, check_sensitivities)

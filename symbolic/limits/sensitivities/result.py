@@ -1,0 +1,126 @@
+"""What `sensitivities` of a bound or an optimum holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symbolic.algebra import to_expr
+from symbolic.algebra.field import Field
+from symbolic.algebra.names import Name, expanded
+from symbolic.algebra.record import unrecorded
+from symbolic.core import Checkable, Scope
+from symbolic.core.arguments import Values
+from symbolic.core.calculus import derivative, signs_in
+from symbolic.core.counterexample import is_true, plain_symbols
+from symbolic.core.expressions import in_symbols
+from symbolic.errors import InputError, NotApplicable, RhpError, Undecided
+from symbolic.io.convert import assuming, to_frac
+
+
+class Sensitivities(Checkable, Mapping[str, sympy.Expr]):
+    """A mapping from each parameter's name to ∂ln b/∂ln name, as a sympy expression.
+
+    That is the percent by which the limit b rises when the parameter rises by 1%. Where they are all numbers, the
+    largest in size comes first.
+
+    Attributes
+    ----------
+    largest : str or None
+        The parameter that is proved to matter at least as much as any other.
+
+    Examples
+    --------
+    >>> from symbolic import System, optimum
+    >>> found = optimum(System("exp(-theta*s)/(s - p)", assume="theta, p > 0"), "KS").sensitivities
+    >>> found["theta"], found.largest, found.at(p=1, theta=2)["p"]
+    (p*theta, 'p', 3)
+    """
+
+    limit: Any
+    given: Values  # the values at which they are taken
+    _internal = ("formulas", "given")
+    __hash__ = object.__hash__
+
+    @cached_property
+    def formulas(self) -> dict[str, sympy.Expr]:
+        """Which of several terms is the largest may be open until `at` gives values, so this waits to be asked."""
+        formula, field = plain_symbols(self.limit.expr), assuming(self.scope.relations)
+        names = map(sympy.Symbol, sorted(self.limit.scope.parameters))
+        with unrecorded():  # the conditions are those of the limit
+            while parts := formula.atoms(sympy.Max):
+                part = min(parts, key=sympy.count_ops)
+                formula = formula.xreplace({part: _largest_part(part, self.given, field)})
+            found = {x.name: _short((x * _relative(formula, x)).xreplace(self.given), field) for x in names}
+        if all(x.is_number for x in found.values()):
+            found = dict(sorted(found.items(), key=lambda item: -abs(item[1].evalf(30))))
+        return {name: in_symbols(x, self.scope.symbols) for name, x in found.items()}
+
+    def __getitem__(self, name: Any) -> sympy.Expr:
+        return self.formulas[getattr(name, "name", name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.formulas)
+
+    def __len__(self) -> int:
+        return len(self.formulas)
+
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        return tuple(x for x in self.limit.conditions if not plain_symbols(x).free_symbols <= self.given.keys())
+
+    @cached_property
+    def largest(self) -> str | None:
+        field, squares = assuming(self.scope.relations), {name: plain_symbols(x) ** 2 for name, x in self.items()}
+        leads = (a for a in self if all(-1 not in signs_in(squares[a] - squares[b], field) for b in self if b != a))
+        return next(leads, None)
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Sensitivities:
+        """The same derivatives, at values of some parameters."""
+        more = self.scope.values(values, named)
+        return sensitivities_of(self.limit, {x: y.xreplace(more) for x, y in self.given.items()} | dict(more))
+
+
+def _largest_part(part: sympy.Max, given: Values, field: Field) -> sympy.Expr:
+    for a in part.args:
+        if all(signs_in((a - b).xreplace(given), field) == {1} for b in part.args if b is not a):
+            return a
+    raise Undecided(
+        "The limit is the largest of several terms, and it is open which. Give values with .sensitivities.at() or --at."
+    )
+
+
+def _relative(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+    """The derivative of ln|expr|, factor by factor."""
+    if expr.is_Mul:
+        return sympy.Add(*(_relative(factor, x) for factor in expr.args))
+    if isinstance(expr, sympy.Abs) or (expr.is_Pow and expr.exp.is_Rational):
+        return _relative(expr.args[0], x) * (expr.exp if expr.is_Pow else 1)
+    smooth = expr.replace(sympy.Abs, lambda inner: sympy.Pow(inner**2, sympy.S.Half, evaluate=False))
+    return derivative(smooth, x) / smooth
+
+
+def _short(expr: sympy.Expr, field: Field) -> sympy.Expr:
+    try:
+        forms = [expr, *[expanded(to_expr(to_frac(expr, field)))] * (not expr.has(Name))]
+    except RhpError:
+        return expr
+    return min(reversed(forms), key=sympy.count_ops)
+
+
+def sensitivities_of(limit: Any, given: Values | None = None) -> Sensitivities:
+    given = given or {}
+    if not limit.scope.parameters:
+        raise InputError("The limit has no parameter. Keep them as symbols, and give values with .sensitivities.at().")
+    scope = Scope(tuple(x.changed(given) if given else x for x in limit.scope.systems), remarks=limit.scope.remarks)
+    if limit.expr == 0 or limit.trend:
+        raise NotApplicable("A limit that is 0, or only estimated, has no relative change. Ask about another map.")
+    if given and any(not x.is_number for x in limit.expr.atoms(Name)):
+        raise NotApplicable("The limit has roots without a closed form, so no values can be put in. Use sweep.")
+    needs = (x for x in map(plain_symbols, limit.conditions) if x.free_symbols <= given.keys())
+    if not all(is_true(x, dict(given)) for x in needs):
+        raise NotApplicable("The formula does not hold at these values, so it has no derivative there. Move them.")
+    return Sensitivities(scope, limit, given)
