@@ -11,10 +11,11 @@ CHAPTERS = {
     "Systems": "System Root Mode HiddenMode",
     "What every result does": "Result Value Check plot load Stored time_limit",
     "Factors and norms": "factor_zeros factor_poles Factorization hinf_norm Norm h2_norm Energy",
-    "Bounds and optima": "bound optimum Limit Infimum RootBound Angle ParameterRange sweep Sweep",
+    "Bounds and optima": "bound optimum Limit Infimum RootBound Angle",
+    "Parameters": "cases Cases Case Extremes Sensitivities ParameterRange ParameterRegion sweep Sweep",
     "Margins and trade-offs": "margins Margins tradeoffs Tradeoffs Band crossover Crossover CrossoverRange "
     "Precompensator",
-    "Controllers": "controller Controller verify Verification",
+    "Controllers": "controller Controller verify Verification LoopMargins stabilizing StabilizingSet",
     "Control structure": "rga RelativeGains pairing Pairing Pair PlanStep screen Screening partial Partial "
     "partial_ranking Ranking",
     "Proofs": "claim Claim Certificate prove Verdicts",

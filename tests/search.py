@@ -10,7 +10,7 @@ from collections import Counter
 from multiprocessing.connection import wait
 
 SEARCHES = ("youla", "special", "equivalent", "digits", "matlab", "riccati", "ranges", "mirror", "certificates")
-SEARCHES += ("spectra",)
+SEARCHES += ("spectra", "cases", "stabilizing", "loop_margins", "extremes")
 
 
 def run(name, seeds, pipe):

@@ -13,7 +13,15 @@ from searches import digits, equivalent, mirror, special, youla
 from symbolic import System, hinf_norm, optimum
 
 SEEDS = {"youla": 5, "special": 24, "equivalent": 8, "digits": 20, "matlab": 3, "riccati": 7, "ranges": 12}
-SEEDS |= {"mirror": 12, "certificates": 4, "spectra": 4}
+SEEDS |= {
+    "mirror": 12,
+    "certificates": 4,
+    "spectra": 4,
+    "cases": 3,
+    "stabilizing": 8,
+    "loop_margins": 12,
+    "extremes": 3,
+}
 
 
 @pytest.mark.parametrize("name", SEARCHES)

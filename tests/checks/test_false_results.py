@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import dataclasses
 import functools
 import inspect
 from pathlib import Path
@@ -14,6 +15,7 @@ import symbolic
 from symbolic import (
     System,
     bound,
+    cases,
     controller,
     crossover,
     factor_zeros,
@@ -26,6 +28,7 @@ from symbolic import (
     partial_ranking,
     rga,
     screen,
+    stabilizing,
     tradeoffs,
     verify,
 )
@@ -53,6 +56,12 @@ RESULTS = {
     "delayed loop": lambda: verify("exp(-s)/(s-1)", "1/2"),
     "design": lambda: controller(EXAMPLE, "KS", k0=0),
     "range": lambda: optimum(System("(s-z)/(s-1)", "z > 1"), "S").solve("z", at_most=2),
+    "region": lambda: bound(System("(s-z)/(s-p)", "z > p > 0"), "S").solve(["z", "p"], at_most=2),
+    "cases": lambda: cases(optimum, "1/(s-p)", "T"),
+    "extremes": lambda: bound(System("(s-z)/(s-1)", "z > 1"), "S").over(z=(2, 3)),
+    "sensitivities": lambda: bound(System("(s-z)/(s-p)", "z > p > 0"), "S").sensitivities,
+    "stabilizing": lambda: stabilizing("1/(s*(s+1)*(s+2))", "k"),
+    "loop margins": lambda: verify("3/(s*(s+1)*(s+2))", 1).margins,
     "margins": lambda: margins("(s-26)/((s-6)*(s+1))"),
     "product": lambda: controller(EXAMPLE, "S", published=True),
     "predictor": lambda: controller(System("exp(-s)/(s-p)", "p > 0"), "T"),
@@ -126,6 +135,23 @@ def misled_limit(found):
     )
 
 
+def first_case(**members):
+    """The first case has p > 0, and p = 0 merged into it."""
+
+    def changed(case):
+        return dataclasses.replace(case, **{name: change(getattr(case, name)) for name, change in members.items()})
+
+    return inner(members=first(changed))
+
+
+def misled_part(answer):
+    return answer._replace(result=claiming(answer.result, check=functools.partial(off(answer.result).check)))
+
+
+def moved_ends(alternatives):
+    return [tuple(x.func(x.lhs, x.rhs * OFF) for x in relations) for relations in alternatives]
+
+
 # (the question's folder, the number of the comparison in its check.py), the result, and what is claimed of it
 FALSE = [
     (("roots", 0), "zero", inner(expr=off)),
@@ -154,6 +180,15 @@ FALSE = [
     (("verify", 1), "design", inner(K=off)),
     (("solve", 0), "range", misled_limit),
     (("solve", 1), "range", inner(intervals=first(first(off)))),
+    (("solve", 2), "region", inner(alternatives=moved_ends)),
+    (("cases", 0), "cases", first_case(answers=first(misled_part))),
+    (("cases", 1), "cases", first_case(alternatives=lambda _: [(sympy.Symbol("p") > 0,)])),
+    (("cases", 2), "cases", first_case(result=off)),
+    (("extremes", 0), "extremes", inner(worst=off)),
+    (("extremes", 1), "extremes", lambda x: claiming(x, best=x.worst, best_at=x.worst_at)),
+    (("sensitivities", 0), "sensitivities", inner(formulas=entry("z"))),
+    (("stabilizing", 0), "stabilizing", inner(alternatives=moved_ends)),
+    *((("loop_margins", 0), "loop margins", inner(**{x: off})) for x in ("gain_upper", "phase", "delay", "disk")),
     (("margins", 0), "margins", inner(gain=off)),
     (("margins", 1), "margins", inner(phase=off)),
     (("margins", 2), "margins", inner(delay=off)),

@@ -37,7 +37,7 @@ def test_json_keys(rhp):
     [
         (["verify", "1/(s-1)", "2"], 0, "internally stable"),
         (["verify", "1/(s-1)", "(s-1)/(s+2)"], 1, "cancels the pole s = 1"),
-        (["bound", "S", "(s-z)/(s+1)"], 2, 'Assume "z > 0"'),
+        (["bound", "S", "(s-z)/(s+1)", "--solve", "z"], 2, 'Assume "z > 0"'),
         (["bound", "S", "1/(s+"], 2, "never closed"),
         (["bound", "S", "missing.toml"], 2, "Check the path"),
         (["bound", "S", THESIS, "--at", "q=1"], 2, "no parameter q"),
@@ -109,3 +109,24 @@ def test_a_console_that_is_not_utf8():
 def test_help_loads_no_heavy_library():
     code = "import sys, symbolic.cli.main; sys.exit(bool({'sympy', 'flint', 'z3', 'numpy', 'lark'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "text"),
+    [
+        (["bound", "S", "(s-z)/(s-p)"], 0, "z < 0 or z = p"),
+        (["bound", "S", "(s-z)/(s-p)", "--at", "p=2*z"], 0, "z > 0   3"),
+        (["bound", "S", "(s-z)/(s-p)", "--format", "python"], 2, "is open"),
+        (["bound", "S", "(s-z)/(s-p)", "--over", "z=3:5", "--over", "p=1:2"], 0, "worst = 5"),
+        (["bound", "S", "(s-z)/(s-1)", "--over", "z=3:5:9"], 2, "LOW:HIGH"),
+        (["bound", "S", "(s-z)/(s-1)", "--over", "z=3:5", "--solve", "z"], 2, "one at a time"),
+        (["bound", "S", "(s-z)/(s-p)", "--assume", "z > p > 0", "--solve", "z,p", "--at-most", "2"], 0, "z > 3*p"),
+        (["optimum", "KS", "k/(s-p)", "--sensitivities", "--at", "k=2,p=1"], 0, "∂ln b/∂ln k = -1"),
+        (["stabilizing", "1/(s+1)^3", "kp + ki/s", "--at", "kp=2"], 0, "0 < ki < 2"),
+        (["verify", "1/(s-1)", "2", "--margins"], 0, "sqrt(3)*pi/9"),
+        (["verify", "1/(s-1)", "1/2", "--margins"], 1, "NOT internally stable"),
+    ],
+)
+def test_questions_about_parameters(rhp, words, status, text):
+    found, output, errors = rhp(*words)
+    assert found == status and text in output + errors
