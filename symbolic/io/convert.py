@@ -31,7 +31,8 @@ def to_frac(expr: sympy.Expr, field: Field = RATIONALS) -> Frac:
     try:
         return _convert(expr, field)
     except ZeroDivisionError:
-        raise InputError(f"{_shown(expr)} divides by zero. Check its denominators and the values given.") from None
+        subject = "An entry" if expr.has(sympy.zoo, sympy.nan) else _shown(expr)
+        raise InputError(f"{subject} divides by zero. Check its denominators and the values given.") from None
 
 
 def _shown(expr: sympy.Basic) -> str:

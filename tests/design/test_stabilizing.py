@@ -122,3 +122,8 @@ def test_nothing_stabilizes_these(G, K):
 def test_what_cannot_be_answered_is_named(ask, error, words):
     with pytest.raises(error, match=words):
         ask()
+
+
+def test_a_cancelled_mode_is_named():
+    assert "The mode s = 0 is cancelled" in str(stabilizing("s/(s^2 - 1)", "kp + ki/s"))
+    assert "The mode z = 2 is cancelled" in str(stabilizing(System("1/(z-2)", dt=1), "k*(z-2)/z"))

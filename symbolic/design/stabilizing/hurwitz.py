@@ -10,7 +10,7 @@ from symbolic.algebra.real_line import real_roots
 from symbolic.core import Core
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.limits.regions.inequalities import Piece, as_pieces, cells, described, in_s, is_in
-from symbolic.lti.half_plane import is_hurwitz
+from symbolic.lti.half_plane import Point, Prime, is_hurwitz
 from symbolic.lti.modes import pole_polynomial
 from symbolic.lti.realization import is_proper
 from symbolic.progress import check_time
@@ -49,6 +49,12 @@ def divisors(*systems: Core) -> list[Frac]:
     """What the parameters must keep from 0 for the systems to have a meaning."""
     factors = (p for system in systems for x in system.own for p, k in x.factors()[1] if k < 0)
     return list({p.key: p for p in factors if not (p.has_s or p.has_delay or p.is_constant)}.values())
+
+
+def fixed_poles(chi: Frac) -> list[Point]:
+    """The closed-loop poles that no parameter moves, and that are not stable."""
+    rest = (p for p, _ in chi.factors()[1] if p.has_s and p.is_numeric and not p.has_delay) if not chi.is_zero() else ()
+    return [x for p in rest for x in Prime(p.monic(), "pole").points if x.region != "lhp" and not x.is_lower]
 
 
 def _determinants(c: Sequence[Frac]) -> Iterator[Frac]:

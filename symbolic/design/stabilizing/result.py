@@ -36,6 +36,9 @@ class StabilizingSet(ParameterRegion):
       0 < ki < (8 - kp)*(kp + 1)/9
     """
 
+    cause: str  # why the set is empty, where that is plain
+    _internal = ("cause",)
+
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> StabilizingSet:
         """The set of the parameters that are left, derived afresh with values for some."""
         given = self.scope.values(values, named)
@@ -66,7 +69,9 @@ def stabilizing_set(*systems: Core, names: Any = None) -> StabilizingSet:
             pieces = delayed.stable_pieces(chi, unknowns[0])
         else:
             pieces = hurwitz.stable_pieces(chi, hurwitz.divisors(G, K), unknowns)
-    return StabilizingSet(scope, tuple(unknowns), tuple(pieces))
+        fixed = [] if pieces else hurwitz.fixed_poles(chi)
+    cause = f"The mode {fixed[0].equation} is cancelled or hidden, so no parameter moves it." if fixed else ""
+    return StabilizingSet(scope, tuple(unknowns), tuple(pieces), cause)
 
 
 def _unknowns(G: Core, K: Core) -> list[str]:

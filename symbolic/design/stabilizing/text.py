@@ -15,7 +15,7 @@ class StabilizingSetText(ParameterRegionText[StabilizingSet]):
     def _statement(self) -> list[Block]:
         allowed = " that the assumptions allow" * bool(self.scope.relations)
         if not self.result.pieces:
-            return [paragraph(f"No values{allowed} make the loop internally stable.")]
+            return [paragraph(f"No values{allowed} make the loop internally stable. {self.result.cause}".strip())]
         if self.is_everything:
             return [paragraph(f"The loop is internally stable for all values{allowed}.")]
         return [paragraph("The loop is internally stable exactly where"), *self.inequalities()]

@@ -12,7 +12,7 @@ from symbolic.limits.cases.parts import Part, Relation, are_apart, may_hold, rel
 from symbolic.limits.cases.splitting import Answer
 
 MAX_COMPARED = 120  # operations of a formula
-_WIDER = {">": (">=", "!="), "<": ("<=", "!="), "==": (">=", "<=")}
+_WIDER = {">": {">=": "==", "!=": "<"}, "<": {"<=": "==", "!=": ">"}, "==": {">=": ">", "<=": "<"}}
 
 
 def grouped(answers: Sequence[Answer]) -> list[list[Answer]]:
@@ -68,12 +68,16 @@ def _widened(part: Part, others: Sequence[Part]) -> tuple[Relation, ...]:
     if not all((x.lhs - x.rhs).is_polynomial() or x.has(sympy.sin, sympy.cos, sympy.exp) for x in kept):
         return kept
     for given in reversed(part.relations):
-        tried = (x for x in _weaker(kept, given) if all(are_apart(x, y.relations) or not y.allows(*x) for y in others))
+        tried = (
+            x for x in _weaker(part, kept, given) if all(are_apart(x, y.relations) or not y.allows(*x) for y in others)
+        )
         kept = next(tried, kept)
     return kept
 
 
-def _weaker(relations: tuple[Relation, ...], given: Relation) -> Iterator[tuple[Relation, ...]]:
-    yield tuple(x for x in relations if x != given)
-    for sign in _WIDER.get(given.rel_op, ()):
-        yield tuple(with_sign(x, sign) if x == given else x for x in relations)
+def _weaker(part: Part, relations: tuple[Relation, ...], given: Relation) -> Iterator[tuple[Relation, ...]]:
+    """Without the relation, or with one more sign where that adds any values."""
+    yield (rest := tuple(x for x in relations if x != given))
+    for sign, added in _WIDER.get(given.rel_op, {}).items():
+        if may_hold([*part.assumptions, *rest, with_sign(given, added)]):
+            yield tuple(with_sign(x, sign) if x == given else x for x in relations)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy
 
@@ -52,7 +52,7 @@ class ParameterRegion(Checkable):
 
     parameters: tuple[str, ...]
     pieces: tuple[Piece, ...]
-    _internal = ("pieces", "alternatives")
+    _internal: ClassVar[tuple[str, ...]] = ("pieces", "alternatives")
 
     def _relations(self, piece: Piece) -> Iterator[sympy.Basic]:
         yield from map(positive, piece.raw or piece.positive)

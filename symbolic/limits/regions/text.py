@@ -19,6 +19,7 @@ from symbolic.printing import formulas, plots
 from symbolic.printing.document import Block, Equation, Math, paragraph
 
 R = TypeVar("R", bound=ParameterRegion)
+MAX_SHOWN_TERMS = 40
 
 
 class ParameterRegionText(Text[R]):
@@ -57,7 +58,12 @@ class ParameterRegionText(Text[R]):
     def inequalities(self) -> list[Block]:
         blocks: list[Block] = []
         for k, piece in enumerate(self.result.pieces):
-            blocks += [paragraph("or where")] * (k > 0) + [*self._lines(piece)]
+            short = piece._replace(positive=tuple(p for p in piece.positive if len(p.num) <= MAX_SHOWN_TERMS))
+            blocks += [paragraph("or where")] * (k > 0) + [*self._lines(short)]
+            long = (len(p.num) for p in piece.positive if len(p.num) > MAX_SHOWN_TERMS)
+            blocks += [
+                paragraph(f"and an inequality of {n} terms holds, which is in .condition and JSON.") for n in long
+            ]
         ends = [Value(self.scope, x) for piece in self.result.pieces for b in piece.bounds for x in (*b.lows, *b.highs)]
         is_rounded = any(
             x.is_number and (y := brief(x, self.digits)).is_Float and sympy.Rational(str(y)) != x.expr for x in ends

@@ -15,9 +15,15 @@ from symbolic.printing.document import Block, Equation, Math, heading, listed, p
 class SensitivitiesText(Text[Sensitivities]):
     kind = "sensitivities"
 
+    @property
+    def _name(self) -> Math:
+        """One for the limit that no parameter has."""
+        return Math.of(sympy.Symbol(next(x for x in ("b", "gamma", "b_0", "b_limit") if x not in self.result)))
+
     def _line(self, name: str, x: sympy.Expr) -> Block:
-        symbol = Math.of(sympy.Symbol(name))
-        left = Math(f"∂ln b/∂ln {symbol.text}", rf"\frac{{\partial \ln b}}{{\partial \ln {symbol.latex}}}")
+        limit, symbol = self._name, Math.of(sympy.Symbol(name))
+        latex = rf"\frac{{\partial \ln {limit.latex}}}{{\partial \ln {symbol.latex}}}"
+        left = Math(f"∂ln {limit.text}/∂ln {symbol.text}", latex)
         if not x.is_number or x.is_Integer:
             return Equation(left, x)
         if self.scope.is_data or sympy.count_ops(x) > 8:
@@ -35,7 +41,9 @@ class SensitivitiesText(Text[Sensitivities]):
                 " rise of 1% in a parameter raises ",
                 what,
                 found.limit.setting.norm,
-                ", called b, by so many percent:",
+                ", called ",
+                self._name,
+                ", by so many percent:",
             ),
             *(self._line(name, x) for name, x in found.items()),
         ]
