@@ -24,6 +24,7 @@ SEEDS |= {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SEARCHES)
 def test_a_short_run_finds_nothing(name):
     if name == "matlab":

@@ -62,6 +62,7 @@ def test_a_closed_standard_output(tmp_path):
 
 @posix
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+@pytest.mark.slow
 def test_the_workers_end_with_the_command(name):
     mark = f"k{os.getpid()}{name}"
 

@@ -68,6 +68,7 @@ def test_pade_tends_to_the_exact_value(seed):
     assert errors[0] > errors[1] >= errors[2] and errors[2] < 1e-8
 
 
+@pytest.mark.slow
 def test_delays_at_the_inputs_limit_the_input_maps():
     G = System(OUTPUTS).T
     assert optimum(G, "TI").evalf(20) == optimum(G, "SI").evalf(20) == sympy.Float("3.4272975849403753900", 20)

@@ -111,3 +111,8 @@ def test_a_weight_that_only_rises_gives_one_end():
     G = System("(s-2)/(s+1)^2", "w > 0")
     assert optimum(G, ["S", "KS"], ["(s/2 + w)/(s + 1/100)", 0.5]).solve("w").is_complete
     assert not optimum(G, ["S", "KS"], ["(s/2 + w)/(s + 1/100 + w^2/10^12)", 0.5]).solve("w").is_complete
+
+
+def test_a_value_that_jumps_at_an_end_is_only_approached():
+    found = optimum("k/(s-1)", "T").over(k=(0, 1))  # at k = 0 no pole is left
+    assert found.best == 1 and "as k → 0" in str(found)

@@ -32,6 +32,7 @@ def test_many_unstable_poles_and_every_pair():
     assert "--select-outputs" in found.export("text")
 
 
+@pytest.mark.slow
 def test_the_optimum_of_s_against_the_second_opinion():
     assert optimum(System.from_state_space(*model(2, 14, 6, (2, 2))), "S").check(20).ok
 

@@ -26,6 +26,7 @@ def test_each_point_derived_in_a_process_pool():
         assert sweep(bound(CUBIC, "S"), GRID, executor=pool).values == pytest.approx(EXPECTED, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_each_point_derived_on_a_dask_cluster():
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,

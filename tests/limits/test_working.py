@@ -74,6 +74,7 @@ def test_a_zero_at_a_pole_keeps_the_short_account():
     assert "each RHP zero z gives" in steps(bound("diag((s-1)/(s+1), 1/(s-1))", "S"))
 
 
+@pytest.mark.slow
 def test_the_flag_and_the_report(rhp):
     assert "G(z_1) = 0" in rhp("bound", "S", "(s-3)/(s-1)", "--steps")[1]
     assert "G(z_1) = 0" not in rhp("bound", "S", "(s-3)/(s-1)")[1]

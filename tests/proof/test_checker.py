@@ -158,6 +158,7 @@ def test_the_statement_names_the_problem_and_both_ends():
     assert all(x in words for x in ("G = [(s-z)/(s-p)]", "z > p > 0", ">= (z+p)/(z-p)", "<= (z+p)/(z-p)"))
 
 
+@pytest.mark.slow
 def test_the_printed_script_stands_alone(rhp, tmp_path):
     status, source, _ = rhp("check", "--script")
     nodes = [x for x in ast.walk(ast.parse(source)) if isinstance(x, ast.Import | ast.ImportFrom)]

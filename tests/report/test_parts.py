@@ -22,6 +22,7 @@ def test_a_report_reads_like_an_appendix():
     assert [text.count(x) for x in ("which may be improper", "holds where", "z = z")] == [1, 1, 0]
 
 
+@pytest.mark.slow
 def test_the_summary_counts_the_roots():
     one, two = (words(derive(System(*plant))).partition("Zeros and poles")[0] for plant in (ROD, TWO_ROOTS))
     assert "The pole p_1 sets" in one and "together" not in one and "below" not in one + two
@@ -60,6 +61,7 @@ def test_a_slow_bound_leaves_the_others(monkeypatch):
 
 
 @pytest.mark.skipif("sys.platform != 'linux'", reason="the command's process must inherit the slow function")
+@pytest.mark.slow
 def test_the_command_goes_on_without_a_part_that_cannot_end_itself(monkeypatch, rhp):
     monkeypatch.setattr(time_budget, "SECONDS", 1.0)
     monkeypatch.setattr(result, "limit", slow_for_KS(lambda: time.sleep(1)))

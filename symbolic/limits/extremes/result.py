@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,7 @@ from symbolic.algebra.decide import text
 from symbolic.algebra.field import Field
 from symbolic.algebra.names import Name
 from symbolic.algebra.record import Record, unrecorded
+from symbolic.algebra.signs import ANY
 from symbolic.core import Checkable, Scope, Value
 from symbolic.core.arguments import read_names
 from symbolic.core.calculus import as_scalar, signs_in
@@ -161,18 +163,17 @@ def _extreme(formula: sympy.Expr, box: Box, inner: Field, outer: Field, side: in
     return kept[0]
 
 
-def _value(limit: Any, found: Candidate, scope: Scope, field: Field) -> Value:
-    """Derived afresh where that is easy, since it then has its shortest form."""
+def _value(limit: Any, found: Candidate, scope: Scope, field: Field) -> tuple[Value, bool]:
+    """Also whether it is reached. A fresh derivation shows that, and gives the shortest form."""
     if found.value == sympy.oo:
-        return Value(scope, None)
+        return Value(scope, None), False
+    again = None
     if found.is_reached and not any(x.has(Name) for x in found.point.values()):
-        try:
+        with suppress(InputError):  # an end that the assumptions leave out
             again = if_known(lambda: limit.at(found.point))
-        except InputError:  # an end that the assumptions leave out
-            again = None
-        if again is not None and signs_in(again.operand - found.value, field) == {0}:
-            return Value(scope, again.scalar)
-    return Value(scope, as_scalar(found.value, field))
+    signs = signs_in(again.operand - found.value, field) if again is not None else ANY
+    scalar = again.scalar if again is not None and signs == {0} else as_scalar(found.value, field)
+    return Value(scope, scalar), found.is_reached and 0 in signs
 
 
 def extremes(limit: Any, ranges: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> Extremes:
@@ -187,7 +188,7 @@ def extremes(limit: Any, ranges: Mapping[Any, Any] | None, named: Mapping[str, A
     scope = replace(inside.scope, record=Record(), extra=ends)
     with unrecorded(), step("searching the box"):  # the conditions are those of the limit
         found = [_extreme(formula, box, inner, outer, side) for side in (1, -1)]
-        worst, best = (_value(limit, x, scope, outer) for x in found)
+        (worst, has_worst), (best, has_best) = (_value(limit, x, scope, outer) for x in found)
     worst_at, best_at = ({x.name: in_symbols(one.point[x], scope.symbols) for x in box} for one in found)
-    given, is_reached = {x.name: pair for x, pair in box.items()}, (found[0].is_reached, found[1].is_reached)
+    given, is_reached = {x.name: pair for x, pair in box.items()}, (has_worst, has_best)
     return Extremes(scope, limit, given, worst, best, worst_at, best_at, is_reached, inside)

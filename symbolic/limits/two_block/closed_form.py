@@ -19,6 +19,7 @@ from symbolic.lti.residue import coefficient_rows
 MAX_ROOTS = 3
 MAX_PICK_SIZE = 40  # of the data of a Pick matrix of order 3, which is shown
 MAX_NUMERIC_ORDER = 2  # beyond it, certified digits say more than the formula
+MAX_NUMERIC_SIZE = 30  # and so they do beside long nested radicals
 
 
 @dataclass(frozen=True)
@@ -128,5 +129,7 @@ def _of_coprime_factors(loop: OneLoop, ratio: Frac) -> ClosedPeak | None:
     gain = closed_form(data)
     gain = gain.exact() if gain.is_constant and data.size < 3 else gain
     square = loop.pointwise * (1 + ratio * gain) if isinstance(gain, Frac) else (1 + gain * ratio) * loop.pointwise
+    if loop.G.is_numeric and d.degree > 1 and square.size > MAX_NUMERIC_SIZE:
+        return None
     fraction, line = (d, n.at(-S) / ratio, -n, d.at(-S)), (loop.pointwise, loop.pointwise * ratio)
     return ClosedPeak(square, loop.pointwise, None, data, fraction, tuple(factors), line)
