@@ -108,18 +108,18 @@ def _is_unit(x: Frac) -> bool:
     return (x * x - 1).is_zero()
 
 
-def critical_gains(L: Frac) -> Iterator[tuple[Scalar, Scalar | None]]:
-    """Each k ≠ 0 with which k·L passes through -1, and the squared frequency. None is infinity."""
+def critical_gains(L: Frac) -> Iterator[Scalar]:
+    """Each k ≠ 0 with which k·L passes through -1, at 0 and infinity too."""
     n, d = L.numerator, L.denominator
     real, imaginary = on_axis(n * d.at(-S))
     if L.order(S) == 0:
-        yield -1 / L.at(0), ZERO
+        yield -1 / L.at(0)
     while imaginary.has_s and (shared := imaginary.gcd(real)).has_s:  # a zero or a pole of L on the axis
         imaginary = imaginary / shared
     for x in positive_squares(imaginary) if imaginary.has_s else ():
-        yield -evaluate(squared_gain(d) / real, x), x
+        yield -evaluate(squared_gain(d) / real, x)
     if L.degree == 0:
-        yield -1 / L.leading(), None
+        yield -1 / L.leading()
 
 
 @dataclass(frozen=True)
@@ -172,8 +172,9 @@ def _beyond(p: Frac) -> fmpq:
 
 
 def last_crossover(d: Frac, fixed: Frac, moved: Frac, reach: Frac | fmpq) -> fmpq:
-    """A frequency from which |fixed + x·moved| < |d| for all |x| ≤ reach. That gain is convex in x."""
-    return max(_beyond(squared_gain(d) - squared_gain(fixed + moved * reach * side)) for side in (1, -1))
+    """A frequency from which |fixed + x·moved| < |d| for all |x| < reach. That gain is convex in x."""
+    gaps = (squared_gain(d) - squared_gain(fixed + moved * reach * side) for side in (1, -1))
+    return max(fmpq(0) if gap.is_zero() and fixed.is_zero() else _beyond(gap) for gap in gaps)
 
 
 def last_approach(fixed: Frac, moved: Frac, n: Frac) -> fmpq:
@@ -189,7 +190,7 @@ def critical_values(fixed: Frac, moved: Frac, top: fmpq) -> list[Scalar]:
     exact = [] if moved.at(0).is_zero() else [-fixed.at(0) / moved.at(0)]
     for prime in (p for p, _ in (factor(shared) if shared.has_s else ()) if positive_squares(squared_gain(p))):
         exact += _dividing(fixed, moved, prime)
-    zeros = axis_zeros(phase / shared, top)
+    zeros = axis_zeros(phase / shared, top) if top else []
     return [*{x.key: x for x in exact}.values(), *(-evaluate(fixed / moved, x).real() for x in zeros)]
 
 

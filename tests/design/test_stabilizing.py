@@ -39,6 +39,8 @@ def test_the_ends_are_formulas(G, assume, lower, upper):
         (System("(0.3679z + 0.2642)/((z-1)*(z-0.3679))", dt=1), "k", [0, 2.3925]),
         (System("1/(z+1)", dt=1), "k", [-2, 0]),
         ("[1/(s-1), 1/(s+1); 0, 1/(s-2)]", "diag(k, k)", [2, None]),
+        ("exp(-s)", "k", [-1, 1]),
+        ("exp(-s)*(s+1)/(s+2)", "k", [-1, 1]),  # the gain at infinity sets both ends
         ("exp(-s)/s", "k", [0, 1.5708]),
         ("exp(-s)/(s^2+1)", "k", [-1, 0]),
         ("exp(-s)/(s-p)", "1/sin(1)", [None, 0.6421]),  # cot 1, with the crossover at 1
@@ -115,7 +117,7 @@ def test_nothing_stabilizes_these(G, K):
         (lambda: stabilizing(CUBE, "kp + ki/s").contains(kp=1), InputError, "depends on ki"),
         (lambda: stabilizing(CUBE, "kp + ki/s").intervals, NotApplicable, "no intervals"),
         (lambda: stabilizing("exp(-s)/s", "kp + ki/s"), NotApplicable, "one parameter"),
-        (lambda: stabilizing("exp(-s)*(s+2)/(s+1)", "k"), NotApplicable, "roll off"),
+        (lambda: stabilizing("exp(-s)/(T*s+1)", 2), NotApplicable, "roll off"),
         (lambda: plot(stabilizing(CUBE, "k")), InputError, "two parameters"),
     ],
 )

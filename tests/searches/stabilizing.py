@@ -21,7 +21,7 @@ def polynomial(draw, degree, x="s"):
 
 def _loop(draw):
     order, kind = draw.randint(1, 4), draw.choice(["plain", "plain", "discrete", "delayed", "delay", "matrix"])
-    G = f"{polynomial(draw, draw.randint(0, order - (kind[:5] == 'delay')))}/({polynomial(draw, order)})"
+    G = f"{polynomial(draw, draw.randint(0, order - (kind == 'delay')))}/({polynomial(draw, order)})"
     if kind == "discrete":
         return System(G.replace("s", "(4*z)"), dt=1), draw.choice(["k", "k+j*z/(z-1)", "k/z"])
     if kind == "matrix":

@@ -15,7 +15,7 @@ from symbolic.lti import crossings
 from symbolic.lti.crossings import DelayedLoop
 from symbolic.lti.time_domain import domain_of
 
-MAX_WIDENINGS = 12
+MAX_WIDENINGS = 6
 
 
 class OneLoop:
@@ -38,12 +38,12 @@ class OneLoop:
         rational, time = self._parts
         if self.L.is_zero():
             return []
-        return _positive(k for k, _ in crossings.critical_gains(rational)) if time.is_zero() else self._delayed()
+        return _positive(crossings.critical_gains(rational)) if time.is_zero() else self._delayed()
 
     def _delayed(self) -> list[Scalar]:
         (rational, time), n, d = self._parts, self.L.numerator, self.L.denominator
         last = [ONE / rational.leading() * sign(rational.leading(), "")] if rational.degree == 0 else []
-        if last and (rational * rational.at(-S)).is_constant:
+        if last and (rational * rational.at(-S)).is_constant:  # the same gain at every crossover
             return list(last)
         top = _above(ONE * 4 / time)
         for _ in range(MAX_WIDENINGS):

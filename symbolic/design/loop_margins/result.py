@@ -64,7 +64,8 @@ class LoopMargins(Checkable):
     left_out: dict[str, str]
     verification: Any
     place: str  # where the loop is broken, if it is one of several
-    _internal = ("verification", "place")
+    undecided: Undecided | None  # the first sign that was open
+    _internal = ("verification", "place", "undecided")
 
     @cached_property
     def best(self) -> dict[str, Value]:
@@ -85,7 +86,7 @@ class LoopMargins(Checkable):
         if stack.is_pending or stack.trend:
             return None
         floor = stack.floor.scalar if is_proper(self.verification.loop.K) else None
-        square = maximum([stack.square, *[floor * floor] * (floor is not None)] if floor else [stack.square]) * 2 - 1
+        square = maximum([stack.square, (floor or ZERO) ** 2]) * 2 - 1
         is_free = isinstance(square, Frac) and is_same(square, ZERO)
         return Value(stack.scope, None if is_free else square_root(4 / square))
 
@@ -106,16 +107,20 @@ def _disk(S: Mat) -> Scalar | None:
 def _gathered(
     verification: Any, finders: Mapping[str, Callable[[], Scalar | None]], loops: dict[str, LoopMargins], place: str
 ) -> LoopMargins:
-    found, left_out = {}, {}
+    found, refusals = {}, {}
     with recording() as record:
         for name, find in finders.items():
             try:
                 found[name] = find()
             except (NotApplicable, TooLarge, Undecided) as refusal:
-                left_out[name] = str(refusal)
+                refusals[name] = refusal
     scope: Scope = verification.scope.after(record, *(x.scope.record for x in loops.values()))
     values = {name: Value(scope, found[name]) if name in found else None for name in finders}
-    return LoopMargins(scope, **values, loops=loops, left_out=left_out, verification=verification, place=place)
+    left_out = {name: str(refusal) for name, refusal in refusals.items()}
+    undecided = next((x for x in refusals.values() if isinstance(x, Undecided)), None)
+    return LoopMargins(
+        scope, **values, loops=loops, left_out=left_out, verification=verification, place=place, undecided=undecided
+    )
 
 
 def _of_one(verification: Any, S: Frac, place: str = "") -> LoopMargins:

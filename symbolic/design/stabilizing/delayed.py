@@ -61,12 +61,17 @@ def _for_coefficient(loop: DelayedLoop, name: str) -> list[Piece]:
             f"With a delay, {name} must stand linearly in the loop's numerator, or in its denominator. Use pade=n "
             "(--pade N)."
         )
-    if max(p.degree for p in (*n[1:], *d[1:])) >= d[0].degree:
+    is_neutral = bool(n[1:]) and n[1].degree == d[0].degree
+    if (is_neutral and n[0].degree == d[0].degree) or (d[1:] and d[1].degree >= d[0].degree):
         raise NotApplicable(crossings.NO_ROLL_OFF)
     fixed, moved = d[0] + n[0] * loop.delay, n[1] * loop.delay if n[1:] else d[1]
     if (fixed.at(0).is_zero() and moved.at(0).is_zero()) or crossings.has_endless_poles(d[0], n[0]):
         return []
     reach = _too_large(loop, *n) if n[1:] else None
+    if reach and is_neutral:  # the gain at infinity must stay below 1
+        if not (edge := d[0].leading() / n[1].leading()).is_rational:
+            raise NotApplicable(crossings.NO_ROLL_OFF)
+        reach = min(reach, abs(edge.rational))
     top = crossings.last_crossover(d[0], n[0], n[1], reach) if reach else crossings.last_approach(d[0], d[1], n[0])
     found = crossings.critical_values(fixed, moved, top)
     if reach:
