@@ -4,7 +4,7 @@ import pytest
 import sympy
 from models import parsed, value
 
-from symbolic import InputError, NotApplicable, System, margins, optimum
+from symbolic import InputError, NotApplicable, System, controller, margins, optimum
 
 POLE = System("k/(s - p)", "k, p > 0")
 TANK = (
@@ -118,3 +118,8 @@ def test_a_stack_with_the_plant_in_it_has_a_second_opinion_and_no_certificate():
     assert found.check(8).ok
     with pytest.raises(NotApplicable, match="stack of S, T and KS"):
         found.certificate()
+
+
+def test_a_long_controller_with_radicals_is_refused():
+    with pytest.raises(NotApplicable, match="values"):
+        controller(System("k*s/(s^2 + s - p)", "k, p > 0"), ["SG", "T", "KS"], norm=2)

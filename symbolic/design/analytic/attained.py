@@ -35,6 +35,7 @@ from symbolic.lti.zeros_poles import structure
 from symbolic.progress import step
 
 _NONE = "No closed form was found for the controller."
+MAX_RADICAL_SIZE = 150  # of a KS with radicals in the parameters, whose common factors take minutes to find
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,8 @@ def _for_stack(problem: Problem, is_energy: bool) -> Attaining:
     if is_energy:
         closed = ClosedEnergy.of(loop)
         usage, factors = (1 - closed.sensitivity) / loop.G, [*closed.factors, *closed.below]
+        if usage.field.tower and not usage.is_numeric and usage.size > MAX_RADICAL_SIZE:
+            raise NotApplicable(_NONE)
         return _attaining(problem, Mat([[usage]]), sum(closed.terms, ZERO), True, factors)
     if (peak := closed_peak(loop)) is None or (peak.gain is None and peak.data is None):
         raise NotApplicable(_NONE)
