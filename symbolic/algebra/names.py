@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import uuid
+import os
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
 import sympy
+from sympy.core.assumptions import StdFactKB
 
 from symbolic.algebra.display import frac_expr
 from symbolic.algebra.frac import Frac
@@ -28,6 +29,8 @@ class Name(sympy.Symbol):
     def __new__(cls, source: Named) -> Name:
         symbol = sympy.Symbol.__xnew__(cls, source.name, **({"real": True} if source.is_real else {}))
         symbol.source = source
+        # sympy shares one table among like symbols. It would get this number's sign, or say that the sign is unknown.
+        symbol._assumptions = StdFactKB(symbol.assumptions0)  # noqa: SLF001
         return symbol
 
     @property
@@ -60,7 +63,7 @@ class Named(Lazy):
         super().__init__(*args, real=real, size=4)
         self.name = name
         self.meaning = meaning
-        self.identity = uuid.uuid4().hex
+        self.identity = os.urandom(16).hex()
 
     def enclose(self, *args: Any) -> Any:
         return args[0]

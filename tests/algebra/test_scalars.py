@@ -110,3 +110,13 @@ def test_precision_is_restored_and_results_pickle():
     assert (flint.ctx.prec, mpmath.mp.dps) == before
     with pytest.raises(AttributeError):
         result.tight = False
+
+
+@pytest.mark.parametrize("asked_before", [[], ["positive", "negative", "zero"]])
+def test_the_sign_of_a_named_root_is_its_own(asked_before):
+    """sympy keeps one table of facts for all real symbols, and notes there what it could not tell."""
+    sympy.core.cache.clear_cache()
+    assert all(getattr(sympy.Symbol("q", real=True), f"is_{fact}") is None for fact in asked_before)
+    zeros = System("(s^3 - 3*s + 1)/(s + 1)^4").zeros()  # 1.53, 0.35 and -1.88
+    assert [z.expr.is_positive for z in zeros] == [True, True, False]
+    assert sympy.Symbol("q", real=True).is_positive is None
