@@ -5,7 +5,7 @@ import pytest
 from distributed import Client, LocalCluster
 from plants import ROTATED
 
-from symbolic import InputError, System, bound, sweep
+from symbolic import InputError, System, bound, optimum, sweep
 
 CUBIC = System("(s-5)/(s^3 + s^2 + s - c)", "c > 0")
 GRID = {"c": [3, 14, -1]}  # the pole is 1, then 2; the last value breaks the assumption
@@ -44,3 +44,10 @@ def test_threads_do_not_disturb_each_others_precision():
     with ThreadPoolExecutor(4) as pool:
         found = sweep(bound(CUBIC, "S"), c=(poles**3 + poles**2 + poles).round(3), executor=pool)
     assert found.values == pytest.approx((5 + poles) / (5 - poles))
+
+
+def test_a_formula_in_complex_named_roots():
+    """Two RHP zeros and a pair of RHP poles, against fresh derivations."""
+    G = "(s^3 - 7s + 5)/(s^3 + s + 9)"
+    limit = optimum(G, "S", W=System("(s/2 + w)/(s + 1)", "w > 0"))
+    assert sweep(limit, w=[1, 2]).values == pytest.approx([float(limit.at(w=w)) for w in (1, 2)])

@@ -11,7 +11,7 @@ from symbolic.algebra.names import Name
 from symbolic.io.tokens import spelled
 
 NEAR = 1e-12  # a condition fails where its two sides agree to this relative accuracy
-_SPELLINGS = {"atan": "arctan", "Abs": "abs", "re": "real"}  # numpy's, where they differ from sympy's
+_SPELLINGS = {"atan": "arctan", "Abs": "abs", "re": "real", "im": "imag"}  # numpy's, where they differ from sympy's
 
 
 def evaluated(expr: sympy.Basic, points: Mapping[str, Any]) -> Any:
