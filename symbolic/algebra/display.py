@@ -14,6 +14,7 @@ from symbolic.algebra.signs import weak_sign
 
 MAX_FACTORED_TERMS = 3000  # larger polynomials are left expanded
 MAX_TIDIED_TERMS = 60
+MAX_EXPONENT = 20  # exp(n*x) is factored as a power of exp(x) up to this n
 MAX_CONDITION_TERMS = 200  # a longer condition is not tidied
 
 
@@ -237,6 +238,13 @@ def _expanded(p: Frac, tangents: Mapping[Any, sympy.Expr]) -> sympy.Expr:
     )
 
 
+def factored(expr: sympy.Expr) -> sympy.Expr:
+    """sympy's `factor`, which by itself takes exp(8750/T) for a power of degree 8750 and does not return."""
+    steep = (x for x in expr.atoms(sympy.exp) if any(abs(k.p) > MAX_EXPONENT for k in x.exp.atoms(sympy.Rational)))
+    masks = {x: sympy.Dummy(positive=True) for x in sorted(steep, key=str)}
+    return sympy.factor(expr.xreplace(masks)).xreplace({mask: x for x, mask in masks.items()})
+
+
 def _grouped(expr: sympy.Expr) -> sympy.Expr:
     """A sum, collected in one symbol where that is clearly shorter."""
     if (
@@ -247,7 +255,7 @@ def _grouped(expr: sympy.Expr) -> sympy.Expr:
         return expr
     keys = sorted(expr.free_symbols | expr.atoms(sympy.cos, sympy.sin), key=str)
     radicals = sorted((a for a in expr.atoms(sympy.Pow) if not a.exp.is_Integer), key=str)
-    tidy = sympy.factor if len(expr.args) <= 16 and not radicals else sympy.factor_terms
+    tidy = factored if len(expr.args) <= 16 and not radicals else sympy.factor_terms
     options = [sympy.collect(expr, key, tidy) for key in ([radicals] if radicals else keys[:6])]
     best = min(options, key=lambda option: len(str(option)), default=expr)
     return best if len(str(best)) < 0.85 * len(str(expr)) else expr

@@ -35,7 +35,7 @@ def terms_of(x: Frac) -> list[Frac]:
 
 
 def _power(term: Frac) -> Frac:
-    for atom in term.field.atoms if not term.is_constant else ():
+    for atom in term.field.atoms:
         ratio = term / atom.exponent if isinstance(atom, Exponential) else ZERO
         if ratio.is_rational and ratio.rational.q == 1 and 0 < abs(ratio.rational.p) <= MAX_MULTIPLE:
             return Frac.of(atom, term.field) ** int(ratio.rational.p)

@@ -108,7 +108,7 @@ def with_exponentials(model: Sequence[Matrix], field: Field) -> Field:
     for exponent in (to_frac(x.args[0], field) for x in sorted(found, key=sympy.default_sort_key)):
         if exponent.has_delay or exponent.denominator.has_s or exponent.degree > 1:
             continue  # it is refused when it is read
-        for term in (term for term in terms_of(exponent) if not term.is_constant):
+        for term in (term for term in terms_of(exponent) if not term.is_constant or _is_large(term)):
             families.setdefault((term / term.num.leading_coefficient()).bare().key, []).append(term)
     for family in families.values():
         sizes = [abs(term.num.leading_coefficient()) for term in family]
@@ -116,6 +116,11 @@ def with_exponentials(model: Sequence[Matrix], field: Field) -> Field:
         if max(sizes) <= (MAX_POWER if family[0].has_s else MAX_MULTIPLE) * unit:
             field = join(field, exp(family[0] * (unit / sizes[0])).field)
     return field
+
+
+def _is_large(term: Frac) -> bool:
+    """The exponential of a smaller fraction is a power of exp(1/q) anyway."""
+    return bool(term.is_rational and abs(term.rational.p) > MAX_MULTIPLE)
 
 
 def open_delays(matrix: Mat) -> list[sympy.Basic]:

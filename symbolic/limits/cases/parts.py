@@ -11,6 +11,7 @@ import sympy
 
 from symbolic.algebra import Frac
 from symbolic.algebra.decide import text
+from symbolic.algebra.display import factored
 from symbolic.algebra.field import Fact
 from symbolic.algebra.smt import angle_range, is_possible
 from symbolic.core.comparison import SIGNS
@@ -137,7 +138,7 @@ class Part:
         above = sympy.numer(sympy.together(gap))
         if sympy.expand(above) == 0:
             yield self
-        factors = [x for x in sympy.Mul.make_args(sympy.factor(above)) if x.free_symbols]
+        factors = [x for x in sympy.Mul.make_args(factored(above)) if x.free_symbols]
         factors = [x.base if x.is_Pow and x.exp.is_positive else x for x in factors]
         for k, factor in enumerate(factors):
             part = self.narrowed(*(balanced(x, "!=") for x in factors[:k]))
@@ -160,10 +161,10 @@ class Part:
             yield from self.where(balanced(lead, "=="), relation(factor, "=="))
             part = self.narrowed(balanced(lead, "!="))
         if p.degree() == 1:
-            yield part.narrowed(equation).with_value(x, sympy.factor(-p.TC() / lead))
+            yield part.narrowed(equation).with_value(x, factored(-p.TC() / lead))
         elif p.degree() == 2:
             _, b, c = p.all_coeffs()
-            spread, slope = sympy.factor(b * b - 4 * lead * c), sympy.primitive(2 * lead * x + b)[1]
+            spread, slope = factored(b * b - 4 * lead * c), sympy.primitive(2 * lead * x + b)[1]
             real = [balanced(spread, ">")] if spread.free_symbols else []
             for side, sign in ((1, ">"), (-1, "<")):
                 root = (side * sympy.sqrt(spread) - b) / (2 * lead)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sympy
 
 from symbolic.algebra import to_expr
+from symbolic.algebra.display import factored
 from symbolic.algebra.field import Field
 from symbolic.algebra.names import Name
 from symbolic.algebra.real_line import real_roots
@@ -71,12 +72,12 @@ def _turning_points(formula: sympy.Expr, x: sympy.Symbol, field: Field) -> Itera
             continue
         terms = sympy.Poly(p, x).all_coeffs() if p.is_polynomial(x) else []
         if len(terms) == 2:
-            yield sympy.factor(-terms[1] / terms[0])
+            yield factored(-terms[1] / terms[0])
         elif terms and all(c.is_number for c in terms):
             yield from map(to_expr, real_roots([in_s(to_frac(p), x.name)], x.name, "where the limit turns"))
         elif len(terms) == 3:
             a, b, c = terms
-            yield from ((k * sympy.sqrt(sympy.factor(b * b - 4 * a * c)) - b) / (2 * a) for k in (1, -1))
+            yield from ((k * sympy.sqrt(factored(b * b - 4 * a * c)) - b) / (2 * a) for k in (1, -1))
         else:
             raise NotApplicable(
                 f"No closed form was found for where the limit turns in {x}. Give the other parameters values, narrow "
