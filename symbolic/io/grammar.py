@@ -1,61 +1,37 @@
-"""The grammar of expressions and matrices. It builds sympy objects, and evaluates no text."""
+"""What expressions and matrices mean. This builds sympy objects, and evaluates no text."""
 
-from collections.abc import Iterator, Mapping
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
-import lark
 import sympy
 
 from symbolic.errors import InputError, TooLarge
 from symbolic.io import operations
 from symbolic.io.layout import is_decimal_comma
 from symbolic.io.numbers import decimal
+from symbolic.io.syntax import Node, Unexpected, nodes_of
 from symbolic.io.tokens import Token, error_at
 
-_GRAMMAR = r"""
-    start: sum
-    sum: term ((PLUS | MINUS) term)*
-    term: signed ((TIMES | OVER) signed)*
-    signed: (PLUS | MINUS)* power+
-    power: atom DEGREE? (POWER (PLUS | MINUS)? atom)*
-    ?atom: NUMBER -> number
-         | argument
-         | FUNCTION (POWER (NUMBER | braces))? (argument | arguments | NUMBER DEGREE?) -> call
-         | FRAC braces braces -> fraction
-         | OPEN_SQUARE row (_SEMICOLON row)* _SEMICOLON? _CLOSE_SQUARE -> matrix
-    ?argument: NAME -> name
-         | _OPEN sum _CLOSE
-         | braces
-    ?braces: _OPEN_BRACE sum _CLOSE_BRACE
-    arguments: _OPEN sum (_COMMA sum)+ _CLOSE
-    row: sum (_COMMA sum)* _COMMA?
-    %declare NUMBER NAME FUNCTION FRAC PLUS MINUS TIMES OVER POWER DEGREE OPEN_SQUARE
-    %declare _CLOSE_SQUARE _OPEN _CLOSE _OPEN_BRACE _CLOSE_BRACE _COMMA _SEMICOLON
-"""
-_TERMINALS = {kind: kind.upper() for kind in ("number", "name", "function", "frac")}
-_TERMINALS |= dict(zip("+-*/^°,;", "PLUS MINUS TIMES OVER POWER DEGREE _COMMA _SEMICOLON".split(), strict=True))
-_TERMINALS |= dict(
-    zip("()[]{}", "_OPEN _CLOSE OPEN_SQUARE _CLOSE_SQUARE _OPEN_BRACE _CLOSE_BRACE".split(), strict=True)
-)
 MAX_TOKENS = 200_000
 
 
-class _Lexer(lark.lexer.Lexer):
-    def __init__(self, configuration: Any) -> None:
-        pass
+class Arithmetic(NamedTuple):
+    """What powers and functions mean. Equations of motion allow more of both than a transfer matrix does."""
 
-    def lex(self, tokens: Any) -> Iterator[lark.Token]:  # type: ignore[override]
-        for index, token in enumerate(tokens):
-            yield lark.Token(_TERMINALS.get(token.kind, "OTHER"), token.text, start_pos=token.start, end_pos=index)
+    power: Callable[[Any, Any], Any] = operations.power
+    call: Callable[[str, Sequence[Any]], Any] = operations.call
 
 
-@cache
-def _parser() -> lark.Lark:
-    return lark.Lark(_GRAMMAR, parser="lalr", lexer=_Lexer)
+RATIONAL = Arithmetic()
 
 
-def parse(tokens: list[Token], source: str, definitions: Mapping[str, Any], sums: list[Any] | None = None) -> Any:
+def parse(
+    tokens: list[Token],
+    source: str,
+    definitions: Mapping[str, Any],
+    sums: list[Any] | None = None,
+    arithmetic: Arithmetic = RATIONAL,
+) -> Any:
     """The sympy expression or matrix that the tokens spell. Each sum in it is added to `sums`."""
     if not tokens:
         raise InputError("An expression is missing. Write one such as (s-1)/(s+2).")
@@ -63,19 +39,18 @@ def parse(tokens: list[Token], source: str, definitions: Mapping[str, Any], sums
         raise TooLarge(f"The text has over {MAX_TOKENS:,} tokens, which is the limit. Use a .npz or .mat file.")
     tokens = _checked(tokens, source, definitions)
     try:
-        tree = _parser().parse(tokens)
-    except lark.UnexpectedToken as problem:
-        index = problem.token.end_pos
-        if problem.token.type == "$END":
+        nodes = nodes_of(tokens)
+    except Unexpected as problem:
+        if (index := problem.index) == len(tokens):
             raise error_at(
                 source, tokens[-1].start + len(tokens[-1].text), "The text ends too early. Complete the expression"
             ) from None
         hint = "Write decimals with a point" if is_decimal_comma(tokens, index) else "Check the operators and brackets"
         raise error_at(source, tokens[index].start, f"Unexpected {tokens[index].text!r}. {hint}") from None
-    try:
-        return _Builder(source, definitions, [] if sums is None else sums).transform(tree)
-    except lark.exceptions.VisitError as problem:
-        raise problem.orig_exc from None
+    builder, values = _Builder(source, definitions, [] if sums is None else sums, arithmetic), dict[Node, Any]()
+    for node in nodes:
+        values[node] = getattr(builder, node.rule)(*(values.pop(x) if isinstance(x, Node) else x for x in node.parts))
+    return operations.unlisted(values[nodes[-1]])
 
 
 def _checked(tokens: list[Token], source: str, definitions: Mapping[str, Any]) -> list[Token]:
@@ -112,25 +87,22 @@ class _Power:
         self.value, self.open_at = value, open_at
 
 
-@lark.v_args(inline=True)
-class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, Any]):
-    def __init__(self, source: str, definitions: Mapping[str, Any], sums: list[Any]) -> None:
-        super().__init__()
-        self.source, self.definitions, self.sums = source, definitions, sums
+class _Builder:
+    """Has a method for each rule, which takes its tokens and the values of its other parts."""
 
-    def start(self, value: Any) -> Any:
-        return operations.unlisted(value)
+    def __init__(self, source: str, definitions: Mapping[str, Any], sums: list[Any], arithmetic: Arithmetic) -> None:
+        self.source, self.definitions, self.sums, self.arithmetic = source, definitions, sums, arithmetic
 
-    def number(self, token: lark.Token) -> Any:
-        return decimal(str(token))
+    def number(self, token: Token) -> Any:
+        return decimal(token.text)
 
-    def name(self, token: lark.Token) -> Any:
-        return self.definitions.get(str(token), sympy.pi if token == "pi" else sympy.Symbol(str(token)))
+    def name(self, token: Token) -> Any:
+        return self.definitions.get(token.text, sympy.pi if token.text == "pi" else sympy.Symbol(token.text))
 
     def sum(self, first: Any, *rest: Any) -> Any:
         pairs = zip(rest[::2], rest[1::2], strict=True)
         total = operations.add(
-            [first, *(x if op == "+" else operations.multiply([-sympy.S.One, x]) for op, x in pairs)]
+            [first, *(x if op.kind == "+" else operations.multiply([-sympy.S.One, x]) for op, x in pairs)]
         )
         self.sums += [total] if rest and total.is_Add else []
         return total
@@ -138,13 +110,13 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, Any]):
     def term(self, first: list[Any], *rest: Any) -> Any:
         factors = list(first)
         for op, group in zip(rest[::2], rest[1::2], strict=True):
-            if op == "/" and len(group) > 1:
+            if op.kind == "/" and len(group) > 1:
                 raise error_at(
                     self.source,
-                    op.start_pos,
+                    op.start,
                     "What follows this / has two readings, a/(b*c) and (a/b)*c. Add brackets or a *",
                 )
-            factors += [operations.reciprocal(group[0])] if op == "/" else group
+            factors += [operations.reciprocal(group[0])] if op.kind == "/" else group
         return operations.multiply(factors)
 
     def signed(self, *parts: Any) -> list[Any]:
@@ -157,7 +129,7 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, Any]):
                     "It is not clear how far this reaches. Put its argument in brackets, or write * after it",
                 )
         values = [power.value for power in powers]
-        if sum(isinstance(part, lark.Token) and part == "-" for part in parts) % 2:
+        if sum(isinstance(part, Token) and part.kind == "-" for part in parts) % 2:
             values[0] = operations.negated(values[0])
         return values
 
@@ -168,40 +140,40 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, Any]):
         exponent: Any = None
         for part in reversed(rest):
             part = part.value if isinstance(part, _Power) else part
-            if not isinstance(part, lark.Token):
-                exponent = part if exponent is None else operations.power(part, exponent)
-            elif part == "-":
-                exponent, open_at = operations.negated(exponent), part.start_pos
-            elif part == "°":
+            if not isinstance(part, Token):
+                exponent = part if exponent is None else self.arithmetic.power(part, exponent)
+            elif part.kind == "-":
+                exponent, open_at = operations.negated(exponent), part.start
+            elif part.kind == "°":
                 base = operations.multiply([base, sympy.pi / 180])
-        return _Power(base if exponent is None else operations.power(base, exponent), open_at)
+        return _Power(base if exponent is None else self.arithmetic.power(base, exponent), open_at)
 
-    def call(self, function: lark.Token, *rest: Any) -> Any:
+    def call(self, function: Token, *rest: Any) -> Any:
         exponent = None
-        if isinstance(rest[0], lark.Token) and rest[0] == "^":
-            exponent, rest = decimal(str(rest[1])) if isinstance(rest[1], lark.Token) else rest[1], rest[2:]
+        if isinstance(rest[0], Token) and rest[0].kind == "^":
+            exponent, rest = decimal(rest[1].text) if isinstance(rest[1], Token) else rest[1], rest[2:]
             if not (getattr(exponent, "is_Integer", False) and exponent > 0):
                 raise error_at(
                     self.source,
-                    function.start_pos or 0,
+                    function.start,
                     "Only a positive whole power can follow a function's name. Put the power after its argument",
                 )
-        bare = isinstance(rest[0], lark.Token)
-        argument = decimal(str(rest[0])) * (sympy.pi / 180 if len(rest) > 1 else 1) if bare else rest[0]
-        value = operations.call(str(function), list(argument) if isinstance(argument, tuple) else [argument])
+        bare = isinstance(rest[0], Token)
+        argument = decimal(rest[0].text) * (sympy.pi / 180 if len(rest) > 1 else 1) if bare else rest[0]
+        value = self.arithmetic.call(function.text, list(argument) if isinstance(argument, tuple) else [argument])
         return _Power(
-            value if exponent is None else operations.power(value, exponent),
-            function.start_pos if bare and len(rest) == 1 else None,
+            value if exponent is None else self.arithmetic.power(value, exponent),
+            function.start if bare and len(rest) == 1 else None,
         )
 
     def arguments(self, *values: Any) -> tuple[Any, ...]:
         return values
 
-    def fraction(self, _: lark.Token, above: Any, below: Any) -> Any:
+    def fraction(self, above: Any, below: Any) -> Any:
         return operations.multiply([above, operations.reciprocal(below)])
 
     def row(self, *entries: Any) -> list[Any]:
         return list(entries)
 
-    def matrix(self, _: lark.Token, *rows: list[Any]) -> Any:
+    def matrix(self, *rows: list[Any]) -> Any:
         return operations.assemble(list(rows))

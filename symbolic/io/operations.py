@@ -1,6 +1,7 @@
 """Arithmetic on the scalars and matrices of typed text, within the limits on size."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, TypeAlias
@@ -12,6 +13,7 @@ from symbolic.errors import InputError, TooLarge
 from symbolic.io.convert import MAX_BITS, MAX_DEGREE, to_frac
 
 MAX_SIDE = 400
+MAX_ROOT_DEGREE = 24
 Matrix: TypeAlias = sympy.ImmutableMatrix
 Model: TypeAlias = tuple[Matrix, ...]  # (G,) or (A, B, C, D)
 
@@ -71,7 +73,9 @@ def multiply(factors: Sequence[Any]) -> Any:
 def _normalised(matrix: Matrix) -> Matrix:
     """Entries in lowest terms once they are long, so that a chain of products does not swell."""
     long = any(sympy.count_ops(entry) > 60 for entry in matrix) and not matrix.has(sympy.exp)
-    return matrix.applyfunc(lambda entry: to_expr(to_frac(entry))) if long else matrix
+    with suppress(InputError):  # the entries of an equation of motion need not be rational
+        return matrix.applyfunc(lambda entry: to_expr(to_frac(entry))) if long else matrix
+    return matrix
 
 
 def reciprocal(value: Any) -> Any:
@@ -135,6 +139,8 @@ def call(name: str, arguments: Sequence[Any]) -> Any:
         return Matrix(sympy.diag(*blocks))
     if name in ("Max", "Min") and not any(value.is_Matrix for value in values):
         return getattr(sympy, name)(*values, evaluate=False)
+    if name == "CRootOf":
+        return _real_root(*values)
     if len(values) > 1:
         raise InputError(f"{name} takes one argument. Write decimals with a point.")
     (value,) = values
@@ -159,6 +165,20 @@ def call(name: str, arguments: Sequence[Any]) -> Any:
         sympy.Abs(value, evaluate=False)
         if name.lower() == "abs"
         else getattr(sympy, name)(value, evaluate=name == "exp")
+    )
+
+
+def _real_root(polynomial: Any, *index: Any) -> sympy.Expr:
+    """As sympy writes one, and as results store it."""
+    if len(polynomial.free_symbols) == len(index) == 1 and not polynomial.is_Matrix and polynomial.is_polynomial():
+        (x,) = polynomial.free_symbols
+        value = to_frac(polynomial.xreplace({x: sympy.Symbol("s")}))
+        is_plain = 0 < value.degree <= MAX_ROOT_DEGREE and all(c.is_rational for c in value.coefficients())
+        if is_plain and index[0] in range(len(roots := sympy.Poly(polynomial, x).real_roots())):
+            return roots[index[0]]
+    raise InputError(
+        f"CRootOf takes a polynomial in one variable, of degree up to {MAX_ROOT_DEGREE}, and the number from 0 of one "
+        "of its real roots. Correct that, or give a decimal."
     )
 
 

@@ -31,6 +31,7 @@ class Reading:
     symbols: dict[str, sympy.Symbol] = field(default_factory=dict)  # the user's own sympy symbols
     has_decimals: bool = False
     phrases: dict[Any, str] = field(default_factory=dict)  # the sums and named parts that were typed, with any names
+    wants_generalized: bool = False  # of a script's systems, the generalized plant is the one to read
 
 
 def read_text(source: str, reading: Reading) -> Any:
@@ -142,8 +143,8 @@ def read_assumptions(source: str, reading: Reading, is_claim: bool = False) -> l
             and [t.kind for t in tokens[i + 2 : i + 3]] in ([], [","])
         ):
             raise error_at(source, token.start, "This may be a decimal comma. Write decimals with a point")
-    for clause in _split(tokens, {",", ";", "and", "&", "newline"})[0]:
-        sides, operators = _split(clause, _RELATIONS)
+    for clause in split_at(tokens, {",", ";", "and", "&", "newline"})[0]:
+        sides, operators = split_at(clause, _RELATIONS)
         if not clause:
             continue
         values = [parse(side, source, reading.definitions) for side in sides]
@@ -163,7 +164,7 @@ def read_assumptions(source: str, reading: Reading, is_claim: bool = False) -> l
     return relations
 
 
-def _split(tokens: list[Token], kinds: set[str]) -> tuple[list[list[Token]], list[Token]]:
+def split_at(tokens: list[Token], kinds: set[str]) -> tuple[list[list[Token]], list[Token]]:
     """The pieces between separators that lie outside brackets, and those separators."""
     pieces: list[list[Token]] = [[]]
     separators, depth = [], 0

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,7 +16,7 @@ CONTINUED_SIGN = "MATLAB and Octave differ on whether this sign starts an entry.
 FUNCTIONS = {"sin", "cos", "tan", "cot", "sqrt", "exp", "abs", "Abs", "Max", "diag", "eye", "inv", "Matrix"}
 FUNCTIONS |= {"tanh", "coth"}
 # These occur in results, and so in claims. They are functions only before a bracket, and no system may hold them.
-ELEMENTARY = {"log": "log", "ln": "log", "max": "Max", "min": "Min", "Min": "Min"}
+ELEMENTARY = {"log": "log", "ln": "log", "max": "Max", "min": "Min", "Min": "Min", "CRootOf": "CRootOf"}
 ELEMENTARY |= {stem + name: "a" + name for stem in ("a", "arc") for name in ("sin", "cos", "tan")}
 REFUSED = {
     *("log10", "sinh", "cosh", "tanh", "sec", "csc", "erf", "sign", "floor", "ceil", "tf", "ss", "zpk"),
@@ -58,6 +59,7 @@ _ESCAPED = re.compile(
     r"\x0crac|\t(?:au|heta|imes|frac|ext|an)(?![a-zA-Z])|\r(?:ho|ight)(?![a-zA-Z])|\x08(?:eta|egin|ig)|\x07lpha|\x0bar"
 )
 _NEW_LINE = re.compile(r"(?<=[-+*/({])\n(?:u|eq?)(?![a-zA-Z])")
+_CALL = re.compile(r"\s*(?:\\left\s*)?\(")
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -110,7 +112,8 @@ def without_block_comments(text: str) -> str:
     return "\n".join(lines)
 
 
-def tokenize(source: str) -> list[Token]:
+def tokenize(source: str, functions: Mapping[str, str] = ELEMENTARY, marks: str = "") -> list[Token]:
+    """`functions` are names that mean a function before a bracket. Each of the `marks` is a token of its own."""
     if len(source) > MAX_LENGTH:
         raise TooLarge(f"The text is over {MAX_LENGTH:,} characters long, which is the limit. Use a .npz or .mat file.")
     tokens: list[Token] = []
@@ -129,7 +132,9 @@ def tokenize(source: str) -> list[Token]:
                 raise error_at(source, tokens[-1].start, CONTINUED_SIGN)
             spaced |= match.lastgroup == "skip"
             continue
-        for kind, text in _read(match, source):
+        for kind, text in (
+            [(match[0],) * 2] if len(match[0]) == 1 and match[0] in marks else _read(match, source, functions)
+        ):
             tokens.append(Token(kind, text, match.start(), spaced, match[0].startswith("\\")))
             spaced = kind == "newline"
             _track(tokens[-1], opened, source)
@@ -159,7 +164,7 @@ def _track(token: Token, opened: list[Token], source: str) -> None:
         raise error_at(source, token.start, f"This {token.kind} closes nothing that is open. Check the brackets")
 
 
-def _read(match: re.Match[str], source: str) -> list[tuple[str, str]]:
+def _read(match: re.Match[str], source: str, functions: Mapping[str, str]) -> list[tuple[str, str]]:
     group, text = match.lastgroup, match[0]
     if group in ("newline", "number"):
         return [(group, text.replace("−", "-"))]
@@ -173,7 +178,7 @@ def _read(match: re.Match[str], source: str) -> list[tuple[str, str]]:
             (")", ")"),
         ]
     if group == "name":
-        return [_name(text, match.start(), source)]
+        return [_name(text, match.start(), source, functions)]
     if text == "√":
         return [("function", "sqrt")]
     fixed = {"begin": "[", "end": "]", "degree": "°"}.get(group or "") or (
@@ -185,7 +190,7 @@ def _read(match: re.Match[str], source: str) -> list[tuple[str, str]]:
     return [(fixed, fixed)]
 
 
-def _name(text: str, start: int, source: str) -> tuple[str, str]:
+def _name(text: str, start: int, source: str, functions: Mapping[str, str]) -> tuple[str, str]:
     stem, mark, index = (
         re.sub(r"\\(?:mathit|mathrm|text|operatorname)\{([^}]*)\}", r"\1", text).replace("\\_", "_").partition("_")
     )
@@ -194,7 +199,7 @@ def _name(text: str, start: int, source: str) -> tuple[str, str]:
         return "frac", stem
     if stem.startswith("\\"):
         stem = stem[1:].removeprefix("var")
-        if stem not in {*GREEK.values(), *FUNCTIONS, "ell"}:
+        if stem not in {*GREEK.values(), *FUNCTIONS, *functions, "ell"}:
             raise error_at(
                 source,
                 start,
@@ -208,9 +213,9 @@ def _name(text: str, start: int, source: str) -> tuple[str, str]:
         return ("°", "°") if name == "deg" else (name, name)
     if name.lower() in ("inf", "nan"):
         raise error_at(source, start, f"{name} is not a finite number. Replace it")
-    is_called = name in (*ELEMENTARY, *REFUSED) and source[start + len(text) :].lstrip().startswith("(")
-    if is_called and name in ELEMENTARY:
-        return "function", ELEMENTARY[name]
+    is_called = name in (*functions, *REFUSED) and bool(_CALL.match(source, start + len(text)))
+    if name in functions and (is_called or text == "\\" + name):
+        return "function", functions[name]
     if is_called:
         raise error_at(source, start, f"The function {name} is not supported. Entries must be rational in s")
     return "function" if name in FUNCTIONS else "name", name
