@@ -52,7 +52,8 @@ def _common() -> argparse.ArgumentParser:
     return common
 
 
-def parser() -> argparse.ArgumentParser:
+def parser(wanted: str = "") -> argparse.ArgumentParser:
+    """If a command is `wanted`, the others are left out."""
     top = argparse.ArgumentParser(
         prog="rhp",
         description="Exact limits of feedback control from right-half-plane zeros and poles.",
@@ -61,7 +62,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"rhp-limits {__version__}")
     commands, common = top.add_subparsers(dest="command", required=True, metavar="COMMAND"), _common()
-    for command in COMMANDS:
+    for command in [x for x in COMMANDS if x.name == wanted] or COMMANDS:
         summary = command.summary
         sub = commands.add_parser(command.name, help=summary, description=summary, parents=[common], allow_abbrev=False)
         sub.set_defaults(run=command.run, formats=command.formats)
@@ -78,10 +79,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         else word
         for word in argv
     ]
-    top = parser()
+    top = parser(*argv[:1])
     options, rest = top.parse_known_args(shielded)
     if hasattr(options, "words") and not any(word.startswith("--") for word in rest):
         options.words += rest  # positional words may stand after options too
+    elif getattr(options, "map", "") is None and len(rest) == 1 and not rest[0].startswith("--"):
+        options.map, options.plant = options.plant, rest[0]  # an option stood between the two
     elif rest:
         top.error(f"unrecognized arguments: {' '.join(rest)}. Put a plant in quotes")
     return options

@@ -13,7 +13,6 @@ from symbolic.core.counterexample import is_true
 from symbolic.errors import InputError, Undecided
 from symbolic.io.text import Reading, read_assumptions
 from symbolic.limits.bounds.result import Limit
-from symbolic.limits.extremes.result import inequalities, read_box
 from symbolic.limits.setting import Setting
 
 Find = Callable[[Setting], Limit]
@@ -38,6 +37,8 @@ def _assuming(setting: Setting, relations: Sequence[sympy.Basic]) -> Setting:
 
 def _extremes(words: list[str], inputs: Inputs, setting: Setting, find: Find) -> Any:
     """The ranges count as assumptions where a sign is open without them."""
+    from symbolic.limits.extremes.result import inequalities, read_box  # noqa: PLC0415 (slow to load)
+
     ranges = {}
     for name, text in assignments(words, "--over").items():
         if text.count(":") != 1:

@@ -1,5 +1,6 @@
 """The entry point of `rhp`."""
 
+import gc
 import os
 import sys
 from argparse import Namespace
@@ -93,4 +94,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run() -> None:
+    """The program, which owns its process. Frequent collections would add half to the time that imports take."""
+    gc.set_threshold(500_000, 10, 10)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.exit(main())

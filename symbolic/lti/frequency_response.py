@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy
 from flint import acb
 
 from symbolic.algebra import ZERO, Frac, Mat, balls
 from symbolic.algebra.delays import terms
 from symbolic.algebra.lazy import ball_fraction
+from symbolic.deferred import numpy
 
 SAMPLES = 4096
 

@@ -8,6 +8,7 @@ from symbolic.algebra import Frac, Mat, S, Scalar
 from symbolic.algebra.applied import Applied
 from symbolic.algebra.atoms import PI
 from symbolic.algebra.field import Field
+from symbolic.deferred import numpy
 from symbolic.lti.bilinear import circle_point
 
 Region = Literal["rhp", "axis", "lhp"]
@@ -67,8 +68,6 @@ class _Discrete(TimeDomain):
         return omega if omega.is_plainly_zero() else Applied("atan", omega) * 2 / period
 
     def float_frequency(self, omega: Any, period: float) -> Any:
-        import numpy  # noqa: PLC0415 (slow to load)
-
         return 2 * numpy.arctan(omega) / period
 
 

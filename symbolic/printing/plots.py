@@ -4,8 +4,7 @@ import io
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy
-
+from symbolic.deferred import numpy
 from symbolic.printing.document import Figure
 from symbolic.printing.foreign import optional
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any, TypeVar
 
-import numpy
 import sympy
 
 from symbolic.algebra import Frac, Scalar
@@ -12,6 +11,7 @@ from symbolic.core import Text, Value
 from symbolic.core.blocks import brief
 from symbolic.core.counterexample import Region
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
+from symbolic.deferred import numpy
 from symbolic.errors import InputError, NotApplicable, if_known
 from symbolic.limits.regions.inequalities import Bounds, Piece
 from symbolic.limits.regions.result import ParameterRegion, positive
