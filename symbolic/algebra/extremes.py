@@ -111,8 +111,7 @@ class Minimum(Lazy):
 def compare(a: Scalar, b: Scalar) -> int | None:
     """1 when a ≥ b is proved at modest cost, -1 when a ≤ b is, and else None."""
     if a.is_constant and b.is_constant:
-        is_costly = any(node.is_costly for x in (a, b) if isinstance(x, Lazy) for node in x.nodes())
-        for bits in [128] if is_costly else balls.doublings(stop=1024):
+        for bits in [128] if a.is_costly or b.is_costly else balls.doublings(stop=1024):
             with balls.precision(bits):
                 difference = (a.ball() - b.ball()).real
             if balls.is_nonzero(difference):

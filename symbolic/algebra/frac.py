@@ -156,8 +156,11 @@ class Frac(Scalar):
         if not isinstance(other, Frac | int | fmpq):
             return NotImplemented
         a, b = self._pair(other)
+        if b.is_rational or a.is_rational:  # a gcd with a number would still take the content
+            a, b = (a, b) if b.is_rational else (b, a)
+            return b if b.num.is_zero() else Frac(a.field, a.num * b.num, a.den)
         (n1, d2), (n2, d1) = _cancel(a.num, b.den), _cancel(b.num, a.den)
-        if a.field.tower and not (a.is_rational or b.is_rational):
+        if a.field.tower:
             return Frac.make(a.field, _product(n1, n2), _product(d1, d2))
         return _scaled(a.field, _product(n1, n2), _product(d1, d2))
 
@@ -306,6 +309,11 @@ class Frac(Scalar):
             return self
         f, x = self._pair(point)
         ring = f.field.ring
+        if x.is_rational and not f.field.tower:
+            return Frac.make(f.field, *(p.subs({ring.main: x.rational}) for p in (f.num, f.den)))
+        if x.den.is_one() and x.num == -ring.gens[ring.main]:  # which keeps the normal form, but for a sign
+            images = [-g if k == ring.main else g for k, g in enumerate(ring.gens)]
+            return _scaled(f.field, f.num.compose(*images), f.den.compose(*images))
         sides = []
         k = ring.main
         for p in (f.num, f.den):
@@ -348,6 +356,15 @@ class Frac(Scalar):
 
 def common_field(values: Iterable[Frac]) -> Field:
     return reduce(join, dict.fromkeys(value.field for value in values), RATIONALS)
+
+
+def denominators(values: Iterable[Frac]) -> list[Frac]:
+    """Each once. To compare long polynomials costs far less than to spell their keys."""
+    found: dict[tuple[Any, ...], list[Frac]] = {}
+    for x in values:
+        alike = found.setdefault((x.field, len(x.den), x.den.coefficient(len(x.den) - 1)), [])
+        alike += [] if any(d.num == x.den for d in alike) else [x.denominator]
+    return [d for alike in found.values() for d in alike]
 
 
 def polynomial(coefficients: Sequence[Any], x: Any = None) -> Any:

@@ -32,14 +32,17 @@ class Lazy(Scalar):
     """
 
     inline = True  # False where the printed form does not show the arguments
-    is_costly = False  # True where each further digit takes a search
 
     def __init__(self, *args: Scalar, real: bool | None = None, size: int | None = None) -> None:
         self.args = args
-        self._constant = all(a.is_constant for a in args)
-        self._real = all(a.is_real for a in args) if real is None else real
-        self._size = 1 + sum(a.size for a in args) if size is None else size
         self.memo: dict[Any, Any] = {}
+        self._constant, self._real, self._size = True, real is not False, 1 if size is None else size
+        for a in args:  # one plain loop, since a derivation makes many thousands of nodes
+            self._constant = self._constant and a.is_constant
+            self._real = self._real and (real or a.is_real)
+            self._size += a.size if size is None else 0
+            if a.is_costly:
+                self.is_costly = True
 
     def enclose(self, *args: Ball) -> Ball:
         """This node's ball, given those of its arguments. `expand` and `write` do the same for the other two forms."""
@@ -121,15 +124,16 @@ class Lazy(Scalar):
         """Evaluate the chain bottom up, without recursion, remembering each node's value."""
         stack: list[Lazy] = [self]
         while stack:
-            node = stack[-1]
-            args = node.args if node.inline or key != "expr" else ()
-            waiting = [a for a in args if isinstance(a, Lazy) and key not in a.memo]
-            if key in node.memo or not waiting:
-                stack.pop()
-                if key not in node.memo:
-                    node.memo[key] = combine(node, [a.memo[key] if isinstance(a, Lazy) else leaf(a) for a in args])
-            else:
-                stack += waiting
+            node, depth = stack[-1], len(stack)
+            if key not in node.memo:
+                args = node.args if node.inline or key != "expr" else ()
+                for a in args:
+                    if isinstance(a, Lazy) and key not in a.memo:
+                        stack.append(a)
+                if len(stack) > depth:
+                    continue
+                node.memo[key] = combine(node, [a.memo[key] if isinstance(a, Lazy) else leaf(a) for a in args])
+            stack.pop()
         return self.memo[key]
 
     def nodes(self) -> list[Lazy]:

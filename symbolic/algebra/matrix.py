@@ -294,6 +294,12 @@ class Mat:
             return total * (rows[0][0] * rows[1][1] - rows[0][1] * rows[1][0])
         return total * rows[0][0] if rows else total
 
+    def characteristic(self) -> list[Any]:
+        """The coefficients of det(sI - self), constant first."""
+        if self._suits_flint():
+            return [Frac.of(c, self.field) for c in self.to_flint().charpoly().coeffs()]
+        return self.resolvent()[0]
+
     def resolvent(self) -> tuple[list[Any], list[Mat]]:
         """The coefficients of det(sI - self) and of its adjugate, constant first (Faddeev-LeVerrier)."""
         identity = Mat.identity(self.height)

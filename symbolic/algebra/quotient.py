@@ -37,6 +37,9 @@ class Quotient:
 
     def coefficients(self, p: Poly, index: int | None = None) -> list[Poly]:
         """The coefficients in s, or in the variable `index`, constant term first."""
+        if len(self.gens) == 1:
+            terms = dict(p.terms())
+            return [self.ctx.constant(terms.get((k,), 0)) for k in range(self.degree(p) + 1)]
         variable = self.gens[self.main if index is None else index]
         found = []
         while not p.is_zero():

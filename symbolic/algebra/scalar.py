@@ -22,6 +22,7 @@ class Scalar:
 
     __slots__ = ()
     is_normal_form = False
+    is_costly = False  # True where each further digit takes a search, for this value or for a part of it
 
     @property
     def is_constant(self) -> bool:
@@ -143,7 +144,10 @@ class Scalar:
         """A constant as a sympy number, with the real and imaginary parts each correctly rounded to `digits`."""
         rule, bits = partial(balls.nearest_decimal, digits=digits), int(digits * 3.33) + 24
         real = balls.as_float(self.rounded(rule, bits), digits)
-        return real if self.is_real else real + sympy.I * balls.as_float(self.rounded(rule, bits, "imag"), digits)
+        if self.is_real or not (imag := self.rounded(rule, bits, "imag")):
+            return real
+        turned = sympy.I * balls.as_float(imag, digits)
+        return sympy.Add(real, turned, evaluate=False) if real else turned  # to evaluate it, sympy would load tensors
 
     def __float__(self) -> float:
         return float(self.enclosure(60).real)

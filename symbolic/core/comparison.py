@@ -67,7 +67,7 @@ def enclosure(expr: sympy.Expr) -> acb:
 
 def plain_signs(difference: sympy.Expr) -> Signs:
     """Those that a ball leaves to a constant. Two complex numbers that differ have no order."""
-    is_costly = any(node.is_costly for name in difference.atoms(Name) for node in name.source.nodes())
+    is_costly = any(name.source.is_costly for name in difference.atoms(Name))
     for bits in (128,) if is_costly else (128, 512):
         with balls.precision(bits):
             ball = enclosure(difference)

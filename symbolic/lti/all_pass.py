@@ -124,16 +124,18 @@ class AllPass:
         """True when the roots are held by normal forms, so that the factor can be multiplied out."""
         return all(isinstance(c, Frac) for modulus in self.moduli for c in modulus)
 
-    def _combine(self, x: Any, whole: Any, weights: Sequence[Any]) -> Mat:
-        """whole·I + gain·Σ weight·adj(xI - Z)·Y, block by block."""
+    def _combine(self, x: Any, whole: Any, weights: Sequence[Any], left: Mat | None = None) -> Mat:
+        """whole·I + gain·Σ weight·adj(xI - Z)·Y, block by block. A few rows on its `left` are multiplied in first."""
         parts = []
         for modulus, block, weight in zip(self.moduli, self.blocks, weights, strict=True):
             z, total, power = companion(modulus), Mat.zeros(*block.shape), block
             for j in range(1, len(modulus)):
                 total, power = total + power * polynomial(modulus[j:], x), z @ power
             parts.append(total * weight)
-        result = Mat.identity(self.size) * whole + self.gain @ Mat.stack(parts)
-        return result.T if self.transposed else result
+        first, second = (Mat.stack(parts).T, self.gain.T) if self.transposed else (self.gain, Mat.stack(parts))
+        if left is None:
+            return Mat.identity(self.size) * whole + first @ second
+        return left * whole + left @ first @ second
 
     def inverse_at(self, x: Any) -> Mat:
         """B⁻¹ at a scalar, a residue or s."""
@@ -145,13 +147,13 @@ class AllPass:
     def at(self, x: Any) -> Mat:
         return self.inverse_at(-x).T
 
-    def inverse_numerator(self, x: Any) -> Mat:
-        """`denominator`·B⁻¹, which is a polynomial, at x."""
+    def inverse_numerator(self, x: Any, left: Mat | None = None) -> Mat:
+        """left·`denominator`·B⁻¹, where the last two make a polynomial, at x."""
         if self.size == 1 or not self.chains:
-            return Mat.identity(self.size) * polynomial(polys.mirror(self.denominator), x)
+            return (left or Mat.identity(self.size)) * polynomial(polys.mirror(self.denominator), x)
         each = [polynomial(m, x) for m in self.moduli]
         others = [prod((*each[:i], *each[i + 1 :]), start=ONE) for i in range(len(each))]
-        return self._combine(x, others[0] * each[0], others)
+        return self._combine(x, others[0] * each[0], others, left)
 
     def numerator(self, x: Any) -> Mat:
         """B times the mirror image of `denominator`, which is a polynomial, at x."""
@@ -169,7 +171,7 @@ class AllPass:
         pole = polys.power(site.factor, held - shift)
         modulus = polys.multiply(site.modulus, pole)
         above = reduced(
-            reduced(functions / prime**shift, modulus) @ self.inverse_numerator(Residue.variable(modulus)), modulus
+            self.inverse_numerator(Residue.variable(modulus), reduced(functions / prime**shift, modulus)), modulus
         )
         cofactor = Residue(polys.power(batch.divide(prime.coefficients(), site.factor)[0], abs(shift)), site.modulus)
         rest = Residue(batch.divide(self.denominator, polys.power(site.factor, held))[0], site.modulus)

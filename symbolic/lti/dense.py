@@ -10,6 +10,7 @@ from flint.utils.flint_exceptions import DomainError
 from symbolic.algebra import Frac, Mat, balls
 from symbolic.algebra.atoms import LAPLACE
 from symbolic.algebra.field import Field
+from symbolic.algebra.frac import denominators
 from symbolic.progress import check_time
 
 Table = list[list[fmpz_poly]]
@@ -27,10 +28,10 @@ def dense(polynomial: Frac) -> fmpq_poly:
 
 def over_one(matrix: Mat) -> tuple[Table, fmpz_poly]:
     """(N, d) with matrix = N/d, in whole numbers."""
-    below = {x.denominator.key: dense(x.denominator) for x in matrix}
-    common = reduce(lambda a, b: a * (b // a.gcd(b)), below.values())
-    factors = {key: common // d for key, d in below.items()}
-    above = [dense(x) * factors[x.denominator.key] for x in matrix]
+    below = denominators(matrix)
+    common = reduce(lambda a, b: a * (b // a.gcd(b)), map(dense, below))
+    factors = [(d, common // dense(d)) for d in below]
+    above = [dense(x) * next(f for d, f in factors if d.field is x.field and d.num == x.den) for x in matrix]
     scale = reduce(lambda a, b: a * (b // a.gcd(b)), (p.denom() for p in (common, *above)))
     whole = [(p * scale).numer() for p in above]
     return [whole[k : k + matrix.width] for k in range(0, len(whole), matrix.width)], (common * scale).numer()

@@ -96,9 +96,11 @@ class Modes:
         yield from ([at_roots(a, b, unstable=False)] for a, b in combinations(primes, 2))
         yield from ([at_roots(p.derivative(), p, unstable=False)] for p in primes)
 
-    def _states(self, inputs: Mat) -> Mat:
-        """(sI - A)⁻¹·inputs."""
-        A, key = self.model.A, (inputs.shape, *(x.key for x in inputs))
+    def _states(self, inputs: Mat, scale: Frac | None = None) -> Mat:
+        """scale·(sI - A)⁻¹·inputs."""
+        A, key = self.model.A, (inputs.shape, scale and scale.key, *(x.key for x in inputs))
+        if key not in self._responses and scale:
+            self._responses[key] = self._states(inputs) * scale
         if key not in self._responses:
             self._responses[key] = transfer(Realization(A, inputs, Mat.identity(A.height), Mat.zeros(*inputs.shape)))[0]
         return self._responses[key]
@@ -125,7 +127,7 @@ class Modes:
         starts = [identity.column(j) for j in range(A.height)]
         if A.height > MAX_TRIED and A.field.is_numeric:  # one mixture of the states nearly always reaches the mode
             starts.insert(0, Mat([k % 7 + 1] for k in range(A.height)))
-        residues = (values(self._states(start) * prime, shown_point(point)) for start in starts)
+        residues = (values(self._states(start, prime), shown_point(point)) for start in starts)
         return next(x for x in residues if not all(entry.is_plainly_zero() for entry in x))
 
     def output_vectors(self, point: Point) -> Mat:

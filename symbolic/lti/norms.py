@@ -59,7 +59,7 @@ def largest_eigenvalue(matrix: Mat, name: str = "lambda") -> Scalar:
         and all(x.is_constant and x.is_real for x in matrix)
     ):
         return LargestEigenvalue(name, matrix)
-    return largest_root(matrix.resolvent()[0], name) if matrix.height > 1 else matrix.trace()
+    return largest_root(matrix.characteristic(), name) if matrix.height > 1 else matrix.trace()
 
 
 def largest_gain(matrix: Mat, name: str = "lambda") -> Scalar:
@@ -68,10 +68,12 @@ def largest_gain(matrix: Mat, name: str = "lambda") -> Scalar:
 
 
 def require_stable(matrix: Mat, name: str) -> None:
-    unstable = unstable_poles(matrix, "")
-    if unstable:
-        point = unstable[0]
-        raise NotApplicable(f"The {name} needs a stable system, but this one has the pole {point} {point.where}.")
+    for point in unstable_poles(matrix, ""):
+        raise instability(name, f"{point} {point.where}")
+
+
+def instability(name: str, pole: str) -> NotApplicable:
+    return NotApplicable(f"The {name} needs a stable system, but this one has the pole {pole}.")
 
 
 @step("finding the H-infinity norm")

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat
+from symbolic.algebra.frac import denominators
 from symbolic.algebra.record import Group, note
 from symbolic.lti import dense
 from symbolic.lti.genericity import at_roots, stay_finite
@@ -41,31 +42,35 @@ class Elimination:
         self._wholes: dict[Path, tuple[dense.Table, Any]] = {}
 
     @cached_property
-    def _is_dense(self) -> bool:
+    def is_dense(self) -> bool:
         return max(x.denominator.degree for x in self.matrix) >= DENSE_DEGREE and dense.is_plain(self.matrix)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_wholes": {}}  # flint cannot pickle these polynomials
 
-    def _whole(self, path: Path) -> tuple[dense.Table, Any]:
+    def whole(self, path: Path) -> tuple[dense.Table, Any]:
+        """`rest` in whole numbers over one denominator, if the matrix `is_dense`."""
         if path not in self._wholes:
             self._wholes[path] = (
-                dense.complement(*self._whole(path[:-1]), *path[-1]) if path else dense.over_one(self.matrix)
+                dense.complement(*self.whole(path[:-1]), *path[-1]) if path else dense.over_one(self.matrix)
             )
         return self._wholes[path]
 
     def rest(self, path: Path) -> Mat:
         """What is left after these pivots, with zeros in their rows and columns."""
-        if path not in self._rests and self._is_dense:
-            table, below = self._whole(path)
+        if path not in self._rests and self.is_dense:
+            table, below = self.whole(path)
             self._rests[path] = Mat([dense.fraction(x, below, self.matrix.field) for x in row] for row in table)
         if path not in self._rests:
             before, (i, j) = self.rest(path[:-1]), path[-1]
             scaled = [x if k == j or x.is_zero() else x / before[i, j] for k, x in enumerate(before.rows[i])]
-            self._rests[path] = Mat(
-                [ZERO if r == i or k == j else x - row[j] * scaled[k] for k, x in enumerate(row)]
-                for r, row in enumerate(before.rows)
-            )
+            used = [k for k, x in enumerate(scaled) if k != j and not x.is_zero()]
+            rows = [[ZERO] * len(row) if r == i else list(row) for r, row in enumerate(before.rows)]
+            for row in rows:
+                for k in used if not row[j].is_zero() else ():
+                    row[k] -= row[j] * scaled[k]
+                row[j] = ZERO
+            self._rests[path] = Mat(rows)
         return self._rests[path]
 
     def pivots(self, prime: Frac | None) -> Iterator[tuple[Path, int, tuple[Frac, ...]]]:
@@ -74,10 +79,10 @@ class Elimination:
         for _ in counted(range(min(self.matrix.shape)), "eliminating"):
             rest = self.rest(path)
             orders = {
-                (i, j): 0 if prime is None else x.order(prime)
+                (i, j): 0 if prime is None or x.is_rational else x.order(prime)
                 for i, row in enumerate(rest.rows)
                 for j, x in enumerate(row)
-                if not x.is_zero()
+                if x is not ZERO and not x.is_zero()
             }
             if not orders:
                 return
@@ -89,8 +94,9 @@ class Elimination:
 
     def pole_count(self, prime: Frac, most: int | None = None) -> int:
         """The multiplicity of each root of `prime` as a pole, which is known to be at `most` that."""
+        known = [(d.num, d.order(prime)) for d in denominators(self.matrix)]
         orders = {
-            (i, j): max(-(x if x.has_delay else 1 / x.denominator).order(prime), 0)
+            (i, j): max(-x.order(prime), 0) if x.has_delay else next(k for d, k in known if d == x.den)
             for i, row in enumerate(self.matrix.rows)
             for j, x in enumerate(row)
         }

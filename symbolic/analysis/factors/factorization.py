@@ -48,7 +48,10 @@ def elementary(factor: AllPass, reverse: bool = False) -> list[Elementary]:
     while pending:
         point, row = pending.pop(0)
         root = shown_point(point).value
-        b = Elementary(root, tidy(Mat([[settled(polynomial(x.coefficients, root)) for x in row]]).H), point)
+        direction = tidy(Mat([[settled(polynomial(x.coefficients, root)) for x in row]]).H)
+        if root.is_real and not point.prime.is_discrete:  # whole conjugate pairs come before it, so it is real too
+            direction = direction.map(lambda x: x.real() if x.is_constant and not isinstance(x, Frac) else x)
+        b = Elementary(root, direction, point)
         found.append(b)
         pending = [(other, _times(later, b)) for other, later in pending]
         if len(row[0, 0].modulus) > 2:
@@ -60,7 +63,9 @@ def elementary(factor: AllPass, reverse: bool = False) -> list[Elementary]:
 
 def _times(row: Mat, b: Elementary) -> Mat:
     modulus = row[0, 0].modulus
-    return reduced(row @ b.at(Residue.variable(modulus)), modulus)
+    v, below = b.direction, Residue.variable(modulus) + b.root.conj()
+    share = Residue.of((row @ v)[0, 0], modulus) * (-2 * b.root.real() / v.norm2()) / below
+    return reduced(row + v.H.map(lambda x: share * x), modulus)
 
 
 def _shortened(row: Mat, root: Scalar) -> Mat:

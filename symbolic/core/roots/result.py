@@ -226,8 +226,8 @@ def roots_of(system: Core, kind: Kind) -> list[Root]:
 def modes_of(system: Core) -> list[Mode]:
     with deriving(system) as scope:
         modes = system.modes or system.minimal_modes
-        system.structure.poles  # noqa: B018 (which modes are hidden rests on the poles)
         if system.parameters:
+            system.structure.poles  # noqa: B018 (which modes are hidden rests on the poles)
             note(modes.stay_apart)
         found = []
         for site in modes.roots.points:

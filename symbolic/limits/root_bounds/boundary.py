@@ -41,7 +41,10 @@ def at_infinite_frequency(form: Form) -> Demand:
     G = prompt_part(form.plant.matrix @ form.delay if form.delay else form.plant.matrix)
     if is_proper(G) and (form.kind == "pole" or at_infinity(G).rank() == G.height):
         return Demand(ZERO)
-    W, V = prompt_part(form.W.matrix).at(1 / S), prompt_part(form.V.matrix).at(1 / S)
+    W, V = prompt_part(form.W.matrix), prompt_part(form.V.matrix)
+    if all(x.field.is_numeric for x in (G, W, V)) and all(x.degree < 0 for x in G) and is_proper(W) and is_proper(V):
+        return Demand(least_gain(Mat.identity(W.height), at_infinity(W) @ at_infinity(V)))
+    W, V = W.at(1 / S), V.at(1 / S)
     (origin,) = Prime(S, "zero").points
     if is_proper(G * S) and (order_of(V, S) or 0) + 1 > -(order_of(W, S) or 0):
         rows = Mat.identity(G.height)
