@@ -15,13 +15,13 @@ from itertools import pairwise
 from typing import Any
 
 import flint
-import numpy
 from flint import arb, arb_poly, fmpq, fmpz_poly
 
 from symbolic.algebra import ZERO, Frac, Held, Mat, Scalar, balls, named
 from symbolic.algebra.extremes import largest_root
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.names import Named
+from symbolic.deferred import numpy
 from symbolic.errors import TooLarge
 from symbolic.lti import dense
 from symbolic.progress import check_time, counted
@@ -29,7 +29,7 @@ from symbolic.progress import check_time, counted
 DEPTH = fmpq(1, 2**60)  # of the level set below the peak, relative
 MAX_ROUNDS = 8
 MAX_GRID = 900
-_SQUARE = "lambda_max", "the largest squared singular value at the peak frequency"
+SQUARE = "lambda_max", "the largest squared singular value at the peak frequency"
 Phi = Sequence[fmpz_poly]  # by powers of λ; the last is positive for every x ≥ 0
 
 
@@ -59,6 +59,19 @@ def characteristic(thin: Mat) -> list[fmpz_poly]:
 
 def _in_square(even: fmpz_poly) -> fmpz_poly:
     return dense.mirrored(fmpz_poly(even.coeffs()[::2]))
+
+
+def _without_repeats(phi: list[fmpz_poly]) -> list[fmpz_poly]:
+    """Each singular value once. Symmetry makes some equal at every frequency, as it does for two like loops."""
+    sample = fmpz_poly([p(1) for p in phi])
+    if sample.gcd(sample.derivative()).degree() == 0:
+        return phi
+    ring = flint.fmpz_mpoly_ctx.get(("level", "x"), "lex")
+    whole = ring.from_dict({(k, j): c for k, p in enumerate(phi) for j, c in enumerate(p.coeffs())})
+    simple = whole / whole.gcd(whole.derivative(0))
+    top, degree = map(int, simple.degrees())
+    found = [fmpz_poly([simple[k, j] for j in range(degree + 1)]) for k in range(top + 1)]
+    return found if found[-1][0] > 0 else [-p for p in found]
 
 
 def _reversed(phi: Phi) -> list[fmpz_poly]:
@@ -222,8 +235,10 @@ class _Summit(Lazy):
         raise TooLarge("No closed form was found for the peak of a system of this order. Use its certified digits.")
 
 
-class _Coordinate(Named):
-    def __init__(self, name: str, meaning: str, summit: _Summit, index: int) -> None:
+class Coordinate(Named):
+    """One of the pair that a peak is."""
+
+    def __init__(self, name: str, meaning: str, summit: Lazy, index: int) -> None:
         super().__init__(name, meaning, summit, real=True)
         self.index = index
 
@@ -232,6 +247,8 @@ class _Coordinate(Named):
 
     def enclose(self, *args: Any) -> Any:
         return args[0][self.index]
+
+    expand = enclose
 
 
 def certified_peak(thin: Mat) -> tuple[Scalar, Scalar | None] | None:
@@ -242,6 +259,7 @@ def certified_peak(thin: Mat) -> tuple[Scalar, Scalar | None] | None:
     phi = characteristic(thin.part([0], [0]) if thin.is_scalar() else thin)
     while len(phi) > 2 and not phi[0]:
         phi = phi[1:]
+    phi = _without_repeats(phi)
     if not phi[0] or phi[-1].degree() < 1:
         return None
     with balls.precision(_bits(phi)):
@@ -273,9 +291,9 @@ def _search(phi: Phi) -> tuple[Scalar, Scalar | None] | None:
             if (box := _box(own, level, place if is_inside else fmpq(0))) is None:
                 return None
             if not is_inside:
-                return named(Held(squares[place]), *_SQUARE), place
+                return named(Held(squares[place]), *SQUARE), place
             summit = _Summit(box)
-            return _Coordinate(*_SQUARE, summit, 0), _Coordinate("x_0", "the squared peak frequency", summit, 1)
+            return Coordinate(*SQUARE, summit, 0), Coordinate("x_0", "the squared peak frequency", summit, 1)
         edges = sorted(x if own is phi else 1 / x for x in _crossings(crossing))
         edges = [edges[0] / 1e12, *edges, edges[-1] * 1e12] if edges else []
         waiting = [gain.best_between(a, b) for a, b in pairwise(edges)]

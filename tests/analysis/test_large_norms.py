@@ -54,6 +54,15 @@ def test_the_certificate_agrees_with_the_exact_route(text, monkeypatch):
     assert (place and place.evalf(60)) == ((x := exact.peak.peaks[0].place) and x.evalf(60))
 
 
+@pytest.mark.parametrize(("common", "square", "place"), [("1/(s+1)", 12, 0.5), ("2/(s+1)", 36, 0)])
+def test_a_singular_value_that_symmetry_doubles(common, square, place):
+    """Three like units, coupled alike. The gains are 3·|common| and twice 3·|g|, where |g|² peaks at 4/3."""
+    own, other = f"{common} + 2/(s^2+s+1)", f"{common} - 1/(s^2+s+1)"
+    G = System([[own if i == j else other for j in range(3)] for i in range(3)])
+    found = hinf_large.certified_peak(G.core.matrix)
+    assert [float(x.evalf(30)) for x in found] == [square, place]
+
+
 def test_nothing_is_claimed_of_a_peak_that_is_not_simple():
     for text in ("(s-1)/(s+1)", "1/(s^2+sqrt(4)*s+1)*(s+1)^2", "diag(1/(s^2+s+1), 4/(s^2+2s+4))", "1/(s^3+2s^2+2s+1)"):
         assert hinf_large.certified_peak(System(text).core.matrix) is None
