@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from flint import fmpq, fmpz_poly
+from flint import fmpq, fmpz_poly, nmod_poly
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S, polys
 from symbolic.algebra.field import Field
@@ -13,10 +14,13 @@ from symbolic.algebra.record import note, note_nonzero
 from symbolic.errors import NotApplicable
 from symbolic.lti import dense
 from symbolic.lti.genericity import keep_degree
+from symbolic.lti.modular import PRIME, reaches_all
 from symbolic.lti.residue import Residue, coefficient_rows, companion
 from symbolic.lti.smith_mcmillan import has_pole
 from symbolic.lti.zeros_poles import POLE_MULTIPLE, Structure
 from symbolic.progress import check_time, counted, step
+
+MAX_PLAIN_ORDER = 8  # above it, the numbers in an exact elimination grow long
 
 
 class Realization(NamedTuple):
@@ -66,14 +70,31 @@ def _rational_transfer(A: Mat, B: Mat, C: Mat, field: Field) -> tuple[Mat, Frac]
     def in_s(p: fmpz_poly) -> fmpz_poly:
         return fmpz_poly([x * power for x, power in zip(p.coeffs(), powers, strict=False)])
 
-    def entry(i: int, j: int) -> Frac:
-        above = (fmpz_poly([m[i, j] for m in reversed(markov)]) * below).right_shift(n)
-        return dense.fraction(in_s(above), bottom, field) * fmpq(scale, left * right * content)
+    entries, bottoms = [], list[tuple[fmpz_poly, Frac]]()
+    series = counted(list(zip(*(m.entries() for m in reversed(markov)), strict=True)), "forming the transfer matrix")
+    for above, own in _lowest_terms((fmpz_poly(list(terms)) for terms in series), below):
+        if not any(own is known for known, _ in bottoms):
+            bottoms.append((own, dense.sparse(in_s(own), field).monic()))
+        top = dense.sparse(in_s(above), field).num * fmpq(scale, left * right * powers[own.degree()])
+        entries.append(Frac(field, top, next(x.num for known, x in bottoms if known is own)))
+    return Mat.of_entries(C.height, B.width, entries), dense.sparse(in_s(below), field).monic()
 
-    content = in_s(below).content()
-    bottom, places = in_s(below) // content, [(i, j) for i in range(C.height) for j in range(B.width)]
-    entries = [entry(*place) for place in counted(places, "forming the transfer matrix")]
-    return Mat.of_entries(C.height, B.width, entries), dense.sparse(bottom, field).monic()
+
+def _lowest_terms(series: Iterable[fmpz_poly], below: fmpz_poly) -> Iterator[tuple[fmpz_poly, fmpz_poly]]:
+    """The fractions over divisors of the monic `below` that have these first n Markov parameters, highest power first.
+
+    Entries share a few denominators, which are told by their images modulo a prime. No denominator is shorter than its
+    image. A divisor that lacks k factors serves if its product with the series has no term in 1/s to 1/sᵏ.
+    """
+    n, image, known = below.degree(), nmod_poly(below, PRIME), dict[str, fmpz_poly]()
+    for terms in series:
+        common = (nmod_poly(terms, PRIME) * image).right_shift(n).gcd(image)
+        own = known.get(str(common), below)
+        product = terms * own
+        if own.degree() + common.degree() > n or any(product[k] for k in range(own.degree(), n)):
+            own = known[str(common)] = below / (terms * below).right_shift(n).gcd(below)
+            product = terms * own
+        yield product.right_shift(n), own
 
 
 def characteristic(A: Mat) -> Frac:
@@ -124,7 +145,23 @@ def reduce_to_minimal(model: Realization) -> Realization:
     return _observable_part(_observable_part(model).dual).dual
 
 
+def _connected_part(model: Realization) -> Realization:
+    """Without the states from which no path leads to an output."""
+    A, B, C, D = model
+    kept, rows = set[int](), list(C.rows)
+    while rows:
+        new = {k for k, x in enumerate(rows.pop()) if not x.is_plainly_zero()} - kept
+        kept, rows = kept | new, rows + [A.rows[k] for k in new]
+    order = sorted(kept)
+    return Realization(A.part(order, order), B.part(rows=order), C.part(columns=order), D)
+
+
 def _observable_part(model: Realization) -> Realization:
+    if model.A.height > MAX_PLAIN_ORDER and all(isinstance(x, Frac) and x.is_rational for x in (*model.A, *model.C)):
+        model = _connected_part(model)
+        a, c = (list(map(int, x.to_flint().numer_denom()[0].entries())) for x in (model.A, model.C))
+        if not a or reaches_all(a, c, model.A.height, is_transposed=True):
+            return model
     A, B, C, D = model
     basis, pivots = Mat([], A.width), list[int]()
     while True:

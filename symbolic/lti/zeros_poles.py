@@ -12,6 +12,7 @@ from typing import Any, Literal
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S, recorded
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.factor import factor
+from symbolic.algebra.frac import denominators
 from symbolic.algebra.isolate import RootAtom
 from symbolic.algebra.record import Group, Record, note, note_nonzero, recording, replay, unrecorded
 from symbolic.lti import dense
@@ -19,6 +20,7 @@ from symbolic.lti.delay_zeros import DelayPrime
 from symbolic.lti.delays import has_delay, least_delay, parts, require_unrelated
 from symbolic.lti.genericity import at_roots, keep_degree, stay_defined
 from symbolic.lti.half_plane import OppositePrime, Point, Prime, Region, is_hurwitz
+from symbolic.lti.modular import has_no_zeros
 from symbolic.lti.smith_mcmillan import Elimination, LocalForm, has_pole
 from symbolic.progress import counted, step
 
@@ -179,12 +181,13 @@ class Structure:
         if _KNOWN_POLES in self.matrix.memo and not self.owner:
             return self.matrix.memo[_KNOWN_POLES]
         with step("finding the poles"):
-            denominators = {x.denominator.key: x.denominator for x in self.matrix if x.denominator.has_s}
-            primes = {p.key: p for d in denominators.values() for p, _ in factor(d)}
+            multiple = self.matrix.memo.get(POLE_MULTIPLE) if self._is_numeric_matrix else None
+            below = [d for d in denominators(self.matrix) if d.has_s]
+            below = [multiple] if multiple and below[2:] and self.elimination.is_dense else below
+            primes = {p.key: p for d in below for p, _ in factor(d)}
             if self.has_delay:
                 require_unrelated(self.matrix, primes.values())
             self._note(self._keeps_poles)
-            multiple = self.matrix.memo.get(POLE_MULTIPLE) if self._is_numeric_matrix else None
             counts = [
                 (p, self.elimination.pole_count(p, multiple and multiple.order(p)))
                 for p in counted(list(primes.values()), "finding the poles")
@@ -200,10 +203,18 @@ class Structure:
             before = before * self.elimination.rest(path[:-1])[path[-1]]
         return [before] if len(minors) == 1 else [a * b for a, b in minors]
 
+    @cached_property
+    def _has_no_zeros(self) -> bool:
+        """True where that, and full rank, are proved at little cost, as for most large plants that are not square."""
+        is_worthwhile = self._is_numeric_matrix and not self.matrix.is_square and self.elimination.is_dense
+        return is_worthwhile and has_no_zeros(*self.elimination.whole(()), self.poles.polynomial.degree)
+
     @recorded
     def rank(self) -> int:
         if self._source:
             return self._source.rank
+        if self._has_no_zeros:
+            return min(self.matrix.shape)
         self._note(self._keeps_rank)
         return sum(1 for _ in self.elimination.pivots(None))
 
@@ -216,6 +227,9 @@ class Structure:
         if self._source:
             return self._source.zeros
         poles = self.poles.polynomial
+        if self._has_no_zeros:
+            self.has_found_zeros = True
+            return RootSet("zero", [], self.owner)
         with step("finding the zeros"):
             common = ZERO
             for minor in self._minors if not self.has_delay else ():
@@ -355,21 +369,19 @@ def structure(matrix: Mat, owner: str = "") -> Structure:
 
 def unstable_poles(matrix: Mat, owner: str, stable: Sequence[Frac] = ()) -> list[Point]:
     """The poles in the closed RHP, found without factoring where there is none. `stable` is known to hold none."""
-    below = [x.denominator for x in matrix]
+    below = denominators(matrix)
     if has_delay(matrix):  # the factors that hold delays are left to `systems.quasi`
         below = [S, *(p for d in below for p, _ in d.factors()[1] if not p.has_delay)]
         require_unrelated(matrix, below)
-    denominators = list({d.key: d.shrunk() for d in below}.values())
-    if dense.is_plain(Mat([denominators])):
-        denominators = [d for d in denominators if not dense.is_stable(dense.dense(d))]
-    if all(d.is_numeric and d.field.tower and d.is_real and is_hurwitz(d) for d in denominators if d.has_s):
+    below = list({d.key: d.shrunk() for d in below}.values())
+    if dense.is_plain(Mat([below])):
+        below = [d for d in below if not dense.is_stable(dense.dense(d))]
+    if all(d.is_numeric and d.field.tower and d.is_real and is_hurwitz(d) for d in below if d.has_s):
         primes = {}
     else:
-        primes = {
-            p.bare().key: p for d in denominators for p, _ in factor(d) if not any((p - q).is_zero() for q in stable)
-        }
-    if not all(d.is_numeric for d in denominators):
-        note(keep_degree, list(denominators))
+        primes = {p.bare().key: p for d in below for p, _ in factor(d) if not any((p - q).is_zero() for q in stable)}
+    if not all(d.is_numeric for d in below):
+        note(keep_degree, below)
     points = RootSet("pole", [(p, 1) for p in primes.values()], owner).points
     found = [point for point in points if point.region != "lhp"]
     if has_delay(matrix):  # as in (1 - exp(-s))/s
