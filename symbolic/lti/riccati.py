@@ -8,22 +8,17 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import flint
 import numpy
 from flint import arb, arb_mat
 
+from symbolic.algebra.lapack import Array, balancing, in_floats, lapack, real_schur
 from symbolic.progress import check_time
 
-Array = Any
 ON_AXIS = 1e-9  # the relative real part below which floats cannot place an eigenvalue
-
-
-def linalg() -> Any:
-    import scipy.linalg  # noqa: PLC0415 (slow to load)
-
-    return scipy.linalg
 
 
 def floats(matrix: arb_mat) -> Array:
@@ -82,10 +77,11 @@ def float_solution(A: Array, G: Array, Q: Array) -> tuple[Array | None, Array]:
     n, H = len(A), numpy.block([[A, G], [-Q, -A.T]])
     if not n or not numpy.isfinite(H).all():
         return None if n else A, numpy.zeros(0)
-    balanced, (scales, _) = linalg().matrix_balance(H, permute=False, separate=True)
-    T, _, real, imag, U, _, info = linalg().lapack.dgees(lambda x, y: x < 0, balanced, sort_t=1)
+    scales = balancing(H)
+    T, U, values, is_sorted = real_schur(H * scales / scales[:, None], -1)
+    real, imag = values.real, values.imag
     near = abs(real) <= ON_AXIS * abs(imag) + 1e-15 * abs(T).max()
-    if info or near.any() or (real < 0).sum() != n:
+    if not is_sorted or near.any() or (real < 0).sum() != n:
         return None, numpy.unique(abs(imag[abs(real) <= 1e4 * ON_AXIS * abs(imag) + 1e-12 * abs(T).max()]))
     U = scales[:, None] * U[:, :n]
     try:
@@ -95,21 +91,36 @@ def float_solution(A: Array, G: Array, Q: Array) -> tuple[Array | None, Array]:
     return (X + X.T) / 2, numpy.zeros(0)
 
 
-def _lyapunov(A: Array) -> Callable[[Array], Array] | None:
+def triangular_sylvester(S: Array, T: Array, R: Array, is_transposed: bool = False) -> Array:
+    """The X with S·X + X·T = R, or with Sᵀ for S, for real Schur forms. Halving them leaves most work to BLAS."""
+    if not R.size:
+        return R
+    if max(R.shape) <= 64:
+        X, scale, _ = lapack().dtrsyl(S, T, R, trana="T" if is_transposed else "N")
+        return X / scale
+    solve, whole = partial(triangular_sylvester, is_transposed=is_transposed), S if len(S) > len(T) else T
+    k = len(whole) // 2 + bool(whole[len(whole) // 2, len(whole) // 2 - 1])
+    if len(S) <= len(T):
+        left = solve(S, T[:k, :k], R[:, :k])
+        return numpy.hstack([left, solve(S, T[k:, k:], R[:, k:] - left @ T[:k, k:])])
+    if is_transposed:
+        top = solve(S[:k, :k], T, R[:k])
+        return numpy.vstack([top, solve(S[k:, k:], T, R[k:] - S[:k, k:].T @ top)])
+    bottom = solve(S[k:, k:], T, R[k:])
+    return numpy.vstack([solve(S[:k, :k], T, R[:k] - S[:k, k:] @ bottom), bottom])
+
+
+def float_lyapunov(A: Array) -> Callable[[Array], Array] | None:
     """Solves AᵀP + PA + R = 0 for any R, if A looks stable."""
     if not numpy.isfinite(A).all():
         return None
-    try:
-        T, U = linalg().schur(A)
-    except numpy.linalg.LinAlgError:
-        return None
+    T, U, _, is_found = real_schur(A)
 
     def solve(R: Array) -> Array:
-        P, scale, _ = linalg().lapack.dtrsyl(T, T, -U.T @ R @ U, trana="T")
-        P = U @ P @ U.T / scale
+        P = U @ triangular_sylvester(T, T, -U.T @ R @ U, is_transposed=True) @ U.T
         return (P + P.T) / 2
 
-    return solve if (T.diagonal() < 0).all() else None
+    return solve if is_found and (T.diagonal() < 0).all() else None
 
 
 class Riccati(NamedTuple):
@@ -124,7 +135,7 @@ class Riccati(NamedTuple):
     def solved(self, goal: arb, start: arb_mat | None = None) -> arb_mat | None:
         """A proposal for the stabilizing solution, with a residual below the goal."""
         middle = Riccati(*(x.mid() for x in self))
-        with numpy.errstate(all="ignore"), warnings.catch_warnings():
+        with in_floats(), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             found = None if start is None else _refined(middle, start, goal)
             if found is None and (rough := float_solution(*map(floats, middle))[0]) is not None:
@@ -154,7 +165,7 @@ def _refined(equation: Riccati, X: arb_mat, goal: arb) -> arb_mat | None:
         if error < goal:
             return X
         if solve is None or not error < last / 2**16:
-            solve, spare = _lyapunov(floats(equation.A + equation.G * X)), spare - (not error < last / 16)
+            solve, spare = float_lyapunov(floats(equation.A + equation.G * X)), spare - (not error < last / 16)
         if solve is None or not spare or not error.is_finite():
             return None
         X, last = (X + exactly(solve(floats(R / error))) * error).mid(), error

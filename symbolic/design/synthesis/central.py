@@ -15,6 +15,7 @@ import mpmath
 import numpy
 
 from symbolic.algebra import balls
+from symbolic.algebra.lapack import Array, linalg
 from symbolic.design.synthesis.precision import (
     has_negative_eigenvalues,
     inv,
@@ -27,7 +28,7 @@ from symbolic.design.synthesis.precision import (
 )
 from symbolic.limits.two_block.gamma_iteration import in_balls
 from symbolic.limits.two_block.generalized_plant import Generalized
-from symbolic.lti.riccati import Array, floats, linalg
+from symbolic.lti.riccati import floats
 from symbolic.progress import check_time
 
 STEPS = 28

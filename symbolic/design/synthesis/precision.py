@@ -8,7 +8,8 @@ import mpmath
 import numpy
 from flint import arb, arb_mat
 
-from symbolic.lti.riccati import Array, Riccati, float_solution, is_positive, size, unit
+from symbolic.algebra.lapack import Array
+from symbolic.lti.riccati import Riccati, float_solution, is_positive, size, unit
 
 
 def is_precise(array: Array) -> bool:

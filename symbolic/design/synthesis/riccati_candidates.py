@@ -6,18 +6,17 @@ from dataclasses import replace
 from functools import reduce
 from itertools import chain, islice
 
-import numpy
 from flint import arb, fmpq
 
 from symbolic.algebra import Frac, Held, Mat, S, balls, evaluate
 from symbolic.algebra.frac import polynomial
+from symbolic.algebra.lapack import Array, in_floats
 from symbolic.design.synthesis.central import Designer, Model, reductions
 from symbolic.design.synthesis.fitting import Candidate, Fraction
 from symbolic.errors import TooLarge
 from symbolic.limits.two_block.generalized_plant import Generalized, Stack, generalized
 from symbolic.limits.two_block.regularization import axis_primes
 from symbolic.lti.realization import Realization, transfer
-from symbolic.lti.riccati import Array
 from symbolic.progress import step
 
 DIGITS = (3, 4, 6, 9, 13, 17)
@@ -93,7 +92,7 @@ def proposals(
     plant = generalized(stack)
     exact = _exact_states(plant)
     designer = Designer(plant, exact, is_energy, spare.height if spare else 0)
-    with step("designing in floats"), numpy.errstate(all="ignore"):
+    with step("designing in floats"), in_floats():
         full = designer.design(best, slack)
 
     def oriented(K: Model) -> Mat:

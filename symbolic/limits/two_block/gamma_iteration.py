@@ -19,23 +19,13 @@ from flint import acb, acb_mat, arb, arb_mat
 from symbolic.algebra import Frac, Mat, Scalar, balls, square_root
 from symbolic.algebra.balls import Ball
 from symbolic.algebra.extremes import largest_ball
+from symbolic.algebra.lapack import Array, balancing
 from symbolic.algebra.names import Named
 from symbolic.algebra.thresholds import Threshold, Trial, climbed
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.limits.two_block.regularization import Regular
 from symbolic.lti.norms import largest_gain
-from symbolic.lti.riccati import (
-    Array,
-    Riccati,
-    exactly,
-    float_solution,
-    floats,
-    is_positive,
-    linalg,
-    sheared,
-    size,
-    unit,
-)
+from symbolic.lti.riccati import Riccati, exactly, float_solution, floats, is_positive, sheared, size, unit
 from symbolic.progress import check_time, step
 
 SMALLEST = 1e-60
@@ -66,7 +56,7 @@ class Game:
             a, b, g, c, _, _ = map(floats, self.parts())
             if self.n:
                 whole = abs(numpy.block([[a, g + b @ b.T], [c.T @ c, a.T]])) * (1 - numpy.eye(2 * self.n))
-                found = numpy.log2(linalg().matrix_balance(whole, permute=False, separate=True)[1][0])
+                found = numpy.log2(balancing(whole))
                 self._scales, self._balls = 2 ** numpy.round((found[: self.n] - found[self.n :]) / 2), {}
             self.floats = tuple(map(floats, self.parts()))
         self.start: arb_mat | None = None
