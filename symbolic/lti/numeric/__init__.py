@@ -1,0 +1,1 @@
+"""Large state-space models in numbers, without polynomials: floats propose, and balls prove."""
