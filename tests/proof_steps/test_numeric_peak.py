@@ -1,0 +1,123 @@
+"""Each step of the proof of a numeric model's norm, on a false claim that only it refuses."""
+
+import math
+
+import numpy
+import pytest
+import scipy.linalg
+from arrays import numeric_model as model
+from flint import acb, arb, fmpq
+
+from symbolic.algebra import balls
+from symbolic.lti.numeric import peak, summit
+from symbolic.lti.numeric.peak import Notch, numeric_peak, stays_below
+from symbolic.lti.numeric.response import Response
+from symbolic.lti.numeric.summit import Series, Tangent, highest
+
+RESONANCE = [[0, 1], [-1, -1]], [[0], [1]], [[1, 0]], 0  # 1/(s² + s + 1), whose squared peak is 4/3 at ω² = 1/2
+TOP = 0.5**0.5
+
+
+@pytest.fixture(autouse=True)
+def _precision():
+    with balls.precision(128):
+        yield
+
+
+@pytest.fixture
+def blind(monkeypatch):
+    """The search in floats sees only the first of the two peaks."""
+    add = Response.add
+    monkeypatch.setattr(Response, "add", lambda self, places: add(self, [x for x in places if x < 2]))
+    monkeypatch.setattr(Response, "peak", lambda self: TOP)
+
+
+def two_peaks(gain):
+    """diag(1/(s² + s + 1), 100·gain/(s² + 10s + 100))."""
+    other = [[0, 1], [-100, -10]], [[0], [100]], [[gain, 0]], 0
+    return model(*(scipy.linalg.block_diag(a, b) for a, b in zip(RESONANCE, other, strict=True)))
+
+
+@pytest.mark.parametrize("frequency", [0.0, TOP, math.inf])
+def test_the_series_holds_the_response_far_from_its_centre(frequency):
+    series, t = Series(model(*RESONANCE), frequency), arb(3) / 4
+    s = acb(0, 1 / (t * series.unit) if frequency == math.inf else frequency + t * series.unit)
+    found = series.at(t, 0)[0, 0]
+    assert found.contains(1 / (s * s + s + 1)) and abs(found.mid() - 1 / (s * s + s + 1)) > 1e-9
+
+
+def test_a_parabola_must_lie_above_the_gain():
+    """1/(1 - ω² + ω⁴) has the second derivative -64/9 at its peak, and flattens towards ω = 0."""
+    series = Series(model(*RESONANCE), TOP)
+    tangent, bend = Tangent.of(series, arb(0)), 32 / 9 * series.unit**2
+    assert tangent.margin(series, arb(0, 1e-4), arb(0.99 * bend)) > 0
+    assert not tangent.margin(series, arb(0, 1e-4), arb(1.01 * bend)) > 0
+    assert not tangent.margin(series, arb(0, 0.5), arb(0.99 * bend)) > 0
+    assert highest(series, 0.01, 2 * bend) is None
+
+
+def test_a_second_singular_value_may_not_rise_above_the_parabola():
+    """At the first loop's peak the second has 99.9% of its gain, and is still rising."""
+    other = [[0, 1], [-4, -2]], [[0], [4]], [[1.0885, 0]], 0
+    series = Series(model(*(scipy.linalg.block_diag(a, b) for a, b in zip(RESONANCE, other, strict=True))), TOP)
+    tangent = Tangent.of(series, arb(0))
+    assert tangent.margin(series, arb(0, 1e-6), arb(0)) > 0 and not tangent.margin(series, arb(0, 0.05), arb(0)) > 0
+
+
+def test_the_peak_is_found_from_beside_it():
+    series = Series(model(*RESONANCE), TOP + 1e-4)
+    value, place = highest(series, 0.01, series.unit**2)
+    assert value.contains(arb(fmpq(4, 3))) and value.rad() < 1e-15
+    assert ((place * series.unit + series.frequency) ** 2).contains(arb(0.5))
+
+
+@pytest.mark.parametrize("centre", [0, 2.0, math.inf])
+def test_the_notch_has_the_gain_that_the_proof_assumes(centre):
+    notch = Notch.over(centre, 0.3, 0.2)
+    A, B, C, D = (x.mid for x in notch.states(1, 8.0))
+    for frequency in (0.1, 1.9, 2.5, 40):
+        gain = abs(C @ numpy.linalg.solve(1j * frequency * numpy.eye(len(A)) - A, B) + D)[0, 0]
+        assert gain**2 == pytest.approx(notch.squared_gain(frequency), rel=1e-12)
+
+
+def test_a_riccati_solution_for_a_higher_level_proves_nothing(monkeypatch):
+    parts, solve, seen = [x.balls for x in model(*RESONANCE).parts], peak.float_solution, []
+    monkeypatch.setattr(peak, "float_solution", lambda *a: seen[0] if seen else seen.append(solve(*a)) or seen[0])
+    assert stays_below(parts, 1.34, 1e-5)[0] and not stays_below(parts, 1.33, 1e-5)[0]
+
+
+def test_a_higher_peak_that_floats_miss_is_not_passed_over(blind):
+    assert numeric_peak(two_peaks(0.9)).square.ball().overlaps(arb(fmpq(4, 3)))
+    assert numeric_peak(two_peaks(1.000001)) is None
+
+
+def test_the_notch_may_not_hide_a_peak_outside_the_summit(monkeypatch):
+    """A notch as wide and deep as this takes off both peaks."""
+    monkeypatch.setattr(Response, "peak", lambda self: TOP)
+    monkeypatch.setattr(Notch, "over", lambda centre, reach, depth: Notch(centre, 1.0, 0.5))
+    assert numeric_peak(two_peaks(1.000001)) is None
+
+
+def test_peaks_that_nearly_tie_are_told_apart_and_a_tie_is_left():
+    assert numeric_peak(two_peaks(1.000001)).peaks[0].place.ball().overlaps(arb(50))
+    assert numeric_peak(two_peaks(1)) is None
+
+
+def test_an_unstable_model_has_no_norm():
+    assert numeric_peak(model([[0, 1], [-1, 1]], *RESONANCE[1:])) is None
+
+
+def test_a_level_below_the_direct_term_is_never_proved(monkeypatch):
+    """For 2 + 1/(s + 1) and the level 1, with a middle factor that floats take to be positive."""
+    monkeypatch.setattr(numpy.linalg, "eigh", lambda room: (numpy.array([100.0]), numpy.eye(1)))
+    assert not stays_below([x.balls for x in model([[-1]], D=2).parts], 1.0, 1e-5)[0]
+
+
+def test_only_a_definite_matrix_has_a_positive_last_pivot():
+    assert not summit._last_pivot([[acb(1), acb(0)], [acb(0), acb(-1)]]) > 0
+
+
+def test_the_height_is_enclosed_even_if_newtons_method_stalls(monkeypatch):
+    series, tangent = Series(model(*RESONANCE), TOP + 1e-4), Tangent.of
+    monkeypatch.setattr(Tangent, "of", lambda series, place: tangent(series, arb(0)))
+    assert highest(series, 0.01, series.unit**2)[0].contains(arb(fmpq(4, 3)))
