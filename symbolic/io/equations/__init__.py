@@ -1,0 +1,1 @@
+"""Nonlinear equations of motion: their notation, their equilibrium, and their linearization there."""
