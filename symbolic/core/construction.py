@@ -10,15 +10,21 @@ import sympy
 from symbolic.core.arguments import read_values
 from symbolic.core.system_core import Core, parameter_names, warn
 from symbolic.errors import InputError
-from symbolic.io.files import read_file
+from symbolic.io.files import Beside, read_file
 from symbolic.io.labels import Labels
-from symbolic.io.periods import with_period
+from symbolic.io.periods import read_period, with_period
 from symbolic.io.sources import ProblemFile, read_source
 from symbolic.io.text import Reading
 
 
 def core_of(
-    value: Any, like: Core | None = None, assume: Any = None, pade: Any = None, name: str | None = None, dt: Any = None
+    value: Any,
+    like: Core | None = None,
+    assume: Any = None,
+    pade: Any = None,
+    name: str | None = None,
+    dt: Any = None,
+    is_generalized: bool = False,
 ) -> Core:
     """The core of a `System`, or of anything that `System` reads, under the assumptions and the period of `like`."""
     if name is not None and not isinstance(name, str):
@@ -32,12 +38,21 @@ def core_of(
     if like is not None:
         assume, pade = like.relations, like.order
     if isinstance(value, os.PathLike):
-        core = problem_systems(read_file(Path(value), name), assume, pade, dt=dt)["G"]
+        core = problem_systems(
+            read_file(Path(value), name, Beside(assume, is_generalized=is_generalized)), assume, pade, dt=dt
+        )["G"]
     else:
-        given = read_source(value, Reading(), name)
+        given = read_source(value, Reading(wants_generalized=is_generalized), name)
         core = core_from(given, [given.assume, assume], pade, like, dt)
     warn(core.doubts)
     return core
+
+
+def core_of_equations(equations: Any, inputs: Any, outputs: Any, around: Any, assume: Any, dt: Any) -> Core:
+    from symbolic.io.equations.linearization import linearized  # noqa: PLC0415 (slow to load)
+
+    given = linearized(equations, inputs, outputs, around, assume, Reading(), read_period(dt) is not None)
+    return core_from(given, given.assume, None, dt=dt)
 
 
 def core_from(given: ProblemFile, assume: Any, pade: Any, like: Core | None = None, dt: Any = None) -> Core:
@@ -54,7 +69,7 @@ def problem_systems(
     labels = with_period(file.labels, dt)
     systems = {
         name: Core(
-            model, file.reading, [file.assume, assume], pade, labels=labels if name == "G" else Labels(dt=labels.dt)
+            model, file.reading, file.assumed(assume), pade, labels=labels if name == "G" else Labels(dt=labels.dt)
         )
         for name, model in models.items()
     }

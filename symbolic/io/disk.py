@@ -4,12 +4,15 @@ import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from symbolic.errors import InputError, TooLarge
 from symbolic.io.text import Reading
 
-MAX_BYTES = 50_000_000
+MAX_BYTES = 100_000_000  # which holds the stored result of the largest model
+CHUNK = 1 << 20
 
 
 _read: ContextVar[list[Path] | None] = ContextVar("read", default=None)
@@ -32,7 +35,7 @@ def read_bytes(path: Path) -> bytes:
         read.append(path.absolute())
     try:
         with path.open("rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
+            data = b"".join(islice(iter(partial(stream.read, CHUNK), b""), MAX_BYTES // CHUNK + 1))
     except OSError as problem:
         raise InputError(f"Cannot read {path.name} ({problem.strerror}). Check the path.") from None
     if len(data) > MAX_BYTES:

@@ -2,11 +2,12 @@
 
 import difflib
 import json
-import tomllib
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -14,9 +15,9 @@ from symbolic.errors import InputError, RhpError
 from symbolic.io.csv_files import read_csv
 from symbolic.io.disk import decode, noting_files
 from symbolic.io.labels import Labels, signal_names
-from symbolic.io.objects import read_matrix, read_state_space
+from symbolic.io.objects import read_arrays, read_matrix, read_scalar, read_state_space
 from symbolic.io.operations import Matrix, Model
-from symbolic.io.periods import in_s, with_period
+from symbolic.io.periods import in_s, read_period, with_period
 from symbolic.io.sources import ProblemFile, is_script, read_written
 from symbolic.io.text import Reading, read_name, read_text
 
@@ -25,18 +26,30 @@ RESULT_VERSION = 1
 WEIGHTS = ("Gd", "Wp", "Wt", "Wu", "R", "N")
 SUFFIXES = (".toml", ".txt", ".m", ".tex", ".csv", ".tsv", ".mat", ".npz", ".json")
 _KEYS = ("version", "title", "assume", "pade", "dt", *"GABCDE", "outputs", "inputs", *WEIGHTS, "define", "values")
-_KEYS += ("characteristic",)
+_KEYS += ("characteristic", "equations", "around")
 
 
-def read_file(path: Path, name: str | None = None) -> ProblemFile:
+class Beside(NamedTuple):
+    """What is given beside a file, and may decide which of its systems is read, or the equilibrium of its equations."""
+
+    assume: Any = None
+    values: Mapping[str, Any] = MappingProxyType({})
+    free: Callable[[str], bool] = lambda name: False  # for a parameter that is to stay a symbol
+    is_generalized: bool = False
+
+
+NOTHING = Beside()
+
+
+def read_file(path: Path, name: str | None = None, beside: Beside = NOTHING) -> ProblemFile:
     """Any supported file, or a folder with A.csv, B.csv and C.csv. `name` picks one of its variables."""
     with noting_files() as files:
-        found = _read_file(path, name)
+        found = _read_file(path, name, beside)
     return replace(found, labels=replace(found.labels, files=tuple(files)))
 
 
-def _read_file(path: Path, name: str | None) -> ProblemFile:
-    reading, suffix = Reading(), path.suffix.lower()
+def _read_file(path: Path, name: str | None, beside: Beside) -> ProblemFile:
+    reading, suffix = Reading(wants_generalized=beside.is_generalized), path.suffix.lower()
     try:
         if path.is_dir() or suffix in (".mat", ".npz"):
             from symbolic.io.matlab import plant  # noqa: PLC0415 (slow to load)
@@ -51,12 +64,14 @@ def _read_file(path: Path, name: str | None) -> ProblemFile:
         if suffix in (".csv", ".tsv"):
             return ProblemFile((read_matrix(read_csv(path, reading), reading),), reading)
         table = _toml(decode(path, reading)) if suffix == ".toml" else read_result(path).get("plant")
-        return read_table(table, path, reading)
+        return read_table(table, path, reading, beside)
     except RhpError as problem:
         raise type(problem)(f"{path}: {problem}") from None
 
 
 def _toml(text: str) -> dict[str, Any]:
+    import tomllib  # noqa: PLC0415 (slow to load)
+
     try:
         return tomllib.loads(text.replace("\u00a0", " "), parse_float=Decimal)
     except (ValueError, RecursionError) as problem:
@@ -65,7 +80,7 @@ def _toml(text: str) -> dict[str, Any]:
         ) from None
 
 
-def read_table(table: Any, path: Path, reading: Reading) -> ProblemFile:
+def read_table(table: Any, path: Path, reading: Reading, beside: Beside = NOTHING) -> ProblemFile:
     if not isinstance(table, dict):
         raise InputError("The file holds no plant. Give G, or A, B and C.")
     _check_version(table.get("version", 1), PROBLEM_VERSION)
@@ -109,26 +124,56 @@ def read_table(table: Any, path: Path, reading: Reading) -> ProblemFile:
         except RhpError as problem:
             raise type(problem)(f"In {key}: {problem}") from None
 
+    period = table.get("dt")
+    period = period if not isinstance(period, str) else read_text(period, reading)
+    if "equations" in table:
+        found = _of_equations(table, reading, beside, read_period(period) is not None)
+        found.labels = with_period(found.labels, period)
+    else:
+        found = _of_matrices(table, entry, scripts, reading, period)
+    weights: dict[str, Model] = {key: (entry(key),) for key in WEIGHTS if key in table}
+    return replace(
+        found, title=table.get("title", ""), pade=table.get("pade"), weights=weights, values=table.get("values", {})
+    )
+
+
+def _of_equations(table: dict[str, Any], reading: Reading, beside: Beside, has_period: bool) -> ProblemFile:
+    from symbolic.io.equations.linearization import linearized  # noqa: PLC0415 (slow to load)
+
+    for key in (key for key in (*"GABCDE", "characteristic") if key in table):
+        raise InputError(f"The file gives both equations and {key}. Give the plant once.")
+    given = {name: x for name, x in {**table.get("values", {}), **beside.values}.items() if not beside.free(name)}
+    values = {sympy.Symbol(read_name(name)): read_scalar(x, Reading(reading.definitions)) for name, x in given.items()}
+    values = {name: x.xreplace({y: v for y, v in values.items() if v.is_number}) for name, x in values.items()}
+    equations, inputs, outputs, around, assume = map(table.get, ("equations", "inputs", "outputs", "around", "assume"))
+    return linearized(equations, inputs, outputs, around, [assume, beside.assume], reading, has_period, values)
+
+
+def _of_matrices(
+    table: dict[str, Any], entry: Callable[[str], Any], scripts: Mapping[str, Labels], reading: Reading, period: Any
+) -> ProblemFile:
+    """`scripts` gets the labels of each entry that is a script, once that has been read."""
     given = [key for key in "GABCDE" if key in table]
     if "".join(given) not in ("G", "ABC", "ABCD", "ABCE", "ABCDE"):
         raise InputError(
-            f"The file gives {', '.join(given) or 'no plant'}. Give G alone, or A, B, C and perhaps D and E, "
-            "above any [table]."
+            f"The file gives {', '.join(given) or 'no plant'}. Give G alone, or A, B, C and perhaps D and E, or "
+            "equations, above any [table]."
         )
-    A, B, C, D, E = map(entry, "ABCDE")
-    model = (entry("G"),) if "G" in table else read_state_space(A, B, C, D, reading, E)
+    if "around" in table:
+        raise InputError('"around" is the operating point of equations. With G, or with A, B and C, remove it.')
+    model: Model | None = None if "E" in table else read_arrays(reading, *map(table.get, "ABCD"))
+    if model is None:
+        A, B, C, D, E = map(entry, "ABCDE")
+        model = (entry("G"),) if "G" in table else read_state_space(A, B, C, D, reading, E)
     sides = zip(("output", "input"), model[-1].shape, strict=True)
     outputs, inputs = (signal_names(table.get(side + "s", []), count, side) for side, count in sides)
-    period, own = table.get("dt"), scripts.get("G", Labels())
-    labels = Labels("", outputs, inputs, own.dt or None, own.characteristic)
-    labels = with_period(labels, period if not isinstance(period, str) else read_text(period, reading))
+    own = scripts.get("G", Labels())
+    labels = with_period(Labels("", outputs, inputs, own.dt or None, own.characteristic), period)
     if "characteristic" in table:
         labels = replace(labels, characteristic=_characteristic(entry("characteristic"), model, bool(labels.dt)))
     if "G" in table:
         reading.definitions.setdefault("G", model[0])
-    weights = {key: (entry(key),) for key in WEIGHTS if key in table}
-    title, values = table.get("title", ""), table.get("values", {})
-    return ProblemFile(model, reading, title, table.get("assume"), table.get("pade"), weights, values, labels)
+    return ProblemFile(model, reading, assume=table.get("assume"), labels=labels)
 
 
 def _characteristic(given: Matrix, model: Model, is_discrete: bool) -> sympy.Expr:
@@ -163,11 +208,20 @@ def _check_version(version: Any, newest: int) -> None:
         )
 
 
-def read_result(path: Path) -> dict[str, Any]:
+def _json(path: Path) -> Any:
     try:
-        data = json.loads(decode(path, Reading()))
+        return json.loads(decode(path, Reading()))
     except (ValueError, RecursionError) as problem:
         raise InputError(f"This is not valid JSON: {problem}. Write the result again with --format json.") from None
+
+
+def read_result(path: Path) -> dict[str, Any]:
+    try:
+        data = _json(path)
+    except InputError:
+        if path.exists() and (path.is_dir() or path.suffix.lower() in {*SUFFIXES} - {".json"}):
+            raise InputError(f"{path.name} is not a JSON result. If it holds a plant, read it with System.") from None
+        raise
     if not isinstance(data, dict) or "kind" not in data:
         raise InputError("This JSON is not a result of rhp-limits. Write one with --format json.")
     _check_version(data.get("version"), RESULT_VERSION)

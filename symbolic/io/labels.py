@@ -8,6 +8,8 @@ from typing import Any
 import sympy
 
 from symbolic.errors import InputError
+from symbolic.io.arrays import StateArrays
+from symbolic.io.motion import Linearization
 from symbolic.io.operations import Model
 
 UNSPECIFIED = sympy.S.NegativeOne  # as a period
@@ -27,13 +29,18 @@ class Labels:
     may_alias: bool = False
     files: tuple[Path, ...] = ()  # those that it was read from
     provisos: tuple[sympy.Basic, ...] = ()  # what every result needs of a symbolic period
+    states: tuple[str, ...] = ()
+    linearization: Linearization | None = None  # for a model that was read from equations of motion
+    named: tuple[tuple[sympy.Symbol, sympy.Expr], ...] = ()  # the parameters that stand for values such as x0^a
 
     def at(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> "Labels":
         """With values for some parameters. A proviso that they settle is needed no more."""
         dt, modes = (x if x is None else x.xreplace(values) for x in (self.dt, self.characteristic))
         sides = (x.lhs.xreplace(values) for x in self.provisos)
         provisos = tuple(sympy.Ne(x, 0, evaluate=False) for x in sides if x.free_symbols)
-        return replace(self, dt=dt, characteristic=modes, provisos=provisos)
+        named = tuple((name, x.xreplace(values)) for name, x in self.named if name not in values)
+        record = self.linearization and self.linearization.at(values)
+        return replace(self, dt=dt, characteristic=modes, provisos=provisos, linearization=record, named=named)
 
 
 def signal_names(given: Any, count: int, noun: str) -> tuple[str, ...]:
@@ -55,5 +62,9 @@ def selected(model: Model, labels: Labels, rows: Sequence[int], columns: Sequenc
 
     height, width = model[-1].shape
     outputs, inputs = names(labels.outputs, rows, height, "y"), names(labels.inputs, columns, width, "u")
+    record = labels.linearization and labels.linearization.selected(rows, columns)
+    labels = replace(labels, outputs=outputs, inputs=inputs, linearization=record)
+    if isinstance(model, StateArrays):
+        return model.selected(rows, columns), labels
     states = (model[0], model[1][:, list(columns)], model[2][list(rows), :]) if len(model) == 4 else ()
-    return (*states, model[-1].extract(list(rows), list(columns))), replace(labels, outputs=outputs, inputs=inputs)
+    return (*states, model[-1].extract(list(rows), list(columns))), labels

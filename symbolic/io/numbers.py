@@ -11,6 +11,7 @@ from symbolic.errors import InputError, TooLarge
 
 MAX_DIGITS = 20_000
 MAX_EXPONENT = 1000
+COMPUTED_DIGITS = 8  # a decimal of this length was computed, not measured
 
 
 def decimal(text: str) -> sympy.Rational:

@@ -10,6 +10,7 @@ from symbolic.algebra import Mat, to_expr
 from symbolic.algebra.names import Name
 from symbolic.errors import InputError
 from symbolic.io import operations
+from symbolic.io.arrays import state_arrays
 from symbolic.io.convert import to_frac
 from symbolic.io.labels import Labels, signal_names
 from symbolic.io.numbers import decimal, exact_number, is_number
@@ -163,8 +164,20 @@ def merged_symbols(tables: Iterable[Mapping[str, sympy.Symbol]]) -> dict[str, sy
     return found
 
 
+def read_arrays(reading: Reading, *parts: Any) -> Model | None:
+    """A large model that can stay in floats."""
+    if arrays := state_arrays(*parts):
+        reading.has_decimals |= any(
+            bool(set(given) & set(".eE")) if isinstance(given, str) else bool((floats % 1).any())
+            for given, floats in zip(parts, arrays.floats, strict=True)
+        )
+    return arrays
+
+
 def read_state_space(A: Any, B: Any, C: Any, D: Any, reading: Reading, E: Any = None) -> Model:
     """Four matrices of matching sizes. B may be a flat list, and D may be None or 0. With E, a descriptor model."""
+    if E is None and (arrays := read_arrays(reading, A, B, C, D)):
+        return arrays
     a, b, c = (read_matrix(part, reading) for part in (A, B, C))
     d = Matrix([[0]]) if D is None else read_matrix(D, reading)
     if not len(a):
@@ -192,7 +205,9 @@ def _explicit(model: Model, E: Matrix) -> Model:
             f"{model[0].cols}. Correct it, or rename it if it is something else."
         )
     *parts, left = (Mat([to_frac(x) for x in row] for row in part.tolist()) for part in (*model, E))
-    found = explicit(Realization(*parts), left)
+    if (reduced := explicit(Realization(*parts), left)) is None:
+        raise InputError("det(sE - A) is 0 for every s, so the descriptor model has no transfer matrix. Check E and A.")
+    found = reduced.model
     has_states = found.A.height and not any(x.has_s for x in found.D)
     return tuple(Matrix(*x.shape, list(map(to_expr, x))) for x in (found if has_states else transfer(found)[:1]))
 

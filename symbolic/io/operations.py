@@ -15,7 +15,7 @@ from symbolic.io.convert import MAX_BITS, MAX_DEGREE, to_frac
 MAX_SIDE = 400
 MAX_ROOT_DEGREE = 24
 Matrix: TypeAlias = sympy.ImmutableMatrix
-Model: TypeAlias = tuple[Matrix, ...]  # (G,) or (A, B, C, D)
+Model: TypeAlias = Sequence[Matrix]  # (G,) or (A, B, C, D)
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,15 @@ import sympy
 
 from symbolic.algebra import Frac, Mat, to_expr
 from symbolic.errors import InputError
+from symbolic.io.arrays import symbolic_parts
 from symbolic.io.labels import UNSPECIFIED, Labels
 from symbolic.io.objects import read_scalar
+from symbolic.io.operations import Model
 from symbolic.io.text import Reading
 from symbolic.lti.sampling.rounding import DIGITS
 from symbolic.lti.sampling.zoh import sample
 
 S, Z = sympy.symbols("s z")
-Model = tuple[sympy.ImmutableMatrix, ...]
 ROUNDED = f"The sampled model is rounded to {DIGITS} digits or more, and every result is for the rounded model."
 
 
@@ -43,6 +44,8 @@ def with_period(labels: Labels, value: Any) -> Labels:
 
 def in_z(model: Model) -> Model:
     """For a discrete model that is written with s for z."""
+    if not symbolic_parts(model):
+        return model
     if any(part.has(Z) for part in model):
         raise InputError("The discrete-time model has a parameter z, which is its variable. Rename that parameter.")
     return tuple(part.xreplace({S: Z}) if len(model) == 1 else part for part in model)

@@ -23,7 +23,8 @@ _CALLS = """tf zpk ss dss filt pid pade minreal series parallel feedback append 
     blkdiag det trace kron transpose horzcat vertcat repmat reshape size length numel sum prod real imag conj complex
     cosd sind tand cotd secd cscd acosd asind atand atan2 deg2rad rad2deg db2mag log2 roots eig norm rank pinv
     expm sqrtm logm mod rem round fix linspace logspace rand randn nthroot power hypot factorial dcgain balreal lft
-    connect frd pck nd2sys makeweight ureal uss subs simplify sym jacobian diff load eval struct cell double""".split()
+    connect frd pck nd2sys makeweight augw ureal uss subs simplify sym jacobian diff load eval
+    struct cell double""".split()
 _COMMANDS = "clc clear clearvars close syms format pkg load function for while if switch figure global".split()
 _FILE_NAME = re.compile(r"[^\n=;%#()\[\]]*[\w-]\.(?:m|mat|npz|toml|json|txt)", re.IGNORECASE)
 _NUMBERS = re.compile(r"\s*+(?:[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eEdD][-+]?\d++)?+(?:\s++|\Z)){2,}+")
@@ -60,6 +61,10 @@ class ProblemFile:
     values: dict[str, Any] = field(default_factory=dict)
     labels: Labels = Labels()
     others: Others | None = None
+
+    def assumed(self, more: Any) -> list[Any]:
+        """With the assumptions that were given beside the file, which equations have already taken in."""
+        return [self.assume] if self.labels.linearization else [self.assume, more]
 
 
 def read_source(value: Any, reading: Reading, name: str | None = None) -> ProblemFile:

@@ -67,7 +67,7 @@ def test_size_is_checked_before_entries_are_read(tmp_path):
     numpy.savez_compressed(tmp_path / "g.npz", A=numpy.eye(2000), B=numpy.ones((2000, 1)), C=numpy.ones((1, 2000)))
     scipy.io.savemat(tmp_path / "g.mat", {"A": scipy.sparse.eye(20_000), "B": [[1]], "C": [[1]]})
     for source in (tmp_path / "g.npz", tmp_path / "g.mat", scipy.sparse.eye(200_000)):
-        with pytest.raises(TooLarge, match="over 400"):
+        with pytest.raises(TooLarge, match="over (400|1500)"):
             System(source)
 
 

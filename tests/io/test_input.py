@@ -221,6 +221,19 @@ def test_json_loads_back(tmp_path):
         load(path).K.poles()
 
 
+def test_load_sends_a_model_to_system(tmp_path):
+    numpy.savez(tmp_path / "g.npz", A=A, B=B, C=C)
+    scipy.io.savemat(tmp_path / "g.mat", {"A": A, "B": B, "C": C})
+    (tmp_path / "g.toml").write_text('G = "1/(s-1)"')
+    for name in ("g.npz", "g.mat", "g.toml", "."):
+        with pytest.raises(InputError, match="read it with System"):
+            load(tmp_path / name)
+    with pytest.raises(InputError, match="Check the path"):
+        load(tmp_path / "missing.mat")
+    bound("(s-3)/(s-1)", "S").save(tmp_path / "peak.json")
+    assert load((tmp_path / "peak.json").rename(tmp_path / "peak.txt")).expr == 2  # |z + p| / |z - p|
+
+
 @pytest.mark.parametrize(
     ("plant", "words"),
     [

@@ -233,6 +233,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **toolbox.QUERIES,
     **PASSING,
     "makeweight": robust.makeweight,
+    "augw": robust.augw,
     **{name: _circular(f, sympy.S.One) for name, f in _CIRCULAR.items()},
     **{name + "d": _circular(f, _DEGREE) for name, f in _CIRCULAR.items()},
     **{name: _inexact(name, f) for name, f in _INEXACT.items()},

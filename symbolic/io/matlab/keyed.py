@@ -5,6 +5,7 @@ A key that would change the meaning is used or refused, in any letter case.
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,9 +13,11 @@ import numpy
 import sympy
 
 from symbolic.errors import InputError
+from symbolic.io.arrays import state_arrays
 from symbolic.io.matlab import toolbox
 from symbolic.io.matlab.lti import Lti
-from symbolic.io.matlab.values import Array, Cell, Failed, attempted, numeric, size, used, whole
+from symbolic.io.matlab.values import Array, Cell, Failed, attempted, filled, numeric, size, used, whole
+from symbolic.io.matlab.variables import Variable
 
 _FORMS = {"abc": "abcde", ("num", "den"): ("num", "den"), "zpk": "zpk"}
 _SYNONYMS = {
@@ -91,6 +94,19 @@ def of_keys(parts: Mapping[str, Any], doubts: list[str]) -> Lti:
                 key == "ts"
             )
     return system
+
+
+def of_arrays(parts: Mapping[str, Variable], doubts: list[str]) -> Lti | None:
+    """The same for a file's large A, B, C and D, which stay floats. It can only be asked for its `model`."""
+    names = sorted(name for name in parts if plain(name) in tuple("abcde"))
+    if "".join(names) not in ("ABC", "ABCD", "abc", "abcd") or any(parts[name].saved is None for name in names):
+        return None
+    if (arrays := state_arrays(*[*(parts[name].saved for name in names), None][:4])) is None:
+        return None
+    height, width = arrays.floats[3].shape
+    small = filled(1, 1), filled(1, width), filled(height, 1), filled(height, width)
+    system = of_keys({**parts, **dict(zip(names, small, strict=False))}, doubts)
+    return None if system.delays else replace(system, arrays=arrays)
 
 
 def _is_aligned(data: Mapping[str, Any]) -> bool:

@@ -16,7 +16,7 @@ from typing import Any
 import numpy
 
 PATIENCE = 60  # seconds
-MAX_ENTRIES = 250_000  # of a variable that is handed over
+MAX_ENTRIES = 1500 * 1500  # of a variable that is handed over
 MAX_DEPTH = 12
 
 

@@ -11,6 +11,7 @@ import numpy
 import sympy
 
 from symbolic.errors import InputError
+from symbolic.io.arrays import StateArrays
 from symbolic.io.matlab import modes, numbers
 from symbolic.io.matlab.values import (
     Array,
@@ -44,6 +45,7 @@ class Lti:
     has_merged_delays: bool = False  # MATLAB would hold several where G has one
     characteristic: sympy.Expr | None = None  # of a transfer matrix that may hide modes
     may_alias: bool = False
+    arrays: StateArrays | None = None  # a large saved model, for which `parts` has a stand-in with one state
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -107,6 +109,8 @@ class Lti:
 
     def model(self) -> Model:
         """With s for z, if it is discrete."""
+        if self.arrays:
+            return self.arrays
         if self.dt != 0 and not all(time.is_Integer for times in self.delays.values() for time in times.flat):
             raise InputError("A discrete-time model's delays count samples. Give whole numbers.")
         parts = self.parts if len(self.parts) == 4 and not self.delays else (self.matrix,)

@@ -12,6 +12,7 @@ import sympy
 
 from symbolic.errors import InputError, RhpError, TooLarge
 from symbolic.io import choice
+from symbolic.io.arrays import StateArrays, order_of, symbolic_parts
 from symbolic.io.choice import PossiblePlant, listing
 from symbolic.io.csv_files import read_csv
 from symbolic.io.labels import Labels
@@ -52,7 +53,11 @@ class Variables:
 
     def assumptions(self, model: Model) -> list[str]:
         known = self.space.project.assumptions
-        return [known[x] for x in sorted({x.name for part in model for x in part.free_symbols}) if x in known]
+        return [
+            known[x]
+            for x in sorted({x.name for part in symbolic_parts(model) for x in part.free_symbols})
+            if x in known
+        ]
 
     def read(self, name: str | None, reading: Reading) -> tuple[Model, Labels]:
         """The system of this name, or the plant."""
@@ -65,7 +70,7 @@ class Variables:
             except InputError as error:
                 raise InputError(f"{listing(names)} cannot be read. " * (names != ["ans"]) + str(error)) from None
         roots = [self.space.variables[x] for name in names for x in names_in(name) if x in self.space.variables]
-        symbols = sorted({x.name for part in model for x in part.free_symbols} - {"sz"[system.dt != 0]})
+        symbols = sorted({x.name for part in symbolic_parts(model) for x in part.free_symbols} - {"sz"[system.dt != 0]})
         self._check_defined(names, model, symbols)
         _note(model, closure(roots), reading)
         reading.warnings += self._doubts(names, roots, rounded)
@@ -112,7 +117,14 @@ class Variables:
         return found
 
     def _pick(self, reading: Reading) -> tuple[list[str], Callable[[], Lti]]:
-        candidates = self._candidates()
+        candidates, variables = self._candidates(), self.space.variables
+        weighted = [c.name for c in candidates if c.name in variables and variables[c.name].is_generalized]
+        wanted = weighted or [c.name for c in candidates if c.name == "P"] if reading.wants_generalized else []
+        if wanted[1:]:
+            reading.warnings.append(f"{wanted[-1]} was taken to be P. Pick another {choice.HOW.format(wanted[0])}.")
+        if wanted:
+            return wanted[-1:], partial(self._value, wanted[-1], reading)
+        candidates = [c for c in candidates if c.name not in weighted] or candidates
         has_plant = bool(choice.possible(candidates))
         loose = {} if has_plant and self.script else self._loose_parts()
         known, form = [c.name for c in candidates], keyed.form_of(loose)
@@ -185,7 +197,7 @@ class Variables:
                     f"The script makes no system, and its {signs[0]} may change what {listing(list(parts))} mean. "
                     f"Add a line such as G = {example}."
                 )
-        return keyed.of_keys(parts, reading.warnings)
+        return keyed.of_arrays(parts, reading.warnings) or keyed.of_keys(parts, reading.warnings)
 
     def _last_resort(self) -> str:
         """With no system, a typed expression or a matrix that every other variable leads to is a static plant."""
@@ -239,7 +251,7 @@ class Variables:
         """G = tf(num, den) is no plant with the parameters num and den."""
         unset = [x for x in symbols if x not in self.space.project.declared]
         is_static = len(model) == 1 and not model[0].has(S, sympy.Symbol("z")) and model[0].shape == (1, 1)
-        is_bare = len(model) == 4 and all(part.shape == (1, 1) and part[0].is_Symbol for part in model[:3])
+        is_bare = order_of(model) == 1 and all(part.shape == (1, 1) and part[0].is_Symbol for part in model[:3])
         if unset and (is_bare or (is_static and (self.title or self.space.called & {"tf", "zpk", "ss"}))):
             raise InputError(
                 f"{listing(names)} is made of {listing(unset)}, which the script never assigns. Set them in the "
@@ -273,7 +285,8 @@ def _root(name: str) -> str:
 
 def _note(model: Model, variables: Sequence[Variable], reading: Reading) -> None:
     """The sums and names that were typed, for formulas to keep."""
-    entries = [x for part in model for x in part.flat()]
+    entries = [x for part in symbolic_parts(model) for x in part.flat()]
+    reading.has_decimals |= isinstance(model, StateArrays) and model.has_decimals
     reading.has_decimals |= any(n.q > 1 for x in entries for n in ([x] if x.is_Rational else x.atoms(sympy.Rational)))
     if any(x.free_symbols - {S} for x in entries):
         reading.phrases |= dict.fromkeys(sorted({y for x in entries for y in x.atoms(sympy.Add)}, key=str), "")

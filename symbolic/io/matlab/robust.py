@@ -1,13 +1,15 @@
-"""The Robust Control Toolbox's makeweight and ureal, as its documentation defines them."""
+"""The Robust Control Toolbox's makeweight, augw and ureal, as its documentation defines them."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy
 import sympy
 
 from symbolic.errors import InputError
-from symbolic.io.matlab import numbers
+from symbolic.io.matlab import lti, numbers
 from symbolic.io.matlab.lti import Lti
-from symbolic.io.matlab.values import S, scalar, single, used, vector
+from symbolic.io.matlab.values import S, identity, mapped, scalar, single, size, used, vector
 
 
 def makeweight(dc: Any, middle: Any, hf: Any, period: Any = None, order: Any = None) -> Lti:
@@ -24,6 +26,26 @@ def makeweight(dc: Any, middle: Any, hf: Any, period: Any = None, order: Any = N
         ratio, sympy.S.Half
     )
     return Lti((single((high * x + low * corner) / (x + corner)),), h)
+
+
+def augw(G: Any, *weights: Any) -> Lti:
+    """The P whose closed loop is [W1·S; W2·KS; W3·T]. An empty weight is left out, and a scalar one is that times I."""
+    plant = lti.lti(G)
+    given = {k: W for k, W in enumerate(map(lti.lti, weights)) if 0 not in W.shape}
+    if weights[3:] or not given:
+        raise InputError("augw takes a plant and up to three weights, of which one is not empty. Correct the call")
+    p, m = plant.shape
+    w, u, y = numpy.vsplit(identity(2 * p + m), [p, p + m])  # each in terms of (w, u, G·u)
+    signals, blocks = [mapped(lambda a, b: a - b, w, y), u, y], []
+    for k, W in given.items():
+        count = len(signals[k])
+        if W.shape[1] != count and W.shape != (1, 1):
+            raise InputError(f"W{k + 1} of augw is {size(W)}. Give it {count} columns, or make it a scalar")
+        blocks += [W] * (count // W.shape[1])
+    weighting = lti.appended([*blocks, lti.lti(identity(p))])
+    mixing = lti.lti(numpy.vstack([*(signals[k] for k in given), signals[0]]))
+    inputs = lti.appended([lti.lti(identity(p)), lti.concatenated([lti.lti(identity(m)), plant], 0)])
+    return replace(lti.series(weighting, lti.series(mixing, inputs)), outputs=(), inputs=())
 
 
 def uncertain_range(nominal: Any = None, *options: Any) -> tuple[sympy.Expr, sympy.Expr]:

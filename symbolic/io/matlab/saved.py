@@ -24,7 +24,9 @@ def variables_of(path: Path) -> dict[str, Variable]:
     found = {}
     for name, raw in _contents(path).items():
         fields = {} if _is_system(raw) else {".".join(steps): True for steps in _systems_in(raw)}
-        found[name] = Variable(name, path.name, partial(_value, raw), is_system=_is_system(raw), systems=fields)
+        found[name] = Variable(
+            name, path.name, partial(_value, raw), is_system=_is_system(raw), systems=fields, saved=raw
+        )
     return found
 
 

@@ -23,7 +23,9 @@ class Variable:
     original: Variable | None = None  # what it is another form of
     is_design: bool = False  # a controller, or a loop that is closed with unit gain
     is_assembled: bool = False  # a matrix of other systems
+    is_generalized: bool = False  # a plant with its weights
     systems: dict[str, bool] = field(default_factory=dict)  # the fields of a struct that hold systems
+    saved: Any = None  # as a file holds it
     serial: int = field(default_factory=lambda: next(_COUNTER))
     _found: list[Any] = field(default_factory=list)
 
