@@ -32,3 +32,5 @@ Maps: TypeAlias = MapName | Sequence[MapName] | Literal["S/KS", "S/T", "KS/T", "
 NormName: TypeAlias = Literal["inf", 2, "2"]
 Side: TypeAlias = Literal["input", "output"]
 Signals: TypeAlias = int | Sequence[int]  # numbered from 1
+SignalsLike: TypeAlias = str | sympy.Expr | sympy.MatrixBase | Sequence[str | sympy.Expr]
+EquationsLike: TypeAlias = str | sympy.Basic | sympy.MatrixBase | Sequence[str | sympy.Basic] | object

@@ -32,7 +32,8 @@ def speller_for(typed: tuple[tuple[sympy.Expr, str], ...]) -> Speller:
     """One that knows these typed sums and names, as far as they are short and rational."""
     phrases = []
     for expr, name in sorted(typed, key=lambda item: not item[1])[: 10 * MAX_PHRASES]:
-        simple = sympy.count_ops(expr) <= MAX_PHRASE and not expr.is_Symbol and not expr.atoms(sympy.Function, Name)
+        functions = expr.atoms(sympy.Function, Name) - (expr.atoms(sympy.exp) if name else set())
+        simple = sympy.count_ops(expr) <= MAX_PHRASE * (2 if name else 1) and not expr.is_Symbol and not functions
         value = if_known(partial(to_frac, expr)) if simple and not (name and expr.has(sympy.Symbol("s"))) else None
         if value is not None and not value.is_numeric:
             phrases.append(Phrase(value.bare() if not value.field.tower else value, expr, name))

@@ -12,6 +12,7 @@ from sympy.printing.str import StrPrinter
 
 from symbolic.algebra.display import with_surd_inside
 from symbolic.algebra.names import Name, swapped
+from symbolic.io.signals import Signal
 from symbolic.io.tokens import GREEK, spelled
 from symbolic.printing.short_form.aliases import Alias
 
@@ -42,6 +43,10 @@ def digits_of(number: int) -> str:
 def ordered_terms(expr: sympy.Expr) -> list[sympy.Expr]:
     """Terms by falling powers of s, except as in 1 - s, or else with the positive ones first."""
     terms, s = expr.as_ordered_terms(), next((x for x in expr.free_symbols if x.name == "s" or x == SHIFT), None)
+    if expr.has(Signal):  # the highest derivatives lead
+        terms = sorted(terms, key=lambda term: -max((x.order for x in term.atoms(Signal)), default=0))
+        first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+        return [first, *(term for term in terms if term is not first)]
     if expr.is_number and expr.has(sympy.I):
         return sorted(terms, key=lambda term: term.has(sympy.I))
     if s is not None and all(term.as_independent(s)[1].as_base_exp()[0] in (s, 1) for term in terms):
@@ -76,6 +81,8 @@ def _ordered_factors(expr: sympy.Expr) -> list[sympy.Expr]:
     """A coefficient stands before its power of s, that before the sums in s, and a delay last."""
 
     def place(factor: sympy.Expr) -> int:
+        if factor.has(Signal):
+            return 1 if factor.as_base_exp()[0].is_Symbol else 2 if factor.is_Add else 3
         if not any(x.name == "s" or x == SHIFT for x in factor.free_symbols):
             return 0
         return 3 if isinstance(factor, sympy.exp) else 1 if factor.as_base_exp()[0].is_Symbol else 2
@@ -220,6 +227,9 @@ class _Latex(_Products, LatexPrinter):
         if isinstance(expr, Name | Alias) and re.fullmatch(r"[a-z][A-Z]?_[0-9_]+", name):
             letter, owner = (stem[0], [stem[1]]) if len(stem) == 2 else (stem, [])  # zW_1 is zero 1 of W
             return f"{_letters(letter)}_{{{','.join([*owner, *index.split('_')])}}}"
+        if isinstance(expr, Alias) and index in ("0", "e"):  # a signal at its equilibrium, as h1_0 is h_{1,0}
+            own = self._print_Symbol(sympy.Symbol(stem))
+            return f"{own[:-1]},{index}}}" if "_{" in own else f"{own}_{{{index}}}"
         numbered = re.fullmatch(r"([A-Za-z]+)([0-9]+)", name)
         if numbered:
             return f"{_letters(numbered[1])}_{{{numbered[2]}}}"
@@ -233,6 +243,19 @@ class _Latex(_Products, LatexPrinter):
         return _letters(stem) + (f"_{{{index}}}" if index else "")
 
     _print_Dummy = _print_Symbol
+
+    def _print_Signal(self, expr: Signal) -> str:
+        name = self._print_Symbol(sympy.Symbol(re.sub(r"^th(?=[0-9]*$)", "theta", expr.stem)))
+        if expr.index:
+            return f"{name}({expr.step})"
+        letter, mark, index = name.partition("_{")
+        if expr.order > 3:
+            name += f"^{{({expr.order})}}"
+        elif expr.order == 1 and letter in ("i", "j") and not expr.lag:  # a dot on these would not be seen
+            name = rf"\frac{{d{name}}}{{dt}}"
+        elif expr.order:
+            name = rf"\{'d' * expr.order}ot{{{letter}}}{mark}{index}"
+        return name + (f"(t - {self.parenthesize(expr.lag, 50, strict=True)})" if expr.lag else "")
 
     def _print_MatrixSymbol(self, expr: sympy.MatrixSymbol) -> str:
         stem, _, index = expr.name.partition("_")

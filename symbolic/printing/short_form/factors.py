@@ -18,11 +18,12 @@ import sympy
 from symbolic.algebra import Frac, S, polys
 from symbolic.algebra.atoms import Algebraic, Atom, Defined, Parameter
 from symbolic.algebra.display import atom_expr
-from symbolic.algebra.field import RATIONALS, Field
+from symbolic.algebra.field import RATIONALS, Field, join
 from symbolic.algebra.formal import MAX_WEIGHT, defined_in, in_powers, is_formal, lowered, vanishes, weight
 from symbolic.algebra.frac import polynomial
 from symbolic.algebra.names import Abbreviation, swapped
 from symbolic.algebra.signs import possible_signs, weak_sign
+from symbolic.algebra.surds import Surd
 from symbolic.printing.short_form.sums import Sums
 
 MAX_SIZE = 2500  # a longer value is only factored
@@ -61,7 +62,7 @@ class Factors:
         )
         found = [
             self._descend(start.shrunk(), is_square)
-            for start in {y.key: y for y in starts if y.size <= 3 * x.size + 60}.values()
+            for start in {y.key: y for y in (*starts, *self._through_names(x)) if y.size <= 3 * x.size + 60}.values()
         ]
         best = min(found, key=itemgetter(0))[1]
         return best if best is x or vanishes(best - x) else x
@@ -116,6 +117,36 @@ class Factors:
                 other = p.replace({atom: (u * plain.denominator - parts[0]) / parts[1]}, p.field)
                 if len(other.num) <= len(p.num) and (phrase.name or len(p.num) > 1):
                     yield (number, atom), other
+
+    def _through_names(self, x: Frac) -> Iterator[Frac]:
+        """x with a named quotient in place of a parameter that the quotient is a multiple of."""
+        for phrase in (p for p in self.phrases if p.name and not (p.value.den.is_one() or p.value.field.tower)):
+            value = phrase.value * Frac.of(1, RATIONALS.widened(facts=x.field.facts))
+            for atom in sorted((a for a in value.atoms & x.atoms if isinstance(a, Parameter)), key=attrgetter("var")):
+                scale = (value / Frac.of(atom)).shrunk()
+                if all(atom not in (a, *a.needs) for a in scale.atoms) and 0 not in possible_signs(scale):
+                    yield x.replace({atom: self._atom(phrase, S - value, []) / scale}, x.field).shrunk()
+
+    def without_radical(self, x: Frac) -> list[Frac]:
+        """Forms of x in a named value α + β·√Δ, in place of the root. The name's equation may remove a parameter."""
+        found = []
+        for phrase in (p for p in self.phrases if p.name and p.value.shrunk().field.tower == x.field.tower):
+            value, (surd, *others) = phrase.value.into(join(phrase.value.field, x.field)), x.field.tower
+            if others or not isinstance(surd, Surd) or surd.is_constant:
+                continue
+            alpha, beta = (part.shrunk() / value.denominator.shrunk() for part in in_powers(value, surd))
+            if alpha.is_zero() or 0 in possible_signs(beta):
+                continue
+            u = self._atom(phrase, (S - alpha) ** 2 - beta**2 * surd.radicand, [])
+            found.append(y := x.replace({surd: (u - alpha) / beta}, x.field).shrunk())
+            equation = ((u - alpha) ** 2 - beta**2 * surd.radicand).numerator
+            for atom in sorted(
+                (a for a in equation.atoms & y.atoms if isinstance(a, Parameter)), key=attrgetter("var")
+            ):
+                rest, slope, *higher = in_powers(equation, atom)
+                if not higher and not is_formal(slope) and 0 not in possible_signs(slope):
+                    found.append(y.replace({atom: -rest / slope}, y.field).shrunk())
+        return found
 
     def _matched(self, p: Frac, phrase: Phrase, number: int) -> Iterator[tuple[Any, Frac]]:
         """p as a typed sum in s, or as that sum at one symbol, such as z/M + w for s/M + w."""

@@ -99,10 +99,15 @@ class Speller:
         """Factors in an angle or in a radical are left to `display`."""
         x = x.shrunk()
         if x.size > 10 * MAX_SIZE or x.field.tower:
-            return self._displayed(x)
+            named = self._factors.without_radical(x) if x.field.tower and x.size <= MAX_SIZE else []
+            forms = [self._displayed(x), *(self._in_factors(y) for y in named)]
+            return min(forms, key=lambda form: sympy.count_ops(product_of(*form))) if named else forms[0]
         angular = prod((p**k for p, k in x.factors()[1] if any(isinstance(a, HalfTangent) for a in p.atoms)), start=ONE)
+        return self._in_factors(self._factors.shortest((x / angular).shrunk(), is_square), angular)
+
+    def _in_factors(self, x: Frac, angular: Frac = ONE) -> tuple[sympy.Expr, list[Piece]]:
         unit, pieces = self._displayed(angular)
-        scale, powers = self._factors.shortest((x / angular).shrunk(), is_square).factors()
+        scale, powers = x.factors()
         unit *= balls.rational(scale.rational)
         for p, k in powers:
             expr = written(self._factors.sums(p.field).best(p.num), lambda i, p=p: self._variable(p.field.atoms[i]))  # type: ignore[misc]
