@@ -34,7 +34,7 @@ class Referee:
         """Of a system, only the model as it was read is used, and rough places of the zeros that its delays give."""
         core = getattr(system, "core", system)
         model = core.model
-        if len(model) == 4 and model[0].rows > MAX_STATES:
+        if len(model) == 4 and model[1].rows > MAX_STATES:
             raise TooLarge(f"The second opinion handles up to {MAX_STATES} states, which is its limit.")
         plant = Plant.of([self.fixed(part) for part in model], bool(core.dt))
         plant.guesses = [mp.mpmathify(x if x.imag else x.real) for x in core.delay_zeros]

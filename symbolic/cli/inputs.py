@@ -17,7 +17,7 @@ from symbolic.core.stored import load
 from symbolic.core.system_core import Core, parameter_names
 from symbolic.errors import InputError
 from symbolic.io.disk import noting_files
-from symbolic.io.files import SUFFIXES, WEIGHTS, read_file
+from symbolic.io.files import NOTHING, SUFFIXES, WEIGHTS, Beside, read_file
 from symbolic.io.labels import selected
 from symbolic.io.objects import read_matrix, read_relations, read_scalar, transfer_matrix
 from symbolic.io.sources import ProblemFile, read_source
@@ -32,9 +32,9 @@ def _is_file(word: str) -> bool:
     return named or os.path.isfile(word) or any(os.path.isfile(os.path.join(word, x)) for x in ("A.csv", "a.csv"))
 
 
-def _source(word: str, reading: Reading, name: str | None = None) -> ProblemFile:
+def _source(word: str, reading: Reading, name: str | None = None, beside: Beside = NOTHING) -> ProblemFile:
     if _is_file(word):
-        return read_file(Path(word), name)
+        return read_file(Path(word), name, beside)
     return read_source(word[1:] if word.startswith(" -") else word, reading, name)
 
 
@@ -65,6 +65,10 @@ def _narrowed(file: ProblemFile, options: Namespace) -> ProblemFile:
     return replace(file, model=model, labels=labels, weights=weights)
 
 
+def is_generalized(options: Namespace) -> bool:
+    return any(getattr(options, key, None) is not None for key in ("measurements", "controls"))
+
+
 def assignments(words: list[str], option: str) -> dict[str, str]:
     found = {}
     for piece in (piece for word in words for piece in re.split(r"[,;\s]\s*(?=[^\W\d]\w*\s*=)", word.strip())):
@@ -83,8 +87,16 @@ class Inputs:
 
     def __init__(self, options: Namespace, plant: str, extra: tuple[str, ...] = (), **words: str | None) -> None:
         """`words` are further systems. `extra` are scalars whose symbols --at may also set."""
+        swept, at = assignments(getattr(options, "over", []), "--over"), assignments(options.at, "--at")
+        free = {*swept, *(name.strip() for name in (getattr(options, "parameters", None) or "").split(","))}
+        is_kept = getattr(options, "sensitivities", False)  # a derivative needs the symbols
+        beside = Beside(
+            options.assume, at, lambda name: is_kept or (name in free and name not in at), is_generalized(options)
+        )
         with noting_files() as files:
-            self._file = file = _narrowed(_source(plant, Reading(), options.variable), options)
+            self._file = file = _narrowed(
+                _source(plant, Reading(wants_generalized=beside.is_generalized), options.variable, beside), options
+            )
             self.title, self.values = file.title, dict[sympy.Symbol, sympy.Expr]()
             self._known = dict(file.reading.definitions)
             file.reading.definitions |= self._reading(" ".join(options.assume)).definitions
@@ -92,10 +104,9 @@ class Inputs:
             models = {"G": file.model, **file.weights}
             self._known |= {name: x[0] for name, x in models.items() if len(x) == 1 and name not in (file.others or ())}
             self._known = {name: x for name, x in self._known.items() if name not in systems["G"].parameters}
-            swept, used = assignments(getattr(options, "over", []), "--over"), set[str]()
-            free = {*swept, *(name.strip() for name in (getattr(options, "parameters", None) or "").split(","))}
+            used = set[str]()
             given: dict[str, Any] = {name: x for name, x in file.values.items() if name not in free}
-            given |= {name: self.scalar(word) for name, word in assignments(options.at, "--at").items()}
+            given |= {name: self.scalar(word) for name, word in at.items()}
             if options.sample is not None:  # the file's weights are sampled with the plant, and typed ones are in z
                 period = self.scalar(options.sample)
                 used = parameter_names(systems.values()) | {x.name for x in period.free_symbols}
@@ -112,7 +123,7 @@ class Inputs:
         scalars = tuple(map(self.scalar, extra))
         given = {k: v for k, v in given.items() if k not in used or k in self.parameters}
         self.values = dict(Scope(tuple(systems.values()), extra=scalars).values(given, {})) if given else {}
-        is_kept = not self.values or getattr(options, "sensitivities", False)  # a derivative needs the symbols
+        is_kept = is_kept or not self.values
         self.systems = {name: system if is_kept else system.changed(self.values) for name, system in systems.items()}
         options.scope = Scope(tuple(self.systems.values()), extra=tuple(x.xreplace(self.values) for x in scalars))
         if part := getattr(options, "part", None):
@@ -146,7 +157,7 @@ class Inputs:
                 labels = replace(labels, source="", outputs=(), inputs=())
                 other = ProblemFile(model, reading, assume=file.others.assumptions(model), labels=labels)
         other = other or _source(word, Reading() if _is_file(word) else self._reading(word))
-        assume = [file.assume, list(read_relations(options.assume, file.reading)), other.assume]
+        assume = [file.assumed(list(read_relations(options.assume, file.reading))), other.assume]
         pade = file.pade if options.pade is None else options.pade
         is_continuous = not other.labels.dt and (len(other.model) == 4 or other.model[0].has(sympy.Symbol("s")))
         if options.sample is not None and self._variables(word) and is_continuous:  # it is sampled with the plant

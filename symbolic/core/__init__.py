@@ -2,6 +2,7 @@
 
 from symbolic.core.check import Check, Checkable, register
 from symbolic.core.construction import core_of
+from symbolic.core.linearized.check import check_system
 from symbolic.core.result import Conditional, Result
 from symbolic.core.roots.check import check_root
 from symbolic.core.roots.result import HiddenMode, Mode, Root
@@ -14,7 +15,7 @@ from symbolic.core.system_text import StoredText, SystemText
 from symbolic.core.text import CheckText, Text, ValueText
 from symbolic.core.value import Value
 
-register(System, SystemText)
+register(System, SystemText, check_system)
 register(Value, ValueText)
 register(Check, CheckText)
 register(Stored, StoredText)

@@ -2,24 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy
 
-from symbolic.algebra import ZERO, Frac, Mat, Scalar, square_root, to_expr
+from symbolic.algebra import ZERO, Frac, Mat, Scalar, balls, square_root, to_expr
 from symbolic.algebra.delays import terms
 from symbolic.algebra.display import product
 from symbolic.algebra.formal import is_formal
 from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.algebra.names import Name, swapped
+from symbolic.algebra.scalar import NEGLIGIBLE_BITS
 from symbolic.core.construction import core_of
 from symbolic.core.definitions import READABLE_TEXT, Defines
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.formula import opened
+from symbolic.core.linearized.text import linearization_blocks
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core
 from symbolic.core.value import Value
-from symbolic.io.labels import UNSPECIFIED
+from symbolic.io.arrays import corner_of, order_of
+from symbolic.io.labels import UNSPECIFIED, Labels
 from symbolic.io.numbers import decimal_digits
 from symbolic.lti.bilinear import to_circle
 from symbolic.lti.delays import is_in_loop
@@ -154,9 +158,20 @@ def _own_equation(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> B
         return paragraph(
             left, f" is a {size} matrix with entries of order up to {order}. The JSON output has it in full."
         )
-    return Equation(
-        left, _unwrapped(sympy.ImmutableMatrix(*matrix.shape, [in_decimals(x, digits) for x in matrix])), "≈"
-    )
+    return Equation(left, _decimal_entries(matrix, digits), "≈")
+
+
+def _decimal_entries(matrix: Mat, digits: int) -> Any:
+    """An entry that is negligible beside another shows as 0, since a proof that it is zero can take hours."""
+
+    def is_negligible(x: Scalar) -> bool:
+        if isinstance(x, Frac) or not all(y.is_constant for y in matrix) or x.is_plainly_nonzero():
+            return False
+        with balls.precision(NEGLIGIBLE_BITS):
+            return any(abs(x.ball()) * 2 ** (NEGLIGIBLE_BITS // 2) < abs(y.ball()) for y in matrix)
+
+    entries = [sympy.S.Zero if is_negligible(x) else in_decimals(x, digits) for x in matrix]
+    return _unwrapped(sympy.ImmutableMatrix(*matrix.shape, entries))
 
 
 def _in_factors(left: Math, matrix: Mat, digits: int) -> Equation:
@@ -194,7 +209,7 @@ def with_decimals(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> l
         or not all(x.is_constant for x in matrix)
     ):
         return [block]
-    decimals = _unwrapped(sympy.ImmutableMatrix(*matrix.shape, [in_decimals(x, digits) for x in matrix]))
+    decimals = _decimal_entries(matrix, digits)
     return (
         [replace(block, approximation=decimals)] if 1 in matrix.shape else [block, Equation(block.left, decimals, "≈")]
     )
@@ -261,19 +276,19 @@ def shown(given: Any, name: str, digits: int) -> list[Block]:
     """A `System` or a `Core`, as it was read."""
     system = core_of(given)
     left = f"{name}({system.domain.variable})"
-    if system.is_derived:
+    if system.is_derived or system.labels.linearization:
         return [_own_equation(left, system.own, Scope((system,)), digits)]
     if len(system.model) == 1:
         if system.has_delay or system.is_data or (not system.parameters and _is_long_data(system)):
             return [Equation(notation(left), _unwrapped(as_typed(system)))]
         return [_typed_unless_longer(_own_equation(left, system.own, Scope((system,)), digits), system)]
     size = (
-        f"{system.model[0].rows} states, {system.shape[1]} input{'s' * (system.shape[1] > 1)} and "
+        f"{order_of(system.model)} states, {system.shape[1]} input{'s' * (system.shape[1] > 1)} and "
         f"{system.shape[0]} output{'s' * (system.shape[0] > 1)}"
     )
     blocks: list[Block] = [paragraph(notation(f"{left} = C({system.domain.variable}I − A)⁻¹B + D"), f" has {size}.")]
-    if system.model[0].rows > MAX_SHOWN_STATES:
-        corner = _as_decimals(system.model[0][:2, :2])
+    if order_of(system.model) > MAX_SHOWN_STATES:
+        corner = _as_decimals(corner_of(system.model))
         return [
             *blocks,
             Equation(Math("A[1:2, 1:2]", "A_{1:2,1:2}"), corner),
@@ -321,19 +336,23 @@ def _as_decimals(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
 def context_blocks(scope: Scope, with_warnings: bool = True) -> list[Block]:
     """The sources, the signals, the assumptions, the Padé label and the warnings that a result carries."""
     found = replace(scope, remarks=()).warnings if with_warnings else ()
-    labels = scope.plant.labels
-    signals = [("Output", labels.outputs), ("Input", labels.inputs)]
     return [
         *(paragraph(system.labels.source) for system in scope.systems if system.labels.source),
-        *(
-            paragraph(f"{noun}{'s' * (len(names) > 1)} {', '.join(signal(k + 1, names) for k in range(len(names)))}.")
-            for noun, names in signals
-            if names
-        ),
+        *_signal_blocks(scope.plant.labels),
         *period_blocks(scope),
         *condition_blocks("Assumed: ", _gathered(scope.relations)),
         *pade_blocks(scope),
         *(paragraph("Warning: " + text) for text in found),
+    ]
+
+
+def _signal_blocks(labels: Labels) -> list[Block]:
+    if labels.linearization and len(labels.outputs) == len(labels.inputs) == 1:
+        return [paragraph(f"The input is {labels.inputs[0]}, and the output is {labels.outputs[0]}.")]
+    return [
+        paragraph(f"{noun}{'s' * (len(names) > 1)} {', '.join(signal(k + 1, names) for k in range(len(names)))}.")
+        for noun, names in (("Output", labels.outputs), ("Input", labels.inputs))
+        if names
     ]
 
 
@@ -365,7 +384,21 @@ def _joined(run: list[Any]) -> Math:
 def plant_section(scope: Scope, digits: int, names: Sequence[str] = ("G",), title: str = "Plant") -> list[Block]:
     """The opening of a document: the first systems of a scope, under these names."""
     given = (block for system, name in zip(scope.systems, names, strict=False) for block in shown(system, name, digits))
-    return [heading(title), *given, *context_blocks(scope)]
+    return [heading(title), *origin_blocks(scope, digits), *given, *context_blocks(scope)]
+
+
+def origin_blocks(scope: Scope, digits: int) -> list[Block]:
+    """The equations of motion that the plant was read from, if it was."""
+    if (record := scope.plant.labels.linearization) is None:
+        return []
+
+    def typed(expr: sympy.Expr) -> sympy.Expr:
+        return _as_decimals(sympy.ImmutableMatrix([expr]))[0] if scope.is_data else expr
+
+    blocks = linearization_blocks(
+        record, scope.relations, scope.plant.phrases, partial(_own_equation, scope=scope, digits=digits), typed
+    )
+    return [*blocks, paragraph("The transfer function is" if scope.plant.shape == (1, 1) else "The transfer matrix is")]
 
 
 def pade_blocks(scope: Scope) -> list[Block]:

@@ -11,6 +11,7 @@ from symbolic.algebra.names import Name
 from symbolic.checks.functions import mp
 from symbolic.checks.referee import Referee
 from symbolic.core.arguments import Values, checked_digits
+from symbolic.core.linearized.check import METHOD, check_linearization
 from symbolic.core.result import Conditional, Result, text_of
 from symbolic.core.sample_point import sample_point
 from symbolic.core.scope import Scope
@@ -70,6 +71,9 @@ class Checkable(Conditional):
         with mp.workdps(3 * digits + 100), step("checking in mpmath"):
             try:
                 method = second_opinion(self, referee)
+                for plant in (x for x in self.scope.systems[:1] if x.labels.linearization and method != METHOD):
+                    check_linearization(plant, referee)
+                    method += f", and by {METHOD}"
             except ZeroDivisionError:
                 raise NotApplicable("The second opinion met a singular matrix. Ask for more digits.") from None
         return Check(

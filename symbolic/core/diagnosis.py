@@ -15,17 +15,16 @@ from flint import acb, acb_mat
 from symbolic.algebra import balls, evaluate
 from symbolic.algebra.lazy import ball_fraction
 from symbolic.errors import NotApplicable, RhpError, TooLarge, Undecided
-from symbolic.io.numbers import decimal_digits
+from symbolic.io.arrays import LARGE, order_of
+from symbolic.io.numbers import COMPUTED_DIGITS, decimal_digits
 from symbolic.io.operations import Model
 from symbolic.lti.half_plane import Point, Prime
-from symbolic.lti.time_domain import domain_of
+from symbolic.lti.time_domain import TimeDomain, domain_of
 from symbolic.lti.zeros_poles import POLE_MULTIPLE, Kind, Structure
 
 MIN_DIGITS = 3
 MARGIN = 3
-COMPUTED_DIGITS = 8  # a decimal of this length was computed, not measured
 FAR = 1e6
-LARGE = 12  # states
 BITS = 2048
 KINDS: tuple[Kind, ...] = ("zero", "pole")
 Points = dict[Kind, list[Point]]
@@ -48,6 +47,32 @@ def hidden_warnings(hidden: Iterable[Prime]) -> list[str]:
     ]
 
 
+def _words(precision: int) -> str:
+    return f"the data's own precision (about {precision} digits)"
+
+
+def far_warning(zero: object) -> str:
+    return (
+        f"The zero at {zero} is over a million times faster than every pole, so it may exist only through the last "
+        "digits of the data. If so, set the entries that should cancel or vanish to exact values."
+    )
+
+
+def boundary_warning(kind: Kind, root: object, precision: int, domain: TimeDomain) -> str:
+    return (
+        f"The {kind} at {root} lies within {_words(precision)} of {domain.boundary}, so its {domain.side} may be an "
+        "artefact of rounding. If it belongs on that boundary, enter the model so that it is there exactly; otherwise "
+        "give more digits."
+    )
+
+
+def cancellation_warning(zero: object, pole: object, precision: int) -> str:
+    return (
+        f"The zero at {zero} and the pole at {pole} cancel within {_words(precision)}, so the limits that they cause "
+        "may be artefacts of rounding. If they are one mode, remove both from the model; otherwise give more digits."
+    )
+
+
 def rounding_warnings(
     model: Model, plant: Structure, read: Callable[[Model], Structure], with_zeros: bool
 ) -> list[str]:
@@ -58,12 +83,7 @@ def rounding_warnings(
     try:
         precision, kinds = sorted(digits.values())[len(digits) // 2], KINDS[not with_zeros :]
         far = artefacts(model, plant) if with_zeros else []
-        found = [
-            f"The zero at {point} is over a million times faster than every pole, so it may exist only through the "
-            "last digits of the data. If so, set the entries that should cancel or vanish to exact values."
-            for point in far
-            if not point.is_lower and point.region != "lhp"
-        ]
+        found = [far_warning(point) for point in far if not point.is_lower and point.region != "lhp"]
         points = {
             kind: [p for p in plant.roots(kind).points if p not in far] if kind in kinds else [] for kind in KINDS
         }
@@ -71,14 +91,13 @@ def rounding_warnings(
             return found
         nearby = [read(_jittered(model, digits, precision, seed)) for seed in ((1,) if is_large(model) else (1, 2))]
         movement = partial(_first_step if is_large(model) else _movement, plant, nearby)
-        words = f"the data's own precision (about {precision} digits)"
-        return [*found, *_findings(plant, points, nearby, movement, words)]
+        return [*found, *_findings(plant, points, nearby, movement, precision)]
     except (RhpError, ArithmeticError):
         return []
 
 
 def is_large(model: Model) -> bool:
-    return len(model) == 4 and model[0].rows > LARGE
+    return order_of(model) > LARGE
 
 
 @lru_cache(maxsize=4)
@@ -99,18 +118,17 @@ def artefacts(model: Model, plant: Structure) -> list[Point]:
 
 
 def _is_suspect(plant: Structure, points: Points, precision: float) -> bool:
-    zeros, poles = ([p for p in points[kind] if p.region != "axis"] for kind in KINDS)
-    sizes = sorted(abs(p.approximation) for p in zeros + poles) or [0.0]
+    zeros, poles = ([p.approximation for p in points[kind] if p.region != "axis"] for kind in KINDS)
+    is_repeated = any(plant.poles.counts[p.prime] > 1 for p in plant.poles.points if p.region != "lhp")
+    return is_repeated or is_close_call(zeros, poles, precision)
+
+
+def is_close_call(zeros: list[complex], poles: list[complex], precision: float) -> bool:
+    """True where a root is near enough to the axis, or an unstable pole to a zero, for a closer look."""
+    sizes = sorted(map(abs, zeros + poles)) or [0.0]
     reach = 10 * precision * (sizes[-1] if precision < 1e-5 else sizes[len(sizes) // 2])
-    unstable = [p for p in poles if p.region == "rhp"]
-    return (
-        any(abs(p.approximation.real) < reach for p in zeros + poles)
-        or any(
-            abs(z.approximation - p.approximation) < reach + 30 * precision * abs(p.approximation)
-            for z in zeros
-            for p in unstable
-        )
-        or any(plant.poles.counts[p.prime] > 1 for p in plant.poles.points if p.region != "lhp")
+    return any(abs(x.real) < reach for x in zeros + poles) or any(
+        abs(z - p) < reach + 30 * precision * abs(p) for p in poles if p.real > 0 for z in zeros
     )
 
 
@@ -156,7 +174,7 @@ def _findings(
     points: Points,
     nearby: list[Structure],
     movement: Callable[[Kind, Point], complex],
-    precision: str,
+    precision: int,
 ) -> Iterator[str]:
     domain = domain_of(plant.matrix.field)
     for kind in KINDS:
@@ -166,11 +184,7 @@ def _findings(
                 and not point.is_lower
                 and abs(point.approximation.real) <= MARGIN * abs(movement(kind, point).real)
             ):
-                yield (
-                    f"The {kind} at {point} lies within {precision} of {domain.boundary}, so its {domain.side} may be "
-                    "an artefact of rounding. If it belongs on that boundary, enter the model so that it is there "
-                    "exactly; otherwise give more digits."
-                )
+                yield boundary_warning(kind, point, precision, domain)
     for pole in plant.poles.points:
         if pole.region == "lhp" or pole.is_lower:
             continue
@@ -179,16 +193,11 @@ def _findings(
             if zero.prime.key != pole.prime.key and gap <= MARGIN * (
                 abs(movement("zero", zero)) + abs(movement("pole", pole))
             ):
-                yield (
-                    f"The zero at {zero} and the pole at {pole} cancel within {precision}, so the limits "
-                    "that they cause may be "
-                    "artefacts of rounding. If they are one mode, remove both from the model; otherwise "
-                    "give more digits."
-                )
+                yield cancellation_warning(zero, pole, precision)
         if any(_loses_rank(plant, other, pole) for other in nearby):
             yield (
                 f"The pole at {pole} counts {plant.poles.counts[pole.prime]} times, but its residue has a "
-                f"lower rank within {precision}, "
+                f"lower rank within {_words(precision)}, "
                 "so the extra poles may be artefacts of rounding. If it is one mode, give a state-space "
                 "model or write the residue as a product."
             )

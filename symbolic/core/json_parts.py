@@ -8,9 +8,11 @@ import sympy
 from symbolic.algebra import Mat, Scalar, named, to_expr
 from symbolic.algebra.names import Name
 from symbolic.core.expressions import Definition, definitions_of
+from symbolic.core.linearized.text import linearization_data
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core
 from symbolic.core.value import Value
+from symbolic.io.arrays import StateArrays, symbolic_parts
 from symbolic.io.files import PROBLEM_VERSION
 from symbolic.io.labels import UNSPECIFIED
 from symbolic.printing import formulas
@@ -78,8 +80,9 @@ def matrix_data(matrix: Mat, scope: Scope, digits: int, name: str = "entry") -> 
 def problem_data(system: Core) -> dict[str, Any]:
     """The keys of a problem file that give this system."""
     keys = "G" if len(system.model) == 1 else "ABCD"
-    data: dict[str, Any] = {key: formulas.exact_text(part) for key, part in zip(keys, system.model, strict=True)}
-    names = sorted({name.name for part in system.model for name in part.atoms(Name)})
+    texts = system.model.texts() if isinstance(system.model, StateArrays) else map(formulas.exact_text, system.model)
+    data: dict[str, Any] = dict(zip(keys, texts, strict=True))
+    names = sorted({name.name for part in symbolic_parts(system.model) for name in part.atoms(Name)})
     assume = ", ".join(map(formulas.exact_text, (*system.relations, *system.labels.provisos)))
     data |= {key: list(x) for key, x in (("outputs", system.labels.outputs), ("inputs", system.labels.inputs)) if x}
     data |= {"dt": system.dt == UNSPECIFIED or formulas.exact_text(system.dt)} if system.dt else {}
@@ -92,4 +95,10 @@ def problem_data(system: Core) -> dict[str, Any]:
 def context_data(scope: Scope) -> dict[str, Any]:
     """The keys that say what a result is about."""
     source = scope.plant.labels.source or None
-    return {"plant": problem_data(scope.plant), "source": source, "pade": scope.pade, "warnings": list(scope.warnings)}
+    data = {"plant": problem_data(scope.plant), "source": source, "pade": scope.pade, "warnings": list(scope.warnings)}
+    return data | origin_data(scope)
+
+
+def origin_data(scope: Scope) -> dict[str, Any]:
+    record = scope.plant.labels.linearization
+    return {"linearization": linearization_data(record)} if record else {}

@@ -9,9 +9,10 @@ from typing import Any, Literal
 import sympy
 
 from symbolic.algebra import Mat, to_expr
-from symbolic.core.argument_types import Assumptions, PlantLike, ScalarLike
+from symbolic.core.argument_types import Assumptions, EquationsLike, PlantLike, ScalarLike, SignalsLike
 from symbolic.core.arguments import positions
-from symbolic.core.construction import core_of
+from symbolic.core.check import Checkable
+from symbolic.core.construction import core_of, core_of_equations
 from symbolic.core.diagnosis import hidden_warnings
 from symbolic.core.expressions import Definition, definitions_of, in_symbols, sympy_matrix
 from symbolic.core.result import Written
@@ -19,9 +20,11 @@ from symbolic.core.roots.result import HiddenMode, Mode, Root, hidden_modes_of, 
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core, Derived, warn
 from symbolic.errors import InputError, NotApplicable
+from symbolic.io.equations.quantities import caveat
 from symbolic.io.labels import UNSPECIFIED, Labels
 from symbolic.io.objects import read_state_space
 from symbolic.io.periods import with_period
+from symbolic.io.signals import signal_name, signals_in
 from symbolic.io.text import Reading
 from symbolic.lti import realization
 from symbolic.lti.bilinear import to_circle
@@ -31,7 +34,7 @@ from symbolic.lti.zeros_poles import unstable_poles
 from symbolic.printing import foreign
 
 
-class System(Written):
+class System(Checkable, Written):
     """A real transfer matrix, held exactly. It may have parameters and delays, or be discrete.
 
     Systems are immutable. They can be multiplied, added and compared, and `G[[0, 2], [1]]` keeps some outputs
@@ -66,8 +69,10 @@ class System(Written):
         For a discrete system, proper means causal.
     delays, dt, pade
         Each output's least delay; the period, or None; the order of any approximation.
-    source, output_names, input_names
-        Which variable of a file was read, and the names of its signals.
+    source, output_names, input_names, state_names
+        Which variable of a file was read, and the names of its signals and states.
+    equilibrium : dict
+        For a system from equations, each signal's value at the operating point.
     warnings : tuple of str
         Doubtful spellings, hidden unstable modes, and roots that rounding in the data could move.
     T : System
@@ -126,7 +131,62 @@ class System(Written):
         """
         reading = Reading()
         core = Core(read_state_space(A, B, C, D, reading), reading, assume, labels=with_period(Labels(), dt))
-        warn([*core.doubts, *hidden_warnings(core.hidden)])
+        warn([*core.doubts, *hidden_warnings(core.doubtful_hidden)])
+        return cls(core)
+
+    @classmethod
+    def from_equations(
+        cls,
+        equations: EquationsLike,
+        inputs: SignalsLike,
+        outputs: SignalsLike | Mapping[str, ScalarLike],
+        around: Mapping[Any, ScalarLike] | str | None = None,
+        assume: Assumptions = None,
+        *,
+        dt: ScalarLike | None = None,
+    ) -> System:
+        """The linearization of nonlinear equations of motion at an equilibrium. It keeps all their modes.
+
+        `check()` compares the result with finite differences of the equations.
+
+        Parameters
+        ----------
+        equations : EquationsLike
+            Text such as "m*x'' = u(t - 0.1) - k*x^3" or "x(k+1) = a*x(k) + u(k)", sympy `Eq`s, or a Lagrange or
+            Kane object of `sympy.physics.mechanics`. There is one equation for each unknown signal, and some may be
+            algebraic. Every other name is a parameter.
+        inputs : list of str
+            The signals that drive the equations.
+        outputs : list of str, or dict
+            Signals or expressions in them. "y = x + l*sin(th)" gives one a name, and so does a dict.
+        around : dict, optional
+            The values of some signals at the equilibrium, as numbers or symbols. The others are solved for.
+        assume : str, optional
+            Inequalities in the parameters. Those in the signals choose among several equilibria.
+        dt : ScalarLike, optional
+            The sampling period of difference equations.
+
+        Raises
+        ------
+        InputError
+            If the point is no equilibrium, or `around` leaves it open.
+        Undecided
+            If several equilibria remain. The message lists them.
+        NotApplicable
+            If the model is singular or not differentiable there, or the equilibrium has no closed form.
+
+        Examples
+        --------
+        >>> from symbolic import System
+        >>> boost = System.from_equations(
+        ...     ["L*i' = E - (1-d)*v", "C*v' = (1-d)*i - v/R"],
+        ...     inputs=["d"], outputs=["v"], around={"d": "D"}, assume="L, C, R, E > 0, 0 < D < 1",
+        ... )
+        >>> boost.zeros()[0].formula, boost.state_names
+        (R*(1 - D)**2/L, ('i', 'v'))
+        """
+        core = core_of_equations(equations, inputs, outputs, around, assume, dt)
+        warn([*core.doubts, *hidden_warnings(core.doubtful_hidden), *(caveat(*item) for item in core.labels.named)])
         return cls(core)
 
     @property
@@ -165,6 +225,18 @@ class System(Written):
     @property
     def input_names(self) -> tuple[str, ...]:
         return self.core.labels.inputs
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        """Those of a system that was read from equations, without delays."""
+        return self.core.labels.states
+
+    @property
+    def equilibrium(self) -> dict[str, sympy.Expr]:
+        """The operating point of a system that was read from equations, without the signals that may have any value."""
+        record = self.core.labels.linearization
+        fixed = (item for item in record.point.items() if not signals_in(item[1])) if record else ()
+        return {signal_name(x): in_symbols(value, self.core.symbols) for x, value in fixed}
 
     def __getitem__(self, key: Any) -> System:
         """G[outputs, inputs], each a number from 0, a slice, a list or a mask. A state-space model keeps its states."""
@@ -222,11 +294,14 @@ class System(Written):
     @property
     def is_proper(self) -> bool:
         """For a discrete system, this says that it is causal."""
-        return realization.is_proper(self.core.formal.map(to_circle) if self.core.dt else self.core.formal)
+        core = self.core
+        return core.has_states or realization.is_proper(core.formal.map(to_circle) if core.dt else core.formal)
 
     @property
     def is_stable(self) -> bool:
         """True when no pole is in the closed RHP, or on or outside the unit circle."""
+        if (plant := self.core.numeric) and plant.poles is not None:
+            return not plant.poles
         return not unstable_poles(self.core.delayed, "")
 
     @property

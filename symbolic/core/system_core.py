@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
@@ -26,9 +26,12 @@ from symbolic.algebra.trig import without_half_angles
 from symbolic.core.arguments import Values
 from symbolic.core.diagnosis import artefacts, hidden_warnings, is_large, rounding_warnings
 from symbolic.core.expressions import parameters_of, sympy_matrix
+from symbolic.core.numeric_route import numeric_plant
 from symbolic.errors import InputError, NotApplicable, RhpWarning, TooLarge, if_known
+from symbolic.io.arrays import StateArrays, order_of, require_exact_route, symbolic_parts
 from symbolic.io.convert import assuming, to_frac
 from symbolic.io.delays import approximate_delays, check_approximation, open_delays, with_exponentials
+from symbolic.io.equations.quantities import caveat, settled
 from symbolic.io.labels import UNSPECIFIED, Labels, selected
 from symbolic.io.objects import implied_relations, merged_symbols, read_relations
 from symbolic.io.operations import Matrix, Model
@@ -42,6 +45,9 @@ from symbolic.lti.realization import Realization
 from symbolic.lti.time_domain import CONTINUOUS, DISCRETE, TimeDomain
 from symbolic.lti.zeros_poles import POLE_MULTIPLE, RootSet, Structure, structure
 from symbolic.printing import formulas
+
+if TYPE_CHECKING:
+    from symbolic.lti.numeric.plant import NumericPlant
 
 MAX_SIDE = 50
 
@@ -84,7 +90,8 @@ class Core:
         positive = [sympy.Gt(self.dt, 0, evaluate=False)] if self.dt and self.dt != UNSPECIFIED else []
         relations = dict.fromkeys([r for r in implied_relations(reading) if not r.has(variable)] + given + positive)
         field, doubts = assuming([*relations, *labels.provisos]), list(reading.warnings)
-        approximated = model if pade is None or self.settles else tuple(approximate_delays(x, pade) for x in model)
+        is_kept = pade is None or self.settles or not symbolic_parts(model)
+        approximated = model if is_kept else tuple(approximate_delays(x, pade) for x in model)
         if approximated != model:
             doubts += check_approximation(model[0], pade, field)
             self.model, self.pade = approximated, pade
@@ -106,13 +113,32 @@ class Core:
         self.doubts = tuple(dict.fromkeys(doubts))
 
     def _read(self, field: Field) -> None:
+        self._field = field.widened(facts=[bilinear.MARK] if self.dt else [])
+        if isinstance(self.model, StateArrays):
+            return
         model = in_s(self.model) if self.dt else self.model
         model = tuple(without_half_angles(part) if part.has(sympy.sin, sympy.cos) else part for part in model)
-        field = with_exponentials(model, field.widened(facts=[bilinear.MARK] if self.dt else []))
+        field = with_exponentials(model, self._field)
         parts = [Mat([to_frac(x, field) for x in row] for row in part.tolist()) for part in model]
         field = common_field(x for part in parts for x in part)
         self._given = [part.into(field) for part in parts]
         self.has_delay = bool(field.delays) and has_delay(*self._given)
+
+    @cached_property
+    def _given(self) -> list[Mat]:
+        """Any model but arrays is converted when it is read."""
+        assert isinstance(self.model, StateArrays)
+        require_exact_route(self.model)
+        return [Mat.from_flint(part.rationals, self._field) for part in self.model.exact]
+
+    @cached_property
+    def numeric(self) -> NumericPlant | None:
+        """A large model in numbers, for the questions that need no polynomial."""
+        return numeric_plant(self.model, self.domain) if self.has_states and max(self.shape) <= MAX_SIDE else None
+
+    @property
+    def _has_proved_poles(self) -> bool:
+        return self.numeric is not None and self.numeric.poles is not None
 
     @property
     def dt(self) -> sympy.Expr | None:
@@ -213,14 +239,17 @@ class Core:
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        found = (parameters_of(x) for part in self.model for x in part.flat() if not x.is_Rational)
+        found = (parameters_of(x) for part in symbolic_parts(self.model) for x in part.flat() if not x.is_Rational)
         hidden = set() if self.labels.characteristic is None else parameters_of(self.labels.characteristic)
         return tuple(sorted(hidden.union(*found) - set("z" if self.dt else "")))
 
     @cached_property
     def modes(self) -> Modes | None:
         """Those of the realization, if one was given."""
-        return self._modes(Realization(*self._parts), self._transfer[1]) if self.has_states else None
+        if not self.has_states:
+            return None
+        model = Realization(*self._parts)
+        return self._modes(model, realization.characteristic(model.A) if self.numeric else self._transfer[1])
 
     def _modes(self, model: Realization, characteristic: Frac) -> Modes:
         return Modes.discrete(model, characteristic) if self.dt else Modes(model, characteristic)
@@ -244,6 +273,8 @@ class Core:
         if not self.has_states:
             return realization.realize(self.own_structure)
         model = Realization(*self._parts)
+        if self.numeric:
+            return model if self.numeric.given.is_minimal else realization.reduce_to_minimal(model)
         return (
             model
             if self.own_structure.poles.polynomial.degree == model.A.height
@@ -269,12 +300,12 @@ class Core:
     @cached_property
     def hidden_polynomial(self) -> Frac:
         """That of the modes which the inputs or outputs do not reach, in the system's own variable."""
-        if self.characteristic is None:
+        if (self.numeric and self.numeric.given.is_minimal) or self.characteristic is None:
             return ONE
         with unrecorded():  # a mode that hides only at special values is a pole of the loop at the values around them
             if not self.has_states:
                 return hidden_part(self.characteristic, self.own)
-            if any(x.denominator.degree == self.model[0].rows for x in self.own):
+            if any(x.denominator.degree == order_of(self.model) for x in self.own):
                 return ONE
             return self.characteristic / self.own_structure.poles.polynomial
 
@@ -289,12 +320,17 @@ class Core:
         count = rest.order(S + 1) if self.dt else 0
         return found.counts | ({OppositePrime(rest.field, "pH_0"): count} if count else {})
 
+    @property
+    def doubtful_hidden(self) -> Iterable[Prime]:
+        """The same, or none where they are known to be stable."""
+        return () if self._has_proved_poles else self.hidden
+
     def hidden_faults(self, name: str) -> list[str]:
         """Why no loop with this realization is internally stable. Raises Undecided where a half plane is open."""
         channels = "samples do not show" if self.labels.may_alias else "inputs or outputs do not reach"
         return [
             f"{name} has the hidden mode {point.equation} {point.where}, which its {channels}"
-            for prime in self.hidden
+            for prime in self.doubtful_hidden
             for point in prime.points
             if point.region != "lhp" and not point.is_lower
         ]
@@ -302,7 +338,7 @@ class Core:
     @property
     def hides_unstable_mode(self) -> bool:
         """True unless every hidden mode is proved stable."""
-        return any(prime.may_be_unstable for prime in self.hidden)
+        return any(prime.may_be_unstable for prime in self.doubtful_hidden)
 
     def require_stabilizable(self) -> None:
         for fault in self.hidden_faults("G"):
@@ -315,7 +351,7 @@ class Core:
     def without_hidden_modes(self) -> Core:
         if not self.hidden_polynomial.has_s:
             return self
-        labels = replace(self.labels, characteristic=None, may_alias=False)
+        labels = replace(self.labels, characteristic=None, may_alias=False, states=())
         has_states = self.has_states and self.minimal.A.height
         model = self.typed if not self.has_states else as_model(self.minimal if has_states else [self.minimal.D])
         return self.remade(model, self.order, labels)
@@ -323,7 +359,7 @@ class Core:
     def require_period(self, known: Sequence[str] = ()) -> Core:
         """Refuse a function of z alone that has no period, unless an assumption or `known` makes z a parameter."""
         declared = "z" in known or any(sympy.Symbol("z") in relation.free_symbols for relation in self.relations)
-        in_z = len(self._given) == 1 and any(Parameter("z") in x.denominator.atoms for x in self._given[0])
+        in_z = len(self.model) == 1 and any(Parameter("z") in x.denominator.atoms for x in self._given[0])
         if in_z and not declared and not self.model[0].has(sympy.Symbol("s")):
             raise InputError(
                 "This is a function of z with no s, as a discrete-time model is. Give its sampling period, as in dt=1 "
@@ -339,13 +375,26 @@ class Core:
 
     def _warnings(self, with_zeros: bool) -> tuple[str, ...]:
         if with_zeros not in self._diagnoses or self.has_delay:
-            found = [*self.doubts, *hidden_warnings(self.hidden)]
+            found = [*self.doubts, *hidden_warnings(self.doubtful_hidden)]
+            found += [caveat(*item) for item in self.labels.named]
             if self.has_decimals and not self.parameters and not self.has_delay:
-                found += rounding_warnings(self.model, self.structure, partial(_structure_of, self.dt), with_zeros)
+                found += self._rounding_warnings(with_zeros)
             if self.has_delay and (plant := if_known(lambda: self.structure)) and plant.has_found_zeros:
                 found += [p.summary for p in plant.zeros.from_delays if not p.is_complete]
             self._diagnoses[with_zeros] = tuple(found)
         return self._diagnoses[with_zeros]
+
+    def _rounding_warnings(self, with_zeros: bool) -> list[str]:
+        plant = self.numeric
+        if not plant or plant.poles is None or (with_zeros and self._has_exact_zeros and plant.output_zeros is None):
+            return rounding_warnings(self.model, self.structure, partial(_structure_of, self.dt), with_zeros)
+        from symbolic.core.float_diagnosis import float_warnings  # noqa: PLC0415 (slow to load)
+
+        return float_warnings(plant, with_zeros)
+
+    @property
+    def _has_exact_zeros(self) -> bool:
+        return "delayed" in vars(self) and self.structure.has_found_zeros
 
     @cached_property
     def _diagnoses(self) -> dict[bool, tuple[str, ...]]:
@@ -354,12 +403,16 @@ class Core:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Doubtful spellings, hidden unstable modes, and roots that rounding in the data could make or move."""
+        if self.numeric and self.numeric.output_zeros is None:
+            if_known(lambda: self.structure.zeros)  # floats cannot place them
         return self._warnings(True)
 
     @property
     def relevant_warnings(self) -> tuple[str, ...]:
         """The same, but the zeros of a large model are not found for this alone."""
-        return self._warnings(self.is_derived or not is_large(self.model) or self.structure.has_found_zeros)
+        if self.is_derived or not is_large(self.model):
+            return self._warnings(True)
+        return self._warnings(self._has_exact_zeros or bool(self.numeric and self.numeric.has_found_zeros))
 
     @property
     def delay_zeros(self) -> list[complex]:
@@ -383,16 +436,21 @@ class Core:
     def changed(self, values: Values | None = None, assume: Any = None, labels: Labels | None = None) -> Core:
         """The same system with values for some parameters, or under more assumptions."""
         values, labels = values or {}, labels or self.carried
-        labels = labels.at(values)
-        if values and any(not name.source.is_constant for part in self.model for name in part.atoms(Name)):
+        if any(name in values for name, _ in labels.named):  # it is then no longer what it stood for
+            labels = replace(labels, linearization=None)
+        fixed, doubts = settled(dict(labels.named), values)
+        labels = labels.at(values := {**values, **fixed})
+        if values and any(
+            not name.source.is_constant for part in symbolic_parts(self.model) for name in part.atoms(Name)
+        ):
             raise NotApplicable(
                 "This system has named roots that depend on the parameters. Use .at() on the result that it came from."
             )
         relations = [_substituted(relation, values) for relation in self.relations]
         symbols = {name: x for name, x in self.symbols.items() if sympy.Symbol(name) not in values}
         phrases = {x.xreplace(values): name for x, name in self.phrases.items()}
-        reading = Reading({}, list(self.doubts), symbols, self.has_decimals, phrases)
-        model = tuple(part.xreplace(values) for part in self.typed)
+        reading = Reading({}, [*self.doubts, *doubts], symbols, self.has_decimals or bool(doubts), phrases)
+        model = tuple(part.xreplace(values) for part in symbolic_parts(self.typed)) or self.typed
         return Core(model, reading, [relations, assume], self.order, self.pade, labels)
 
     def remade(self, model: Model, pade: Any, labels: Labels, *others: Core, doubts: Sequence[str] = ()) -> Core:
@@ -416,6 +474,7 @@ class Core:
         labels = replace(
             self.labels, dt=h, characteristic=own.characteristic, may_alias=own.may_alias, provisos=own.provisos
         )
+        labels = replace(labels, states=(), linearization=None)
         base = copy.copy(self)
         base.symbols, base.has_decimals = reading.symbols, False
         found = base.remade(in_z(model), None, labels, doubts=[ROUNDED] * (not is_exact))
@@ -450,7 +509,7 @@ class Derived(Core):
         self.pade = next((system.pade for system in systems if system.pade), None)
         may_alias = any(x.labels.may_alias for x in operands)
         provisos = tuple(dict.fromkeys(x for system in systems for x in system.labels.provisos))
-        self.labels = Labels(dt=shared_period(systems), may_alias=may_alias, provisos=provisos)
+        self.labels = Labels(dt=shared_period(systems), may_alias=may_alias, provisos=provisos, named=_named(systems))
         self.has_delay = has_delay(entries)
         self.settles = any(system.settles for system in systems)
         self._is_data = any(system.is_data for system in systems[:1])
@@ -530,6 +589,13 @@ def shared_period(systems: Sequence[Core]) -> sympy.Expr | None:
     return next(iter(stated or periods), None)
 
 
+def _named(systems: Sequence[Core]) -> tuple[tuple[sympy.Symbol, sympy.Expr], ...]:
+    found = tuple(dict.fromkeys(item for system in systems for item in system.labels.named))
+    if len(dict(found)) < len(found):
+        raise InputError(f"{found[0][0]} stands for different values in these systems. Give their parameters values.")
+    return found
+
+
 def _structure_of(dt: sympy.Expr | None, model: Model) -> Structure:
     return Core(model, Reading(), None, labels=Labels(dt=dt)).structure
 
@@ -555,6 +621,10 @@ def warn(messages: Iterable[str]) -> None:
 
 
 def parameter_names(systems: Iterable[Core]) -> set[str]:
-    """Those of the systems and of their assumptions."""
-    found = ((*system.parameters, *(x.name for r in system.relations for x in r.free_symbols)) for system in systems)
-    return set().union(*found)
+    """Those of the systems, of their assumptions, and of the equations that they were read from."""
+    found = set[str]()
+    for system in systems:
+        record, named = system.labels.linearization, (x for _, x in system.labels.named)
+        others = sympy.Tuple(*system.relations, *named, *(record.equations.parameters if record else ()))
+        found |= {*system.parameters, *(x.name for x in others.free_symbols)}
+    return found

@@ -1,15 +1,16 @@
 """How systems and stored results read."""
 
+import re
 from typing import Any
 
 from symbolic.algebra.names import swapped
-from symbolic.core.blocks import as_typed, context_blocks, shown
-from symbolic.core.json_parts import definitions_data, formula_data, problem_data
+from symbolic.core.blocks import as_typed, context_blocks, origin_blocks, shown
+from symbolic.core.json_parts import definitions_data, formula_data, origin_data, problem_data
 from symbolic.core.stored import Stored
 from symbolic.core.system import System
 from symbolic.core.text import Text
 from symbolic.printing import formulas, plots
-from symbolic.printing.document import Block, Equation, Math, paragraph
+from symbolic.printing.document import Block, Equation, Math, paragraph, to_text
 from symbolic.printing.short_form.aliases import Alias
 
 
@@ -23,7 +24,11 @@ class SystemText(Text[System]):
 
     def plain(self) -> str:
         core = self.result.core
-        if core.is_derived or core.has_states or not core.is_data:
+        if core.labels.linearization:  # in the names of its equilibrium
+            first, *rest = to_text(self.defined(shown(core, "G", self.digits))).strip().split("\n")
+            if core.shape == (1, 1) and (found := re.match(r"G\([sz]\) (?:= )?(.*)", first)):
+                return "\n".join([found[1], *rest])
+        if core.is_derived or core.has_states or core.labels.linearization or not core.is_data:
             return formulas.text(self._formula)
         typed = swapped(as_typed(core), {x: x.definition for x in as_typed(core).atoms(Alias)})
         typed = typed[0, 0] if core.shape == (1, 1) else typed
@@ -36,15 +41,22 @@ class SystemText(Text[System]):
     def blocks(self) -> list[Block]:
         return shown(self.result, "G", self.digits) + context_blocks(self.scope, with_warnings=False)
 
+    def document(self, paged: bool) -> list[Block]:
+        return origin_blocks(self.scope, self.digits) + self.blocks()
+
     def data(self) -> dict[str, Any]:
-        return {
-            "exact": formulas.exact_text(self.result.matrix),
-            "latex": self.latex(),
-            "plant": problem_data(self.scope.plant),
-            "source": self.result.source or None,
-            "pade": self.scope.pade,
-            "definitions": definitions_data(self.result.definitions, self.digits),
-        } | formula_data(self.result, self.digits)
+        return (
+            origin_data(self.scope)
+            | {
+                "exact": formulas.exact_text(self.result.matrix),
+                "latex": self.latex(),
+                "plant": problem_data(self.scope.plant),
+                "source": self.result.source or None,
+                "pade": self.scope.pade,
+                "definitions": definitions_data(self.result.definitions, self.digits),
+            }
+            | formula_data(self.result, self.digits)
+        )
 
     def source(self) -> tuple[str, Any]:
         return "G", self.result.matrix

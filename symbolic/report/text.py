@@ -60,9 +60,10 @@ class ReportText(Text[Report]):
                 body += [heading(*title)] * bool(case.conditions) + parts
             top += [heading(*title, level=2)] * bool(case.conditions)
             top += define.part()(summary(case, digits, report.budget))
+        is_derived = self.scope.parameters or self.scope.plant.labels.linearization  # the summary then needs the plant
         return [
             heading(report.title, level=0),
-            *(top + plant if paged and not self.scope.parameters else plant + top),
+            *(top + plant if paged and not is_derived else plant + top),
             *body,
             heading("What was verified"),
             verification(report.cases, paged, report.budget),

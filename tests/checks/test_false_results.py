@@ -82,6 +82,7 @@ RESULTS = {
     "ranking": lambda: partial_ranking(*TALL, primary=[1]),
     "rga": lambda: rga(COLUMN, 0.5, uncertainty=0.002, K="0.7/s"),
     "screen": lambda: screen(COLUMN, "[1; 2]"),
+    "equations": lambda: System.from_equations("x' = u - x^2", ["u"], ["x"], {"x": 2}),
 }
 
 
@@ -152,8 +153,18 @@ def moved_ends(alternatives):
     return [tuple(x.func(x.lhs, x.rhs * OFF) for x in relations) for relations in alternatives]
 
 
+def off_balance(system):
+    """The same slopes, at a point that is no equilibrium."""
+    core, labels = copy.copy(system.core), system.core.labels
+    point = {x: value * OFF if x.stem == "u" else value for x, value in labels.linearization.point.items()}
+    core.labels = dataclasses.replace(labels, linearization=dataclasses.replace(labels.linearization, point=point))
+    return System(core)
+
+
 # (the question's folder, the number of the comparison in its check.py), the result, and what is claimed of it
 FALSE = [
+    (("linearized", 0), "equations", off_balance),
+    (("linearized", 1), "equations", inner(matrix=off)),
     (("roots", 0), "zero", inner(expr=off)),
     (("roots", 1), "zero", inner(multiplicity=2)),
     (("roots", 1), "discrete pole", inner(multiplicity=2)),

@@ -111,6 +111,18 @@ def norm_of(system: Core, find: Callable[[], norms.PeakGain | None], *earlier: R
     return Norm(scope.after(*earlier), square_root(peak.square) if peak else None, peak)
 
 
+def _numeric_peak(system: Core) -> norms.PeakGain | None:
+    if system.numeric is None or system.numeric.poles is None:
+        return None
+    from symbolic.lti.numeric.peak import numeric_peak  # noqa: PLC0415 (slow to load)
+    from symbolic.lti.numeric.roots import place_in  # noqa: PLC0415
+
+    for pole in system.numeric.poles:
+        place = place_in(system.domain, pole.right)
+        raise norms.instability("H-infinity norm", f"{place and place.evalf(6)} {system.domain.places['rhp']}")
+    return next(filter(None, map(numeric_peak, system.numeric.models(is_delicate=True))), None)
+
+
 @exclusive
 def hinf_norm(M: PlantLike) -> Norm:
     """The exact H∞ norm of a stable proper system: the peak of its largest singular value.
@@ -140,6 +152,8 @@ def hinf_norm(M: PlantLike) -> Norm:
     (2*sqrt(3)/3, sqrt(2)/2)
     """
     system = core_of(M)
+    if peak := _numeric_peak(system):
+        return norm_of(system, lambda: peak)
     with recording() as record:
         norms.require_stable(system.delayed, "H-infinity norm")
         if not is_proper(system.delayed):

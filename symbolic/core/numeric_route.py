@@ -1,0 +1,38 @@
+"""Which models are kept as arrays, for floats to propose and balls to prove."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from symbolic.io.arrays import LARGE, StateArrays, order_of
+from symbolic.io.numbers import COMPUTED_DIGITS, decimal_digits
+from symbolic.io.operations import Model
+from symbolic.lti.time_domain import TimeDomain
+
+if TYPE_CHECKING:
+    from symbolic.lti.numeric.plant import NumericPlant
+
+MAX_SHORT_ORDER = 50  # up to which a model in short numbers may have a closed form, and is quick to derive exactly
+MIDDLING_ORDER, MEASURED_DIGITS = 24, 4  # above that order, decimals of this length leave no short formula
+
+
+def numeric_plant(model: Model, domain: TimeDomain) -> NumericPlant | None:
+    if order_of(model) <= LARGE:
+        return None
+    from symbolic.lti.numeric.arrays import ExactArray  # noqa: PLC0415 (slow to load)
+    from symbolic.lti.numeric.model import ExactModel  # noqa: PLC0415
+    from symbolic.lti.numeric.plant import NumericPlant  # noqa: PLC0415
+
+    parts = list(model.exact) if isinstance(model, StateArrays) else []
+    for matrix in () if parts else model:
+        entries = matrix.flat()
+        if not all(x.is_Rational for x in entries):
+            return None
+        part = ExactArray.of_ratios(matrix.shape, [(x.p, x.q) for x in entries], list(map(decimal_digits, entries)))
+        if part is None:
+            return None
+        parts.append(part)
+    found = ExactModel(parts[0], parts[1], parts[2], parts[3])
+    digits = MEASURED_DIGITS if found.order > MIDDLING_ORDER else COMPUTED_DIGITS
+    is_long = found.order > MAX_SHORT_ORDER or found.A.digits.max() >= digits
+    return NumericPlant(found, domain) if is_long and found.fits_floats else None
