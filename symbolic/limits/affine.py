@@ -13,7 +13,8 @@ from flint import fmpq
 
 from symbolic.algebra import ONE, Frac, Mat, S
 from symbolic.errors import NotApplicable
-from symbolic.limits.problem import Problem
+from symbolic.limits.partition import Partition
+from symbolic.limits.problem import LFT, Problem
 from symbolic.lti.half_plane import Prime
 from symbolic.lti.residue import coefficient_rows, companion
 from symbolic.lti.smith_mcmillan import local_form, order_of
@@ -32,6 +33,9 @@ class Affine:
     @staticmethod
     def of(problem: Problem) -> Affine:
         G, V = problem.G, problem.V
+        if problem.name == LFT:
+            partition = Partition.of(problem)
+            return Affine(G, *(part.into(G.field) for part in partition.parts(partition.P)[:3]))
         outputs, inputs = (Mat.identity(n) for n in G.shape)
         forms = {
             "S": (outputs, -G), "T": (outputs * 0, G), "KS": (G.T * 0, inputs), "SG": (G, -G),
@@ -57,10 +61,11 @@ class Affine:
                 orders[key] += order
         return {prime: orders[key] for key, prime in found.items()}
 
-    def stabilizing(self) -> Mat:
-        """Some stabilizing K. Its R is a polynomial that meets G's unstable poles."""
+    def stabilizing(self, only_at: Prime | None = None) -> Mat:
+        """Some K that stabilizes the loop, or only at one prime's roots. Its R is a polynomial that meets G's poles."""
         G = self.G
-        poles = prod((p.poly ** -(order_of(G, p.poly) or 0) for p in structure(G).poles.unstable), start=ONE)
+        primes = [only_at] if only_at else structure(G).poles.unstable
+        poles = prod((p.poly ** max(-(order_of(G, p.poly) or 0), 0) for p in primes), start=ONE)
         if poles.is_one():
             return G.T * 0
         lag = (S + 1) ** (2 * poles.degree * G.field.is_discrete)  # there R must be finite at infinity too
@@ -116,13 +121,19 @@ class Coupling:
 
     @staticmethod
     def of(affine: Affine, K: Mat) -> Coupling:
+        found = Coupling.plain(affine, K)
+        row, column = found.row, found.column
+        for prime in (p.poly for p in affine.primes if p.within("rhp")):  # a weight's pole goes where it cancels
+            own, other = (min(order_of(side, prime) or 0, 0) for side in (row, column))
+            row, column = row * prime ** (other - own), column * prime ** (own - other)
+        return Coupling(found.F, row, column)
+
+    @staticmethod
+    def plain(affine: Affine, K: Mat) -> Coupling:
         G, L, M = affine.G, affine.L, affine.M
         sensitivity = (Mat.identity(G.height) + G @ K).inv()
         R = K @ sensitivity
         row, column = L @ Mat.beside([Mat.identity(G.width) - R @ G, R]), (Mat.stack([sensitivity, R]) @ M).T
-        for prime in (p.poly for p in affine.primes if p.within("rhp")):  # a weight's pole goes where it cancels
-            own, other = (min(order_of(side, prime) or 0, 0) for side in (row, column))
-            row, column = row * prime ** (other - own), column * prime ** (own - other)
         return Coupling(affine.F0 + L @ R @ M, row, column)
 
     def at_infinity(self) -> Coupling:

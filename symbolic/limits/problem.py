@@ -37,6 +37,7 @@ from symbolic.lti.time_domain import TimeDomain, domain_of
 from symbolic.lti.zeros_poles import Kind, Structure, structure
 
 MAPS = ("S", "T", "SI", "TI", "KS", "SG", "2DOF")
+LFT = "LFT"  # the map of a generalized plant, which is diag(I, KS) between the weights that `Partition` gives it
 Found = TypeVar("Found")
 Posed = TypeVar("Posed", "Form", "Problem")
 Middle = Literal["S", "TI", "KS", "2DOF"]
@@ -95,6 +96,10 @@ class Problem:
                 f"{label} is {weight.height}x{weight.width}, but {name} of a {G.height}x{G.width} plant is "
                 f"{rows}x{columns}. Give {label} {need}, or make it a scalar."
             )
+        return Problem.in_one_field(name, G, W, V)
+
+    @staticmethod
+    def in_one_field(name: str, G: Mat, W: Mat, V: Mat) -> Problem:
         joint = common_field([*G, *W, *V])
         problem = Problem(name, G.into(joint), W.into(joint), V.into(joint))
         return problem if problem.is_numeric else replace(problem, is_named=True)

@@ -8,17 +8,24 @@ from functools import cached_property
 from typing import Any
 
 from symbolic.algebra import Mat
-from symbolic.core import Core, Scope, core_of
+from symbolic.core import Core, Derived, Scope, core_of
 from symbolic.core.arguments import Values
-from symbolic.errors import InputError
+from symbolic.errors import InputError, Unbounded
 from symbolic.io.convert import check_consistent
-from symbolic.limits.problem import MAPS, Problem
+from symbolic.io.labels import Labels
+from symbolic.io.periods import as_model
+from symbolic.limits.partition import Partition
+from symbolic.limits.problem import LFT, MAPS, Problem
+from symbolic.lti.realization import reduce_to_minimal
 from symbolic.printing import formulas
 from symbolic.printing.document import Math, notation
 
 LABELS = {"Gd": "G_d", "Wp": "W_P", "Wt": "W_T", "Wu": "W_u", "R": "R", "N": "N"}
 DEFAULT_WEIGHTS = {"S": ("Wp", ""), "SG": ("Wp", ""), "2DOF": ("Wp", "R"), "T": ("Wt", ""), "KS": ("Wu", "")}
 _STACKED = {"S": "W_P", "KS": "W_u", "T": "W_T", "SG": "W_SG", "SI": "W_SI", "TI": "W_TI"}
+_SIZES = {"measurements": "output", "controls": "input"}
+_UNREACHED = {True: "measurements do not show", False: "controls cannot move"}
+ONLY_P = "A generalized plant holds its own maps and weights. With measurements and controls, leave those out."
 _NOTATION = {"SI": "S_I", "TI": "T_I", "2DOF": "(SGK_1 − I)"}
 
 
@@ -56,9 +63,22 @@ class Setting:
     labels: tuple[str, str] = ("W", "V")
     is_energy: bool = False  # the norm is that of H₂
     blocks: tuple[Setting, ...] = ()  # of a stack, whose name is such as "S/KS" and whose W is None
+    P: Core | None = None  # the generalized plant that poses this problem, and whose last block is -G
 
     @staticmethod
-    def of(G: Any, name: Any, W: Any = None, V: Any = None, norm: Any = "inf") -> Setting:
+    def of(
+        G: Any,
+        name: Any,
+        W: Any = None,
+        V: Any = None,
+        norm: Any = "inf",
+        measurements: Any = None,
+        controls: Any = None,
+    ) -> Setting:
+        if measurements is not None or controls is not None:
+            if not (isinstance(name, str) and name == "S") or W is not None or V is not None:
+                raise InputError(ONLY_P)
+            return Setting.generalized(core_of(G, is_generalized=True), measurements, controls, is_energy(norm))
         names, plant = map_names(name), core_of(G)
         if isinstance(name, list | tuple) or names[1:]:
             weights = [None] * len(names) if W is None else W
@@ -78,6 +98,65 @@ class Setting:
         return Setting(plant, name, left, right, is_energy=is_energy(norm))
 
     @staticmethod
+    def generalized(P: Core, measurements: Any, controls: Any, is_energy: bool) -> Setting:
+        for count, size, key, noun in zip((measurements, controls), P.shape, _SIZES, _SIZES.values(), strict=True):
+            if isinstance(count, bool) or not hasattr(count, "__index__") or not 0 < count < size:
+                raise InputError(
+                    f"P has {size} {noun}{'s' * (size > 1)}, of which {key} counts the last ones. Give both "
+                    f"measurements and controls, as whole numbers from 1 that leave some z and w, not {key}={count}."
+                )
+        partition = Partition(P.delayed, int(measurements), int(controls))
+        G: Core = Derived(-partition.parts(P.delayed)[3], [P])
+        if P.states and not P.parameters and (model := reduce_to_minimal(partition.loop_states(P.states))).A.height:
+            G = P.remade(as_model(model), None, Labels())  # the user's own states are the better conditioned
+        return Setting(G, LFT, is_energy=is_energy, P=P)
+
+    @property
+    def given(self) -> Core:
+        """The system that the user gave."""
+        return self.P or self.G
+
+    @property
+    def is_joint(self) -> bool:
+        """True where the optimum is that of several maps together."""
+        return bool(self.blocks) or self.name == LFT
+
+    @cached_property
+    def partition(self) -> Partition:
+        return Partition(self.given.delayed, *self.G.shape)
+
+    @cached_property
+    def as_weighted_maps(self) -> Setting | None:
+        """The same problem in S, KS and T, where a generalized plant poses one of those."""
+        if self.name != LFT or not (found := self.partition.weighted_maps()):
+            return None
+
+        def weight(matrix: Mat) -> Core | None:
+            scalar = matrix.part([0], [0]) if matrix.is_scalar() else matrix
+            return None if scalar.equals(Mat([[1]])) else Derived(scalar, [self.given])
+
+        V = weight(found[1])
+        blocks = [Setting(self.G, name, weight(W), V, (_STACKED[name], "V"), self.is_energy) for name, W in found[0]]
+        return replace(Setting.stacked(blocks) if blocks[1:] else blocks[0], P=self.P)
+
+    def outside_faults(self) -> list[str]:
+        """Why no controller stabilizes what the user gave. A weight's pole on the axis is no such reason."""
+        poles = self.partition.outside_poles() if self.P else ()
+        return self.given.hidden_faults("P" if self.P else "G") + [
+            f"P has the pole {x.equation} {x.where}, which the {_UNREACHED[is_moved]}"
+            for x, is_moved in poles
+            if x.region == "rhp"
+        ]
+
+    def require_stabilizable(self) -> None:
+        for fault in self.outside_faults() if self.P else ():
+            raise Unbounded(
+                f"No controller stabilizes the plant: {fault}. Add a control or a measurement that reaches it, or "
+                "make the weight that holds it stable."
+            )
+        self.G.require_stabilizable()
+
+    @staticmethod
     def stacked(blocks: Sequence[Setting]) -> Setting:
         return replace(blocks[0], name="/".join(x.name for x in blocks), W=None, blocks=tuple(blocks))
 
@@ -90,17 +169,18 @@ class Setting:
 
     @property
     def systems(self) -> tuple[Core, ...]:
-        return tuple(filter(None, (self.G, self.W, *(x.W for x in self.blocks), self.V)))
+        loop = (self.G, self.W, *(x.W for x in self.blocks), self.V) if self.name != LFT else ()
+        return tuple(filter(None, (self.P, *loop)))
 
     @property
     def names(self) -> list[str]:
         """Those of `systems`."""
         left = [x.labels[0] for x in self.blocks or (self,) if x.W]
-        return ["G", *left, *[self.labels[1]] * bool(self.V)]
+        return [*["P"] * bool(self.P), *["G"] * (self.name != LFT), *left, *[self.labels[1]] * bool(self.V)]
 
     @cached_property
     def problem(self) -> Problem:
-        problem = self.scaled("", 1)
+        problem = self.partition.problem if self.name == LFT else self.scaled("", 1)
         if problem.G.field.facts != self.G.delayed.field.facts:
             check_consistent(problem.G.field.facts, ", ".join(map(formulas.text, Scope(self.systems).relations)))
         return problem
@@ -114,21 +194,25 @@ class Setting:
 
     def require_limit(self) -> None:
         """Limits are given for the minimal part of a realization, but not for what is left of a plant by sampling."""
-        if self.G.labels.may_alias:
-            self.G.require_stabilizable()
+        if self.P or self.G.labels.may_alias:
+            self.require_stabilizable()
 
     def changed(self, values: Values) -> Setting:
         return self.mapped(lambda system: system.changed(values))
 
     def mapped(self, change: Callable[[Core], Core]) -> Setting:
+        if self.name == LFT:
+            return Setting.generalized(change(self.given), *self.G.shape, self.is_energy)
         G, V = change(self.G), self.V and change(self.V)
         blocks = tuple(replace(x, G=G, W=x.W and change(x.W), V=V) for x in self.blocks)
-        return replace(self, G=G, W=self.W and change(self.W), V=V, blocks=blocks)
+        return replace(self, G=G, W=self.W and change(self.W), V=V, blocks=blocks, P=self.P and change(self.P))
 
     @property
     def norm(self) -> Math:
         """The notation for the weighted norm."""
         core, end = _NOTATION.get(self.name, self.name), "₂" if self.is_energy else "∞"
+        if self.P:
+            return notation(f"‖F_l(P, K)‖{end}")
         if self.blocks:
             core = f"[{'; '.join(replace(x, V=None).norm.text[1:-2] for x in self.blocks)}]"
         parts = [

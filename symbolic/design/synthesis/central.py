@@ -122,7 +122,9 @@ def _central(P: Model, m: int, p: int, level: float, unknown: list[int], is_ener
 
 
 def _parts(plant: Generalized, convert: Callable[[Any], Array]) -> list[Array]:
-    return [convert(in_balls(x)) for x in (*plant.control, plant.C2, plant.D21, plant.D22, *plant.sensed)]
+    """The last is how noise on u enters the states. A copy of a state knows nothing of that noise."""
+    noisy = plant.control.B2 - plant.steered if plant.steered else plant.control.B2
+    return [convert(in_balls(x)) for x in (*plant.control, plant.C2, plant.D21, plant.D22, *plant.sensed, noisy)]
 
 
 class Designer:
@@ -132,7 +134,7 @@ class Designer:
         with balls.precision(64):
             parts = _parts(plant, floats)
         self._plant, self._parts, self._exact, self._is_energy, self._spare = plant, parts, exact, is_energy, spare
-        A, B1, B2, _, _, _, C2, D21, D22, _, _ = parts
+        A, B1, B2, _, _, _, C2, D21, D22, *_ = parts
         self._unknown = [k for k in range(len(A)) if k not in exact]
         rates = abs(numpy.linalg.eigvals(A))
         x = 1.07j * numpy.exp(numpy.log([*rates[rates > 1e-9]] or [1.0]).mean())
@@ -142,14 +144,14 @@ class Designer:
 
     def _true(self, parts: list[Array]) -> Model:
         """The plant without faint terms or spare errors. It shows its exact states to the controller."""
-        (A, B1, B2, C1, D11, D12, C2, D21, D22, _, _), exact = parts, self._exact
+        (A, B1, B2, C1, D11, D12, C2, D21, D22, *_), exact = parts, self._exact
         own, known = len(C1) - self._spare, numpy.eye(len(A))[exact]
         D = block([[D11[:own], D12[:own]], [D21, D22], [numpy.zeros((len(exact), B1.shape[1] + B2.shape[1]))]])
         return Model(A, numpy.hstack([B1, B2]), numpy.vstack([C1[:own], C2, known]), D)
 
     def _regular(self, parts: list[Array], faint: Array, level: float) -> Model:
         """`faint` scales the cost of u and of y, the noise on y and on u, and the spare errors."""
-        A, B1, B2, C1, D11, D12, C2, D21, D22, By, Dy = parts
+        A, B1, B2, C1, D11, D12, C2, D21, D22, By, Dy, Bu = parts
         (p, m), (cost_u, cost_y, noise_y, noise_u, share) = D22.shape, faint
         cost_u, cost_y = level * cost_u * self._g / self._v, level * cost_y / self._v
         noise_y, noise_u = noise_y * self._v, noise_u * self._v / self._g
@@ -158,7 +160,7 @@ class Designer:
         z = rows * numpy.hstack([D11, noise_y * Dy, noise_u * D12, D12])
         u = cost_u * numpy.eye(m, y.shape[1], y.shape[1] - m)
         B, C = (
-            numpy.hstack([B1, noise_y * By, noise_u * B2, B2]),
+            numpy.hstack([B1, noise_y * By, noise_u * Bu, B2]),
             numpy.vstack([rows * C1, numpy.zeros((m, len(A))), cost_y * C2, C2]),
         )
         D = numpy.vstack([z, u, cost_y * y, y])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from symbolic.algebra import Frac, Scalar, compare, maximum, square_root
 from symbolic.design.synthesis import pick_candidates
 from symbolic.design.synthesis.fitting import Candidate
-from symbolic.design.synthesis.riccati_candidates import proposals
+from symbolic.design.synthesis.riccati_candidates import Posed, proposals
 from symbolic.design.verify.loop import Loop
 from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
 from symbolic.limits.nevanlinna_pick.infimum import infimum
@@ -61,7 +61,7 @@ def needs_states(problem: Problem) -> bool:
     )
 
 
-def general_design(problem: Problem, stack: Stack, square: Scalar, tolerance: Frac, is_energy: bool) -> Design:
+def general_design(problem: Problem, stack: Posed, square: Scalar, tolerance: Frac, is_energy: bool) -> Design:
     """A proper controller whose norm is within the tolerance of √square, or of 0 absolutely."""
     best = float(square_root(square))
     allowed = square * (1 + tolerance) ** 2 if best else tolerance**2
@@ -102,8 +102,10 @@ def proved_design(problem: Problem, tolerance: Frac, proper: bool, stack: Stack 
 @step("verifying a candidate controller")
 def is_within(loop: Loop, allowed: Scalar, is_energy: bool = False, proper: bool = True) -> bool:
     """True when the loop is proved stable, with a squared norm of at most `allowed`."""
+    if not (is_energy or loop.may_be_below(allowed)):
+        return False
     if proper and not (loop.maps and is_realizable(loop.gains) and all(map(is_proper, loop.maps.values()))):
         return False
     if is_energy:
         return loop.energy is not None and compare(allowed, loop.energy) == 1
-    return loop.may_be_below(allowed) and loop.norm is not None and compare(allowed, loop.norm.square) == 1
+    return loop.norm is not None and compare(allowed, loop.norm.square) == 1

@@ -14,7 +14,8 @@ from symbolic.algebra.lapack import Array, in_floats
 from symbolic.design.synthesis.central import Designer, Model, reductions
 from symbolic.design.synthesis.fitting import Candidate, Fraction
 from symbolic.errors import TooLarge
-from symbolic.limits.two_block.generalized_plant import Generalized, Stack, generalized
+from symbolic.limits.two_block.four_block import FourBlock
+from symbolic.limits.two_block.generalized_plant import Generalized, Stack
 from symbolic.limits.two_block.regularization import axis_primes
 from symbolic.lti.realization import Realization, transfer
 from symbolic.progress import step
@@ -22,10 +23,13 @@ from symbolic.progress import step
 DIGITS = (3, 4, 6, 9, 13, 17)
 PRECISE_DIGITS = (10, 16, 26, 42, 70, 120)
 MAX_REDUCTIONS = 4
+Posed = Stack | FourBlock
 
 
 def _exact_states(plant: Generalized) -> list[int]:
     """Those of the weight on S that have poles on the axis. Its realization has a block for each prime."""
+    if plant.steered:
+        return list(plant.known)
     A, driven, found = plant.control.A, plant.sensed.C, []
     block: list[int] = []
     for k in plant.known:
@@ -56,24 +60,24 @@ def _transfer(K: Model, digits: int | None = None) -> Mat:
 
 
 def _with_copies(gain: Mat, plant: Generalized, exact: list[int]) -> Mat:
-    outputs = plant.C2.height
-    copies = Realization(
-        plant.control.A.part(exact, exact),
-        plant.sensed.C.part(rows=exact),
-        Mat.identity(len(exact)),
-        Mat.zeros(len(exact), outputs),
-    )
-    sensed = Mat.stack([Mat.identity(outputs), transfer(copies)[0]]) if exact else Mat.identity(outputs)
-    return gain @ sensed / (S + 1) ** plant.excess
+    (outputs, inputs), k = plant.D22.shape, len(exact)
+    if exact:
+        B = Mat.beside([plant.sensed.C, plant.steered or Mat.zeros(plant.sensed.C.height, inputs)]).part(rows=exact)
+        copies = transfer(Realization(plant.control.A.part(exact, exact), B, Mat.identity(k), Mat.zeros(*B.shape)))[0]
+        through = gain.part(columns=range(outputs, gain.width)) @ copies
+        from_y, from_u = through.part(columns=range(outputs)), through.part(columns=range(outputs, through.width))
+        gain = (Mat.identity(inputs) - from_u).solve(gain.part(columns=range(outputs)) + from_y)
+    found = gain / (S + 1) ** plant.excess
+    return found + plant.offset if plant.offset else found
 
 
-def _in_continuous_time(stack: Stack, best: float, slack: float, is_energy: bool) -> tuple[Stack, float, float]:
-    scale = stack.domain.energy_factor**0.5
-    return (stack.for_energy, best / scale, slack / scale) if is_energy else (stack, best, slack)
+def _in_continuous_time(stack: Posed, best: float, slack: float, is_energy: bool) -> tuple[Posed, float, float]:
+    scale = stack.domain.energy_factor**0.5 if is_energy else 1
+    return (stack.for_energy if is_energy else stack).for_design, best / scale, slack / scale
 
 
 def proposals(
-    stack: Stack,
+    stack: Posed,
     best: float,
     slack: float,
     is_energy: bool = False,
@@ -85,11 +89,11 @@ def proposals(
     `holds` is a further test that a design must pass.
     """
     stack, best, slack = _in_continuous_time(stack, best, slack, is_energy)
-    if spare is not None:
+    if spare is not None and isinstance(stack, Stack):
         name = "KS" if stack.shares_poles else "T"
         spare = Mat.identity(stack.G.width if name == "KS" else stack.G.height) * spare[0, 0]
         stack = replace(stack.moved, blocks=(*stack.moved.blocks, (name, spare)))
-    plant = generalized(stack)
+    plant = stack.plant
     exact = _exact_states(plant)
     designer = Designer(plant, exact, is_energy, spare.height if spare else 0)
     with step("designing in floats"), in_floats():
@@ -107,10 +111,10 @@ def proposals(
         yield _roundings(_gain(K, plant, exact), flip, stack.is_transposed)
 
 
-def precise_proposals(stack: Stack, best: float, slack: float, is_energy: bool) -> Iterator[Mat]:
+def precise_proposals(stack: Posed, best: float, slack: float, is_energy: bool) -> Iterator[Mat]:
     """For a tolerance that floats cannot meet: ever longer roundings of two designs of full order."""
     stack, best, slack = _in_continuous_time(stack, best, slack, is_energy)
-    plant = generalized(stack)
+    plant = stack.plant
     exact = _exact_states(plant)
     for design in islice(Designer(plant, exact, is_energy).precise_designs(best, slack), 2):
         is_single = min(design.D.shape) == 1  # then rounding the polynomials keeps the order, and is shorter

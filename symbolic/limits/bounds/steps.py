@@ -271,6 +271,21 @@ def angle_steps(limit: Limit, digits: int) -> list[Block]:
     return blocks
 
 
+def constant_step(root: str) -> Block:
+    return paragraph(f"A constant of gain 1 meets the conditions of all the {root}s at once.")
+
+
+def pick_step(root: str, size: int | None, lead: Sequence[Any] = ()) -> Block:
+    if size == 1:
+        return paragraph(*lead, f"The one {root} sets one condition, so its bound is the optimum.")
+    words: list[Any] = [
+        f"The {root}s together pose a one-sided Nevanlinna-Pick problem of size {size}. With their rows "
+    ]
+    words += [notation("a'"), " and ", notation("b'"), " stacked in ", notation("A"), " and ", notation("B"), ", "]
+    words += [notation("Z·P_a + P_a·Z' = AA'"), " and ", notation("Z·P_b + P_b·Z' = BB'")]
+    return paragraph(*lead, *words, ", the squared optimum is the largest root of ", notation("det(λ·P_a − P_b)"), ".")
+
+
 def _optimum_steps(limit: Limit, found: infimum.Optimum, digits: int, has_working: bool) -> list[Block]:
     size, kind = found.data.size if found.data else None, found.form.kind
     if size == 0:
@@ -281,18 +296,13 @@ def _optimum_steps(limit: Limit, found: infimum.Optimum, digits: int, has_workin
         words += DUALITY.parts * (not has_working)
     root = f"{found.form.domain.unstable} {kind}"
     if size == 1:
-        return [paragraph(*words, f"The one {root} sets one condition, so its bound is the optimum.")]
+        return [pick_step(root, size, words)]
     if found.data is None or found.form.is_trivial:
-        return [paragraph(f"A constant of gain 1 meets the conditions of all the {root}s at once.")]
+        return [constant_step(root)]
     if size == 2 and found.data.is_scalar:
         lead = paragraph(*words, f"The two {root}s set two conditions, and an all-pass of first order is optimal.")
         return [lead, *_TWO_POINTS * (has_working and len(found.data.moduli) == 2 and not limit.scope.dt)]
-    words += [f"The {root}s together pose a one-sided Nevanlinna-Pick problem of size {size}. With their rows "]
-    words += [notation("a'"), " and ", notation("b'"), " stacked in ", notation("A"), " and ", notation("B"), ", "]
-    words += [notation("Z·P_a + P_a·Z' = AA'"), " and ", notation("Z·P_b + P_b·Z' = BB'")]
-    blocks: list[Block] = [
-        paragraph(*words, ", the squared optimum is the largest root of ", notation("det(λ·P_a − P_b)"), ".")
-    ]
+    blocks = [pick_step(root, size, words)]
     is_small = found.data.size <= 3 and all(x.size < 40 for part in (*found.data.a, *found.data.b) for x in part)
     if is_small and all(alias.name != "P_a" for alias in aliases_in([limit.spelled])):
         matrices = {"P_a": found.data.Pa, "P_b": found.data.Pb * found.data.gain}

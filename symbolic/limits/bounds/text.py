@@ -1,5 +1,6 @@
 """How a bound or an optimum reads."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,8 +10,9 @@ from symbolic.core.json_parts import context_data, exact_list, problem_data, sca
 from symbolic.limits.bounds import steps
 from symbolic.limits.bounds.result import Limit
 from symbolic.limits.bounds.working import working_steps
+from symbolic.limits.problem import LFT
 from symbolic.limits.setting import Setting
-from symbolic.printing.document import Block, Equation, heading, notation, paragraph
+from symbolic.printing.document import Block, Equation, heading, notation, paragraph, prose
 
 
 class LimitText(ValueText[Limit]):
@@ -83,6 +85,7 @@ class LimitText(ValueText[Limit]):
         title = heading("The optimum of " if self.kind == "optimum" else "A lower bound on ", self.norm)
         return [
             *plant_section(self.scope, self.digits, self.result.setting.names),
+            *generalized_blocks(self.result.setting),
             title,
             *[steps.CHANGE] * bool(self.scope.dt),
             *self.steps(),
@@ -114,7 +117,28 @@ class LimitText(ValueText[Limit]):
         return self.summary() | setting_data(self.result.setting, self.scope)
 
 
+def generalized_blocks(setting: Setting, with_maps: bool = True) -> list[Block]:
+    """How a generalized plant is read, and which weighted maps it poses."""
+    if setting.P is None:
+        return []
+    outputs, inputs = (
+        f"last {noun}" if k == 1 else f"last {k} {noun}s"
+        for k, noun in zip(setting.G.shape, ("output", "input"), strict=True)
+    )
+    words = (
+        f"The loop is $u = K·y$, where $y$ is the {outputs} of $P$ and $u$ is its {inputs}. $F_l(P, K)$ is the closed "
+        "loop from the other inputs to the other outputs, and $S$ is $(I + GK)⁻¹$ for $G = −P_22$."
+    )
+    if setting.name != LFT and with_maps:
+        return [prose(f"{words} Its norm is ${replace(setting, P=None).norm.text}$.")]
+    for point, _ in (x for x in setting.partition.outside_poles() if x[0].region == "axis"):
+        words += f" The pole {point.equation} {point.where} lies outside that loop, and must cancel in $F_l(P, K)$."
+    return [prose(words)]
+
+
 def setting_data(setting: Setting, scope: Scope) -> dict[str, Any]:
     weights = {"W": setting.W and problem_data(setting.W), "V": setting.V and problem_data(setting.V)}
     stack = {"weights": [x.W and problem_data(x.W) for x in setting.blocks]} if setting.blocks else {}
-    return {"map": setting.name, "plant": None, **weights, **stack} | context_data(scope)
+    sizes = dict(zip(("measurements", "controls"), setting.G.shape, strict=True))
+    loop = sizes | {"G": problem_data(setting.G)} if setting.P else {}
+    return {"map": setting.name, "plant": None, **loop, **weights, **stack} | context_data(scope)

@@ -48,6 +48,36 @@ def check_infimum(claim: Any, referee: Referee) -> str:
 
 class _Generalized:
     def __init__(self, setting: Any, referee: Referee, faint: Any, is_singular: bool) -> None:
+        build = self._of_plant if setting.name == "LFT" else self._of_maps
+        whole, places = build(setting, referee, faint, faint * is_singular)
+        self.A, self.B, self.C, self.D = _realized(
+            whole, merged([*places, -mp.one]), faint**3 if is_singular else faint
+        )
+        self.m, self.p = setting.G.shape[1], setting.G.shape[0] * (1 + (setting.name == "2DOF"))
+        if setting.name in ("SI", "TI"):
+            self.m, self.p = self.p, self.m
+
+    @staticmethod
+    def _of_plant(setting: Any, referee: Referee, faint: Any, cost: Any) -> tuple[Function, list[Any]]:
+        P, (p, m) = referee.plant(setting.P), setting.G.shape
+        P, G = (P.turned, referee.plant(setting.G).turned) if P.growth else (P, referee.plant(setting.G))
+        z, w = P.shape[0] - p, P.shape[1] - m
+        if P.growth or sum(k for x, k in P.poles if side(x) == 0) > sum(k for x, k in G.poles if side(x) == 0):
+            raise NotApplicable("There is no second opinion where P has a pole on the boundary that P22 lacks.")
+        direct = P.at(mp.mpf(10) ** mp.dps)[:z, :w]
+        if setting.is_energy and not setting.G.dt and mp.mnorm(direct, 1) > tiny():
+            raise NotApplicable("There is no second opinion on an H2 optimum for which w reaches z directly.")
+
+        def whole(x: Any) -> Any:
+            value, lag = P.at(x), mp.sqrt(2) / (1 + x) if setting.is_energy and setting.G.dt else 1
+            y = blocks([[value[z:, :w] * lag, mp.eye(p) * cost, value[z:, w:] * cost, value[z:, w:]]])
+            errors = blocks([[value[:z, :w] * lag, mp.zeros(z, p), value[:z, w:] * cost, value[:z, w:]]])
+            return blocks([[errors], [y * cost], [blocks([[mp.zeros(m, y.cols - m), mp.eye(m) * cost]])], [y]])
+
+        return whole, P.pole_places
+
+    @staticmethod
+    def _of_maps(setting: Any, referee: Referee, faint: Any, cost: Any) -> tuple[Function, list[Any]]:
         parts = [(x.name, *numerical(x, referee)) for x in setting.blocks or (setting,)]
         if setting.G.dt and any(x.growth for _, *systems in parts for x in systems):  # z = -1 has no state in s
             parts = [(name, G.turned, W.turned, V.turned) for name, G, W, V in parts]
@@ -59,7 +89,7 @@ class _Generalized:
             parts, G, V = [(name[0], G, V.T, W)], G.T, W.T
         V = G @ V if name == "SG" else V
         lag = max(G.growth + W.growth for _, _, W, _ in parts) * (not setting.G.dt)
-        (outputs, inputs), cost = G.shape, faint * is_singular
+        outputs, inputs = G.shape
 
         def whole(x: Any) -> Any:
             g, v, u = G.at(x) / (x + 1) ** lag, V.at(x), mp.eye(inputs) / (x + 1) ** lag
@@ -71,9 +101,7 @@ class _Generalized:
             sensed = [blocks([[v, mp.zeros(outputs, y.cols - v.cols)]]) + y * faint] * (name == "2DOF")
             return blocks([[part] for part in (*errors, y * cost, usage * cost * (x + 1) ** lag, *sensed, y)])
 
-        places = merged([*G.pole_places, *V.pole_places, *(p for _, _, W, _ in parts for p in W.pole_places), -mp.one])
-        self.A, self.B, self.C, self.D = _realized(whole, places, faint**3 if is_singular else faint)
-        self.m, self.p = inputs, outputs * (1 + (name == "2DOF"))
+        return whole, [*G.pole_places, *V.pole_places, *(p for _, _, W, _ in parts for p in W.pole_places)]
 
     def _sides(self) -> list[tuple[Any, ...]]:
         (A, B, C, D), w, z = (self.A, self.B, self.C, self.D), self.B.cols - self.m, self.C.rows - self.p

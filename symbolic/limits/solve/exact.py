@@ -75,7 +75,9 @@ def is_monotone(limit: Any, x: sympy.Symbol) -> bool:
     region = Region.of([limit])
     if not limit.conditions and if_known(lambda: monotone_side(plain_symbols(limit.expr), x, region.field) != 0):
         return True
-    moved = [system for system in limit.setting.systems if x.name in system.parameters]
+    moved = [
+        system for system in limit.setting.systems if x.name in system.parameters and system is not limit.setting.P
+    ]
     if (
         not limit.tight
         or len(moved) != 1

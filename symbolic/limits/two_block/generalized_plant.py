@@ -51,6 +51,14 @@ class Stack:
         V = self.V if self.is_filtered else self.domain.energy_weighted(self.V)
         return self if V is self.V else replace(self, V=V, is_filtered=True)
 
+    @property
+    def for_design(self) -> Stack:
+        return self
+
+    @cached_property
+    def plant(self) -> Generalized:
+        return _generalized(self)
+
     def weight(self, name: str) -> Mat | None:
         return next((W for own, W in self.blocks if own == name), None)
 
@@ -150,6 +158,8 @@ class Generalized:
     known: tuple[int, ...]
     sensed: Signal
     excess: int
+    offset: Mat | None = None  # a gain from y to u that the model already holds
+    steered: Mat | None = None  # how u enters the known states, besides through y, if they are to be copied so
 
     @property
     def unknown(self) -> list[int]:
@@ -167,7 +177,7 @@ def _turned(matrix: Mat) -> Mat:
     return matrix.T if matrix.width else Mat([], matrix.height)
 
 
-def generalized(stack: Stack) -> Generalized:
+def _generalized(stack: Stack) -> Generalized:
     stack = stack.moved
     for label, weight in (*(("W", W) for _, W in stack.blocks), *[("V", stack.V)] * (not stack.shares_poles)):
         for point in structure(weight, label).poles.within("rhp"):

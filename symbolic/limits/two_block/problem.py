@@ -1,4 +1,4 @@
-"""The infimum of a stack or a two-block problem, in either norm."""
+"""The infimum of a stack, a two-block problem or a generalized plant, in either norm."""
 
 from __future__ import annotations
 
@@ -15,8 +15,9 @@ from symbolic.limits.affine import Affine
 from symbolic.limits.problem import Problem
 from symbolic.limits.root_bounds.boundary import axis_points
 from symbolic.limits.root_bounds.lower_bounds import axis_share
+from symbolic.limits.two_block.four_block import FourBlock, forced_gains
 from symbolic.limits.two_block.gamma_iteration import LeastCost, OptimalGamma
-from symbolic.limits.two_block.generalized_plant import Generalized, Stack, generalized
+from symbolic.limits.two_block.generalized_plant import Generalized, Stack
 from symbolic.limits.two_block.regularization import Regular, axis_primes, regular, steady_gain
 from symbolic.lti.norms import largest_gain
 from symbolic.lti.smith_mcmillan import has_pole, local_form
@@ -25,11 +26,11 @@ from symbolic.lti.zeros_poles import structure
 
 @dataclass(frozen=True)
 class TwoBlockProblem:
-    stack: Stack
+    stack: Stack | FourBlock
 
-    @cached_property
+    @property
     def plant(self) -> Generalized:
-        return generalized(self.stack)
+        return self.stack.plant
 
     @cached_property
     def sides(self) -> tuple[Regular, Regular]:
@@ -44,22 +45,28 @@ class TwoBlockProblem:
     def _is_idle(self) -> bool:
         """True when only poles on the axis ask for control. They cost nothing off their own frequency."""
         stack = self.stack
-        asks = any(name in ("S", "2DOF") and not (W @ stack.V).is_zero() for name, W in stack.blocks)
-        is_weighted = not (stack.V.is_zero() or all(W.is_zero() for _, W in stack.blocks))
-        if not asks:
+        if isinstance(stack, Stack) and not any(
+            name in ("S", "2DOF") and not (W @ stack.V).is_zero() for name, W in stack.blocks
+        ):
+            is_weighted = not (stack.V.is_zero() or all(W.is_zero() for _, W in stack.blocks))
             return not (is_weighted and structure(stack.G).poles.within("rhp"))
         control, estimation = self.sides
         if any(a.is_free and b.D.is_zero() and b.is_idle for a, b in ((control, estimation), (estimation, control))):
             return True
-        is_direct = not (control.D.is_zero() and estimation.D.is_zero())  # then the gain at infinity is not zero
-        return not is_direct and Affine.of(Problem.stacked(stack.G, stack.blocks, stack.V)).can_vanish()
+        if not (control.D.is_zero() and estimation.D.is_zero()):  # then the gain at infinity is not zero
+            return False
+        is_stack = isinstance(stack, Stack)
+        return (Affine.of(Problem.stacked(stack.G, stack.blocks, stack.V)) if is_stack else stack.affine).can_vanish()  # type: ignore[union-attr]
 
     @cached_property
     def on_axis(self) -> list[Scalar]:
         """The squared gains that single frequencies force: where the inputs lose a direction, or T must be 1."""
-        stack, control = self.stack.moved, self.plant.control
-        primes = {p.key: p for p in (*self.sides[0].zeros, *(p for p, _ in axis_primes(control.A, stack.G.field)))}
-        found = [x for prime in primes.values() for x in steady_gain(control, prime)]
+        control = self.plant.control
+        zeros = (*self.sides[0].zeros, *(self.sides[1].zeros if isinstance(self.stack, FourBlock) else ()))
+        primes = {p.key: p for p in (*zeros, *(p for p, _ in axis_primes(control.A, self.stack.G.field)))}
+        if isinstance(self.stack, FourBlock):
+            return [ZERO, *(x for prime in primes.values() for x in forced_gains(self.stack.affine, prime))]
+        stack, found = self.stack.moved, [x for prime in primes.values() for x in steady_gain(control, prime)]
         if (W := stack.weight("T")) is not None:
             form = Problem.of("T", stack.G, W, stack.V).forms[0]
             for point in axis_points(form):
@@ -74,7 +81,7 @@ class TwoBlockProblem:
     def floor(self) -> Scalar:
         """The squared gain that a proper controller leaves at infinite frequency."""
         D1, D2 = self.plant.control[4:]
-        if self.plant.excess:  # the values there of all the inputs u that keep u, G·u and z proper
+        if isinstance(self.stack, Stack) and self.plant.excess:  # the values of all u that keep u, G·u and z proper
             G, blocks = self.stack.G, self.stack.moved.blocks
             errors = Mat.stack([W if name == "KS" else W @ G * (1 if name == "T" else -1) for name, W in blocks])
             local = local_form(Mat.stack([errors, G, Mat.identity(G.width)]).at(1 / S).exact(), S)

@@ -48,7 +48,7 @@ def _is_stable(p: Frac) -> bool:
     return bool(dense.is_stable(dense.dense(p))) if dense.is_plain(Mat([[p]])) else is_hurwitz(p)
 
 
-def _quotient(basis: Mat) -> tuple[Mat, Mat, list[int]]:
+def quotient(basis: Mat) -> tuple[Mat, Mat, list[int]]:
     """For a subspace: (independent columns that span it, the map T that takes it out, the states that T keeps)."""
     form, pivots = basis.T.echelon()
     span, kept = form.part(rows=range(len(pivots))), [k for k in range(basis.height) if k not in pivots]
@@ -65,7 +65,7 @@ def regular(side: Side, field: Field) -> Regular:
         if not A.height:
             B2, D2 = B2.part(columns=used), D2.part(columns=used)
             break
-        span, T, kept = _quotient(B2 @ D2.nullspace())
+        span, T, kept = quotient(B2 @ D2.nullspace())
         B2 = (
             Mat.beside([T @ B2.part(columns=used), T @ (A @ span)], T.height)
             if kept
@@ -83,13 +83,13 @@ def regular(side: Side, field: Field) -> Regular:
         D1 = D1 - D2 @ (onto @ D1)
     zeros = []
     for prime, count in axis_primes(A, field):
-        if (hidden := _unseen(A, C, prime.poly**count)).width:
+        if (hidden := unseen(A, C, prime.poly**count)).width:
             if len(prime.within("axis")) < prime.degree:
                 raise NotApplicable(
                     f"A root on {prime.domain.boundary} shares its irreducible polynomial with roots off it, which "
                     "the two-block method cannot part. Add a little damping."
                 )
-            _, T, kept = _quotient(hidden)
+            _, T, kept = quotient(hidden)
             A, B1, C, lift = T @ A.part(columns=kept), T @ B1, C.part(columns=kept), T @ lift
             G = T @ G @ T.T if kept else Mat([])
             zeros.append(prime)
@@ -104,7 +104,7 @@ def axis_primes(A: Mat, field: Field = RATIONALS) -> list[tuple[Prime, int]]:
     return [(prime, p.order(prime.poly)) for prime in primes if prime.within("axis")]
 
 
-def _unseen(A: Mat, C: Mat, p: Frac) -> Mat:
+def unseen(A: Mat, C: Mat, p: Frac) -> Mat:
     """The states that p(A) annihilates, and that C never sees."""
     basis = power = polynomial_at(p, A).nullspace()
     seen: list[Mat] = []
