@@ -68,7 +68,8 @@ if TYPE_CHECKING:  # for editors and type checkers; at run time each name loads 
     from symbolic.design.stabilizing.result import StabilizingSet, stabilizing
     from symbolic.design.verify.result import Verification, verify
     from symbolic.errors import InputError, NotApplicable, RhpError, RhpWarning, TooLarge, Undecided
-    from symbolic.limits.bounds.result import Angle, Limit, RootBound, bound
+    from symbolic.limits.bounds.result import Angle, Limit, RootBound
+    from symbolic.limits.bounds.routes import bound
     from symbolic.limits.cases.result import Case, Cases, cases
     from symbolic.limits.crossover.result import Crossover, CrossoverRange, Precompensator, crossover
     from symbolic.limits.extremes.result import Extremes
@@ -101,7 +102,8 @@ _HOMES = {
     "core.roots.result": "HiddenMode Mode Root",
     "analysis.factors.result": "factor_poles factor_zeros Factorization",
     "analysis.norms.result": "h2_norm hinf_norm Energy Norm",
-    "limits.bounds.result": "bound Angle Limit RootBound",
+    "limits.bounds.result": "Angle Limit RootBound",
+    "limits.bounds.routes": "bound",
     "limits.optimum.result": "optimum Infimum",
     "limits.solve.result": "ParameterRange",
     "limits.cases.result": "cases Case Cases",

@@ -1,10 +1,12 @@
 """Models with 16-digit data and tens of states, against Riccati and Lyapunov equations in floats."""
 
+import re
+
 import numpy
 import pytest
 import scipy.linalg
 
-from symbolic import RhpWarning, System, controller, derive, optimum, pairing
+from symbolic import RhpWarning, System, bound, controller, derive, optimum, pairing, time_limit
 
 
 def model(seed, states, unstable, shape):
@@ -21,6 +23,23 @@ def least_usage(A, B, C):
     return max(numpy.linalg.eigvals(X @ Y).real) ** 0.5
 
 
+def least_energy(A, B, C):
+    """That of the LQG controller without state weights."""
+    X, Y = (scipy.linalg.solve_continuous_are(a, b, 0 * A, numpy.eye(b.shape[1])) for a, b in ((A, B), (A.T, C.T)))
+    return numpy.trace(B.T @ X @ Y @ X @ B)
+
+
+def test_the_pairs_of_a_plant_with_complex_poles_and_a_loop_that_misses_one():
+    A, B, C = model(5, 12, 1, (2, 2))
+    A, B = scipy.linalg.block_diag([[0.3, 2 / 3], [-2, 0.1]], A), numpy.vstack([[[1, 0], [0.5, 0]], B])
+    C = numpy.hstack([[[1, 2], [3, -1]], C])
+    found = pairing(System.from_state_space(A, B, C))
+    assert [len(pair.missed) for pair in found.pairs] == [0, 0, 2, 2]
+    for pair in found.pairs[:2]:
+        loop = A, B[:, :1], C[[pair.output - 1]]
+        assert (float(pair.peak), float(pair.energy)) == pytest.approx((least_usage(*loop), least_energy(*loop)), 1e-6)
+
+
 def test_many_unstable_poles_and_every_pair():
     A, B, C = model(0, 16, 6, (3, 4))
     G = System.from_state_space(A, B, C)
@@ -29,6 +48,7 @@ def test_many_unstable_poles_and_every_pair():
     found = pairing(System.from_state_space(A, B, C))
     for pair in found.pairs:
         assert float(pair.peak) == pytest.approx(least_usage(A, B[:, [pair.input - 1]], C[[pair.output - 1]]), rel=1e-6)
+        assert float(pair.energy) == pytest.approx(least_energy(A, B[:, [pair.input - 1]], C[[pair.output - 1]]), 1e-6)
     assert "--select-outputs" in found.export("text")
 
 
@@ -60,3 +80,12 @@ def test_rounding_is_diagnosed_in_a_large_model():
         "imaginary axis" in text for text in System.from_state_space(A.round(6), B.round(6), C.round(6)).warnings
     )
     assert not System.from_state_space(*model(4, 14, 2, (2, 2))).warnings
+
+
+def test_a_zero_entry_is_shown_without_a_large_number_field():
+    """In two like loops b is triangular, which only arithmetic in the roots of degree 7 and 8 would prove."""
+    above = "2.1331961s^7 + 19.427913s^6 + 142.95853s^5 - 275.46723s^4 + 19.76663s^3 + 79.59032s^2 + 6.53s + 0.0441"
+    below = "s^8 + 8.1726385s^7 + 39.499461s^6 - 96.431004s^5 + 21.269935s^4 + 27.12s^3 - 0.4s^2 - 0.262s - 0.00775"
+    found = bound(f"diag(1, 1)*({above})/({below})", "SI", "[1, 1/(s+1); 0, 2]")
+    with time_limit(30):
+        assert re.search(r"b\(z_1\) ≈ \[.*;\n +0, ", found.export())

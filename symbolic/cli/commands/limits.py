@@ -7,7 +7,9 @@ from symbolic.cli.commands.options import (
     CERTIFICATE,
     CHECK,
     DOCUMENTS,
+    GENERALIZED,
     MAP,
+    MAP_OR_NONE,
     PLANT,
     PUBLISHED,
     RANGES,
@@ -25,9 +27,9 @@ from symbolic.cli.commands.options import (
 
 def run_bound(options: Namespace) -> Any:
     from symbolic.cli.asking import about_limit
-    from symbolic.limits.bounds.result import limit
+    from symbolic.limits.bounds.routes import lower_limit
 
-    return about_limit(options, lambda setting: limit(setting, "published" if options.published else "bound"))
+    return about_limit(options, lambda setting: lower_limit(setting, options.published))
 
 
 def run_optimum(options: Namespace) -> Any:
@@ -37,7 +39,18 @@ def run_optimum(options: Namespace) -> Any:
     return about_limit(options, best)
 
 
-_OPTIMUM_ARGUMENTS = (MAP, PLANT, *W_AND_V, *STACK_AND_NORM, *SOLVE, *RANGES, *CERTIFICATE, STEPS, CHECK)
+_OPTIMUM_ARGUMENTS = (
+    MAP_OR_NONE,
+    PLANT,
+    *W_AND_V,
+    *STACK_AND_NORM,
+    *GENERALIZED,
+    *SOLVE,
+    *RANGES,
+    *CERTIFICATE,
+    STEPS,
+    CHECK,
+)
 
 
 def run_margins(options: Namespace) -> Any:

@@ -31,6 +31,7 @@ class Command(NamedTuple):
 MAPS = "S, T, SI, TI, KS, SG or 2DOF; for optimum, controller and verify also a stack such as S/KS/T"
 _WEIGHTED = {"Wp": "S", "Wu": "KS", "Wt": "T"}
 MAP = argument("map", metavar="MAP", help=MAPS)
+MAP_OR_NONE = argument("map", metavar="MAP", nargs="?", help=MAPS + "; none for a generalized plant")
 MAP_OPTION = argument("--map", default="S", help=MAPS)
 PLANT = argument("plant", metavar="PLANT", help="matrix text, or a .toml, .m, .txt, .csv, .mat, .npz or .json file")
 W_AND_V = (
@@ -53,6 +54,10 @@ RANGES = (
 CERTIFICATE = (
     argument("--certificate", metavar="FILE", help="also write a proof: .json for rhp check, or .tex for a paper"),
     argument("--tolerance", default="1e-6", help="with --certificate: the relative distance between its ends (1e-6)"),
+)
+GENERALIZED = (
+    argument("--measurements", type=int, metavar="N", help="PLANT is a generalized plant, and y is its last N outputs"),
+    argument("--controls", type=int, metavar="N", help="with --measurements: u = K y is its last N inputs"),
 )
 STACK_AND_NORM = (
     *(argument(f"--{key}", metavar="WEIGHT", help=f"the weight on {name}") for key, name in _WEIGHTED.items()),

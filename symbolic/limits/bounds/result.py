@@ -1,4 +1,4 @@
-"""The public `bound`, and the limits that interpolation gives."""
+"""The limits that interpolation gives."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from operator import methodcaller
-from typing import Any, ClassVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, overload
 
 import sympy
 
@@ -16,23 +16,24 @@ from symbolic.algebra import ZERO, Frac, Scalar, compare, square_root
 from symbolic.algebra.extremes import is_same
 from symbolic.algebra.record import recording
 from symbolic.core import Checkable, Scope, Value, deriving
-from symbolic.core.argument_types import MapName, PlantLike, ScalarLike
+from symbolic.core.argument_types import ScalarLike
 from symbolic.core.result import text_of
 from symbolic.errors import InputError, NotApplicable, TooLarge, Unbounded, if_known
-from symbolic.exclusive import exclusive
-from symbolic.limits.extremes.result import Extremes, extremes
 from symbolic.limits.nevanlinna_pick import infimum
 from symbolic.limits.problem import Form, Problem
 from symbolic.limits.root_bounds import boundary, lower_bounds
 from symbolic.limits.root_bounds.published import published_bound
-from symbolic.limits.sensitivities.result import Sensitivities, sensitivities_of
 from symbolic.limits.setting import Setting
-from symbolic.limits.solve.result import FeasibleRegion, ParameterRange, solved
 from symbolic.lti.delays import has_delay
 from symbolic.lti.directions import cosines
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import shown_point
 from symbolic.progress import step
+
+if TYPE_CHECKING:
+    from symbolic.limits.extremes.result import Extremes
+    from symbolic.limits.sensitivities.result import Sensitivities
+    from symbolic.limits.solve.result import FeasibleRegion, ParameterRange
 
 MAX_NAMED_ROOTS = 6
 PADE_ORDERS = (2, 3, 4, 6, 8, 10, 12, 16, 20, 24)
@@ -299,6 +300,8 @@ class Limit(Value, Checkable):
 
     @cached_property
     def sensitivities(self) -> Sensitivities:
+        from symbolic.limits.sensitivities.result import sensitivities_of  # noqa: PLC0415 (slow to load)
+
         return sensitivities_of(self)
 
     def over(self, ranges: Mapping[Any, Any] | None = None, /, **named: Any) -> Extremes:
@@ -327,6 +330,8 @@ class Limit(Value, Checkable):
         >>> found.worst.expr, found.worst_at
         (5, {'z': 3, 'p': 2})
         """
+        from symbolic.limits.extremes.result import extremes  # noqa: PLC0415 (slow to load)
+
         return extremes(self, ranges, named)
 
     @overload
@@ -357,6 +362,8 @@ class Limit(Value, Checkable):
         >>> optimum(System("(s - z)/(s - 1)", assume="z > 1"), "S").solve("z", at_most=2).lower.expr
         3
         """
+        from symbolic.limits.solve.result import solved  # noqa: PLC0415 (slow to load)
+
         return solved(self, parameter, at_most)
 
     def certificate(self, tolerance: ScalarLike = 1e-6) -> Any:
@@ -445,57 +452,3 @@ def estimated(setting: Setting, find: Callable[[Setting], Limit], cause: NotAppl
     if found is None:
         raise refusal or cause
     return replace(found, trend=tuple(trend))
-
-
-@exclusive
-def bound(
-    G: PlantLike, map: MapName = "S", W: PlantLike | None = None, V: PlantLike | None = None, *, published: bool = False
-) -> Limit:
-    """A lower bound on ‖W·map·V‖∞ that holds for every stabilizing controller.
-
-    Each RHP zero or pole gives a bound by itself, and this is the largest of them. It equals the `optimum` when
-    only one root limits the map and G, W and V are square and invertible. Where the optimum has no closed form,
-    the bound often still has one.
-
-    Parameters
-    ----------
-    G : PlantLike
-        The plant: a `System`, or anything that `System` reads.
-    map : str
-        The closed-loop map: "S", "T", "SI", "TI", "KS", "SG", or "2DOF" for the tracking error with a
-        prefilter.
-    W, V : PlantLike, optional
-        The weights at the output and at the input of the map. A scalar means that scalar times I.
-    published : bool
-        Use the formula as the papers print it. For a matrix weight that can be too high, and so no bound.
-
-    Returns
-    -------
-    Limit
-        A value. `tight` says whether it is proved to be the optimum, and `shares` has each root's bound.
-
-    Raises
-    ------
-    Undecided
-        If the assumptions leave open on which side of the axis a root lies.
-    NotApplicable
-        If no controller makes the norm finite.
-
-    References
-    ----------
-    K. Havre, Studies on controllability analysis and control structure design, PhD thesis, NTNU, 1998, Theorems
-    5.1-5.4 and 5.9, with the correction for matrix weights in docs/errata.md.
-
-    Examples
-    --------
-    >>> from symbolic import System, bound
-    >>> b = bound(System("(s - z)/(s - p)", assume="z > p > 0"), "S")
-    >>> print(b)
-      ‖S‖∞ ≥ (p + z)/(z - p)
-    It is tight: the infimum over all stabilizing controllers, which may be improper.
-    >>> float(b.at(z=3, p=1))
-    2.0
-    """
-    result = limit(Setting.of(G, map, W, V), "published" if published else "bound")
-    result.setting.G.warn_once()
-    return result

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 from flint import fmpq
@@ -21,12 +21,15 @@ from symbolic.core.argument_types import Maps, NormName, PlantLike, Weights
 from symbolic.errors import NotApplicable, TooLarge, Unbounded, if_known
 from symbolic.exclusive import exclusive
 from symbolic.limits.bounds.result import Limit, estimated, is_small, limit
+from symbolic.limits.bounds.routes import in_numbers
 from symbolic.limits.h2 import by_kind_of_root, is_finite_when_proper, least_energy
 from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
-from symbolic.limits.problem import Form, Problem, TwoBlock, first_applicable
+from symbolic.limits.partition import Partition
+from symbolic.limits.problem import LFT, Form, Problem, TwoBlock, first_applicable
 from symbolic.limits.setting import Setting
 from symbolic.limits.two_block.closed_energy import ClosedEnergy
 from symbolic.limits.two_block.closed_form import ClosedPeak, closed_peak
+from symbolic.limits.two_block.four_block import FourBlock
 from symbolic.limits.two_block.generalized_plant import Stack
 from symbolic.limits.two_block.one_loop import OneLoop
 from symbolic.limits.two_block.problem import TwoBlockProblem
@@ -34,6 +37,7 @@ from symbolic.lti.named_spectrum import has_coefficient_name
 from symbolic.printing.short_form.aliases import cost
 from symbolic.progress import step
 
+Answer = TypeVar("Answer")
 NUDGE = fmpq(1, 1000)
 MAX_UNSPLIT_SIZE = 300  # a longer energy is written only as its terms
 
@@ -113,7 +117,7 @@ class Infimum(Limit):
 
     @cached_property
     def shares(self) -> tuple[Any, ...]:
-        return () if self.setting.blocks or self.setting.is_energy else limit(self.setting).shares
+        return () if self.setting.is_joint or self.setting.is_energy else limit(self.setting).shares
 
     @cached_property
     def angles(self) -> tuple[Any, ...]:
@@ -199,10 +203,11 @@ class Infimum(Limit):
         return best(setting)
 
 
-def stack_of(problem: Problem, setting: Setting) -> Stack:
+def stack_of(problem: Problem, setting: Setting) -> Stack | FourBlock:
     """In the user's own states, which are better conditioned than any that are derived."""
-    G = setting.G
-    return Stack.of(problem, G.states and G.minimal)
+    if problem.name == LFT:
+        return FourBlock(Partition.of(problem), setting.given.states and setting.given.minimal)
+    return Stack.of(problem, setting.G.states and setting.G.minimal)
 
 
 def _pending(setting: Setting) -> Found:
@@ -243,7 +248,7 @@ def by_interpolation(setting: Setting) -> Infimum:
 
 
 def _solved(problem: Problem, setting: Setting, refusal: TwoBlock | None = None) -> Found:
-    if setting.is_energy and not setting.blocks:
+    if setting.is_energy and not setting.is_joint:
         try:
             return _least_energy(problem)
         except TwoBlock as error:
@@ -267,11 +272,28 @@ def _by_riccati(setting: Setting, problem: Problem) -> Found:
     return Found(joint.energy if setting.is_energy else joint.peak, joint=joint)
 
 
+def by_weighted_maps(setting: Setting, find: Callable[[Setting], Answer]) -> Answer | None:
+    """The answer for a generalized plant that poses weighted maps, since those have closed forms and take delays."""
+    if (same := setting.as_weighted_maps) is None:
+        return None
+    try:
+        with attempt():
+            return find(same)
+    except NotApplicable:
+        if setting.problem.has_delay or not setting.problem.is_numeric:
+            raise
+        return None
+
+
 def best(setting: Setting) -> Limit:
     """The optimum by the route that suits the problem."""
     setting.require_limit()
+    if (known := by_weighted_maps(setting, best)) is not None:
+        return known
+    if (known := in_numbers(setting, "optimum")) is not None:
+        return known
     refusal = None
-    if not (setting.blocks or setting.is_energy):
+    if not (setting.is_joint or setting.is_energy):
         try:
             return limit(setting, "optimum")
         except TwoBlock as error:
@@ -294,7 +316,14 @@ def best(setting: Setting) -> Limit:
 
 @exclusive
 def optimum(
-    G: PlantLike, map: Maps = "S", W: Weights = None, V: PlantLike | None = None, *, norm: NormName = "inf"
+    G: PlantLike,
+    map: Maps = "S",
+    W: Weights = None,
+    V: PlantLike | None = None,
+    *,
+    norm: NormName = "inf",
+    measurements: int | None = None,
+    controls: int | None = None,
 ) -> Limit:
     """The exact infimum of ‖W·map·V‖ over all stabilizing controllers, improper ones included.
 
@@ -315,6 +344,9 @@ def optimum(
         W is a list with one weight for each map.
     norm : "inf" or 2
         The H∞ norm, or the H₂ norm.
+    measurements, controls : int, optional
+        With these, G is a generalized plant P, as `hinfsyn` takes it, and the map is its closed loop from w to z.
+        Its last outputs y and its last inputs u are this many, and u = K·y.
 
     Returns
     -------
@@ -346,7 +378,9 @@ def optimum(
     exp(p*theta)
     >>> optimum("1/(s-1)", ["S", "KS"], W=[1, 1]).expr
     sqrt(5)
+    >>> optimum("[1, -1/(s-1); 0, 1; 1, -1/(s-1)]", measurements=1, controls=1).expr
+    sqrt(5)
     """
-    result = best(Setting.of(G, map, W, V, norm))
-    result.setting.G.warn_once()
+    result = best(Setting.of(G, map, W, V, norm, measurements, controls))
+    result.setting.given.warn_once()
     return result

@@ -34,6 +34,7 @@ from symbolic.lti.modes import Modes
 from symbolic.lti.named_roots import shown_point
 from symbolic.progress import while_in_time
 from symbolic.structure.pairing.input_usage import InputUsage, loops_needed, missed_poles, state_gain
+from symbolic.structure.pairing.numeric_usage import NumericUsage
 from symbolic.structure.pairing.plan import Closure, closures, slow_points
 
 
@@ -63,15 +64,15 @@ class Pair(Conditional):
     output: int | None
     input: int | None
     missed: tuple[Value, ...]  # the unstable poles that this loop cannot move
-    usage: InputUsage | None
-    whole: InputUsage
+    usage: InputUsage | NumericUsage | None
+    whole: InputUsage | NumericUsage
     _internal = ("usage", "whole", "exact_gains")
 
     @property
     def stabilizes(self) -> bool:
         return self.usage is not None
 
-    def _value(self, cost: Callable[[InputUsage], Scalar], name: str, meaning: str) -> Value:
+    def _value(self, cost: Callable[[InputUsage | NumericUsage], Scalar], name: str, meaning: str) -> Value:
         label = f"{name}_{self.output or 0}_{self.input or 0}"
         return Value(self.scope, named(cost(self.usage), label, meaning) if self.usage else None)
 
@@ -331,17 +332,21 @@ def pairing(
     if plan or not rate.is_zero():
         system.require("A plan, and a list of slow modes,").numbers()
     system.require_stabilizable()
-    plant, pairs, open_orders = system.structure, [], []
+    quick, pairs, open_orders = NumericUsage.of(system), [], []
     with deriving(system) as scope:
-        is_unstable = bool(plant.poles.within("rhp"))
+        is_unstable = bool(quick or system.structure.poles.within("rhp"))
         if not is_unstable and not (plan or rate.rational):
             raise NotApplicable(
                 "G has no RHP pole, so stabilizing it costs no input. Use rga to pair a stable plant, or slow= "
                 "(--slow) for the pole vectors of its slow modes."
             )
-        whole = InputUsage(plant.matrix)
+        whole = quick or InputUsage(system.structure.matrix)
     places = list(product(*map(range, system.shape))) * is_unstable
     for i, j in while_in_time(places, "costing the pairs"):
+        if quick and (loop := quick.loop(i, j)):
+            pairs.append(Pair(scope, i + 1, j + 1, (), loop, whole))
+            continue
+        plant = system.structure
         missed = tuple(Value(scope, shown_point(p).value) for p in missed_poles(plant, plant.matrix[i, j]))
         with recording() as own:
             usage = None if missed else InputUsage(plant.entry(i, j))
@@ -360,4 +365,5 @@ def pairing(
         late = f"Time ran short: only {len(ranked)} of the {len(places)} pairs were costed, so the best may be missing."
         scope = replace(scope, remarks=(late,))
         warn([late])
-    return Pairing(scope, ranked, full, not any(open_orders), loops_needed(plant), targets, rate, plan)
+    needed = 1 if quick else loops_needed(system.structure)
+    return Pairing(scope, ranked, full, not any(open_orders), needed, targets, rate, plan)

@@ -125,7 +125,9 @@ class PairingText(Text[Pairing]):
     @property
     def _has_designs(self) -> bool:
         """A controller has about the plant's order, and one of high order is designed only when it is asked for."""
-        return self.scope.plant.structure.poles.polynomial.degree <= MAX_SHOWN_STATES and not self.scope.has_delay
+        plant = self.scope.plant
+        order = plant.minimal.A.height if plant.numeric else plant.structure.poles.polynomial.degree
+        return order <= MAX_SHOWN_STATES and not self.scope.has_delay
 
     def _design(self, pair: Pair) -> list[Block]:
         found = self.result
