@@ -5,6 +5,7 @@ Every decision is exact, or made in intervals that hold the true value. It exits
 
 The loop is u = K(r - y), with S = (I + GK)^-1, R = KS and S_I = I - RG. K stabilizes G when the four maps S, R, S_I
 and SG have no pole in the closed right half plane (RHP). K may be improper. Each weighted map is F = F0 + L R M.
+For a generalized plant P, G is -P22 and F is P11 + P12 R P21.
 
 The upper end. The certificate's K stabilizes G, its F is stable, and the norm of that F is at most `upper`.
 
@@ -289,24 +290,33 @@ def enclosed_residues(a: Any, g: Any) -> tuple[Any, Any]:
 class Loop:
     """The certificate's plant under its controller, and the weighted map F = F0 + L R M."""
 
-    def __init__(self, algebra: Algebra, maps: list[str], given: dict[str, Any]) -> None:
-        self.algebra, G, K, V, one = algebra, given["G"], given["K"], given["V"], self.identity
-        zero, plant, self.M = DomainMatrix.zeros(G.shape, algebra.K).to_dense(), G, V
-        if maps == ["2DOF"]:  # K = [K1 K2] measures r and y apart, and the map is the tracking error
-            G, self.M = zero.vstack(G), V.vstack(V - V)
-        elif maps in (["SI"], ["TI"], ["SG"]):
-            self.M = G * V
-        self.S = (one(G) + G * K).inv()
+    def __init__(self, algebra: Algebra, data: dict[str, Any], given: dict[str, Any], lag: Any) -> None:
+        """`lag` multiplies the whole map."""
+        self.algebra, K, one = algebra, given["K"], self.identity
+        G, F0, self.L, M = self.partitioned(data, given["P"]) if "P" in given else self.weighted(data["maps"], given)
+        self.M, self.S = M * lag, (one(G) + G * K).inv()
         self.R = K * self.S
         self.SI, self.SG = one(K) - self.R * G, self.S * G
+        self.F = F0 * lag + self.L * self.R * self.M
+
+    def weighted(self, maps: list[str], given: dict[str, Any]) -> tuple[Any, ...]:
+        """G, F0, L and M for a stack of maps."""
+        G, V, I, J = given["G"], given["V"], self.identity(given["G"]), self.identity(given["G"].transpose())  # noqa: E741
         forms = {  # F0 and L, without the weights
-            "S": (one(G), -G), "T": (one(G) - one(G), G), "KS": (zero.transpose(), one(K)), "SG": (G, -G),
-            "SI": (one(K), -one(K)), "TI": (one(K) - one(K), one(K)), "2DOF": (-one(plant), plant),
+            "S": (I, -G), "T": (I - I, G), "KS": ((G - G).transpose(), J), "SG": (G, -G), "SI": (J, -J),
+            "TI": (J - J, J), "2DOF": (-I, G),
         }  # fmt: skip
         require(maps[1:] == [] or set(maps) <= {"S", "T", "KS"}, "a stack is made of S, T and KS")
-        blocks = [(given[f"W{k}"], *forms[name]) for k, name in enumerate(maps)]
-        self.L = DomainMatrix.vstack(*(W * L for W, _, L in blocks))
-        self.F = DomainMatrix.vstack(*(W * F0 for W, F0, _ in blocks)) * V + self.L * self.R * self.M
+        F0, L = (DomainMatrix.vstack(*(given[f"W{k}"] * forms[x][i] for k, x in enumerate(maps))) for i in (0, 1))
+        if maps == ["2DOF"]:  # K = [K1 K2] measures r and y apart, and the map is the tracking error
+            return (G - G).vstack(G), F0 * V, L, V.vstack(V - V)
+        return G, F0 * V, L, G * V if maps in (["SI"], ["TI"], ["SG"]) else V
+
+    def partitioned(self, data: dict[str, Any], P: Any) -> tuple[Any, ...]:
+        """The same for a generalized plant, with u = K y: -P22, P11, P12 and P21."""
+        z, w = P.shape[0] - data["measurements"], P.shape[1] - data["controls"]
+        require(0 < z < P.shape[0] and 0 < w < P.shape[1], "P is not split into four blocks")
+        return -P[z:, w:], P[:z, :w], P[:z, w:], P[z:, :w]
 
     def identity(self, matrix: Any) -> Any:
         return DomainMatrix.eye(matrix.shape[0], self.algebra.K).to_dense()
@@ -395,8 +405,10 @@ def prove(data: dict[str, Any]) -> None:
         ends.keys() - {"frequency"} and not any(end.has(s) for end in ends.values()), "an end is missing or holds s"
     )
     witness = [] if ends.get("lower", 0) == 0 else ["H"] if is_energy else ["v", "u"]
-    texts = {key: data[key] for key in ("G", "V", "K", *witness)} | {f"W{k}": W for k, W in enumerate(data["W"])}
-    require(len(data["W"]) == len(data["maps"]), "each map needs one weight")
+    texts = {key: data[key] for key in (*("P" if "P" in data else "GV"), "K", *witness)}
+    if "P" not in data:
+        require(len(data["W"]) == len(data["maps"]), "each map needs one weight")
+        texts |= {f"W{k}": W for k, W in enumerate(data["W"])}
     read = {key: [[reader.read(text) for text in row] for row in rows] for key, rows in texts.items()}
     entries = [entry for rows in read.values() for row in rows for entry in row]
     squares = {key: (end**2).subs({r**2: value for value, r in reader.roots.items()}) for key, end in ends.items()}
@@ -410,7 +422,7 @@ def prove(data: dict[str, Any]) -> None:
 
     is_filtered = is_energy and is_discrete  # the measure on the circle is 2/(1 + w^2) times that on the axis
     level = {key: algebra.of(square / (2 if is_filtered else 1)) for key, square in squares.items()}
-    loop = Loop(algebra, data["maps"], given | {"V": given["V"] * (1 / (algebra.s + 1))} if is_filtered else given)
+    loop = Loop(algebra, data, given, 1 / (algebra.s + 1) if is_filtered else algebra.K.one)
     for matrix in (loop.S, loop.R, loop.SI, loop.SG):
         is_finite = not is_discrete or excess(matrix) <= 0
         require(is_finite and algebra.poles(matrix) <= {"left"}, "K is not proved to stabilize G")
@@ -431,17 +443,21 @@ def assumptions(data: dict[str, Any]) -> list[str]:
 
 def statement(data: dict[str, Any]) -> str:
     """What `prove` proves, in words."""
-    names = ["W"] if len(data["maps"]) == 1 else [f"W{k + 1}" for k in range(len(data["maps"]))]
-    stack = "; ".join(f"{W} {'(S G K1 - I)' if m == '2DOF' else m}" for W, m in zip(names, data["maps"], strict=True))
-    norm = f"||{f'[{stack}]' if names[1:] else stack} V||_{data['norm']}"
-    matrices = {"G": data["G"], **dict(zip(names, data["W"], strict=True)), "V": data["V"]}
+    if "P" in data:
+        plant, norm, matrices = "P22", f"||P11 + P12 K (I - P22 K)^-1 P21||_{data['norm']}", {"P": data["P"]}
+    else:
+        names = ["W"] if len(data["maps"]) == 1 else [f"W{k + 1}" for k in range(len(data["maps"]))]
+        stack = "; ".join(f"{W} {m}".replace("2DOF", "(S G K1 - I)") for W, m in zip(names, data["maps"], strict=True))
+        plant, norm = "G", f"||{f'[{stack}]' if names[1:] else stack} V||_{data['norm']}"
+        matrices = {"G": data["G"], **dict(zip(names, data["W"], strict=True)), "V": data["V"]}
     lines = [f"{name} = [{'; '.join(', '.join(row) for row in rows)}]" for name, rows in matrices.items()]
+    lines += [f"whose last block P22 is {data['measurements']:d} by {data['controls']:d}"] if "P" in data else []
     lines += [f"where {name} = {text}" for name, text in data.get("where", {}).items()]
     claims = [f"The parameters have any real values with {', '.join(assumptions(data))}."] if assumptions(data) else []
     if data.get("lower") is not None:
-        claims.append(f"Every rational controller that stabilizes G internally has {norm} >= {data['lower']}.")
+        claims.append(f"Every rational controller that stabilizes {plant} internally has {norm} >= {data['lower']}.")
     if data.get("upper") is not None:
-        claims.append(f"The certificate's K stabilizes G internally, and has {norm} <= {data['upper']}.")
+        claims.append(f"The certificate's K stabilizes {plant} internally, and has {norm} <= {data['upper']}.")
     lead = f"Proved, in {'discrete' if data.get('discrete') else 'continuous'} time, for"
     return "\n".join([lead, *("  " + " ".join(line.split()) for line in lines), *(" ".join(c.split()) for c in claims)])
 

@@ -3,15 +3,25 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from symbolic.cli.inputs import Inputs
+from symbolic.cli.inputs import Inputs, is_generalized
 from symbolic.errors import InputError
-from symbolic.limits.setting import LABELS, Setting, is_energy, map_names
+from symbolic.limits.setting import LABELS, ONLY_P, Setting, is_energy, map_names
 
 
 def read_setting(options: Namespace, plant: str, *extra: str, **more: str | None) -> tuple[Inputs, Setting]:
     """--W and --V replace the problem file's weights."""
-    names, energy = map_names(options.map), is_energy(getattr(options, "norm", "inf"))
+    energy = is_energy(getattr(options, "norm", "inf"))
     own = {key: getattr(options, key, None) for key in ("Wp", "Wu", "Wt")}
+    if is_generalized(options):
+        if options.map not in (None, "S") or any(x is not None for x in (options.W, options.V, *own.values())):
+            raise InputError(ONLY_P)
+        inputs = Inputs(options, plant, extra, **more)
+        return inputs, Setting.generalized(inputs.G, options.measurements, options.controls, energy)
+    if options.map is None:
+        raise InputError(
+            "Give a map, such as S, and then the plant. For a generalized plant, give --measurements and --controls."
+        )
+    names = map_names(options.map)
     inputs = Inputs(options, plant, extra, W=options.W, V=options.V, **own, **more)
     if names[1:]:
         if options.W is not None:

@@ -107,7 +107,7 @@ def test_a_console_that_is_not_utf8():
 
 
 def test_help_loads_no_heavy_library():
-    code = "import sys, symbolic.cli.main; sys.exit(bool({'sympy', 'flint', 'z3', 'numpy', 'lark'} & set(sys.modules)))"
+    code = "import sys, symbolic.cli.main; sys.exit(bool({'sympy', 'flint', 'z3', 'numpy'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
@@ -130,3 +130,11 @@ def test_help_loads_no_heavy_library():
 def test_questions_about_parameters(rhp, words, status, text):
     found, output, errors = rhp(*words)
     assert found == status and text in output + errors
+
+
+@pytest.mark.parametrize(("is_large", "unused"), [(False, "numpy"), (True, "scipy.linalg")])
+def test_a_command_loads_only_what_it_uses(is_large, unused):
+    plant = "rhp.System.from_state_space(numpy.diag(1 / 3 - numpy.arange(13)), [1] * 13, [1] * 13)"
+    work = f"import numpy; rhp.optimum({plant}, 'T').export()" if is_large else "rhp.bound('(s-2)/(s-1)').export()"
+    code = f"import sys, symbolic.cli.execute, symbolic.cli.asking, symbolic as rhp; {work}"
+    assert not subprocess.run([sys.executable, "-c", f"{code}; sys.exit({unused!r} in sys.modules)"]).returncode

@@ -28,6 +28,9 @@ IRRATIONAL = PEAK | {"G": [["(s^2-2)/(s+1)^2"]], "W": [[["1/(s+1)"]]], "K": [["0
 IRRATIONAL |= {"u": [["(s+1.414214)/(s^2-2)"]], "v": [["1/(s+1.414214)"]], "lower": "0.41421356"}
 # The dead-beat loop T = 2/z has the gain 2 and the energy 4
 DISCRETE = PEAK | {"discrete": True, "maps": ["T"], "G": [["1/(z-2)"]], "K": [["2"]], "lower": None, "upper": "2"}
+# PEAK as a generalized plant
+PARTITIONED = {key: x for key, x in PEAK.items() if key not in ("maps", "G", "W", "V")}
+PARTITIONED |= {"P": [["1", "(5-s)/(s-2)"], ["1", "(5-s)/(s-2)"]], "measurements": 1, "controls": 1}
 
 
 def outcome(data):
@@ -43,6 +46,7 @@ def outcome(data):
         AXIS,
         IRRATIONAL,
         DISCRETE,
+        PARTITIONED,
         DISCRETE | {"norm": "2"},
         PEAK | {"maps": ["SI"]},
         PEAK | {"maps": ["S", "KS"], "W": [ONE, [["7/3"]]], "lower": None, "upper": "35/9"},
@@ -117,6 +121,11 @@ FALSE = [
     (PEAK | {"upper": "7/3 + (0^-1)^-1"}, "a formula divides by zero"),
     (PEAK | {"upper": "3^1000"}, "power is too large"),
     (PEAK | {"name": " " * checker.MAX_BYTES}, "has over"),
+    (PARTITIONED | {"lower": "2.3333334", "upper": None}, BELOW),
+    (PARTITIONED | {"upper": "2.3333333", "lower": None}, ABOVE),
+    (PARTITIONED | {"K": [["4/7"]]}, UNSTABLE),
+    (PARTITIONED | {"controls": 2}, "not split into four blocks"),
+    (PARTITIONED | {"measurements": 0}, "not split into four blocks"),
     (PEAK | {"version": 2}, "version 1"),
     (PEAK | {"norm": "1"}, "the norm is not"),
 ]  # fmt: skip

@@ -5,8 +5,9 @@ from typing import Any
 
 from symbolic.cli.commands.options import (
     CHECK,
-    MAP,
+    GENERALIZED,
     MAP_OPTION,
+    MAP_OR_NONE,
     PLANT,
     PUBLISHED,
     STACK_AND_NORM,
@@ -43,7 +44,7 @@ def run_controller(options: Namespace) -> Any:
     return design(setting, request._replace(constants=given or None))
 
 
-_CONTROLLER_ARGUMENTS = (MAP, PLANT, *W_AND_V, *STACK_AND_NORM, CHECK, PUBLISHED, *DESIGN_OPTIONS)
+_CONTROLLER_ARGUMENTS = (MAP_OR_NONE, PLANT, *W_AND_V, *STACK_AND_NORM, *GENERALIZED, CHECK, PUBLISHED, *DESIGN_OPTIONS)
 
 
 def run_verify(options: Namespace, plant: str, K: str) -> Any:
@@ -82,7 +83,15 @@ COMMANDS = [
         "verify",
         "prove that a loop is internally stable, and find its norm",
         _verify,
-        (*W_AND_V, *STACK_AND_NORM, CHECK, _WORDS, MAP_OPTION, switch("--margins", "give the loop's margins instead")),
+        (
+            *W_AND_V,
+            *STACK_AND_NORM,
+            *GENERALIZED,
+            CHECK,
+            _WORDS,
+            MAP_OPTION,
+            switch("--margins", "give the loop's margins instead"),
+        ),
     ),
     Command(
         "stabilizing",

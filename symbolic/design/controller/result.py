@@ -292,6 +292,8 @@ def controller(
     tolerance: ScalarLike | None = None,
     published: bool = False,
     norm: NormName = "inf",
+    measurements: int | None = None,
+    controls: int | None = None,
 ) -> Controller:
     """A controller that reaches, or comes near, the least ‖W·map·V‖. It is proved to stabilize G internally.
 
@@ -324,6 +326,9 @@ def controller(
         Use the analytic controller as the papers print it, which is not optimal for a matrix weight.
     norm : "inf" or 2
         The H∞ norm, or the H₂ norm.
+    measurements, controls : int, optional
+        With these, G is a generalized plant P, as `hinfsyn` takes it, and the map is its closed loop from w to z.
+        Its last outputs y and its last inputs u are this many, and u = K·y.
 
     Returns
     -------
@@ -355,7 +360,9 @@ def controller(
     >>> design.is_proper, 5 <= float(design.norm) <= 5.05
     (True, True)
     """
-    result = design(Setting.of(G, map, W, V, norm), read_request(k0, proper, tolerance, published))
-    result.setting.G.warn_once()
+    result = design(
+        Setting.of(G, map, W, V, norm, measurements, controls), read_request(k0, proper, tolerance, published)
+    )
+    result.setting.given.warn_once()
     warn(result.warnings)
     return result

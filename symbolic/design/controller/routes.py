@@ -33,13 +33,16 @@ from symbolic.design.verify.loop import Loop
 from symbolic.design.verify.result import Verification, verification
 from symbolic.design.verify.witness import Witness
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge, Unbounded, if_known
+from symbolic.io.arrays import order_of
 from symbolic.io.convert import to_frac
 from symbolic.io.text import Reading
 from symbolic.limits.bounds.result import MAX_PADE_STATES, PADE_ORDERS
 from symbolic.limits.nevanlinna_pick.infimum import infimum
-from symbolic.limits.optimum.result import best, stack_of
-from symbolic.limits.problem import Problem, first_applicable
+from symbolic.limits.optimum.result import best, by_weighted_maps, stack_of
+from symbolic.limits.partition import Partition
+from symbolic.limits.problem import LFT, Problem, first_applicable
 from symbolic.limits.setting import Setting
+from symbolic.limits.two_block.four_block import FourBlock
 from symbolic.limits.two_block.generalized_plant import Stack
 from symbolic.lti.realization import is_realizable
 
@@ -138,7 +141,7 @@ def rational_design(setting: Setting, request: Request, reason: str = "") -> Cho
     if setting.problem.has_delay:
         found, request = _for_delays(setting, request)
     else:
-        if is_general := bool(setting.blocks or setting.is_energy or needs_states(setting.problem)):
+        if is_general := bool(setting.is_joint or setting.is_energy or needs_states(setting.problem)):
             request = request._replace(proper=True)
         found = first_applicable(setting.problem.sides, partial(_design_on_side, setting, request, is_general))
     verified = verification(setting, Derived(found.loop.gains, setting.systems), found.loop)
@@ -148,7 +151,13 @@ def rational_design(setting: Setting, request: Request, reason: str = "") -> Cho
 def _design_on_side(setting: Setting, request: Request, is_general: bool, problem: Problem) -> Design:
     tolerance = to_frac(request.tolerance or TOLERANCE)
     if is_general:
-        found = general_design(problem, stack_of(problem, setting), _least(setting), tolerance, setting.is_energy)
+        design = partial(
+            general_design, problem, square=_least(setting), tolerance=tolerance, is_energy=setting.is_energy
+        )
+        may_retry = problem.name == LFT and 0 < order_of(setting.given.model) < REDUCED_FROM
+        own = partial(design, stack_of(problem, setting))
+        # Floats split a repeated pole on the axis, unless the states are those of its companion block.
+        found = (if_known(own) or design(FourBlock(Partition.of(problem), None))) if may_retry else own()
     else:
         is_large = problem.forms[0].plant.poles.polynomial.degree >= REDUCED_FROM
         stack = Stack.of(problem, setting.G.states) if is_large else None
@@ -220,7 +229,9 @@ def _way_out(setting: Setting, request: Request) -> str:
 
 
 def choose(setting: Setting, request: Request) -> Choice:
-    setting.G.require_stabilizable()
+    setting.require_stabilizable()
+    if setting.name == LFT:
+        return _generalized_design(setting, request)
     free = request.published or bool(request.k0.free_symbols)
     if setting.problem.has_delay:
         return _delayed_design(setting, request)
@@ -259,6 +270,32 @@ def choose(setting: Setting, request: Request) -> Choice:
         if compare(allowed, found.analytic.norm.square) != 1:
             return rational_design(setting, request)
     return found
+
+
+def _generalized_design(setting: Setting, request: Request) -> Choice:
+    """In numbers the controller is proper, as that of `hinfsyn` is."""
+    problem = setting.problem
+    if request.published:
+        raise InputError("The published controllers are for one weighted map. Leave out published.")
+    request = request._replace(proper=request.proper or problem.is_numeric)
+    if found := by_weighted_maps(setting, partial(choose, request=request)):
+        return found
+    if problem.has_delay:
+        raise NotApplicable("For this generalized plant a delay has no exact route. Use pade=n (--pade N).")
+    if not problem.is_numeric:
+        raise NotApplicable(
+            "No closed form was found for the controller. For one near the optimum, give the parameters values (--at, "
+            "or .at())."
+        )
+    try:
+        return rational_design(setting, request)
+    except NotApplicable as refusal:
+        for point, _ in setting.partition.outside_poles() if "tolerance" in str(refusal) else ():
+            raise NotApplicable(
+                f"No controller was found that keeps the pole {point.equation} of P out of z. Move that pole into "
+                f"{point.prime.domain.stable_region}."
+            ) from None
+        raise
 
 
 def _delayed_design(setting: Setting, request: Request) -> Choice:

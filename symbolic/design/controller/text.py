@@ -34,7 +34,7 @@ from symbolic.design.controller.routes import TOLERANCE
 from symbolic.design.verify.text import VerificationText
 from symbolic.errors import TooLarge, if_known
 from symbolic.limits.bounds.steps import integrator_equation
-from symbolic.limits.bounds.text import setting_data
+from symbolic.limits.bounds.text import generalized_blocks, setting_data
 from symbolic.lti.bilinear import to_circle
 from symbolic.lti.zeros_poles import unstable_poles
 from symbolic.printing import formulas, markup
@@ -245,7 +245,7 @@ class ControllerText(Text[Controller]):
         return [prose("K itself has a limit, which its formula gives with $k_0 = 0$.")]
 
     def _notes(self) -> list[str]:
-        if not self.result.K.core.formal.is_zero():
+        if not self.result.K.core.formal.is_zero() or self.result.setting.P:
             return []
         setting = self.result.setting
         advice = "$W = (s/M + ω_B)/s$" + " on S" * (setting.name != "S")
@@ -320,6 +320,7 @@ class ControllerText(Text[Controller]):
         setting = self.result.setting
         return [
             *plant_section(self.scope, self.digits, setting.names),
+            *generalized_blocks(setting),
             heading("A controller for ", setting.norm),
             *self.details(),
         ]

@@ -69,7 +69,7 @@ class LoopMargins(Checkable):
 
     @cached_property
     def best(self) -> dict[str, Value]:
-        G = self.scope.plant
+        G = self.verification.setting.G
         if self.place or (if_known(lambda: G.structure.poles.polynomial.degree) or 0) > MAX_BEST_ORDER:
             return {}
         found = {"disk": if_known(self._best_disk)}
@@ -82,7 +82,7 @@ class LoopMargins(Checkable):
 
     def _best_disk(self) -> Value | None:
         """S + T = I makes ‖S − T‖² equal to 2‖[S; T]‖² − 1. A proper controller is set against proper ones."""
-        stack = best(Setting.of(self.scope.plant, ["S", "T"]))
+        stack = best(Setting.of(self.verification.setting.G, ["S", "T"]))
         if stack.is_pending or stack.trend:
             return None
         floor = stack.floor.scalar if is_proper(self.verification.loop.K) else None

@@ -93,8 +93,13 @@ def check_verification(found: Any, referee: Referee) -> str:
 def compare_loop(referee: Referee, setting: Any, K: Plant, stable: bool, norm: sympy.Expr, *more: Any) -> str:
     parts = [(x.name, *numerical(x, referee)) for x in setting.blocks or (setting,)]
     (_, G, _, V), poles = parts[0], [p for _, _, W, _ in parts for p in W.pole_places]
+    if P := setting.P and referee.plant(setting.P):
+        poles += P.pole_places
 
     def weighted(x: Any) -> Any:
+        if P:
+            whole, z, w = P.at(x), P.shape[0] - G.shape[0], P.shape[1] - G.shape[1]
+            return whole[:z, :w] + whole[:z, w:] * loop.map("KS", x) * whole[z:, :w]
         return blocks([[W.at(x) * loop.map(name, x) * V.at(x)] for name, _, W, _ in parts])
 
     loop = ClosedLoop(G, K, longest_delay(referee, setting.G, *more))

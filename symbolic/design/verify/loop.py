@@ -8,12 +8,12 @@ from flint import fmpq
 
 from symbolic.algebra import Frac, Held, Mat, Scalar, compare, evaluate, recorded
 from symbolic.algebra.delays import terms
-from symbolic.algebra.frac import common_field
+from symbolic.algebra.frac import common_field, denominators
 from symbolic.algebra.record import note, unrecorded
 from symbolic.algebra.surds import imaginary_unit
 from symbolic.design.verify.witness import Witness, is_product
 from symbolic.errors import InputError, NotApplicable
-from symbolic.limits.problem import Problem
+from symbolic.limits.problem import LFT, Problem
 from symbolic.lti import dense
 from symbolic.lti.genericity import stay_defined
 from symbolic.lti.half_plane import Antipode, Point
@@ -44,6 +44,18 @@ def _having(maps: Sequence[str]) -> str:
     return f"{', '.join(maps[:-1])} and {maps[-1]} have" if maps[1:] else f"{maps[0]} has"
 
 
+def _closed(G: Mat, K: Mat, prefilter: Mat | None) -> dict[str, Mat]:
+    try:
+        S = (Mat.identity(G.height) + G @ K).inv()
+    except ZeroDivisionError:
+        return {}
+    found = {"S": S, "KS": K @ S, "SG": S @ G}
+    found["SI"] = Mat.identity(G.width) - K @ found["SG"]
+    if prefilter is not None:
+        found |= {"SI·K1": found["SI"] @ prefilter, "SG·K1": found["SG"] @ prefilter}
+    return found
+
+
 class Loop:
     """The loop u = K(r - y), or u = K₁r - K₂y with K = [K₁ K₂] for the map 2DOF."""
 
@@ -69,15 +81,7 @@ class Loop:
         with step("closing the loop"):
             if self.witness:
                 return self._witnessed(self.witness)
-            try:
-                S = (Mat.identity(G.height) + G @ K).inv()
-            except ZeroDivisionError:
-                return {}
-            found = {"S": S, "KS": K @ S, "SG": S @ G}
-            found["SI"] = Mat.identity(G.width) - K @ found["SG"]
-            if self.prefilter is not None:
-                found |= {"SI·K1": found["SI"] @ self.prefilter, "SG·K1": found["SG"] @ self.prefilter}
-            return found
+            return _closed(G, K, self.prefilter)
 
     def _witnessed(self, witness: Witness) -> dict[str, Mat]:
         """With S = I - G·U, the identity K·S = U proves that S is (I + GK)⁻¹ and that U is KS."""
@@ -128,12 +132,17 @@ class Loop:
     def is_stable(self) -> bool:
         return bool(self.maps) and not self.faults
 
-    def _map(self, name: str) -> Mat:
+    def _stacked(self, maps: dict[str, Mat]) -> Mat:
+        return Mat.stack([self._map(name, maps) for name in self.problem.name.split("/")])
+
+    def _map(self, name: str, maps: dict[str, Mat]) -> Mat:
+        if name == LFT:
+            return Mat.block_diagonal([Mat.identity(self.problem.V.width), maps["KS"]])
         if name == "2DOF":
-            return self.maps["SG·K1"] - Mat.identity(self.problem.G.height)
+            return maps["SG·K1"] - Mat.identity(self.problem.G.height)
         if name in ("T", "TI"):
-            return Mat.identity(self.maps["S" + name[1:]].height) - self.maps["S" + name[1:]]
-        return self.maps[name]
+            return Mat.identity(maps["S" + name[1:]].height) - maps["S" + name[1:]]
+        return maps[name]
 
     @recorded
     def energy(self) -> Scalar | None:
@@ -142,7 +151,7 @@ class Loop:
 
     @recorded
     def weighted(self) -> Mat:
-        found = self.problem.W @ Mat.stack([self._map(name) for name in self.problem.name.split("/")]) @ self.problem.V
+        found = self.problem.W @ self._stacked(self.maps) @ self.problem.V
         return self.witness.lowest(found) if self.witness else found
 
     @recorded
@@ -161,12 +170,21 @@ class Loop:
 
     def may_be_below(self, square: Scalar) -> bool:
         """False when the norm is infinite, or a few frequencies show that its square is over `square`."""
-        maps = Mat([[x for part in self.maps.values() for x in part]])
-        below = {x.denominator.key: x.denominator for x in maps}.values() if dense.is_plain(maps) else ()
-        if any(dense.is_stable(dense.dense(d)) is False for d in below) or self.unbounded:
-            return False
         points = (Held(imaginary_unit() * fmpq(101, 100) * fmpq(2) ** k) for k in range(-12, 24, 2))
-        return all(compare(square, largest_gain(self.weighted.map(partial(evaluate, point=x)))) != -1 for x in points)
+        if any(gain is not None and compare(square, gain) == -1 for gain in map(self._gain_at, points)):
+            return False
+        maps = Mat([[x for part in self.maps.values() for x in part]])
+        below = denominators(maps) if dense.is_plain(maps) else ()
+        return not (any(dense.is_stable(dense.dense(d)) is False for d in below) or self.unbounded)
+
+    def _gain_at(self, point: Scalar) -> Scalar | None:
+        """The squared gain of the weighted map. To close the loop on values costs far less than on functions."""
+
+        def value(matrix: Mat) -> Mat:
+            return matrix.map(partial(evaluate, point=point))
+
+        maps = _closed(value(self.problem.G), value(self.K), self.prefilter and value(self.prefilter))
+        return largest_gain(value(self.problem.W) @ self._stacked(maps) @ value(self.problem.V)) if maps else None
 
     @recorded
     def norm(self) -> PeakGain | None:

@@ -111,7 +111,7 @@ class Verification(Checkable):
     @cached_property
     def bound(self) -> Limit:
         """For a stack and for H₂ this is the optimum. With delays it is too, where that is known."""
-        if self.setting.blocks or self.setting.is_energy:
+        if self.setting.is_joint or self.setting.is_energy:
             return best(self.setting)
         found = if_known(lambda: best(self.setting)) if self.scope.has_delay else None
         return found if found and not found.trend else limit(self.setting)
@@ -143,7 +143,7 @@ def verification(setting: Setting, K: Core, loop: Loop | None = None) -> Verific
     with deriving(*setting.systems, K) as scope:
         loop = loop or Loop(setting.problem, K.entries if K.has_delay else K.matrix)
         loop.faults  # noqa: B018 (an open half plane is reported now)
-        return Verification(scope, System(K), setting, loop, (*setting.G.hidden_faults("G"), *K.hidden_faults("K")))
+        return Verification(scope, System(K), setting, loop, (*setting.outside_faults(), *K.hidden_faults("K")))
 
 
 @exclusive
@@ -155,6 +155,8 @@ def verify(
     V: PlantLike | None = None,
     *,
     norm: NormName = "inf",
+    measurements: int | None = None,
+    controls: int | None = None,
 ) -> Verification:
     """Decide exactly whether the loop u = K·(r - y) is internally stable, and find the norm of W·map·V.
 
@@ -174,6 +176,9 @@ def verify(
         W is a list with one weight for each map.
     norm : "inf" or 2
         The H∞ norm, or the H₂ norm.
+    measurements, controls : int, optional
+        With these, G is a generalized plant P, as `hinfsyn` takes it, and the map is its closed loop from w to z.
+        Its last outputs y and its last inputs u are this many, and u = K·y.
 
     Returns
     -------
@@ -189,7 +194,7 @@ def verify(
     >>> verify("1/(s-1)", "(s-1)/(s+2)").problems
     ('K cancels the pole s = 1 of G in the RHP, so SG has a pole there',)
     """
-    setting = Setting.of(G, map, W, V, norm)
+    setting = Setting.of(G, map, W, V, norm, measurements, controls)
     if setting.name == "2DOF" and isinstance(K, tuple) and len(K) == 2:
         first, second = (core_of(part, setting.G) for part in K)
         if first.shape != second.shape:

@@ -13,7 +13,7 @@ from symbolic.core.result import text_of
 from symbolic.core.system_text import SystemText
 from symbolic.design.verify.result import Verification
 from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
-from symbolic.limits.bounds.text import setting_data
+from symbolic.limits.bounds.text import generalized_blocks, setting_data
 from symbolic.lti.frequency_response import frequency_grid, frequency_response, step_response
 from symbolic.lti.realization import is_proper
 from symbolic.printing import plots
@@ -48,7 +48,7 @@ class VerificationText(Text[Verification]):
             blocks = [paragraph(f"The loop is {verdict} internally stable: " + "; ".join(found.problems) + ".")]
             blocks += holds_where(found.conditions)
         try:
-            for kind, point, holds in found.loop.interpolation:
+            for kind, point, holds in () if found.setting.P else found.loop.interpolation:
                 constraint = notation("y'·T(z) = 0" if kind == "zero" else "S(p)·y = 0")
                 blocks.append(
                     paragraph("The constraint ", constraint, f" {'holds' if holds else 'FAILS'} at the {kind} {point}.")
@@ -71,7 +71,8 @@ class VerificationText(Text[Verification]):
 
     def document(self, paged: bool) -> list[Block]:
         given = plant_section(self.scope, self.digits, self.result.setting.names, "Plant and controller")
-        return [*given, *shown(self.result.K, "K", self.digits), heading("Verification"), *self.blocks()]
+        given += [*shown(self.result.K, "K", self.digits), *generalized_blocks(self.result.setting)]
+        return [*given, heading("Verification"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
         found = self.result

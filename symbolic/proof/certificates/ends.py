@@ -25,7 +25,8 @@ from symbolic.errors import NotApplicable, TooLarge, if_known
 from symbolic.limits.affine import Affine, Coupling
 from symbolic.limits.bounds.result import Limit
 from symbolic.limits.h2 import filtered
-from symbolic.limits.problem import Problem
+from symbolic.limits.optimum.result import stack_of
+from symbolic.limits.problem import LFT, Problem
 from symbolic.limits.setting import Setting
 from symbolic.limits.two_block.generalized_plant import Stack
 from symbolic.lti.realization import at_infinity, is_proper
@@ -106,7 +107,7 @@ def _lower_end(
 ) -> tuple[Witness, Frac]:
     square, is_energy, gap = limit.square, limit.setting.is_energy, fmpq(tolerance.p, tolerance.q)
     count = sum(order for prime, order in affine.primes.items() if prime.within("rhp"))
-    is_simple = _is_rational(square) and not limit.setting.blocks and _has_plain_roots(affine)
+    is_simple = _is_rational(square) and not limit.setting.is_joint and _has_plain_roots(affine)
     is_simple = is_simple and count <= MAX_EXACT_ROOTS
     if is_simple and (found := if_known(lambda: exact_witness(affine, coupling, square.exact() / scale, is_energy))):
         return found, square.exact()
@@ -125,16 +126,23 @@ def _upper_ends(limit: Limit, value: float, tolerance: sympy.Rational) -> Iterat
         K, norm = found
         is_exact = _is_rational(limit.square) and is_same(norm, limit.square)
         yield K, limit.square.exact() if is_exact else upper
+    is_improper, slack = bool(if_known(lambda: float(limit.floor) > value)), float(tolerance) * (value or 1) / 2
     for side in setting.problem.sides:
-        stack, slack = Stack.of(_unstable_weight_last(side)), float(tolerance) * (value or 1) / 2
-        is_improper = bool(if_known(lambda: float(limit.floor) > value))
-        lead = _interactor(stack.G) if is_improper else Mat.identity(stack.G.width)
-        blocks = tuple((name, W @ lead if name == "KS" else W) for name, W in stack.blocks)
-        posed = replace(stack, G=stack.G @ lead, blocks=blocks, is_transposed=False)
         with suppress(NotApplicable, TooLarge):
-            for gain in precise_proposals(posed, value, slack, setting.is_energy):
-                K = (lead @ gain).T if stack.is_transposed else lead @ gain
+            for K in _precise_designs(side, setting, value, slack, is_improper):
                 yield K if side is setting.problem else Candidate(K).mirrored.K, upper
+
+
+def _precise_designs(problem: Problem, setting: Setting, best: float, slack: float, is_improper: bool) -> Iterator[Mat]:
+    if problem.name == LFT:
+        yield from () if is_improper else precise_proposals(stack_of(problem, setting), best, slack, setting.is_energy)
+        return
+    stack = Stack.of(_unstable_weight_last(problem))
+    lead = _interactor(stack.G) if is_improper else Mat.identity(stack.G.width)
+    blocks = tuple((name, W @ lead if name == "KS" else W) for name, W in stack.blocks)
+    posed = replace(stack, G=stack.G @ lead, blocks=blocks, is_transposed=False)
+    for gain in precise_proposals(posed, best, slack, setting.is_energy):
+        yield (lead @ gain).T if stack.is_transposed else lead @ gain
 
 
 def _unstable_weight_last(problem: Problem) -> Problem:
@@ -168,7 +176,7 @@ def _near_optimal(setting: Setting, tolerance: sympy.Rational) -> tuple[Mat, Sca
     request = Request(k0, False, tolerance, False, {})
     found, own = None, set(setting.problem.G.field.atoms)
     if _has_plain_roots(Affine.of(setting.problem)):  # otherwise an analytic controller needs a number field
-        found = Controller(*energy_design(setting, request)) if setting.is_energy and not setting.blocks else None
+        found = Controller(*energy_design(setting, request)) if setting.is_energy and not setting.is_joint else None
         found = found if setting.is_energy else design(setting, request)
     if not (found and all(isinstance(x, Frac) and x.atoms <= own for x in found.verification.loop.gains)):
         if setting.is_energy:  # the checker finds an energy much faster than `controller` proves one

@@ -101,7 +101,10 @@ class Certificate(Result):
     def content(self) -> dict[str, Any]:
         setting = self.limit.setting
         head = {"version": VERSION, "kind": "certificate", "norm": "2" if setting.is_energy else "inf"}
-        head |= {"maps": setting.name.split("/")} | ({"discrete": True} if self.scope.dt else {})
+        sizes = dict(zip(("measurements", "controls"), setting.G.shape, strict=True))
+        head |= (sizes if setting.P else {"maps": setting.name.split("/")}) | (
+            {"discrete": True} if self.scope.dt else {}
+        )
         legend = {name.name: str(value).replace("**", "^") for name, value in self.meanings.items()}
         return head | {key: _text(part) for key, part in self.parts.items()} | ({"meaning": legend} if legend else {})
 
@@ -142,9 +145,11 @@ def _require_rational(limit: Limit) -> None:
         )
     if limit.is_pending:
         raise NotApplicable("No closed form was found for this optimum. Give the parameters values (--at, or .at()).")
-    limit.setting.G.require_stabilizable()
-    if (order := limit.setting.G.structure.poles.polynomial.degree) > MAX_ORDER:
-        raise TooLarge(f"A certificate is made for up to {MAX_ORDER} poles, and G has {order}. Reduce the model.")
+    limit.setting.require_stabilizable()
+    if (order := limit.setting.given.structure.poles.polynomial.degree) > MAX_ORDER:
+        raise TooLarge(
+            f"A certificate is made for up to {MAX_ORDER} poles, and the plant has {order}. Reduce the model."
+        )
 
 
 def _needs(relation: sympy.Basic) -> Iterator[tuple[Frac, str]]:
@@ -180,8 +185,11 @@ def _assembled(limit: Limit, found: ends.Ends, roots: RootParameters, needed: tu
         sign = whole and weak_sign(whole)
         return notation.expr(whole * sign) if whole and sign else sympy.sqrt(notation.expr(square))
 
-    parts: dict[str, Any] = {"G": matrix(problem.G), "W": [matrix(W) for _, W in problem.blocks]}
-    parts |= {"V": matrix(problem.V), "K": matrix(found.K)}
+    if limit.setting.P:
+        parts: dict[str, Any] = {"P": matrix(limit.setting.P.delayed)}
+    else:
+        parts = {"G": matrix(problem.G), "W": [matrix(W) for _, W in problem.blocks], "V": matrix(problem.V)}
+    parts["K"] = matrix(found.K)
     if found.witness and limit.setting.is_energy:
         parts["H"] = matrix(Mat.of_entries(problem.V.width, problem.W.height, list(found.witness.u)), False)
     elif found.witness:

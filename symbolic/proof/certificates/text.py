@@ -6,6 +6,8 @@ import sympy
 
 from symbolic.core import Text
 from symbolic.core.blocks import pade_blocks
+from symbolic.limits.bounds.text import generalized_blocks
+from symbolic.limits.setting import Setting
 from symbolic.printing import markup
 from symbolic.printing.document import (
     Block,
@@ -44,7 +46,11 @@ class CertificateText(Text[Certificate]):
     def _claims(self) -> list[Block]:
         found, norm = self.result, self.result.limit.setting.norm
         blocks: list[Block] = [
-            paragraph("Every rational controller that stabilizes ", notation("G"), " internally has"),
+            paragraph(
+                "Every rational controller that stabilizes ",
+                notation("P_22" if found.limit.setting.P else "G"),
+                " internally has",
+            ),
             Equation(norm, self._end("lower"), "≥"),
         ]
         if found.upper is not None:
@@ -78,8 +84,10 @@ class CertificateText(Text[Certificate]):
         if not paged:
             return self.blocks()
         parts, setting = self.result.parts, self.result.limit.setting
-        weights = [(x.labels[0], W) for x, W in zip(setting.blocks or (setting,), parts["W"], strict=True) if x.W]
-        systems = [("G", parts["G"]), *weights, *([(setting.labels[1], parts["V"])] if setting.V else [])]
+        systems = [("P", parts.get("P"))]
+        if not setting.P:
+            weights = [(x.labels[0], W) for x, W in zip(setting.blocks or (setting,), parts["W"], strict=True) if x.W]
+            systems = [("G", parts["G"]), *weights, *([(setting.labels[1], parts["V"])] if setting.V else [])]
         given = relations_listed(parts.get("assume", []))
         return [
             heading("Proposition"),
@@ -87,6 +95,7 @@ class CertificateText(Text[Certificate]):
             *(self._matrix(name, value) for name, value in systems),
             *self._names(),
             *([paragraph("with ", *given, ".")] if given else []),
+            *generalized_blocks(setting, with_maps=False),
             *self._claims(),
             *pade_blocks(self.scope),
             heading("Proof"),
@@ -108,7 +117,7 @@ class CertificateText(Text[Certificate]):
         if self.scope.dt:
             opening += "Put $z = (1 + s)/(1 − s)$, which takes the right half plane to the outside of the unit circle. "
         if self.scope.dt and setting.is_energy:
-            opening += "A squared norm is then twice the continuous one, with $V/(s + 1)$ in place of $V$. "
+            opening += "A squared norm is then twice the continuous one, with the weighted map divided by $s + 1$. "
         if setting.name == "2DOF":
             opening += "Write $K = [K_1, K_2]$, and read $[0; G]$ for the plant in the loop. "
         if found.upper is None:
@@ -130,9 +139,7 @@ class CertificateText(Text[Certificate]):
 
     def _witness(self) -> list[Block]:
         parts, setting = self.result.parts, self.result.limit.setting
-        blocks, V = setting.blocks or (setting,), setting.labels[1] if setting.V else ""
-        L = [_filled(_FORMS[x.name][0], {"W": x.labels[0] if x.W else "", "V": V}) for x in blocks]
-        M, H = _filled(_FORMS[blocks[0].name][1], {"V": V}), "H" if setting.is_energy else "vu"
+        (L, M), H = _sides(setting), "H" if setting.is_energy else "vu"
         if (place := parts.get("frequency")) is None:
             quality = "has no pole in the open right half plane"
             fixed = (
@@ -143,11 +150,10 @@ class CertificateText(Text[Certificate]):
         else:
             quality, ratio = "vanishes at $s = jω_0$", "|c|/(‖u(jω_0)‖·‖v(jω_0)‖)"
             fixed = "So the value $c$ of that trace at $jω_0$ is the same for all of them."
-        stacked = f"[{'; '.join(L)}]" if L[1:] else L[0]
         return [
             prose(
                 "For the lower end, write $F = F_0 + F_1·KS·F_2$, where $F_0$ does not depend on the controller, "
-                f"$F_1 = {stacked}$ and $F_2 = {M}$. Take"
+                f"$F_1 = {L}$ and $F_2 = {M}$. Take"
             ),
             *(self._matrix(key, parts[key], "s") for key in ("u", "v", "H") if key in parts),
             *([] if place is None else [Equation(notation("ω_0"), sympy.oo if place == "inf" else place)]),
@@ -161,6 +167,15 @@ class CertificateText(Text[Certificate]):
             Equation(notation("‖F‖₂" if setting.is_energy else "‖F‖∞"), notation(ratio), "≥"),
             prose("Computing $c$ with the controller above shows that this is at least the lower end."),
         ]
+
+
+def _sides(setting: Setting) -> tuple[str, str]:
+    """F₁ and F₂."""
+    if setting.P:
+        return "P_12", "P_21"
+    blocks, V = setting.blocks or (setting,), setting.labels[1] if setting.V else ""
+    rows = [_filled(_FORMS[x.name][0], {"W": x.labels[0] if x.W else "", "V": V}) for x in blocks]
+    return f"[{'; '.join(rows)}]" if rows[1:] else rows[0], _filled(_FORMS[blocks[0].name][1], {"V": V})
 
 
 def _filled(form: str, names: dict[str, str]) -> str:
