@@ -10,7 +10,7 @@ from collections import Counter
 from multiprocessing.connection import wait
 
 SEARCHES = ("youla", "special", "equivalent", "digits", "matlab", "riccati", "ranges", "mirror", "certificates")
-SEARCHES += ("spectra", "cases", "stabilizing", "loop_margins", "extremes")
+SEARCHES += ("spectra", "cases", "stabilizing", "loop_margins", "extremes", "equations", "generalized", "numeric")
 
 
 def run(name, seeds, pipe):

@@ -8,7 +8,7 @@ import pytest
 import sympy
 from plants import THESIS
 from search import SEARCHES
-from searches import digits, equivalent, mirror, special, youla
+from searches import digits, equivalent, mirror, numeric, special, youla
 
 from symbolic import System, hinf_norm, optimum
 
@@ -21,6 +21,9 @@ SEEDS |= {
     "stabilizing": 8,
     "loop_margins": 12,
     "extremes": 3,
+    "equations": 12,
+    "generalized": 16,
+    "numeric": 4,
 }
 
 
@@ -40,6 +43,8 @@ def test_each_search_catches_a_false_claim():
         equivalent.agree([("as given", 0.0, True), ("transposed", 1.0, False)])
     with pytest.raises(AssertionError, match="refused in the mirror"):
         mirror.agree({"optimum": 2.0}, {"optimum": "refused"})
+    with pytest.raises(AssertionError, match="the numeric route gives"):
+        numeric.agree("norm", [2.0], ["NotApplicable"])
     with pytest.raises(AssertionError, match="not 4.2792"):
         digits.compare(hinf_norm("4.2791488"), Decimal("4.27916"), 5)
     result = optimum("diag((s-2)/(s-1),1)", "S", W="[1,k]")
