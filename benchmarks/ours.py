@@ -14,6 +14,7 @@ ROTATED = "diag(1/(s-p), 1/(s+p)) * [cos(a), -sin(a); sin(a), cos(a)] * diag(s-z
 def warm_up():
     optimum("(s^3+s^2-7)/(s^3+5s^2+s-11)", "S").evalf(30)
     optimum("1/(s^2-1)", ["S", "KS"]).evalf(30)
+    least_sensitivity(random_model(14, 2)), norm(stable_model(14))
     str(controller(System("[(s-x)/(s+1), 1; 0, 1/(s-y)]", "x > y > 0"), "S"))
 
 
@@ -92,17 +93,43 @@ def whole_analysis(states):
     return _analysis(System.from_state_space(*random_model(states, 4)))
 
 
-def least_usage(states):
-    return str(optimum(System.from_state_space(*random_model(states, 2)), "KS").evalf(30))
+def least_usage(model):
+    return str(optimum(System.from_state_space(*model), "KS").evalf(9))
 
 
-def least_sensitivity(states):
-    return str(optimum(System.from_state_space(*random_model(states, 2)), "S").evalf(30))
+def least_sensitivity(model):
+    return str(optimum(System.from_state_space(*model), "S").evalf(9))
 
 
-def norm(states):
+def least_complement(model):
+    return str(optimum(System.from_state_space(*model), "T").evalf(9))
+
+
+def norm(model, dt=None):
+    return str(hinf_norm(System.from_state_space(*model, dt=dt)).evalf(9))
+
+
+def stable_model(states):
     A, *rest = random_model(states, 2)
-    return str(hinf_norm(System.from_state_space(A - states**0.5 * numpy.eye(states) / 2, *rest)).evalf(30))
+    return A - states**0.5 * numpy.eye(states) / 2, *rest
+
+
+def hard_models(states):
+    """By name, with the sampling period."""
+    generator, (A, B, C, D), unit = numpy.random.default_rng(states), stable_model(states), numpy.eye(states)
+    scales, weights = 10 ** generator.uniform(-6, 6, states), numpy.where(numpy.arange(states) % 2, 1e-12, 1)
+    speeds, Q = 10 ** generator.uniform(-1, 2, states // 2), numpy.linalg.qr(A)[0]
+    modes = numpy.kron(numpy.diag(speeds), [[-1e-4, 1], [-1, -1e-4]])
+    lags = Q * -(10 ** generator.uniform(-1, 2, states)) @ Q.T
+    skew = Q.T * numpy.geomspace(1, 1e4, states) @ numpy.linalg.qr(A.T)[0]
+    return {
+        "States scaled over 12 decades": ((A * scales / scales[:, None], B / scales[:, None], C * scales, D), None),
+        "Damping of 10⁻⁴, dense": ((Q @ modes @ Q.T, B, C, D), None),
+        "Half the modes nearly hidden": ((lags, Q * weights @ B, C, D), None),
+        "States with a condition number of 10⁴": ((skew @ lags @ numpy.linalg.inv(skew), B, C, D), None),
+        "Two like loops, by the exact route": ([numpy.kron(numpy.eye(2), x) for x in stable_model(states // 2)], None),
+        "Discrete": ((numpy.linalg.solve(unit - A / 100, unit + A / 100), B, C, D), 1),
+    }
 
 
 def many_parameters():

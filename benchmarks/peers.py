@@ -21,6 +21,7 @@ def warm_up():
     control.ss(control.tf([1], [1, 3, 2])).minreal().zeros()
     with contextlib.suppress(ImportError):
         mixsyn({"A": [[1]], "B": [[1]], "C": [[-1]], "D": [[1]]})
+        peak(([[-1]], [[1]], [[1]], [[0]]))
 
 
 def _theorem(s, z, p, t, k0, matrix, at):
@@ -85,10 +86,10 @@ def mixsyn(case):
     return float(control.mixsyn(G, w1=control.ss([], [], [], size), w2=control.ss([], [], [], 1e-4 * size))[2][0])
 
 
-def peak(model):
+def peak(model, dt=None):
     import control
 
-    return float(control.linfnorm(control.ss(*model))[0])
+    return float(control.linfnorm(control.ss(*model, dt=dt or 0))[0])
 
 
 def _least(model, on_s, on_ks):

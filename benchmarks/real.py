@@ -1,10 +1,8 @@
 """Jobs on real models, each as a whole `rhp` command. The files are other people's, and not part of the project."""
 
-import os
 import re
 import subprocess
 import sys
-import tempfile
 import time
 
 import flint
@@ -13,6 +11,9 @@ import scipy.io
 
 NORM = re.compile(r"‖∞ (?:.* )?[=≈] ([\d.e+-]+)$", re.MULTILINE)
 WEIGHT = "(s/2+0.05)/(s+0.0001)"
+RHP = [sys.executable, "-P", "-X", "utf8", "-m", "symbolic"]
+COLUMN = "derivations/column-a.toml"
+STABLE = ("CDplayer.mat", "colA_LV.npz", "j100.npz")
 # The command, its ceiling in units, and the function in peers.py that does the nearest job in floating point.
 JOBS = [
     (["norm", "CDplayer.mat"], 20, "peak"),
@@ -54,15 +55,19 @@ def unit(folder):
     return min(times)
 
 
+def located(word, folder, scratch):
+    return (scratch if word.startswith("random") else folder) / word if word.endswith((".mat", ".npz")) else word
+
+
+def process(line):
+    """(seconds, its output or None if it fails)."""
+    start = time.perf_counter()
+    run = subprocess.run(list(map(str, line)), capture_output=True, encoding="utf-8", check=False)
+    return time.perf_counter() - start, None if run.returncode else run.stdout
+
+
 def command(words):
-    """(seconds, the first norm that it prints, megabytes), with start-up, reading and writing."""
-    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
-        start = time.perf_counter()
-        line = [sys.executable, "-X", "utf8", "-m", "symbolic", *map(str, words), "--digits", "9"]
-        process = subprocess.Popen(line, stdout=output, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - start, status
-        output.seek(0)
-        found = NORM.search(output.read()) if words[0] not in ("derive", "pairing") else None
-    value = "failed" if status else found and found[1]
-    return seconds, value, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    """(seconds, the first norm that it prints), with start-up, reading and writing."""
+    seconds, text = process([*RHP, *words, "--digits", "9"])
+    found = NORM.search(text) if text and words[0] not in ("derive", "pairing") else None
+    return seconds, "failed" if text is None else found and found[1]

@@ -28,6 +28,8 @@ import real
 import stacks
 
 PEER_SECONDS = 60
+RUNS = 3  # of a short measurement, of which the quickest counts
+TABLES = ("real", "optimum", "growth", "wide", "start", "largest", "norms", "theorem", "mixed", "roots")
 
 
 def _measure(function, arguments, pipe):
@@ -135,34 +137,64 @@ def growth(sizes):
     table("Growth with the order", ["States", "RHP zeros, poles", "Time", "Exponent", "Memory"], rows)
 
 
+def least(function, *arguments, runs=RUNS):
+    return min((timed(function, *arguments, limit=600) for _ in range(runs)), key=lambda found: found[0])
+
+
 def largest(sizes):
-    works = {"Optimum of KS": ours.least_usage, "Optimum of S": ours.least_sensitivity, "Norm": ours.norm}
+    works = {"Norm": ours.norm, "S": ours.least_sensitivity, "T": ours.least_complement, "KS": ours.least_usage}
     rows = []
     for n in sizes:
-        found = [timed(work, n, limit=600) for work in list(works.values())[: 1 if n > 200 else None]]
-        cells = [shown(m) + f", {m[2]:.0f} MB" * bool(m[2]) for m in found]
-        rows.append([n, *cells, *["not measured"] * (len(works) - len(cells))])
-    table("One question, up to the limit of 400 states", ["States", *works], rows)
+        runs, stable, unstable = RUNS if n <= 400 else 1, ours.stable_model(n), ours.random_model(n, 2)
+        peer = least(peers.peak, stable, runs=runs)
+        found = [least(work, stable if name == "Norm" else unstable, runs=runs) for name, work in works.items()]
+        assert digits(peer[1], found[0][1]) >= 7
+        cells = (f"{shown(m)} ({m[0] / peer[0]:.2g})" for m in found)
+        rows.append([n, shown(peer), *cells, f"{max(m[2] for m in found):.0f} MB"])
+    table("Large models, with the ratio to slycot's norm", ["States", "slycot's norm", *works, "Memory"], rows)
+
+
+def norms(folder):
+    models = {f"{name}, 200 states": model for name, model in ours.hard_models(200).items()}
+    models |= {name: (real.matrices(folder / name), None) for name in real.STABLE if folder}
+    rows = []
+    for name, model in models.items():
+        mine, theirs = least(ours.norm, *model), least(peers.peak, *model)
+        rows.append([name, shown(mine), shown(theirs), f"{mine[0] / theirs[0]:.2g}", digits(theirs[1], mine[1])])
+    table("Norms of hard and of real models", ["Model", "rhp-limits", "slycot", "Ratio", "Digits that agree"], rows)
+
+
+def start_up():
+    lines = {
+        '`python -c "import sympy"`': [sys.executable, "-c", "import sympy"],
+        '`rhp bound S "(s-2)/(s-1)"`': [*real.RHP, "bound", "S", "(s-2)/(s-1)"],
+        "`rhp derive derivations/column-a.toml`": [*real.RHP, "derive", Path(__file__).parents[1] / real.COLUMN],
+    }
+    rounds = [[real.process(line)[0] for line in lines.values()] for _ in range(20)]
+    times = [min(column) for column in zip(*rounds, strict=True)]
+    rows = [[name, f"{x:.2f} s", f"{x / times[0]:.2f}"] for name, x in zip(lines, times, strict=True)]
+    table("Whole commands", ["Command", "Time", "Ratio"], rows)
 
 
 def real_models(folder):
-    unit, rows = real.unit(folder), []
     with tempfile.TemporaryDirectory() as scratch:
         real.write_random(Path(scratch))
-        for words, ceiling, peer in real.JOBS:
-            name = next(word for word in words if word.endswith((".mat", ".npz")))
-            path = (Path(scratch) if name.startswith("random") else folder) / name
-            seconds, value, memory = real.command([path if word == name else word for word in words])
-            row = [f"`{' '.join(words)}`", f"{seconds / unit:.1f}", ceiling, f"{memory:.0f} MB", value or ""]
+        jobs = [[real.located(word, folder, Path(scratch)) for word in words] for words, _, _ in real.JOBS]
+        rounds = [(real.unit(folder), list(map(real.command, jobs))) for _ in range(2 * RUNS)]
+        unit, rows = min(unit for unit, _ in rounds), []
+        for k, (words, ceiling, peer) in enumerate(real.JOBS):
+            seconds, value = min((found[k] for _, found in rounds), key=lambda found: found[0])
+            row = [f"`{' '.join(words)}`", f"{seconds / unit:.1f}", ceiling, value or ""]
             if peer is None:
-                rows.append([*row, "", ""])
+                rows.append([*row, ""])
                 continue
+            path = next(word for word in jobs[k] if isinstance(word, Path))
             theirs = timed(getattr(peers, peer), real.matrices(path), limit=20)
-            is_answer = isinstance(theirs[1], float)
-            answer = f"{theirs[1]:.10g} in {shown(theirs)}" if is_answer else shown(theirs)
-            rows.append([*row, answer, f"{float(f'{seconds / theirs[0]:.2g}'):g}" * is_answer])
-    header = ["Job", "Units", "Ceiling", "Memory", "Value", "slycot or mixsyn", "Our time over theirs"]
-    table(f"Real models, with a unit of {unit:.2f} s", header, rows)
+            rows.append(
+                [*row, f"{theirs[1]:.9g} in {shown(theirs)}" if isinstance(theirs[1], float) else shown(theirs)]
+            )
+    header = ["Job", "Units", "Ceiling", "Value", "slycot or mixsyn"]
+    table(f"Real models, with a unit of {unit:.3f} s", header, rows)
 
 
 def wide():
@@ -176,9 +208,7 @@ def main():
     parser.add_argument("--cases", type=Path)
     parser.add_argument("--quick", action="store_true", help="leave out the slow peers and the largest plants")
     parser.add_argument("--models", type=Path)
-    parser.add_argument(
-        "--only", nargs="+", choices=["real", "optimum", "growth", "largest", "wide", "theorem", "roots", "mixed"]
-    )
+    parser.add_argument("--only", nargs="+", choices=TABLES)
     options = parser.parse_args()
     print(f"Python {platform.python_version()} on {platform.machine()}")
     if options.cases:
@@ -190,12 +220,14 @@ def main():
         "optimum": lambda: optimum(models),
         "growth": lambda: growth([5, 10, 20, 50] + [100] * (not options.quick)),
         "wide": wide,
-        "largest": lambda: largest([100, 200, 400]),
+        "start": start_up,
+        "largest": lambda: largest([100, 200, 400, 800, 1500]),
+        "norms": lambda: norms(options.models),
         "theorem": theorem,
         "mixed": mixed,
         "roots": lambda: roots(plants),
     }
-    for name in options.only or list(tables)[: 4 if options.quick else None]:
+    for name in options.only or TABLES[: 4 if options.quick else None]:
         tables[name]()
 
 
