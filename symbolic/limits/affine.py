@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from math import prod
 
 from flint import fmpq
@@ -19,6 +19,30 @@ from symbolic.lti.half_plane import Prime
 from symbolic.lti.residue import coefficient_rows, companion
 from symbolic.lti.smith_mcmillan import local_form, order_of
 from symbolic.lti.zeros_poles import Kind, structure
+
+
+@dataclass(frozen=True)
+class _Poles:
+    """The linear conditions on R under which R·G, G·R and G - G·R·G lack the `poles` of G = top/poles."""
+
+    top: Mat
+    poles: Frac
+
+    def images(self, R: Mat, count: int) -> list[Mat]:
+        """The left sides for R, s·R, s²·R and so on."""
+        top, poles = self.top, self.poles
+        found = [self._remainders(R @ top * poles, top @ R * poles, top @ R @ top)]
+        shift = companion((poles * poles).coefficients())
+        while len(found) < count:
+            found.append(shift @ found[-1])
+        return found
+
+    @property
+    def wanted(self) -> Mat:
+        return self._remainders(*(Mat.zeros(n, n) for n in reversed(self.top.shape)), self.top * self.poles)
+
+    def _remainders(self, *parts: Mat) -> Mat:
+        return coefficient_rows(Mat([[x for part in parts for x in part]]), (self.poles * self.poles).coefficients())
 
 
 @dataclass(frozen=True)
@@ -66,26 +90,23 @@ class Affine:
         G = self.G
         primes = [only_at] if only_at else structure(G).poles.unstable
         poles = prod((p.poly ** max(-(order_of(G, p.poly) or 0), 0) for p in primes), start=ONE)
-        if poles.is_one():
+        is_discrete = G.field.is_discrete  # then infinity is z = -1, where R must be finite, and G may have a pole
+        excess = max(0, *(x.degree for x in G)) if is_discrete and not only_at else 0
+        if not (order := poles.degree + excess):
             return G.T * 0
-        lag = (S + 1) ** (2 * poles.degree * G.field.is_discrete)  # there R must be finite at infinity too
-        top, modulus = G * poles, (poles * poles).coefficients()
-        units, shift = [], companion(modulus)
-
-        def remainders(*parts: Mat) -> Mat:
-            return coefficient_rows(Mat([[x for part in parts for x in part]]), modulus)
-
+        lag, count, units = (S + 1) ** (2 * order * is_discrete), 2 * order + bool(excess), []
+        sites = [(_Poles(G * poles, poles), 1)] if poles.has_s else []
+        if excess:  # 1/s in place of s reverses the list of the s^k/lag
+            sites.append((_Poles(G.at(1 / S) * S**excess, S**excess), -1))
         for i, j in product(range(G.width), range(G.height)):
             R = Mat([int((a, b) == (i, j)) / lag for b in range(G.height)] for a in range(G.width))
-            image = remainders(R @ top * poles, top @ R * poles, top @ R @ top)
-            for k in range(2 * poles.degree):
-                units.append((k, R * S**k, list(image)))
-                image = shift @ image
+            images = zip(*(site.images(R, count)[::step] for site, step in sites), strict=True)
+            units += [(k, R * S**k, list(chain(*parts))) for k, parts in enumerate(images)]
         units.sort(key=lambda unit: unit[0])
-        columns, wanted = [unit[2] for unit in units], list(remainders(R @ top * 0, top @ R * 0, top * poles))
+        columns, wanted = [unit[2] for unit in units], [x for site, _ in sites for x in site.wanted]
         form, pivots = Mat([*columns, wanted]).T.echelon(len(units))
         R = sum((units[j][1] * form[i, len(units)] for i, j in enumerate(pivots)), G.T * 0)
-        free = top.T * (poles * poles / lag / (S + 1) ** (poles.degree * G.field.is_discrete))
+        free = G.T * (poles**3 / lag / (S + 1) ** (order * is_discrete))
         for extra in range(G.height + 2):  # S must be invertible, and this term keeps the conditions
             moved = R + free * extra
             if not (sensitivity := Mat.identity(G.height) - G @ moved).det().is_zero():

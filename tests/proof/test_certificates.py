@@ -32,6 +32,11 @@ def accepted(proof):
         ("[1/(s+1); 0]", "S", {"W": "s/(s^2+s+3)"}, 1),  # the peak of W, in the direction that no input reaches
         (System("1/(z-2)", dt=1), "T", {"norm": 2}, sqrt(3)),  # p² - 1
         (System("(z+1)/(z-0.5)", dt=1), "S", {"W": "2"}, 2),  # S = 1 at z = -1
+        (System("1/(z+1)", dt=1), "T", {"W": "3"}, 3),  # T = 1 at z = -1, and T = -1/z is flat
+        (System("1/(z^2-1)", dt=1), "T", {}, 1),  # T = 1/z²
+        (System("1/((z+1)*(z-2))", dt=1), "T", {}, 4),  # z²·T is 4 at z = 2
+        (System("diag(1/(z+1), 2/(z+1))", dt=1), "T", {}, 1),
+        (System("[1/(z+1), -2/(z+1)]", dt=1), "T", {}, 1),
         ("[(s-1)/(s+1)^2, (s-1)/(s+2)^3]", "2DOF", {"V": "(s+1)/(s+2)"}, R(2, 3)),  # V at the zero, and K is improper
         ("[(s-3)/(s-2), 2*(s-3)/(s-2)]", "S", {"W": "(s+2)/(s-2)"}, 5),  # W at the zero
         ("(s-2)/(s+1)^2", "S", {"V": "1/s", "norm": 2}, 1),  # 2/z
@@ -83,6 +88,12 @@ def test_the_rod_is_closed_for_all_masses():
 def test_with_parameters_both_ends_are_the_closed_form(G, assume, name, options, point, value):
     proof = optimum(System(G, assume) if assume else G, name, **options).certificate()
     assert [sympy.simplify(end.subs(point)) for end in (proof.lower, proof.upper)] == [value, value]
+
+
+def test_a_lower_end_in_parameters_with_a_pole_at_the_nyquist_frequency():
+    """z²·T is stable and causal, and T is 1 at the pole a."""
+    proof = optimum(System("1/((z+1)*(z-a))", "a > 1", dt=1), "T").certificate()
+    assert accepted(proof) and proof.lower.subs({"a": 3}) == 9
 
 
 @pytest.mark.slow
