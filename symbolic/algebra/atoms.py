@@ -32,6 +32,10 @@ class Atom:
     def __hash__(self) -> int:
         return hash(self.var)
 
+    def depends_on(self, parameter: Atom) -> bool:
+        """True for the parameter itself, and for a root, an exponential or an angle that holds it."""
+        return self == parameter or any(atom.depends_on(parameter) for atom in self.needs)
+
     def ball(self) -> Ball:
         """The value of a constant atom at the current precision."""
         raise NotImplementedError
@@ -115,6 +119,9 @@ class HalfTangent(Atom):
         super().__init__("half tangent " + sympy.srepr(angle) + "".join(names))
         self.angle = angle
         self.is_constant = all(x.is_number for x in angle.free_symbols)
+
+    def depends_on(self, parameter: Atom) -> bool:
+        return self == parameter or any(Parameter(x.name) == parameter for x in self.angle.free_symbols)
 
     def ball(self) -> Ball:
         return (_ball_of(self.angle) / 2).tan()

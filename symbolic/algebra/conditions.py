@@ -50,7 +50,7 @@ def _until_sure(group: Group) -> list[Frac]:
     members = []
     for x in (x.at(1) if x.has_delay else x for x in group):  # a function that is nonzero at 1 is not zero
         if not x.is_zero():
-            if not _angles(x) and not _risky_parts(x):
+            if not x.angles and not _risky_parts(x):
                 return [x]
             members.append(x)
     return members
@@ -116,13 +116,8 @@ def _is_implied(clause: Clause, nonzero: list[Frac]) -> bool:
 # An angle enters through t = tan(a/2), so a = π is the point t = ∞, which no question about a real t reaches.
 
 
-def _angles(x: Frac) -> list[HalfTangent]:
-    found = {a for atom in x.atoms for a in (atom, *atom.needs) if isinstance(a, HalfTangent) and not a.is_constant}
-    return sorted(found, key=lambda atom: atom.var)
-
-
 def _clauses_at_pi(members: Sequence[Frac]) -> Iterator[tuple[HalfTangent, Clause]]:
-    for angle in {a: None for x in members for a in _angles(x)}:
+    for angle in {a: None for x in members for a in x.angles}:
         facts = _facts_at_pi(angle, members[0].field.facts)
         if facts is not None:
             leads = (_leading(x, angle) for x in members)
@@ -143,12 +138,8 @@ def _leading(x: Frac, angle: HalfTangent) -> tuple[Frac, Frac, int] | None:
 
 def _facts_at_pi(angle: HalfTangent, facts: frozenset[Fact]) -> frozenset[Fact] | None:
     """What the assumptions say where the angle is an odd multiple of π, or None when they rule that out."""
-    if ends := smt.angle_range(angle.angle, facts):
-        low, high, open_low, open_high = ends
-        turn = sympy.pi * (2 * sympy.ceiling((low / sympy.pi - 1) / 2) + 1)
-        turn += 2 * sympy.pi * int(turn == low and open_low)
-        if turn > high or (turn == high and open_high):
-            return None
+    if not smt.sides_of_pi(angle.angle, facts):
+        return None
     found = set()
     for given in facts:
         lead = _leading(given.value, angle)

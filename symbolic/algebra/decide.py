@@ -1,15 +1,28 @@
 """Questions about signs that must have an answer."""
 
 import random
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import prod
 
 import sympy
 
 from symbolic.algebra.atoms import Defined, Exponential, HalfTangent
 from symbolic.algebra.display import MAX_CONDITION_TERMS, frac_expr, inequality
+from symbolic.algebra.formal import is_formal
 from symbolic.algebra.frac import ONE, Frac
+from symbolic.algebra.names import Name, expanded
+from symbolic.algebra.record import recording
 from symbolic.algebra.scalar import Scalar
-from symbolic.algebra.signs import open_part, possible_signs, vanishing_factors, weak_sign
+from symbolic.algebra.signs import (
+    generic_signs,
+    in_parameters,
+    open_part,
+    possible_signs,
+    stay_nonzero_at_pi,
+    vanishing_factors,
+    weak_sign,
+)
 from symbolic.errors import TooLarge, Undecided
 
 TRIALS = 200
@@ -17,10 +30,22 @@ TRIALS = 200
 
 def sign(x: Scalar, question: str, prefer: int = 1) -> int:
     """The sign of a real x. If it is open, raise Undecided with the condition for `prefer`."""
-    signs = possible_signs(x)
+    signs = generic_signs(x)
     if len(signs) == 1:
         return next(iter(signs))
     raise undecided(x.exact() * prefer, question)
+
+
+@contextmanager
+def everywhere(question: str) -> Iterator[None]:
+    """For a block whose answer is a plain yes or no, which cannot carry a condition that excludes an angle of π."""
+    with recording() as record:
+        yield
+    for decision in record.decisions():
+        if decision.requirement is stay_nonzero_at_pi:
+            for (x,) in decision.groups():
+                condition = ", ".join(f"{sympy.cos(atom.angle)} > -1" for atom in x.angles)
+                raise Undecided(f'{question} is open where an angle is π. Assume "{condition}".', condition)
 
 
 def nonzero_sign(x: Frac, question: str) -> int:
@@ -33,7 +58,13 @@ def nonzero_sign(x: Frac, question: str) -> int:
 
 def undecided(x: Frac, question: str) -> Undecided | TooLarge:
     """The error that asks for x > 0, without the factors whose sign is known."""
+    if is_formal(x):  # an assumption cannot name a root
+        x = prod((in_parameters(p) ** k for p, k in x.factors()[1]), start=x.factors()[0] * Frac.of(1, x.field))
     known, rest = open_part(x)
+    if any(expanded(frac_expr(p)).has(Name) for p, _ in x.factors()[1] if is_formal(p) and possible_signs(p) != {1}):
+        return Undecided(
+            f"{question} depends on roots without a closed form. Give some parameters values (--at, or .at())."
+        )
     if sum(len(p.num) for p in rest) > MAX_CONDITION_TERMS:
         return Undecided(
             f"{question} depends on the sign of a polynomial of over {MAX_CONDITION_TERMS} terms. "
@@ -81,4 +112,4 @@ def text(relation: sympy.Basic) -> str:
     """A condition as it would be typed."""
     if isinstance(relation, sympy.Or):
         return " or ".join(map(text, relation.args))
-    return f"{relation.lhs} {relation.rel_op} {relation.rhs}"
+    return f"{expanded(relation.lhs)} {relation.rel_op} {expanded(relation.rhs)}"

@@ -11,7 +11,7 @@ from flint import arb, fmpq
 from flint.utils.flint_exceptions import DomainError
 
 from symbolic.algebra import balls, delays
-from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, Exponential
+from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, Exponential, HalfTangent
 from symbolic.algebra.balls import Ball
 from symbolic.algebra.field import RATIONALS, Fact, Field, dump, join, undump
 from symbolic.algebra.gcd import tower_gcd
@@ -116,6 +116,12 @@ class Frac(Scalar):
     @property
     def atoms(self) -> set[Any]:
         return self.field.used((self.num, self.den))
+
+    @property
+    def angles(self) -> list[HalfTangent]:
+        """The half tangents of angles with parameters that the value holds, also under a root."""
+        inner = {a for atom in self.atoms for a in (atom, *atom.needs)} if self.field.has_angle else ()
+        return sorted((a for a in inner if isinstance(a, HalfTangent) and not a.is_constant), key=lambda a: a.var)
 
     @property
     def key(self) -> str:

@@ -20,11 +20,11 @@ class Decision:
     """One generic decision. It stands at all values where each of its groups holds a nonzero member."""
 
     def __init__(self, requirement: Callable[..., Iterable[Group]], arguments: tuple[Any, ...]) -> None:
-        self._requirement, self._arguments = requirement, arguments
+        self.requirement, self._arguments = requirement, arguments
         self.clauses: Any = None  # kept here by `conditions`, since results share decisions
 
     def groups(self) -> Iterable[Group]:
-        return self._requirement(*self._arguments)
+        return self.requirement(*self._arguments)
 
 
 class Record:

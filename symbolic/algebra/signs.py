@@ -6,9 +6,9 @@ from symbolic.algebra.atoms import Atom, Defined, Exponential
 from symbolic.algebra.field import Fact
 from symbolic.algebra.formal import defined_in, is_formal, lowered, weight
 from symbolic.algebra.frac import ONE, Frac, S, sign_of_constant
-from symbolic.algebra.record import note_nonzero
+from symbolic.algebra.record import Group, note
 from symbolic.algebra.scalar import Scalar
-from symbolic.algebra.smt import is_possible
+from symbolic.algebra.smt import is_possible, is_possible_at_pi
 
 MAX_TERMS = 600  # the decision procedure is not tried on a longer polynomial
 MAX_DECIDED_WEIGHT = 8
@@ -22,17 +22,38 @@ def fact(value: Frac, relation: str) -> Fact:
 
 
 def possible_signs(x: Scalar) -> frozenset[int]:
-    """The signs of a real scalar that are not ruled out, at the points where it is defined.
-
-    An angle of π is not among those points. A weak sign reaches it by continuity, but a strict one is recorded.
-    """
+    """The signs of a real scalar that are not ruled out, at the points where it is defined."""
     signs = _signs(x)
-    if 0 not in signs and not x.is_constant and x.exact().field.has_angle:
-        note_nonzero(x.exact())
+    if 0 not in signs and not x.is_constant and _has_sign_at_pi(x.exact(), 0):
+        return signs | {0}
     return signs
 
 
+def generic_signs(x: Scalar) -> frozenset[int]:
+    """As `possible_signs`, for a derivation that reports its conditions. A zero at an angle of π becomes one."""
+    signs = _signs(x)
+    if 0 not in signs and not x.is_constant and x.exact().angles:
+        note(stay_nonzero_at_pi, x.exact())
+    return signs
+
+
+def stay_nonzero_at_pi(x: Frac) -> list[Group]:
+    return [[x]] if _has_sign_at_pi(x, 0) else []
+
+
+def _has_sign_at_pi(x: Frac, sign: int) -> bool:
+    return bool(x.angles) and is_possible_at_pi([(x * sign, ">") if sign else (x, "==")], x.field.facts)
+
+
 def _signs(x: Scalar) -> frozenset[int]:
+    """All but a zero at an angle of π. Other signs reach π by continuity, unless an assumption isolates it."""
+    signs = _signs_off_pi(x)
+    if x.is_constant or not any(f.relation == ">=" and f.value.angles for f in x.exact().field.facts):
+        return signs
+    return signs | {sign for sign in {-1, 1} - signs if _has_sign_at_pi(x.exact(), sign)}
+
+
+def _signs_off_pi(x: Scalar) -> frozenset[int]:
     if x.is_constant:
         return frozenset({sign_of_constant(x)})
     known, rest = open_part(x.exact())
@@ -105,14 +126,19 @@ def _formal_signs(p: Frac) -> frozenset[int] | None:
                 return _signs(ratio)
             if len(p.num) == 1 and (ratio * p).is_constant:  # its square is known to be positive
                 return frozenset({-1, 1})
-    if not is_formal(plain := lowered(p)):
+    if not is_formal(plain := in_parameters(p)):
         return _signs(plain)
+    return ANY if weight(p) > MAX_DECIDED_WEIGHT else None
+
+
+def in_parameters(p: Frac) -> Frac:
+    """A value with the sign of a polynomial, without its named roots if they go easily."""
+    if not is_formal(plain := lowered(p)):
+        return plain
     # u - v has the sign of u² - v², in which square roots are gone
     u = Frac(p.field, p.field.ctx.from_dict({monomial: c for monomial, c in p.num.terms() if c > 0}))
     is_difference = all(not x.is_zero() and _is_plainly_positive(x, p.field.facts) for x in (u, u - p))
-    if is_difference and not is_formal(plain := lowered(u * u - (u - p) ** 2)):
-        return _signs(plain)
-    return ANY if weight(p) > MAX_DECIDED_WEIGHT else None
+    return plain if is_difference and not is_formal(plain := lowered(u * u - (u - p) ** 2)) else p
 
 
 def _is_plainly_positive(p: Frac, facts: frozenset[Fact]) -> bool:

@@ -2,9 +2,13 @@
 
 The encoding may allow more points than the assumptions do (π is only enclosed, and an angle is
 tied to its tangent only through its range), so "impossible" is a proof and "possible" is not.
+
+An angle a enters through t = tan(a/2), and a = π is the point t = ∞, which no real t reaches. That point gets a
+question of its own, in which each quotient keeps only its terms of the highest degree in t.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 from typing import Any, cast
 
 import sympy
@@ -20,17 +24,23 @@ from symbolic.progress import check_time
 TIME_LIMIT_MS = 1500
 MAX_POWER = 24  # exponentials are tied exactly where their exponents have a ratio of numbers up to this
 _RELATIONS = {"==": "=", "!=": "distinct"}
+_NO_TERMS = "(+ 0 0 )"
+
+Claims = Sequence[tuple[Frac, str]]  # each says `value relation 0`
 
 
-def is_possible(
-    claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact], patience: float = 1, is_loose: bool = False
-) -> bool:
-    """False only when `value relation 0` cannot hold for all the claims under the facts.
+def is_possible(claims: Claims, facts: Iterable[Fact], patience: float = 1, is_loose: bool = False) -> bool:
+    """False only when the claims cannot all hold under the facts, at any point where their values are finite.
 
     With `is_loose`, only the signs of named roots are used, and not their relations.
     """
-    check_time()
-    return solver.ask(_Encoding(claims, facts, is_loose).script, int(TIME_LIMIT_MS * patience), [])[0] != "unsat"
+    generic = _Encoding(claims, facts, is_loose)
+    return generic.may_hold(patience) or any(x.may_hold(patience) for x in generic.at_pi())
+
+
+def is_possible_at_pi(claims: Claims, facts: Iterable[Fact]) -> bool:
+    """As `is_possible`, for the points at which some angle is an odd multiple of π."""
+    return any(x.may_hold(1) for x in _Encoding(claims, facts).at_pi())
 
 
 def example(facts: Iterable[Fact]) -> dict[Atom, fmpq] | None:
@@ -38,7 +48,7 @@ def example(facts: Iterable[Fact]) -> dict[Atom, fmpq] | None:
     encoding = _Encoding([(f.value, ">" if f.relation == ">=" else f.relation) for f in facts], facts)
     check_time()
     answer, values = solver.ask(encoding.script, TIME_LIMIT_MS, [atom.var for atom in encoding.atoms])
-    return dict(zip(encoding.atoms, map(fmpq, values), strict=True)) if answer == "sat" else None
+    return dict(zip(encoding.atoms, (fmpq(x[0]) for x in values), strict=True)) if answer == "sat" else None
 
 
 def angle_range(angle: sympy.Expr, facts: Iterable[Fact]) -> tuple[sympy.Expr, sympy.Expr, bool, bool] | None:
@@ -65,6 +75,19 @@ def angle_range(angle: sympy.Expr, facts: Iterable[Fact]) -> tuple[sympy.Expr, s
     return low[0], high[0], low[1], high[1]
 
 
+def sides_of_pi(angle: sympy.Expr, facts: Iterable[Fact]) -> list[int]:
+    """The signs of tan(angle/2) next to the odd multiples of π in the angle's range. With none, the range has none."""
+    if (found := angle_range(angle, facts)) is None:
+        return [1, -1]
+    low, high, is_open_low, is_open_high = found
+    first = sympy.pi * (2 * sympy.ceiling((low / sympy.pi - 1) / 2) + 1)
+    sides = set()
+    for turn in (first, first + 2 * sympy.pi):
+        if turn <= high and not (turn == low and is_open_low) and not (turn == high and is_open_high):
+            sides |= {side for side, end in ((1, low), (-1, high)) if turn != end}
+    return sorted(sides)
+
+
 def _with_pi(field: Field, p: Poly) -> sympy.Expr:
     parts = field.ring.coefficients(p, field.atoms.index(PI)) if PI in field.atoms else [p]
     return sympy.Add(*(balls.rational(c.leading_coefficient()) * sympy.pi**k for k, c in enumerate(parts)))
@@ -75,44 +98,101 @@ def _number(value: Any) -> str:
     return f"(/ (- 0 {fmpz(-above)}) {fmpz(below)})" if above < 0 else f"(/ {fmpz(above)} {fmpz(below)})"
 
 
-class _Encoding:
-    """The claims, and the facts that share a parameter with them, in SMT-LIB."""
+def _applied(relation: str, *terms: str) -> str:
+    return f"({_RELATIONS.get(relation, relation)} {' '.join(terms)})"
 
-    def __init__(self, claims: Sequence[tuple[Frac, str]], facts: Iterable[Fact], is_loose: bool = False) -> None:
-        self._is_loose = is_loose
+
+def _polynomial_in(x: str, coefficients: Sequence[str]) -> str:
+    return _applied("+", *(_applied("*", "1", c, *[x] * k) for k, c in enumerate(coefficients)))
+
+
+def _has_moving_root(value: Frac) -> bool:
+    return any(isinstance(atom, Algebraic) and not atom.is_constant for atom in value.atoms)
+
+
+def _growth(atom: Atom, angle: HalfTangent) -> int:
+    """A power of the half tangent that the atom does not outgrow as the angle nears π."""
+    if not isinstance(atom, Algebraic) or angle not in atom.needs:
+        return int(atom == angle)
+    *lower, _ = atom.defining()
+    return max(-(-_degree(c.field, c.num, angle) // (len(lower) - k)) for k, c in enumerate(lower))
+
+
+def _monomial_degree(field: Field, monomial: Sequence[int], angle: HalfTangent) -> int:
+    return sum(int(power) * _growth(atom, angle) for atom, power in zip(field.atoms, monomial, strict=True) if power)
+
+
+def _degree(field: Field, p: Poly, angle: HalfTangent) -> int:
+    return max((_monomial_degree(field, monomial, angle) for monomial in p.monoms()), default=0)
+
+
+class _Encoding:
+    """The claims, and the facts that share a parameter with them, in SMT-LIB.
+
+    The angles in `turned` are π. The variable of such an angle is the sign of its infinite half tangent t, and that
+    of a root is its value over the power of |t| with which it grows.
+    """
+
+    def __init__(
+        self, claims: Claims, facts: Iterable[Fact], is_loose: bool = False, turned: Sequence[HalfTangent] = ()
+    ) -> None:
+        self._claims, self._is_loose, self._turned = claims, is_loose, turned
         self.facts = sorted(facts, key=lambda fact: (fact.key, fact.relation))
         self.atoms: list[Atom] = []
         self._lines: list[str] = []
         self._exponentials: list[tuple[str, str, Frac]] = []
+        self._has_pole = False
         for value, relation in claims:
             self._require(value, relation)
         waiting = list(self.facts)
-        while linked := [f for f in waiting if not _parameters(f.value).isdisjoint(self.atoms)]:
+        while linked := [f for f in waiting if not _parameters(f.value).isdisjoint((*self.atoms, *self._turned))]:
             waiting = [f for f in waiting if f not in linked]
             for fact in linked:
                 self._require(fact.value, fact.relation)
         self.script = "".join(self._lines)
 
+    def may_hold(self, patience: float) -> bool:
+        check_time()
+        return not self._has_pole and solver.ask(self.script, int(TIME_LIMIT_MS * patience), [])[0] != "unsat"
+
+    def at_pi(self) -> Iterator["_Encoding"]:
+        """The same question for each set of its angles that may be π together."""
+        angles = [a for a in self.atoms if isinstance(a, HalfTangent) and not a.is_constant]
+        angles = [a for a in angles if sides_of_pi(a.angle, self.facts)]
+        for count in range(1, len(angles) + 1):
+            for turned in combinations(angles, count):
+                yield _Encoding(self._claims, self.facts, self._is_loose, turned)
+
     def _assert(self, relation: str, *terms: str) -> None:
-        self._lines.append(f"(assert ({_RELATIONS.get(relation, relation)} {' '.join(terms)}))")
+        self._lines.append(f"(assert {_applied(relation, *terms)})")
 
     def _declare(self, name: str) -> str:
         self._lines.append(f"(declare-const {name} Real)")
         return name
 
     def _require(self, value: Frac, relation: str) -> None:
-        term = self._polynomial(value.field, value.num)
-        if not value.den.is_one():
-            below = self._polynomial(value.field, value.den)
-            self._assert("!=", below, "0")
-            term = f"(* {term} {below})"
-        self._assert(relation, term, "0")
+        above, below = self._quotient(value)
+        if value.den.is_one() and not self._turned:
+            self._assert(relation, above, "0")
+            return
+        holds = f"(and (distinct {below} 0) {_applied(relation, f'(* {above} {below})', '0')})"
+        if _has_moving_root(value):  # 1/(√a + 1) has the normal form (√a - 1)/(a - 1), which says nothing at a = 1
+            self._assert("or", holds, f"(= {above} {below} 0)")
+        else:
+            self._assert("and", holds, "true")
+            self._has_pole |= below == _NO_TERMS
 
-    def _polynomial(self, field: Field, p: Poly) -> str:
+    def _quotient(self, value: Frac) -> tuple[str, str]:
+        degrees = [max(_degree(value.field, p, angle) for p in (value.num, value.den)) for angle in self._turned]
+        return self._polynomial(value.field, value.num, degrees), self._polynomial(value.field, value.den, degrees)
+
+    def _polynomial(self, field: Field, p: Poly, degrees: Sequence[int]) -> str:
+        """The terms that have these degrees in the turned angles."""
         terms = []
         for monomial, c in p.terms():
-            powers = (f" {self._variable(a)}" * int(e) for a, e in zip(field.atoms, monomial, strict=True) if e)
-            terms.append(f"(* 1 {_number(c)}{''.join(powers)})")
+            if [_monomial_degree(field, monomial, angle) for angle in self._turned] == degrees:
+                powers = (f" {self._variable(a)}" * int(e) for a, e in zip(field.atoms, monomial, strict=True) if e)
+                terms.append(f"(* 1 {_number(c)}{''.join(powers)})")
         return f"(+ 0 0 {' '.join(terms)})"
 
     def _variable(self, atom: Atom) -> str:
@@ -121,10 +201,7 @@ class _Encoding:
         self.atoms.append(atom)
         x = self._declare(atom.var)
         if isinstance(atom, Algebraic):
-            self._root(x, [self._polynomial(c.field, c.num) for c in atom.defining()])
-            if not atom.is_constant:
-                side = atom.side()
-                self._assert(">=", f"(* {x} {self._polynomial(side.field, side.num)})", "0")
+            self._tie_root(atom, x)
         if isinstance(atom, Defined) and not atom.is_constant:
             for p, relation in [(atom.relation, "==")] * (not self._is_loose) + [(p, ">") for p in atom.positive]:
                 self._require(cast(Frac, p).at(Frac.of(atom)), relation)
@@ -138,13 +215,25 @@ class _Encoding:
             self._tie_exponential(atom, x)
         return x
 
-    def _root(self, x: str, coefficients: Sequence[str]) -> None:
-        self._assert("==", f"(+ {' '.join(f'(* 1 {c}' + f' {x}' * k + ')' for k, c in enumerate(coefficients))})", "0")
+    def _tie_root(self, atom: Algebraic, x: str) -> None:
+        """Where a radicand is negative its root is left free: √(a²·b) is |a|·√b, which is real at a = 0 for any b."""
+        defining, growth = atom.defining(), [_growth(atom, angle) for angle in self._turned]
+        coefficients = [
+            self._polynomial(c.field, c.num, [rate * (len(defining) - 1 - k) for rate in growth])
+            for k, c in enumerate(defining)
+        ]
+        if atom.is_constant:
+            self._assert("==", _polynomial_in(x, coefficients), "0")
+            return
+        is_square_root = len(defining) == 3 and defining[1].is_zero()
+        is_complex = f"(> {coefficients[0]} 0)" if is_square_root else "false"
+        self._assert("or", f"(= {_polynomial_in(x, coefficients)} 0)", is_complex)
+        self._assert(">=", f"(* {x} {self._quotient(atom.side())[0]})", "0")
 
     def _tie_exponential(self, atom: Exponential, e: str) -> None:
         """exp is positive and rising, lies above its tangents at 0, and has |tanh(x/2)| < |x/2|."""
         x, exponent = self._declare(f"exponent{len(self._lines)}"), atom.exponent
-        top, bottom = (self._polynomial(exponent.field, p) for p in (exponent.num, exponent.den))
+        top, bottom = self._quotient(exponent)
         self._assert("==", f"(* {x} {bottom})", top)
         self._assert(">", e, "0")
         bounds = f"(> {e} (+ 1 {x})) (< (* (- 1 {x}) {e}) 1) (< (* {x} (- 2 {x}) {e}) (* {x} (+ 2 {x})))"
@@ -161,6 +250,9 @@ class _Encoding:
 
     def _tie_angle(self, atom: HalfTangent, t: str) -> None:
         """Between low and high, sin((angle - low)/2) and sin((high - angle)/2) have one sign."""
+        if atom in self._turned:
+            self._assert("or", "false", *(f"(= {t} {_number(fmpq(k))})" for k in sides_of_pi(atom.angle, self.facts)))
+            return
         found = angle_range(atom.angle, self.facts)
         if found is None or not found[1] - found[0] < 2 * sympy.pi - sympy.Rational(1, 1000):
             return
@@ -180,7 +272,8 @@ class _Encoding:
         edge = _number(tangent if tangent.is_Rational else near + outward * margin)
         if not tangent.is_Rational and (24 * half / sympy.pi).is_Integer:
             edge = self._declare(f"edge{len(self._lines)}")
-            self._root(edge, list(map(_number, sympy.minimal_polynomial(tangent, polys=True).all_coeffs()[::-1])))
+            coefficients = sympy.minimal_polynomial(tangent, polys=True).all_coeffs()[::-1]
+            self._assert("==", _polynomial_in(edge, list(map(_number, coefficients))), "0")
             self._assert("<", _number(near - margin), edge, _number(near + margin))
         return f"(- {t} {edge})" if cosine > 0 else f"(- {edge} {t})"
 

@@ -16,12 +16,16 @@ from contextlib import suppress
 from typing import Any
 
 GRACE = 0.5  # seconds that z3 may take beyond its limit
+OLDEST_Z3 = (4, 15, 3)  # older ones call some satisfiable questions unsatisfiable (issue 7489 of z3)
 
 _running: dict[int, Any] = {}  # by process id, since a forked child must not share its parent's
 
 
-def ask(script: str, milliseconds: int, wanted: list[str]) -> tuple[str, list[str]]:
-    """("sat", "unsat" or "unknown", the wanted variables' values as fractions) for SMT-LIB assertions."""
+def ask(script: str, milliseconds: int, wanted: list[str]) -> tuple[str, list[list[str]]]:
+    """("sat", "unsat" or "unknown", the wanted variables' values) for SMT-LIB assertions.
+
+    A value is a fraction. Where that is only near it, the coefficients of its polynomial follow, the constant first.
+    """
     process = _running.get(os.getpid())
     if process is None or process.poll() is not None:
         process = _start()
@@ -48,8 +52,10 @@ def _start() -> Any:
         stderr=subprocess.DEVNULL,
         text=True,
     )
-    if not process.stdout.readline():
-        raise ImportError("z3 did not start. Install the package z3-solver again.")
+    if tuple(json.loads(process.stdout.readline() or "[]")) < OLDEST_Z3:
+        process.kill()
+        process.communicate()
+        raise ImportError('z3 did not start, or is too old to be trusted. Run pip install "z3-solver>=4.15.3".')
     _running[os.getpid()] = process
     return process
 
@@ -68,7 +74,7 @@ def _serve() -> None:
     sys.path.append(sys.argv[1])
     import z3  # noqa: PLC0415 (slow to load)
 
-    print("ready", flush=True)
+    print(json.dumps(z3.get_version()), flush=True)
     for line in sys.stdin:
         script, milliseconds, wanted = json.loads(line)
         watchdog = threading.Timer(milliseconds / 1000 + GRACE, os._exit, [1])
@@ -78,7 +84,8 @@ def _serve() -> None:
         solver.from_string(script)
         answer = solver.check()
         values = [solver.model().eval(z3.Real(name), model_completion=True) for name in wanted if answer == z3.sat]
-        near = [(x.approx(30) if z3.is_algebraic_value(x) else x).as_string() for x in values]
+        numbers = ([x.approx(30), *x.poly()] if z3.is_algebraic_value(x) else [x] for x in values)
+        near = [[x.as_string() for x in number] for number in numbers]
         watchdog.cancel()
         print(json.dumps([str(answer), near]), flush=True)
 

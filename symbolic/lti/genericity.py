@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 from symbolic.algebra import ONE, Frac
-from symbolic.algebra.atoms import HalfTangent
 from symbolic.algebra.record import Group
 from symbolic.algebra.signs import possible_signs
 from symbolic.errors import TooLarge
@@ -71,7 +70,7 @@ def _stays_stable(p: Frac) -> bool:
     """True when the polynomial has no root in the closed RHP at any allowed values, even where its degree drops."""
     if p.is_numeric:
         return p.is_real and is_hurwitz(p)
-    if any(isinstance(a, HalfTangent) and not a.is_constant for atom in p.atoms for a in (atom, *atom.needs)):
+    if p.angles:
         return False
     *lower, lead = (possible_signs(c) for c in p.coefficients())
     if p.degree > 2:

@@ -18,7 +18,7 @@ from symbolic.algebra.field import Field
 from symbolic.algebra.frac import polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot, isolation_of
 from symbolic.algebra.record import unrecorded
-from symbolic.algebra.signs import possible_signs
+from symbolic.algebra.signs import generic_signs
 from symbolic.algebra.surds import imaginary_unit, sqrt
 from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
 from symbolic.lti.bilinear import Image, circle_polynomial
@@ -195,7 +195,7 @@ class Prime:
         if sign(c, question, -1) < 0:
             return [(1, False), (-1, False)]
         side = -sign(b, question, -1)
-        return [(side, False), (side, possible_signs(self.discriminant) == {-1})]
+        return [(side, False), (side, generic_signs(self.discriminant) == {-1})]
 
     @cached_property
     def squares(self) -> Prime | None:
@@ -209,8 +209,8 @@ class Prime:
         c = self.poly.coefficients()[::-1]
         if (
             self.degree == 3
-            and possible_signs(c[3]) == {-1}
-            and 1 in (min(possible_signs(c[1])), -max(possible_signs(c[2])))
+            and generic_signs(c[3]) == {-1}
+            and 1 in (min(generic_signs(c[1])), -max(generic_signs(c[2])))
         ):
             return [(1, False), (-1, False), (-1, False)]  # one positive root, and the others sum below zero
         sign(c[-1], self._question, -1)
@@ -278,7 +278,7 @@ class Prime:
     def _quadratic_root(self, point: Point) -> Scalar:
         centre, branch = -self.poly.coefficients()[1] / 2, -1 if point.index else 1
         square = (self.discriminant / 4).shrunk()
-        signs = possible_signs(square)
+        signs = generic_signs(square)
         if self.is_discrete and square.field.has_angle and (spread := root_in_field(-square)) is not None:
             return centre + branch * spread * imaginary_unit()  # exp(±jωh), whichever sign sin(ωh) has
         try:

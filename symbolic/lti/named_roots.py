@@ -24,7 +24,7 @@ from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.algebra.lazy import Either, Part, Repeated
 from symbolic.algebra.names import Abbreviation
 from symbolic.algebra.record import unrecorded
-from symbolic.algebra.signs import possible_signs, weak_sign
+from symbolic.algebra.signs import generic_signs, weak_sign
 from symbolic.algebra.surds import imaginary_unit
 from symbolic.lti.half_plane import Point, Prime
 
@@ -116,7 +116,7 @@ def _on_circle(point: Point) -> Scalar | None:
         if isinstance(point.value, Frac) or not point.value.is_real or len(prime.within("rhp")) > MAX_NAMED:
             return None
         value = point.place
-    elif prime.degree == 2 and possible_signs(prime.discriminant) == {1} and (order := weak_sign(prime.poly.at(1))):
+    elif prime.degree == 2 and generic_signs(prime.discriminant) == {1} and (order := weak_sign(prime.poly.at(1))):
         branch = order * (-1 if point.index else 1)  # z falls as s passes 1
         value, known = quadratic_root(poly, branch), [*known, poly.derivative() * branch]
     else:
@@ -188,7 +188,7 @@ def quadratic_root(poly: Frac, branch: int, is_shared: bool = False) -> Scalar:
 def _of_quadratic(point: Point) -> Scalar | None:
     prime, branch = point.prime, -1 if point.index else 1
     first, second = prime.points
-    (c, b, _), signs = prime.poly.coefficients(), possible_signs(prime.discriminant)
+    (c, b, _), signs = prime.poly.coefficients(), generic_signs(prime.discriminant)
     if point.index and b.is_zero():
         twin = named_point(first).symbol
         return twin and -twin
@@ -209,7 +209,7 @@ def _of_quadratic(point: Point) -> Scalar | None:
 
 def _of_biquadratic(point: Point, squares: Prime) -> Scalar | None:
     prime, (c, b, _) = point.prime, squares.poly.coefficients()
-    if -1 in possible_signs(squares.discriminant):
+    if -1 in generic_signs(squares.discriminant):
         if point.index:
             first = named_point(prime.points[0]).value
             return first.real() * _side(point) + (first - first.real()) * (-1 if point.is_lower else 1)

@@ -15,7 +15,7 @@ from symbolic.algebra.extremes import compare, largest_ball
 from symbolic.algebra.formal import vanishes
 from symbolic.algebra.names import Abbreviation
 from symbolic.algebra.record import recording
-from symbolic.algebra.signs import possible_signs, vanishing_factors, weak_sign
+from symbolic.algebra.signs import generic_signs, possible_signs, vanishing_factors, weak_sign
 from symbolic.algebra.thresholds import Threshold, Trial
 from symbolic.core import Scope
 from symbolic.io.convert import assuming, to_frac
@@ -183,7 +183,7 @@ def test_a_name_whose_square_is_positive():
 def test_a_strict_sign_records_that_the_angle_pi_was_left_out():
     for text, assume, count in (("1 + cos(a)", None, 1), ("sin(a)", None, 0)):
         with recording() as record:
-            possible_signs(exact(text, assume))
+            generic_signs(exact(text, assume))
         assert len(Scope(record=record).conditions()) == count
 
 

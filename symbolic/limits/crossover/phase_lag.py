@@ -23,7 +23,7 @@ from symbolic.algebra.isolate import positive_roots
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.names import Named
 from symbolic.algebra.record import note_nonzero
-from symbolic.algebra.signs import possible_signs, weak_sign
+from symbolic.algebra.signs import generic_signs, weak_sign
 from symbolic.algebra.thresholds import Threshold, Trial
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.io.convert import to_frac
@@ -236,7 +236,7 @@ class Lag:
             return AllowedFrequencies((), equation)
         middle = gap * cotangent
         discriminant = middle * middle - 4 * product
-        signs = possible_signs(discriminant) if discriminant.is_constant or isinstance(discriminant, Frac) else {-1, 1}
+        signs = generic_signs(discriminant) if discriminant.is_constant or isinstance(discriminant, Frac) else {-1, 1}
         if signs == {-1}:
             return AllowedFrequencies((), equation)
         spread = (
