@@ -1,6 +1,6 @@
 """Checks a certificate for a limit of feedback control:  python checker.py FILE [SECONDS]
 
-This file stands alone. It needs sympy and mpmath, and z3 where the certificate has parameters or square roots.
+This file stands alone. It needs sympy and mpmath, and for parameters or square roots z3 4.15.3 or later.
 Every decision is exact, or made in intervals that hold the true value. It exits with 0 only if all is proved.
 
 The loop is u = K(r - y), with S = (I + GK)^-1, R = KS and S_I = I - RG. K stabilizes G when the four maps S, R, S_I
@@ -37,6 +37,7 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError, DMShapeError
 
 MAX_BYTES, MAX_SIZE, MAX_POWER, SECONDS, Z3_SECONDS, DIGITS = 2_000_000, 200_000, 999, 60, 5, 100
+OLDEST_Z3 = (4, 15, 3)  # issue 7489 of z3
 SIGNS = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}, "==": {0}}
 TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?|[A-Za-z_]\w*|\*\*|\S", re.ASCII)
 s, x = sympy.Symbol("s"), sympy.Dummy("x")
@@ -167,6 +168,8 @@ class Algebra:
     def solve(self, expr: Any, relation: str) -> str:
         """z3's answer to whether `expr relation 0` can hold under the assumptions, for some s >= 0."""
         import z3  # noqa: PLC0415 (a certificate in rational numbers does without it)
+
+        require(z3.get_version() >= OLDEST_Z3, "this z3 can prove what is false: install z3-solver 4.15.3 or later")
 
         def leaf(atom: Any) -> Any:
             return z3.RealVal(str(atom)) if atom.is_Rational else z3.Real(sympy.srepr(atom))

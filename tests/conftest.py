@@ -1,16 +1,6 @@
-import warnings
-
 import pytest
 
-from symbolic import RhpWarning
 from symbolic.cli.main import main
-
-
-@pytest.fixture(autouse=True)
-def _quiet():
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RhpWarning)
-        yield
 
 
 @pytest.fixture

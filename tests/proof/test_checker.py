@@ -7,8 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
+import z3
 
-from symbolic import checker
+from symbolic import System, checker, optimum
 
 ONE = [["1"]]
 # S = (7/3)(s - 2)/(s + 2) is 1 at the zero, and all-pass
@@ -182,3 +183,11 @@ def test_the_printed_script_stands_alone(rhp, tmp_path):
         assert (run.returncode, words in run.stdout, run.stderr) == (expected, True, "")
         assert rhp("check", path, "--seconds", seconds)[:2] == (expected, run.stdout)
     assert rhp("check", Path("no such file.json"))[0] == 2
+
+
+def test_an_old_z3_proves_nothing(monkeypatch):
+    """Versions 4.13.0 to 4.15.1 call some satisfiable questions unsatisfiable."""
+    data = json.loads(optimum(System("(s-z)/(s-p)", "z > p > 0"), "S").certificate().export("json"))
+    assert outcome(data)[0]
+    monkeypatch.setattr(z3, "get_version", lambda: (4, 15, 1, 0))
+    assert "4.15.3 or later" in outcome(data)[1]
