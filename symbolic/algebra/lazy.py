@@ -150,7 +150,7 @@ class Lazy(Scalar):
         return list(order.values())
 
     def over(self, args: Sequence[Scalar]) -> Lazy:
-        """The same node over other arguments, which have the same values."""
+        """The same operation on other arguments."""
         node = type(self).__new__(type(self))
         node.__dict__.update(self.__dict__, args=tuple(args), memo={}, _constant=all(a.is_constant for a in args))
         return node
@@ -212,6 +212,10 @@ class Either(Held):
     def __init__(self, *forms: Scalar) -> None:
         super().__init__(forms[0])
         self.forms = forms
+
+    def over(self, args: Sequence[Scalar]) -> Lazy:
+        """The other forms are not known to follow."""
+        return Held(*args)
 
 
 class Repeated(Held):

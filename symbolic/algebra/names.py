@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -72,6 +72,12 @@ class Named(Lazy):
 
     def write(self, *args: sympy.Expr) -> sympy.Expr:
         return Name(self)
+
+    def over(self, args: Sequence[Scalar]) -> Lazy:
+        """It is another quantity, although it has this name."""
+        node = super().over(args)
+        node.__dict__ |= {"identity": os.urandom(16).hex(), "key": None}
+        return node
 
     def polynomial(self) -> list[Scalar] | None:
         """The coefficients of the polynomial that it is a root of, constant term first."""

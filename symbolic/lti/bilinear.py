@@ -8,9 +8,10 @@ from typing import Any
 
 from symbolic.algebra import ONE, Frac, Mat, S, Scalar
 from symbolic.algebra.field import DISCRETE, MIRRORED, Fact
-from symbolic.algebra.lazy import Lazy
+from symbolic.algebra.lazy import Either, Lazy
 
 MARK = Fact(DISCRETE, ">", ONE)
+_IN_Z = "in z"
 
 
 def mirrored(matrix: Mat) -> Mat:
@@ -27,11 +28,19 @@ def to_circle(function: Scalar) -> Any:
     if isinstance(function, Frac):
         return function.at((S - 1) / (S + 1))
     assert isinstance(function, Lazy)
-    images: dict[int, Scalar] = {}
-    for node in function.nodes():
-        args = [images[id(x)] if isinstance(x, Lazy) else to_circle(x) for x in node.args if not node.is_constant]
-        images[id(node)] = node.over(args) if args else node
-    return images[id(function)]
+    if _IN_Z not in function.memo:
+        for node in (x for x in function.nodes() if _IN_Z not in x.memo):
+            node.memo[_IN_Z] = _in_z(node)
+    return function.memo[_IN_Z]
+
+
+def _in_z(node: Lazy) -> Scalar:
+    """A part without s stays the same object, and so keeps its name."""
+    parts = node.forms if isinstance(node, Either) else node.args
+    images = [x if x.is_constant or (isinstance(x, Frac) and not x.has_s) else to_circle(x) for x in parts]
+    if all(new is old for new, old in zip(images, parts, strict=True)):
+        return node
+    return Either(*images) if isinstance(node, Either) else node.over(images)
 
 
 def circle_polynomial(p: Frac) -> Frac:

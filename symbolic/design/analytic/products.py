@@ -269,4 +269,4 @@ def with_common_factor(entries: Mat, scope: Scope) -> sympy.MatMul | None:
     scalar, rest = scope.speller(common), scope.speller.matrix(entries / common)
     found = sympy.MatMul(scalar, rest)
     is_shorter = cost(sympy.Tuple(scalar, *rest)) < cost(sympy.Tuple(*scope.speller.matrix(entries)))
-    return found if is_shorter and width(found) <= LINE else None
+    return scope.speller.checked(found, entries) if is_shorter and width(found) <= LINE else None

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
@@ -22,9 +23,11 @@ from symbolic.algebra.factor import root_in_field
 from symbolic.algebra.formal import defined_in, is_formal
 from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.algebra.lazy import Either, Evaluation, Lazy, Operation, Repeated
-from symbolic.algebra.names import Abbreviation, Name, Named, swapped
+from symbolic.algebra.names import Abbreviation, Name, Named, expanded, swapped
+from symbolic.algebra.probe import agrees
 from symbolic.algebra.record import unrecorded
 from symbolic.algebra.signs import weak_sign
+from symbolic.errors import RhpWarning
 from symbolic.printing.short_form.aliases import HELPER, Alias, aliases_in, cost
 from symbolic.printing.short_form.factors import MAX_SIZE, Factors, Phrase
 from symbolic.printing.short_form.sums import MAX_TERMS, Sums, is_negative, written
@@ -35,10 +38,11 @@ MAX_DEFINED_SIZE = 4000
 MAX_SHOWN_POLYNOMIAL = 250
 MAX_SPLIT_TERMS = 8
 SIGNED_TERMS = 12  # the sign of a longer factor is not sought, merely to choose how it is written
+FAILED = "A short form did not have the value that was proved, so that value is shown as it stands. Please report this."
 
 
 class Speller:
-    """Writes values with `Alias`es for their names. The formula equals the value by construction."""
+    """Writes values with `Alias`es for their names. Each formula is compared with its value before it is given."""
 
     def __init__(self, phrases: Sequence[Phrase] = ()) -> None:
         self._factors = Factors(phrases)
@@ -46,7 +50,18 @@ class Speller:
 
     def __call__(self, value: Scalar) -> sympy.Expr:
         with unrecorded():  # only weak signs are used, and they only choose between equal forms
-            return self._with_repeats_named(self._write(value))
+            return self.checked(self._with_repeats_named(self._write(value)), value)
+
+    def checked(self, formula: Any, value: Scalar | Mat, where: Mapping[Any, Any] | None = None) -> Any:
+        """The formula if it has this value at an exact point, and otherwise the value as it stands."""
+        with unrecorded():
+            if answer := agrees(formula, value, where):
+                return formula
+            if answer is False:
+                warnings.warn(FAILED, RhpWarning, stacklevel=2)
+            if isinstance(value, Mat):
+                return self.converted(expanded(sympy.ImmutableMatrix(*value.shape, [to_expr(x) for x in value])))
+            return self.converted(expanded(to_expr(value)))
 
     def _write(self, x: Scalar) -> sympy.Expr:
         if isinstance(x, Frac):
@@ -199,7 +214,8 @@ class Speller:
 
     def matrix(self, matrix: Mat) -> sympy.ImmutableMatrix:
         with unrecorded():
-            return self._with_repeats_named(sympy.ImmutableMatrix(*matrix.shape, [self._write(x) for x in matrix]))
+            entries = sympy.ImmutableMatrix(*matrix.shape, [self._write(x) for x in matrix])
+            return self.checked(self._with_repeats_named(entries), matrix)
 
     @staticmethod
     def _with_repeats_named(expr: Any) -> Any:
