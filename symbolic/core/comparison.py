@@ -5,19 +5,17 @@ inverse where that is possible, and is otherwise a new parameter, with the bound
 """
 
 from collections.abc import Callable, Iterator
-from functools import reduce
 from itertools import combinations
-from math import prod
 from typing import Any
 
 import sympy
-from flint import acb, fmpq
 
-from symbolic.algebra import Frac, Scalar, balls
+from symbolic.algebra import Frac, Scalar, balls, to_expr
 from symbolic.algebra.atoms import PI, Exponential, Parameter
 from symbolic.algebra.field import Field
 from symbolic.algebra.formal import actual, is_formal, vanishes
 from symbolic.algebra.names import Name, Named
+from symbolic.algebra.probe import enclosure
 from symbolic.algebra.record import unrecorded
 from symbolic.algebra.signs import ANY, fact, possible_signs
 from symbolic.algebra.smt import is_possible
@@ -43,28 +41,6 @@ class Number(Named):
         super().__init__("x", "a number", value, real=value.is_real)
 
 
-def enclosure(expr: sympy.Expr) -> acb:
-    """A constant as a ball, at the current precision. It is not finite where the constant is not known to be."""
-    if expr.is_Rational:
-        return acb(fmpq(expr.p, expr.q))
-    if isinstance(expr, Name) and expr.is_number:
-        return acb(expr.source.ball())
-    if isinstance(expr, sympy.CRootOf):
-        return acb(to_frac(expr).ball())
-    if expr in (constants := {sympy.pi: acb.pi(), sympy.E: acb(1).exp(), sympy.I: acb(0, 1)}):
-        return constants[expr]
-    args, name = list(map(enclosure, expr.args)), type(expr).__name__
-    if expr.is_Add or expr.is_Mul:
-        return sum(args, acb(0)) if expr.is_Add else prod(args, start=acb(1))
-    if expr.is_Pow:
-        return args[0] ** int(expr.exp) if expr.exp.is_Integer else args[0] ** args[1]
-    if name in ("Max", "Min"):
-        return acb(reduce(lambda a, b: getattr(a, name.lower())(b), (x.real for x in args)))
-    if name in ("Abs", "exp", "log", "sin", "cos", "tan", "cot", "asin", "acos", "atan"):
-        return acb(abs(args[0])) if name == "Abs" else getattr(args[0], name)()
-    return acb("nan")
-
-
 def plain_signs(difference: sympy.Expr) -> Signs:
     """Those that a ball leaves to a constant. Two complex numbers that differ have no order."""
     is_costly = any(name.source.is_costly for name in difference.atoms(Name))
@@ -76,51 +52,56 @@ def plain_signs(difference: sympy.Expr) -> Signs:
     return ANY
 
 
-def possible_signs_of(relation: sympy.Basic, field: Field) -> tuple[Signs, list[Frac]]:
-    """Those of its left side less its right side, and the radicands that are not known to be real."""
+def possible_signs_of(relation: sympy.Basic, field: Field) -> Signs:
+    """Those of its left side less its right side, at the values where both are defined."""
     left, right = relation.args
     if left.has(sympy.oo, -sympy.oo) or right.has(sympy.oo, -sympy.oo):
         ranks = [(x == sympy.oo) - (x == -sympy.oo) for x in (left, right)]
         is_plain = all(rank or not x.has(sympy.oo, -sympy.oo) for x, rank in zip((left, right), ranks, strict=True))
-        return frozenset({int(sympy.sign(ranks[0] - ranks[1]))}) if is_plain else ANY, []
+        return frozenset({int(sympy.sign(ranks[0] - ranks[1]))}) if is_plain else ANY
     difference = left - right
     if difference.is_number and (signs := plain_signs(difference)) != ANY:
-        return signs, []
-    needs: list[Frac] = []
+        return signs
     with unrecorded():  # a comparison is no part of any result
-        signs = _signs(difference, field, needs, MAX_CASES)
+        signs = _signs(difference, field, MAX_CASES)
         if signs == ANY and (numbers := [x for x in difference.atoms(Name) if isinstance(x.source, Number)]):
             written = {x: value.expr() if not isinstance(value := x.source.args[0], Frac) else x for x in numbers}
-            signs = _signs(difference.xreplace(written), field, needs, MAX_CASES)
-    return signs, needs
+            signs = _signs(difference.xreplace(written), field, MAX_CASES)
+    return signs
 
 
-def _signs(expr: sympy.Expr, field: Field, needs: list[Frac], depth: int) -> Signs:
-    def in_case(condition: sympy.Expr, value: sympy.Expr) -> Signs:
-        gap = to_frac(condition, field)
-        if gap.is_constant or not is_possible([(gap, ">=")], gap.field.facts):
-            return _signs(value, field, needs, depth - 1) if possible_signs(gap) & SIGNS[">="] else frozenset()
-        return _signs(value, gap.field.widened(facts=[fact(gap, ">=")]), needs, depth - 1)
+def is_complex(expr: sympy.Basic) -> bool:
+    """True unless all its numbers and names are known to be real."""
+    return expr.has(sympy.I) or not all(x.source.is_real for x in expr.atoms(Name))
 
-    if expr.has(sympy.I):
-        return _complex_signs(expr, field)
+
+def _signs(expr: sympy.Expr, field: Field, depth: int) -> Signs:
+    def in_case(value: sympy.Expr, *conditions: sympy.Expr) -> Signs:
+        """Where none of the conditions is negative."""
+        gaps = [to_frac(x, field) for x in conditions]
+        facts = [*(x for gap in gaps for x in gap.field.facts), *(fact(x, ">=") for x in gaps if not x.is_constant)]
+        if any(possible_signs(x) == {-1} for x in gaps if x.is_constant):
+            return frozenset()
+        if not is_possible([(x, ">=") for x in gaps if not x.is_constant], facts):
+            return frozenset()
+        return _signs(value, field.widened(facts=facts), depth - 1)
+
     try:
         if depth < 0:
             return ANY
+        if is_complex(expr):
+            return _complex_signs(expr, field, in_case)
         if split := list(cases(expr)):
-            return frozenset().union(*(in_case(*case) for case in split))
+            return frozenset().union(*(in_case(value, condition) for condition, value in split))
         if expr.has(*INVERSES):
-            needs += (x for x in _domains(expr, field) if -1 in possible_signs(x))
-            return _with_inverses(expr, field, lambda x: _signs(x, field, needs, depth - 1))
+            return _with_inverses(expr, field, in_case)
         try:
-            value = algebraic(expr, field)
+            return _real_signs(algebraic(expr, field))
         except Undecided as question:  # the sign of a factor that leaves a square root
             if not question.opposite:
                 return ANY
             (relation,) = read_assumptions(question.condition, Reading())
-            return in_case(gap := relation.gts - relation.lts, expr) | in_case(-gap, expr)
-        needs += [x.value for x in value.field.facts - field.facts if x.relation == ">="]
-        return _real_signs(value)
+            return in_case(expr, gap := relation.gts - relation.lts) | in_case(expr, -gap)
     except (InputError, NotApplicable, TooLarge, Undecided):
         return ANY
 
@@ -129,7 +110,7 @@ def _real_signs(value: Frac) -> Signs:
     if value.is_zero() or vanishes(value) or (is_formal(value) and actual(value).is_zero()):
         return SIGNS["=="]
     if not value.is_real:
-        return SIGNS["!="] if value.is_constant else ANY
+        return SIGNS["!="] if value.is_constant or possible_signs(value.abs2()) == {1} else ANY
     powers = [(Frac.of(a), a.exponent) for a in value.atoms if isinstance(a, Exponential) and not a.is_constant]
     if len(signs := possible_signs(value)) > 1 and powers:  # exp lies above its Taylor polynomial of third degree
         facts = [fact(e - 1 - x - x**2 / 2 - x**3 / 6, ">=") for e, x in powers]
@@ -137,13 +118,27 @@ def _real_signs(value: Frac) -> Signs:
     return signs
 
 
-def _complex_signs(expr: sympy.Expr, field: Field) -> Signs:
-    """Only equality has a meaning here."""
+def _complex_signs(expr: sympy.Expr, field: Field, signs: Callable[[sympy.Expr], Signs]) -> Signs:
+    """A modulus is real. What stays complex has no order, and is only told from 0."""
+    expr = expr.xreplace({sympy.I: Name(Number(imaginary_unit()))})
+    if part := min(filter(is_complex, expr.atoms(sympy.Abs)), key=sympy.count_ops, default=None):
+        square = _complex_value(part.args[0], field).abs2()
+        written = Name(Number(square)) if square.is_constant and not square.is_rational else to_expr(square)
+        return signs(expr.xreplace({part: sympy.sqrt(written)}))
     try:
-        value = to_frac(expr.xreplace({sympy.I: Name(Number(imaginary_unit()))}), field)
-    except (InputError, TooLarge, Undecided):
-        return ANY
-    return SIGNS["=="] if value.is_zero() else ANY
+        return _real_signs(_complex_value(expr, field))
+    except (TooLarge, NotApplicable):  # an identity in free real names holds for complex ones too
+        return SIGNS["=="] if expr.is_rational_function() and algebraic(expr, field).is_zero() else ANY
+
+
+def _complex_value(expr: sympy.Expr, field: Field) -> Frac:
+    if any(is_complex(x) for x in expr.atoms(sympy.Function, sympy.Max, sympy.Min, sympy.Pow) if not _is_whole(x)):
+        raise NotApplicable("A root or a function of a complex number has no normal form.")
+    return to_frac(expr, field)
+
+
+def _is_whole(part: sympy.Expr) -> bool:
+    return bool(part.is_Pow and part.exp.is_Integer)
 
 
 def algebraic(expr: sympy.Expr, field: Field) -> Frac:
@@ -172,14 +167,7 @@ def cases(expr: sympy.Expr) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
         yield other - kept if isinstance(part, sympy.Min) else kept - other, expr.xreplace({part: value})
 
 
-def _domains(expr: sympy.Expr, field: Field) -> Iterator[Frac]:
-    """What must not be negative for the logarithms and the inverse angles to be real."""
-    for part in expr.atoms(sympy.log, sympy.asin, sympy.acos):
-        x = algebraic(part.args[0], field)
-        yield x if isinstance(part, sympy.log) else 1 - x * x
-
-
-def _with_inverses(expr: sympy.Expr, field: Field, signs: Callable[[sympy.Expr], Signs]) -> Signs:
+def _with_inverses(expr: sympy.Expr, field: Field, signs: Callable[..., Signs]) -> Signs:
     parts = sorted(expr.atoms(*INVERSES), key=sympy.default_sort_key)
     if any(part.args[0].has(*INVERSES) for part in parts):
         return ANY
@@ -191,11 +179,12 @@ def _with_inverses(expr: sympy.Expr, field: Field, signs: Callable[[sympy.Expr],
     slopes = [sympy.cancel(free.diff(x)) for x in names]
     scale = next((slope for slope in slopes if slope != 0), sympy.S.Zero)
     ratios = [sympy.cancel(slope / scale) for slope in slopes] if scale != 0 and not scale.has(*names) else []
-    if not (ratios and all(x.is_Rational for x in ratios) and len(side := signs(scale) - {0}) == 1):
+    if not (ratios and all(x.is_Rational for x in ratios) and len((side := signs(scale)) - {0}) == 1):
         return found
-    # Now expr is a positive or a negative multiple of `rest` plus whole multiples of the parts.
+    # Where `scale` is not 0, expr is a multiple of `rest` plus whole multiples of the parts.
     whole = sympy.ilcm(1, *(x.q for x in ratios))
-    rest = sympy.expand(sympy.cancel(free.xreplace(dict.fromkeys(names, 0)) * whole / scale))
+    alone = free.xreplace(dict.fromkeys(names, sympy.S.Zero))
+    rest = sympy.expand(sympy.cancel(alone * whole / scale))
     counts = [x * whole for x in ratios]
     if all(isinstance(x, sympy.log) for x in parts):
         image = sympy.Mul(*(x.args[0] ** n for x, n in zip(parts, counts, strict=True))) - sympy.exp(-rest)
@@ -206,7 +195,8 @@ def _with_inverses(expr: sympy.Expr, field: Field, signs: Callable[[sympy.Expr],
         image = sympy.expand_trig(sympy.sin(total)).xreplace(dict(zip(names, parts, strict=True)))
     else:
         return found
-    return found & frozenset(sign * min(side) for sign in signs(image))
+    without_parts = signs(alone, scale, -scale) if 0 in side else frozenset()
+    return found & (without_parts | {sign * min(side - {0}) for sign in signs(image)})
 
 
 def _bounds(parts: list[Any], names: list[Frac], field: Field) -> Iterator[Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice, product
@@ -15,9 +16,10 @@ from symbolic.algebra import balls
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.field import RATIONALS, Fact, Field
 from symbolic.algebra.names import Name
+from symbolic.algebra.probe import enclosure
 from symbolic.algebra.signs import fact
 from symbolic.algebra.smt import example
-from symbolic.core.comparison import SIGNS, algebraic, plain_signs, possible_signs_of
+from symbolic.core.comparison import INVERSES, SIGNS, algebraic, plain_signs, possible_signs_of
 from symbolic.core.expressions import parameters_of
 from symbolic.errors import RhpError
 from symbolic.io.convert import assuming, to_frac
@@ -41,23 +43,29 @@ class Region:
     assumptions: tuple[sympy.Basic, ...]
     conditions: tuple[sympy.Basic, ...]
     parameters: frozenset[str]
+    domain: tuple[sympy.Basic, ...] = ()  # what a formula needs besides, to have a real value
 
     @staticmethod
     def of(results: Sequence[Any], assumed: Sequence[sympy.Basic] = ()) -> Region:
-        given = (*(x for result in results for x in result.scope.relations), *assumed)
-        needed = (plain_symbols(x) for result in results if result.scope.parameters for x in result.conditions)
-        names = frozenset[str]().union(*(x.scope.parameters for x in results), *map(parameters_of, assumed))
+        """A name such as kappa_1 is written out, since it may mean another thing in each result."""
+        given = (*(y.scope.meant(x) for y in results for x in y.scope.relations), *assumed)
+        needed = (y.scope.meant(plain_symbols(x)) for y in results if y.scope.parameters for x in y.conditions)
+        free = (y.scope.parameters - {x.name for x in y.scope.named} for y in results)
+        names = frozenset[str]().union(*free, *map(parameters_of, assumed))
         return Region(tuple(dict.fromkeys(given)), tuple(dict.fromkeys(needed)), names)
 
     @cached_property
     def field(self) -> Field:
-        plain = [x for x in self.conditions if isinstance(x, sympy.Ne) and not x.has(Name)]
-        found = assuming(self.assumptions)
-        gaps = (to_frac(x.lhs - x.rhs, found) for x in plain)
-        return found.widened(facts=[fact(gap, "!=") for gap in gaps if not gap.is_constant])
+        """It knows the relations that have a normal form, and so may allow more values than the region does."""
+        found = assuming(x for x in self.assumptions if not _is_beyond_fields(x))
+        for x in (x for x in (*self.conditions, *self.domain) if x.is_Relational and not x.has(Name)):
+            with suppress(RhpError):
+                gap = to_frac(x.lhs - x.rhs if x.rel_op == "!=" else x.gts - x.lts, found)
+                found = found.widened(facts=[] if gap.is_constant else [fact(gap, x.rel_op.replace("<", ">"))])
+        return found
 
     def holds(self, point: Point) -> bool:
-        return all(is_true(x, point) for x in (*self.assumptions, *self.conditions))
+        return all(is_true(x, point) for x in (*self.assumptions, *self.conditions, *self.domain))
 
     def example(self) -> Point | None:
         """Simple exact values in the region, which prove that it is not empty."""
@@ -67,6 +75,11 @@ class Region:
         return next(chain(filter(self.holds, tried), points(None, self)), None)
 
 
+def _is_beyond_fields(relation: sympy.Basic) -> bool:
+    powers = (x for x in relation.atoms(sympy.Pow) if x.base.free_symbols or x.exp.free_symbols)
+    return relation.has(*INVERSES, sympy.Max, sympy.Min, sympy.atan2) or any(not (8 * x.exp).is_Integer for x in powers)
+
+
 def is_true(relation: sympy.Basic, point: Point, is_thorough: bool = True) -> bool | None:
     """At exact values. None where a side is not a real number there, or where that is not decided."""
     if isinstance(relation, sympy.Or):
@@ -74,7 +87,7 @@ def is_true(relation: sympy.Basic, point: Point, is_thorough: bool = True) -> bo
     try:
         left, right = (side.xreplace(point) for side in relation.args)
         numbers = (x for x in (left, right) if point and x.is_number and not x.has(Name))
-        is_complex = any(x.is_extended_real is False for x in numbers)
+        is_complex = not relation.has(sympy.I) and any(not enclosure(x).imag.contains(0) for x in numbers)
     except (ValueError, TypeError, ZeroDivisionError):  # such as the maximum of complex numbers, or a hidden 1/0
         return None
     if left.has(sympy.zoo, sympy.nan) or right.has(sympy.zoo, sympy.nan) or parameters_of(left - right):
@@ -82,7 +95,7 @@ def is_true(relation: sympy.Basic, point: Point, is_thorough: bool = True) -> bo
     if is_complex:
         return None
     if is_thorough:
-        signs, _ = possible_signs_of(sympy.Eq(left, right, evaluate=False), RATIONALS)
+        signs = possible_signs_of(sympy.Eq(left, right, evaluate=False), RATIONALS)
     else:
         signs = plain_signs(left - right)
     allowed = SIGNS[relation.rel_op]
@@ -90,7 +103,7 @@ def is_true(relation: sympy.Basic, point: Point, is_thorough: bool = True) -> bo
 
 
 def points(relation: sympy.Basic | None, region: Region, is_thorough: bool = True) -> Iterator[Point]:
-    """Allowed values: the simplest first, then some that z3 finds to break the relation, and then random ones."""
+    """Allowed values: the simplest, then right angles, then some that z3 finds to break the relation, then any."""
     own = set() if relation is None else parameters_of(relation)
     names = list(map(sympy.Symbol, sorted(region.parameters | own)))
     generator = random.Random(1998)
@@ -102,7 +115,7 @@ def points(relation: sympy.Basic | None, region: Region, is_thorough: bool = Tru
     count = TRIALS if is_thorough else TRIALS // 10
     scattered = ([at_random() for _ in names] for _ in range(count))
     proposed = _proposed(relation, region, names) if is_thorough and relation is not None else ()
-    sources = (islice(_simple(len(names)), count), proposed, scattered)
+    sources = (islice(_simple(len(names)), count), islice(_turned(relation, region, names), count), proposed, scattered)
     for values in chain(*sources) if names else [()]:
         check_time()
         if region.holds(point := dict(zip(names, values, strict=True))):
@@ -114,8 +127,18 @@ def _proposed(relation: sympy.Basic, region: Region, names: Sequence[sympy.Symbo
         gap = algebraic(relation.lhs - relation.rhs, region.field)
     except RhpError:
         return
-    for sign in sorted({-1, 1} - SIGNS[relation.rel_op]) if not gap.is_constant else ():
+    for sign in sorted({-1, 1} - SIGNS[relation.rel_op]) if gap.is_real and not gap.is_constant else ():
         yield from _near([*gap.field.facts, fact(gap * sign, ">")], names)
+
+
+def _turned(relation: sympy.Basic | None, region: Region, names: Sequence[sympy.Symbol]) -> Iterator[Sequence[Any]]:
+    """With a multiple of π/2 for each parameter that stands in an angle."""
+    waves = sympy.Tuple(0 if relation is None else relation, *region.assumptions).atoms(
+        sympy.sin, sympy.cos, sympy.tan, sympy.cot
+    )
+    angles = [k for k, name in enumerate(names) if any(wave.has(name) for wave in waves)]
+    for values in _simple(len(names)) if angles else ():
+        yield [x * sympy.pi / 2 if k in angles else x for k, x in enumerate(values)]
 
 
 def _simple(count: int) -> Iterator[Sequence[sympy.Rational]]:

@@ -24,11 +24,16 @@ Symbols = Mapping[str, sympy.Symbol]
 def in_symbols(expr: Any, symbols: Symbols) -> Any:
     """The expression in the user's own sympy symbols."""
     own = {x: symbols[x.name] for x in expr.free_symbols if not isinstance(x, Name) and symbols.get(x.name, x) != x}
-    if own and isinstance(expr, sympy.Or):
-        return sympy.Or(*(in_symbols(option, symbols) for option in expr.args))
-    if own and isinstance(expr, sympy.Rel):
-        return type(expr)(*(side.xreplace(own) for side in expr.args), evaluate=False)
-    return expr.xreplace(own) if own else expr
+    return with_values(expr, own)
+
+
+def with_values(expr: Any, values: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
+    """Like `xreplace`, but sympy does not get to decide a relation."""
+    if values and isinstance(expr, sympy.Or):
+        return sympy.Or(*(with_values(option, values) for option in expr.args))
+    if values and isinstance(expr, sympy.Rel):
+        return type(expr)(*(side.xreplace(values) for side in expr.args), evaluate=False)
+    return expr.xreplace(values) if values else expr
 
 
 def sympy_matrix(matrix: Mat, symbols: Symbols, name: str = "", meaning: str = "") -> sympy.ImmutableMatrix:

@@ -7,9 +7,10 @@ import math
 import numbers
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import chain
 from typing import Any, ClassVar
 
 import sympy
@@ -19,13 +20,14 @@ from symbolic.algebra import Frac, Scalar, balls
 from symbolic.algebra.names import Name
 from symbolic.algebra.record import unrecorded
 from symbolic.core.arguments import checked_digits
-from symbolic.core.comparison import SIGNS, Number, possible_signs_of
-from symbolic.core.counterexample import Region, counterexamples, plain_symbols
+from symbolic.core.comparison import SIGNS, Number, is_complex, possible_signs_of
+from symbolic.core.counterexample import Region, counterexamples, is_true, plain_symbols
+from symbolic.core.domain import domain_of, noting
 from symbolic.core.expressions import Definition, definitions_of, in_symbols, parameters_of
 from symbolic.core.formula import as_number, written_out
 from symbolic.core.result import Conditional, Written
-from symbolic.core.system_core import warn
-from symbolic.errors import InputError, RhpError
+from symbolic.core.statement import Statement, filled, narrowed, own_domain
+from symbolic.errors import InputError, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
@@ -35,27 +37,48 @@ def _delegated(operation: Callable[[Any, Any], Any]) -> Callable[[Value, Any], A
     return lambda self, other: operation(self.expr, other.expr if isinstance(other, Value) else other)
 
 
+_THIS, _THAT = sympy.symbols("this_value that_value", cls=sympy.Dummy)
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!="}
+
+
 def _compared(relation: str) -> Callable[[Value, Any], Any]:
     @exclusive
     def compared(self: Value, other: Any) -> Any:
         answer = _decided(self, relation, other)
         if answer is None:
-            right = other.expr if isinstance(other, Value) else in_symbols(_read(self, other), self.scope.symbols)
+            right = other.expr if isinstance(other, Value) else in_symbols(_read(self, other, []), self.scope.symbols)
             return sympy.Rel(self.expr, right, relation, evaluate=False)
         return sympy.true if answer else sympy.false
 
     return compared
 
 
-def _read(value: Value, other: Any) -> sympy.Expr:
-    """The other side of a comparison. Text may use the names that the value's formula has."""
-    if isinstance(other, Value):
-        return other.operand
+class Ambiguous(sympy.Symbol):
+    """A name that two values define differently."""
+
+
+def meanings(values: Sequence[Value]) -> dict[str, sympy.Expr]:
+    """What names stand for beside these values, where they agree: those of `where`, and the imaginary unit."""
+    taken = set[str]().union(*(value.scope.parameters - value.names.keys() for value in values))
+    found = dict.fromkeys("Iij", sympy.I) if any(is_complex(value.operand) for value in values) else {}
+    for name, meant in (item for value in values for item in value.names.items()):
+        found[name] = meant if found.get(name, meant) == meant else Ambiguous(name)
+    return {name: meant for name, meant in found.items() if name not in taken}
+
+
+def _read(value: Value, other: Any, needs: list[sympy.Basic]) -> sympy.Expr:
+    """The other side of a comparison, which may use the names in the value's formula. Its domain goes into `needs`."""
     if isinstance(other, float) and math.isinf(other):
         return sympy.oo if other > 0 else -sympy.oo
     if isinstance(other, complex):
-        return _read(value, other.real) + sympy.I * _read(value, other.imag)
-    return read_scalar(other, Reading(dict(value.names) if isinstance(other, str) else {}))
+        return _read(value, other.real, needs) + sympy.I * _read(value, other.imag, needs)
+    if isinstance(other, str):
+        return read_scalar(other, Reading(meanings([value]), arithmetic=noting(needs)))
+    found = read_scalar(other, Reading())
+    if names := [x for x in found.free_symbols if not isinstance(x, Name)]:
+        found = found.xreplace({x: value.names.get(x.name, x) for x in names})
+    needs += domain_of(found)
+    return found
 
 
 def _decided(value: Value, relation: str, other: Any) -> bool | None:
@@ -63,14 +86,27 @@ def _decided(value: Value, relation: str, other: Any) -> bool | None:
 
     An equation is False as soon as it fails at one point.
     """
-    region = Region.of([value, *[other] * isinstance(other, Value)])
-    claimed = sympy.Rel(value.operand, _read(value, other), relation, evaluate=False)
+    results, needs = {_THIS: value} | ({_THAT: other} if isinstance(other, Value) else {}), list[sympy.Basic]()
+    typed = sympy.Rel(
+        _THIS, _THAT if isinstance(other, Value) else _read(value, other, needs), relation, evaluate=False
+    )
+    claimed, real = filled(typed, results), [x for x in results.values() if x.scalar is None or x.scalar.is_real]
+    granted = narrowed(Region.of(list(results.values())), own_domain(real))
+    region = narrowed(granted, [*own_domain(results.values()), *needs])
+    if region == granted and not parameters_of(claimed):
+        signs = possible_signs_of(claimed, region.field)
+        return True if signs <= SIGNS[relation] else False if signs.isdisjoint(SIGNS[relation]) else None
     if relation == "==" and next(counterexamples(claimed, region, is_thorough=False), None) is not None:
         return False
-    signs, needs = possible_signs_of(claimed, region.field)
-    if needs or not (signs <= SIGNS[relation] or signs.isdisjoint(SIGNS[relation])):
-        return False if relation == "==" and next(counterexamples(claimed, region), None) is not None else None
-    return signs <= SIGNS[relation]
+    statement = Statement((typed,), results, region)
+    if region == granted and statement.is_proved:
+        return True
+    if relation == "==":
+        found = (x for x in statement.suspects if region.holds(x) and is_true(claimed, x) is False)
+        if next(chain(found, counterexamples(claimed, region)), None) is not None:
+            return False
+    opposite = sympy.Rel(*typed.args, _OPPOSITES[relation], evaluate=False)
+    return False if region == granted and Statement((opposite,), results, region).is_proved else None
 
 
 class Value(Conditional, Written):
@@ -80,9 +116,9 @@ class Value(Conditional, Written):
     correctly. Arithmetic gives sympy expressions.
 
     A value can be compared with a number, text, a sympy expression or another value. `==` is True when the two
-    are proved equal wherever the assumptions and conditions hold, and warns where it cannot decide. An
-    inequality gives sympy's true or false where the assumptions decide it, and otherwise a sympy relation. As
-    keys of a dictionary, two values stay distinct even if they are equal.
+    are proved equal wherever the assumptions and conditions hold, and False when they are proved to differ.
+    Otherwise it raises `Undecided`. An inequality gives sympy's true or false where the assumptions decide it, and
+    otherwise a sympy relation. As keys of a dictionary, two values stay distinct even if they are equal.
 
     Attributes
     ----------
@@ -192,13 +228,13 @@ class Value(Conditional, Written):
     def operand(self) -> sympy.Expr:
         """The value in a comparison. A number is one name, which stands for its exact value."""
         if self._number is None:
-            return plain_symbols(self.expr)
+            return self.scope.meant(plain_symbols(self.expr))
         return self.expr if isinstance(self._number, Frac) and self._number.is_rational else Name(Number(self._number))
 
     @cached_property
     def names(self) -> dict[str, sympy.Expr]:
-        """Those of `where`, written out."""
-        found: dict[sympy.Symbol, sympy.Expr] = {}
+        """Those of `where` and of the scope, written out."""
+        found = self.scope.named
         for name, meant in self.where.items():
             if isinstance(meant, sympy.Expr) and not meant.is_Matrix:
                 found[name] = meant.xreplace(found)
@@ -208,13 +244,12 @@ class Value(Conditional, Written):
     def __eq__(self, other: object) -> bool:
         if self is other or not isinstance(other, Value | str | numbers.Number | sympy.Expr):
             return self is other
-        try:
-            answer, cause = _decided(self, "==", other), "it is neither proved nor refuted"
-        except RhpError as problem:
-            answer, cause = None, str(problem).partition("\n")[0].rstrip(".")
-        if answer is None:
-            warn([f"This comparison gives False only because it could not be decided: {cause}. Use claim() for more."])
-        return bool(answer)
+        if (answer := _decided(self, "==", other)) is None:
+            raise Undecided(
+                "The two sides are not proved equal, nor to differ. Add assumptions, give some parameters values, or "
+                "compare their digits with evalf."
+            )
+        return answer
 
     __hash__ = object.__hash__
     __add__, __sub__, __mul__, __truediv__, __pow__ = map(

@@ -20,6 +20,7 @@ class Arithmetic(NamedTuple):
 
     power: Callable[[Any, Any], Any] = operations.power
     call: Callable[[str, Sequence[Any]], Any] = operations.call
+    reciprocal: Callable[[Any], Any] = operations.reciprocal
 
 
 RATIONAL = Arithmetic()
@@ -116,7 +117,7 @@ class _Builder:
                     op.start,
                     "What follows this / has two readings, a/(b*c) and (a/b)*c. Add brackets or a *",
                 )
-            factors += [operations.reciprocal(group[0])] if op.kind == "/" else group
+            factors += [self.arithmetic.reciprocal(group[0])] if op.kind == "/" else group
         return operations.multiply(factors)
 
     def signed(self, *parts: Any) -> list[Any]:
@@ -170,7 +171,7 @@ class _Builder:
         return values
 
     def fraction(self, above: Any, below: Any) -> Any:
-        return operations.multiply([above, operations.reciprocal(below)])
+        return operations.multiply([above, self.arithmetic.reciprocal(below)])
 
     def row(self, *entries: Any) -> list[Any]:
         return list(entries)
