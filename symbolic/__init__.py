@@ -81,7 +81,7 @@ if TYPE_CHECKING:  # for editors and type checkers; at run time each name loads 
     from symbolic.limits.sweep.result import Sweep, sweep
     from symbolic.limits.tradeoffs.result import Band, Tradeoffs, tradeoffs
     from symbolic.proof.certificates.result import Certificate
-    from symbolic.proof.claims.result import Claim, claim
+    from symbolic.proof.claims.result import Claim, ClaimCertificate, claim
     from symbolic.proof.result import Verdicts, prove
     from symbolic.report.result import Report, derive
     from symbolic.structure.io_selection.result import Screening, screen
@@ -123,7 +123,7 @@ _HOMES = {
     "structure.rga.result": "rga RelativeGains",
     "structure.io_selection.result": "screen Screening",
     "proof.certificates.result": "Certificate",
-    "proof.claims.result": "claim Claim",
+    "proof.claims.result": "claim Claim ClaimCertificate",
     "proof.result": "prove Verdicts",
     "report.result": "derive Report",
 }

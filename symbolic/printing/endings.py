@@ -6,7 +6,7 @@ from pathlib import Path
 from symbolic.errors import InputError, NotApplicable
 
 FORMATS = {".txt": "text", ".tex": "latex", ".json": "json", ".md": "markdown", ".html": "html", ".htm": "html"}
-FORMATS |= {".pdf": "pdf", ".py": "python", ".m": "matlab", ".csv": "csv"}
+FORMATS |= {".pdf": "pdf", ".py": "python", ".m": "matlab", ".csv": "csv", ".smt2": "smt2"}
 
 
 def format_of(path: Path) -> str:

@@ -1,12 +1,11 @@
 import json
 import pickle
 import random
-import warnings
 
 import pytest
 import sympy
 
-from symbolic import InputError, RhpWarning, System, Undecided, bound, claim, margins, optimum
+from symbolic import InputError, System, Undecided, bound, claim, margins, optimum
 
 M, m, p, z = sympy.symbols("M m p z")
 
@@ -72,14 +71,14 @@ def test_numbers_are_compared_exactly():
     assert sorted(x == 1 + 2j for x in System("1/(s^2-2s+5)").poles()) == [False, True]
 
 
-def test_equality_warns_where_it_cannot_decide():
+def test_equality_is_false_only_where_the_sides_are_proved_to_differ(rod):
     first, second = (optimum("(s-2)/((s-1)*(s+3))", ["S", "KS"]) for _ in range(2))
-    for other in (second, "what?"):
-        with pytest.warns(RhpWarning, match="could not be decided"):
-            assert not first == other  # noqa: SIM201
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert first != 3
+    assert first != 3 and rod == rod.formula and rod.where
+    for other, error in ((second, Undecided), ("what?", InputError)):
+        with pytest.raises(error):
+            first == other  # noqa: B015
+    with pytest.raises(Undecided):
+        optimum("1/(s-1)", "T") == "sqrt(a)^2/a"  # noqa: B015 (it has no value for a <= 0)
 
 
 def test_a_counterexample_needs_a_fresh_derivation(monkeypatch):
@@ -106,7 +105,7 @@ def test_the_condition_agrees_with_plain_evaluation(seed):
     pieces = ["a", "b", "a*b", "a^2", "sqrt(a)", "sqrt(a+b)", "abs(a-b)", "1/a", "2", "max(a,1)"]
     left, right = ("+".join(generator.sample(pieces, 2)) for _ in range(2))
     text = f"{left} {generator.choice(['>', '>=', '<'])} {right}"
-    answer, truth = claim(text, assume="a, b > 0"), sympy.sympify(text.replace("max", "Max"))
+    answer, truth = claim(text, assume="a, b > 0, a + b > 0"), sympy.sympify(text.replace("max", "Max"))
     assert answer.holds or not truth.subs(answer.counterexample)
     for _ in range(15):
         point = {x: sympy.Rational(generator.randint(1, 12), generator.randint(1, 4)) for x in "ab"}
@@ -132,6 +131,6 @@ def test_the_command_exits_by_the_answer(rhp):
     status, out, _ = rhp("claim", "optimum(S) < 2", *plant, "--format", "json")
     point = json.loads(out)["counterexample"]
     assert status == 1 and sympy.Rational(point["z"]) <= 3 * sympy.Rational(point["p"])
-    status, _, error = rhp("claim", "sin(x) < x + x^9", "--assume", "x > 0")
+    status, _, error = rhp("claim", "tan(x) > x", "--assume", "0 < x < 1")
     assert status == 2 and "neither proved nor refuted" in error
     assert rhp("claim", "optimum(S) > 1")[0] == 2

@@ -20,6 +20,7 @@ _CLAIM_ARGUMENTS = (
     argument("plant", nargs="?", metavar="PLANT", help="the plant whose limits those are"),
     *W_AND_V,
     *STACK_AND_NORM,
+    argument("--certificate", metavar="FILE", help="also write the negated claim as SMT-LIB, to a .smt2 file"),
 )
 
 

@@ -29,7 +29,7 @@ MAX_CANDIDATES = 24
 
 def condition(relation: sympy.Basic, field: Field) -> sympy.Basic:
     """One that is equivalent to the relation under the field's assumptions. At worst it is the relation itself."""
-    signs, allowed = possible_signs_of(relation, field)[0], SIGNS[relation.rel_op]
+    signs, allowed = possible_signs_of(relation, field), SIGNS[relation.rel_op]
     if signs <= allowed or signs.isdisjoint(allowed):
         return sympy.true if signs <= allowed else sympy.false
     for k, side in enumerate(relation.args):
@@ -42,8 +42,8 @@ def condition(relation: sympy.Basic, field: Field) -> sympy.Basic:
     else:
         operators = [relation.rel_op.replace("<", ">")]
     options = [x for gap in _gaps(relation, field) for operator in operators for x in _candidates(gap, operator)]
-    options.sort(key=lambda option: (operators.index(option[1]), sympy.count_ops(option[2])))
-    found = (form for x, operator, form in options[:MAX_CANDIDATES] if _is_equivalent(relation, field, x, operator))
+    options.sort(key=lambda option: (operators.index(option[0]), sympy.count_ops(option[1])))
+    found = (x[1] for x in options[:MAX_CANDIDATES] if _is_equivalent(relation, field, *x))
     return next(found, relation)
 
 
@@ -58,7 +58,12 @@ def _gaps(relation: sympy.Basic, field: Field) -> Iterator[Frac]:
     for expr in islice(waiting, MAX_CANDIDATES):
         waiting += (split := [x for case in cases(expr) for x in case])
         with suppress(RhpError):
-            if not split and not (gap := to_frac(expr, field)).is_constant and len(gap.num) <= MAX_TERMS:
+            if (
+                not split
+                and not (gap := to_frac(expr, field)).is_constant
+                and gap.is_real
+                and len(gap.num) <= MAX_TERMS
+            ):
                 yield gap
 
 
@@ -84,26 +89,30 @@ def _edges(gap: Frac) -> Iterator[tuple[Parameter, Frac]]:
                     yield from ((atom, (sqrt(spread) * k - c[1]) / (2 * c[2])) for k in (1, -1))
 
 
-def _candidates(gap: Frac, operator: str) -> Iterator[tuple[Frac, str, sympy.Basic]]:
-    """Each as a value that stands in this relation to 0, and as it is shown."""
+def _candidates(gap: Frac, operator: str) -> Iterator[tuple[str, sympy.Basic]]:
+    """Each with the operator."""
     sides = (1, -1) if operator[0] == ">" else (1,)
     for (atom, edge), side in product(_edges(gap), sides):
         shown = operator if side > 0 else operator.replace(">", "<")
         form = sympy.Rel(sympy.Symbol(atom.name), frac_expr(edge), shown, evaluate=False)
-        yield (Frac.of(atom) - edge) * side, operator, form
+        yield operator, form
     for p, side in product((*vanishing_factors(_rationalized(gap)), prod(open_part(gap)[1], start=ONE)), sides):
         if not p.is_constant:
-            yield p * side, operator, inequality(p * side, operator)
+            yield operator, inequality(p * side, operator)
 
 
-def _is_equivalent(relation: sympy.Basic, field: Field, x: Frac, operator: str) -> bool:
-    """True when the relation is proved where x has a sign that the operator allows, and its opposite elsewhere."""
-    if vanishing_factors((x * Frac.of(1, field)).denominator):
+def _is_equivalent(relation: sympy.Basic, field: Field, operator: str, form: sympy.Basic) -> bool:
+    """True when the relation is proved where the form holds, and its opposite elsewhere."""
+    try:
+        x = to_frac(form.lhs - form.rhs if operator in ("==", "!=") else form.gts - form.lts, field)
+    except RhpError:
+        return False
+    if vanishing_factors(x.denominator):
         return False
     allowed = SIGNS[relation.rel_op]
     for sign, facts in {1: [fact(x, ">")], -1: [fact(-x, ">")], 0: [fact(x, ">="), fact(-x, ">=")]}.items():
         if is_possible([(f.value, f.relation) for f in facts], field.facts):
-            signs = possible_signs_of(relation, field.widened(facts=facts))[0]
+            signs = possible_signs_of(relation, field.widened(facts=facts))
             if not (signs <= allowed if sign in SIGNS[operator] else signs.isdisjoint(allowed)):
                 return False
     return True

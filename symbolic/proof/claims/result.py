@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
 import sympy
 
-from symbolic.algebra.display import inequality
+from symbolic.algebra.decide import text
 from symbolic.algebra.names import Name
 from symbolic.algebra.record import unrecorded
 from symbolic.core import Result, Scope, Value
 from symbolic.core.argument_types import Assumptions
-from symbolic.core.comparison import SIGNS, possible_signs_of
-from symbolic.core.counterexample import Point, Region, counterexamples, is_true, plain_symbols, points
-from symbolic.core.expressions import in_symbols
-from symbolic.errors import InputError, RhpError, Undecided
+from symbolic.core.comparison import SIGNS, is_complex
+from symbolic.core.counterexample import Point, Region, counterexamples, is_true, points
+from symbolic.core.domain import domain_of, noting
+from symbolic.core.expressions import in_symbols, parameters_of, with_values
+from symbolic.core.statement import Statement, filled, narrowed, own_domain
+from symbolic.core.value import Ambiguous, meanings
+from symbolic.errors import InputError, NotApplicable, RhpError, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.io.objects import implied_relations, read_relations, read_scalar
 from symbolic.io.text import Reading, read_assumptions
@@ -25,6 +29,22 @@ from symbolic.progress import step
 from symbolic.proof.claims.condition import boundary, condition
 
 MAX_DERIVATIONS = 12
+
+
+class ClaimCertificate(Result):
+    """A claim in SMT-LIB, from `Claim.certificate`. A solver that answers "unsat" has proved it.
+
+    `str` gives the text, and `save` writes it to a file that ends in .smt2.
+
+    Examples
+    --------
+    >>> from symbolic import claim
+    >>> str(claim("a^2 >= 0").certificate()).splitlines()[-2:]
+    ['(assert (not (>= (* a.1 a.1) 0)))', '(check-sat)']
+    """
+
+    script: str
+    _internal = ("script",)
 
 
 class Claim(Result):
@@ -39,7 +59,7 @@ class Claim(Result):
     condition : sympy expression
         Under the assumptions, the claim holds exactly where this does. It is `sympy.true` for a proved claim.
     assumptions, conditions : tuple
-        What was assumed, and what the results or the claim's square roots need besides, such as z ≠ p. Nothing is
+        What was assumed, and what the results or the claim's own parts need besides, such as z ≠ p. Nothing is
         said of other values.
 
     Examples
@@ -50,13 +70,10 @@ class Claim(Result):
     (False, {'a': 1}, a > 1)
     """
 
-    relations: tuple[sympy.Basic, ...]  # as they were typed
-    results: Mapping[sympy.Symbol, Value]
-    region: Region
-    conditions: tuple[sympy.Basic, ...]
+    statement: Statement
     counterexample: dict[str, sympy.Expr] | None = None
     afresh: Mapping[sympy.Symbol, Value] | None = None  # the results at the counterexample
-    _internal = ("relations", "results", "region", "afresh")
+    _internal = ("statement", "afresh")
 
     @property
     def holds(self) -> bool:
@@ -67,21 +84,37 @@ class Claim(Result):
 
     @property
     def assumptions(self) -> tuple[sympy.Basic, ...]:
-        return tuple(in_symbols(x, self.scope.symbols) for x in self.region.assumptions)
+        return tuple(in_symbols(x, self.scope.symbols) for x in self.statement.region.assumptions)
+
+    @property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        region = self.statement.region
+        return tuple(in_symbols(x, self.scope.symbols) for x in (*region.conditions, *region.domain))
 
     @cached_property
     def condition(self) -> sympy.Basic:
         if self.holds:
             return sympy.true
+        given = self.statement
         with unrecorded():  # each answer is proved equivalent under the assumptions alone
-            parts = [condition(_filled(x, self.results), self.region.field) for x in self.relations]
+            parts = [condition(filled(x, given.results), given.region.field) for x in given.relations]
         return in_symbols(sympy.And(*parts), self.scope.symbols)
 
+    def certificate(self) -> ClaimCertificate:
+        """The assumptions, the results' formulas and the negated claim as SMT-LIB, for a solver of your choice.
 
-def _filled(relation: sympy.Basic, results: Mapping[sympy.Symbol, Value], point: Point | None = None) -> sympy.Basic:
-    images = {name: value.operand for name, value in results.items()}
-    sides = (side.xreplace(images).xreplace(point or {}) for side in relation.args)
-    return sympy.Rel(*sides, relation.rel_op, evaluate=False)
+        Raises
+        ------
+        NotApplicable
+            If a formula holds more than polynomials, roots, moduli, maxima, sines and cosines.
+
+        Examples
+        --------
+        >>> from symbolic import claim
+        >>> "(check-sat)" in str(claim("a + 1/a >= 2", assume="a > 0").certificate())
+        True
+        """
+        return ClaimCertificate(self.scope, self.statement.script.text)
 
 
 def _at(results: Mapping[sympy.Symbol, Value], point: Point) -> dict[sympy.Symbol, Value]:
@@ -94,66 +127,115 @@ def _at(results: Mapping[sympy.Symbol, Value], point: Point) -> dict[sympy.Symbo
     }
 
 
-def _suspects(relation: sympy.Basic, region: Region) -> Iterator[Point]:
+def _suspects(relation: sympy.Basic, statement: Statement) -> Iterator[Point]:
     """Points where the formulas fail. Where a result has no formula, any point may do."""
+    region, names = statement.region, list(map(sympy.Symbol, sorted(statement.region.parameters)))
     if any(not x.is_number for x in relation.atoms(Name)):
-        return points(relation, region)
+        yield from points(relation, region)
+        return
+    yield from counterexamples(relation, region)
     edges = (
         point | {name: edge.xreplace(point)}
         for name, edge in boundary(relation, region.field)
         for point in islice(points(relation, region, is_thorough=False), 8)
     )
-    on_edges = (x for x in edges if region.holds(x) and is_true(relation, x) is False)
-    return chain(counterexamples(relation, region), on_edges)
+    models = ({x: model.get(x, sympy.S.One) for x in names} for model in statement.suspects)
+    yield from (x for x in chain(edges, models) if region.holds(x) and is_true(relation, x) is False)
 
 
-def _refutation(relation: sympy.Basic, results: Mapping[sympy.Symbol, Value], region: Region) -> Any:
-    for point in islice(_suspects(_filled(relation, results), region), MAX_DERIVATIONS):
+def _refutation(relation: sympy.Basic, statement: Statement) -> Any:
+    for point in islice(_suspects(filled(relation, statement.results), statement), MAX_DERIVATIONS):
         try:
-            afresh = _at(results, point)
+            afresh = _at(statement.results, point)
         except RhpError:
             continue
-        if is_true(_filled(relation, afresh, point), {}) is False:
+        if is_true(filled(relation, afresh, point), {}) is False:
             return {name.name: value for name, value in point.items()}, afresh
     return None
 
 
-@step("deciding the claim")
-def decided(
-    relations: Sequence[sympy.Basic], results: Mapping[sympy.Symbol, Value], assumed: Sequence[sympy.Basic], own: Any
-) -> Claim:
+def _statement(
+    relations: Sequence[sympy.Basic],
+    results: Mapping[sympy.Symbol, Value],
+    assumed: Sequence[sympy.Basic],
+    needs: Sequence[sympy.Basic],
+) -> Statement:
     region = Region.of(list(results.values()), assumed)
-    systems = tuple(dict.fromkeys(system for value in results.values() for system in value.scope.systems))
-    scope, needed, is_open = Scope(systems, own=own), list(region.conditions), False
     if clash := sorted(name.name for name in results if name.name in region.parameters):
         raise InputError(f"{clash[0]} names both a result and a parameter. Give the result another name.")
+    needs = [filled(x, results) for x in (*needs, *(need for y in relations for need in domain_of(y)))]
+    names = region.parameters.union(*(parameters_of(filled(x, results)) for x in relations), *map(parameters_of, needs))
     if any(relation.has(sympy.Symbol("s")) for relation in relations):
         raise InputError("A claim is about constants, and this one holds s. Claim something of a norm or a limit.")
-    for relation in relations:
-        signs, radicands = possible_signs_of(_filled(relation, results), region.field)
-        needed += [inequality(x, ">=") for x in radicands]
-        if not signs <= SIGNS[relation.rel_op]:
-            if found := _refutation(relation, results, region):
-                return Claim(scope, tuple(relations), results, region, region.conditions, *found)
-            is_open = True
-    if is_open:
-        raise Undecided(
-            "The claim is neither proved nor refuted: it held, or could not be evaluated, at every value that was "
-            "tried. Add assumptions, or give some parameters values (--at, or .at())."
-        )
-    conditions = tuple(in_symbols(x, scope.symbols) for x in dict.fromkeys(needed))
-    return Claim(scope, tuple(relations), results, region, conditions)
+    for name in sympy.Tuple(*relations, *assumed).atoms(Ambiguous):
+        raise InputError(f"{name} stands for another thing in each of these results. Write out the one that you mean.")
+    region = narrowed(replace(region, parameters=names), [*own_domain(results.values()), *needs])
+    if region.domain and region.example() is None:
+        wanted = " and ".join(f'"{text(x)}"' for x in region.domain)
+        raise InputError(f"The claim has a real value only where {wanted}, and no such values were found. Correct it.")
+    return Statement(tuple(relations), results, region)
 
 
-def read_claim(text: str, results: Mapping[sympy.Symbol, Value], reading: Reading) -> list[sympy.Basic]:
-    """The names in the results' formulas, such as z_1, may be used too, where the results agree on them."""
-    tables = [value.names for value in results.values() if "_" in text]
-    for name, meant in (item for table in tables for item in table.items()):
-        if all(table.get(name, meant) == meant for table in tables) and sympy.Symbol(name) not in results:
-            reading.definitions.setdefault(name, meant)
-    if not (relations := read_assumptions(text, reading, is_claim=True)):
+@step("deciding the claim")
+def decided(statement: Statement, own: Any) -> Claim:
+    systems = tuple(dict.fromkeys(system for value in statement.results.values() for system in value.scope.systems))
+    scope, parts = Scope(systems, own=own), [replace(statement, relations=(x,)) for x in statement.relations]
+    if not (unproved := [part for part in parts if not part.is_proved]):
+        return Claim(scope, statement)
+    for part in unproved:
+        if found := _refutation(part.relations[0], part):
+            return Claim(scope, statement, *found)
+    for (relation,), (signs,) in ((part.relations, part.signs) for part in unproved):
+        if signs == SIGNS["!="] and relation.rel_op[0] in "<>" and is_complex(filled(relation, statement.results)):
+            raise InputError("The claim compares complex numbers, which have no order. Compare their moduli, with abs.")
+    raise Undecided(
+        "The claim is neither proved nor refuted: it held, or could not be evaluated, at every value that was "
+        "tried. Add assumptions, or give some parameters values (--at, or .at())."
+    )
+
+
+def _with_values(name: str, result: Value, values: Mapping[sympy.Symbol, sympy.Expr]) -> Value:
+    own = {x: value for x, value in values.items() if x.name in result.scope.parameters}
+    if own and not hasattr(result, "at"):
+        raise NotApplicable(f"{name} cannot be derived again with values. Give them to its system, with .at().")
+    return result.at(own) if own else result  # type: ignore[attr-defined]
+
+
+def stated(
+    claimed: Any, assume: Any, results: Mapping[str, Value], values: Mapping[sympy.Symbol, sympy.Expr], reading: Reading
+) -> Statement:
+    """The names in the results' formulas, such as z_1, may be used too. The `values` go into every part."""
+    known = {x for value in results.values() for x in value.scope.parameters}
+    named = {sympy.Symbol(name): _with_values(name, value, values) for name, value in results.items()}
+    needs: list[sympy.Basic] = []
+    reading.arithmetic = noting(needs)
+    reading.definitions = {x: y for x, y in meanings(list(named.values())).items() if x not in results}
+    reading.definitions = {x: y for x, y in reading.definitions.items() if sympy.Symbol(x) not in values}
+    if isinstance(claimed, str):
+        relations = read_assumptions(claimed, reading, is_claim=True)
+    elif isinstance(claimed, sympy.Rel):
+        images = {sympy.Symbol(x): y for x, y in reading.definitions.items() if y != sympy.I}
+        sides = (read_scalar(side, reading).xreplace(images) for side in claimed.args)
+        relations = [sympy.Rel(*sides, claimed.rel_op, evaluate=False)]
+    else:
+        raise InputError('A claim is text such as "c > 1", or a sympy relation. Put it in quotes, and name c=result.')
+    if not relations:
         raise InputError('The claim is empty. Write an equation or an inequality, such as "c > 1".')
-    return relations
+    assumed = [*read_relations(assume, reading), *implied_relations(reading)]
+    used = known.union(*map(parameters_of, (*relations, *assumed, *needs)))
+    for name in (x for x in (*values, *named) if x.name not in used):
+        raise InputError(f"{name} is given, but the claim does not hold it. Correct its name, or leave it out.")
+    held = known.union(*map(parameters_of, (*relations, *needs)), *map(parameters_of, values.values()))
+    while linked := {y for x in assumed if parameters_of(x) & held for y in parameters_of(x)} - held:
+        held |= linked
+    for name in sorted(parameters_of(sympy.Tuple(*assumed)) - held):
+        raise InputError(
+            f"An assumption names {name}, on which the claim does not depend. Correct it, or leave it out."
+        )
+    relations, assumed, needs = ([with_values(x, values) for x in part] for part in (relations, assumed, needs))
+    if any(x.has(sympy.zoo, sympy.nan) for x in relations):
+        raise InputError("The claim divides by zero at the values given. Change them.")
+    return _statement(relations, named, assumed, needs)
 
 
 @exclusive
@@ -171,7 +253,8 @@ def claim(statement: str | sympy.Basic, /, assume: Assumptions = None, **names: 
     assume : str or list, optional
         Inequalities to assume, besides those of the results.
     **names : Value or ScalarLike
-        What the names in the statement stand for. Any other name is a real parameter.
+        What the names in the statement stand for. A parameter's value goes into the results too. Any other name is
+        a real parameter.
 
     Returns
     -------
@@ -194,18 +277,9 @@ def claim(statement: str | sympy.Basic, /, assume: Assumptions = None, **names: 
     p < z/3
     """
     reading = Reading()
-    results = {sympy.Symbol(name): value for name, value in names.items() if isinstance(value, Value)}
     for name, value in names.items():
         if isinstance(value, Result) and not isinstance(value, Value):
             raise InputError(f"{name} is a {type(value).__name__}, and not one value. Give one of its parts.")
-        if not isinstance(value, Value):
-            reading.definitions[name] = read_scalar(value, reading)
-    if isinstance(statement, str):
-        relations = read_claim(statement, results, reading)
-    elif isinstance(statement, sympy.Rel):
-        images = {sympy.Symbol(name): value for name, value in reading.definitions.items()}
-        sides = (plain_symbols(read_scalar(side, reading)).xreplace(images) for side in statement.args)
-        relations = [sympy.Rel(*sides, statement.rel_op, evaluate=False)]
-    else:
-        raise InputError('A claim is text such as "c > 1", or a sympy relation. Put it in quotes, and name c=result.')
-    return decided(relations, results, [*read_relations(assume, reading), *implied_relations(reading)], reading.symbols)
+    results = {name: value for name, value in names.items() if isinstance(value, Value)}
+    values = {sympy.Symbol(name): read_scalar(value, reading) for name, value in names.items() if name not in results}
+    return decided(stated(statement, assume, results, values, reading), reading.symbols)
