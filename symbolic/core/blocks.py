@@ -334,14 +334,14 @@ def _as_decimals(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
 
 
 def context_blocks(scope: Scope, with_warnings: bool = True) -> list[Block]:
-    """The sources, the signals, the assumptions, the Padé label and the warnings that a result carries."""
+    """The sources, the signals, the assumptions, the labels and the warnings that a result carries."""
     found = replace(scope, remarks=()).warnings if with_warnings else ()
     return [
         *(paragraph(system.labels.source) for system in scope.systems if system.labels.source),
         *_signal_blocks(scope.plant.labels),
         *period_blocks(scope),
         *condition_blocks("Assumed: ", _gathered(scope.relations)),
-        *pade_blocks(scope),
+        *(paragraph(text) for text in scope.labels if text not in found),
         *(paragraph("Warning: " + text) for text in found),
     ]
 
@@ -401,10 +401,6 @@ def origin_blocks(scope: Scope, digits: int) -> list[Block]:
     return [*blocks, paragraph("The transfer function is" if scope.plant.shape == (1, 1) else "The transfer matrix is")]
 
 
-def pade_blocks(scope: Scope) -> list[Block]:
-    return [paragraph(pade_label(scope.pade))] if scope.pade else []
-
-
 def period_blocks(scope: Scope) -> list[Block]:
     if not scope.dt:
         return []
@@ -414,7 +410,3 @@ def period_blocks(scope: Scope) -> list[Block]:
         else ["the period ", _as_decimals(sympy.Matrix([scope.dt]))[0]]
     )
     return [paragraph("Time is discrete, with ", *period, ".")]
-
-
-def pade_label(order: int) -> str:
-    return f"Delays are replaced by Padé approximants of order {order}; every result is for that approximation."

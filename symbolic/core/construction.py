@@ -1,6 +1,7 @@
 """Makes a `Core` of anything that a user may give for a system."""
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import sympy
 
 from symbolic.core.arguments import read_values
+from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core, parameter_names, warn
 from symbolic.errors import InputError
 from symbolic.io.files import Beside, read_file
@@ -15,6 +17,7 @@ from symbolic.io.labels import Labels
 from symbolic.io.periods import read_period, with_period
 from symbolic.io.sources import ProblemFile, read_source
 from symbolic.io.text import Reading
+from symbolic.io.tokens import spelled
 
 
 def core_of(
@@ -34,6 +37,7 @@ def core_of(
         found = (
             found if assume is None and (labels.dt or None) == found.dt else found.changed(assume=assume, labels=labels)
         )
+        found = found if assume is None else _without_root_names(found)
         return found if pade is None or not found.has_delay else found.approximated(pade)
     if like is not None:
         assume, pade = like.relations, like.order
@@ -42,9 +46,20 @@ def core_of(
             read_file(Path(value), name, Beside(assume, is_generalized=is_generalized)), assume, pade, dt=dt
         )["G"]
     else:
-        given = read_source(value, Reading(wants_generalized=is_generalized), name)
+        reading = Reading(wants_generalized=is_generalized, declared=set(like.parameters if like else ()))
+        given = read_source(value, reading, name)
         core = core_from(given, [given.assume, assume], pade, like, dt)
     warn(core.doubts)
+    return _without_root_names(core) if assume is not None and like is None else core
+
+
+def _without_root_names(core: Core) -> Core:
+    """Other names may belong to a weight that comes later."""
+    for name in (x for x in Scope((core,)).spare_names if re.fullmatch(r"[zp]_\d+", x)):
+        raise InputError(
+            f"An assumption names {name}, which occurs nowhere in the system. A root's name is no parameter: write its "
+            "formula instead."
+        )
     return core
 
 
@@ -67,6 +82,7 @@ def problem_systems(
     """The plant "G" and the weights of a file."""
     pade, models = file.pade if pade is None else pade, {"G": file.model, **file.weights}
     labels = with_period(file.labels, dt)
+    file.reading.declared |= set(map(spelled, file.values))
     systems = {
         name: Core(
             model, file.reading, file.assumed(assume), pade, labels=labels if name == "G" else Labels(dt=labels.dt)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 from symbolic.core import Result, System
@@ -34,4 +35,7 @@ def plot(result: Result | PlantLike, *, step: bool = False) -> Any:
     >>> plot(verify("1/(s-1)", 3), step=True).savefig("step.png")
     """
     text = text_of(result if isinstance(result, Result) else System(result))
-    return text.step_figure() if step else text.figure()
+    figure = text.step_figure() if step else text.figure()
+    if labels := text.scope.labels:
+        figure.supxlabel(textwrap.fill(" ".join(labels), 105), fontsize=7, parse_math=False)
+    return figure

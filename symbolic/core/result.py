@@ -11,8 +11,11 @@ import sympy
 from symbolic.core.expressions import in_symbols
 from symbolic.core.formula import opened, resolved
 from symbolic.core.scope import Scope
+from symbolic.errors import InputError
 from symbolic.exclusive import Exclusive
 from symbolic.printing.disk import check_apart, check_writable, write
+from symbolic.printing.endings import FORMATS
+from symbolic.printing.escaping import escape_latex
 
 
 @dataclass_transform(eq_default=False, frozen_default=True, field_specifiers=(field,))
@@ -52,7 +55,8 @@ class Result(Exclusive):
         return text_of(self).markdown()
 
     def _repr_latex_(self) -> str:
-        return text_of(self).typeset()
+        formula, labels = text_of(self).typeset(), self.scope.labels
+        return formula and " ".join([formula, *(escape_latex(x) for x in labels)])
 
     def latex(self) -> str:
         """The result's formula alone, for use inside mathematics. A result of several parts gives a LaTeX fragment."""
@@ -71,6 +75,7 @@ class Result(Exclusive):
         fragment : bool
             Leave out LaTeX's preamble. The document then needs amsmath, graphicx and longtable.
         """
+        _check_fragment(fragment, format)
         return text_of(self, digits).export(format, fragment)
 
     def save(
@@ -82,8 +87,14 @@ class Result(Exclusive):
         is a format too if pdflatex is installed.
         """
         check_writable(Path(path))
+        _check_fragment(fragment, format or FORMATS.get(Path(path).suffix.lower()))
         check_apart([Path(path)], [file for system in self.scope.systems for file in system.labels.files])
         write(text_of(self, digits).files(Path(path), format, fragment))
+
+
+def _check_fragment(fragment: bool, format: str | None) -> None:
+    if fragment and format != "latex":
+        raise InputError('Only LaTeX has a fragment. Give the format "latex" or a .tex file, or leave fragment out.')
 
 
 class Conditional(Result):

@@ -16,11 +16,11 @@ from symbolic.algebra.conditions import conditions, divisors
 from symbolic.algebra.formal import is_formal
 from symbolic.algebra.names import expanded
 from symbolic.algebra.record import Decision, Record, recording, unrecorded
-from symbolic.core.arguments import Values, read_values
-from symbolic.core.expressions import Symbols, in_symbols
+from symbolic.core.arguments import Values, read_names, read_values
+from symbolic.core.expressions import Symbols, in_symbols, parameters_of, with_values
 from symbolic.core.formula import speller_for
-from symbolic.core.system_core import Core, parameter_names, shared_period
-from symbolic.errors import if_known
+from symbolic.core.system_core import Core, approximated, parameter_names, shared_period
+from symbolic.errors import NotApplicable, Undecided, if_known
 from symbolic.io.labels import UNSPECIFIED
 from symbolic.io.objects import merged_symbols
 from symbolic.lti.named_roots import shown_point
@@ -55,6 +55,7 @@ class Scope:
     extra: tuple[sympy.Expr, ...] = ()  # other arguments that may hold parameters, such as a frequency
     own: Symbols = field(default_factory=dict)  # what the names in those stand for
     remarks: tuple[str, ...] = ()  # the result's own warnings
+    inherited: tuple[str, ...] = ()  # the labels of a result whose systems are not kept
 
     def __post_init__(self) -> None:
         self.symbols, self.dt  # noqa: B018 (two symbols with one name, and two periods, are reported now)
@@ -102,8 +103,41 @@ class Scope:
         return parameter_names(self.systems) | {x.name for expr in self.extra for x in expr.free_symbols}
 
     @property
+    def spare_names(self) -> list[str]:
+        """Those that occur only in the assumptions."""
+        used = parameter_names(self.systems, assumed=False) | parameters_of(sympy.Tuple(*self.extra, self.period))
+        return sorted(self.parameters - used)
+
+    @property
+    def named(self) -> dict[sympy.Symbol, sympy.Expr]:
+        """The parameters, such as kappa_1, that stand for formulas in the others."""
+        return dict(item for system in self.systems for item in system.labels.named)
+
+    def meant(self, expr: Any) -> Any:
+        """The expression or relation with those written out."""
+        return with_values(expr, self.named)
+
+    def varied(self, names: Any) -> list[str]:
+        """The parameters that a question is about. Each must be able to change while the others stay."""
+        found = read_names(names, self.parameters)
+        for name, formula in self.named.items():
+            for moved in (x for x in found if formula.has(sympy.Symbol(x))):
+                raise NotApplicable(
+                    f"{name} stands for {formula}, so {moved} cannot vary without it. Use sweep, or ask about {name}."
+                )
+        return found
+
+    @property
     def pade(self) -> int | None:
-        return next((system.pade for system in self.systems if system.pade), None)
+        return next((system.pade for system in approximated(self.systems) if system.pade), None)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Sentences on how the model differs from the one that was meant. Every format of a result has them."""
+        roundings = (x for system in approximated(self.systems) for x in system.labels.roundings)
+        caveats = (x for system in self.systems for x in system.caveats)
+        pade = [pade_label(self.pade)] if self.pade else []
+        return tuple(dict.fromkeys([*pade, *roundings, *caveats, *self.inherited]))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -127,6 +161,10 @@ class Scope:
     def values(self, values: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> Values:
         """The arguments of an `at` method."""
         return read_values(values, named, self.parameters)
+
+
+def pade_label(order: int) -> str:
+    return f"Delays are replaced by Padé approximants of order {order}; every result is for that approximation."
 
 
 def _roots_apart(plant: Structure) -> dict[sympy.Basic, sympy.Basic]:
@@ -155,4 +193,10 @@ def _roots_apart(plant: Structure) -> dict[sympy.Basic, sympy.Basic]:
 def deriving(*systems: Core | None, **more: Any) -> Iterator[Scope]:
     """The scope of what is derived from these systems in a block."""
     with recording() as record:
-        yield Scope(tuple(filter(None, systems)), record, **more)
+        scope = Scope(tuple(filter(None, systems)), record, **more)
+        try:
+            yield scope
+        except Undecided as question:
+            if spare := "The assumptions name" not in str(question) and scope.spare_names:
+                question.args = (f"{question} The assumptions name {', '.join(spare)}, which this does not hold.",)
+            raise

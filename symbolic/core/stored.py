@@ -3,6 +3,7 @@
 import copy
 import os
 import re
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from flint import fmpq
 from symbolic.algebra import balls
 from symbolic.core.arguments import checked_digits
 from symbolic.core.result import Result
-from symbolic.core.scope import Scope
+from symbolic.core.scope import Scope, pade_label
 from symbolic.core.system import System
 from symbolic.core.system_core import Core
 from symbolic.errors import InputError
@@ -93,9 +94,12 @@ class Stored(Result):
             )
         return _from_formula(read_text(stored, Reading()), digits)
 
-    def _system(self, table: Any) -> System:
-        file = read_table(table, Path(), Reading())
-        return System(Core(file.model, file.reading, file.assume, labels=file.labels))
+    def _system(self, table: Any, is_design: bool = False) -> System:
+        file, order = read_table(table, Path(), Reading()), self._content.get("pade")
+        file.reading.ambiguous.clear()  # the program wrote those names
+        roundings = tuple(x for x in self.scope.labels if " rounded to " in x)
+        labels = replace(file.labels, roundings=roundings, is_design=is_design)
+        return System(Core(file.model, file.reading, file.assume, None, order if type(order) is int else None, labels))
 
     @cached_property
     def plant(self) -> System:
@@ -105,7 +109,7 @@ class Stored(Result):
     def K(self) -> System:
         """The controller of a stored design or verification."""
         stored = self._part("K")
-        return self._system(stored.get("plant") if isinstance(stored, dict) else None)
+        return self._system(stored.get("plant") if isinstance(stored, dict) else None, is_design=True)
 
 
 def _from_formula(number: sympy.Expr, digits: int) -> sympy.Expr:
@@ -140,4 +144,10 @@ def load(path: str | os.PathLike[str]) -> Stored:
     >>> load("peak.json").expr
     2
     """
-    return Stored(Scope(), read_result(Path(path)))
+    content = read_result(Path(path))
+    order, labels = content.get("pade"), content.get("labels")
+    found = [
+        *([pade_label(order)] if type(order) is int else []),
+        *(map(str, labels) if isinstance(labels, list) else ()),
+    ]
+    return Stored(Scope(inherited=tuple(dict.fromkeys(found))), content)

@@ -9,18 +9,17 @@ from typing import Any, Literal
 import sympy
 
 from symbolic.algebra import Mat, to_expr
+from symbolic.algebra.decide import everywhere
 from symbolic.core.argument_types import Assumptions, EquationsLike, PlantLike, ScalarLike, SignalsLike
 from symbolic.core.arguments import positions
 from symbolic.core.check import Checkable
 from symbolic.core.construction import core_of, core_of_equations
-from symbolic.core.diagnosis import hidden_warnings
 from symbolic.core.expressions import Definition, definitions_of, in_symbols, sympy_matrix
 from symbolic.core.result import Written
 from symbolic.core.roots.result import HiddenMode, Mode, Root, hidden_modes_of, modes_of, roots_of
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core, Derived, warn
 from symbolic.errors import InputError, NotApplicable
-from symbolic.io.equations.quantities import caveat
 from symbolic.io.labels import UNSPECIFIED, Labels
 from symbolic.io.objects import read_state_space
 from symbolic.io.periods import with_period
@@ -38,7 +37,7 @@ class System(Checkable, Written):
     """A real transfer matrix, held exactly. It may have parameters and delays, or be discrete.
 
     Systems are immutable. They can be multiplied, added and compared, and `G[[0, 2], [1]]` keeps some outputs
-    and inputs.
+    and inputs. A pole that cancels in a product or a sum stays as a hidden mode.
 
     Parameters
     ----------
@@ -131,7 +130,7 @@ class System(Checkable, Written):
         """
         reading = Reading()
         core = Core(read_state_space(A, B, C, D, reading), reading, assume, labels=with_period(Labels(), dt))
-        warn([*core.doubts, *hidden_warnings(core.doubtful_hidden)])
+        warn([*core.doubts, *core.caveats])
         return cls(core)
 
     @classmethod
@@ -186,7 +185,7 @@ class System(Checkable, Written):
         (R*(1 - D)**2/L, ('i', 'v'))
         """
         core = core_of_equations(equations, inputs, outputs, around, assume, dt)
-        warn([*core.doubts, *hidden_warnings(core.doubtful_hidden), *(caveat(*item) for item in core.labels.named)])
+        warn([*core.doubts, *core.caveats])
         return cls(core)
 
     @property
@@ -302,7 +301,8 @@ class System(Checkable, Written):
         """True when no pole is in the closed RHP, or on or outside the unit circle."""
         if (plant := self.core.numeric) and plant.poles is not None:
             return not plant.poles
-        return not unstable_poles(self.core.delayed, "")
+        with everywhere("Whether the system is stable"):
+            return not unstable_poles(self.core.delayed, "")
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -363,16 +363,20 @@ class System(Checkable, Written):
         other = core_of(other, self.core)
         a, b = (other.delayed, self.core.delayed) if flipped else (self.core.delayed, other.delayed)
         if operation == "multiply" and (1, 1) in (a.shape, b.shape):
-            return self._made(a * b[0, 0] if b.shape == (1, 1) else b * a[0, 0], other)
+            scalar, matrix = (other, self.core) if other.shape == (1, 1) else (self.core, other)
+            copies = 1 if matrix.shape == (1, 1) or scalar.is_static else max(matrix.structure.rank, 1)
+            return self._made(matrix.delayed * scalar.delayed[0, 0], other, [[matrix, *[scalar] * copies]])
         if (a.width != b.height) if operation == "multiply" else (a.shape != b.shape):
             raise InputError(
                 f"Cannot {operation} a {a.height}x{a.width} and a {b.height}x{b.width} system. Make the sizes agree."
             )
-        return self._made(a @ b if operation == "multiply" else a + b, other)
+        if operation == "multiply":
+            return self._made(a @ b, other, [[self.core, other]])
+        return self._made(a + b, other, [[self.core], [other]])
 
-    def _made(self, matrix: Mat, other: Core) -> System:
+    def _made(self, matrix: Mat, other: Core, paths: list[list[Core]]) -> System:
         """With delays it is read again, which finds their common unit."""
-        found = Derived(matrix, [self.core, other], operands=[self.core, other])
+        found = Derived(matrix, [self.core, other], operands=[self.core, other], connected=paths)
         return System(found.approximated(found.order))
 
     def __mul__(self, other: Any) -> System:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import inspect
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from math import prod
@@ -24,10 +24,11 @@ from symbolic.algebra.names import Name
 from symbolic.algebra.record import unrecorded
 from symbolic.algebra.trig import without_half_angles
 from symbolic.core.arguments import Values
+from symbolic.core.counterexample import is_true
 from symbolic.core.diagnosis import artefacts, hidden_warnings, is_large, rounding_warnings
-from symbolic.core.expressions import parameters_of, sympy_matrix
+from symbolic.core.expressions import parameters_of, sympy_matrix, with_values
 from symbolic.core.numeric_route import numeric_plant
-from symbolic.errors import InputError, NotApplicable, RhpWarning, TooLarge, if_known
+from symbolic.errors import InputError, NotApplicable, RhpWarning, TooLarge, Unbounded, if_known
 from symbolic.io.arrays import StateArrays, order_of, require_exact_route, symbolic_parts
 from symbolic.io.convert import assuming, to_frac
 from symbolic.io.delays import approximate_delays, check_approximation, open_delays, with_exponentials
@@ -36,7 +37,7 @@ from symbolic.io.labels import UNSPECIFIED, Labels, selected
 from symbolic.io.objects import implied_relations, merged_symbols, read_relations
 from symbolic.io.operations import Matrix, Model
 from symbolic.io.periods import ROUNDED, as_model, in_s, in_z, read_period, sampled
-from symbolic.io.text import Reading
+from symbolic.io.text import Reading, require_clear
 from symbolic.lti import bilinear, realization
 from symbolic.lti.delays import has_delay, is_in_loop
 from symbolic.lti.half_plane import OppositePrime, Point, Prime
@@ -80,6 +81,7 @@ class Core:
         """`label` is the Padé order of a model whose delays were approximated before."""
         if not len(model[-1]):
             raise InputError("The matrix is empty. Give at least one entry.")
+        labels = replace(labels, roundings=tuple(dict.fromkeys([*labels.roundings, *reading.roundings])))
         self.model, self.typed, self.pade, self.labels = model, model, label, labels
         self.settles, variable = isinstance(pade, str) and pade == "auto", sympy.Symbol(self.domain.variable)
         given = read_relations(assume, reading)
@@ -89,7 +91,8 @@ class Core:
             )
         positive = [sympy.Gt(self.dt, 0, evaluate=False)] if self.dt and self.dt != UNSPECIFIED else []
         relations = dict.fromkeys([r for r in implied_relations(reading) if not r.has(variable)] + given + positive)
-        field, doubts = assuming([*relations, *labels.provisos]), list(reading.warnings)
+        field, doubts = assuming([*relations, *labels.provisos]), [*reading.warnings, *reading.roundings]
+        require_clear(reading, symbolic_parts(model), parameters_of(sympy.Tuple(*relations)))
         is_kept = pade is None or self.settles or not symbolic_parts(model)
         approximated = model if is_kept else tuple(approximate_delays(x, pade) for x in model)
         if approximated != model:
@@ -335,17 +338,12 @@ class Core:
             if point.region != "lhp" and not point.is_lower
         ]
 
-    @property
-    def hides_unstable_mode(self) -> bool:
-        """True unless every hidden mode is proved stable."""
-        return any(prime.may_be_unstable for prime in self.doubtful_hidden)
-
     def require_stabilizable(self) -> None:
         for fault in self.hidden_faults("G"):
             remedy = "Choose another period, or add" if self.labels.may_alias else "Add"
-            raise NotApplicable(
+            raise Unbounded(
                 f"No controller stabilizes the plant: {fault}. {remedy} an input or output that reaches it. To drop "
-                "the mode, use minreal, or give the transfer matrix alone, as in System(G.matrix, G.assumptions)."
+                "the mode, use G.minreal() or --minreal."
             )
 
     def without_hidden_modes(self) -> Core:
@@ -373,10 +371,14 @@ class Core:
             raise InputError(f"The system depends on {', '.join(self.parameters)}. Give values with .at() first.")
         return self.formal
 
+    @cached_property
+    def caveats(self) -> list[str]:
+        """What the transfer matrix does not show."""
+        return [*hidden_warnings(self.doubtful_hidden), *(caveat(*item) for item in self.labels.named)]
+
     def _warnings(self, with_zeros: bool) -> tuple[str, ...]:
         if with_zeros not in self._diagnoses or self.has_delay:
-            found = [*self.doubts, *hidden_warnings(self.doubtful_hidden)]
-            found += [caveat(*item) for item in self.labels.named]
+            found = [*self.doubts, *self.caveats]
             if self.has_decimals and not self.parameters and not self.has_delay:
                 found += self._rounding_warnings(with_zeros)
             if self.has_delay and (plant := if_known(lambda: self.structure)) and plant.has_found_zeros:
@@ -446,17 +448,22 @@ class Core:
             raise NotApplicable(
                 "This system has named roots that depend on the parameters. Use .at() on the result that it came from."
             )
-        relations = [_substituted(relation, values) for relation in self.relations]
+        relations = list(_substituted(self.relations, values))
         symbols = {name: x for name, x in self.symbols.items() if sympy.Symbol(name) not in values}
         phrases = {x.xreplace(values): name for x, name in self.phrases.items()}
-        reading = Reading({}, [*self.doubts, *doubts], symbols, self.has_decimals or bool(doubts), phrases)
+        reading = Reading({}, list(self.doubts), symbols, self.has_decimals or bool(doubts), phrases, roundings=doubts)
         model = tuple(part.xreplace(values) for part in symbolic_parts(self.typed)) or self.typed
+        if labels.linearization and any(part.has(sympy.zoo, sympy.nan) for part in model):  # a derivative has gone
+            from symbolic.io.equations.linearization import linearized_again  # noqa: PLC0415 (slow to load)
+
+            found = linearized_again(labels, relations, reading)
+            model, labels, relations = found.model, found.labels, [*relations, *found.assume]
         return Core(model, reading, [relations, assume], self.order, self.pade, labels)
 
-    def remade(self, model: Model, pade: Any, labels: Labels, *others: Core, doubts: Sequence[str] = ()) -> Core:
+    def remade(self, model: Model, pade: Any, labels: Labels, *others: Core, roundings: Sequence[str] = ()) -> Core:
         """Another model, under the symbols and assumptions of this system and the others."""
         symbols = merged_symbols(system.symbols for system in (self, *others))
-        reading = Reading({}, [*self.doubts, *doubts], symbols, self.has_decimals, self.phrases)
+        reading = Reading({}, list(self.doubts), symbols, self.has_decimals, self.phrases, roundings=list(roundings))
         return Core(model, reading, [list(x.relations) for x in (self, *others)], pade, self.pade, labels)
 
     def approximated(self, pade: Any) -> Core:
@@ -477,7 +484,7 @@ class Core:
         labels = replace(labels, states=(), linearization=None)
         base = copy.copy(self)
         base.symbols, base.has_decimals = reading.symbols, False
-        found = base.remade(in_z(model), None, labels, doubts=[ROUNDED] * (not is_exact))
+        found = base.remade(in_z(model), None, labels, roundings=[ROUNDED] * (not is_exact))
         warn(found.doubts[len(self.doubts) :])
         return found
 
@@ -499,17 +506,30 @@ class Derived(Core):
         minimal: Realization | None = None,
         assume: Sequence[sympy.Basic] = (),
         operands: Sequence[Core] = (),
+        is_design: bool = False,
+        connected: Sequence[Sequence[Core]] = (),
     ) -> None:
-        """A `Reading` among the parents brings more of the user's symbols. The `operands` pass on hidden modes."""
+        """A `Reading` among the parents brings more of the user's symbols. The `operands` pass on hidden modes.
+
+        `connected` has the parallel paths of a connection, each as the systems that stand in series on it.
+        """
         systems = [parent for parent in parents if isinstance(parent, Core)]
-        self.entries, self._minimal, self._operands = entries, minimal, operands
+        self.entries, self._minimal, self._operands, self._connected = entries, minimal, operands, connected
         self.relations = tuple(dict.fromkeys([*(r for system in systems for r in system.relations), *assume]))
         self.symbols = merged_symbols(parent.symbols for parent in parents)
         self.phrases = {x: name for system in reversed(systems) for x, name in system.phrases.items()}
-        self.pade = next((system.pade for system in systems if system.pade), None)
+        self.pade = next((system.pade for system in approximated(systems) if system.pade), None)
         may_alias = any(x.labels.may_alias for x in operands)
         provisos = tuple(dict.fromkeys(x for system in systems for x in system.labels.provisos))
-        self.labels = Labels(dt=shared_period(systems), may_alias=may_alias, provisos=provisos, named=_named(systems))
+        roundings = tuple(dict.fromkeys(x for system in approximated(systems) for x in system.labels.roundings))
+        self.labels = Labels(
+            dt=shared_period(systems),
+            may_alias=may_alias,
+            provisos=provisos,
+            named=_named(systems),
+            roundings=roundings,
+            is_design=is_design or any(x.labels.is_design for x in approximated(systems)),
+        )
         self.has_delay = has_delay(entries)
         self.settles = any(system.settles for system in systems)
         self._is_data = any(system.is_data for system in systems[:1])
@@ -524,11 +544,16 @@ class Derived(Core):
 
     @cached_property
     def characteristic(self) -> Frac | None:
-        """Arithmetic hides no further mode. Values for the parameters may, so the poles count too."""
+        """A connection keeps the modes of its parts. Values for the parameters may hide some, so poles count too."""
         known = [x for x in self._operands if x.characteristic is not None]
-        if not any(x.hidden or x.parameters for x in known):
+        if not self._connected and not any(x.hidden or x.parameters for x in known):
             return None
-        return prod((x.hidden_polynomial for x in known), start=pole_polynomial(self.own.exact()))
+        with unrecorded():  # these are the modes at general values
+            own = pole_polynomial(self.own.exact())
+            for chain in self._connected:
+                modes = prod((pole_polynomial(x.own.exact()) for x in chain), start=ONE)
+                own = own * (modes / own).numerator.monic()
+        return prod((x.hidden_polynomial for x in known), start=own)
 
     @property
     def carried(self) -> Labels:
@@ -547,6 +572,8 @@ class Derived(Core):
     def parameters(self) -> tuple[str, ...]:
         """Named roots are not written out for this, since that can be very long."""
         hidden = {name for x in self._operands if x.hidden for name in parameters_of(to_expr(x.hidden_polynomial))}
+        if any(x.parameters for chain in self._connected for x in chain):
+            hidden |= parameters_of(to_expr(self.hidden_polynomial))
         if not (all(isinstance(x, Frac) for x in self.entries) and any(map(is_formal, self.entries))):
             return tuple(sorted(hidden.union(super().parameters)))
         atoms = {a for x in self.formal for atom in x.atoms for a in (atom, *atom.needs)}
@@ -576,6 +603,12 @@ class Derived(Core):
         return Derived(self.entries.part(rows, columns), [self], operands=[self])
 
 
+def approximated(systems: Sequence[Core]) -> Sequence[Core]:
+    """Those whose approximations count for what is made of them all. A designed controller's do not, beside a plant."""
+    others = [x for x in systems if not x.labels.is_design]
+    return others if any(x.is_derived or not x.is_static for x in others) else systems
+
+
 def shared_period(systems: Sequence[Core]) -> sympy.Expr | None:
     """That of systems that are connected. A constant goes with any."""
     periods = list(dict.fromkeys(system.dt for system in systems if system.dt))
@@ -600,15 +633,16 @@ def _structure_of(dt: sympy.Expr | None, model: Model) -> Structure:
     return Core(model, Reading(), None, labels=Labels(dt=dt)).structure
 
 
-def _substituted(relation: sympy.Basic, values: Values) -> sympy.Basic:
-    found = sympy.Rel(*(side.xreplace(values) for side in relation.args), relation.rel_op, evaluate=False)
-    try:
-        assuming([] if found.free_symbols else [found])
-    except InputError:
-        raise InputError(
-            f'The values given break the assumption "{formulas.text(relation)}". Change them, or relax it.'
-        ) from None
-    return found
+def _substituted(relations: Sequence[sympy.Basic], values: Values) -> Iterator[sympy.Basic]:
+    """Those that still hold a parameter."""
+    for relation in relations:
+        if parameters_of(found := with_values(relation, values)):
+            yield found
+        elif not (answer := is_true(found, {})):
+            verb = "are not proved to meet" if answer is None and not found.has(sympy.zoo, sympy.nan) else "break"
+            raise InputError(
+                f'The values given {verb} the assumption "{formulas.text(relation)}". Change them, or relax it.'
+            )
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -620,11 +654,11 @@ def warn(messages: Iterable[str]) -> None:
         warnings.warn(message, RhpWarning, stacklevel=level)
 
 
-def parameter_names(systems: Iterable[Core]) -> set[str]:
+def parameter_names(systems: Iterable[Core], assumed: bool = True) -> set[str]:
     """Those of the systems, of their assumptions, and of the equations that they were read from."""
     found = set[str]()
     for system in systems:
         record, named = system.labels.linearization, (x for _, x in system.labels.named)
-        others = sympy.Tuple(*system.relations, *named, *(record.equations.parameters if record else ()))
+        others = sympy.Tuple(*system.relations * assumed, *named, *(record.equations.parameters if record else ()))
         found |= {*system.parameters, *(x.name for x in others.free_symbols)}
     return found

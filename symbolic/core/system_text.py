@@ -75,7 +75,9 @@ class StoredText(Text[Stored]):
 
     def blocks(self) -> list[Block]:
         formula = [Equation(Math("value", r"\text{value}"), self.result.expr)] if self.data().get("exact") else []
-        return [paragraph(f"A stored {self.kind}."), *formula]
+        needs = self.data().get("conditions")
+        where = [paragraph(f"This holds where {', '.join(map(str, needs))}.")] if needs and formula else []
+        return [paragraph(f"A stored {self.kind}."), *formula, *where]
 
     def data(self) -> dict[str, Any]:
         return self.result.data

@@ -17,7 +17,7 @@ from symbolic.core.value import Value
 from symbolic.errors import InputError
 from symbolic.io.files import RESULT_VERSION
 from symbolic.printing import formulas, markup, output
-from symbolic.printing.document import Block, Equation, Math, listed, paragraph, to_text
+from symbolic.printing.document import Block, Equation, Math, Paragraph, listed, paragraph, to_text
 from symbolic.printing.endings import format_of
 
 DIGITS = 5
@@ -52,6 +52,12 @@ class Text(Generic[R]):
         """A variable's name and its value, for source code."""
         raise InputError(f"A {type(self.result).__name__} has no form as source code. Use json, latex or text.")
 
+    def comments(self) -> list[str]:
+        """For a format that has no sentences: where the result holds, and its labels."""
+        needs = (*self.scope.relations, *getattr(self.result, "conditions", ()))
+        where = [f"This holds where {', '.join(map(formulas.text, needs))}."] if needs else []
+        return [" ".join(line.split()) for line in (*where, *self.scope.labels)]
+
     def figure(self) -> Any:
         raise InputError(f"A {type(self.result).__name__} has no plot. Plot a system, a sweep, a loop or a crossover.")
 
@@ -61,14 +67,21 @@ class Text(Generic[R]):
     def defined(self, blocks: Sequence[Block]) -> list[Block]:
         return Definer(self.scope, self.digits)(blocks)
 
+    def finished(self, blocks: Sequence[Block]) -> list[Block]:
+        """With the names defined, and with each label that the blocks do not have yet."""
+        said = " ".join(
+            x for block in blocks if isinstance(block, Paragraph) for x in block.parts if isinstance(x, str)
+        )
+        return [*self.defined(blocks), *(paragraph(x) for x in self.scope.labels if x not in said)]
+
     def plain(self) -> str:
-        return to_text(self.defined(self.blocks())).rstrip("\n")
+        return to_text(self.finished(self.blocks())).rstrip("\n")
 
     def representation(self) -> str:
         return Text.plain(self).strip()
 
     def markdown(self) -> str:
-        return markup.to_markdown(self.defined(self.blocks()))
+        return markup.to_markdown(self.finished(self.blocks()))
 
     def typeset(self) -> str:
         """For a notebook cell."""
@@ -76,19 +89,21 @@ class Text(Generic[R]):
         return "$\\displaystyle " + markup.stacked(first) + "$"
 
     def latex(self) -> str:
-        return markup.to_latex(self.defined(self.blocks()), whole=False)
+        return markup.to_latex(self.finished(self.blocks()), whole=False)
 
     def _whole(self, paged: bool) -> list[Block]:
-        return self.defined(self.document(paged)) + (CheckText(self.check).blocks() if self.check is not None else [])
+        return self.finished(self.document(paged)) + (CheckText(self.check).blocks() if self.check is not None else [])
 
     def export(self, format: str | None, fragment: bool = False) -> str:
         format = format or self.default_format
         if format == "json":
             data = type(self)(self.result, self._asked or STORED_DIGITS).data()
+            data |= {"labels": list(self.scope.labels)} if self.scope.labels else {}
             data |= {"check": CheckText(self.check).data()} if self.check is not None else {}
             return json.dumps({"version": RESULT_VERSION, "kind": self.kind, **data}, indent=2) + "\n"
         if format in ("python", "matlab"):
-            return formulas.source_code(*self.source(), format, self.scope.dt)
+            code, mark = formulas.source_code(*self.source(), format, self.scope.dt), "#%"[format == "matlab"]
+            return "".join(f"{mark} {line}\n" for line in self.comments()) + code
         if format not in ("text", "latex", "markdown", "html"):
             raise InputError(
                 f'The format "{format}" is not text. Use text, latex, markdown, html, json, python or '

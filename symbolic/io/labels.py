@@ -32,6 +32,8 @@ class Labels:
     states: tuple[str, ...] = ()
     linearization: Linearization | None = None  # for a model that was read from equations of motion
     named: tuple[tuple[sympy.Symbol, sympy.Expr], ...] = ()  # the parameters that stand for values such as x0^a
+    roundings: tuple[str, ...] = ()  # sentences that say what was rounded to make this model
+    is_design: bool = False  # a controller is exactly what it is, even where its plant was approximated
 
     def at(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> "Labels":
         """With values for some parameters. A proviso that they settle is needed no more."""

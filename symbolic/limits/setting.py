@@ -192,11 +192,6 @@ class Setting:
         blocks = [(own, (W or Mat([[1]])) * factor if own == name else W) for own, W in blocks]
         return Problem.stacked(G, blocks, V) if self.blocks else Problem.of(self.name, G, blocks[0][1], V)
 
-    def require_limit(self) -> None:
-        """Limits are given for the minimal part of a realization, but not for what is left of a plant by sampling."""
-        if self.P or self.G.labels.may_alias:
-            self.require_stabilizable()
-
     def changed(self, values: Values) -> Setting:
         return self.mapped(lambda system: system.changed(values))
 

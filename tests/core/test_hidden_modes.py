@@ -2,8 +2,21 @@
 
 import pytest
 import sympy
+from expected import HIDDEN_MODE, ROUNDING, warning
 
-from symbolic import NotApplicable, System, controller, load, optimum, verify
+from symbolic import (
+    NotApplicable,
+    System,
+    bound,
+    controller,
+    crossover,
+    derive,
+    load,
+    margins,
+    optimum,
+    tradeoffs,
+    verify,
+)
 
 HIDDEN = "H = ss([1 0; 0 -1], [0; 1], [1 1], 0);"  # 1/(s + 1), and the mode 1
 
@@ -38,6 +51,7 @@ HIDDEN = "H = ss([1 0; 0 -1], [0; 1], [1 1], 0);"  # 1/(s + 1), and the mode 1
         "G = ss([1 0; 0 -1], eye(2), eye(2), 0, 'InputDelay', 1); G = G(2, 2)",
     ],
 )
+@ROUNDING
 def test_in_a_script(statement):
     loop = verify(f"{HIDDEN} {statement};", 0)
     assert not loop.stable and "hidden mode" in loop.problems[0]
@@ -95,14 +109,42 @@ def test_in_the_controller_and_on_the_command_line(rhp):
     assert rhp("verify", "G = tf(1, [1 2]); K = ss([1 0;0 -1],[0;1],[1 1],0)*tf(1, [1 3]);", "K")[0] == 1
 
 
-def test_a_limit_is_not_called_tight():
+@pytest.mark.parametrize("question", [bound, optimum, controller, derive, margins, tradeoffs, crossover])
+@warning("gain needed is absurd")
+def test_no_limit_is_given_until_the_mode_is_dropped(question):
     G = System(HIDDEN) * "1/(s-2)"
-    found = optimum(G, "T")
-    assert found.expr == 1 and not found.tight and "minimal part" in str(found) and optimum(G.minreal(), "T").tight
-    with pytest.raises(NotApplicable, match="No controller stabilizes.*minreal"):
-        controller(G, "T")
+    with pytest.raises(NotApplicable, match="No controller stabilizes.*mode s = 1.*minreal"):
+        question(G)
+    assert question(G.minreal()) is not None
 
 
+def test_the_command_has_a_flag_for_that(rhp):
+    assert rhp("optimum", "KS", HIDDEN)[0] == 2
+    assert "inf ‖KS‖∞ = 0" in rhp("optimum", "KS", HIDDEN, "--minreal")[1]
+
+
+@pytest.mark.parametrize(
+    ("made", "modes"),
+    [
+        (lambda: System("1/(s-1)") * System("(s-1)/(s+1)"), [1]),
+        (lambda: "(s-1)/(s+1)" * System("1/(s-1)"), [1]),
+        (lambda: System("[1/(s-1), 0]") * "[0; 1/(s+1)]", [1]),
+        (lambda: System("diag(s-2, 1)/(s+1)") * "1/(s-2)", [2]),
+        (lambda: System("1/(s-1) + 1/(s+1)") - "1/(s-1)", [1]),
+        (lambda: (System("1/(s-p)") * "(s-z)/(s+1)").at(p=3, z=3), [3]),
+        (lambda: System("1/(z-2)", dt=1) * "(z-2)/z", [2]),
+        (lambda: System("exp(-s)/(s-1)") * "(s-1)/(s+1)", [1]),
+        (lambda: System("1/(s-1)") + "2/(s-1)", []),
+        (lambda: System("[1; 2]/(s+1)") * "1/(s-1)", []),
+    ],
+)
+def test_a_connection_in_python_keeps_its_modes(made, modes):
+    G = made()
+    assert [x.expr for x in G.hidden_modes() if x.region != "lhp"] == modes
+    assert not modes or "hidden mode" in verify(G, sympy.zeros(*G.shape[::-1])).problems[0]
+
+
+@HIDDEN_MODE
 def test_the_mode_minus_one_has_vectors():
     G = System.from_state_space([[2, 1], [0, -1]], [[1], [0]], [[1, 0]], dt=1)
     _, mode = G.modes()  # its eigenvector is (1, -3)

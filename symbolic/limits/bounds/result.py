@@ -206,7 +206,7 @@ class Limit(Value, Checkable):
     @cached_property
     def tight(self) -> bool:
         """True when this is proved to be the infimum over all stabilizing controllers, improper ones included."""
-        if self.trend or self.setting.G.hides_unstable_mode:
+        if self.trend:
             return False
         if isinstance(self.derivation, infimum.Optimum):
             return True
@@ -289,7 +289,7 @@ class Limit(Value, Checkable):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """In words: why the value is 0, whether it is tight and over which controllers, and any caveat."""
-        return (*text_of(self).notes(), *text_of(self).label())
+        return (*text_of(self).notes(), *self.scope.labels)
 
     @cached_property
     def steps(self) -> tuple[Any, ...]:
@@ -422,9 +422,9 @@ def _derive(problem: Problem, kind: str) -> lower_bounds.Bound | infimum.Optimum
 def limit(setting: Setting, kind: str = "bound") -> Limit:
     if setting.blocks:
         raise InputError("A bound is for one map. For a stack use optimum, which shows each map's own limit too.")
-    setting.require_limit()
     try:
         with deriving(*setting.systems) as scope:
+            setting.require_stabilizable()
             found = _derive(setting.problem, kind)
     except NotApplicable as refusal:
         return estimated(setting, partial(limit, kind=kind), refusal)

@@ -43,7 +43,7 @@ _THEOREMS = {
     ),
     ("2DOF", False): ("5.9", "output zero direction y of G", "y' W_mo⁻¹", "y' V_mi"),
 }
-HIDDEN = "This is for the minimal part of G. No controller stabilizes G itself while a hidden mode is not stable."
+
 DUALITY = paragraph("Without weights ", notation("S"), " and ", notation("T"), " have the same optimum (Chen, 2000). ")
 _TWO_POINTS = [
     prose("To take the values $b_1$ and $b_2$ at the roots $x_1$ and $x_2$, its gain $γ$ must solve Pick's equation"),
@@ -316,8 +316,6 @@ def notes(limit: Limit) -> list[str]:
     found = kernel_note(form)
     if limit.trend:
         return [trend_note(limit.trend)]
-    if limit.setting.G.hides_unstable_mode:
-        return [HIDDEN]
     if form.meets_delay and (limit.tight or not form.plant.zeros.within("rhp")):
         is_open = (
             limit.derivation.lag is limit.square

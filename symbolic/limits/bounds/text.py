@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from symbolic.core import Scope, ValueText
-from symbolic.core.blocks import brief, equation, holds_where, pade_blocks, pade_label, plant_section
+from symbolic.core.blocks import brief, equation, holds_where, plant_section
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
 from symbolic.limits.bounds import steps
 from symbolic.limits.bounds.result import Limit
@@ -22,9 +22,6 @@ class LimitText(ValueText[Limit]):
 
     def notes(self) -> list[str]:
         return steps.notes(self.result)
-
-    def label(self) -> list[str]:
-        return [pade_label(self.scope.pade)] if self.scope.pade else []
 
     def steps(self, said: set[str] | None = None) -> list[Block]:
         """A report passes what it has `said`. It shows the angles itself, once for all the maps."""
@@ -79,7 +76,7 @@ class LimitText(ValueText[Limit]):
         )
 
     def blocks(self) -> list[Block]:
-        return self.statement() + pade_blocks(self.scope) * (not self.result.trend)
+        return self.statement()
 
     def document(self, paged: bool) -> list[Block]:
         title = heading("The optimum of " if self.kind == "optimum" else "A lower bound on ", self.norm)

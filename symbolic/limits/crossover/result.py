@@ -287,6 +287,7 @@ def _range(function: Core, margin: sympy.Expr, earlier: Record) -> CrossoverRang
 def _crossover(system: Core, margin: sympy.Expr) -> Crossover:
     _cotangent(margin)  # a margin out of range is reported first
     with deriving(system, extra=(margin,)) as scope:
+        system.require_stabilizable()
         if not system.structure.rank:
             raise NotApplicable("The plant is zero, so it has no crossover.")
         with recording() as shared:

@@ -97,7 +97,7 @@ class Infimum(Limit):
 
     @cached_property
     def tight(self) -> bool:
-        return not (self.trend or self.setting.G.hides_unstable_mode)
+        return not self.trend
 
     @property
     def is_pending(self) -> bool:
@@ -160,7 +160,7 @@ class Infimum(Limit):
         if not forms or self.square.size < MAX_UNSPLIT_SIZE:
             plain = Value(self.scope, self.square).spelled
             forms += [*[sympy.expand(plain)] * (self.square.size < 200), plain]
-        return min(forms, key=cost) if forms[1:] else forms[0]
+        return self.scope.speller.checked(min(forms, key=cost) if forms[1:] else forms[0], self.square)
 
     @cached_property
     def floor(self) -> Value:
@@ -241,8 +241,8 @@ def _closed_stack(problem: Problem, is_energy: bool) -> Found | None:
 
 def by_interpolation(setting: Setting) -> Infimum:
     """The H₂ optimum of one map, where it needs no Riccati equation."""
-    setting.require_limit()
     with deriving(*setting.systems) as scope:
+        setting.require_stabilizable()
         found = _least_energy(setting.problem)
     return Infimum(scope, square_root(found.square), "optimum", setting, found)
 
@@ -287,7 +287,7 @@ def by_weighted_maps(setting: Setting, find: Callable[[Setting], Answer]) -> Ans
 
 def best(setting: Setting) -> Limit:
     """The optimum by the route that suits the problem."""
-    setting.require_limit()
+    setting.require_stabilizable()
     if (known := by_weighted_maps(setting, best)) is not None:
         return known
     if (known := in_numbers(setting, "optimum")) is not None:
@@ -306,6 +306,7 @@ def best(setting: Setting) -> Limit:
             return Infimum(scope, square_root(found.square), "optimum", setting, found)
     try:
         with deriving(*setting.systems) as scope, step("deriving the optimum"):
+            setting.require_stabilizable()  # for the record
             found = _solved(setting.problem, setting, refusal)
             if found.joint and not setting.is_energy:
                 found.square.is_plainly_nonzero()  # what cannot be certified is reported now

@@ -7,7 +7,7 @@ from symbolic.algebra import Frac, Mat
 from symbolic.core import Value, core_of
 from symbolic.core.blocks import cell, equation, matrix_equation
 from symbolic.core.json_parts import scalar_data
-from symbolic.limits.bounds.steps import tight_note
+from symbolic.limits.bounds.steps import tight_note, trend_note
 from symbolic.limits.bounds.text import LimitText
 from symbolic.limits.bounds.working import working_steps
 from symbolic.limits.optimum.result import Infimum
@@ -64,7 +64,7 @@ class InfimumText(LimitText):
         return []
 
     def notes(self) -> list[str]:
-        return [tight_note(self.scope.domain)] if self.result.tight else super().notes()
+        return [trend_note(self.result.trend) if self.result.trend else tight_note(self.scope.domain)]
 
     def named(self) -> list[Block]:
         """The square of an H₂ optimum, under its usual name."""

@@ -5,7 +5,6 @@ from typing import Any
 import sympy
 
 from symbolic.core import Text
-from symbolic.core.blocks import pade_blocks
 from symbolic.limits.bounds.text import generalized_blocks
 from symbolic.limits.setting import Setting
 from symbolic.printing import markup
@@ -68,7 +67,6 @@ class CertificateText(Text[Certificate]):
             *self._claims(),
             *([paragraph("where"), *names] if names else []),
             *([paragraph("This holds for all values with ", *given, ".")] if given else []),
-            *pade_blocks(self.scope),
             paragraph(
                 found.remark or "The checker has accepted both ends."
                 if found.limit.kind == "optimum"
@@ -97,7 +95,6 @@ class CertificateText(Text[Certificate]):
             *([paragraph("with ", *given, ".")] if given else []),
             *generalized_blocks(setting, with_maps=False),
             *self._claims(),
-            *pade_blocks(self.scope),
             heading("Proof"),
             *self._controller(),
             *(self._witness() if "u" in parts or "H" in parts else []),
