@@ -6,17 +6,22 @@ from math import prod
 
 import sympy
 
-from symbolic.algebra import ONE, ZERO, Held, Scalar, to_expr
+from symbolic.algebra import ONE, ZERO, Frac, Held, Scalar, to_expr
 from symbolic.algebra.applied import Applied
 from symbolic.algebra.extremes import Maximum, Minimum, Radical
-from symbolic.algebra.field import Field
+from symbolic.algebra.field import RATIONALS, Field
+from symbolic.algebra.formal import in_powers
+from symbolic.algebra.frac import polynomial, sign_of_constant
 from symbolic.algebra.names import Name, expanded
+from symbolic.algebra.real_line import real_roots
 from symbolic.core.comparison import INVERSES, SIGNS, cases, possible_signs_of
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.io.convert import to_frac
+from symbolic.io.equations.quantities import is_exact
 from symbolic.progress import check_time
 
 MAX_ELIMINATED = 600  # operations of a polynomial from which a root is still eliminated
+MAX_TURNS = 8  # of an angle whose zeros are listed
 _KINKS = (sympy.Max, sympy.Min, sympy.Abs)
 
 
@@ -116,8 +121,26 @@ def edges(expr: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
     return list(dict.fromkeys(p for part in parts for p in zero_set(part, x)))
 
 
+def angle_zeros(expr: sympy.Expr, x: sympy.Symbol, low: sympy.Expr, high: sympy.Expr) -> list[sympy.Expr] | None:
+    """Those of a polynomial in sines and cosines of x alone, from low to high. None where they have no closed form."""
+    value = to_frac(expr) if expr.free_symbols == {x} and is_exact(expr) else ONE
+    moving = [atom for atom in value.atoms if not atom.is_constant]
+    if not moving or moving != value.angles or moving[1:] or not (rate := moving[0].angle / x).is_Rational:
+        return None
+    if not ((high - low).is_number and (high - low) * rate <= 2 * MAX_TURNS * sympy.pi):
+        return None
+    tangents = real_roots([polynomial(in_powers(value, moving[0])).bare()], "t", "a half tangent")
+    if not all(isinstance(t, Frac) for t in tangents):
+        return None
+    angles = [sign_of_constant(t) * sympy.acos(to_expr((1 - t * t) / (1 + t * t))) for t in tangents]
+    angles += [sympy.pi] * (expr.xreplace({x: sympy.pi / rate}) == 0)
+    turns = range(sympy.floor(low * rate / (2 * sympy.pi)), sympy.ceiling(high * rate / (2 * sympy.pi)) + 1)
+    found = ((angle + 2 * k * sympy.pi) / rate for k in turns for angle in angles)
+    return [y for y in found if all(signs_in(gap, RATIONALS) != {-1} for gap in (y - low, high - y))]
+
+
 def signs_in(expr: sympy.Expr, field: Field) -> frozenset[int]:
-    return possible_signs_of(sympy.Eq(expr, 0, evaluate=False), field)[0]
+    return possible_signs_of(sympy.Eq(expr, 0, evaluate=False), field)
 
 
 def monotone_side(expr: sympy.Expr, x: sympy.Symbol, field: Field) -> int:

@@ -99,7 +99,7 @@ def test_the_other_parameters_may_be_needed():
         ("s/(s+1)", "kp + ki/s"),
         ("exp(-2*s)/(s-1)", "k"),
         (System("1/(s-1)", "k < 1"), "k"),
-        (System.from_state_space("[1, 0; 0, -1]", "[0; 1]", "[0, 1]", 0), "k"),
+        ("G = ss([1, 0; 0, -1], [0; 1], [0, 1], 0);", "k"),
     ],
 )
 def test_nothing_stabilizes_these(G, K):

@@ -21,7 +21,7 @@ def only(found, **values):
 
 def test_the_textbook_table_of_one_zero_and_one_pole():
     found = cases(bound, FIRST, "S")
-    assert len(found) == 3
+    assert [case.cancels for case in found] == [False, False, False, True]
     for zero, pole in product(range(-2, 3), repeat=2):
         expected = 0 if zero < 0 or zero == pole else sympy.Rational(zero + pole, abs(zero - pole)) if pole > 0 else 1
         assert only(found, z=zero, p=pole) == expected
@@ -34,7 +34,7 @@ def test_the_table_reads_in_each_format():
     assert found.latex() == r"\begin{cases} 2 p & p > 0 \\ 0 & p \leq 0 \end{cases}"
     data = json.loads(cases(bound, FIRST, "S").export("json"))
     assert data["cases"][0]["condition"] == [["z > 0", "p > 0", "z != p"]]
-    assert [x["result"]["exact"] for x in data["cases"][1:]] == ["1", "0"]
+    assert [x["result"]["exact"] for x in data["cases"][1:]] == ["1", "0", "0"]
 
 
 def test_the_functions_still_ask_and_name_the_remedy():
@@ -101,5 +101,5 @@ def test_bad_input_is_an_error_and_no_case(arguments):
 
 
 def test_a_report_shows_the_boundaries():
-    assert "z < 0 or z = p" in str(derive(FIRST))
+    assert "z >= 0 and z = p" in str(derive(FIRST))
     assert parsed("2*p") == derive("1/(s - p)").tables[2][0].result.expr

@@ -10,17 +10,21 @@ from itertools import count
 
 from flint import acb, arb, fmpq
 
-from symbolic.algebra import ZERO, Frac, Scalar, balls, compare
+from symbolic.algebra import ZERO, Frac, S, Scalar, balls, compare
 from symbolic.algebra.atoms import PI, Parameter
+from symbolic.algebra.exponentials import exp
+from symbolic.algebra.field import Fact
 from symbolic.algebra.formal import in_powers
 from symbolic.algebra.frac import sign_of_constant
 from symbolic.algebra.lazy import ball_polynomial
 from symbolic.algebra.names import Named
-from symbolic.algebra.real_line import rising
+from symbolic.algebra.real_line import real_roots, rising
+from symbolic.algebra.smt import is_possible
 from symbolic.errors import NotApplicable, TooLarge
-from symbolic.limits.regions.inequalities import Piece, as_pieces, cells
+from symbolic.limits.regions.inequalities import Bounds, Piece, as_pieces, cells, in_s
 from symbolic.lti import crossings
 from symbolic.lti.crossings import DelayedLoop
+from symbolic.lti.half_plane import is_hurwitz
 from symbolic.lti.quasi_polynomial import is_advanced, unstable_count
 
 MAX_ENDS = 300
@@ -28,9 +32,30 @@ _MEANING = "a value at which a pole crosses the imaginary axis"
 
 
 def stable_pieces(chi: Frac, name: str) -> list[Piece]:
-    loop, atom = DelayedLoop.of(chi), Parameter(name)
-    if loop is None:
+    if (loop := DelayedLoop.of(chi)) is None:
         raise NotApplicable("A stabilizing set takes one delay in the loop. Approximate them with pade=n (--pade N).")
+    return _intervals(loop, name, chi) or _points(loop, name, chi.field.facts)
+
+
+def _points(loop: DelayedLoop, name: str, facts: frozenset[Fact]) -> list[Piece]:
+    """A loop with endless unstable poles loses them where the delay, or the highest term that it multiplies, is 0."""
+    atom, found = Parameter(name), []
+    moving = [x.numerator for x in (loop.time, loop.n.leading()) if not x.is_constant]
+    for x in real_roots([in_s(p, name) for p in moving], name, _MEANING) if loop.n.degree >= loop.d.degree else ():
+        if not isinstance(x, Frac):
+            raise NotApplicable(f"{name} must stand linearly in the loop. Use pade=n (--pade N).")
+        d, n, time = (p.replace({atom: x}, p.field).bare() for p in (loop.d, loop.n, loop.time))
+        is_allowed = is_possible([(Frac.of(atom) - x, "==")], facts)
+        if time.is_zero() or n.is_zero():
+            is_stable = (d + n).degree >= d.degree and is_hurwitz(d + n)
+        else:
+            is_stable = _is_stable(d + n * exp(-time * S))
+        found += [(x,)] * (is_allowed and is_stable)
+    return [Piece((), (Bounds(name, point, point),)) for point in found]
+
+
+def _intervals(loop: DelayedLoop, name: str, chi: Frac) -> list[Piece]:
+    atom = Parameter(name)
     if loop.n.degree > loop.d.degree:
         return []
     if loop.time.is_constant:

@@ -5,8 +5,10 @@ from math import prod
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S
 from symbolic.algebra.atoms import Parameter
+from symbolic.algebra.formal import in_powers
 from symbolic.algebra.frac import polynomial
 from symbolic.algebra.real_line import real_roots
+from symbolic.algebra.record import Group
 from symbolic.core import Core
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.limits.regions.inequalities import Piece, as_pieces, cells, described, in_s, is_in
@@ -39,10 +41,17 @@ def characteristic(G: Core, K: Core) -> Frac:
     if difference.is_zero() or (is_proper(G.own) and is_proper(K.own) and difference.degree < 0):
         return ZERO
     found = (order * difference).numerator
+    for angle in found.angles:  # so that the coefficients are polynomials in the cosine and sine, also at π
+        found = found / (1 + Frac.of(angle) ** 2) ** (len(in_powers(found, angle)) // 2)
     if not G.dt:
         return found
     image = found.at((1 + S) / (1 - S)) * (1 - S) ** found.degree
     return image if image.degree == found.degree else ZERO
+
+
+def keep_order(*systems: Core) -> list[Group]:
+    """What must not vanish for the loop to keep its order."""
+    return [[modes(system).numerator.leading()] for system in systems if not system.has_states]
 
 
 def divisors(*systems: Core) -> list[Frac]:

@@ -8,15 +8,17 @@ from typing import Any
 import sympy
 
 from symbolic.algebra.frac import common_field
-from symbolic.algebra.record import unrecorded
+from symbolic.algebra.record import Decision, Record, unrecorded
 from symbolic.core import Core, Scope, core_of
 from symbolic.core.argument_types import PlantLike
-from symbolic.core.arguments import read_names
+from symbolic.core.arguments import Values
 from symbolic.design.stabilizing import delayed, hurwitz
+from symbolic.design.verify.result import verification
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
-from symbolic.io.convert import check_consistent
+from symbolic.io.convert import check_consistent, to_frac
 from symbolic.limits.regions.result import ParameterRegion
+from symbolic.limits.setting import Setting
 from symbolic.printing import formulas
 from symbolic.progress import step
 
@@ -25,7 +27,8 @@ class StabilizingSet(ParameterRegion):
     """The values of the parameters for which a loop is internally stable, as a `ParameterRegion`.
 
     G and K keep the modes that they have at general values. So ki = 0 is outside the set of a PI controller, whose
-    integrator is then hidden. Values at which the order of the loop drops are outside it too.
+    integrator is then hidden. Where `conditions` fail, as when the order of the loop drops, the inequalities say
+    nothing, and `contains` derives the loop afresh.
 
     Examples
     --------
@@ -38,6 +41,10 @@ class StabilizingSet(ParameterRegion):
 
     cause: str  # why the set is empty, where that is plain
     _internal = ("cause",)
+
+    def _holds_afresh(self, point: Values) -> bool:
+        G, K = (system.changed(point) for system in self.scope.systems)
+        return bool(verification(Setting(G, "S"), K))
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> StabilizingSet:
         """The set of the parameters that are left, derived afresh with values for some."""
@@ -55,7 +62,7 @@ def stabilizing_set(*systems: Core, names: Any = None) -> StabilizingSet:
         )
     if not (G.parameters or K.parameters):
         raise InputError('Neither G nor K has a parameter. Write one, such as K = "k", or use verify for this loop.')
-    unknowns = read_names(names, scope.parameters) if names is not None else _unknowns(G, K)
+    unknowns = scope.varied(_unknowns(G, K) if names is None else names)
     if scope.has_delay and (G.shape != (1, 1) or len({*G.parameters, *K.parameters}) > 1):
         raise NotApplicable(
             "With a delay, a stabilizing set is for one loop and one parameter. Give the others values (--at, or "
@@ -71,6 +78,9 @@ def stabilizing_set(*systems: Core, names: Any = None) -> StabilizingSet:
             pieces = hurwitz.stable_pieces(chi, hurwitz.divisors(G, K), unknowns)
         fixed = [] if pieces else hurwitz.fixed_poles(chi)
     cause = f"The mode {fixed[0].equation} is cancelled or hidden, so no parameter moves it." if fixed else ""
+    if provisos := [to_frac(x.lhs - x.rhs) ** 2 for x in G.labels.provisos] * (G.shape == (1, 1)):
+        pieces = [x._replace(positive=(*x.positive, *provisos), raw=x.raw and (*x.raw, *provisos)) for x in pieces]
+    scope = scope.after(Record(Decision(hurwitz.keep_order, (G, K))))
     return StabilizingSet(scope, tuple(unknowns), tuple(pieces), cause)
 
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from symbolic.core.blocks import pade_blocks, plant_section
+from symbolic.core.blocks import holds_where, plant_section
+from symbolic.core.counterexample import plain_symbols
 from symbolic.core.json_parts import problem_data
 from symbolic.design.stabilizing.result import StabilizingSet
 from symbolic.limits.regions.text import ParameterRegionText
@@ -21,11 +22,12 @@ class StabilizingSetText(ParameterRegionText[StabilizingSet]):
         return [paragraph("The loop is internally stable exactly where"), *self.inequalities()]
 
     def blocks(self) -> list[Block]:
-        return self._statement() + pade_blocks(self.scope)
+        in_set = self.scope.plant.labels.provisos * (self.scope.plant.shape == (1, 1))
+        return self._statement() + holds_where([x for x in self.result.conditions if plain_symbols(x) not in in_set])
 
     def document(self, paged: bool) -> list[Block]:
         given = plant_section(self.scope, self.digits, ["G", "K"], "Plant and controller")
-        return [*given, heading("Stabilizing set"), *self._statement()]
+        return [*given, heading("Stabilizing set"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
         return super().data() | {"K": problem_data(self.scope.systems[1])}

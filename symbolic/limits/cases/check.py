@@ -9,7 +9,7 @@ from symbolic.errors import NotApplicable
 
 
 def check_cases(found: Any, referee: Referee) -> str:
-    answers = [(case, *x) for case in found for x in case.answers if hasattr(x.result, "check")]
+    answers = [(case, x.part, x.result) for case in found for x in case.answers if hasattr(x.result, "check")]
     if not answers:
         raise NotApplicable("No case has an answer with a second opinion.")
     for case, part, result in answers:

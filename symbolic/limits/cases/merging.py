@@ -30,7 +30,7 @@ def grouped(answers: Sequence[Answer]) -> list[list[Answer]]:
 def _extends(first: Answer, second: Answer) -> bool:
     """True where the first answer is proved to hold in the part of the second too."""
     ours, theirs, part = first.result, second.result, second.part
-    if type(ours) is not type(theirs):
+    if type(ours) is not type(theirs) or bool(first.cancelled) != bool(second.cancelled):
         return False
     if not isinstance(ours, Value):
         return str(ours) == str(theirs)
@@ -45,7 +45,7 @@ def _extends(first: Answer, second: Answer) -> bool:
     if is_true(relation(ours.operand, "==", theirs.operand), part.example) is not True:
         return False
     same = relation(ours.operand.xreplace(part.values), "==", theirs.operand)
-    return possible_signs_of(same, Region.of([theirs]).field) == (SIGNS["=="], [])
+    return possible_signs_of(same, Region.of([theirs]).field) == SIGNS["=="]
 
 
 def union(parts: Sequence[Part], others: Sequence[Part]) -> list[tuple[Relation, ...]]:

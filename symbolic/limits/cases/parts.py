@@ -14,6 +14,7 @@ from symbolic.algebra.decide import text
 from symbolic.algebra.display import factored
 from symbolic.algebra.field import Fact
 from symbolic.algebra.smt import angle_range, is_possible
+from symbolic.core.calculus import angle_zeros
 from symbolic.core.comparison import SIGNS
 from symbolic.core.counterexample import Point, Region
 from symbolic.core.system_core import Core
@@ -22,7 +23,6 @@ from symbolic.io.convert import assuming, to_frac
 
 Relation: TypeAlias = sympy.Rel
 ANGULAR = (sympy.sin, sympy.cos, sympy.tan, sympy.cot)
-MAX_TURNS = 4
 PATIENCE = 0.3
 
 
@@ -48,12 +48,7 @@ def may_hold(relations: Sequence[Relation]) -> bool:
     for given in (x for x in relations if x.rel_op == "==" and x.lhs.is_Symbol and x.rhs.is_number):
         fixed[given.lhs] = given.rhs
     gaps = [(x.lhs - x.rhs).xreplace(fixed) if x.has(*ANGULAR) else x.lhs - x.rhs for x in relations]
-    may_be_pi = any(
-        gap.has(*ANGULAR) and x.rel_op not in ("<", ">", "!=") for x, gap in zip(relations, gaps, strict=True)
-    )
     for given, difference in zip(relations, gaps, strict=True):
-        if may_be_pi and difference.has(*ANGULAR):  # the solver's half tangents never reach an angle of π
-            continue
         try:
             gap = to_frac(difference)
         except RhpError:  # such as a square root whose sign the other relations fix
@@ -174,14 +169,10 @@ class Part:
             yield from (part.narrowed(relation(x, "==", root)).with_value(x, root) for root in p.real_roots())
 
     def _angles(self, factor: sympy.Expr) -> list[sympy.Expr] | None:
-        """The zeros of sin a, cos a, or one of them less ±1, in the range that is assumed of a."""
+        """The zeros of a polynomial in the sine and cosine of one parameter, in the range that is assumed of that."""
         x = min(factor.free_symbols, key=str)
-        forms = (k * (f(x) - c) for f in (sympy.sin, sympy.cos) for c in (0, 1, -1) for k in (1, -1))
-        ends = angle_range(x, _angle_facts(self.assumptions)) if factor in forms else None
-        if ends is None or ends[1] - ends[0] > 2 * MAX_TURNS * sympy.pi:
-            return None
-        quarters = range(sympy.floor(2 * ends[0] / sympy.pi), sympy.ceiling(2 * ends[1] / sympy.pi) + 1)
-        return [k * sympy.pi / 2 for k in quarters if factor.xreplace({x: k * sympy.pi / 2}) == 0]
+        ends = angle_range(x, _angle_facts(self.assumptions))
+        return None if ends is None else angle_zeros(factor, x, *ends[:2])
 
     def with_value(self, name: sympy.Symbol, value: sympy.Expr) -> Part:
         return replace(self, values={x: v.xreplace({name: value}) for x, v in self.values.items()} | {name: value})

@@ -38,6 +38,9 @@ class Case:
     example : dict or None
         Exact values at which the case applies. It is None where the case is neither proved empty nor shown to
         hold any.
+    cancels : bool
+        True where an unstable pole cancels in the transfer matrix. The result is then for what is left of the plant,
+        and no controller stabilizes a realization that keeps the pole.
 
     Examples
     --------
@@ -52,6 +55,10 @@ class Case:
     example: dict[str, sympy.Expr] | None
     alternatives: list[tuple[Relation, ...]] = field(repr=False)  # the condition, in the order in which it reads
     answers: list[Answer] = field(repr=False)  # one for each part that was merged into it
+
+    @property
+    def cancels(self) -> bool:
+        return bool(self.answers[0].cancelled)
 
 
 class Cases(Checkable):
@@ -189,9 +196,9 @@ def cases(question: Callable[..., Any], /, *arguments: object, **named: Any) -> 
     --------
     >>> from symbolic import System, cases, optimum
     >>> for case in cases(optimum, System("(s - z)/(s - p)", assume="z > 0"), "S"):
-    ...     print(case.condition, "gives", case.result.expr)
+    ...     print(case.condition, "gives", case.result.expr, *["if the pole is dropped"] * case.cancels)
     (p > 0) & Ne(z, p) gives (p + z)/Abs(-p + z)
     p <= 0 gives 1
-    Eq(z, p) gives 0
+    Eq(z, p) gives 0 if the pole is dropped
     """
     return Question.of(question, arguments, named).cases()

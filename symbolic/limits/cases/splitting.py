@@ -3,17 +3,21 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from math import prod
 from typing import Any, NamedTuple
 
 import sympy
 
 from symbolic.algebra.decide import text
-from symbolic.algebra.names import Name
+from symbolic.algebra.names import Name, to_expr
+from symbolic.algebra.record import unrecorded
 from symbolic.core import Scope
 from symbolic.core.counterexample import plain_symbols
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge, Undecided
 from symbolic.io.text import Reading, read_assumptions
 from symbolic.limits.cases.parts import ANGULAR, Part, Relation, with_sign
+from symbolic.lti.modes import pole_polynomial
 from symbolic.progress import check_time
 
 MAX_PARTS = 100
@@ -23,6 +27,7 @@ MAX_SECONDS = 30
 class Answer(NamedTuple):
     part: Part
     result: Any  # or the error that says why there is none
+    cancelled: tuple[str, ...] = ()  # the unstable poles that the plant has at general values, but not here
 
 
 class Splitting:
@@ -31,6 +36,7 @@ class Splitting:
     def __init__(self, scope: Scope, limit: int = MAX_PARTS, is_open: bool = False) -> None:
         self.whole = Part(tuple(scope.relations), frozenset(scope.parameters))
         self._limit, self._is_open, self._count = limit, is_open, 1
+        self._plant = scope.plant
         self._asked = Counter[Relation]()
 
     def answers(self, ask: Callable[[Part], Any]) -> list[Answer]:
@@ -42,9 +48,9 @@ class Splitting:
             if self._asked and not self._is_open and time.monotonic() > deadline:
                 raise self._refusal(f"The {self._count} parts so far take over {MAX_SECONDS} s")
             path, part = waiting.pop(0)
-            result = self._tried(ask, part)
-            if (parts := self._split(part, result)) is None:
-                done.append((path, Answer(part, result)))
+            answer = self._tried(ask, part)
+            if (parts := self._split(part, answer.result)) is None:
+                done.append((path, answer))
                 continue
             waiting += [((*path, k), x) for k, x in enumerate(parts)]
             self._count += len(parts) - 1
@@ -56,17 +62,27 @@ class Splitting:
         ((most, _),) = self._asked.most_common(1)
         return TooLarge(f'{cause}, which is the limit. Assuming "{text(most)}", or its opposite, would cut the most.')
 
-    def _tried(self, ask: Callable[[Part], Any], part: Part) -> Any:
+    def _tried(self, ask: Callable[[Part], Any], part: Part) -> Answer:
         if part.unsolved is not None:
             remedy = 'Assume a range, such as "0 <= a <= pi"' if part.unsolved.has(*ANGULAR) else "Give values on it"
-            return NotApplicable(f"No parameter could be solved for in this equation. {remedy}.")
+            return Answer(part, NotApplicable(f"No parameter could be solved for in this equation. {remedy}."))
         try:
-            return ask(part)
+            return Answer(part, ask(part), self._cancelled(part))
         except RhpError as error:
             check_time()
             if not part.relations and isinstance(error, InputError | TooLarge):
                 raise
-            return error
+            return Answer(part, error)
+
+    def _cancelled(self, part: Part) -> tuple[str, ...]:
+        """A transfer matrix has no states that could keep such a pole as a hidden mode."""
+        if not part.values or (G := self._plant).characteristic is not None:
+            return ()
+        with unrecorded():
+            monic = pole_polynomial(G.own)
+            modes = to_expr(prod((p**-k for p, k in monic.factors()[1] if k < 0 and not p.angles), start=monic))
+            kept = G.changed(part.values, part.assumed, replace(G.carried, characteristic=modes))
+            return tuple(x.equation for p in kept.hidden for x in p.points if x.region != "lhp" and not x.is_lower)
 
     def would_split(self, part: Part, question: Undecided) -> bool:
         if self._is_open and not (question.opposite and self._count < self._limit):

@@ -30,6 +30,20 @@ def _is_tight(case: Case) -> bool:
     return all(getattr(x.result, "tight", False) for x in case.answers)
 
 
+def _remark(case: Case) -> str:
+    is_hidden = isinstance(case.result, Unbounded) and "hidden mode" in str(case.result)
+    return "an unstable pole cancels" if case.cancels else "an unstable mode is hidden" * is_hidden
+
+
+def _cancellation(case: Case) -> list[Block]:
+    poles = list(dict.fromkeys(x for answer in case.answers for x in answer.cancelled))
+    words = (
+        f": the unstable pole {' or '.join(poles)} cancels. The answer is for what is left of the plant, and no "
+        "controller stabilizes a realization that keeps the pole."
+    )
+    return [paragraph("Where ", *_condition(case), words)] if poles else []
+
+
 def _formula(found: Value) -> sympy.Expr | None:
     """One that needs no names."""
     formula = found.expr if found.where else found.formula
@@ -75,10 +89,13 @@ class CasesText(Text[Cases]):
             found, lead = case.result, ("Where ", *_condition(case), ": ")
             if isinstance(found, RhpError):
                 rows.append([_condition(case), sympy.oo if isinstance(found, Unbounded) else "no answer"])
+                rows[-1] += filter(None, [_remark(case)])
                 notes.append(paragraph(*lead, str(found)))
                 continue
             shown = cell(found, self.digits) if found.is_number else _formula(found)
-            rows.append([_condition(case), shown, *["tight"] * (_is_tight(case) and not is_tight)])
+            remark = _remark(case) or "tight" * (_is_tight(case) and not is_tight)
+            rows.append([_condition(case), shown, *filter(None, [remark])])
+            notes += _cancellation(case)
             notes += holds_where(found.conditions, lead=f"Case {len(rows)} holds")
             notes += [paragraph(*lead, text) for text in found.scope.warnings if text not in self.scope.warnings]
         width = max(map(len, rows))
@@ -89,6 +106,7 @@ class CasesText(Text[Cases]):
         blocks: list[Block] = []
         for number, case in enumerate(self.result, 1):
             blocks.append(heading(f"Case {number}: ", *_condition(case), level=2))
+            blocks += _cancellation(case)
             for x in case.result if isinstance(case.result, list | tuple) else [case.result]:
                 own = text_of(x, self.digits) if isinstance(x, Result) else None
                 blocks += own.defined(own.blocks()) if own else [paragraph(str(x))]
@@ -109,7 +127,8 @@ class CasesText(Text[Cases]):
             else:
                 value = formulas.latex(case.result.expr if (short := _formula(case.result)) is None else short)
             words = (rf"\text{{{x}}}" if isinstance(x, str) else formulas.latex(x) for x in _condition(case))
-            rows.append(f"{value} & {' '.join(words)}")
+            remark = rf" \text{{ ({_remark(case)})}}" * bool(_remark(case))
+            rows.append(f"{value} & {' '.join(words)}{remark}")
         return "\\begin{cases} " + " \\\\ ".join(rows) + " \\end{cases}"
 
     def typeset(self) -> str:
@@ -129,5 +148,6 @@ class CasesText(Text[Cases]):
             "condition": [list(map(formulas.exact_text, relations)) for relations in case.alternatives],
             "example": case.example and {name: formulas.exact_text(x) for name, x in case.example.items()},
             "result": None if is_error else data(case.result),
+            "cancels": case.cancels,
             "error": str(case.result) if is_error else None,
         }

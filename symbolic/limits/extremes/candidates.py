@@ -14,7 +14,7 @@ from symbolic.algebra.display import factored
 from symbolic.algebra.field import Field
 from symbolic.algebra.names import Name
 from symbolic.algebra.real_line import real_roots
-from symbolic.core.calculus import branches, derivative, edges, monotone_side, signs_in, zero_set
+from symbolic.core.calculus import angle_zeros, branches, derivative, edges, monotone_side, signs_in, zero_set
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.io.convert import to_frac
 from symbolic.limits.regions.inequalities import in_s
@@ -57,7 +57,7 @@ def _along(start: Candidate, names: Sequence[sympy.Symbol], box: Box, field: Fie
     if slopes[x]:
         places = [places[slopes[x] * side > 0]]
     elif start.value != sympy.oo:
-        places += [(root, way) for root in _turning_points(start.value, x, field) for way in "+-"]
+        places += [(root, way) for root in _turning_points(start.value, x, box, field) for way in "+-"]
     for place, value, is_reached in dict.fromkeys((place, *_at(start.value, x, place, way)) for place, way in places):
         point = {name: _at(y, x, place, "+")[0] for name, y in start.point.items()} | {x: place}
         if not value.has(sympy.nan, sympy.I):
@@ -65,7 +65,7 @@ def _along(start: Candidate, names: Sequence[sympy.Symbol], box: Box, field: Fie
             yield from _along(following, [name for name in names if name != x], box, field, side)
 
 
-def _turning_points(formula: sympy.Expr, x: sympy.Symbol, field: Field) -> Iterator[sympy.Expr]:
+def _turning_points(formula: sympy.Expr, x: sympy.Symbol, box: Box, field: Field) -> Iterator[sympy.Expr]:
     flat = (p for branch in branches(formula) for p in zero_set(derivative(branch, x), x))
     for p in dict.fromkeys([*flat, *edges(formula, x)]):
         if 0 not in signs_in(p, field):
@@ -78,6 +78,8 @@ def _turning_points(formula: sympy.Expr, x: sympy.Symbol, field: Field) -> Itera
         elif len(terms) == 3:
             a, b, c = terms
             yield from ((k * sympy.sqrt(factored(b * b - 4 * a * c)) - b) / (2 * a) for k in (1, -1))
+        elif (angles := angle_zeros(p, x, *box[x])) is not None:
+            yield from angles
         else:
             raise NotApplicable(
                 f"No closed form was found for where the limit turns in {x}. Give the other parameters values, narrow "
@@ -89,7 +91,8 @@ def _at(formula: sympy.Expr, x: sympy.Symbol, place: sympy.Expr, way: str) -> tu
     """The value, or else the limit from one side, and whether it is the value."""
     if not formula.has(x):
         return formula, bool(place.is_finite is not False)
-    if place.is_finite is not False and not any(_vanishes(p, x, place) for p in formula.atoms(sympy.Pow)):
+    is_regular = place.is_finite is not False and not any(_vanishes(p, x, place) for p in formula.atoms(sympy.Pow))
+    if is_regular and not any(y.xreplace({x: place}) == sympy.zoo for y in formula.atoms(sympy.tan, sympy.cot)):
         return formula.xreplace({x: place}), True
     if isinstance(formula, sympy.Max):
         return sympy.Max(*(_at(part, x, place, way)[0] for part in formula.args)), False

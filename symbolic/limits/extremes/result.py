@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -109,7 +108,7 @@ def inequalities(box: Box) -> Iterator[sympy.Basic]:
 def _require_inside(box: Box, relations: Sequence[sympy.Basic]) -> None:
     outer = assuming(x for x in relations if not x.has(*box))
     for x, (low, high) in box.items():
-        if (signs := possible_signs_of(sympy.Eq(high, low, evaluate=False), outer)[0]) <= {-1, 0}:
+        if (signs := possible_signs_of(sympy.Eq(high, low, evaluate=False), outer)) <= {-1, 0}:
             raise InputError(f"The range of {x}, from {low} to {high}, is empty. Give the lower end first.")
         if signs != {1}:
             raise Undecided(f'The range of {x} may be empty. Assume "{low} < {high}".', f"{low} < {high}")
@@ -169,8 +168,10 @@ def _value(limit: Any, found: Candidate, scope: Scope, field: Field) -> tuple[Va
         return Value(scope, None), False
     again = None
     if found.is_reached and not any(x.has(Name) for x in found.point.values()):
-        with suppress(InputError):  # an end that the assumptions leave out
+        try:
             again = if_known(lambda: limit.at(found.point))
+        except InputError:  # the assumptions leave it out, or the plant has no meaning there
+            return Value(scope, as_scalar(found.value, field)), False
     signs = signs_in(again.operand - found.value, field) if again is not None else ANY
     scalar = again.scalar if again is not None and signs == {0} else as_scalar(found.value, field)
     return Value(scope, scalar), found.is_reached and 0 in signs
@@ -178,12 +179,14 @@ def _value(limit: Any, found: Candidate, scope: Scope, field: Field) -> tuple[Va
 
 def extremes(limit: Any, ranges: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> Extremes:
     box, relations = read_box(ranges, named, limit.scope.parameters), limit.scope.relations
+    limit.scope.varied([x.name for x in box])
     _require_inside(box, relations)
     inside = limit.derived_for(limit.setting.mapped(lambda system: system.changed(assume=list(inequalities(box)))))
     formula = plain_symbols(inside.expr)
     if inside.trend or any(not x.is_number for x in formula.atoms(Name)):
         raise NotApplicable("This needs the limit in closed form, and none was found. Use sweep to see it on a grid.")
-    outer, inner = assuming(x for x in relations if not x.has(*box)), assuming(inside.scope.relations)
+    others = [x for x in relations if not x.has(*box)]  # a point that is excluded may still be a pole
+    outer, inner = assuming(others), assuming([*others, *inequalities(box)])
     ends = tuple(x for pair in box.values() for x in pair if x.is_finite is not False)
     scope = replace(inside.scope, record=Record(), extra=ends)
     with unrecorded(), step("searching the box"):  # the conditions are those of the limit

@@ -4,15 +4,19 @@ from collections.abc import Sequence
 from math import prod
 from typing import Any
 
-from symbolic.algebra import ONE, Frac, Scalar, compare, square_root
+import sympy
+
+from symbolic.algebra import ONE, Frac, Scalar, compare, square_root, to_expr
 from symbolic.algebra.applied import Applied
-from symbolic.algebra.atoms import Atom, Defined, Exponential
+from symbolic.algebra.atoms import PI, Atom, Defined, Exponential, HalfTangent
 from symbolic.algebra.decide import nonzero_sign, undecided
 from symbolic.algebra.extremes import Maximum, Square, least, plain_root
 from symbolic.algebra.formal import in_powers, lowered
 from symbolic.algebra.signs import open_part, possible_signs, weak_sign
-from symbolic.algebra.smt import is_possible
+from symbolic.algebra.smt import angle_range, is_possible
+from symbolic.algebra.surds import sqrt
 from symbolic.errors import NotApplicable
+from symbolic.io.convert import to_frac
 from symbolic.limits.nevanlinna_pick.pick_matrix import TwoPoint
 
 Interval = tuple[Any, Any]  # of scalars. None is an end that the requirement does not set
@@ -44,14 +48,23 @@ class Solver:
             return _shared([self._where_reduced(slack) for slack in square.slacks(self.level)])
         if not isinstance(square, Frac):
             raise NoClosedForm
-        return self._where_reduced(self.level * self.level - square)
+        return self._where_below(square, self.level * self.level)
+
+    def _where_below(self, value: Frac, level: Frac) -> list[Interval]:
+        """Both are not negative, so their square roots may be compared instead."""
+        try:
+            return self._where_reduced(level - value)
+        except NoClosedForm:
+            if not isinstance(root := plain_root(value), Frac) or (root - value).is_zero():
+                raise
+            return self._where_below(root, sqrt(level))
 
     def _where_reduced(self, slack: Frac) -> list[Interval]:
         return self.where_positive(slack if len(self._carriers(slack)) < 2 else lowered(slack))
 
     def _carriers(self, x: Frac) -> list[Atom]:
         """The atoms through which x depends on the unknown."""
-        return [atom for atom in x.atoms if atom == self.unknown or self.unknown in atom.needs]
+        return [atom for atom in x.atoms if atom.depends_on(self.unknown)]
 
     def _carrier(self, x: Frac) -> Atom:
         if len(found := self._carriers(x)) != 1:
@@ -75,15 +88,54 @@ class Solver:
         if not self._carriers(p):
             return EVERYTHING * self._needs(p)
         atom = self._carrier(p)
+        if isinstance(atom, HalfTangent):
+            return self._for_angle(p, atom)
         u, c = Frac.of(atom, p.field), [x / p.denominator for x in in_powers(p, atom)]
         is_even = len(c) == 3 and c[1].is_zero() and possible_signs(u) == {1}
         if len(c) == 2 or is_even:
             side = nonzero_sign(c[-1], "Which side of its end is allowed")
             edge = -c[0] / c[-1]
             return self._beyond(u ** (len(c) - 1), edge, edge, side)
-        if len(c) != 3 or atom != self.unknown:
+        if len(c) != 3:
             raise NoClosedForm
-        return self._quadratic(p, u, *c)
+        found = self._quadratic(p, u, *c)
+        return found if atom == self.unknown else self._in_unknown(u, found)
+
+    def _in_unknown(self, u: Frac, intervals: list[Interval]) -> list[Interval]:
+        """From those of a root or an exponential that holds it."""
+        found = []
+        for pair in intervals:
+            ends = [(end, side) for end, side in zip(pair, (1, -1), strict=True) if end is not None]
+            if not all(isinstance(end, Frac) for end, _ in ends):
+                raise NoClosedForm
+            found += _shared([self._beyond(u, end, end, side) for end, side in ends])
+        return sorted(found, key=lambda pair: pair[0] is not None)
+
+    def _for_angle(self, p: Frac, atom: HalfTangent) -> list[Interval]:
+        """Where p has the sign of α + β·f, for a function f of the angle that is monotonic on its assumed range."""
+        t, span = Frac.of(atom, p.field), angle_range(atom.angle, p.field.facts)
+        rate = to_frac(atom.angle) / Frac.of(self.unknown)
+        cosine, sine = (1 - t * t) / (1 + t * t), 2 * t / (1 + t * t)
+        waves = (
+            ("acos", cosine, 1 + t * t, 0, 2, 1),
+            ("acos", 2 * cosine**2 - 1, (1 + t * t) ** 2, 0, 1, 2),
+            ("asin", sine, 1 + t * t, -1, 1, 1),
+            ("atan", sine / cosine, 1 - t * t, -1, 1, 1),
+        )  # the inverse, f, a positive factor that clears it, its range in right angles, and the multiple of the angle
+        for name, f, scale, low, high, multiple in waves if span and rate.is_rational and rate.rational > 0 else ():
+            (p0, f0), (p1, f1) = ([x.replace({atom: ONE * k / 2}, p.field) for x in (p / scale, f)] for k in (0, 1))
+            slope = (p1 - p0) / (f1 - f0)
+            is_inside = span is not None and low * sympy.pi / 2 <= span[0] and span[1] <= high * sympy.pi / 2
+            if is_inside and (p / scale - p0 - slope * (f - f0)).is_zero():
+                side, edge = nonzero_sign(slope, "Which side of its end is allowed"), f0 - p0 / slope
+                if name != "atan" and not self._needs(1 - edge * side):
+                    return []
+                if name != "atan" and nonzero_sign(1 + edge * side, "Whether any value is ruled out") < 0:
+                    return EVERYTHING
+                turns = getattr(sympy, name)(to_expr(edge)) / sympy.pi
+                end = (Frac.of(PI) * to_frac(turns) if turns.is_Rational else Applied(name, edge)) / (rate * multiple)
+                return [(end, None) if (side > 0) == (name != "acos") else (None, end)]
+        raise NoClosedForm
 
     def _quadratic(self, p: Frac, u: Frac, c: Frac, b: Frac, a: Frac) -> list[Interval]:
         side, middle = nonzero_sign(a, "Whether the range lies between its ends"), -b / (2 * a)

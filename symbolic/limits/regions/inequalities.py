@@ -12,7 +12,7 @@ from symbolic.algebra.formal import in_powers
 from symbolic.algebra.frac import polynomial, sign_of_constant
 from symbolic.algebra.names import Named
 from symbolic.algebra.real_line import real_roots, samples
-from symbolic.algebra.signs import possible_signs
+from symbolic.algebra.signs import open_part, possible_signs, weak_sign
 from symbolic.algebra.smt import is_possible
 from symbolic.errors import NotApplicable, TooLarge, Undecided
 from symbolic.limits.regions.closed_form import Interval, Solver
@@ -23,11 +23,15 @@ PATIENCE = 0.1
 
 
 class Bounds(NamedTuple):
-    """The unknown is above each of `lows`, and below each of `highs`."""
+    """The unknown is above each of `lows`, and below each of `highs`. If those are one tuple, it is at that point."""
 
     name: str
     lows: tuple[Scalar, ...]
     highs: tuple[Scalar, ...]
+
+    @property
+    def is_point(self) -> bool:
+        return bool(self.lows) and self.lows is self.highs
 
 
 class Piece(NamedTuple):
@@ -61,8 +65,8 @@ def _side(x: Frac, positive: Sequence[Frac]) -> int:
 def _reduced(p: Frac, others: Sequence[Frac]) -> Frac:
     """A polynomial with the sign of p, without the factors whose sign the others fix."""
     unit, powers = p.factors()
-    found = Frac.of(sign_of_constant(unit), p.field)
-    for q, k in powers:
+    found, angular = Frac.of(sign_of_constant(unit), p.field), prod((q**k for q, k in powers if q.angles), start=ONE)
+    for q, k in [*((q, k) for q, k in powers if not q.angles), (angular, 1)]:  # apart, those say nothing of the angle π
         side = _side(q, others) or int(k % 2 == 0 and not _may_hold(others, (q, "==")))
         found = found * (side ** abs(k) if side else q ** (2 - k % 2))
     return found
@@ -172,7 +176,7 @@ def _binding(bounds: Bounds, piece: Piece) -> Bounds:
 
 
 def _holds(p: Frac, name: str) -> bool:
-    return any(Parameter(name) in (atom, *atom.needs) for atom in p.atoms)
+    return any(atom.depends_on(Parameter(name)) for atom in p.atoms)
 
 
 def _linear(positive: Sequence[Frac], name: str) -> tuple[Bounds, list[Frac]] | None:
@@ -180,7 +184,7 @@ def _linear(positive: Sequence[Frac], name: str) -> tuple[Bounds, list[Frac]] | 
     atom, rest = Parameter(name), [p for p in positive if not _holds(p, name)]
     ends: dict[int, list[Frac]] = {1: [], -1: []}
     for p in (p for p in positive if _holds(p, name)):
-        c = in_powers(p, atom) if atom in p.atoms else []
+        c = [x / p.denominator for x in in_powers(p, atom)] if atom in p.atoms else []
         if len(c) != 2 or any(_holds(x, name) for x in c) or not (side := _side(c[1], positive)):
             return None
         ends[side].append(-c[0] / c[1])
@@ -193,15 +197,20 @@ def _linear(positive: Sequence[Frac], name: str) -> tuple[Bounds, list[Frac]] | 
 def _by_factors(positive: Sequence[Frac], unknowns: Sequence[str]) -> list[Piece]:
     """A product is split by the sign of one factor, which is not 0 where the product is positive."""
     for p in (p for p in positive if len(p.num) <= MAX_PRUNED_TERMS):
-        own = [q for q, k in p.factors()[1] if k % 2 and any(_holds(q, name) for name in unknowns)]
+        own = [q for q, k in p.factors()[1] if k % 2 and not q.angles and any(_holds(q, name) for name in unknowns)]
         if own[1:] and not _side(first := min(own, key=lambda q: q.size), positive):
             return [piece for side in (1, -1) for piece in described([*positive, first * side], unknowns)]
     return _nonlinear(positive, unknowns)
 
 
+def _may_touch_zero(p: Frac) -> bool:
+    """True where p may vanish without a change of sign, which the solver would pass over."""
+    return 0 in open_part(p)[0] or weak_sign(p) is not None
+
+
 def _nonlinear(positive: Sequence[Frac], unknowns: Sequence[str]) -> list[Piece]:
     """One unknown that stands squared, or in an exponential, is solved for in closed form where that can be done."""
-    if len(unknowns) != 1:
+    if len(unknowns) != 1 or any(_may_touch_zero(p) for p in positive if _holds(p, unknowns[0])):
         return [Piece(tuple(positive))]
     solver = Solver(Parameter(unknowns[0]), ONE)
     try:

@@ -13,6 +13,7 @@ from symbolic.algebra.display import inequality
 from symbolic.algebra.extremes import least
 from symbolic.algebra.names import expanded
 from symbolic.core import Checkable, Value
+from symbolic.core.arguments import Values
 from symbolic.core.counterexample import Region, is_true, plain_symbols
 from symbolic.core.expressions import in_symbols, parameters_of
 from symbolic.errors import InputError, NotApplicable, Undecided
@@ -24,7 +25,7 @@ def positive(p: Frac) -> sympy.Basic:
 
 
 class ParameterRegion(Checkable):
-    """An open set of parameter values, within the assumptions.
+    """A set of parameter values, within the assumptions.
 
     Attributes
     ----------
@@ -36,7 +37,7 @@ class ParameterRegion(Checkable):
         True when no values that meet the assumptions are in the set.
     intervals : tuple
         For one unknown, pairs of ends. Each is a `Value`, or None where it is infinite or where only the
-        assumptions set that end.
+        assumptions set that end. The ends are not in the set, unless they are equal.
     lower, upper : Value or None
         The outermost ends.
     provisos : tuple
@@ -57,7 +58,7 @@ class ParameterRegion(Checkable):
     def _relations(self, piece: Piece) -> Iterator[sympy.Basic]:
         yield from map(positive, piece.raw or piece.positive)
         for bounds in () if piece.raw else piece.bounds:
-            for ends, sign in ((bounds.lows, ">"), (bounds.highs, "<")):
+            for ends, sign in [(bounds.lows, "==")] if bounds.is_point else [(bounds.lows, ">"), (bounds.highs, "<")]:
                 values = (plain_symbols(Value(self.scope, end).expr) for end in ends)
                 yield from (sympy.Rel(sympy.Symbol(bounds.name), x, sign, evaluate=False) for x in values)
 
@@ -84,12 +85,20 @@ class ParameterRegion(Checkable):
     def contains(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> bool:
         """Whether these values meet the assumptions and are in the set, decided exactly."""
         point = dict(self.scope.values(values, named))
-        needed = set[str]().union(*(parameters_of(x) for one in self.alternatives for x in one))
+        point |= {name: x.xreplace(point) for name, x in self.scope.named.items() if name not in point}
+        conditions = list(map(plain_symbols, self.conditions))
+        needed = set[str]().union(*(parameters_of(x) for one in (*self.alternatives, conditions) for x in one))
         if missing := sorted(needed - {x.name for x, value in point.items() if value.is_number}):
             raise InputError(f"The answer depends on {', '.join(missing)}. Give a number for each.")
         if any(is_true(x, point) is False for x in self.scope.relations):
             return False
+        if not all(is_true(x, point) for x in conditions):
+            return self._holds_afresh({x: value for x, value in point.items() if x not in self.scope.named})
         return any(all(is_true(x, point) for x in one) for one in self.alternatives)
+
+    def _holds_afresh(self, point: Values) -> bool:
+        """At values for which the inequalities were not derived."""
+        raise NotImplementedError
 
     def _end(self, ends: Sequence[Scalar], side: int) -> Value | None:
         if not ends[1:]:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from math import prod
 from typing import Any, TypeVar
 
 import sympy
 
-from symbolic.algebra import Frac, Scalar
+from symbolic.algebra import ONE, Frac, Scalar
+from symbolic.algebra.frac import sign_of_constant
 from symbolic.core import Text, Value
 from symbolic.core.blocks import brief
 from symbolic.core.counterexample import Region
@@ -32,6 +34,8 @@ class ParameterRegionText(Text[R]):
 
     def _line(self, bounds: Bounds) -> Equation:
         name = Math.of(sympy.Symbol(bounds.name))
+        if bounds.is_point:
+            return Equation(name, self._end(bounds.lows, sympy.Max))
         if not bounds.highs:
             return Equation(name, self._end(bounds.lows, sympy.Max), ">")
         if bounds.lows:
@@ -42,8 +46,8 @@ class ParameterRegionText(Text[R]):
     def _lines(self, piece: Piece) -> list[Equation]:
         def plain(p: Frac) -> Equation:
             powers = p.factors()[1]
-            if len(powers) == 1 and powers[0][1] == 2:
-                found, sign = positive(powers[0][0]), "≠"
+            if all(k % 2 == 0 for _, k in powers) and sign_of_constant(p.factors()[0]) > 0:
+                found, sign = positive(prod((q ** (k // 2) for q, k in powers), start=ONE)), "≠"
             else:
                 found = positive(p)
                 sign = found.rel_op
@@ -61,9 +65,7 @@ class ParameterRegionText(Text[R]):
             short = piece._replace(positive=tuple(p for p in piece.positive if len(p.num) <= MAX_SHOWN_TERMS))
             blocks += [paragraph("or where")] * (k > 0) + [*self._lines(short)]
             long = (len(p.num) for p in piece.positive if len(p.num) > MAX_SHOWN_TERMS)
-            blocks += [
-                paragraph(f"and an inequality of {n} terms holds, which is in .condition and JSON.") for n in long
-            ]
+            blocks += [paragraph(f"and an inequality of {n} terms holds. The JSON output has it.") for n in long]
         ends = [Value(self.scope, x) for piece in self.result.pieces for b in piece.bounds for x in (*b.lows, *b.highs)]
         is_rounded = any(
             x.is_number and (y := brief(x, self.digits)).is_Float and sympy.Rational(str(y)) != x.expr for x in ends

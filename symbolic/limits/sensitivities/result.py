@@ -48,8 +48,9 @@ class Sensitivities(Checkable, Mapping[str, sympy.Expr]):
     @cached_property
     def formulas(self) -> dict[str, sympy.Expr]:
         """Which of several terms is the largest may be open until `at` gives values, so this waits to be asked."""
-        formula, field = plain_symbols(self.limit.expr), assuming(self.scope.relations)
-        names = map(sympy.Symbol, sorted(self.limit.scope.parameters))
+        own, field = self.limit.scope, assuming(self.scope.relations)
+        formula = own.meant(plain_symbols(self.limit.expr))
+        names = (x for x in map(sympy.Symbol, sorted(own.parameters)) if x not in own.named)
         with unrecorded():  # the conditions are those of the limit
             while parts := formula.atoms(sympy.Max):
                 part = min(parts, key=sympy.count_ops)
@@ -97,7 +98,7 @@ def _relative(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     """The derivative of ln|expr|, factor by factor."""
     if expr.is_Mul:
         return sympy.Add(*(_relative(factor, x) for factor in expr.args))
-    if isinstance(expr, sympy.Abs) or (expr.is_Pow and expr.exp.is_Rational):
+    if isinstance(expr, sympy.Abs) or (expr.is_Pow and not expr.exp.has(x)):
         return _relative(expr.args[0], x) * (expr.exp if expr.is_Pow else 1)
     smooth = expr.replace(sympy.Abs, lambda inner: sympy.Pow(inner**2, sympy.S.Half, evaluate=False))
     return derivative(smooth, x) / smooth
@@ -120,7 +121,10 @@ def sensitivities_of(limit: Any, given: Values | None = None) -> Sensitivities:
         raise NotApplicable("A limit that is 0, or only estimated, has no relative change. Ask about another map.")
     if given and any(not x.is_number for x in limit.expr.atoms(Name)):
         raise NotApplicable("The limit has roots without a closed form, so no values can be put in. Use sweep.")
-    needs = (x for x in map(plain_symbols, limit.conditions) if x.free_symbols <= given.keys())
+    if name := next((x for x in given if x in limit.scope.named), None):
+        raise InputError(f"{name} stands for {limit.scope.named[name]}. Give values to the parameters in that.")
+    conditions = (limit.scope.meant(plain_symbols(x)) for x in limit.conditions)
+    needs = (x for x in conditions if x.free_symbols <= given.keys())
     if not all(is_true(x, dict(given)) for x in needs):
         raise NotApplicable("The formula does not hold at these values, so it has no derivative there. Move them.")
     return Sensitivities(scope, limit, given)

@@ -15,7 +15,7 @@ from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.record import recording
 from symbolic.algebra.signs import fact, possible_signs
 from symbolic.core import Checkable, Value
-from symbolic.core.arguments import read_names
+from symbolic.core.arguments import Values
 from symbolic.core.counterexample import Region
 from symbolic.core.expressions import in_symbols
 from symbolic.core.sample_point import holds
@@ -143,6 +143,13 @@ class FeasibleRegion(ParameterRegion):
     def conditions(self) -> tuple[sympy.Basic, ...]:
         return tuple(self.limit.conditions)
 
+    def _holds_afresh(self, point: Values) -> bool:
+        try:
+            limit = self.limit.at({x: value for x, value in point.items() if x.name in self.limit.scope.parameters})
+        except Unbounded:
+            return False
+        return bool(limit < self.at_most.xreplace(point))
+
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> ParameterRange | FeasibleRegion:
         """The set of the parameters that are left, derived afresh with values for some."""
         given = self.scope.values(values, named)
@@ -154,7 +161,7 @@ class FeasibleRegion(ParameterRegion):
 def solved(limit: Any, name: Any, at_most: Any) -> Any:
     if not limit.scope.parameters:
         raise InputError(f"There is no parameter to solve for. Write {str(name)[:40]} in the plant or in a weight.")
-    names = read_names(name, limit.scope.parameters)
+    names = limit.scope.varied(name)
     symbol = sympy.Symbol(names[0])
     if limit.trend or limit.valid is not True:
         raise NotApplicable("This value is not proved to be a limit, so no range follows from it. Solve the bound.")

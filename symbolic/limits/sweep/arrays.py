@@ -11,23 +11,36 @@ from symbolic.algebra.names import Name
 from symbolic.io.tokens import spelled
 
 NEAR = 1e-12  # a condition fails where its two sides agree to this relative accuracy
-_SPELLINGS = {"atan": "arctan", "Abs": "abs", "re": "real", "im": "imag"}  # numpy's, where they differ from sympy's
+ACCURACY = 1e-11  # a value whose rounding errors may pass this share of it is evaluated again exactly
+_ROUNDING = 2.0**-52
+_SPELLINGS = {"atan": "arctan", "asin": "arcsin", "acos": "arccos", "Abs": "abs", "re": "real", "im": "imag"}  # numpy's
+_JOINS = {"Add": numpy.add, "Mul": numpy.multiply, "Max": numpy.maximum, "Min": numpy.minimum}
 
 
-def evaluated(expr: sympy.Basic, points: Mapping[str, Any]) -> Any:
-    """A formula on arrays. It is walked, not turned into code."""
-    if isinstance(expr, Name) or not expr.free_symbols:
-        number = complex(expr.evalf(20))
-        return number if number.imag else numpy.float64(number.real)
-    if expr.is_Symbol:
-        return points[spelled(expr.name)]
-    args = [evaluated(arg, points) for arg in expr.args]
+def _applied(expr: sympy.Basic, args: list[Any]) -> Any:
     if expr.is_Pow:
         return args[0] ** int(expr.exp) if expr.exp.is_Integer else numpy.emath.power(args[0], args[1])
     if isinstance(expr, sympy.cot):
         return 1 / numpy.tan(args[0])
-    name, joins = type(expr).__name__, {"Add": numpy.add, "Mul": numpy.multiply, "Max": numpy.maximum}
-    return reduce(joins[name], args) if name in joins else getattr(numpy, _SPELLINGS.get(name, name))(*args)
+    name = type(expr).__name__
+    return reduce(_JOINS[name], args) if name in _JOINS else getattr(numpy, _SPELLINGS.get(name, name))(*args)
+
+
+def with_error(expr: sympy.Basic, points: Mapping[str, Any]) -> tuple[Any, Any]:
+    """A formula on arrays, and an estimate of its rounding error. It is walked, not turned into code."""
+    if isinstance(expr, Name) or not expr.free_symbols:
+        number = complex(expr.evalf(20))
+        return number if number.imag else numpy.float64(number.real), abs(number) * _ROUNDING
+    if expr.is_Symbol:
+        return points[spelled(expr.name)], abs(points[spelled(expr.name)]) * _ROUNDING
+    args, errors = map(list, zip(*(with_error(arg, points) for arg in expr.args), strict=True))
+    value = _applied(expr, args)
+    moved = (_applied(expr, [*args[:k], args[k] + error, *args[k + 1 :]]) for k, error in enumerate(errors))
+    return value, (sum(errors) if expr.is_Add else sum(abs(x - value) for x in moved)) + abs(value) * _ROUNDING
+
+
+def evaluated(expr: sympy.Basic, points: Mapping[str, Any]) -> Any:
+    return with_error(expr, points)[0]
 
 
 def _holds(relation: sympy.Basic, points: Mapping[str, Any]) -> Any:

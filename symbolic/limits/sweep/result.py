@@ -13,19 +13,24 @@ from typing import Any
 import numpy
 import sympy
 
+from symbolic.algebra import balls
+from symbolic.algebra.probe import enclosure
 from symbolic.core import Result, Scope, Value
 from symbolic.core.arguments import read_values
-from symbolic.core.expressions import parameters_of
+from symbolic.core.counterexample import plain_symbols
+from symbolic.core.expressions import parameters_of, with_values
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge, if_known
 from symbolic.exclusive import exclusive
 from symbolic.io.numbers import exact_number, is_number
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
 from symbolic.io.tokens import spelled
-from symbolic.limits.sweep.arrays import evaluated, may_hold
+from symbolic.limits.sweep.arrays import ACCURACY, may_hold, with_error
+from symbolic.progress import check_time
 
 MAX_POINTS = 10_000_000
 CHUNKS = 64
+MAX_LABELS = 5  # each point may round another number
 
 
 class Sweep(Result):
@@ -89,13 +94,15 @@ def _scalar_of(result: Any) -> Value:
     return value
 
 
-def _derive_chunk(derive: Callable[..., Any], points: Sequence[dict[str, Any]]) -> list[complex]:
+def _derive_chunk(derive: Callable[..., Any], points: Sequence[dict[str, Any]]) -> list[tuple[complex, Any]]:
+    """Each value with its labels."""
     found = []
     for point in points:
         try:
-            found.append(complex(_scalar_of(derive(**point))))
+            value = _scalar_of(derive(**point))
+            found.append((complex(value), value.scope.labels))
         except RhpError:
-            found.append(complex("nan"))
+            found.append((complex("nan"), ()))
     return found
 
 
@@ -103,8 +110,37 @@ def _derived(derive: Callable[..., Any], axes: dict[str, list[Any]], executor: E
     points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     size = -(-len(points) // CHUNKS)
     chunks = [points[k : k + size] for k in range(0, len(points), size)]
-    found = (executor.map if executor else map)(partial(_derive_chunk, derive), chunks)
-    return numpy.array([value for chunk in found for value in chunk]).reshape([len(axis) for axis in axes.values()])
+    found = [x for chunk in (executor.map if executor else map)(partial(_derive_chunk, derive), chunks) for x in chunk]
+    values = numpy.array([value for value, _ in found]).reshape([len(axis) for axis in axes.values()])
+    return values, tuple(dict.fromkeys(x for _, labels in found for x in labels))[:MAX_LABELS]
+
+
+@exclusive
+def _on_grid(formula: sympy.Expr, relations: list[Any], floats: dict[str, Any], given: dict[str, list[Any]]) -> Any:
+    """In floats, but exactly at the points where floats cancel or overflow."""
+    points = dict(zip(floats, numpy.meshgrid(*floats.values(), indexing="ij"), strict=True))
+    with numpy.errstate(all="ignore"):
+        values, errors = with_error(formula, points)
+        values = values + numpy.zeros([len(x) for x in floats.values()], complex)
+        is_allowed = numpy.ones(values.shape, bool)
+        for relation in relations:
+            is_allowed &= may_hold(relation, points)
+        is_rough = ~(errors <= ACCURACY * abs(values)) & bool(formula.free_symbols)
+    for place in map(tuple, numpy.argwhere(is_allowed & is_rough)):
+        check_time()
+        point = {
+            sympy.Symbol(name): _exact_value(axis[k]) for (name, axis), k in zip(given.items(), place, strict=True)
+        }
+        values[place] = _exactly(formula.xreplace(point))
+    return numpy.where(is_allowed, values, numpy.nan)
+
+
+def _exactly(number: sympy.Expr) -> complex:
+    for bits in balls.doublings(stop=8192):
+        with balls.precision(bits):
+            if balls.is_accurate(ball := enclosure(number), 55):
+                break
+    return complex(ball) if balls.is_nonzero(ball) else 0j if ball.is_finite() else complex("nan")
 
 
 @exclusive
@@ -170,26 +206,25 @@ def sweep(
         relations = [
             r for part in (result, value) for name in ("assumptions", "conditions") for r in getattr(part, name, ())
         ]
-        _check_names(set(given), value.expr, result)
+        named = {name: x for name, x in result.scope.named.items() if name.name not in given}
+        formula, *relations = (with_values(plain_symbols(x), named) for x in (value.expr, *relations))
+        _check_names(set(given), formula, result)
         derive = derive or any(not d.source.is_constant for d in value.definitions.values())
         if derive and not hasattr(result, "at"):
             raise NotApplicable(
                 "No closed form was found to sweep. Sweep a function that derives it from the parameters."
             )
     if isinstance(result, Result) and not derive:
-        points = dict(zip(floats, numpy.meshgrid(*floats.values(), indexing="ij"), strict=True))
-        with numpy.errstate(all="ignore"):
-            values = evaluated(value.expr, points) + 0 * next(iter(points.values()))
-            for relation in relations:
-                values = numpy.where(may_hold(relation, points), values, numpy.nan)
+        values, labels = _on_grid(formula, relations, floats, given), result.scope.labels
     else:
         exact = {name: [_exact_value(x) for x in values] for name, values in given.items()}
-        values = _derived(result.at if isinstance(result, Result) else result, exact, executor)  # type: ignore[attr-defined]
+        values, labels = _derived(result.at if isinstance(result, Result) else result, exact, executor)  # type: ignore[attr-defined]
     valid = ~numpy.isnan(values)
     values = numpy.where(valid, values, numpy.nan)
     values = values.real if not numpy.any(values.imag[valid]) else values
     label = result.setting.norm.text if hasattr(result, "setting") else "value"
-    return Sweep(Scope(), floats, values, valid, label, result if isinstance(result, Result) else None, derive)
+    source = result if isinstance(result, Result) else None
+    return Sweep(Scope(inherited=labels), floats, values, valid, label, source, derive)
 
 
 @exclusive

@@ -29,12 +29,16 @@ class SweepText(Text[Sweep]):
         ]
 
     def export(self, format: str | None, fragment: bool = False) -> str:
-        """In "csv", a point that fails has an empty value."""
+        """In "csv", a point that fails has an empty value, and any labels stand in the first row's note."""
         if format not in (None, "csv"):
             return super().export(format, fragment)
         stream = io.StringIO()
         rows = [[*row[:-2], row[-2] if row[-1] else "", str(row[-1]).lower()] for row in self._rows()]
-        csv.writer(stream, lineterminator="\n").writerows([[*self.result.grid, "value", "valid"], *rows])
+        table = [[*self.result.grid, "value", "valid"], *rows]
+        if self.scope.labels:
+            notes = ["note", " ".join(self.scope.labels), *[""] * (len(rows) - 1)]
+            table = [[*row, note] for row, note in zip(table, notes, strict=True)]
+        csv.writer(stream, lineterminator="\n").writerows(table)
         return stream.getvalue()
 
     def _table(self, rows: list[list[Any]]) -> list[Block]:
