@@ -8,6 +8,7 @@ import math
 import random
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
+from itertools import pairwise
 
 import sympy
 from flint import acb, acb_mat
@@ -26,6 +27,7 @@ MIN_DIGITS = 3
 MARGIN = 3
 FAR = 1e6
 BITS = 2048
+MAX_CLUSTER = 3  # more roots beside a root, which rounding may have parted from it
 KINDS: tuple[Kind, ...] = ("zero", "pole")
 Points = dict[Kind, list[Point]]
 
@@ -41,9 +43,8 @@ def hidden_warnings(hidden: Iterable[Prime]) -> list[str]:
     if not places:
         return []
     return [
-        f"The realization has hidden unstable modes at {', '.join(places)}: they are uncontrollable or "
-        "unobservable, so no "
-        "controller stabilizes it. The results are for its minimal part. Add an input or output that reaches them."
+        f"The realization has hidden unstable modes at {', '.join(places)}: they are uncontrollable or unobservable, "
+        "so no controller stabilizes it. Its transfer matrix does not show them."
     ]
 
 
@@ -150,8 +151,8 @@ def _movement(plant: Structure, nearby: list[Structure], kind: Kind, point: Poin
 
 
 def _first_step(plant: Structure, nearby: list[Structure], kind: Kind, point: Point) -> complex:
-    """The same by one step of Newton's method on the nearby model, whose roots then need not be found."""
-    G, order = nearby[0].matrix, plant.roots(kind).counts[point.prime]
+    """The same from the nearby model's Taylor series. Where k roots meet, they move by a k-th root of its value."""
+    G, order = nearby[0].matrix, plant.roots(kind).counts[point.prime] + MAX_CLUSTER
     mixing = [[(3 * i + 5 * j + i * j) % 7 + 8 * (i == j) for j in range(min(G.shape))] for i in range(max(G.shape))]
 
     def value(x: acb) -> acb:
@@ -164,9 +165,14 @@ def _first_step(plant: Structure, nearby: list[Structure], kind: Kind, point: Po
 
     with balls.precision(BITS):
         x = acb(point.value.enclosure(200).mid())
-        here, step = value(x), abs(x).mid() * 2.0**-300
-        move = -order * here * step / (value(x + step) - here)
-    return complex(move) if move.is_finite() else 0j
+        step = abs(x).mid() * 2.0 ** -(600 // (order + 1))
+        differences, moves = [value(x + k * step) for k in range(order + 1)], []
+        here = differences[0]
+        for k in range(1, order + 1):
+            differences = [b - a for a, b in pairwise(differences)]
+            power = -here * math.factorial(k) * step**k / differences[0]
+            moves.append(power if k == 1 else acb(abs(power).upper().root(k)))  # such roots part in all directions
+    return min((complex(x) for x in moves if x.is_finite()), key=abs, default=0j)
 
 
 def _findings(

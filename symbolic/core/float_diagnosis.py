@@ -34,6 +34,10 @@ def float_warnings(plant: NumericPlant, with_zeros: bool) -> list[str]:
     factors = numpy.split(1 + steps[places], numpy.cumsum([x.floats.size for x in plant.given.parts[:3]]))
     parts = plant.balanced.parts
     nearby = [x.floats * factor.reshape(x.shape) for x, factor in zip(parts, factors, strict=True)]
+    if len(zeros):  # some estimates on the negative real axis only stand in for zeros at infinity
+        own = float_zeros(*(x.floats for x in parts))
+        gaps = abs(zeros[:, None] - ((own - 1) / (own + 1) if is_discrete else own)).min(axis=1, initial=numpy.inf)
+        zeros = zeros[(zeros.real >= 0) | (gaps <= abs(zeros) / 100)]
     moved = float_zeros(*nearby) if len(zeros) else zeros, numpy.linalg.eigvals(nearby[0])
     moved_zeros, moved_poles = map(
         _with_moves, (zeros, poles), ((x - 1) / (x + 1) if is_discrete else x for x in moved)

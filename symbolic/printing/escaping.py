@@ -8,7 +8,7 @@ from symbolic.io.tokens import GREEK
 
 _ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", '"': r"\textquotedbl{}", "‖": r"$\|$",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", '"': r"\texttt{\char34}", "‖": r"$\|$",
     "∞": r"$\infty$", "≥": r"$\ge$", "≤": r"$\le$", "≠": r"$\ne$", "≈": r"$\approx$", "·": r"$\cdot$",
     "×": r"$\times$", "²": r"$^2$", "³": r"$^3$", "°": r"$^\circ$", "→": r"$\to$", "−": "$-$", "₀": "$_0$",
     "₁": "$_1$", "₂": "$_2$", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "±": r"$\pm$",
@@ -18,7 +18,10 @@ _ESCAPES |= {letter: f"$\\{name}$" for letter, name in GREEK.items()} | _LOOKALI
 _ESCAPES |= {"\u00b5": r"\textmu{}", "\u2126": r"$\Omega$", "€": r"\texteuro{}", "…": r"\dots{}", "ς": r"$\varsigma$"}
 _ESCAPES |= {"√": r"$\surd$", "∂": r"$\partial$", "∆": r"$\Delta$", "←": r"$\leftarrow$", "′": "$'$", "\u00ad": ""}
 _ESCAPES |= {"⁻": "$^-$"}
-_ESCAPES |= {c: c for c in "•‰™№†‡„‚‹›"}  # LaTeX knows these, as it does all of Latin-1
+_ESCAPES |= {c: c for c in "•‰™№†‡"}  # LaTeX knows these, as it does all of Latin-1
+_ESCAPES |= {
+    c: rf"{{\fontencoding{{T1}}\fontfamily{{lmr}}\selectfont {c}}}" for c in "„‚‹›«»ÐðÞþĐđŊŋĄąĘęĮįŲų"
+}  # not in OT1
 _UNSET = "ĦħĸĿŀŉŦŧ"  # the Latin letters that the T1 encoding lacks
 # The places of the Cyrillic letters in the font wncyr of the AMS
 _CYRILLIC = dict(zip("АБЦДЕФГХИЈКЛМНОПЧРСТУВЩШЫЗ", range(65, 91), strict=True))

@@ -25,6 +25,10 @@ _PREAMBLE = r"""\documentclass[a4paper,10pt]{article}
 """
 _GROUP = "\\begingroup\\allowdisplaybreaks\\setlength{\\emergencystretch}{4em}\\setcounter{MaxMatrixCols}{40}\n"
 _LETTERS = re.compile(r"(?<!\S)(KS|SG|GK|[GKSTPW])(?=[ ,:;]|\.(?! Havre)(?: |$)|$)")
+_INTERFACE = re.compile(
+    r"\b(cases|at|minreal)\(\)|--(at|check|pade|slow|timeout)\b|\b(pade|proper|tolerance)=|JSON output|`bound`"
+    r"|\b[Uu]se (cases|sweep|solve|tradeoffs|optimum)\b|ask for 1/optimum|Assume \""
+)
 _STYLE = """body{max-width:52rem;margin:2rem auto;padding:0 1rem;font:1.05rem/1.5 Georgia,serif;color:#1b1b1b}
 h1{font-size:1.7rem}h2{font-size:1.3rem;margin-top:1.8rem}h3{font-size:1.08rem}
 math{font-family:"Latin Modern Math","STIX Two Math","Cambria Math",math}
@@ -69,6 +73,14 @@ def gathered(equations: Sequence[Equation]) -> str:
     return "\\begin{aligned}" + " \\\\\n".join(map(_aligned, equations)) + "\\end{aligned}"
 
 
+def _without_advice(part: Inline) -> Inline:
+    """A page for a paper gives the cause of a refusal, but not the sentence after it on how to call the program."""
+    if not isinstance(part, str):
+        return part
+    first, *rest = re.split(r"(?<=\.)(?= [A-Z`])", part)
+    return first + "".join(sentence for sentence in rest if not _INTERFACE.search(sentence))
+
+
 def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "figure") -> str:
     """A whole document, or a fragment that needs amsmath, graphicx and longtable."""
 
@@ -86,7 +98,7 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
                 else rf"\{'sub' * max(block.level - whole, 0)}section*{{{title}}}"
             )
         elif isinstance(block, Paragraph):
-            out.append("\n" + inline(_with_letters_as_math(block.parts)))
+            out.append("\n" + inline(_with_letters_as_math(tuple(map(_without_advice, block.parts)))))
         elif isinstance(block, Equation):
             body = re.sub(r"\\begin\{bmatrix\}.*?\\end\{bmatrix\}", _spacious, _aligned(block))
             if out and out[-1].endswith("\n\\end{align*}"):

@@ -1,10 +1,14 @@
 """Documents as the contents of files."""
 
+import hashlib
+import os
 import re
 import subprocess
 import tempfile
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain, count
 from pathlib import Path
 
 from symbolic.errors import NotApplicable, RhpWarning
@@ -31,10 +35,33 @@ def files(blocks: Sequence[Block], path: Path, format: str, fragment: bool = Fal
     """The contents of the report at `path`, and of the plots that a LaTeX report includes."""
     if format == "pdf":
         return {path: _compiled(blocks)}
-    stem = re.sub(r"[^A-Za-z0-9-]+", "-", path.stem)[:200] + "-figure"
-    figures = [block for block in blocks if isinstance(block, Figure) and format == "latex"]
-    found = {path.with_name(f"{stem}-{k}.pdf"): figure.pdf for k, figure in enumerate(figures, 1)}
-    return found | {path: rendered(blocks, format, fragment, stem).encode()}
+    figures = [block.pdf for block in blocks if isinstance(block, Figure) and format == "latex"]
+    stem = _free_stem(path, len(figures))
+    found = dict(zip(_beside(path, stem, len(figures)), figures, strict=True))
+    marks = "".join(f"% {file.name} was written with this file: {_mark(pdf)}\n" for file, pdf in found.items())
+    return found | {path: (rendered(blocks, format, fragment, stem) + marks).encode()}
+
+
+def _beside(path: Path, stem: str, number: int) -> list[Path]:
+    return [path.with_name(f"{stem}-{k}.pdf") for k in range(1, number + 1)]
+
+
+def _mark(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
+def _free_stem(path: Path, number: int) -> str:
+    """For the figures' names. A file is replaced only if the report that is being replaced has its mark."""
+
+    def is_free(file: Path) -> bool:
+        with suppress(OSError):
+            if file.is_file() and path.is_file():
+                return _mark(file.read_bytes()).encode() in path.read_bytes()
+        return not os.path.lexists(file)
+
+    first = re.sub(r"[^A-Za-z0-9-]+", "-", path.stem)[:200] + "-figure"
+    stems = chain([first], (f"{first}{k}" for k in count(2)))
+    return next(stem for stem in stems if all(map(is_free, _beside(path, stem, number))))
 
 
 def _compiled(blocks: Sequence[Block]) -> bytes:

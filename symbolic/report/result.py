@@ -20,7 +20,7 @@ from symbolic.core.argument_types import MapName, PlantLike
 from symbolic.core.construction import problem_systems
 from symbolic.core.roots.result import Root, roots_of
 from symbolic.design.controller.result import Controller, design, read_request
-from symbolic.errors import InputError, NotApplicable, RhpError, Undecided, if_known
+from symbolic.errors import InputError, NotApplicable, RhpError, Unbounded, Undecided, if_known
 from symbolic.exclusive import exclusive
 from symbolic.io.files import WEIGHTS, read_file
 from symbolic.limits.bounds.result import Limit, limit
@@ -210,14 +210,15 @@ def _cases(G: Core, weights: Mapping[str, Core], name: str | None, proper: bool,
 
     def derived(part: Part) -> Case:
         system, own = part.applied(G), {key: part.applied(weight) for key, weight in weights.items()}
+        system.require_stabilizable()
         zeros, poles = roots_of(system, "zero"), roots_of(system, "pole")
         entries = [_entry(x, budget, partial(splitting.would_split, part)) for x in _settings(system, own)]
         found, why = budget(partial(_design, Setting.named(system, name, own), proper)) if name else (None, "")
         return Case(part.words, System(system), zeros, poles, entries, found, controller_refusal=why)
 
     done = []
-    for part, found in splitting.answers(derived):
-        if isinstance(found, RhpError) and not (isinstance(found, Undecided) and part.relations):
+    for part, found, _ in splitting.answers(derived):
+        if isinstance(found, RhpError) and not (isinstance(found, Undecided | Unbounded) and part.relations):
             raise found
         done.append(found if isinstance(found, Case) else Case(part.words, System(part.applied(G)), refusal=str(found)))
     return done
@@ -232,6 +233,8 @@ def report(
     plots: bool,
     budget: TimeBudget,
 ) -> Report:
+    if proper and name is None:
+        raise InputError('proper is for a controller. Name its map too, as in controller="S" or --controller S.')
     cases, scope = tuple(_cases(G, weights, name and map_name(name), proper, budget)), Scope((G, *weights.values()))
     systems = {key: System(weight) for key, weight in weights.items()}
     return Report(

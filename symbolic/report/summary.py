@@ -1,19 +1,25 @@
 """The summary at the top of a report."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from itertools import groupby
 from typing import Any
 
 import sympy
 
-from symbolic.algebra import Frac
+from symbolic.algebra import Frac, Mat, compare
+from symbolic.algebra.delays import terms
 from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.core.blocks import PRINTABLE_SIZE, brief, cell, holds_where, is_own_symbol, label
 from symbolic.core.formula import opened
 from symbolic.core.roots.result import Root
-from symbolic.limits.bounds.result import Limit
+from symbolic.core.system_core import Derived
+from symbolic.errors import if_known
+from symbolic.limits.bounds.result import Limit, limit
 from symbolic.limits.root_bounds.boundary import axis_points
+from symbolic.limits.setting import Setting
+from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import NamedRoot
 from symbolic.printing.document import Block, Table, listed, notation, paragraph
 from symbolic.printing.short_form.aliases import HELPER, aliases_in
@@ -29,6 +35,8 @@ _MEANINGS = {
     "KS": "the peak gain from noise to the input",
 }
 _DOUBT = ", which may exist only through the last digits of the data."
+Cause = tuple[Any, ...]  # the words for a root or a delay
+_DELAY = ("the delay",)
 _ELSEWHERE = "see Bounds"
 _UNSOUGHT = "All this holds except at special values of the parameters, whose list is left out. "
 
@@ -85,14 +93,15 @@ def summary(case: Case, digits: int, budget: TimeBudget) -> list[Block]:
     if doubtful and not any(z.point.region != "lhp" for z in sound):
         plain = [entry for entry in plain if entry.setting.name != "S"]
     for cause, group in groupby(plain, _cause):
-        open_ended = []
+        open_ended, subject = [], _subject(cause)
         for entry in group:
             assert entry.best is not None
             if entry.best.is_number:
-                words += [" ", *_verb(cause, "force"), *_verdict(entry, digits)]
+                words += [" ", *_verdict(entry, cause, digits)]
             else:
                 open_ended.append(_MEANINGS[entry.setting.name])
-        words += [" ", *_verb(cause, "set"), " a lower limit to ", *listed(open_ended), "."] if open_ended else []
+        if open_ended:
+            words += [" ", *subject, _verb(cause, "set"), " a lower limit to ", *listed(open_ended), "."]
     if doubtful:
         words += [" The limits also count ", *_named_roots(doubtful, zero, digits), _DOUBT]
     unknown = [e.setting.norm for e in case.entries if e.refusal and e not in limited]
@@ -114,30 +123,60 @@ def summary(case: Case, digits: int, budget: TimeBudget) -> list[Block]:
     return [paragraph(*words), *verdict, *[Table(["norm", "lower bound", "optimum"], rows)] * bool(rows), *special]
 
 
-def _cause(entry: Entry) -> tuple[Any, ...]:
-    """The root that limits a map, as a sentence's subject, or the roots if there are several."""
-    assert entry.bound is not None
-    kind, roots = entry.bound.form.kind, entry.bound.form.plant.roots(entry.bound.form.kind)
-    points = roots.within("rhp") or roots.within("axis") or axis_points(entry.bound.form)
-    if entry.bound.scope.has_delay and not points:
-        return ("The delay", "")
-    if not points:
-        return ("The rank of G", "")
-    if entry.bound.scope.has_delay and kind == "pole":
-        return (f"The delay and the pole{'s' * (len(points) > 1)}",)
-    return (f"The {kind} ", label(points[0])) if len(points) == 1 else (f"The {kind}s together",)
+def _cause(entry: Entry) -> tuple[Cause, ...]:
+    """What sets the least peak of S, T or KS. A peak of S or T above 1 takes a pole, and a zero or a delay."""
+    assert entry.bound is not None and entry.best is not None
+    form, has_delay = entry.bound.form, entry.bound.scope.has_delay
+    inside = {kind: form.plant.roots(kind).within("rhp") for kind in ("zero", "pole")}
+    own = inside[form.kind] or form.plant.roots(form.kind).within("axis") or axis_points(form)
+    first = _roots(form.kind, own) if own else _DELAY if has_delay else ("the rank of G",)
+    if entry.setting.name == "KS" or (isinstance(square := entry.best.square, Frac) and square.is_one()):
+        return (first,)
+    found = [first if kind == form.kind else _roots(kind, x) for kind, x in inside.items() if x or kind == form.kind]
+    return tuple(dict.fromkeys([*found, *[_DELAY] * has_delay]))
 
 
-def _verb(subject: tuple[Any, ...], verb: str) -> list[Any]:
-    return [*subject, f" {verb}{'s' * (len(subject) > 1)}"]
+def _roots(kind: str, points: list[Point]) -> Cause:
+    return (f"the {kind} ", label(points[0])) if len(points) == 1 else (f"the {kind}s",)
 
 
-def _verdict(entry: Entry, digits: int) -> list[Any]:
+def _subject(causes: Sequence[Cause]) -> list[Any]:
+    first, *rest = (x for part in listed(causes) for x in (part if isinstance(part, tuple) else [part]))
+    return [first[0].upper() + first[1:], *rest, " together" * _is_plural(causes)]
+
+
+def _is_plural(causes: Sequence[Cause]) -> bool:
+    return len(causes) > 1 or causes[0][0].endswith("s")
+
+
+def _verb(causes: Sequence[Cause], verb: str) -> str:
+    return f" {verb}" + "s" * (not _is_plural(causes))
+
+
+def _without_delay(entry: Entry) -> Limit | None:
+    """For one loop with one delay."""
+    G = entry.setting.G
+    if G.shape != (1, 1) or len(parts := terms(G.delayed[0, 0].numerator)) != 1:
+        return None
+    rational = Derived(Mat([[parts[0][1] / G.delayed[0, 0].denominator]]), [G])
+    return if_known(lambda: limit(Setting(rational, entry.setting.name), "optimum"))
+
+
+def _verdict(entry: Entry, causes: Sequence[Cause], digits: int) -> list[Any]:
+    """Where the roots alone force a peak, the delay's part is stated apart."""
     best = entry.best
     assert best is not None
+
+    def size(x: Limit) -> sympy.Expr:
+        return x.expr if isinstance(x.square, Frac) and x.expr.is_Integer else x.evalf(digits)
+
     ending = "." if entry.setting.name == "KS" else _severity(best, entry.is_optimal or best.tight)
-    size = best.expr if isinstance(best.square, Frac) and best.expr.is_Integer else best.evalf(digits)
-    return [f" {_MEANINGS[entry.setting.name]} to at least ", size, ending]
+    alone, more = _without_delay(entry) if len(causes) == 3 else None, list[Any]()
+    if alone is not None and alone.is_number and compare(best.square, alone.square) == 1:
+        more = [", and the delay raises that to ", size(best)] * (size(best) != size(alone))
+        causes, best = causes[:2], alone
+    force = [*_subject(causes), _verb(causes, "force"), f" {_MEANINGS[entry.setting.name]} to at least "]
+    return [*force, size(best), *more, ending]
 
 
 def _cell(value: Limit, digits: int) -> Any:

@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy
 
+from symbolic.algebra import ONE, compare
 from symbolic.core import Value
 from symbolic.core.blocks import equation, label
 from symbolic.limits.bounds.result import Limit
@@ -65,11 +66,24 @@ def rejection(case: Case, digits: int) -> list[Block]:
     ]
 
 
+def _side(value: Value) -> int:
+    """1 where a number is proved above 1, -1 where it is proved below, and 0 where it cannot be told from 1."""
+    if value.scalar is None:
+        return 1
+    return (compare(value.scalar, ONE) == 1) - (compare(ONE, value.scalar) == 1)
+
+
 def _blame(bound: Limit) -> list[Any]:
-    if shares := [x for x in bound.shares if x.is_number and float(x) > 1]:
-        return [f"the {bound.form.kind} ", label(max(shares, key=float).derivation.point), " is to blame"]
-    if bound.scope.has_delay:
-        return ["the delay and the roots are to blame together" if bound.shares else "the delay is to blame"]
+    form, has_delay = bound.form, bound.scope.has_delay
+    others = [kind for kind in ("zero", "pole") if kind != form.kind and form.plant.roots(kind).within("rhp")]
+    if shares := [x for x in bound.shares if x.is_number and _side(x) > 0]:
+        root = [f"the {form.kind} ", label(max(shares, key=float).derivation.point)]
+        more = [f"the {form.domain.unstable} {x}s" for x in others] + ["the delay"] * (
+            has_delay and form.kind == "pole"
+        )
+        return [*root, " is to blame", *[", together with " + " and ".join(more)] * bool(more)]
+    if has_delay:
+        return ["the delay and the roots are to blame together" if bound.shares or others else "the delay is to blame"]
     return ["no single root is to blame"]
 
 
@@ -78,15 +92,13 @@ def _requirement(entry: Entry, digits: int) -> list[Any]:
     if best is None or entry.bound is None or best.trend or not (best.is_number and best.floor.is_number):
         return []
     goal = entry.setting.norm, Math(" ≤ 1", r"\le 1")
-    if float(best) > 1:
+    if _side(best) > 0:
         return [*goal, " cannot be met, since it is at least ", best.evalf(digits), ": ", *_blame(entry.bound), "."]
-    if float(best.floor) > 1:
+    if _side(best.floor) > 0:
         return [*goal, " cannot be met by a proper controller, since the weight is too large at high frequency."]
-    if not (entry.is_optimal or best.tight) or entry.setting.G.hides_unstable_mode:
+    if not (entry.is_optimal or best.tight):
         return [*goal, " is not ruled out."]
-    if max(float(best), float(best.floor)) < 1:
-        return [*goal, " can be met."]
-    return [*goal, " is at the very limit."]
+    return [*goal, " can be met." if max(_side(best), _side(best.floor)) < 0 else " is at the very limit."]
 
 
 def requirements(case: Case, digits: int) -> list[Block]:

@@ -1,5 +1,6 @@
 import pytest
 import sympy
+from expected import warning
 from plants import (
     COINCIDENT,
     COUNTEREXAMPLE,
@@ -90,7 +91,7 @@ def test_the_published_controller_stabilizes_but_is_not_optimal():
 @pytest.mark.parametrize(
     ("plant", "name", "words"),
     [
-        ("(s-1)/(s*(s+1))", "S", "cancels the pole s = 0"),
+        ("(s-1)/(s*(s+1))", "S", "SG has the pole s = 0"),
         (System("(s-a)(s-b)(s-c)/(s+1)^3", "a, b, c > 0"), "S", "values"),
     ],
 )
@@ -117,6 +118,7 @@ def test_a_failed_hypothesis_is_named(plant, name, words):
         (System.from_state_space(*random_state_space(11, 6, 2, shift=1)), "S", None, None),
     ],
 )
+@warning("gain needed is absurd")
 def test_proper_controllers_are_within_one_percent(plant, name, W, V):
     design, best = controller(plant, name, W, V, proper=True, tolerance=0.01), optimum(plant, name, W, V)
     loop, least = verify(plant, System(str(design.K)), name, W, V), max(float(best), float(best.floor))
@@ -130,6 +132,7 @@ def test_example_4_1_needs_an_unstable_controller_and_the_printed_one_is_the_pro
     assert System(str(design).split("\n")[0]) == design.K
 
 
+@warning("gain needed is absurd")
 def test_several_roots_within_a_tolerance():
     design = controller("(s-1)^3/((s-2)^2 (s+1)^2)", "S", tolerance=1e-4)
     assert 1 <= float(design.norm) / float(expr("108 + 27*sqrt(17)")) <= 1.0001

@@ -57,13 +57,42 @@ def test_a_delay_does_not_hide_the_zero():
     assert tradeoffs("(s-60)*exp(-0.01s)/(s-3)").band.upper.expr == 60 * (sympy.Rational(57, 63) - sympy.S.Half)
 
 
-def test_a_zero_is_moved_and_decoupling_costs():
-    found = tradeoffs(EXAMPLE)  # y = (2, 5)
-    assert [(x.output, list(x.interaction)) for x in found.moves] == [(1, [0, -5]), (2, [sympy.Rational(-4, 5), 0])]
-    assert found.decoupled_outputs == (1, 2) and found.decoupled_peak.expr == 9 and found.band.is_empty
+def test_a_zero_is_moved():
+    """Skogestad and Postlethwaite's example with a zero at 1/2, whose interactions they print as 4 and 1."""
+    found = tradeoffs("[1, 1; 1+2s, 2]/((0.2s+1)*(s+1))")
+    assert [(x.output, list(x.interaction)) for x in found.moves] == [(1, [0, 1]), (2, [4, 0])]
     assert not replace(found, moves=(found.moves[0]._replace(output=2),)).check(15)
-    pinned = tradeoffs("[(s-1)/(s+1), 0; 1/(s+2), 1/(s-2)]")
-    assert [x.output for x in pinned.moves] == [1] and pinned.decoupled_peak.expr == 1
+    assert [x.output for x in tradeoffs("[(s-1)/(s+1), 0; 1/(s+2), 1/s]").moves] == [1]
+
+
+@pytest.mark.parametrize(
+    "G",
+    [
+        "[1/(s-2), 1/(s-2); 2/(s+3), 1/(s+1)]",
+        "[1, 1; 1+2s, 2]*exp(-s)/(s+1)",
+        "[1, 1; 1+2s, 2]*diag(s-3, 1)/(s+1)^2",
+        "[1, 1; 1+2s, 2]*diag(s, 1)/(s+1)^2",
+        "[1, 1; 1+2s, 2]/s^2",
+    ],
+)
+def test_no_row_of_t_is_given_where_something_else_constrains_it(G):
+    found = tradeoffs(G)
+    assert not found.moves and "That row of T" not in str(found) and "no other obstacle" in found.notes[0]
+
+
+def test_decoupling_costs():
+    found = tradeoffs(EXAMPLE)
+    assert found.decoupled_outputs == (1, 2) and found.decoupled_peak.expr == 9 and found.band.is_empty
+    assert tradeoffs("[(s-1)/(s+1), 0; 1/(s+2), 1/(s-2)]").decoupled_peak.expr == 1
+
+
+def test_complex_zeros_have_a_price_and_no_demand_is_dropped():
+    found = tradeoffs("(s^2-2*s+5)/(s+1)^3", bandwidth=1.5, attenuation=0.1, settling=2)
+    share = math.atan(3.5) - math.atan(0.5)  # of the weight π, for the zero 1 + 2j
+    assert float(found.peak_for_attenuation) == pytest.approx(10 ** (share / (math.pi - share))) and found.check(15)
+    assert found.undershoot is None and "no real RHP zero" in found.notes[0]
+    with pytest.raises(NotApplicable, match="settling is known for one loop"):
+        tradeoffs(EXAMPLE, settling=2)
 
 
 def test_bad_demands():

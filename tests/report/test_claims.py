@@ -1,6 +1,7 @@
 """Words such as "tight", "stable" and "can be met" are used only for what is proved, and advice leads somewhere."""
 
 import pytest
+from expected import HIDDEN_MODE, warning
 from plants import expr
 
 from symbolic import (
@@ -56,6 +57,7 @@ def test_of_equal_peaks_the_lower_frequency_is_given():
         assert hinf_norm(M).frequency.expr == 1
 
 
+@HIDDEN_MODE
 def test_a_hidden_unstable_mode_fails(rhp, tmp_path):
     G = System.from_state_space(*HIDDEN)
     assert not verify(G, 1) and "hidden mode s = 1" in verify(G, 1).problems[0] and verify(G, 1).norm.expr == expr("oo")
@@ -64,14 +66,17 @@ def test_a_hidden_unstable_mode_fails(rhp, tmp_path):
     (tmp_path / "g.toml").write_text('A = "[1, 0; 0, -1]"\nB = "[0; 1]"\nC = "[1, 1]"')
     assert rhp("verify", tmp_path / "g.toml", 1)[0] == 1
     for design in (controller, pairing):
-        with pytest.raises(NotApplicable, match=r"No controller stabilizes.*System\(G.matrix"):
+        with pytest.raises(NotApplicable, match=r"No controller stabilizes.*minreal"):
             design(G)
     assert controller(System(G.matrix, G.assumptions), "T").verification
 
 
 def test_a_summary_draws_verdicts_from_optima_alone():
     loose = summary("[(s-1.01)/(s-1),0; 0.0001/(s+1),0; 0,1/(s+1)]")
-    assert "The rank of G forces the sensitivity peak to at least 201" in loose and "‖T‖∞ 1 201" in loose
+    assert (
+        "The rank of G and the pole p_1 together force the sensitivity peak to at least 201" in loose
+        and "‖T‖∞ 1 201" in loose
+    )
     assert "not known" not in summary("1/s") and "‖T‖∞ 1 tight" in summary("1/s")
     assert "No root limits" in summary("1/(s+1)") and "No root limits" not in summary("[1/(s+1); 1/(s+2)]")
 
@@ -89,6 +94,7 @@ def test_pade_may_not_remove_a_pole(make):
     assert optimum(make(2), "T").expr == 7  # (1 + 1 + 1/3)/(1 - 1 + 1/3), beside e² = 7.39
 
 
+@warning("A delay stands in a denominator")
 def test_pade_may_not_add_a_pole_silently():
     with pytest.raises(NotApplicable, match="removes or adds"):
         System("[exp(-s), exp(-2s); 1, exp(-s)]/(s-1)", pade=1)

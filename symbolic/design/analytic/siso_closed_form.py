@@ -87,10 +87,11 @@ class _Loop:
     def is_S(self) -> bool:
         return self.form.core == "S"
 
-    @property
-    def lag(self) -> int:
-        """The least relative degree that T may have."""
-        return -self.G.degree if self.proper else 0
+    def least_order(self, of_S: bool) -> int | None:
+        """The least relative degree of S or T, if it has one. In discrete time S must vanish at a pole z = -1."""
+        if self.form.domain.includes_infinity and self.G.degree > 0:
+            return self.G.degree if of_S else None
+        return -self.G.degree if self.proper and not of_S else None
 
     @cached_property
     def held(self) -> dict[Prime, int]:
@@ -109,7 +110,7 @@ class _Loop:
                 f"A closed form needs at most two {domain.unstable} {form.kind}s, and on {domain.boundary} no "
                 f"{form.kind} that is not real."
             )
-        if self.is_S and self.proper and self.weight.degree > 0:
+        if self.least_order(not self.is_S) is not None and self.weight.degree > 0:
             raise NotApplicable("A proper controller needs a proper weight here.")
 
 
@@ -139,9 +140,10 @@ def _flat_optimum(loop: _Loop, small: Constants) -> tuple[Frac, PeakGain | None]
     raised = {form.shared(p): loop.cancelled.get(form.shared(p), 0) + weight.order(p.poly) for p in zeros}
     raised = {p: k for p, k in raised.items() if k > 0}
     lift = _lift(raised, small)
-    roll = max(loop.lag - weight.degree, 0) if loop.proper and not loop.is_S else 0
+    roll = 0 if (order := loop.least_order(loop.is_S)) is None else max(order - weight.degree, 0)
     X, level = _flat(form, lift * (small("tau") * S + 1) ** roll if roll else lift, small)
-    if not loop.is_S and (vanishes(1 - X) or (loop.proper and X.degree == 0 and vanishes(1 - X.leading()))):
+    is_free = not loop.is_S and loop.least_order(of_S=True) is None
+    if is_free and (vanishes(1 - X) or (loop.proper and X.degree == 0 and vanishes(1 - X.leading()))):
         roll += 1  # T = 1 needs infinite gain
         X, level = _flat(form, lift * (small("tau") * S + 1) ** roll, small)
     if roll and raised:
@@ -156,18 +158,18 @@ def _lift(orders: Mapping[Prime, int], small: Constants) -> Frac:
 
 def _filters(loop: _Loop, small: Constants) -> list[tuple[Frac, int]]:
     """Functions f, each with a power k, such that the factors (1 - f)^k make the map 1 at s = 0 and at infinity."""
-    weight, needs_roll_off = loop.weight, loop.is_S and loop.proper
-    if not (loop.held or needs_roll_off):
+    weight, order = loop.weight, loop.least_order(not loop.is_S)
+    if not loop.held and order is None:
         return []
     # B vanishes wherever the map must, and has the gain 1 at infinity and at most 1 elsewhere.
     B = loop.form.divisor_factor.at(S)[0, 0] / _lift(loop.cancelled, small)
     filters = []
     for count in loop.held.values():
-        spare = max(weight.degree, 0 if loop.is_S else loop.lag) - 1
+        spare = max(weight.degree, loop.least_order(loop.is_S) or 0) - 1
         shape = B / B.at(0) / ((small("tau") * S + 1) ** spare if spare > 0 else ONE)
         for epsilon, k in _scales(small, "epsilon", count, is_nested=weight.order(S) == 0):
             filters.append((shape * epsilon / (S + epsilon), k))
-    if needs_roll_off and (count := loop.lag - weight.degree):
+    if order is not None and (count := order - weight.degree):
         for tau, k in _scales(small, "tau", count, is_nested=weight.degree == 0):
             filters.append((B * tau * S / (tau * S + 1), k))
     return filters

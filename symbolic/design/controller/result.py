@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -238,6 +239,11 @@ class Controller(Checkable):
     @cached_property
     def product(self) -> Product:
         """K as it is shown."""
+        found, shift = self._product(), {sympy.Symbol("z"): sympy.Symbol("s")} if self.scope.dt else {}
+        formula = self.scope.speller.checked(found.formula, self.K.core.own, found.names | shift)
+        return found if formula is found.formula else Product(formula)
+
+    def _product(self) -> Product:
         if self.analytic and (self.theorem or self.is_inverse_based) and self.setting.G.shape != (1, 1):
             write = partial(as_shown, scope=self.scope)
             named = product_of(self.analytic, self.setting, self.scope, named_k0(self.request.k0), write)
@@ -264,7 +270,11 @@ class Controller(Checkable):
 
 
 def design(setting: Setting, request: Request) -> Controller:
-    return Controller(*choose(setting, request))
+    found = Controller(*choose(setting, request))
+    if found.analytic is None and request.is_k0_chosen and request.k0 != sympy.Rational(1, 100):
+        remark = "k0 has no part in this design. It belongs to the analytic controller, which was not used."
+        return replace(found, scope=replace(found.scope, remarks=(*found.scope.remarks, remark)))
+    return found
 
 
 def read_request(k0: Any, proper: bool, tolerance: Any, published: bool) -> Request:

@@ -106,7 +106,7 @@ def _verified(
     setting: Setting, request: Request, K: Mat, shown: Mat, witness: Witness | None, constants: Sequence[str]
 ) -> Verification:
     positive = [sympy.Gt(sympy.Symbol(name), 0) for name in constants if name not in (request.constants or {})]
-    core = Derived(shown, [*setting.systems, Reading(symbols=request.symbols)], assume=positive)
+    core = Derived(shown, [*setting.systems, Reading(symbols=request.symbols)], assume=positive, is_design=True)
     return verification(setting, core, Loop(setting.problem, K, witness))
 
 
@@ -144,7 +144,7 @@ def rational_design(setting: Setting, request: Request, reason: str = "") -> Cho
         if is_general := bool(setting.is_joint or setting.is_energy or needs_states(setting.problem)):
             request = request._replace(proper=True)
         found = first_applicable(setting.problem.sides, partial(_design_on_side, setting, request, is_general))
-    verified = verification(setting, Derived(found.loop.gains, setting.systems), found.loop)
+    verified = verification(setting, Derived(found.loop.gains, setting.systems, is_design=True), found.loop)
     return Choice(Scope(setting.systems, remarks=_gain_warnings(found.loop)), verified, request, None, found, reason)
 
 

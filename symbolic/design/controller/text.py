@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 
 from symbolic.algebra import ZERO, Frac, Mat, S, square_root
+from symbolic.algebra.decide import everywhere
 from symbolic.algebra.extremes import is_same
 from symbolic.algebra.formal import is_formal, vanishes
 from symbolic.algebra.names import swapped
@@ -17,7 +18,6 @@ from symbolic.core.blocks import (
     equation,
     in_decimals,
     matrix_equation,
-    pade_blocks,
     plant_section,
     shown,
     where_clause,
@@ -31,7 +31,7 @@ from symbolic.design.analytic.one_root import analytic
 from symbolic.design.analytic.products import named_k0, product_of, with_common_factor
 from symbolic.design.controller.result import FREE_K0, Controller
 from symbolic.design.controller.routes import TOLERANCE
-from symbolic.design.verify.text import VerificationText
+from symbolic.design.verify.text import VerificationText, outside_blocks
 from symbolic.errors import TooLarge, if_known
 from symbolic.limits.bounds.steps import integrator_equation
 from symbolic.limits.bounds.text import generalized_blocks, setting_data
@@ -164,8 +164,10 @@ class ControllerText(Text[Controller]):
         scope = [" for all positive ", *listed(free)] if free else []
         stability = {True: " and stable", False: " and not stable itself", None: ""}[self._is_stable()]
         form = self.scope.domain.proper if design.is_proper else "improper"
-        start = f"K is {form}{stability}. The loop is proved internally stable"
-        blocks: list[Block] = [paragraph(start, *scope, *where_clause(design.conditions), ".")]
+        outside = outside_blocks(design.setting)
+        loop = ["Its loop with ", notation("P_22")] if outside else ["The loop"]
+        start = f"K is {form}{stability}. ", *loop, " is proved internally stable"
+        blocks: list[Block] = [paragraph(*start, *scope, *where_clause(design.conditions), "."), *outside]
         if design.is_proper and design.verification.is_ill_posed:
             blocks.append(paragraph("But I + GK is singular at infinity, so the loop is ill-posed. Use proper=True."))
         norm = self._norm()
@@ -183,10 +185,11 @@ class ControllerText(Text[Controller]):
         K = self.result.K.core.formal
         if self.result.K.core.has_delay:
             return None
+        is_stable = everywhere("Whether K is stable")(lambda: not unstable_poles(K, "K"))
         if not any(map(is_formal, K)):
-            return if_known(lambda: not unstable_poles(K, "K"))
+            return if_known(is_stable)
         easy = all(p.degree <= 1 and p.size < 60 for x in K for p, _ in x.denominator.factors()[1])
-        return True if easy and if_known(lambda: not unstable_poles(K, "K")) else None
+        return True if easy and if_known(is_stable) else None
 
     def _distance(self) -> Block:
         design = self.result
@@ -314,7 +317,7 @@ class ControllerText(Text[Controller]):
             return None
 
     def blocks(self) -> list[Block]:
-        return [*self._body(names_members=True), *self.properties(), *pade_blocks(self.scope)]
+        return [*self._body(names_members=True), *self.properties()]
 
     def document(self, paged: bool) -> list[Block]:
         setting = self.result.setting

@@ -75,8 +75,7 @@ class LoopMargins(Checkable):
         found = {"disk": if_known(self._best_disk)}
         if G.shape == (1, 1) and (limits := if_known(lambda: margins(G))):
             found = {"gain": limits.gain, "phase": limits.phase, "delay": limits.delay} | found
-            is_endless = self.phase is not None and self.phase.scalar is None
-            if is_endless or if_known(lambda: G.structure.is_stable):  # a small gain has no crossover
+            if self.phase is not None and self.phase.scalar is None:  # as an improper controller can have it
                 found["phase"] = Value(self.scope, None)
         return {name: x for name, x in found.items() if x is not None}
 

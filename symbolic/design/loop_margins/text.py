@@ -3,7 +3,7 @@
 from typing import Any
 
 from symbolic.core import Text, Value
-from symbolic.core.blocks import cell, holds_where, pade_blocks, plant_section, rough, shown
+from symbolic.core.blocks import cell, holds_where, plant_section, rough, shown
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
 from symbolic.design.loop_margins.result import LoopMargins
 from symbolic.printing import markup
@@ -67,10 +67,10 @@ class LoopMarginsText(Text[LoopMargins]):
             missing = [_ROWS[name].partition(",")[0] for name, x in found.left_out.items() if x == reason]
             blocks.append(paragraph("The ", *listed(missing, " or "), " margin is not known. " + reason))
         needs = dict.fromkeys([*found.conditions, *(c for x in found.best.values() for c in x.conditions)])
-        return blocks + holds_where(list(needs)) + pade_blocks(self.scope)
+        return blocks + holds_where(list(needs))
 
     def typeset(self) -> str:
-        return markup.to_latex(self.defined(self.blocks()), whole=False)
+        return markup.to_latex(self.finished(self.blocks()), whole=False)
 
     def document(self, paged: bool) -> list[Block]:
         given = plant_section(self.scope, self.digits, ["G"], "Plant and controller")

@@ -123,7 +123,7 @@ class Loop:
             with unrecorded():  # these only explain a pole that was recorded above
                 hit = tuple(name for name, part in self.maps.items() if _has_pole(part, point))
                 has_pole = _has_pole(self.problem.G, point)
-            hidden = "S" not in hit and ("SG" in hit if has_pole else "KS" in hit)
+            hidden = not self.K.is_zero() and "S" not in hit and ("SG" in hit if has_pole else "KS" in hit)
             if not point.is_lower:
                 faults.append(Fault(point, hit, ("pole" if has_pole else "zero") if hidden else None))
         return faults

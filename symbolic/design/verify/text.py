@@ -14,32 +14,46 @@ from symbolic.core.system_text import SystemText
 from symbolic.design.verify.result import Verification
 from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
 from symbolic.limits.bounds.text import generalized_blocks, setting_data
+from symbolic.limits.setting import Setting
 from symbolic.lti.frequency_response import frequency_grid, frequency_response, step_response
 from symbolic.lti.realization import is_proper
 from symbolic.printing import plots
-from symbolic.printing.document import Block, Math, heading, notation, paragraph
+from symbolic.printing.document import Block, Math, heading, notation, paragraph, prose
 
 _DISTANCE = Math("distance", r"\text{distance}")
+
+
+def outside_blocks(setting: Setting) -> list[Block]:
+    """The modes of a generalized plant that stay unstable under every controller, such as a weight's integrator."""
+    return [
+        prose(f"The pole {point.equation} of $P$ lies outside that loop, so no controller moves it.")
+        for point, _ in (setting.partition.outside_poles() if setting.P else ())
+    ]
 
 
 class VerificationText(Text[Verification]):
     kind = "verification"
 
     def blocks(self) -> list[Block]:
-        found = self.result
+        found, outside = self.result, outside_blocks(self.result.setting)
         if found.stable and found.is_ill_posed:
             stable = f"The closed-loop maps have no pole {self.scope.domain.not_stable}, but some are improper."
             blocks: list[Block] = [paragraph(f"The loop is ill-posed: {found.problems[0]}."), paragraph(stable)]
         elif found.stable:
             blocks = [
                 paragraph(
-                    "The loop is internally stable",
+                    *(
+                        ["K stabilizes ", notation("P_22"), " internally"]
+                        if outside
+                        else ["The loop is internally stable"]
+                    ),
                     *where_clause(found.conditions),
                     ": ",
                     *[notation("S, KS, SG"), " and ", notation("S_I")],
                     f" have no pole {self.scope.domain.not_stable}.",
                 )
             ]
+            blocks += outside
             if not found.well_posed:
                 words = f"Some closed-loop maps are not {self.scope.domain.proper}, so the loop cannot be built."
                 blocks.append(paragraph(words))
@@ -55,6 +69,7 @@ class VerificationText(Text[Verification]):
                 )
             if not found.stable or found.loop.unbounded:
                 return blocks + ([paragraph(f"The norm is infinite: {found.loop.unbounded}.")] if found.stable else [])
+            blocks += [prose("The map $F_l(P, K)$ is stable.")] * bool(outside)
             blocks += text_of(found.norm, self.digits).statement(found.setting.norm, found.conditions)
             word = found.bound.kind
             blocks.append(equation(found.bound, Math(word, rf"\text{{{word}}}"), self.digits))

@@ -22,9 +22,14 @@ def gain_margin(square: Scalar) -> Scalar | None:
     return None if _is_free(square) else ((peak + 1) / (peak - 1)) ** 2
 
 
-def phase_margin(square: Scalar) -> Scalar:
-    """In degrees."""
-    return ONE * 180 if _is_free(square) else Applied("asin", 1 / plain_root(square)) * (360 / Frac.of(PI))
+def phase_margin(square: Scalar, plant: Structure) -> Scalar | None:
+    """In degrees. It is infinite where a proper controller can keep the loop's gain from 1 at all frequencies."""
+    if not _is_free(square):
+        return Applied("asin", 1 / plain_root(square)) * (360 / Frac.of(PI))
+    if plant.is_stable:
+        return None
+    has_zero = plant.has_delay or plant.matrix[0, 0].degree < 0 or any(x.region != "lhp" for x in plant.zeros.points)
+    return ONE * 180 if has_zero else None
 
 
 def _value(point: Point) -> Scalar:

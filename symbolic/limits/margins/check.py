@@ -16,7 +16,8 @@ def check_margins(found: Any, referee: Referee) -> str:
         radius = 1 / max(referee.number(found.peak), mp.one)  # of the disc that T/‖T‖ must avoid
         is_free = radius > 1 - tiny()
         referee.compare(found.gain, mp.inf if is_free else mp.exp(4 * mp.atanh(radius)))
-        referee.compare(found.phase, mp.degrees(mp.acos(1 - 2 * radius**2)))
+        is_endless = is_free and found.phase.scalar is None  # no crossover is needed, which is not checked here
+        referee.compare(found.phase, mp.inf if is_endless else mp.degrees(mp.acos(1 - 2 * radius**2)))
     if found.delay is not None:
         poles = [x for x, k in plant.poles if k and side(x) > 0]
         zeros = (

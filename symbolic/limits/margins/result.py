@@ -114,7 +114,7 @@ class _Finder:
 def margins(G: PlantLike) -> Margins:
     """The best gain, phase, delay and coprime-factor margins that any stabilizing controller can give.
 
-    Each is a supremum, and each needs its own controller. A stable plant has an infinite gain margin.
+    Each is a supremum, and each needs its own controller. A stable plant has infinite gain and phase margins.
 
     Parameters
     ----------
@@ -146,7 +146,7 @@ def margins(G: PlantLike) -> Margins:
         finder = _Finder(plant)
         finders: dict[str, Callable[[], Scalar | None]] = {
             "gain": lambda: best_margins.gain_margin(finder.square()),
-            "phase": lambda: best_margins.phase_margin(finder.square()),
+            "phase": lambda: best_margins.phase_margin(finder.square(), plant.structure),
             "delay": finder.delay,
             "coprime": finder.coprime,
         }

@@ -21,7 +21,8 @@ def check_tradeoffs(found: Any, referee: Referee) -> str:
 
     def peak(z: Any) -> Any:
         with mp.workdps(referee.requested + 20):
-            near = 2 * mp.quad(lambda w: z / (z * z + w * w), [0, min(z, bandwidth), bandwidth])
+            inner = (x for x in (0, mp.im(z), -abs(z), abs(z)) if abs(x) < bandwidth)
+            near = mp.quad(lambda w: mp.re(1 / (z - 1j * w)), sorted({-bandwidth, *inner, bandwidth}))
         return mp.exp((integral(z) - near * mp.log(attenuation)) / (mp.pi - near))
 
     area = mp.pi * mp.re(mp.fsum(poles))
@@ -30,7 +31,7 @@ def check_tradeoffs(found: Any, referee: Referee) -> str:
         referee.compare(claimed, integral(min(zeros, key=lambda x, zero=zero: abs(x - referee.number(zero)))))  # type: ignore[misc]
     pairs = [(z, p) for z in real_zeros for p in real_poles]
     for claimed, values in (
-        (found.peak_for_attenuation, map(peak, real_zeros)),
+        (found.peak_for_attenuation, map(peak, zeros)),
         (found.peak_for_available, [mp.exp((area + bandwidth) / available)]),
         (found.undershoot, ((1 - error) / mp.expm1(z * settling) for z in real_zeros)),
         (found.overshoot, (1 / (z / p - 1) for z, p in pairs)),

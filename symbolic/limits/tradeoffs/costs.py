@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, square_root
+from symbolic.algebra import ONE, ZERO, Frac, Mat, S, Scalar, square_root
 from symbolic.algebra.applied import Applied
 from symbolic.algebra.atoms import PI
 from symbolic.algebra.decide import sign
@@ -49,7 +49,12 @@ def poisson(z: Any, poles: Sequence[RhpRoot]) -> Scalar:
 
 def peak_for_attenuation(z: Any, poles: Sequence[RhpRoot], bandwidth: Frac, attenuation: Frac) -> Scalar:
     """Poisson's integral, with |S| below `attenuation` up to `bandwidth` (Freudenberg and Looze)."""
-    angle = Applied("atan", bandwidth / z) * 2
+    if z.is_real:
+        angle = Applied("atan", bandwidth / z) * 2
+    else:
+        x = z.real()
+        y = plain_root(z.abs2() - x * x)
+        angle = Applied("atan", (bandwidth + y) / x) + Applied("atan", (bandwidth - y) / x)
     return Applied("exp", (poisson(z, poles) + angle * Applied("log", 1 / attenuation)) / (Frac.of(PI) - angle))
 
 
@@ -74,6 +79,15 @@ def reach(plant: Structure, kind: Kind, root: RhpRoot) -> list[int]:
     """The outputs in which some direction of the root is not zero."""
     basis = output_directions(plant, kind, root.point)
     return [k for k, row in enumerate(basis.rows) if not all(x.is_zero() for x in row)]
+
+
+def is_movable(plant: Structure, zeros: Sequence[RhpRoot]) -> bool:
+    """True where T is free but for one simple real zero. T(0) = I takes care of single integrators."""
+    others = plant.has_delay or plant.poles.within("rhp") or plant.zeros.within("axis")
+    if others or not plant.is_invertible or sum(z.multiplicity for z in zeros) != 1:
+        return False
+    on_axis = plant.poles.within("axis")
+    return all(p.value.is_zero() for p in on_axis) and all(x.is_zero() or x.order(S) >= -1 for x in plant.matrix)
 
 
 def interactions(plant: Structure, zero: RhpRoot) -> dict[int, Mat]:

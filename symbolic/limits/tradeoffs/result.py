@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from symbolic.algebra.signs import possible_signs, weak_sign
 from symbolic.core import Checkable, Core, Result, Scope, Value, core_of, deriving
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.expressions import sympy_matrix
-from symbolic.errors import InputError, Undecided
+from symbolic.errors import InputError, NotApplicable, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.io.convert import to_frac
 from symbolic.io.objects import read_scalar
@@ -28,7 +28,11 @@ from symbolic.lti.delays import least_delay
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import shown_point
 
-DEMANDS = ("bandwidth", "attenuation", "available", "settling", "error")
+DEMANDS = {"bandwidth": "omega_B", "attenuation": "epsilon", "available": "Omega", "settling": "t_s", "error": "delta"}
+_UNMOVED = (
+    "The interactions of a zero that is moved to one output are known only for a square plant with one real RHP zero "
+    "and no other obstacle: no delay, no RHP pole, and on the axis only single integrators."
+)
 
 
 class Edge(NamedTuple):
@@ -127,8 +131,8 @@ class Tradeoffs(Checkable):
     overshoot, feedback_undershoot
         For one loop without a prefilter, the swings that a real zero and a real pole force.
     moves : tuple
-        For several loops, the ways to put a real zero in one output. Each has `zero`, `output`, and the
-        `interaction` that the other references then have on that output.
+        For several loops whose only obstacle is one real zero, the ways to put it in one output. Each has `zero`,
+        `output`, and the `interaction` that the other references then have on that output.
     decoupled_outputs, decoupled_peak
         For several loops, the outputs that bear a zero if S is diagonal, and the least peak of such an S.
     demands, notes
@@ -180,14 +184,26 @@ def _read(given: Mapping[str, sympy.Expr], G: Core) -> list[Frac]:
     return list(found.values())
 
 
-def _derive(G: Core, demands: list[Frac]) -> tuple[dict[str, list[Any]], list[str]]:
-    """The candidates for each limit, and what was left open."""
+def _derive(G: Core, demands: list[Frac], given: Sequence[str]) -> tuple[dict[str, list[Any]], list[str]]:
+    """The candidates for each limit, and what was left open. `given` names the demands that are not the defaults."""
     (bandwidth, attenuation, available, settling, error), plant = demands, G.structure
+    if given and G.shape != (1, 1):
+        raise NotApplicable(
+            f"The cost of a demand on the {given[0]} is known for one loop only. Leave it out, or select one loop, as "
+            "in G[0, 0] or with --select-outputs and --select-inputs."
+        )
     zeros, poles, notes = costs.rhp_roots(plant, "zero"), costs.rhp_roots(plant, "pole"), []
     found: dict[str, list[Any]] = {"bode": [costs.bode(poles)]}
     if G.shape == (1, 1):
-        found["poisson"] = [(z.value, costs.poisson(z.value, poles)) for z in zeros if not z.point.is_lower]
-        found["attenuation"] = [costs.peak_for_attenuation(z, poles, bandwidth, attenuation) for z in costs.real(zeros)]
+        upper = [z.value for z in zeros if not z.point.is_lower]
+        found["poisson"] = [(z, costs.poisson(z, poles)) for z in upper]
+        found["attenuation"] = [costs.peak_for_attenuation(z, poles, bandwidth, attenuation) for z in upper]
+        if plant.zeros.within("axis"):
+            notes.append("G has a zero on the imaginary axis. There |S| = 1, so no band with attenuation can hold it.")
+        if "attenuation" in given and not zeros:
+            notes.append("G has no RHP zero, so Poisson's integral sets no price on the attenuation.")
+        if {"settling", "error"} & set(given) and not costs.real(zeros):
+            notes.append("G has no real RHP zero, and only such a zero is known to make settling cost an undershoot.")
         found["available"] = [costs.peak_for_available(poles, bandwidth, available)]
         found["settling"] = [costs.undershoot(z, settling, error) for z in costs.real(zeros)]
         try:
@@ -196,7 +212,8 @@ def _derive(G: Core, demands: list[Frac]) -> tuple[dict[str, list[Any]], list[st
         except Undecided as question:
             notes.append(f"The swing that a zero and a pole force is left out. {question}")
     elif plant.rank == G.shape[0]:
-        simple = [z for z in zeros if z.multiplicity == 1 and z.value.is_real] if plant.is_invertible else []
+        simple = zeros if costs.is_movable(plant, zeros) else []
+        notes += [_UNMOVED] * bool(zeros and not simple)
         found["moves"] = [(z, k, row) for z in simple for k, row in costs.interactions(plant, z).items()]
         found["outputs"] = sorted({k + 1 for z in zeros for k in costs.reach(plant, "zero", z)})
         found["decoupled"] = list(costs.decoupled_peaks(plant, zeros, poles))
@@ -215,7 +232,8 @@ def tradeoffs(
 ) -> Tradeoffs:
     """What the RHP roots make speed and attenuation cost, in peaks, swings and interactions.
 
-    Each demand stays a symbol unless it is given. The limits are necessary, and need not be reachable.
+    Each demand stays a symbol unless it is given, which is for one loop only. The limits are necessary, and need
+    not be reachable.
 
     Parameters
     ----------
@@ -248,7 +266,9 @@ def tradeoffs(
     given = (read_scalar(x, reading) for x in (bandwidth, attenuation, available, settling, error))
     demands = dict(zip(DEMANDS, given, strict=True))
     with deriving(plant, extra=tuple(demands.values()), own=reading.symbols) as scope:
-        found, notes = _derive(plant, _read(demands, plant))
+        plant.require_stabilizable()
+        asked = [name for name, x in demands.items() if x != sympy.Symbol(DEMANDS[name])]
+        found, notes = _derive(plant, _read(demands, plant), asked)
     band = band_of(plant, (limit(Setting(plant, name)) for name in "ST"))
     scope = scope.after(band.scope.record)
 
