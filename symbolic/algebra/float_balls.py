@@ -23,6 +23,11 @@ def _raised(radius: Array, operations: int = 4) -> Array:
     return radius * (1 + 2 * (operations + 4) * UNIT) + TINY
 
 
+def _lost(size: Array) -> Array:
+    """A bound on such a number times one that underflows. It is itself no subnormal number, since those are slow."""
+    return numpy.maximum(size, 2.0**500) * 2.0**-1021
+
+
 def power_of_two(size: Array) -> Array:
     """The next one above, by which a float is scaled without rounding. 1 for 0."""
     return numpy.ldexp(1.0, numpy.frexp(size)[1])
@@ -92,12 +97,14 @@ class FloatBalls:
         mid, n = self.mid @ other.mid, len(other.mid)
         rounding, size = (n + 4) * UNIT * (3 if numpy.iscomplexobj(mid) else 1.01), abs(other.mid)
         rad = abs(self.mid) @ (rounding * size + other.rad)
+        rad = rad + _lost(abs(self.mid).sum(axis=-1, keepdims=True))  # the radius of `other` may have underflowed
         return FloatBalls(mid, _raised(rad + self.rad @ (size + other.rad) if self.rad.any() else rad, n))
 
     def scaled(self, rows: Array, columns: Array) -> FloatBalls:
         """By powers of two."""
         factors = rows[:, None] * columns
-        return FloatBalls(self.mid * factors, self.rad * factors + TINY)
+        lost = TINY if factors.all() else TINY + _lost(abs(self.mid) + self.rad) * (factors == 0)
+        return FloatBalls(self.mid * factors, self.rad * factors + lost)
 
     def balanced(self) -> FloatBalls:
         """Similar matrices, whose rows and columns are alike in size."""

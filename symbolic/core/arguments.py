@@ -28,7 +28,9 @@ def read_values(
                 f"There is no parameter {name}. "
                 + (f"The parameters are {', '.join(sorted(known))}." if known else "Remove its value.")
             )
-        found[sympy.Symbol(name)] = read_scalar(value, Reading())
+        found[sympy.Symbol(name)] = read_scalar(value, reading := Reading())
+        if {"i", "j"} & reading.ambiguous.keys() - known:
+            raise InputError(f"The value of {name} looks complex, and parameters are real. For a product, write *.")
         if found[sympy.Symbol(name)].has(sympy.Symbol("s")):
             raise InputError(f"The value of {name} holds s. Give a constant.")
     return {symbol: value.xreplace({x: v for x, v in found.items() if v.is_number}) for symbol, value in found.items()}

@@ -69,6 +69,9 @@ def _convert_once(expr: sympy.Expr, field: Field) -> Frac:
         return top / bottom
     if isinstance(expr, sympy.exp) or expr is sympy.E:
         return _exponential(expr, field)
+    if isinstance(expr, sympy.tanh | sympy.coth):
+        power = _exponential(sympy.exp(2 * expr.args[0], evaluate=False), field)
+        return ((power - 1) / (power + 1)) ** (1 if isinstance(expr, sympy.tanh) else -1)
     if isinstance(expr, sympy.Abs) and not expr.has(sympy.Symbol("s")):
         value = _convert(expr.args[0], field)
         return maximum([value, -value]).exact()

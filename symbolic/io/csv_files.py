@@ -15,6 +15,7 @@ _FILLED = re.compile(r"^(?=[^\n]*[^\s,;|\"])[^\n]+", re.MULTILINE)
 _FORTRAN = re.compile(r"^([-+]?[0-9.]+)[dD]([-+]?[0-9]+)$")
 _NUMBER = re.compile(r"[-+−]?[0-9.]+([eE][-+]?[0-9]+)?")
 _LABEL = re.compile(r"[^\W\d][\w .:]*(\((?!\s*[sz]\s*[-+])[^()+]*\)|\[[^\[\]]*\]|, .*)?")  # perhaps with its unit
+_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _MISSING = re.compile(r"#.*|n/a|na|null|none|[-?]", re.IGNORECASE)
 
 
@@ -37,8 +38,17 @@ def read_csv(path: Path, reading: Reading) -> list[list[str]]:
     if not rows:
         raise InputError(f"{path.name} is empty. Give one line per row of the matrix.")
     check_side(max(len(rows), len(rows[0])))
+    if delimiter == ";" and _has_decimal_commas(rows):
+        rows = [[_COMMA.sub(".", cell) for cell in row] for row in rows]
     _check_cells(rows, path.name)
     return rows
+
+
+def _has_decimal_commas(rows: list[list[str]]) -> bool:
+    """Not beside a point, which may then mark thousands, nor where it may be MATLAB's 1,2; 3,4."""
+    cells = [cell for row in rows for cell in row]
+    is_matlab = len(rows[0]) == 1 or (len(rows) == 1 and all("," in cell for cell in cells))
+    return not is_matlab and not any(re.search(r"\d\.\d|\d,\d+,\d|[a-z]\(.*,", cell) for cell in cells)
 
 
 def _lines(text: str) -> list[str]:

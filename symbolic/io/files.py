@@ -64,7 +64,9 @@ def _read_file(path: Path, name: str | None, beside: Beside) -> ProblemFile:
         if suffix in (".csv", ".tsv"):
             return ProblemFile((read_matrix(read_csv(path, reading), reading),), reading)
         table = _toml(decode(path, reading)) if suffix == ".toml" else read_result(path).get("plant")
-        return read_table(table, path, reading, beside)
+        found = read_table(table, path, reading, beside)
+        reading.declared |= reading.ambiguous.keys() if suffix == ".json" else set()  # the program wrote those names
+        return found
     except RhpError as problem:
         raise type(problem)(f"{path}: {problem}") from None
 

@@ -1,6 +1,8 @@
 """Turns the spaces and line breaks inside matrices into commas and semicolons, or refuses to guess."""
 
+from collections import Counter
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from symbolic.io.tokens import Token, error_at
 
@@ -23,7 +25,7 @@ class _Level:
         return self.opener is not None and self.opener.kind == "["
 
 
-def separated(tokens: list[Token], source: str, warnings: list[str]) -> list[Token]:
+def separated(tokens: list[Token], source: str) -> list[Token]:
     """The tokens without line breaks, and with every separator written out."""
     levels, inserted = [_Level(None)], dict[int, str]()
     before: Token | None = None
@@ -54,7 +56,7 @@ def separated(tokens: list[Token], source: str, warnings: list[str]) -> list[Tok
         if token.kind in ("(", "[", "{"):
             levels.append(_Level(token))
         elif token.kind in (")", "]", "}"):
-            _close(levels.pop(), tokens, source, inserted, warnings)
+            _close(levels.pop(), tokens, source, inserted)
         before, broken = token, False
     result = []
     for i, token in enumerate(tokens):
@@ -80,7 +82,16 @@ def is_decimal_comma(tokens: list[Token], i: int) -> bool:
     return left.text.isdigit() and right.text.isdigit() and not (tokens[i].spaced or right.spaced)
 
 
-def _close(level: _Level, tokens: list[Token], source: str, inserted: dict[int, str], warnings: list[str]) -> None:
+def _fits_as_decimals(commas: list[int], tight: list[int], tokens: list[Token]) -> bool:
+    """True where other commas have a space, and all the rows would be equally long without the tight ones."""
+    if not any(tokens[i + 1].spaced for i in commas):
+        return False
+    rows = list(accumulate(x.kind in (";", "newline") for x in tokens))
+    lengths = Counter(rows[i] for i in set(commas) - set(tight))
+    return len({lengths[rows[i]] for i in commas}) == 1
+
+
+def _close(level: _Level, tokens: list[Token], source: str, inserted: dict[int, str]) -> None:
     if not level.is_matrix:
         return
     if level.wraps and ";" not in level.kinds:
@@ -100,10 +111,11 @@ def _close(level: _Level, tokens: list[Token], source: str, inserted: dict[int, 
                 tokens[i].start,
                 "This may be a decimal comma. Write decimals with a point, and a space after each comma",
             )
-    if tight and any(tokens[i + 1].spaced for i in level.commas):
-        warnings.append(
-            f"The comma at column {tokens[tight[0]].start + 1} was read as a separator. If it is a decimal "
-            "comma, write a point."
+    if tight and len(tight) < len(level.commas) and _fits_as_decimals(level.commas, tight, tokens):
+        raise error_at(
+            source,
+            tokens[tight[0]].start,
+            "This may be a decimal comma. Write decimals with a point, and a space after each comma",
         )
     for i, sure in level.gaps:
         if plain or sure or (separating and not level.commas):

@@ -2,11 +2,13 @@
 
 import numbers
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
+import mpmath
 import sympy
 from flint import fmpz
 
+from symbolic.deferred import numpy
 from symbolic.errors import InputError, TooLarge
 
 MAX_DIGITS = 20_000
@@ -32,8 +34,14 @@ def exact_number(value: Any) -> sympy.Rational:
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, sympy.Float):
         return decimal(repr(float(value)) if value._prec == 53 else str(value))  # noqa: SLF001 (no public way)
-    if isinstance(value, numbers.Real | Decimal):
+    if isinstance(value, Decimal):
         return decimal(str(value))
+    if hasattr(value, "dtype") and isinstance(value, numbers.Real):  # `str` would follow numpy's print options
+        return decimal(numpy.format_float_scientific(cast(Any, value), unique=True))
+    if hasattr(value, "man_exp") and float(value) != value:  # of mpmath, whose `str` follows its working precision
+        return decimal(mpmath.nstr(value, int(value.bc * 0.30103)))
+    if isinstance(value, numbers.Real):
+        return decimal(repr(float(value)))
     if value.imag != 0:
         raise InputError(f"The coefficient {value} is complex, and coefficients must be real. Use a real realization.")
     return exact_number(value.real)

@@ -1,7 +1,7 @@
 """Reads plants, values and assumptions from text."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -10,7 +10,7 @@ import sympy
 
 from symbolic.errors import InputError, TooLarge
 from symbolic.io import choice
-from symbolic.io.grammar import parse
+from symbolic.io.grammar import RATIONAL, Arithmetic, parse
 from symbolic.io.layout import is_decimal_comma, separated
 from symbolic.io.tokens import Token, check_escapes, error_at, tokenize, without_block_comments
 
@@ -32,6 +32,10 @@ class Reading:
     has_decimals: bool = False
     phrases: dict[Any, str] = field(default_factory=dict)  # the sums and named parts that were typed, with any names
     wants_generalized: bool = False  # of a script's systems, the generalized plant is the one to read
+    arithmetic: Arithmetic = RATIONAL
+    roundings: list[str] = field(default_factory=list)  # sentences that say what was rounded
+    ambiguous: dict[str, str] = field(default_factory=dict)  # for a name, the remedy if it is no parameter
+    declared: set[str] = field(default_factory=set)  # names that are known from elsewhere to be parameters
 
 
 def read_text(source: str, reading: Reading) -> Any:
@@ -49,9 +53,9 @@ def read_plant(source: str, reading: Reading, wanted: str | None = None) -> tupl
     definitions, parts = dict(reading.definitions), dict[str, frozenset[str]]()
     statements = _statements(tokens)
     for name, body in statements:
-        _warn_of_names(body, definitions, reading.warnings)
+        reading.ambiguous |= _ambiguous_names(body, definitions)
         sums: list[Any] = []
-        value = parse(separated(body, source, reading.warnings), source, definitions, sums)
+        value = parse(separated(body, source), source, definitions, sums, reading.arithmetic)
         if definitions and sum(1 for _ in islice(sympy.preorder_traversal(value), MAX_NODES)) == MAX_NODES:
             raise TooLarge(f"With its names written out, a formula has over {MAX_NODES:,} parts, which is the limit.")
         reading.phrases = dict.fromkeys(sums, "") | reading.phrases
@@ -103,30 +107,34 @@ def _statements(tokens: list[Token]) -> list[tuple[str, list[Token]]]:
     return [item for item in found if item[0] or item[1]] or [("", [])]
 
 
-def _warn_of_names(tokens: list[Token], definitions: Mapping[str, Any], warnings: list[str]) -> None:
+def _ambiguous_names(tokens: list[Token], definitions: Mapping[str, Any]) -> dict[str, str]:
     names = dict.fromkeys(t.text for t in tokens if t.kind == "name" and t.text not in definitions)
-    spelling = " ".join(["", *(token.text for token in tokens), ""])
+    spelling, found = " ".join(["", *(token.text for token in tokens), ""]), {}
     for name in names:
         beside_s = any(f" {a} " in spelling for a in (f"s / {name}", f"s * {name}", f"{name} * s"))
         if beside_s or (name == "Ms" and " Ms ^ " not in spelling and " Ms + " not in spelling.replace("/ Ms", "")):
             continue  # nobody writes s/M*s for s/(M*s), and Ms is the usual name of the peak of S
         if re.fullmatch(r"\w*[A-Za-z0-9]s", name) and name not in _WORDS and name[-2:] != "_s":
-            warnings.append(f"{name} was read as one parameter. If you mean a product, write {name[:-1]}*s.")
+            found[name] = f"If you mean a product, write {name[:-1]}*s."
         elif re.fullmatch(r"s([0-9]|[A-Z]\w*)", name):
-            warnings.append(
-                f"{name} was read as one parameter. If you mean s in it, write "
-                f"s{'^' if name[1].isdigit() else '*'}{name[1:]}."
-            )
+            found[name] = f"If you mean s in it, write s{'^' if name[1].isdigit() else '*'}{name[1:]}."
         elif re.fullmatch(r"[A-Za-z]+_[0-9]+", name) and name.replace("_", "") in names:
-            warnings.append(
-                f"{name} and {name.replace('_', '')} were read as two parameters. If they are one, spell them alike."
-            )
+            found[name] = f"If it is {name.replace('_', '')}, spell the two alike."
     if "S" in names and "s" not in names:
-        warnings.append("Capital S was read as a parameter. The Laplace variable is a small s.")
+        found["S"] = "If you mean the Laplace variable, write a small s."
     for left, right in zip(tokens, tokens[1:], strict=False):
-        if left.kind == "number" and right.text in ("i", "j") and not right.spaced:
-            warnings.append(
-                f"{right.text} was read as a real parameter. Write a conjugate pair of roots as one real quadratic."
+        if left.kind == "number" and right.text in ("i", "j") and right.text in names and not right.spaced:
+            found[right.text] = "If it is the imaginary unit, write a conjugate pair of roots as one real quadratic."
+    return found
+
+
+def require_clear(reading: Reading, formulas: Sequence[Any], assumed: Collection[str] = ()) -> None:
+    """Refuse a name in these that has another reading, unless something else shows it to be a parameter."""
+    for name, remedy in reading.ambiguous.items():
+        if name not in assumed and name not in reading.declared and any(x.has(sympy.Symbol(name)) for x in formulas):
+            raise InputError(
+                f"{name} has two readings. {remedy} If it is a parameter, name it in an assumption, such as "
+                f'"{name} > 0".'
             )
 
 
@@ -147,7 +155,7 @@ def read_assumptions(source: str, reading: Reading, is_claim: bool = False) -> l
         sides, operators = split_at(clause, _RELATIONS)
         if not clause:
             continue
-        values = [parse(side, source, reading.definitions) for side in sides]
+        values = [parse(side, source, reading.definitions, None, reading.arithmetic) for side in sides]
         if any(value.is_Matrix for value in values):
             raise error_at(source, clause[0].start, f"This {noun} holds a matrix. Write one inequality per entry")
         for operator, left, right in zip(operators, values, values[1:], strict=False):

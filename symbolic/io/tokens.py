@@ -19,7 +19,7 @@ FUNCTIONS |= {"tanh", "coth"}
 ELEMENTARY = {"log": "log", "ln": "log", "max": "Max", "min": "Min", "Min": "Min", "CRootOf": "CRootOf"}
 ELEMENTARY |= {stem + name: "a" + name for stem in ("a", "arc") for name in ("sin", "cos", "tan")}
 REFUSED = {
-    *("log10", "sinh", "cosh", "tanh", "sec", "csc", "erf", "sign", "floor", "ceil", "tf", "ss", "zpk"),
+    *("log10", "sinh", "cosh", "sec", "csc", "erf", "sign", "floor", "ceil", "tf", "ss", "zpk"),
     *("Heaviside", "besselj", "cbrt"),
 }
 GREEK_NAMES = (

@@ -144,10 +144,20 @@ def test_any_symbol_goes_everywhere(name, tmp_path):
     assert json.loads(result.export("json"))["exact"].isascii()
 
 
-def test_spelling_warnings_spare_the_usual_names():
+def test_the_usual_names_are_not_ambiguous():
     assert System("1/(s + lambda_)").parameters == ("lambda_",)
     assert [System(W).warnings for W in ("(s/Ms+wB)/s", "1/Ms + wB/s", "1/(Ts*s+1)")] == [(), (), ()]
-    assert all(System(G).warnings for G in ("1/(Ms^2+k)", "1/(Ms+b)", "1/(Ts+1)"))
+
+
+@pytest.mark.parametrize(
+    ("G", "name"),
+    [("1/(Ms^2+k)", "Ms"), ("K/((Ts+1)*(s-1))", "Ts"), ("1/(s2+s)", "s2"), ("1/(S+1)", "S"), ("1/(s+2j)", "j")],
+)
+def test_an_ambiguous_name_is_refused_unless_it_is_named(G, name, rhp, tmp_path):
+    with pytest.raises(InputError, match=f"^{name} has two readings"):
+        System(G)
+    assert name in System(G, f"{name} > 0").parameters
+    assert "two readings" not in rhp("norm", G, "--at", f"{name}=2")[2]
 
 
 def test_a_file_name_given_as_text_is_told_the_remedy(tmp_path):

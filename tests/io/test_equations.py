@@ -2,6 +2,7 @@
 
 import pytest
 import sympy
+from expected import HIDDEN_MODE
 from sympy.physics import mechanics
 
 from symbolic import InputError, NotApplicable, System, Undecided
@@ -84,6 +85,7 @@ def cart():
     return x, theta, F, frame, bodies, [(base, F * frame.x), (tip, -m * g * frame.y)]
 
 
+@HIDDEN_MODE
 def test_lagrange(cart):
     x, theta, F, frame, bodies, loads = cart
     method = mechanics.LagrangesMethod(mechanics.Lagrangian(frame, *bodies), [x, theta], loads, frame=frame)

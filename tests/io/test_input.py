@@ -8,6 +8,7 @@ import pytest
 import scipy.io
 import scipy.signal
 import sympy
+from expected import warning
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from plants import EXAMPLE, ROTATED, s
@@ -71,10 +72,10 @@ def test_refused_text(text, words):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("1/(Ts+1)", "T\\*s"), ("1/(S+1)", "small s"), ("1/(s+1+2j)", "real parameter"), ("[0,5/s, 1]", "decimal comma")],
+    [("1/(Ts+1)", "T\\*s"), ("1/(S+1)", "small s"), ("1/(s+1+2j)", "imaginary"), ("[0,5/s, 1]", "decimal comma")],
 )
-def test_doubtful_text_warns(text, words):
-    with pytest.warns(RhpWarning, match=words):
+def test_doubtful_text_is_refused(text, words):
+    with pytest.raises(InputError, match=words):
         System(text)
 
 
@@ -165,6 +166,7 @@ def test_pade_labels_every_result():
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@warning("Windows-1252")
 def test_files_as_people_save_them(tmp_path, encoding):
     path = tmp_path / "my plant.toml"
     path.write_bytes(

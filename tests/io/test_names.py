@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from expected import ROUNDING
 
 from symbolic import InputError, RhpWarning, System, hinf_norm
 
@@ -65,6 +66,7 @@ def test_a_gain_matrix_with_what_belongs_to_it():
 @pytest.mark.parametrize(
     ("call", "frequency", "gain"), [("100, 1, 0.5", 1, 1), ("0.1, [4 2], 10", 4, 2), ("100, [10 1], 0", 10, 1)]
 )
+@ROUNDING
 def test_makeweight_meets_its_definition(call, frequency, gain):
     dc, hf = float(call.split(",")[0]), float(call.split(",")[-1])
     W = System(f"W = makeweight({call});")

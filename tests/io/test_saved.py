@@ -10,6 +10,7 @@ import octave
 import pytest
 import scipy.io
 import sympy
+from expected import warning
 from matio.utils.matclass import MatlabOpaque
 from plants import s
 from scipy.io.matlab import MatlabObject
@@ -81,6 +82,7 @@ def old_object(kind, **fields):
         ({"e": [[1, 2]]}, "E is 1x2"),
     ],
 )
+@warning("taken as the sampling period")
 def test_keys_are_used_or_refused(tmp_path, ending, more, expected):
     path = saved(tmp_path, {"a": 1, "b": 1, "c": 1, **more}, ending)
     if expected[0] in "-1":
@@ -289,6 +291,7 @@ def test_signal_names_reach_pairings_and_stay_text(tmp_path):
     assert System(control.ss(1, 1, 1, 0)).input_names == ()
 
 
+@warning()
 def test_only_our_errors_come_out_of_odd_files(tmp_path):
     generator = random.Random(2)
     odd = [0, 1.5, 1j, numpy.nan, "text", NONE, numpy.ones((2, 2)), numpy.ones((2, 2, 2)), cell(1, "a"), {"x": 1}, True]

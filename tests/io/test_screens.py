@@ -4,6 +4,7 @@ import random
 import control
 import octave
 import pytest
+from expected import warning
 
 from symbolic import InputError, RhpError, RhpWarning, System
 
@@ -50,6 +51,7 @@ Continuous-time transfer function.
 ROW = "  From input 1 to output:\n    1\n  -----\n  s + 1\n \n  From input 2 to output:\n  5\n"
 
 
+@warning("about four digits")
 def test_matlab_screens():
     assert System(SISO) == System("(s-1)/(s+1)^2") == System(SISO.replace("\n", "\r\n"))
     assert System(FACTORED) == System("-10s(s-2)/((s+3)^2 (s^2+s+10000))")
@@ -88,6 +90,7 @@ def test_refused_screens(text, words):
         System(text)
 
 
+@warning("about four digits")
 def test_only_our_errors_come_out_of_damaged_screens():
     generator, read = random.Random(3), 0
     everything = (SISO + FACTORED + MIMO + ROW).split("\n")

@@ -4,6 +4,7 @@ import random
 
 import octave
 import pytest
+from expected import warning
 from scripts import AGREED, MATLAB_ONLY, REFUSED
 
 from symbolic import InputError, RhpError, RhpWarning, System, controller
@@ -67,6 +68,7 @@ def test_refusals_name_the_cause_and_the_line(script):
         ("G = 1/(s-1); K = 2/s", "1/(s-1)"),
     ],
 )
+@warning("taken to be the plant")
 def test_typed_text(text, expected):
     assert System(text) == System(expected)
 
@@ -109,6 +111,7 @@ LAG = "tf(1, [1 -1])"
         (f"m.open = {LAG}; m.k = 3;", "m.open"),
     ],
 )
+@warning("taken to be the plant")
 def test_which_variable_is_the_plant(script, text, name):
     if name:
         G = System(script(text))
@@ -118,6 +121,7 @@ def test_which_variable_is_the_plant(script, text, name):
             System(script(text))
 
 
+@warning("taken to be the plant")
 def test_parts_and_closed_loops_are_not_the_plant(script):
     assert System(script(f"g1 = {LAG}; g2 = tf(2); H = [g1 g2];")) == System("[1/(s-1), 2]")
     closed = "A = [0 1; 1 0]; B = [0; 1]; C = [1 0]; K = [2 3]; Ac = A - B*K; sys = ss(Ac, B, C, 0);"
@@ -195,6 +199,7 @@ def mutated(generator):
     return text
 
 
+@warning()
 def test_only_our_errors_come_out_of_damaged_scripts(script):
     generator, read = random.Random(1), 0
     for _ in range(1500):

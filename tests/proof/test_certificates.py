@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 import sympy
+from expected import warning
 from plants import EXAMPLE
 from typesetting import assert_fits, needs_tex
 
@@ -90,6 +91,7 @@ def test_with_parameters_both_ends_are_the_closed_form(G, assume, name, options,
     assert [sympy.simplify(end.subs(point)) for end in (proof.lower, proof.upper)] == [value, value]
 
 
+@warning("Only the lower end")
 def test_a_lower_end_in_parameters_with_a_pole_at_the_nyquist_frequency():
     """z²·T is stable and causal, and T is 1 at the pole a."""
     proof = optimum(System("1/((z+1)*(z-a))", "a > 1", dt=1), "T").certificate()

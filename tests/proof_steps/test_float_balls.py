@@ -80,3 +80,10 @@ def test_the_schur_forms_and_sylvesters_equation():
     assert numpy.allclose(V @ numpy.triu(triangle) @ V.conj().T, A)
     assert numpy.allclose(triangular_sylvester(S, T, R), scipy.linalg.solve_sylvester(S, T, R))
     assert numpy.allclose(triangular_sylvester(S, T, R, is_transposed=True), scipy.linalg.solve_sylvester(S.T, T, R))
+
+
+def test_the_radius_allows_for_underflow():
+    large, small = numpy.array([[1e300 / 3]]), numpy.array([[1e-310 / 3]])
+    assert holds(exactly(large) @ exactly(small), rational(large) * rational(small))
+    tiny = numpy.array([2.0**-600])
+    assert holds(exactly(large).scaled(tiny, tiny), rational(large) * fmpq(1, 2**1200))

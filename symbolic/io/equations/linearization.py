@@ -16,7 +16,7 @@ from symbolic.io.equations.quantities import Quantities, is_exact
 from symbolic.io.equations.reader import read_equations
 from symbolic.io.equations.slopes import slopes
 from symbolic.io.equations.state_space import state_space
-from symbolic.io.labels import UNSPECIFIED, Labels
+from symbolic.io.labels import UNSPECIFIED, Labels, selected
 from symbolic.io.motion import Equations, Linearization
 from symbolic.io.objects import implied_relations, read_relations
 from symbolic.io.periods import as_model, in_z
@@ -41,8 +41,7 @@ def linearized(
 ) -> ProblemFile:
     """`values` are those that the caller will give the parameters next. The equilibrium is sought with them."""
     assumed = read_relations(assume, reading)
-    names = {x.name for x in sympy.Tuple(*assumed).free_symbols}
-    model = read_equations(equations, inputs, outputs, around, names, reading, has_period)
+    model = read_equations(equations, inputs, outputs, around, reading, has_period)
     signals = {sympy.Symbol(x.stem): x for x in (*model.unknowns, *model.inputs)}
     assumed = [_substituted(x, signals) for x in (*implied_relations(reading), *assumed)]
     values = {x: value for x, value in (values or {}).items() if x not in signals}
@@ -50,6 +49,17 @@ def linearized(
     assert found.labels.linearization
     labels = replace(found.labels, linearization=replace(found.labels.linearization, equations=model))
     return replace(found, labels=labels, assume=[*(x for x in assumed if not signals_in(x)), *found.assume])
+
+
+def linearized_again(labels: Labels, assumed: Sequence[sympy.Basic], reading: Reading) -> ProblemFile:
+    """At the same point, after values have been put into the equations that the labels keep."""
+    record = labels.linearization
+    assert record is not None
+    finite = {x: y for x, y in record.point.items() if not (signals_in(y) or y.has(sympy.zoo, sympy.nan))}
+    found = _linearized(replace(record.equations, around={**finite, **record.equations.around}), assumed, reading)
+    own = replace(found.labels, dt=labels.dt, source=labels.source, files=labels.files)
+    model, own = selected(found.model, own, record.rows, record.columns)
+    return replace(found, model=model, labels=own)
 
 
 def _substituted(relation: sympy.Basic, values: Values) -> sympy.Basic:
@@ -88,7 +98,7 @@ def _linearized(equations: Equations, assumed: Sequence[sympy.Basic], reading: R
         tuple(shown),
         tuple(range(len(equations.inputs))),
     ).at(fixed)
-    reading.warnings += doubts
+    reading.roundings += doubts
     reading.has_decimals |= bool(doubts)
     reading.phrases = _phrases(reading.phrases, found, taken)
     labels = Labels(

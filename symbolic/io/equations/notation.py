@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 from typing import Any
 
 import sympy
 
-from symbolic.errors import InputError
+from symbolic.errors import InputError, TooLarge
 from symbolic.io import operations
 from symbolic.io.grammar import Arithmetic, parse
 from symbolic.io.layout import separated
@@ -140,10 +141,9 @@ def _with_calls(tokens: list[Token], source: str, index: str) -> list[Token]:
         start = i - 1 if tokens[i - 1].kind == "name" else _closing(tokens, i - 1, -1)
         if start and tokens[start - 1].kind == "function" and tokens[start].kind == "(" and not tokens[start].is_latex:
             start -= 1
-        operand = tokens[start:i]
-        for _ in range(_PRIMES[tokens[i].kind]):
-            operand = _called("der", operand)
-        tokens[start : i + 1] = operand
+        primes = list(takewhile(lambda x: x.kind in _PRIMES, tokens[i:]))
+        time, order = Token("name", "t", tokens[i].start), str(sum(_PRIMES[x.kind] for x in primes))
+        tokens[start : i + len(primes)] = _called("der", tokens[start:i], [time], [Token("number", order, time.start)])
     for i in reversed([k for k, x in enumerate(tokens) if x.kind == _OPERATOR]):
         kind = tokens[i + 1].kind if tokens[i + 1 :] else ""
         end = i + 2 if kind == "name" else _closing(tokens, i + 1) + 1 if kind in ("(", "[", "{") else 0
@@ -172,6 +172,11 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent
 
 
+def _order_in(expr: Any) -> int:
+    parts = expr.flat() if expr.is_Matrix else expr.args
+    return isinstance(expr, RATE) + max(map(_order_in, parts), default=0)
+
+
 def _call(name: str, arguments: Sequence[Any], time: sympy.Symbol) -> Any:
     first, *rest = map(operations.unlisted, arguments)
     if name == "at":
@@ -180,7 +185,9 @@ def _call(name: str, arguments: Sequence[Any], time: sympy.Symbol) -> Any:
         return AT(first, offset)
     if name in ("der", "diff", "Derivative"):
         order = rest[1] if rest[1:] and rest[1].is_Integer else max(len(rest), 1)
-        if any(x != TIME for x in rest[: 1 if order in rest else None]) or not 0 < order <= MAX_ORDER:
+        if order + _order_in(first) > MAX_ORDER:
+            raise TooLarge(f"A derivative has an order over {MAX_ORDER}, which is the limit. Reduce the model.")
+        if any(x != TIME for x in rest[: 1 if order in rest else None]) or order < 1:
             raise InputError(f"{name} takes a derivative in time. Write it as {name}(x, t) or {name}(x, t, 2).")
         for _ in range(order):
             first = first.applyfunc(RATE) if first.is_Matrix else RATE(first)
@@ -207,7 +214,7 @@ def read_lines(text: str, index: str, reading: Reading) -> list[list[Any]]:
     arithmetic = Arithmetic(_power, lambda name, arguments: _call(name, arguments, time))
 
     def value(side: list[Token]) -> Any:
-        side = separated(_with_calls(_with_bars(side), shown, index), shown, reading.warnings)
+        side = separated(_with_calls(_with_bars(side), shown, index), shown)
         return parse(side, shown, reading.definitions, sums, arithmetic)
 
     found = [list(map(value, split_at(line, {"="})[0])) for line in _lines(tokens)]

@@ -16,6 +16,7 @@ from symbolic.io.signals import signals_in
 
 DIGITS = 30
 _BY_EXP = (sympy.sinh, sympy.cosh, sympy.tanh, sympy.coth)
+_WAVES = (sympy.sin, sympy.cos, sympy.tan, sympy.cot)
 _INVERSES = {sympy.asin: (-1, 1), sympy.atan: (-1, 1), sympy.acos: (0, 2), sympy.atan2: (-2, 2)}  # ranges, in π/2
 Values = Mapping[sympy.Symbol, sympy.Expr]
 
@@ -73,7 +74,9 @@ class Quantities:
             return self._name(expr.func(*map(self.tidy, expr.args)))
         if expr.is_Pow and not (expr.exp.is_Rational and (expr.exp.q in (1, 2, 4, 8) or is_exact(expr))):
             return self._power(self.tidy(expr.base), self.tidy(expr.exp))
-        if isinstance(expr, sympy.sin | sympy.cos | sympy.tan | sympy.cot) and expr.has(*_INVERSES):
+        if _is_nested(expr):
+            return self._name(expr.func(self.tidy(expr.args[0])))
+        if isinstance(expr, _WAVES) and expr.has(*_INVERSES):
             opened = sympy.expand_trig(expr)
             return self._plain(opened) if opened != expr else expr.func(self._plain(expr.args[0]))
         return expr.func(*map(self._plain, expr.args))
@@ -97,7 +100,7 @@ class Quantities:
     def _name(self, value: sympy.Expr) -> sympy.Expr:
         if is_exact(value):
             return value
-        if not isinstance(value, (sympy.Pow, sympy.log, *_INVERSES)):
+        if not isinstance(value, (sympy.Pow, sympy.log, *_INVERSES)) and not _is_nested(value):
             return self._plain(value)  # sympy has evaluated it, at least in part
         for name in (name for name, known in self.named.items() if known == value):
             return name
@@ -111,13 +114,18 @@ class Quantities:
         if value.is_number:
             near, slack = rounded(value), abs(rounded(value)) / 10 ** (DIGITS - 2)
             return [positive(name - near + slack), positive(near + slack - name)]
-        if value.is_Pow:
-            return [positive(name)]
+        if value.is_Pow or _is_nested(value):
+            return [positive(name)] * value.is_Pow
         signs = self.signs(value.args[0] - isinstance(value, sympy.log) * sympy.S.One) if value.args[1:] == () else ANY
         low, high = _INVERSES.get(type(value), (None, None))
         middle = sympy.pi / 2 - name if isinstance(value, sympy.acos) else name
         ends = [] if low is None else [positive(name - low * sympy.pi / 2), positive(high * sympy.pi / 2 - name)]
         return ends + [positive(middle * sign) for sign in signs if sign and len(signs) == 1]
+
+
+def _is_nested(expr: sympy.Expr) -> bool:
+    """True for a wave of an angle that is no exact one, such as sin(sin(x))."""
+    return isinstance(expr, _WAVES) and expr.args[0].has(*_WAVES, *_BY_EXP, sympy.exp, sympy.Abs)
 
 
 def _names() -> Iterator[str]:

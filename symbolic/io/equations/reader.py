@@ -152,9 +152,8 @@ def _around(given: Any, reader: _Reader) -> dict[tuple[str, int], sympy.Expr]:
 
 
 def read_equations(
-    equations: Any, inputs: Any, outputs: Any, around: Any, assumed: set[str], reading: Reading, has_period: bool
+    equations: Any, inputs: Any, outputs: Any, around: Any, reading: Reading, has_period: bool
 ) -> Equations:
-    """`assumed` are the names in the assumptions."""
     items = objects.listed(equations)
     reader = _Reader(items, reading, has_period)
     lines = [sides for k, item in enumerate(items, 1) for sides in reader.lines(item, f"equation {k}")]
@@ -173,13 +172,10 @@ def read_equations(
     known = roles.marked([*every, *(x for _, x in measured)]) | {x.name for _, x in measured if x.is_Symbol}
     constants = {x.name for x in sympy.Tuple(*point.values()).free_symbols}
     known |= {name for name, _ in point}
-    unknowns, doubt = roles.unknown_signals(
-        sides, [x for _, x in measured], known - set(given), constants | set(given), assumed
-    )
+    unknowns = roles.unknown_signals(sides, [x for _, x in measured], known - set(given), constants | set(given))
     names = unknowns | set(given)
     if clash := sorted(names & constants):
         raise InputError(f"A value in around holds the signal {clash[0]}. Give a constant, such as {clash[0]}0.")
-    reading.warnings += [doubt] * bool(doubt)
     reading.symbols = {name: x for name, x in reading.symbols.items() if name not in names}
     reading.phrases = {
         _in_signals(x, names, reader.index): name for x, name in reading.phrases.items() if not x.has(RATE)

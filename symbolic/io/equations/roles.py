@@ -1,6 +1,6 @@
 """Tells the signals in some equations from their parameters."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 
 import sympy
 
@@ -36,9 +36,9 @@ def marked(expressions: Sequence[sympy.Expr]) -> set[str]:
 
 
 def unknown_signals(
-    sides: Sequence[Sides], outputs: Sequence[sympy.Expr], known: set[str], constants: set[str], assumed: set[str]
-) -> tuple[set[str], str]:
-    """(the signals that the equations fix, a doubt about them). `known` are surely such, and `constants` are not.
+    sides: Sequence[Sides], outputs: Sequence[sympy.Expr], known: set[str], constants: set[str]
+) -> set[str]:
+    """The signals that the equations fix. `known` are surely such, and `constants` are not.
 
     Each equation fixes one signal. Where the known ones are too few, a name is added only if the equations or the
     outputs use it twice: one that stands alone on the left of an equation, or else the only one that fits.
@@ -54,12 +54,7 @@ def unknown_signals(
     defined = [left.name for left, _ in sides if left.is_Symbol]
     for name in (x for x in defined if x in shared):
         signals |= set(fitting([name]))
-    pool, needed, doubt = fitting(shared), len(sides) - len(signals), ""
-    algebraic = set().union(*(names for pair, names in zip(sides, equations, strict=True) if _is_algebraic(pair)))
-    hints: list[Callable[[str], bool]] = [lambda x: x not in assumed, algebraic.__contains__, uses[-1].__contains__]
-    for hint in hints if len(pool) > needed > 0 else ():
-        if len(pool) > needed and len(narrowed := list(filter(hint, pool))) >= needed:
-            doubt, pool = doubt or ", ".join(pool), narrowed
+    pool, needed = fitting(shared), len(sides) - len(signals)
     if len(pool) > needed > 0:
         raise InputError(
             f"The {len(sides)} equations fix {needed} more signal{'s' * (needed > 1)} than those with a derivative, "
@@ -69,16 +64,7 @@ def unknown_signals(
         signals |= set(fitting([name]))
     if len(signals) != len(sides) or _matched(equations, signals) < len(sides):
         raise InputError(_mismatch(len(sides), signals))
-    said = (
-        f"Among {doubt}, the equations were taken to fix {', '.join(pool)}. To settle that, write {pool[0]}(t) once."
-        if doubt
-        else ""
-    )
-    return signals, said
-
-
-def _is_algebraic(pair: Sides) -> bool:
-    return not sympy.Tuple(*pair).has(RATE) and not any(x.args[1] for x in sympy.Tuple(*pair).atoms(AT))
+    return signals
 
 
 def _mismatch(count: int, signals: Collection[str]) -> str:

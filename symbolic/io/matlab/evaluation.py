@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import sympy
 
 from symbolic.errors import InputError, RhpError, TooLarge
-from symbolic.io.matlab import operators
+from symbolic.io.matlab import operators, robust
 from symbolic.io.matlab.expressions import Node, NotMatlab
 from symbolic.io.matlab.functions import FUNCTIONS, Sizes, substituted
 from symbolic.io.matlab.tokens import Source
@@ -19,6 +19,7 @@ from symbolic.io.numbers import decimal
 from symbolic.io.tokens import spelled
 
 _NOT_PARAMETERS = "Inf inf NaN nan NA rand randn now clock cputime toc date realmax realmin ans nargin nargout".split()
+_NOT_PARAMETERS += ["sysic"]
 Callee = Callable[..., Any]
 
 
@@ -43,6 +44,10 @@ class Context(Protocol):
     @property
     def blind_spot(self) -> RhpError | None:
         """The last statement that may have set any variable."""
+
+    @property
+    def nominal_values(self) -> dict[sympy.Expr, sympy.Expr]:
+        """Those of the uncertain parameters."""
 
     def function(self, name: str) -> Callee | None:
         """One that the script or a file beside it defines."""
@@ -162,6 +167,8 @@ class Evaluator:
             return whole(*map(self.attempt, node.parts[1:]))
         if node.kind == "." and isinstance(whole, Parameters) and node.text not in whole:
             return single(sympy.Symbol(spelled(node.text)))
+        if node.kind == "." and node.text.lower() in ("nominalvalue", "nominal") and not isinstance(whole, dict):
+            return robust.nominal(whole, self.context.nominal_values)
         return operators.fetched(whole, node.kind, self._key(node, whole))
 
     def _key(self, node: Node, whole: Any) -> Any:

@@ -77,6 +77,8 @@ def _kron(left: Any, right: Any) -> Array:
 def _folding(combine: Callable[..., sympy.Expr]) -> Callable[..., Array]:
     def fold(value: Any, dimension: Any = None) -> Array:
         array = numeric(value)
+        if array.shape == (0, 0) and dimension is None and combine in (sympy.Add, sympy.Mul):
+            return single(combine())
         along_rows = len(array) == 1 if dimension is None else {1: False, 2: True}[whole(scalar(dimension), 1)]
         found = row([numbers.tidy(combine(*part)) for part in (array if along_rows else array.T)])
         return found.T if along_rows else found
@@ -102,7 +104,7 @@ def _inexact(name: str, function: Callable[..., sympy.Expr]) -> Callable[..., Ar
 
     def apply(*arguments: sympy.Expr) -> sympy.Expr:
         if any(x.free_symbols for x in arguments):
-            raise InputError(f"{name} of a parameter or of s is not supported. Give it a value, or name the result")
+            raise InputError(f"{name} of a parameter or of s is not supported. Give it a value in the script")
         if any(abs(sympy.N(x)) > 700 for x in arguments) and name.endswith(("exp", "sinh", "cosh", "db2mag")):
             raise InputError("This has no finite value in MATLAB's range. Check its arguments")
         found = numbers.tidy(function(*arguments))
@@ -127,7 +129,7 @@ def _exp(value: Any) -> Any:
     if isinstance(value, Lti) and (value.dt != 0 or value.delay_count):
         raise InputError("exp is read only of -T*s. Write the delay so")
     array = value.matrix if isinstance(value, Lti) else numeric(value)
-    found = mapped(lambda x: sympy.exp(x) if x.has(S) else _inexact("exp", sympy.exp)(single(x))[0, 0], array)
+    found = mapped(lambda x: sympy.exp(x) if x.free_symbols else _inexact("exp", sympy.exp)(single(x))[0, 0], array)
     return lti.with_matrix(value, found) if isinstance(value, Lti) else found
 
 

@@ -59,8 +59,10 @@ def _belongs(name: str, parts: Mapping[str, Any], doubts: list[str]) -> bool:
     A, B, C, own = (getattr(attempted(partial(_called, parts.get(x))), "shape", None) for x in (*"ABC", name))
     if own != (A if name == "e" else B and C and (C[0], B[1])):
         return False
-    if own == (1, 1) and name == "e":
-        raise InputError("It is not clear whether e belongs to the model. Rename it: to E if it does.")
+    if own == (1, 1):
+        raise InputError(
+            f"It is not clear whether {name} belongs to the model. Rename it: to {name.upper()} if it does."
+        )
     doubts.append(f"{name} was taken as the model's {name.upper()}. If it is something else, rename it.")
     return True
 

@@ -178,8 +178,9 @@ def series(left: Lti, right: Lti, is_quotient: bool = False) -> Lti:
             raise InputError(f"Cannot multiply {size(left)} by {size(right)}. Make the inner sizes agree")
         factor, whole = (left, right) if left.shape == (1, 1) else (right, left)
         if factor.is_static:
-            scaled = series(whole, Lti((numbers.product(factor.matrix, identity(whole.shape[1])),)))
-            return replace(scaled, inputs=whole.inputs)
+            gain = Lti((numbers.product(factor.matrix, identity(whole.shape[factor is right])),))
+            scaled = series(whole, gain) if factor is right else series(gain, whole)
+            return replace(scaled, outputs=whole.outputs, inputs=whole.inputs)
         product = numbers.product(left.matrix, right.matrix)
         found = _combined([product], (left, right), whole.outputs, whole.inputs, True)
         return _connected(found, [whole, *[factor] * min(whole.shape)])

@@ -84,6 +84,10 @@ def conjugate(x: sympy.Expr) -> sympy.Expr:
 
 def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     is_exact = exponent.is_Rational and (exponent.q in (1, 2, 4, 8) or base.free_symbols)
+    if is_exact and exponent.q > 1 and base.is_number and not sympy.N(base, 30).is_nonnegative:
+        if exponent.q == 2 and not base.has(sympy.I):  # so that conj and abs see the imaginary unit
+            return sympy.I**exponent.p * power(-base, exponent)
+        is_exact = False
     if not is_exact and base.is_number and exponent.is_number:
         if abs(sympy.N(exponent)) > 1000:
             raise TooLarge("An exponent is over 1000, which is the limit. Reduce it")

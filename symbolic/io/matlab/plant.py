@@ -23,7 +23,7 @@ from symbolic.io.matlab.lti import Lti
 from symbolic.io.matlab.numbers import noting_rounding
 from symbolic.io.matlab.statements import Assignment, Broken, Script, parse
 from symbolic.io.matlab.tokens import Source
-from symbolic.io.matlab.values import S, attempted, described, from_matrix, has
+from symbolic.io.matlab.values import Failed, S, attempted, described, from_matrix, has
 from symbolic.io.matlab.variables import Variable, closure
 from symbolic.io.matlab.workspace import Project, Workspace
 from symbolic.io.objects import read_matrix
@@ -73,7 +73,8 @@ class Variables:
         symbols = sorted({x.name for part in symbolic_parts(model) for x in part.free_symbols} - {"sz"[system.dt != 0]})
         self._check_defined(names, model, symbols)
         _note(model, closure(roots), reading)
-        reading.warnings += self._doubts(names, roots, rounded)
+        reading.warnings += self._doubts(names, roots)
+        reading.roundings += _roundings(rounded)
         said = [f"Read from {self._subject(names)}."] * (names != ["ans"] or bool(self.title))
         others = [c.name for c in self._candidates() if c.name not in (*names, "ans") and self._is_sure(c.name)]
         said += [f"There {'are' if others[1:] else 'is'} also {listing(others)}."] * bool(others)
@@ -93,12 +94,23 @@ class Variables:
         what = "the expression" if names == ["ans"] else f"{noun}{'s' * (len(names) > 1)} {listing(names)}"
         return what + f" ({where})" * bool(where)
 
+    def _is_constant(self, variable: Variable) -> bool:
+        """A bare name that is never set may be a function without arguments."""
+        if variable.is_system or variable.systems or isinstance(value := attempted(variable), Failed | Lti):
+            return bool(variable.systems)
+        is_name = isinstance(value, numpy.ndarray) and value.size == 1 and getattr(value[0, 0], "is_Symbol", False)
+        return not is_name or value[0, 0].name in self.space.project.declared
+
     def _candidates(self) -> list[PossiblePlant]:
         table = {
             name: x
             for name, x in self.space.variables.items()
             if not x.is_laplace and (x.is_system or (x.is_system is None and choice.may_be_plant(name)))
         }
+        if "G" in self.space.variables and not self._is_constant(G := self.space.variables["G"]):
+            table["G"] = G  # if it cannot be read, nothing else stands in for it
+        inner = {y.name for x in table.values() for y in closure(x.uses) if y.name != x.name} - {"G"}
+        table = {name: x for name, x in table.items() if "G" in table or name not in inner or not _is_polynomial(x)}
         table = {name: x for name, x in table.items() if name in self.outputs} or table
         table = {name: x for name, x in table.items() if name != "ans"} or table
         forms = {id(x.original or x): name for name, x in reversed(table.items())}
@@ -258,7 +270,7 @@ class Variables:
                 "script, or put the file that does beside it."
             )
 
-    def _doubts(self, names: Sequence[str], roots: Sequence[Variable], rounded: Sequence[Any]) -> Iterator[str]:
+    def _doubts(self, names: Sequence[str], roots: Sequence[Variable]) -> Iterator[str]:
         history, needed = self.space.history, set(closure(roots))
         first = min(
             (k for k, x in enumerate(history) if x in needed and x.is_system and not x.is_laplace), default=None
@@ -268,10 +280,19 @@ class Variables:
         replaced = [x for x in history if x.name in names and x not in needed and x.is_system]
         if replaced and not _is_same(replaced[0], self.space.variables[replaced[0].name]):
             yield f"{replaced[0].name} is set on {replaced[0].place} too. Its last value was read."
-        yield from (x for x in rounded if isinstance(x, str))
-        if rounded := [x for x in rounded if not isinstance(x, str)]:
-            shown = str(sympy.N(rounded[0], 6))
-            yield f"A constant with no exact form here ({shown}…) was rounded to 17 digits, as it is in MATLAB."
+
+
+def _roundings(rounded: Sequence[Any]) -> Iterator[str]:
+    yield from (x for x in rounded if isinstance(x, str))
+    if constants := [x for x in rounded if not isinstance(x, str)]:
+        shown = str(sympy.N(constants[0], 6))
+        yield f"A constant with no exact form here ({shown}…) was rounded to 17 digits, as it is in MATLAB."
+
+
+def _is_polynomial(variable: Variable) -> bool:
+    """True for a numerator or a denominator such as s + 3, which is no plant."""
+    value = attempted(lambda: lti.lti(variable()))
+    return isinstance(value, Lti) and len(value.parts) == 1 and all(x.is_polynomial(S) for x in value.matrix.flat)
 
 
 def _is_same(first: Variable, last: Variable) -> bool:

@@ -11,6 +11,8 @@ from symbolic.io.matlab import numbers
 from symbolic.io.matlab.values import Array, S, filled, has, joined, mapped, numeric, row, vector
 from symbolic.lti import realization
 
+DEFAULT_REACH = 2e-5  # of minreal, relative to the root. Octave's is 1000·√eps, and MATLAB's is less
+
 
 def _constants(value: Any) -> list[sympy.Expr]:
     if has(numeric(value), S):
@@ -99,5 +101,23 @@ def nearly_cancels(entry: sympy.Expr, tolerance: sympy.Expr) -> bool:
     """True unless every zero is well over this far from every pole. It is an estimate in floating point."""
     if entry.free_symbols - {S}:
         return True
-    zeros, poles = (numpy.roots([float(c / trimmed(p)[0, 0]) if c else 0 for c in p.flat]) for p in fraction(entry))
+    zeros, poles = _roots(entry)
     return any(abs(z - p) < 10 * float(tolerance) * max(1, abs(p)) for z in zeros for p in poles)
+
+
+def nearly_loses_unstable_pole(matrix: Array, is_discrete: bool) -> bool:
+    """True where each entry that has such a pole has a zero so near it that the default tolerances cancel the two."""
+    if any(x.free_symbols - {S} or x.has(sympy.exp) for x in matrix.flat):
+        return False
+
+    def is_near(p: complex, others: Any) -> bool:
+        return bool((abs(others - p) <= DEFAULT_REACH * abs(p) + 1e-12).any())
+
+    roots = [_roots(x) for x in matrix.flat if x.has(S)]
+    unstable = (p for _, poles in roots for p in poles if (abs(p) - 1 if is_discrete else p.real) >= -1e-12)
+    return any(all(is_near(p, zeros) for zeros, poles in roots if is_near(p, poles)) for p in unstable)
+
+
+def _roots(entry: sympy.Expr) -> list[Any]:
+    """(zeros, poles), in floats."""
+    return [numpy.roots([float(c / trimmed(p)[0, 0]) if c else 0 for c in p.flat]) for p in fraction(entry)]

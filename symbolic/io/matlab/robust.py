@@ -9,7 +9,7 @@ import sympy
 from symbolic.errors import InputError
 from symbolic.io.matlab import lti, numbers
 from symbolic.io.matlab.lti import Lti
-from symbolic.io.matlab.values import S, identity, mapped, scalar, single, size, used, vector
+from symbolic.io.matlab.values import S, identity, mapped, numeric, scalar, single, size, used, vector
 
 
 def makeweight(dc: Any, middle: Any, hf: Any, period: Any = None, order: Any = None) -> Lti:
@@ -48,9 +48,22 @@ def augw(G: Any, *weights: Any) -> Lti:
     return replace(lti.series(weighting, lti.series(mixing, inputs)), outputs=(), inputs=())
 
 
-def uncertain_range(nominal: Any = None, *options: Any) -> tuple[sympy.Expr, sympy.Expr]:
+def nominal(value: Any, values: dict[sympy.Expr, sympy.Expr]) -> Any:
+    """The NominalValue of an uncertain matrix or system."""
+    if not isinstance(value, Lti):
+        return mapped(lambda x: numbers.tidy(x.xreplace(values)), numeric(value))
+    return replace(
+        value,
+        parts=tuple(nominal(part, values) for part in value.parts),
+        delays={key: nominal(times, values) for key, times in value.delays.items()},
+        characteristic=value.modes.xreplace(values) if value.characteristic is not None else None,
+        given={},
+    )
+
+
+def uncertain_range(given: Any = None, *options: Any) -> tuple[sympy.Expr, sympy.Expr]:
     """The two ends of a ureal, from the arguments after its name. The default is the nominal value ± 1."""
-    centre = scalar(nominal)
+    centre = scalar(given)
     ends = [centre - 1, centre + 1]
     if len(options) % 2 or not centre.is_number:
         raise InputError("ureal needs a number, and then options in pairs of a name and a value. Check the call")

@@ -30,6 +30,8 @@ def holds_system(node: Node, evaluator: Evaluator, bound: Bound) -> bool | None:
     name, root = node.callee, bound.get(node.path[0].callee)
     if root and node.kind != "name" and (root.systems or root.is_system is None) and node.path[1].kind != "(":
         return is_system(evaluator.attempt(node))  # a field or a cell
+    if node.kind == "." and node.text.lower() in ("nominalvalue", "nominal"):
+        return holds_system(node.parts[0], evaluator, bound)
     if name in bound:
         return bound[name].is_system
     if name and attempted(lambda: evaluator.context.function(name)):

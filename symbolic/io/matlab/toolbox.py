@@ -222,6 +222,11 @@ def minreal(value: Any, tolerance: Any = None, *_: Any) -> Lti:
         and any(polynomials.nearly_cancels(x, limit) for x in system.rational.flat)
     ):
         raise InputError("With this tolerance minreal may drop roots that differ. Remove them from the model yourself")
+    if polynomials.nearly_loses_unstable_pole(system.rational, system.dt != 0):
+        raise InputError(
+            "An unstable pole nearly cancels here, so MATLAB's minreal may drop it. Remove it and its zero from the "
+            "model yourself, or keep them by leaving minreal out"
+        )
     return replace(system, parts=(system.rational,), given={}, characteristic=None)
 
 

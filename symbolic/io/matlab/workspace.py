@@ -20,7 +20,7 @@ from symbolic.io.matlab.functions import FUNCTIONS
 from symbolic.io.matlab.roles import holds_system, with_role
 from symbolic.io.matlab.statements import Assignment, Branch, Broken, Compound, Function, Script, Statement, parse
 from symbolic.io.matlab.tokens import Source
-from symbolic.io.matlab.values import Cell, Failed, attempted, from_matrix, single, used
+from symbolic.io.matlab.values import Cell, Failed, attempted, from_matrix, scalar, single, used
 from symbolic.io.matlab.variables import Variable
 from symbolic.io.text import Reading
 from symbolic.io.tokens import spelled
@@ -41,6 +41,7 @@ class Project:
     files: dict[str, Script | None] = field(default_factory=dict)
     assumptions: dict[str, str] = field(default_factory=dict)  # what syms or ureal says of a parameter
     declared: set[str] = field(default_factory=set)
+    nominal_values: dict[sympy.Expr, sympy.Expr] = field(default_factory=dict)  # of each ureal
 
     def count(self, statements: int, depth: int) -> None:
         """For each script or function that is entered."""
@@ -69,6 +70,10 @@ class _Context:
     space: Workspace
     script: Script
     blind_spot: RhpError | None
+
+    @property
+    def nominal_values(self) -> dict[sympy.Expr, sympy.Expr]:
+        return self.space.project.nominal_values
 
     def function(self, name: str) -> Callee | None:
         return self.space.function(name, self.script)
@@ -365,6 +370,7 @@ class Workspace:
         name, (low, high) = spelled(name), robust.uncertain_range(*given)
         self.project.assumptions[name] = f"{low} <= {name} <= {high}"
         self.project.declared.add(name)
+        self.project.nominal_values[sympy.Symbol(name)] = scalar(given[0])
         return single(sympy.Symbol(name))
 
     def _outputs(self, script: Script, function: Function, given: Sequence[Any]) -> tuple[Any, ...]:

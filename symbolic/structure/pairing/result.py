@@ -6,17 +6,21 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, cmp_to_key
 from itertools import product
+from math import prod
 from typing import Any
 
 import sympy
 from flint import fmpq
 
-from symbolic.algebra import Frac, Mat, Scalar, compare, named, square_root, to_expr
+from symbolic.algebra import ONE, Frac, Mat, S, Scalar, compare, named, square_root, to_expr
 from symbolic.algebra.extremes import is_same
+from symbolic.algebra.names import Name
 from symbolic.algebra.record import recording
+from symbolic.algebra.surds import imaginary_unit
 from symbolic.core import Checkable, Conditional, Core, Derived, Result, System, Value, core_of, derived, deriving
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.arguments import indices
+from symbolic.core.comparison import Number
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.roots.result import Mode, modes_of
 from symbolic.core.system_core import warn
@@ -138,9 +142,10 @@ class Pair(Conditional):
         raise NotApplicable(f"The least energy is not attained: for the optimal controller, {problems}.")
 
     def gains(self, targets: Any = None) -> tuple[sympy.ImmutableMatrix, sympy.ImmutableMatrix]:
-        """(k, l) that move the RHP modes to real `targets`, or mirror them, in A - B[:, j]·k and in A - l·C[i, :].
+        """(k, l) that move the RHP modes to `targets`, or mirror them, in A - B[:, j]·k and in A - l·C[i, :].
 
-        The states are those of `G.state_space()`.
+        Complex targets come in conjugate pairs, and I and j are the imaginary unit. The states are
+        those of `G.state_space()`.
         """
         found = self.exact_gains(targets)
         return sympy_matrix(found[0], self.scope.symbols, "k", "the state gain"), sympy_matrix(
@@ -152,11 +157,7 @@ class Pair(Conditional):
             raise NotApplicable("The gains are for one loop. Choose a pair.")
         modes = self.scope.plant.minimal_modes
         points = modes.roots.within("rhp")
-        places = (
-            [-shown_point(p).value for p in points]
-            if targets is None
-            else [to_frac(x) for x in read_matrix(targets, Reading())]
-        )
+        places = [-shown_point(p).value for p in points] if targets is None else _places(targets, self.scope.parameters)
         if len(places) != len(points):
             raise InputError(f"The plant has {len(points)} RHP modes. Give as many targets.")
         return state_gain(modes, points, self.input - 1, places), state_gain(
@@ -289,6 +290,17 @@ class Pairing(Checkable):
         """The same result, derived afresh with values for some parameters."""
         plant = self.scope.plant.changed(self.scope.values(values, named))
         return pairing(plant, self.targets, slow=to_expr(self.rate), plan=self.shows_plan)
+
+
+def _places(targets: Any, parameters: set[str]) -> list[Frac]:
+    if isinstance(targets, list | tuple):
+        targets = [x.real + sympy.I * x.imag if isinstance(x, complex) else x for x in targets]
+    units = [sympy.I, *(sympy.Symbol(x) for x in "Iij" if x not in parameters)]
+    unit = dict.fromkeys(units, Name(Number(imaginary_unit())))
+    found = [to_frac(x.xreplace(unit)) for x in read_matrix(targets, Reading())]
+    if not prod((S - x for x in found), start=ONE).is_real:
+        raise InputError("The gains are real, so a complex target needs its conjugate. Give both.")
+    return found
 
 
 @exclusive
