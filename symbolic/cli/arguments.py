@@ -35,6 +35,7 @@ def _common() -> argparse.ArgumentParser:
         help="keep these outputs of the plant: numbers from 1, as in 1,3-5, or names",
     )
     add("--select-inputs", metavar="LIST", help="keep these inputs")
+    add("--minreal", action="store_true", help="drop the plant's hidden modes")
     add("--pade", type=_order, metavar="N", help="replace delays by Pade approximants of this order, or auto")
     add("--dt", metavar="PERIOD", help="the plant is discrete, and written in z")
     add("--sample", metavar="PERIOD", help="sample the plant behind a zero-order hold; typed weights are then in z")
@@ -87,4 +88,6 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         options.map, options.plant = options.plant, rest[0]  # an option stood between the two
     elif rest:
         top.error(f"unrecognized arguments: {' '.join(rest)}. Put a plant in quotes")
+    flags = (word.partition("=")[0] for word in shielded if word.startswith("--"))
+    options.unread = {x[2:].replace("-", "_"): x for x in flags if hasattr(options, x[2:].replace("-", "_"))}
     return options

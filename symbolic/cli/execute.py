@@ -17,19 +17,28 @@ from symbolic.progress import aiming_at, step
 
 @exclusive
 def execute(options: Namespace) -> Outcome:
+    outcome = _outcome(options)
+    idle = (flag for name, flag in options.unread.items() if name not in ("format", "output"))
+    outcome.warnings += [f"{flag} has no effect on this question." for flag in idle]
+    return outcome
+
+
+def _outcome(options: Namespace) -> Outcome:
     warnings.simplefilter("ignore")  # this process runs one command, whose warnings are read from its result
     if options.digits is not None:
         checked_digits(options.digits)
     with aiming_at(options.timeout if options.timeout > 0 else math.inf):
         result = run(options)
-        proof = result.certificate(options.tolerance) if getattr(options, "certificate", None) else None
+        proof = None
+        if getattr(options, "certificate", None):
+            proof = result.certificate(*[options.tolerance] if hasattr(options, "tolerance") else [])
     if isinstance(result, Outcome):
         return result
     if not isinstance(result, Result):
         return Outcome(result) if isinstance(result, str) else Outcome(files=result)
     text = text_of(result, options.digits)
     text.shows_working = getattr(options, "steps", False)
-    if getattr(options, "check", False) and isinstance(result, Checkable):
+    if isinstance(result, Checkable) and getattr(options, "check", False):
         text.check = result.check(max(options.digits or 0, 50))
     outcome = Outcome(status=int(not result or not getattr(text.check, "ok", True)))
     path, format = options.output and Path(options.output), options.format

@@ -3,6 +3,7 @@
 import os
 import re
 from argparse import Namespace
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,17 +13,19 @@ import sympy
 
 from symbolic.core.arguments import indices, read_values
 from symbolic.core.construction import core_from, problem_systems
+from symbolic.core.expressions import parameters_of
 from symbolic.core.scope import Scope
 from symbolic.core.stored import load
 from symbolic.core.system_core import Core, parameter_names
 from symbolic.errors import InputError
+from symbolic.io.arrays import symbolic_parts
 from symbolic.io.disk import noting_files
 from symbolic.io.files import NOTHING, SUFFIXES, WEIGHTS, Beside, read_file
 from symbolic.io.labels import selected
 from symbolic.io.objects import read_matrix, read_relations, read_scalar, transfer_matrix
 from symbolic.io.sources import ProblemFile, read_source
 from symbolic.io.text import Reading
-from symbolic.io.tokens import names_in
+from symbolic.io.tokens import names_in, spelled
 from symbolic.printing.disk import check_apart
 from symbolic.progress import HAS_PARAMETERS, announce
 
@@ -79,6 +82,22 @@ def assignments(words: list[str], option: str) -> dict[str, str]:
     return found
 
 
+def _require_used(options: Namespace, file: ProblemFile, systems: Iterable[Core]) -> None:
+    """Every name in --assume must occur in a system, or in another word of the command."""
+    if not options.assume:
+        return
+    values = (x if isinstance(x, list) else [x] for key, x in vars(options).items() if key != "assume")
+    text = " ".join(word for words in values for word in words if isinstance(word, str))
+    used = {*names_in(text), *map(spelled, set(re.findall(r"[^\W\d]\w*", text)))}
+    used |= parameter_names(systems, assumed=False) | file.reading.definitions.keys() | set(map(spelled, file.values))
+    used |= parameters_of(sympy.Tuple(*symbolic_parts(file.model), file.labels.dt or 0))
+    record = file.labels.linearization
+    used |= {x.stem for x in (*record.equations.unknowns, *record.equations.inputs)} if record else set()
+    for name in sorted(parameters_of(sympy.Tuple(*read_relations(options.assume, Reading()))) - used):
+        if name not in (file.others or ()):
+            raise InputError(f"An assumption names {name}, which occurs nowhere else. Correct it, or leave it out.")
+
+
 class Inputs:
     """The plant and the other systems of one command, under its assumptions and values.
 
@@ -94,13 +113,14 @@ class Inputs:
             options.assume, at, lambda name: is_kept or (name in free and name not in at), is_generalized(options)
         )
         with noting_files() as files:
-            self._file = file = _narrowed(
-                _source(plant, Reading(wants_generalized=beside.is_generalized), options.variable, beside), options
-            )
+            whole = _source(plant, Reading(wants_generalized=beside.is_generalized), options.variable, beside)
+            self._file = file = _narrowed(whole, options)
             self.title, self.values = file.title, dict[sympy.Symbol, sympy.Expr]()
             self._known = dict(file.reading.definitions)
             file.reading.definitions |= self._reading(" ".join(options.assume)).definitions
+            file.reading.declared |= {x for word in (*at, *swept) for x in names_in(word)}
             systems = problem_systems(file, options.assume, options.pade, False, options.dt and self.scalar(options.dt))
+            file.reading.declared |= set(systems["G"].parameters)
             models = {"G": file.model, **file.weights}
             self._known |= {name: x[0] for name, x in models.items() if len(x) == 1 and name not in (file.others or ())}
             self._known = {name: x for name, x in self._known.items() if name not in systems["G"].parameters}
@@ -120,11 +140,14 @@ class Inputs:
                     systems[name] = self._system(name, word, systems["G"], options)
         check_apart([Path(x) for x in (options.output, getattr(options, "certificate", None)) if x], files)
         self.parameters = parameter_names(systems.values())  # before any has a value
+        _require_used(options, whole, systems.values())
         scalars = tuple(map(self.scalar, extra))
         given = {k: v for k, v in given.items() if k not in used or k in self.parameters}
         self.values = dict(Scope(tuple(systems.values()), extra=scalars).values(given, {})) if given else {}
         is_kept = is_kept or not self.values
         self.systems = {name: system if is_kept else system.changed(self.values) for name, system in systems.items()}
+        if options.minreal:
+            self.systems["G"] = self.systems["G"].without_hidden_modes()
         options.scope = Scope(tuple(self.systems.values()), extra=tuple(x.xreplace(self.values) for x in scalars))
         if part := getattr(options, "part", None):
             self.systems = {name: part.applied(system) for name, system in self.systems.items()}
@@ -139,7 +162,7 @@ class Inputs:
 
     def _reading(self, word: str) -> Reading:
         """One that knows the names in this word."""
-        reading = Reading(dict(self._known))
+        reading = Reading(dict(self._known), declared=self._file.reading.declared)
         for name in self._variables(word) if self._file.others else ():
             model, labels = self._file.others.read(name, Reading())  # type: ignore[union-attr]
             matrix = model[0] if len(model) == 1 else transfer_matrix(model, "z" if labels.dt else "s")

@@ -49,6 +49,10 @@ def _checked_output(options: Namespace) -> str | None:
     format = options.format or (formats[0] if is_plain else format_of(path))
     if format not in (DOCUMENTS if getattr(options, "solve", None) else formats):
         raise InputError(f"This result has no form as {format}. Use one of {', '.join(DOCUMENTS)}.")
+    if options.fragment and format != "latex" and not (getattr(options, "certificate", None) or "").endswith(".tex"):
+        raise InputError("Only LaTeX has a fragment. Add --format latex, or write a .tex file.")
+    if getattr(options, "plots", False) and format in ("text", "json"):
+        raise InputError("--plots needs a format with figures. Write a .tex, .pdf, .md or .html file with -o.")
     if format == "pdf" and not path:
         raise InputError("A PDF needs a file name. Add -o, as in -o report.pdf.")
     if format == "pdf":
@@ -58,13 +62,14 @@ def _checked_output(options: Namespace) -> str | None:
 
 def _check_certificate_path(options: Namespace) -> None:
     path = Path(options.certificate)
-    if options.solve:
+    if getattr(options, "solve", None):
         raise InputError("A certificate is for a limit, and not for a range. Leave out --solve or --certificate.")
     if options.output and path.resolve() == Path(options.output).resolve():
         raise InputError("-o and --certificate name the same file. Give each its own.")
     check_writable(path)
-    if format_of(path) not in DOCUMENTS:
-        raise InputError(f"A certificate has no form as {format_of(path)}. Name a .json or a .tex file.")
+    formats, remedy = (("smt2",), "a .smt2") if hasattr(options, "claim") else (DOCUMENTS, "a .json or a .tex")
+    if format_of(path) not in formats:
+        raise InputError(f"This certificate has no form as {format_of(path)}. Name {remedy} file.")
     if format_of(path) == "pdf":
         pdflatex()
 

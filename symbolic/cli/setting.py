@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from symbolic.cli.inputs import Inputs, is_generalized
 from symbolic.errors import InputError
-from symbolic.limits.setting import LABELS, ONLY_P, Setting, is_energy, map_names
+from symbolic.limits.setting import DEFAULT_WEIGHTS, LABELS, ONLY_P, Setting, is_energy, map_names
 
 
 def read_setting(options: Namespace, plant: str, *extra: str, **more: str | None) -> tuple[Inputs, Setting]:
@@ -22,6 +22,10 @@ def read_setting(options: Namespace, plant: str, *extra: str, **more: str | None
             "Give a map, such as S, and then the plant. For a generalized plant, give --measurements and --controls."
         )
     names = map_names(options.map)
+    wanted = {DEFAULT_WEIGHTS.get(name, "-")[0] for name in names if options.W is None or names[1:]}
+    for key in (key for key, word in own.items() if word is not None and key not in {*wanted, options.W, options.V}):
+        if not hasattr(options, "claim"):  # a claim may hold other maps too
+            raise InputError(f"--{key} is not the weight of {options.map} here. Leave it out, or give it as --W.")
     inputs = Inputs(options, plant, extra, W=options.W, V=options.V, **own, **more)
     if names[1:]:
         if options.W is not None:

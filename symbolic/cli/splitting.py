@@ -4,6 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from symbolic.cli.commands.options import DOCUMENTS
+from symbolic.cli.given import Options
 from symbolic.errors import TooLarge, Undecided
 
 MAX_PARTS = 40
@@ -22,6 +23,6 @@ def run(options: Namespace) -> Any:
         from symbolic.limits.cases.result import split  # noqa: PLC0415 (slow to load)
 
         try:
-            return split(options.scope, lambda part: options.run(Namespace(**vars(options), part=part)), MAX_PARTS)
+            return split(options.scope, lambda part: options.run(Options(options, part=part)), MAX_PARTS)
         except TooLarge as refusal:
             raise Undecided(f"{question} {refusal}") from None

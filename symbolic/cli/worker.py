@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 
+from symbolic.cli.given import Options
 from symbolic.cli.outcome import Outcome
 from symbolic.errors import RhpError
 from symbolic.progress import HAS_PARAMETERS, Stage, listening
@@ -70,7 +71,7 @@ def supervise(options: Namespace) -> Outcome:
         left = max(limit - (time.monotonic() - start), 0.01) if limit > 0 else 0
         context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
         receiver, sender = context.Pipe(duplex=False)
-        attempt = Namespace(**vars(options) | {"timeout": left, "late": late})
+        attempt = Options(options, timeout=left, late=late)
         process = context.Process(target=_child, args=(attempt, sender))  # type: ignore[attr-defined]
         process.start()
         sender.close()

@@ -44,7 +44,7 @@ def test_json_keys(rhp):
         (["bound", "S", THESIS, "--digits", "0"], 2, "digits"),
         (["bound", "S", THESIS, "-W", "-2"], 0, "≥ 10"),
         (["bound", "S", "exp(-s)", "--pade", "1"], 0, "Padé"),
-        (["bound", "S", "(s-1)/(Ts+1)"], 0, "Warning: Ts"),
+        (["bound", "S", "(s-1)/(Ts+1)"], 2, "Ts has two readings"),
         (["controller", "T", THESIS], 0, "-0.125*(s + 10)"),
         (["norm", "1/(s+2)"], 0, "1/2"),
         (["prove", "erratum-3"], 0, "Counterexample"),
@@ -114,8 +114,8 @@ def test_help_loads_no_heavy_library():
 @pytest.mark.parametrize(
     ("words", "status", "text"),
     [
-        (["bound", "S", "(s-z)/(s-p)"], 0, "z < 0 or z = p"),
-        (["bound", "S", "(s-z)/(s-p)", "--at", "p=2*z"], 0, "z > 0   3"),
+        (["bound", "S", "(s-z)/(s-p)"], 0, "an unstable pole cancels"),
+        (["bound", "S", "(s-z)/(s-p)", "--at", "p=2*z"], 0, "z > 0  3"),
         (["bound", "S", "(s-z)/(s-p)", "--format", "python"], 2, "is open"),
         (["bound", "S", "(s-z)/(s-p)", "--over", "z=3:5", "--over", "p=1:2"], 0, "worst = 5"),
         (["bound", "S", "(s-z)/(s-1)", "--over", "z=3:5:9"], 2, "LOW:HIGH"),
