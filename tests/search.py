@@ -11,10 +11,12 @@ from multiprocessing.connection import wait
 
 SEARCHES = ("youla", "special", "equivalent", "digits", "matlab", "riccati", "ranges", "mirror", "certificates")
 SEARCHES += ("spectra", "cases", "stabilizing", "loop_margins", "extremes", "equations", "generalized", "numeric")
+SEARCHES += ("printed", "points")
 
 
 def run(name, seeds, pipe):
     warnings.simplefilter("ignore")
+    warnings.filterwarnings("error", "A short form did not have")
     trial = importlib.import_module("searches." + name).trial
     for seed in seeds:
         pipe.send((seed, None, ""))

@@ -12,6 +12,7 @@ from typing import Any
 
 import nbformat
 import pytest
+from expected import warning
 from nbclient import NotebookClient
 from numpydoc.docscrape import NumpyDocString
 
@@ -39,6 +40,7 @@ def scratch(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("text", examples("pycon"))
+@warning("taken to be the plant")
 def test_python_examples(text, scratch):
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     failed, tried = runner.run(doctest.DocTestParser().get_doctest(text, {}, "page", None, 0))

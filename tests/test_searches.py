@@ -8,7 +8,7 @@ import pytest
 import sympy
 from plants import THESIS
 from search import SEARCHES
-from searches import digits, equivalent, mirror, numeric, special, youla
+from searches import digits, equivalent, mirror, numeric, points, printed, special, youla
 
 from symbolic import System, hinf_norm, optimum
 
@@ -24,6 +24,8 @@ SEEDS |= {
     "equations": 12,
     "generalized": 16,
     "numeric": 4,
+    "printed": 8,
+    "points": 6,
 }
 
 
@@ -47,6 +49,11 @@ def test_each_search_catches_a_false_claim():
         numeric.agree("norm", [2.0], ["NotApplicable"])
     with pytest.raises(AssertionError, match="not 4.2792"):
         digits.compare(hinf_norm("4.2791488"), Decimal("4.27916"), 5)
+    with pytest.raises(AssertionError, match="is not False"):
+        points.judged("cos(a) > -1", None, is_true=True)
+    shown, other = (optimum(System(f"1/(s-{k}*p)", "p > 0"), "KS") for k in (1, 2))
+    with pytest.raises(AssertionError, match="the text is wrong"):
+        printed.compare(shown, [("inf", other)], {"p": sympy.S.One})
     result = optimum("diag((s-2)/(s-1),1)", "S", W="[1,k]")
     vars(result)["conditions"] = ()
     with pytest.raises(AssertionError, match="value is 0, but 3"):
