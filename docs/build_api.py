@@ -18,7 +18,7 @@ CHAPTERS = {
     "Controllers": "controller Controller verify Verification LoopMargins stabilizing StabilizingSet",
     "Control structure": "rga RelativeGains pairing Pairing Pair PlanStep screen Screening partial Partial "
     "partial_ranking Ranking",
-    "Proofs": "claim Claim Certificate prove Verdicts",
+    "Proofs": "claim Claim ClaimCertificate Certificate prove Verdicts",
     "Reports": "derive Report",
     "Errors": "RhpError InputError Undecided NotApplicable TooLarge RhpWarning",
 }
