@@ -79,6 +79,7 @@ def _euclid(ring: Quotient, a: Poly, b: Poly) -> Poly:
     if ring.degree(a) < ring.degree(b):
         a, b = b, a
     while ring.degree(b) > 0:
+        check_time()
         b = ring.monic(b)
         a, b = b, ring.pseudo_divide(a, b)[1]
     return a if b.is_zero() else ring.one

@@ -103,7 +103,7 @@ def _defining(definition: Definition) -> list[sympy.Basic]:
     if definition.source.is_real and definition.formula is not None:
         return [sympy.Eq(name, definition.formula, evaluate=False)]
     if not definition.source.is_real or polynomial is None or definition.enclosure is None:
-        raise NotApplicable(f"{name} has no real formula that a certificate could state. Give the parameters values.")
+        raise NotApplicable(f"{name} has no real formula that SMT-LIB could state. Use the certificate of the limit.")
     centre, radius = definition.enclosure
     root = polynomial.xreplace(dict.fromkeys(sympy.symbols("s z"), name))
     return [

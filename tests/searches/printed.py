@@ -61,10 +61,10 @@ def questions(G, draw):
     yield lambda: members(symbolic.controller(G, name, proper=True), K="K")
     yield lambda: itself(symbolic.hinf_norm(symbolic.factor_poles(G).rest), "‖")
     yield lambda: members(symbolic.factor_zeros(G), all_pass="B")
-    yield lambda: members(symbolic.verify(G, symbolic.controller(G, name).K, name), norm="‖")
+    yield lambda: members(symbolic.controller(G, name).verification, norm="‖")
     yield lambda: ends(found := symbolic.stabilizing(G, "g"), found.intervals)
     yield lambda: ends(found := symbolic.optimum(G, name, W).solve(draw.choice("apk"), at_most=3), found.intervals)
-    yield lambda: members(symbolic.crossover(G, 30), upper="", lower="")
+    yield lambda: members(symbolic.crossover(G, 30), upper="ω_c")
     yield from (roots, band)
 
 

@@ -30,7 +30,7 @@ def grouped(answers: Sequence[Answer]) -> list[list[Answer]]:
 def _extends(first: Answer, second: Answer) -> bool:
     """True where the first answer is proved to hold in the part of the second too."""
     ours, theirs, part = first.result, second.result, second.part
-    if type(ours) is not type(theirs) or bool(first.cancelled) != bool(second.cancelled):
+    if type(ours) is not type(theirs) or first.cancels != second.cancels:
         return False
     if not isinstance(ours, Value):
         return str(ours) == str(theirs)

@@ -58,7 +58,7 @@ class Case:
 
     @property
     def cancels(self) -> bool:
-        return bool(self.answers[0].cancelled)
+        return self.answers[0].cancels
 
 
 class Cases(Checkable):

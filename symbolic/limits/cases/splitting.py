@@ -27,7 +27,7 @@ MAX_SECONDS = 30
 class Answer(NamedTuple):
     part: Part
     result: Any  # or the error that says why there is none
-    cancelled: tuple[str, ...] = ()  # the unstable poles that the plant has at general values, but not here
+    cancels: bool = False  # the plant has lost an unstable pole that it has at general values
 
 
 class Splitting:
@@ -67,22 +67,22 @@ class Splitting:
             remedy = 'Assume a range, such as "0 <= a <= pi"' if part.unsolved.has(*ANGULAR) else "Give values on it"
             return Answer(part, NotApplicable(f"No parameter could be solved for in this equation. {remedy}."))
         try:
-            return Answer(part, ask(part), self._cancelled(part))
+            return Answer(part, ask(part), self._cancels(part))
         except RhpError as error:
             check_time()
             if not part.relations and isinstance(error, InputError | TooLarge):
                 raise
             return Answer(part, error)
 
-    def _cancelled(self, part: Part) -> tuple[str, ...]:
+    def _cancels(self, part: Part) -> bool:
         """A transfer matrix has no states that could keep such a pole as a hidden mode."""
         if not part.values or (G := self._plant).characteristic is not None:
-            return ()
+            return False
         with unrecorded():
             monic = pole_polynomial(G.own)
             modes = to_expr(prod((p**-k for p, k in monic.factors()[1] if k < 0 and not p.angles), start=monic))
             kept = G.changed(part.values, part.assumed, replace(G.carried, characteristic=modes))
-            return tuple(x.equation for p in kept.hidden for x in p.points if x.region != "lhp" and not x.is_lower)
+            return bool(kept.hidden_faults("G"))
 
     def would_split(self, part: Part, question: Undecided) -> bool:
         if self._is_open and not (question.opposite and self._count < self._limit):

@@ -36,12 +36,11 @@ def _remark(case: Case) -> str:
 
 
 def _cancellation(case: Case) -> list[Block]:
-    poles = list(dict.fromkeys(x for answer in case.answers for x in answer.cancelled))
     words = (
-        f": the unstable pole {' or '.join(poles)} cancels. The answer is for what is left of the plant, and no "
-        "controller stabilizes a realization that keeps the pole."
+        ", an unstable pole cancels. The answer is for what is left of the plant, and no controller stabilizes a "
+        "realization that keeps the pole."
     )
-    return [paragraph("Where ", *_condition(case), words)] if poles else []
+    return [paragraph("Where ", *_condition(case), words)] * case.cancels
 
 
 def _formula(found: Value) -> sympy.Expr | None:
