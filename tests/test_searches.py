@@ -6,6 +6,7 @@ from decimal import Decimal
 import octave
 import pytest
 import sympy
+from expected import HIDDEN_MODE
 from plants import THESIS
 from search import SEARCHES
 from searches import digits, equivalent, mirror, numeric, points, printed, special, youla
@@ -29,6 +30,7 @@ SEEDS |= {
 }
 
 
+@HIDDEN_MODE
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SEARCHES)
 def test_a_short_run_finds_nothing(name):

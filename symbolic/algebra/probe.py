@@ -77,8 +77,9 @@ class Probe:
         if isinstance(x, Frac):
             return self._frac(x, self._atom)
         assert isinstance(x, Lazy)
-        for node in (node for node in x.nodes() if id(node) not in self._known):
-            self._known[id(node)] = node, acb(node.ball()) if node.is_constant else self._node(node)
+        if id(x) not in self._known:
+            for node in (node for node in x.nodes() if not node.is_constant and id(node) not in self._known):
+                self._known[id(node)] = node, self._node(node)
         return self._known[id(x)][1]
 
     def _frac(self, x: Frac, of_atom: Callable[[Atom], acb]) -> acb:
@@ -110,7 +111,7 @@ class Probe:
         return self.parameter(atom.name)
 
     def _node(self, node: Lazy) -> acb:
-        args = [self._known[id(x)][1] if isinstance(x, Lazy) else self.value(x) for x in node.args]
+        args = [self.value(x) for x in node.args]
         if isinstance(node, Radical):
             return _real_root(args[0]) if node.is_real else args[0].sqrt()
         if isinstance(node, Evaluation):

@@ -63,8 +63,8 @@ def test_a_closed_standard_output(tmp_path):
 @posix
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 @pytest.mark.slow
-def test_the_workers_end_with_the_command(name):
-    mark = f"k{os.getpid()}{name}"
+def test_the_workers_end_with_the_command(name, tmp_path):
+    mark = str(tmp_path / "endless.csv")
 
     def running():
         return subprocess.run(["pgrep", "-f", mark], capture_output=True, check=False).stdout.split()
@@ -72,9 +72,7 @@ def test_the_workers_end_with_the_command(name):
     def heed():
         signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
-    process = subprocess.Popen(
-        [*COMMAND, *ENDLESS, "--jobs", "2", "--timeout", "60", "--assume", f"{mark} > 0"], preexec_fn=heed
-    )
+    process = subprocess.Popen([*COMMAND, *ENDLESS, "--jobs", "2", "--timeout", "60", "-o", mark], preexec_fn=heed)
     while len(running()) < 4 and process.poll() is None:
         time.sleep(0.1)
     process.send_signal(getattr(signal, name))

@@ -188,3 +188,17 @@ def test_beyond_the_exact_route(no_polynomial, tmp_path):
         derive(G)
     with pytest.raises(TooLarge, match="over 1500 states"):
         System.from_state_space(numpy.eye(1501), numpy.ones(1501), numpy.ones(1501))
+
+
+def test_a_zero_at_infinity_is_not_said_to_be_near_the_axis():
+    """Lightly damped modes behind four lags. The float estimates of its zeros at infinity gather near -64."""
+    draw, n = numpy.random.default_rng(0), 54
+    A = numpy.zeros((n, n))
+    for k in range(0, n - 4, 2):
+        frequency = round(draw.uniform(5, 90), 3)
+        decay = round(frequency / 20, 3) if k else -0.125
+        A[k : k + 2, k : k + 2] = [[-decay, frequency], [-frequency, -decay]]
+    A[:-4, -4] = draw.normal(size=n - 4).round(3)
+    A[-4:, -4:] = numpy.diag([-70.5, -71.5, -72.5, -73.5]) + 10 * numpy.eye(4, k=1)
+    C = numpy.append(draw.normal(size=n - 4).round(3), [0] * 4)
+    assert System.from_state_space(A, numpy.eye(n)[:, -1:], C[None]).warnings == ()

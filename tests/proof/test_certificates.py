@@ -100,7 +100,8 @@ def test_a_lower_end_in_parameters_with_a_pole_at_the_nyquist_frequency():
 
 @pytest.mark.slow
 def test_a_missing_upper_end_is_explained():
-    proof = optimum(ROD, "KS").certificate()
+    with pytest.warns(RhpWarning, match="Only the lower end"):
+        proof = optimum(ROD, "KS").certificate()
     assert proof.upper is None and "Only the lower end" in str(proof)
 
 

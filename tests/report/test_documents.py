@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from expected import warning
 from plants import COUNTEREXAMPLE, EXAMPLE, ROTATED, THESIS, TWO_BY_TWO, close, expr, random_state_space
 from typesetting import assert_fits, needs_tex
 
@@ -54,6 +55,7 @@ def test_each_report_compiles_and_fits_the_page(source, tmp_path):
 
 
 @pytest.mark.parametrize("name", [pytest.param(x, marks=[pytest.mark.slow] * (x == "states")) for x in RESULTS])
+@warning("no font")
 def test_each_result_in_each_format(name, tmp_path):
     result = pickle.loads(pickle.dumps(RESULTS[name]()))
     assert re.fullmatch(r"\$.*[a-zA-Z0-9].*\$", result._repr_latex_(), re.DOTALL) and result._repr_markdown_()
@@ -66,6 +68,7 @@ def test_each_result_in_each_format(name, tmp_path):
 
 
 @needs_tex
+@warning("no font")
 @pytest.mark.slow
 def test_pdf_and_fragment(tmp_path):
     report = derive(THESIS, title=TITLE, controller="S", plots=True)

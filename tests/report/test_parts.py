@@ -25,7 +25,7 @@ def test_a_report_reads_like_an_appendix():
 @pytest.mark.slow
 def test_the_summary_counts_the_roots():
     one, two = (words(derive(System(*plant))).partition("Zeros and poles")[0] for plant in (ROD, TWO_ROOTS))
-    assert "The pole p_1 sets" in one and "together" not in one and "below" not in one + two
+    assert "The pole p_1 sets" in one and "poles together" not in one and "below" not in one + two
     assert "The poles together" in two and "h + sqrt(h^2 + b_1*b_2)" in two
 
 

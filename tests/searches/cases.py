@@ -23,7 +23,7 @@ def _plant(draw):
 
 def _points(draw, found, names):
     for case in found:
-        yield from ({x: part.example[x] for x in names} for part, _ in case.answers if part.example)
+        yield from ({x: one.part.example[x] for x in names} for one in case.answers if one.part.example)
     for _ in range(10):
         point = {x: draw.choice(VALUES) for x in names}
         yield dict.fromkeys(names, point[names[0]]) if draw.random() < 0.3 else point
