@@ -8,6 +8,8 @@ from functools import cached_property, wraps
 from types import FunctionType
 from typing import Any, ParamSpec, TypeVar
 
+from numpy.linalg import LinAlgError
+
 from symbolic.errors import TooLarge
 
 P = ParamSpec("P")
@@ -28,9 +30,7 @@ def exclusive(function: Callable[P, T]) -> Callable[P, T]:
             sys.set_int_max_str_digits(0)
             try:
                 return function(*args, **kwargs)
-            except ValueError as problem:
-                if type(problem).__name__ != "LinAlgError":  # numpy is too slow to load for its class
-                    raise
+            except LinAlgError as problem:
                 raise TooLarge(f"A step in floating point failed ({problem}). Rescale the model.") from problem
             finally:
                 sys.set_int_max_str_digits(limit)
@@ -51,15 +51,17 @@ class Exclusive:
         super().__init_subclass__()
         for name, member in list(cls.__dict__.items()):
             if not name.startswith("_") or (name.endswith("_") and name not in _PLAIN):
-                setattr(cls, name, _guarded(member))
+                setattr(cls, name, _guarded(member, cls, name))
 
 
 _PLAIN = ("__setattr__", "__delattr__", "__init_subclass__", "__hash__")
 
 
-def _guarded(member: Any) -> Any:
+def _guarded(member: Any, owner: type, name: str) -> Any:
     if isinstance(member, cached_property):
-        member.__class__ = _Cached
+        cached = _Cached(member.func)
+        cached.__set_name__(owner, name)
+        return cached
     if isinstance(member, property):
         return property(member.fget and exclusive(member.fget))
     if isinstance(member, classmethod):

@@ -10,9 +10,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy
 import sympy
 
-from symbolic.deferred import numpy
 from symbolic.errors import TooLarge
 from symbolic.io.numbers import exact_number
 from symbolic.io.operations import MAX_SIDE, Matrix, Model

@@ -5,10 +5,10 @@ from decimal import Decimal
 from typing import Any, cast
 
 import mpmath
+import numpy
 import sympy
 from flint import fmpz
 
-from symbolic.deferred import numpy
 from symbolic.errors import InputError, TooLarge
 
 MAX_DIGITS = 20_000

@@ -12,6 +12,7 @@ from functools import cache, reduce
 from typing import Any
 
 import flint
+import numpy
 from flint import acb, acb_mat, acb_poly, arb
 
 from symbolic.algebra import Frac, Mat, S, balls, delays
@@ -19,7 +20,6 @@ from symbolic.algebra.balls import Ball
 from symbolic.algebra.extremes import largest_ball
 from symbolic.algebra.names import Named
 from symbolic.algebra.thresholds import climbed
-from symbolic.deferred import numpy
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.lti.frequency_response import frequency_grid, frequency_response
 from symbolic.lti.quasi_polynomial import Taylor, spread

@@ -15,13 +15,13 @@ from itertools import pairwise
 from typing import Any
 
 import flint
+import numpy
 from flint import arb, arb_poly, fmpq, fmpz_poly
 
 from symbolic.algebra import ZERO, Frac, Held, Mat, Scalar, balls, named
 from symbolic.algebra.extremes import largest_root
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.names import Named
-from symbolic.deferred import numpy
 from symbolic.errors import TooLarge
 from symbolic.lti import dense
 from symbolic.progress import check_time, counted

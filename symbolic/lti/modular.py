@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import reduce
 
+import numpy
 from flint import fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
 
-from symbolic.deferred import numpy
 from symbolic.lti.dense import Table
 from symbolic.progress import check_time
 

@@ -10,12 +10,12 @@ from functools import cached_property
 from typing import Any
 
 import flint
+import numpy
 from flint import acb, acb_poly, arb, fmpq
 
 from symbolic.algebra import Frac, S, balls, delays
 from symbolic.algebra.balls import Ball
 from symbolic.algebra.names import Named
-from symbolic.deferred import numpy
 from symbolic.errors import TooLarge, Undecided
 from symbolic.progress import check_time
 

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import flint
 import numpy
+import scipy
 from flint import arb, arb_mat
 
-from symbolic.algebra.lapack import Array, balancing, in_floats, lapack, real_schur
+from symbolic.algebra.lapack import Array, balancing, in_floats, real_schur
 from symbolic.progress import check_time
 
 ON_AXIS = 1e-9  # the relative real part below which floats cannot place an eigenvalue
@@ -96,7 +97,7 @@ def triangular_sylvester(S: Array, T: Array, R: Array, is_transposed: bool = Fal
     if not R.size:
         return R
     if max(R.shape) <= 64:
-        X, scale, _ = lapack().dtrsyl(S, T, R, trana="T" if is_transposed else "N")
+        X, scale, _ = scipy.linalg.lapack.dtrsyl(S, T, R, trana="T" if is_transposed else "N")
         return X / scale
     solve, whole = partial(triangular_sylvester, is_transposed=is_transposed), S if len(S) > len(T) else T
     k = len(whole) // 2 + bool(whole[len(whole) // 2, len(whole) // 2 - 1])

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy
+
 from symbolic.algebra import Frac, Mat, S, Scalar
 from symbolic.algebra.applied import Applied
 from symbolic.algebra.atoms import PI
 from symbolic.algebra.field import Field
-from symbolic.deferred import numpy
 from symbolic.lti.bilinear import circle_point
 
 Region = Literal["rhp", "axis", "lhp"]

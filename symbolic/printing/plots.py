@@ -4,7 +4,8 @@ import io
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from symbolic.deferred import numpy
+import numpy
+
 from symbolic.printing.document import Figure
 from symbolic.printing.foreign import optional
 

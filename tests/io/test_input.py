@@ -9,8 +9,7 @@ import scipy.io
 import scipy.signal
 import sympy
 from expected import warning
-from hypothesis import given, reject, settings
-from hypothesis import strategies as st
+from hypothesis import given, reject, settings, strategies as st
 from plants import EXAMPLE, ROTATED, s
 
 from symbolic import InputError, RhpError, RhpWarning, System, TooLarge, bound, controller, load

@@ -8,7 +8,7 @@ import scipy.linalg
 from flint import fmpq, fmpq_mat
 
 from symbolic.algebra.float_balls import FloatBalls
-from symbolic.algebra.lapack import complex_schur, real_schur
+from symbolic.algebra.lapack import real_schur
 from symbolic.lti.riccati import triangular_sylvester
 
 exactly = FloatBalls.exactly
@@ -76,8 +76,7 @@ def test_the_schur_forms_and_sylvesters_equation():
     A, B, R = numpy.random.default_rng(1).normal(size=(3, 70, 70))
     (S, U, values, _), T = real_schur(A, 1), real_schur(B + 30 * numpy.eye(70)).T
     assert numpy.allclose(U @ S @ U.T, A) and (numpy.diff(numpy.sign(values.real)) <= 0).all()
-    triangle, V = complex_schur(S, U)
-    assert numpy.allclose(V @ numpy.triu(triangle) @ V.conj().T, A)
+    assert numpy.allclose(U @ S @ U.T, A)
     assert numpy.allclose(triangular_sylvester(S, T, R), scipy.linalg.solve_sylvester(S, T, R))
     assert numpy.allclose(triangular_sylvester(S, T, R, is_transposed=True), scipy.linalg.solve_sylvester(S.T, T, R))
 

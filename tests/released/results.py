@@ -1,12 +1,10 @@
 """The results that stand for a release. To record the installed one: python tests/released/results.py NAME"""
 
-import inspect
 import json
 import sys
 from pathlib import Path
 
 import symbolic as sy
-from symbolic.cli.arguments import parser
 
 G = "[(s-3)/(s-1), 1/(s+2); 0, 2/(s+1)]"
 TALL = "[1/(s+1), 2; 3, 1/(s+3); 1/(s+4), 5]"
@@ -38,15 +36,6 @@ RESULTS = {
 }
 
 
-def arguments(function):
-    is_error = isinstance(function, type) and issubclass(function, Exception)
-    found = [] if is_error else inspect.signature(function).parameters.values()
-    return {
-        "ordered": [p.name for p in found if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)],
-        "named": [p.name for p in found if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)],
-    }
-
-
 def keys(data, above=""):
     """Every key of a JSON document, with those above it. The names that a formula happens to use are left out."""
     if isinstance(data, list):
@@ -57,15 +46,8 @@ def keys(data, above=""):
 
 def record(folder):
     folder.mkdir(exist_ok=True)
-    members = {}
     for name, make in RESULTS.items():
-        result = make()
-        (folder / f"{name}.json").write_text(json.dumps(json.loads(result.export("json"))) + "\n")
-        members[name] = [member for member in dir(result) if not member.startswith("_")]
-    commands = parser()._subparsers._group_actions[0].choices
-    flags = {name: sorted(command._option_string_actions) for name, command in commands.items()}
-    names = {name: arguments(getattr(sy, name)) for name in sy.__all__}
-    (folder / "surface.json").write_text(json.dumps({"names": names, "flags": flags, "members": members}) + "\n")
+        (folder / f"{name}.json").write_text(json.dumps(json.loads(make().export("json"))) + "\n")
 
 
 if __name__ == "__main__":

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import mpmath
 import numpy
+import scipy
 
 from symbolic.algebra import balls
-from symbolic.algebra.lapack import Array, linalg
+from symbolic.algebra.lapack import Array
 from symbolic.design.synthesis.precision import (
     has_negative_eigenvalues,
     inv,
@@ -72,7 +73,7 @@ def _is_below(loop: Model, level: float, is_energy: bool) -> bool:
     if len(A) and numpy.linalg.eigvals(A).real.max() >= 0:
         return False
     if is_energy:
-        return not len(A) or numpy.trace(C @ linalg().solve_continuous_lyapunov(A, -B @ B.T) @ C.T) < level * level
+        return not len(A) or numpy.trace(C @ scipy.linalg.solve_continuous_lyapunov(A, -B @ B.T) @ C.T) < level * level
     if numpy.linalg.norm(D, 2) >= level:
         return False
     inverse = inv(level * level * numpy.eye(D.shape[1]) - D.T @ D)
@@ -101,7 +102,7 @@ def _central(P: Model, m: int, p: int, level: float, unknown: list[int], is_ener
     A, B, C, D = P
     w, z, level = B.shape[1] - m, len(C) - p, level * ((1e12 if is_precise(A) else 1e5) if is_energy else 1)
     (U, Tu), (V, Ty) = normal(D[:z, w:]), normal(D[z:, :w].T)
-    left, right = linalg().block_diag(U.T, Ty.T), linalg().block_diag(V, Tu)
+    left, right = scipy.linalg.block_diag(U.T, Ty.T), scipy.linalg.block_diag(V, Tu)
     B, C, E = B @ right, left @ C, left @ D @ right
     X, Y = (
         _feedback(A, B, C[:z], E[:z], w, level, list(range(len(A)))),
@@ -225,12 +226,12 @@ class Designer:
 def reductions(K: Model) -> Iterator[Model]:
     """By rising order, with the stable part balanced, and its weakest states held steady or dropped. K comes last."""
     with suppress(numpy.linalg.LinAlgError, ValueError):
-        A, (scales, _) = linalg().matrix_balance(K.A, permute=False, separate=True)
-        T, U, k = linalg().schur(A, sort="rhp")
+        A, (scales, _) = scipy.linalg.matrix_balance(K.A, permute=False, separate=True)
+        T, U, k = scipy.linalg.schur(A, sort="rhp")
         B, C = U.T @ (K.B / scales[:, None]), K.C * scales @ U
-        shear = linalg().solve_sylvester(T[:k, :k], -T[k:, k:], -T[:k, k:]) if 0 < k < len(T) else T[:k, k:]
+        shear = scipy.linalg.solve_sylvester(T[:k, :k], -T[k:, k:], -T[:k, k:]) if 0 < k < len(T) else T[:k, k:]
         kept, A, B, C = (T[:k, :k], B[:k] - shear @ B[k:], C[:, :k]), T[k:, k:], B[k:], C[:, :k] @ shear + C[:, k:]
-        P, Q = (_root(linalg().solve_continuous_lyapunov(a, -b @ b.T)) for a, b in ((A, B), (A.T, C.T)))
+        P, Q = (_root(scipy.linalg.solve_continuous_lyapunov(a, -b @ b.T)) for a, b in ((A, B), (A.T, C.T)))
         U, gains, V = numpy.linalg.svd(Q.T @ P)
         n = int((gains > 1e-14 * gains.max(initial=0)).sum())
         left, right = (U[:, :n] / gains[:n] ** 0.5).T @ Q.T, P @ V[:n].T / gains[:n] ** 0.5
@@ -242,7 +243,7 @@ def reductions(K: Model) -> Iterator[Model]:
             )
             for x in (whole, steady):
                 yield Model(
-                    linalg().block_diag(kept[0], x[:r, :r]).reshape(k + r, k + r),
+                    scipy.linalg.block_diag(kept[0], x[:r, :r]).reshape(k + r, k + r),
                     numpy.vstack([kept[1], x[:r, r:]]),
                     numpy.hstack([kept[2], x[r:, :r]]),
                     x[r:, r:],

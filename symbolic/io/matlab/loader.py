@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy
+import scipy
 
 PATIENCE = 60  # seconds
 MAX_ENTRIES = 1500 * 1500  # of a variable that is handed over
@@ -49,8 +50,6 @@ def contents(path: Path) -> dict[str, Any] | str:
 
 def _variables(path: Path) -> dict[str, Any]:
     """scipy reads all but the HDF5 files of -v7.3, and the objects of MATLAB 2010 and later."""
-    import scipy.io  # noqa: PLC0415 (slow to load)
-
     data = path.read_bytes()
     is_hdf5 = scipy.io.matlab.matfile_version(io.BytesIO(data))[0] == 2
     if is_hdf5 or (data.startswith(b"MATLAB 5") and data[116:124].strip(b" \0")):  # the offset of objects' data

@@ -5,6 +5,7 @@ from itertools import combinations
 from math import prod
 from typing import Any, TypeVar
 
+import numpy
 import sympy
 
 from symbolic.algebra import ONE, Frac, Scalar
@@ -13,7 +14,6 @@ from symbolic.core import Text, Value
 from symbolic.core.blocks import brief
 from symbolic.core.counterexample import Region
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
-from symbolic.deferred import numpy
 from symbolic.errors import InputError, NotApplicable, if_known
 from symbolic.limits.regions.inequalities import Bounds, Piece
 from symbolic.limits.regions.result import ParameterRegion, positive

@@ -14,6 +14,7 @@ from typing import Any
 
 import flint
 import numpy
+import scipy
 from flint import acb, acb_mat, arb, arb_mat
 
 from symbolic.algebra import Frac, Mat, Scalar, balls, square_root
@@ -173,8 +174,6 @@ class OptimalGamma(Threshold):
 
     @cached_property
     def _estimate(self) -> float:
-        from scipy.optimize import brentq  # noqa: PLC0415 (slow to load)
-
         with balls.precision(128), numpy.errstate(all="ignore"):
             link, least = (
                 floats(self.link()),
@@ -193,7 +192,7 @@ class OptimalGamma(Threshold):
                         return 1.0  # floats cannot tell
                     ends = {math.log(x): x for x in (low, high)}  # a noisy margin may change sign with one rounding
                     margin = lambda x: self.float_margin(ends.get(x) or math.exp(x), link)  # noqa: B023, E731
-                    return math.exp(brentq(margin, *ends, xtol=1e-11, disp=False))
+                    return math.exp(scipy.optimize.brentq(margin, *ends, xtol=1e-11, disp=False))
         if not least:
             raise NotApplicable(f"The optimum is below {SMALLEST:g}, and cannot be told from 0. Weight the input too.")
         return least

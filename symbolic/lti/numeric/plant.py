@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy
+import scipy
 from flint import acb, acb_mat
 
 from symbolic.algebra import balls
-from symbolic.algebra.lapack import Array, in_floats, lapack
+from symbolic.algebra.lapack import Array, in_floats
 from symbolic.lti.numeric.discrete import ImageModel
 from symbolic.lti.numeric.modal import ModalModel
 from symbolic.lti.numeric.model import ExactModel, NumericModel
@@ -156,6 +157,6 @@ def float_zeros(A: Array, B: Array, C: Array, D: Array) -> Array:
     pencil = numpy.block([[A, B], [C, D]])
     E = numpy.diag(1.0 * (numpy.arange(len(pencil)) < len(A)))
     with in_floats():
-        real, imag, below, *_ = lapack().dggev(pencil, E, compute_vl=0, compute_vr=0)
+        real, imag, below, *_ = scipy.linalg.lapack.dggev(pencil, E, compute_vl=0, compute_vr=0)
         found = (real + 1j * imag) / below
     return found[numpy.isfinite(found)]

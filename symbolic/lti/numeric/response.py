@@ -3,8 +3,9 @@
 import math
 
 import numpy
+import scipy
 
-from symbolic.algebra.lapack import Array, complex_schur, lapack
+from symbolic.algebra.lapack import Array
 from symbolic.lti.numeric.model import NumericModel
 
 PER_DECADE = 6
@@ -16,7 +17,7 @@ class Response:
 
     def __init__(self, model: NumericModel) -> None:
         T, U, poles, _ = model.spectrum.schur
-        T, U = complex_schur(T, U)
+        T, U = scipy.linalg.rsf2csf(T, U, check_finite=False)
         B, C, self._D = (x.floats for x in model.parts[1:])
         if model.origin:  # the Schur form is that of Aᵀ
             T, U = T.T[::-1, ::-1], U.conj()[:, ::-1]
@@ -29,7 +30,7 @@ class Response:
         self.add(poles.imag[poles.imag > 2 * abs(poles.real)])
 
     def _solve(self, right: Array) -> Array:
-        return lapack().ztrtrs(self._matrix, right)[0]
+        return scipy.linalg.lapack.ztrtrs(self._matrix, right)[0]
 
     def _states(self, frequency: float) -> Array:
         numpy.fill_diagonal(self._matrix, 1j * frequency - self._poles)
