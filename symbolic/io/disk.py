@@ -1,6 +1,6 @@
 """A file's bytes, and its text in whichever encoding it has."""
 
-import codecs
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -8,11 +8,15 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+import charset_normalizer
+
 from symbolic.errors import InputError, TooLarge
 from symbolic.io.text import Reading
 
 MAX_BYTES = 100_000_000  # which holds the stored result of the largest model
 CHUNK = 1 << 20
+# In any other code page all but comments and titles is usually ASCII, and so Latin-1 reads the model rightly.
+ENCODINGS = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", "cp1252", "latin_1"]
 
 
 _read: ContextVar[list[Path] | None] = ContextVar("read", default=None)
@@ -44,25 +48,13 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(path: Path, reading: Reading) -> str:
-    """A file's text, from UTF-8, UTF-16, UTF-32 or the Western Windows code page."""
-    data = read_bytes(path)
-    marks = {
-        codecs.BOM_UTF32_LE: "utf-32",
-        codecs.BOM_UTF32_BE: "utf-32",
-        codecs.BOM_UTF16_LE: "utf-16",
-        codecs.BOM_UTF16_BE: "utf-16",
-    }
-    guess = (
-        "utf-8-sig" if b"\0" not in data else "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    )
-    encoding = next((name for mark, name in marks.items() if data.startswith(mark)), guess)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:  # in other code pages too, all but comments and titles is usually ASCII
-        text = data.decode("cp1252", errors="replace")
+    """A file's text. Formulas look like noise to the library, so no reading is dropped for that, and UTF-8 wins."""
+    readings = charset_normalizer.from_bytes(read_bytes(path), cp_isolation=ENCODINGS, threshold=math.inf)
+    best = min((x for x in readings if "\0" not in str(x)), key=lambda x: x.encoding != "utf_8", default=None)
+    if best is None:
+        raise InputError("The file is not text in a known encoding. Save it as UTF-8.")
+    if not best.encoding.startswith("utf"):
         reading.warnings.append(
             f"{path.name} is not UTF-8, and was read as Windows-1252. Check any accented or Greek letters."
         )
-    if "\0" not in text:
-        return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    raise InputError("The file is not text in a known encoding. Save it as UTF-8.")
+    return str(best).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

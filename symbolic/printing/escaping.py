@@ -4,21 +4,15 @@ import re
 import unicodedata
 from itertools import groupby
 
+from pylatexenc.latexencode import unicode_to_latex
+
 from symbolic.io.tokens import GREEK
 
-_ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", '"': r"\texttt{\char34}", "‖": r"$\|$",
-    "∞": r"$\infty$", "≥": r"$\ge$", "≤": r"$\le$", "≠": r"$\ne$", "≈": r"$\approx$", "·": r"$\cdot$",
-    "×": r"$\times$", "²": r"$^2$", "³": r"$^3$", "°": r"$^\circ$", "→": r"$\to$", "−": "$-$", "₀": "$_0$",
-    "₁": "$_1$", "₂": "$_2$", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "±": r"$\pm$",
-}  # fmt: skip
-_LOOKALIKES = dict(zip("οΑΒΕΖΗΙΚΜΝΟΡΤΧ", "oABEZHIKMNOPTX", strict=True))
-_ESCAPES |= {letter: f"$\\{name}$" for letter, name in GREEK.items()} | _LOOKALIKES
-_ESCAPES |= {"\u00b5": r"\textmu{}", "\u2126": r"$\Omega$", "€": r"\texteuro{}", "…": r"\dots{}", "ς": r"$\varsigma$"}
-_ESCAPES |= {"√": r"$\surd$", "∂": r"$\partial$", "∆": r"$\Delta$", "←": r"$\leftarrow$", "′": "$'$", "\u00ad": ""}
-_ESCAPES |= {"⁻": "$^-$"}
-_ESCAPES |= {c: c for c in "•‰™№†‡"}  # LaTeX knows these, as it does all of Latin-1
+# The library's other macros need packages or fonts that a paper may not load.
+_STANDARD = {*"&%$#_{}\\~^<>‖∞≥≤≠≈−±₀₁₂⁻–—’‘“”€…∂∆′•‰™№†‡\u00b5\u2126ςοΑΒΕΖΗΙΚΜΝΟΡΤΧ", *GREEK}
+_ESCAPES = {"|": r"\textbar{}", "[": "{[}", "]": "{]}", '"': r"\texttt{\char34}", "\u00ad": "", "√": r"$\surd$"}
+_ESCAPES |= {"·": r"$\cdot$", "×": r"$\times$", "²": "$^2$", "³": "$^3$", "°": r"$^\circ$", "→": r"$\to$"}
+_ESCAPES |= {"←": r"$\leftarrow$"}
 _ESCAPES |= {
     c: rf"{{\fontencoding{{T1}}\fontfamily{{lmr}}\selectfont {c}}}" for c in "„‚‹›«»ÐðÞþĐđŊŋĄąĘęĮįŲų"
 }  # not in OT1
@@ -52,6 +46,8 @@ def _cyrillic(word: str) -> str:
 def _escaped(c: str) -> str:
     if c in _ESCAPES:
         return _ESCAPES[c]
+    if c in _STANDARD:
+        return str(unicode_to_latex(c))
     if c.isspace():
         return " "
     return c if " " <= c <= "~" or ("¡" <= c <= "ž" and c not in _UNSET) else f"(U+{ord(c):04X})"

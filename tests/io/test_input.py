@@ -174,6 +174,19 @@ def test_files_as_people_save_them(tmp_path, encoding):
     assert System(path) == MODEL
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32"])
+def test_a_short_formula_is_not_taken_for_noise(tmp_path, encoding):
+    (tmp_path / "G.txt").write_bytes("(s−1)/(s+2)×3".encode(encoding))
+    assert System(tmp_path / "G.txt") == System("3*(s-1)/(s+2)")
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "shift_jis", "cp1251"])
+@warning("Windows-1252")
+def test_a_comment_in_another_code_page(tmp_path, encoding):
+    (tmp_path / "G.m").write_bytes("% Передаточная функция\nG = tf([1 -2], [1 3]);\n".encode(encoding))
+    assert System(tmp_path / "G.m") == System("(s-2)/(s+3)")
+
+
 def test_array_files(tmp_path):
     numpy.savez(tmp_path / "m.npz", A=A, B=B, C=C, D=0)
     scipy.io.savemat(tmp_path / "m.mat", {"A": A, "B": B, "C": C, "D": 0})
