@@ -4,7 +4,9 @@ import os
 import sys
 import threading
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import cached_property, wraps
+from itertools import count
 from types import FunctionType
 from typing import Any, ParamSpec, TypeVar
 
@@ -15,6 +17,8 @@ from symbolic.errors import TooLarge
 P = ParamSpec("P")
 T = TypeVar("T")
 
+CALL = ContextVar("call", default=0)  # numbers the user's own calls
+_numbers = count(1)
 _locks = [threading.RLock()]
 if hasattr(os, "register_at_fork"):  # the thread that holds the lock does not exist in a forked child
     os.register_at_fork(after_in_child=lambda: _locks.append(threading.RLock()))
@@ -26,7 +30,7 @@ def exclusive(function: Callable[P, T]) -> Callable[P, T]:
     @wraps(function)
     def guarded(*args: P.args, **kwargs: P.kwargs) -> T:
         with _locks[-1]:
-            limit = sys.get_int_max_str_digits()
+            limit, call = sys.get_int_max_str_digits(), CALL.set(CALL.get() or next(_numbers))
             sys.set_int_max_str_digits(0)
             try:
                 return function(*args, **kwargs)
@@ -34,6 +38,7 @@ def exclusive(function: Callable[P, T]) -> Callable[P, T]:
                 raise TooLarge(f"A step in floating point failed ({problem}). Rescale the model.") from problem
             finally:
                 sys.set_int_max_str_digits(limit)
+                CALL.reset(call)
 
     return guarded
 

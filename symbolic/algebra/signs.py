@@ -8,7 +8,7 @@ from symbolic.algebra.formal import defined_in, is_formal, lowered, weight
 from symbolic.algebra.frac import ONE, Frac, S, sign_of_constant
 from symbolic.algebra.record import Group, note
 from symbolic.algebra.scalar import Scalar
-from symbolic.algebra.smt import is_possible, is_possible_at_pi
+from symbolic.algebra.smt import earlier_time_outs, is_possible, is_possible_at_pi
 
 MAX_TERMS = 600  # the decision procedure is not tried on a longer polynomial
 MAX_DECIDED_WEIGHT = 8
@@ -96,11 +96,11 @@ def _times(a: frozenset[int], b: frozenset[int]) -> frozenset[int]:
 def _polynomial_signs(p: Frac) -> frozenset[int]:
     if p.is_constant:
         return frozenset({sign_of_constant(p)})
-    return _decide(fact(p, ">"), p.field.facts)
+    return _decide(fact(p, ">"), p.field.facts, earlier_time_outs())
 
 
 @lru_cache(maxsize=8192)
-def _decide(question: Fact, facts: frozenset[Fact]) -> frozenset[int]:
+def _decide(question: Fact, facts: frozenset[Fact], time_outs: int) -> frozenset[int]:
     p = question.value
     for value, sign in ((p, 1), (-p, -1)):
         if _is_plainly_positive(value, facts):

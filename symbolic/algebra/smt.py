@@ -19,6 +19,7 @@ from symbolic.algebra.atoms import PI, Algebraic, Atom, Defined, Exponential, Ha
 from symbolic.algebra.field import Fact, Field
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.quotient import Poly
+from symbolic.exclusive import CALL
 from symbolic.progress import check_time
 
 TIME_LIMIT_MS = 1500
@@ -27,6 +28,12 @@ _RELATIONS = {"==": "=", "!=": "distinct"}
 _NO_TERMS = "(+ 0 0 )"
 
 Claims = Sequence[tuple[Frac, str]]  # each says `value relation 0`
+_unanswered = set[int]()  # the calls in which z3 ran out of time
+
+
+def earlier_time_outs() -> int:
+    """A key for caches, so that what z3 left open on a busy machine is asked again in the user's next call."""
+    return len(_unanswered) - (CALL.get() in _unanswered)
 
 
 def is_possible(claims: Claims, facts: Iterable[Fact], patience: float = 1, is_loose: bool = False) -> bool:
@@ -153,7 +160,12 @@ class _Encoding:
 
     def may_hold(self, patience: float) -> bool:
         check_time()
-        return not self._has_pole and solver.ask(self.script, int(TIME_LIMIT_MS * patience), [])[0] != "unsat"
+        if self._has_pole:
+            return False
+        answer, _ = solver.ask(self.script, int(TIME_LIMIT_MS * patience), [])
+        if answer == "unknown":
+            _unanswered.add(CALL.get())
+        return answer != "unsat"
 
     def at_pi(self) -> Iterator["_Encoding"]:
         """The same question for each set of its angles that may be π together."""

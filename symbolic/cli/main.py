@@ -1,5 +1,6 @@
 """The entry point of `rhp`."""
 
+import errno
 import gc
 import os
 import sys
@@ -30,7 +31,8 @@ def _say(text: str, stream: TextIO | None, is_document: bool = False) -> None:
         stream.flush()
     except OSError as problem:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python tries again on the way out
-        if not isinstance(problem, BrokenPipeError) and stream is not sys.stderr:  # a reader may leave when it likes
+        has_left = problem.errno in (errno.EPIPE, errno.EINVAL)  # the reader of a pipe; Windows gives the second
+        if not has_left and stream is not sys.stderr:
             raise InputError(f"Cannot write the output ({problem.strerror}). Send it elsewhere.") from None
 
 

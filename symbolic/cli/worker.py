@@ -11,11 +11,15 @@ from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 
+import psutil
+from tqdm import tqdm
+
 from symbolic.cli.given import Options
 from symbolic.cli.outcome import Outcome
 from symbolic.errors import RhpError
 from symbolic.progress import HAS_PARAMETERS, Stage, listening
 
+tqdm.monitor_interval = 0  # its thread would not survive the fork of a second attempt
 PATIENCE = 1.0  # seconds before progress is shown
 GRACE = 2.0  # seconds that a part of a report may overrun
 _REMEDIES = {
@@ -27,8 +31,6 @@ _REMEDIES = {
 
 def _child(options: Namespace, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "setpgid"):
-        os.setpgid(0, 0)  # so that its own children stop with it
     threading.Thread(target=_follow_parent, daemon=True).start()
     try:
         from symbolic.cli.execute import execute  # noqa: PLC0415 (slow to load)
@@ -55,12 +57,18 @@ def _child(options: Namespace, pipe: Connection) -> None:
 
 
 def _follow_parent() -> None:
-    parent = multiprocessing.parent_process()
-    if parent is not None:
+    if (parent := multiprocessing.parent_process()) is not None:
         wait([parent.sentinel])
-        if hasattr(os, "killpg"):
-            os.killpg(os.getpid(), signal.SIGKILL)  # with the workers of a sweep
-        os._exit(1)
+        _stop(os.getpid())
+
+
+def _stop(pid: int) -> None:
+    """End a process, after those that it started, such as z3 and the workers of a sweep."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        for member in (*process.children(recursive=True), process):
+            with suppress(psutil.Error):
+                member.kill()
 
 
 def supervise(options: Namespace) -> Outcome:
@@ -79,16 +87,15 @@ def supervise(options: Namespace) -> Outcome:
             if outcome := _watch(receiver, start, limit, late):
                 return outcome
         finally:
-            with suppress(AttributeError, OSError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.kill()
+            _stop(process.pid)
             process.join()
 
 
 def _watch(receiver: Connection, start: float, limit: float, late: dict[int, float]) -> Outcome | None:
     """None where a part overran. The parts that ran out of time are added to `late`."""
-    running, shown, remedy = "starting", False, "Use a model with fewer states or digits."
+    running, remedy = "starting", "Use a model with fewer states or digits."
     parts: list[tuple[int, float, float]] = []  # those that are running: number, seconds and start
+    line = tqdm(bar_format="{desc} ({elapsed_s:.0f} s)", delay=PATIENCE, leave=False, disable=None, miniters=0)
     try:
         while not 0 < limit < time.monotonic() - start:
             if receiver.poll(0.1):
@@ -107,15 +114,12 @@ def _watch(receiver: Connection, start: float, limit: float, late: dict[int, flo
             elif parts and time.monotonic() - parts[-1][2] > parts[-1][1] + GRACE:
                 late.update([parts[-1][:2]])
                 return None
-            elapsed = time.monotonic() - start
-            if elapsed > PATIENCE and sys.stderr and sys.stderr.isatty():
-                shown = True
-                print(f"\r\x1b[K{running} ({elapsed:.0f} s)", end="", file=sys.stderr, flush=True)
+            line.set_description_str(running, refresh=False)
+            line.update(0)
     except EOFError:
         return Outcome(status=2, error=f"The derivation ended without a result, perhaps for lack of memory. {remedy}")
     finally:
-        if shown:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        line.close()
     remedy = next((text for words, text in _REMEDIES.items() if words in running), remedy)
     return Outcome(
         status=2, error=f"The time limit of {limit:g} s ran out while {running}. {remedy} Or raise --timeout."

@@ -57,6 +57,8 @@ def _replace(target: Path, data: bytes) -> None:
     try:
         with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, mode or 0o666)) as stream:
             stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())  # or a crash could leave the new name on an empty file
         if mode is not None:
             partial.chmod(mode)
         partial.replace(target)

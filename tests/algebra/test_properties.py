@@ -6,8 +6,8 @@ import mpmath
 import pytest
 import sympy
 
-from symbolic import RhpError
-from symbolic.algebra import Mat, S, to_expr
+from symbolic import RhpError, System, Undecided
+from symbolic.algebra import Mat, S, solver, to_expr
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import polynomial
 from symbolic.algebra.probe import agrees
@@ -152,3 +152,11 @@ def test_the_probe_keeps_to_the_assumptions():
     a, b = sympy.symbols("a b")
     value = exact("b - a", assuming(read_assumptions("1000 < a < 1001, a < b < 1002", Reading())))
     assert agrees(sympy.Abs(a - b), value) and agrees(sympy.Abs(a - b), -value) is False
+
+
+def test_what_z3_left_open_is_asked_again_in_the_next_call(monkeypatch):
+    G = System("1/(s + a^2 - 3*a*b + 7*b^2)", "a > 0")
+    with monkeypatch.context() as busy, pytest.raises(Undecided):
+        busy.setattr(solver, "ask", lambda *question: ("unknown", []))
+        G.poles()
+    assert G.poles()[0].region == "lhp"

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 
 from symbolic import InputError, RhpWarning, System, derive, optimum
@@ -80,6 +81,22 @@ def test_the_workers_end_with_the_command(name, tmp_path):
     for _ in range(100):
         time.sleep(0.1 * bool(running()))
     assert not running()
+
+
+@posix
+def test_a_terminal_sees_progress_and_no_worker_outlives_the_time_limit():
+    terminal, screen = os.openpty()
+    termios = pytest.importorskip("termios")
+    termios.tcsetwinsize(screen, (24, 80))
+    process = psutil.Popen([*COMMAND, *ENDLESS, "--jobs", "2", "--timeout", "5"], stderr=screen)
+    shown = b""
+    while b" s)" not in shown:
+        shown += os.read(terminal, 1000)
+    family = process.children(recursive=True)
+    assert {os.getpgid(x.pid) for x in family} == {os.getpgid(process.pid)}  # so that Ctrl-Z stops them all
+    assert process.wait() == 2 and b"time limit of 5 s" in os.read(terminal, 100_000)
+    assert all(x.status() == psutil.STATUS_ZOMBIE for x in psutil.wait_procs(family, 1)[1])
+    os.close(terminal), os.close(screen)
 
 
 @pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs pdflatex and pdftotext")

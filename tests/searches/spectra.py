@@ -85,7 +85,7 @@ def _controller_agrees(G, maps, W, V, norm, point, value, asked):
     entries = [w * maps_at[x] * v for x, w in zip(maps, weights, strict=True) for v in V or [1]]
     gain = sympy.lambdify(s, sum(abs(x / (1 + plant * K)) ** 2 for x in entries), "mpmath")
     if norm == 2:
-        ends = [1e-10, *(1.3**k for k in range(-20, 21)), mpmath.inf]  # at 0 an integrator in K divides by 0
+        ends = [0, *(1.3**k for k in range(-20, 21)), 1e4, 1e6, 1e9]  # further out 1 + GK may round to 0
         reached = mpmath.sqrt(mpmath.quad(lambda w: gain(1j * w), ends) / mpmath.pi)
     else:
         reached = max(mpmath.sqrt(gain(1.37j * 2**k)) for k in range(-8, 9))
