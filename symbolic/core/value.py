@@ -118,7 +118,7 @@ class Value(Conditional, Written):
     A value can be compared with a number, text, a sympy expression or another value. `==` is True when the two
     are proved equal wherever the assumptions and conditions hold, and False when they are proved to differ.
     Otherwise it raises `Undecided`. An inequality gives sympy's true or false where the assumptions decide it, and
-    otherwise a sympy relation. As keys of a dictionary, two values stay distinct even if they are equal.
+    otherwise a sympy relation. A value is not hashable, so use its `expr` as a key.
 
     Attributes
     ----------
@@ -251,7 +251,6 @@ class Value(Conditional, Written):
             )
         return answer
 
-    __hash__ = object.__hash__
     __add__, __sub__, __mul__, __truediv__, __pow__ = map(
         _delegated, (operator.add, operator.sub, operator.mul, operator.truediv, operator.pow)
     )

@@ -165,3 +165,13 @@ def test_a_file_name_given_as_text_is_told_the_remedy(tmp_path):
     with pytest.raises(InputError, match=r"pathlib\.Path"):
         System(str(path))
     assert System(path) == System("1/(s+2)")
+
+
+def test_equal_results_hash_alike_or_not_at_all():
+    first, second = (symbolic.bound(symbolic.System("1/(s-p)", "p > 0"), "KS") for _ in range(2))
+    for a, b in ((first, second), (first.sensitivities, second.sensitivities)):
+        assert a == b
+        with pytest.raises(TypeError, match="unhashable"):
+            hash(a)
+    assert len({symbolic.System("1/(s+1)"), symbolic.System("2/(2*s+2)")}) == 1
+    assert sympy.exp(first) == sympy.exp(2 * sympy.Symbol("p"))

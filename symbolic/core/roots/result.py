@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from operator import attrgetter
 from typing import ClassVar
 
 import sympy
@@ -84,9 +83,6 @@ class Root(Located, Checkable):
     @cached_property
     def output_directions(self) -> sympy.ImmutableMatrix:
         return self._named(self.directions["output"].units, "y", f"the output direction of {self.point.name}")
-
-    input = property(attrgetter("input_directions"))
-    output = property(attrgetter("output_directions"))
 
     @property
     def input_direction(self) -> sympy.ImmutableMatrix:

@@ -43,7 +43,6 @@ class Sensitivities(Checkable, Mapping[str, sympy.Expr]):
     limit: Any
     given: Values  # the values at which they are taken
     _internal = ("formulas", "given")
-    __hash__ = object.__hash__
 
     @cached_property
     def formulas(self) -> dict[str, sympy.Expr]:
