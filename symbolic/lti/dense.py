@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
 
-from flint import arb, arb_poly, fmpq_poly, fmpz_poly
+from flint import arb_poly, fmpq_poly, fmpz_poly
 from flint.utils.flint_exceptions import DomainError
 
 from symbolic.algebra import Frac, Mat, balls
@@ -44,23 +44,6 @@ def mirrored(p: fmpz_poly) -> fmpz_poly:
 def dot(left: Sequence[fmpz_poly], right: Sequence[fmpz_poly]) -> fmpz_poly:
     check_time()
     return sum((a * b for a, b in zip(left, right, strict=True)), fmpz_poly(0))
-
-
-def is_stable(p: fmpq_poly | fmpz_poly) -> bool | None:
-    """Routh's test in ball arithmetic. None where a pivot cannot be told from zero."""
-    coefficients = p.coeffs()[::-1]
-    if any(c * coefficients[0] <= 0 for c in coefficients):
-        return False
-    for bits in balls.doublings(512, 1 << 14):
-        check_time()
-        with balls.precision(bits):
-            upper, lower = ([abs(arb(c)) for c in coefficients[k::2]] for k in (0, 1))
-            while lower and lower[0] > 0:
-                ratio = upper[0] / lower[0]
-                upper, lower = lower, [u - ratio * v for u, v in zip(upper[1:], [*lower[1:], arb(0)], strict=False)]
-            if not lower or lower[0] < 0:
-                return not lower
-    return None
 
 
 def fraction(above: fmpz_poly, below: fmpz_poly, field: Field) -> Frac:

@@ -6,8 +6,9 @@ from symbolic.algebra import ONE, Frac
 from symbolic.algebra.record import Group
 from symbolic.algebra.signs import possible_signs
 from symbolic.errors import TooLarge
-from symbolic.lti.half_plane import Prime, is_hurwitz
+from symbolic.lti.half_plane import Prime
 from symbolic.lti.residue import Residue
+from symbolic.lti.routh import is_hurwitz
 
 
 def finite(x: Frac) -> Group:

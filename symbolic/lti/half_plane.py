@@ -9,7 +9,7 @@ from functools import cached_property
 import sympy
 from flint import acb
 
-from symbolic.algebra import ONE, ZERO, Frac, Held, S, Scalar, balls, polys, recorded, to_expr
+from symbolic.algebra import ONE, Frac, Held, S, Scalar, balls, polys, recorded, to_expr
 from symbolic.algebra.decide import sign
 from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.extremes import Radical
@@ -22,6 +22,7 @@ from symbolic.algebra.signs import generic_signs
 from symbolic.algebra.surds import imaginary_unit, sqrt
 from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
 from symbolic.lti.bilinear import Image, circle_polynomial
+from symbolic.lti.routh import pivots
 from symbolic.lti.time_domain import Region, domain_of
 from symbolic.progress import step
 
@@ -214,14 +215,12 @@ class Prime:
         ):
             return [(1, False), (-1, False), (-1, False)]  # one positive root, and the others sum below zero
         sign(c[-1], self._question, -1)
-        upper, lower, column = c[::2], c[1::2], [ONE]
-        while lower:
-            if lower[0].is_zero():
+        column = [ONE]
+        for pivot in pivots(c):
+            if pivot.is_zero():
                 return self._shifted_sides()
-            column.append(lower[0])
-            sign(lower[0], self._question, -1)
-            padded = [*lower[1:], ZERO]
-            upper, lower = lower, [u - upper[0] * v / lower[0] for u, v in zip(upper[1:], padded, strict=False)]
+            sign(pivot, self._question, -1)
+            column.append(pivot)
         signs = [sign(x, self._question) for x in column]
         right = sum(a != b for a, b in zip(signs, signs[1:], strict=False))
         return [(1, False)] * right + [(-1, False)] * (self.degree - right)
@@ -313,16 +312,3 @@ class OppositePrime(Prime):
 
 def _plain_name(point: Point) -> str:
     return f"r_{point.index + 1}"
-
-
-def is_hurwitz(p: Frac) -> bool:
-    """Routh's test for a real polynomial without parameters: no root in the closed RHP."""
-    c = p.numerator.monic().coefficients()[::-1]
-    upper: list[Scalar] = [Held(x) for x in c[::2]]
-    lower: list[Scalar] = [Held(x) for x in c[1::2]]
-    while lower:
-        if sign(lower[0], "") <= 0:
-            return False
-        ratio = upper[0] / lower[0]
-        upper, lower = lower, [u - ratio * v for u, v in zip(upper[1:], [*lower[1:], ZERO], strict=False)]
-    return True

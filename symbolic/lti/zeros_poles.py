@@ -19,8 +19,9 @@ from symbolic.lti import dense
 from symbolic.lti.delay_zeros import DelayPrime
 from symbolic.lti.delays import has_delay, least_delay, parts, require_unrelated
 from symbolic.lti.genericity import at_roots, keep_degree, stay_defined
-from symbolic.lti.half_plane import OppositePrime, Point, Prime, Region, is_hurwitz
+from symbolic.lti.half_plane import OppositePrime, Point, Prime, Region
 from symbolic.lti.modular import has_no_zeros
+from symbolic.lti.routh import is_hurwitz, is_hurwitz_in_balls
 from symbolic.lti.smith_mcmillan import Elimination, LocalForm, has_pole
 from symbolic.progress import counted, step
 
@@ -375,7 +376,7 @@ def unstable_poles(matrix: Mat, owner: str, stable: Sequence[Frac] = ()) -> list
         require_unrelated(matrix, below)
     below = list({d.key: d.shrunk() for d in below}.values())
     if dense.is_plain(Mat([below])):
-        below = [d for d in below if not dense.is_stable(dense.dense(d))]
+        below = [d for d in below if not is_hurwitz_in_balls(dense.dense(d))]
     if all(d.is_numeric and d.field.tower and d.is_real and is_hurwitz(d) for d in below if d.has_s):
         primes = {}
     else:

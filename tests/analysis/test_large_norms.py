@@ -8,6 +8,7 @@ from flint import fmpq, fmpz_poly
 from symbolic import System, hinf_norm
 from symbolic.algebra import balls
 from symbolic.lti import dense, hinf_large, norms
+from symbolic.lti.routh import is_hurwitz_in_balls
 
 
 def damped(seed, modes, shape, direct=0):
@@ -78,6 +79,6 @@ def test_root_counts_in_balls():
     x = fmpz_poly([0, 1])
     assert dense.positive_root_count((x - 1) * (10**30 * x - 10**30 - 1) * (x + 5) * (x * x - x + 9)) == 2
     assert dense.positive_root_count((x - 1) ** 2 * (3 * x - 1)) in (None, 2)
-    assert dense.is_stable((x + 1) ** 40 * (10**9 * x * x + x + 10**9)) is True
-    assert dense.is_stable((x + 1) ** 40 * (10**9 * x * x - x + 10**9)) is False
-    assert not dense.is_stable((x + 1) ** 3 * (3 * x * x + 1))
+    assert is_hurwitz_in_balls((x + 1) ** 40 * (10**9 * x * x + x + 10**9)) is True
+    assert is_hurwitz_in_balls((x + 1) ** 40 * (10**9 * x * x - x + 10**9)) is False
+    assert not is_hurwitz_in_balls((x + 1) ** 3 * (3 * x * x + 1))

@@ -11,7 +11,7 @@ from symbolic import NotApplicable, System, Undecided, verify
 from symbolic.algebra import Frac, balls
 from symbolic.algebra.frac import polynomial
 from symbolic.lti import dense, hinf_large, quasi_polynomial
-from symbolic.lti.half_plane import is_hurwitz
+from symbolic.lti.routh import is_hurwitz, is_hurwitz_in_balls
 
 
 def entry(text):
@@ -26,13 +26,13 @@ def test_rouths_test_on_known_roots():
         for side in sides:
             p *= fmpz_poly([side, 1] if draw.random() < 0.3 else [side**2 + draw.randint(1, 60), 2 * side, 1])
         assert is_hurwitz(polynomial([Frac.of(c) for c in p.coeffs()])) == (min(sides) > 0)
-        assert dense.is_stable(p) in ([True] if min(sides) > 0 else [False] if 0 not in sides else [False, None])
+        assert is_hurwitz_in_balls(p) in ([True] if min(sides) > 0 else [False] if 0 not in sides else [False, None])
 
 
 def test_rouths_test_within_a_hair_of_the_axis():
     big = 10**200  # s³ + s² + s + c is stable for c < 1
-    assert [dense.is_stable(fmpz_poly([big + k, big, big, big])) for k in (-1, 1)] == [True, False]
-    assert dense.is_stable(fmpz_poly([1, 7]) * fmpz_poly([1, 0, 3])) is None  # a pivot is a ball around 0
+    assert [is_hurwitz_in_balls(fmpz_poly([big + k, big, big, big])) for k in (-1, 1)] == [True, False]
+    assert is_hurwitz_in_balls(fmpz_poly([1, 7]) * fmpz_poly([1, 0, 3])) is None  # a pivot is a ball around 0
 
 
 def test_positive_roots_are_counted():

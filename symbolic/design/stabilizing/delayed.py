@@ -24,8 +24,8 @@ from symbolic.errors import NotApplicable, TooLarge
 from symbolic.limits.regions.inequalities import Bounds, Piece, as_pieces, cells, in_s
 from symbolic.lti import crossings
 from symbolic.lti.crossings import DelayedLoop
-from symbolic.lti.half_plane import is_hurwitz
 from symbolic.lti.quasi_polynomial import is_advanced, unstable_count
+from symbolic.lti.routh import is_hurwitz
 
 MAX_ENDS = 300
 _MEANING = "a value at which a pole crosses the imaginary axis"

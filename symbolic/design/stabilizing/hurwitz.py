@@ -1,7 +1,9 @@
 """The values of the parameters at which a rational loop's characteristic polynomial has all its roots in the LHP."""
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, islice
 from math import prod
+from operator import mul
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S
 from symbolic.algebra.atoms import Parameter
@@ -12,9 +14,10 @@ from symbolic.algebra.record import Group
 from symbolic.core import Core
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.limits.regions.inequalities import Piece, as_pieces, cells, described, in_s, is_in
-from symbolic.lti.half_plane import Point, Prime, is_hurwitz
+from symbolic.lti.half_plane import Point, Prime
 from symbolic.lti.modes import pole_polynomial
 from symbolic.lti.realization import is_proper
+from symbolic.lti.routh import is_hurwitz, pivots
 from symbolic.progress import check_time
 
 MAX_TERMS = 2000  # of one Hurwitz determinant
@@ -68,18 +71,14 @@ def fixed_poles(chi: Frac) -> list[Point]:
 
 def _determinants(c: Sequence[Frac]) -> Iterator[Frac]:
     """Δ₁ to Δₙ₋₁ from Routh's table, for the coefficients from the highest. It stops after one that is 0."""
-    upper, lower, found = list(c[::2]), list(c[1::2]), ONE
-    for _ in c[2:]:
-        check_time()
-        if len((found := found * lower[0]).num) > MAX_TERMS:
+    for determinant in islice(accumulate(pivots(c), mul), max(len(c) - 2, 0)):
+        if len(determinant.num) > MAX_TERMS:
             raise TooLarge(
                 f"A Hurwitz determinant has over {MAX_TERMS} terms, which is the limit. Give some parameters values."
             )
-        yield found
-        if found.is_zero():
+        yield determinant
+        if determinant.is_zero():
             return
-        ratio = upper[0] / lower[0]
-        upper, lower = lower, [u - ratio * v for u, v in zip(upper[1:], [*lower[1:], ZERO], strict=False)]
 
 
 def stable_pieces(chi: Frac, nonzero: Sequence[Frac], unknowns: Sequence[str]) -> list[Piece]:

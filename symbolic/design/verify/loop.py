@@ -20,6 +20,7 @@ from symbolic.lti.half_plane import Antipode, Point
 from symbolic.lti.norms import PeakGain, energy, has_finite_energy, largest_gain, peak_gain
 from symbolic.lti.quasi_polynomial import is_advanced, unstable_count
 from symbolic.lti.realization import is_proper
+from symbolic.lti.routh import is_hurwitz_in_balls
 from symbolic.lti.smith_mcmillan import order_of
 from symbolic.lti.zeros_poles import Kind, structure, unstable_poles
 from symbolic.progress import step
@@ -175,7 +176,7 @@ class Loop:
             return False
         maps = Mat([[x for part in self.maps.values() for x in part]])
         below = denominators(maps) if dense.is_plain(maps) else ()
-        return not (any(dense.is_stable(dense.dense(d)) is False for d in below) or self.unbounded)
+        return not (any(is_hurwitz_in_balls(dense.dense(d)) is False for d in below) or self.unbounded)
 
     def _gain_at(self, point: Scalar) -> Scalar | None:
         """The squared gain of the weighted map. To close the loop on values costs far less than on functions."""

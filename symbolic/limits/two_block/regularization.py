@@ -12,10 +12,10 @@ from symbolic.algebra.field import RATIONALS, Field
 from symbolic.errors import NotApplicable, Unbounded
 from symbolic.limits.root_bounds.pointwise import least_gain
 from symbolic.limits.two_block.generalized_plant import Side
-from symbolic.lti import dense
-from symbolic.lti.half_plane import Prime, is_hurwitz
+from symbolic.lti.half_plane import Prime
 from symbolic.lti.modes import polynomial_at
 from symbolic.lti.realization import Realization, characteristic, transfer
+from symbolic.lti.routh import is_hurwitz
 
 
 class Regular(NamedTuple):
@@ -33,7 +33,7 @@ class Regular(NamedTuple):
     @property
     def is_idle(self) -> bool:
         """True when no state needs any effort."""
-        return not self.A.height or (self.C.is_zero() and _is_stable(characteristic(self.A)))
+        return not self.A.height or (self.C.is_zero() and is_hurwitz(characteristic(self.A)))
 
     @property
     def is_free(self) -> bool:
@@ -41,11 +41,7 @@ class Regular(NamedTuple):
         if not (self.D.is_zero() and self.A.height):
             return self.D.is_zero()
         states = transfer(Realization(self.A, self.B, Mat.identity(self.A.height), Mat.zeros(*self.B.shape)))[0]
-        return (self.C @ states).is_zero() and all(_is_stable(x.denominator) for x in states)
-
-
-def _is_stable(p: Frac) -> bool:
-    return bool(dense.is_stable(dense.dense(p))) if dense.is_plain(Mat([[p]])) else is_hurwitz(p)
+        return (self.C @ states).is_zero() and all(is_hurwitz(x.denominator) for x in states)
 
 
 def quotient(basis: Mat) -> tuple[Mat, Mat, list[int]]:
