@@ -27,8 +27,9 @@ from symbolic.limits.bounds.result import Limit, limit
 from symbolic.limits.cases.parts import Part
 from symbolic.limits.cases.result import Cases, split
 from symbolic.limits.cases.splitting import Splitting
-from symbolic.limits.optimum import result as optima
+from symbolic.limits.optimum.result import Infimum, best
 from symbolic.limits.setting import Setting, map_name
+from symbolic.limits.solutions import energy_at_roots
 from symbolic.limits.tradeoffs.result import Band, band_of
 from symbolic.report.time_budget import LATE, TimeBudget
 
@@ -94,13 +95,13 @@ class Case:
         return band_of(self.system.core, (x for x in plain if x is not None))
 
     @cached_property
-    def energies(self) -> list[optima.Infimum]:
+    def energies(self) -> list[Infimum]:
         """The classic H₂ limits that interpolation gives, where they are neither 0 nor infinite."""
         G = self.system.core
         step = core_of(G.domain.step, G)
         wanted = [("T", None), ("KS", None), ("S", step)]
-        found = (if_known(partial(optima.by_interpolation, Setting.of(G, name, None, V, 2))) for name, V in wanted)
-        return [x for x in found if x and not x.square.is_plainly_zero()]
+        found = (if_known(partial(energy_at_roots, Setting.of(G, name, None, V, 2))) for name, V in wanted)
+        return [Infimum.of(x) for x in found if x and not x.square.is_plainly_zero()]
 
     @cached_property
     def factors(self) -> list[Factorization]:
@@ -188,13 +189,14 @@ def _entry(setting: Setting, budget: TimeBudget, asks: Callable[[Undecided], boo
 
 def _with_optimum(bound: Limit) -> Entry:
     is_small = max(bound.setting.G.structure.poles.polynomial.degree, *bound.setting.G.shape) <= MAX_RICCATI_ORDER
-    best = optima.best(bound.setting) if is_small else limit(bound.setting, "optimum")
-    if best.is_pending:
+    optimum = best(bound.setting) if is_small else limit(bound.setting, "optimum")
+    if optimum.is_pending:
         raise NotApplicable("No closed form was found for the optimum. Give the parameters values (--at, or .at()).")
-    same = isinstance(best.square, Frac) and isinstance(bound.square, Frac) and is_same(best.square, bound.square)
-    if same and best.tight and set(best.conditions) <= set(bound.conditions):
+    is_plain = isinstance(optimum.square, Frac) and isinstance(bound.square, Frac)
+    is_equal = is_plain and is_same(optimum.square, bound.square)
+    if is_equal and optimum.tight and set(optimum.conditions) <= set(bound.conditions):
         return Entry(bound.setting, bound, is_optimal=True)
-    return Entry(bound.setting, bound, best)
+    return Entry(bound.setting, bound, optimum)
 
 
 def _design(setting: Setting, proper: bool) -> Controller:

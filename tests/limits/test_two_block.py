@@ -5,7 +5,7 @@ import sympy
 
 from symbolic import InputError, NotApplicable, System, controller, optimum, verify
 from symbolic.algebra import Frac, square_root
-from symbolic.limits.optimum.result import stack_of
+from symbolic.limits.joint import stack_of
 from symbolic.limits.setting import Setting
 from symbolic.limits.two_block.problem import TwoBlockProblem
 

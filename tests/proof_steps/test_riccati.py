@@ -12,7 +12,7 @@ from flint import arb, arb_mat
 
 from symbolic import optimum
 from symbolic.algebra import ZERO, balls
-from symbolic.limits.optimum.result import stack_of
+from symbolic.limits.joint import stack_of
 from symbolic.limits.two_block.gamma_iteration import LeastCost, OptimalGamma
 from symbolic.limits.two_block.problem import TwoBlockProblem
 from symbolic.lti.riccati import Riccati, exactly, floats, is_positive, size

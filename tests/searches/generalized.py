@@ -8,7 +8,7 @@ from plants import s
 from searches.problems import full, problem, shown, sizes
 from symbolic import NotApplicable, RhpError, System, controller, optimum
 from symbolic.errors import Unbounded
-from symbolic.limits.optimum.result import stack_of
+from symbolic.limits.joint import stack_of
 from symbolic.limits.setting import Setting
 from symbolic.limits.two_block.problem import TwoBlockProblem
 

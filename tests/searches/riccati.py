@@ -3,7 +3,7 @@
 import random
 
 from symbolic import RhpError, System, controller, optimum
-from symbolic.limits.optimum.result import stack_of
+from symbolic.limits.joint import stack_of
 from symbolic.limits.two_block.problem import TwoBlockProblem
 
 WEIGHTS = ["1", "(s/2+1)/s", "(s+3)/(s+1)", "(s-2)/(s+4)", "1/(s+2)", "(s^2+s+1)/(s^2+4)"]

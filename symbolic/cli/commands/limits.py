@@ -27,9 +27,9 @@ from symbolic.cli.commands.options import (
 
 def run_bound(options: Namespace) -> Any:
     from symbolic.cli.asking import about_limit
-    from symbolic.limits.bounds.routes import lower_limit
+    from symbolic.limits.bounds.numeric.result import lower_limit
 
-    return about_limit(options, lambda setting: lower_limit(setting, options.published))
+    return about_limit(options, lambda setting: lower_limit(setting, "published" if options.published else "bound"))
 
 
 def run_optimum(options: Namespace) -> Any:

@@ -36,12 +36,13 @@ from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge, Unbou
 from symbolic.io.arrays import order_of
 from symbolic.io.convert import to_frac
 from symbolic.io.text import Reading
-from symbolic.limits.bounds.result import MAX_PADE_STATES, PADE_ORDERS
+from symbolic.limits.joint import stack_of
 from symbolic.limits.nevanlinna_pick.infimum import infimum
-from symbolic.limits.optimum.result import best, by_weighted_maps, stack_of
+from symbolic.limits.optimum.result import best
 from symbolic.limits.partition import Partition
 from symbolic.limits.problem import LFT, Problem, first_applicable
 from symbolic.limits.setting import Setting
+from symbolic.limits.solutions import MAX_PADE_STATES, PADE_ORDERS, by_weighted_maps
 from symbolic.limits.two_block.four_block import FourBlock
 from symbolic.limits.two_block.generalized_plant import Stack
 from symbolic.lti.realization import is_realizable

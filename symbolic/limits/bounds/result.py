@@ -3,32 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
-from operator import methodcaller
-from typing import TYPE_CHECKING, Any, ClassVar, overload
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast, overload
 
 import sympy
 
 from symbolic import hooks
 from symbolic.algebra import ZERO, Frac, Scalar, compare, square_root
 from symbolic.algebra.extremes import is_same
-from symbolic.algebra.record import recording
-from symbolic.core import Checkable, Scope, Value, deriving
+from symbolic.core import Checkable, Value
 from symbolic.core.argument_types import ScalarLike
 from symbolic.core.result import text_of
-from symbolic.errors import InputError, NotApplicable, TooLarge, Unbounded, if_known
+from symbolic.errors import NotApplicable, if_known
 from symbolic.limits.nevanlinna_pick import infimum
-from symbolic.limits.problem import Form, Problem
-from symbolic.limits.root_bounds import boundary, lower_bounds
-from symbolic.limits.root_bounds.published import published_bound
+from symbolic.limits.problem import Form
+from symbolic.limits.root_bounds import lower_bounds
 from symbolic.limits.setting import Setting
+from symbolic.limits.solutions import AT_ROOTS, Solution, at_roots
 from symbolic.lti.delays import has_delay
 from symbolic.lti.directions import cosines
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import shown_point
-from symbolic.progress import step
 
 if TYPE_CHECKING:
     from symbolic.limits.extremes.result import Extremes
@@ -36,9 +33,6 @@ if TYPE_CHECKING:
     from symbolic.limits.solve.result import FeasibleRegion, ParameterRange
 
 MAX_NAMED_ROOTS = 6
-PADE_ORDERS = (2, 3, 4, 6, 8, 10, 12, 16, 20, 24)
-MAX_PADE_STATES = 40
-SETTLED = 1e-6
 
 
 class RootBound(Value):
@@ -130,13 +124,34 @@ class Limit(Value, Checkable):
     (3/2, False, 1/2)
     """
 
-    kind: str  # "bound", "published" or "optimum"
-    setting: Setting
-    derivation: lower_bounds.Bound | infimum.Optimum
-    trend: tuple[tuple[int, float], ...] = ()  # with pade="auto": each order that was tried, and its value
+    solution: Solution
 
-    _internal: ClassVar[tuple[str, ...]] = ("setting", "derivation", "trend", "square", "form", "is_corrected")
-    _internal += ("is_pending", "is_two_block", "derived_for")
+    _internal: ClassVar[tuple[str, ...]] = ("solution", "setting", "derivation", "trend", "square", "form")
+    _internal += ("is_corrected", "is_pending", "is_two_block", "derived_for", "of")
+
+    @classmethod
+    def of(cls, solution: Solution) -> Self:
+        return cls(solution.scope, square_root(solution.square), solution)
+
+    @property
+    def kind(self) -> str:
+        return self.solution.kind
+
+    @property
+    def setting(self) -> Setting:
+        return self.solution.setting
+
+    @property
+    def derivation(self) -> lower_bounds.Bound | infimum.Optimum:
+        return cast(lower_bounds.Bound | infimum.Optimum, self.solution.derivation)
+
+    @property
+    def trend(self) -> tuple[tuple[int, float], ...]:
+        return self.solution.trend
+
+    @property
+    def floor(self) -> Value:
+        return self.solution.floor
 
     @property
     def is_pending(self) -> bool:
@@ -178,7 +193,9 @@ class Limit(Value, Checkable):
         problem, scalar = self.setting.problem, self.scalar or ZERO
         has_form = not self.derivation.dead_time and not self.scope.dt
         if problem.is_numeric and not isinstance(self.square, Frac) and has_form and is_small(self.form):
-            scalar = if_known(lambda: square_root(_derive(replace(problem, is_named=True), self.kind).square)) or scalar
+            scalar = (
+                if_known(lambda: square_root(AT_ROOTS[self.kind](replace(problem, is_named=True)).square)) or scalar
+            )
             if not math.isclose(float(scalar), float(self), rel_tol=1e-14):
                 raise AssertionError("two derivations of one limit disagree")
             return self.scope.speller(scalar)
@@ -276,15 +293,6 @@ class Limit(Value, Checkable):
         phi = sympy.Symbol("phi" if "phi" not in self.setting.G.parameters else "phi_zp")
         z, p = angle.zero.expr, angle.pole.expr
         return sympy.sqrt(sympy.sin(phi) ** 2 + (z + p) ** 2 / (z - p) ** 2 * sympy.cos(phi) ** 2)
-
-    @cached_property
-    def floor(self) -> Value:
-        """What a proper controller cannot beat either, because of the loop at infinite frequency."""
-        if self.scope.domain.includes_infinity:
-            return Value(self.scope, ZERO)
-        with recording() as record:
-            square = boundary.at_infinite_frequency(self.setting.problem.forms[0]).square
-        return Value(self.scope.after(record), square and square_root(square))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -413,42 +421,5 @@ def is_small(form: Form) -> bool:
     return count <= (MAX_NAMED_ROOTS if form.plant.matrix.shape == (1, 1) else MAX_NAMED_ROOTS // 2) and size < 600
 
 
-def _derive(problem: Problem, kind: str) -> lower_bounds.Bound | infimum.Optimum:
-    if kind == "optimum":
-        return infimum.infimum(problem)
-    return published_bound(problem) if kind == "published" else lower_bounds.lower_bound(problem)
-
-
 def limit(setting: Setting, kind: str = "bound") -> Limit:
-    if setting.blocks:
-        raise InputError("A bound is for one map. For a stack use optimum, which shows each map's own limit too.")
-    try:
-        with deriving(*setting.systems) as scope:
-            setting.require_stabilizable()
-            found = _derive(setting.problem, kind)
-    except NotApplicable as refusal:
-        return estimated(setting, partial(limit, kind=kind), refusal)
-    return Limit(scope, square_root(found.square), kind, setting, found)
-
-
-def estimated(setting: Setting, find: Callable[[Setting], Limit], cause: NotApplicable) -> Limit:
-    """With pade="auto", the limit of the last of some Padé approximations of rising order. Else `cause` is raised."""
-    has_way_out = setting.G.settles and Scope(setting.systems).has_delay and not isinstance(cause, Unbounded)
-    if not has_way_out or any(system.parameters for system in setting.systems):
-        raise cause
-    delays = max(len(system.typed[0].atoms(sympy.exp)) for system in setting.systems)
-    found, trend, refusal = None, list[tuple[int, float]](), None
-    for order in (n for n in PADE_ORDERS if n * delays <= MAX_PADE_STATES or n <= 4):
-        try:
-            with step(f"trying the Padé order {order}"):
-                found = find(setting.mapped(methodcaller("approximated", order)))
-                trend.append((order, float(found)))
-        except (NotApplicable, TooLarge) as error:
-            refusal = error
-            if found:
-                break
-        if trend[2:] and all(math.isclose(x, trend[-1][1], rel_tol=SETTLED) for _, x in trend[-3:]):
-            break
-    if found is None:
-        raise refusal or cause
-    return replace(found, trend=tuple(trend))
+    return Limit.of(at_roots(setting, kind))

@@ -4,22 +4,9 @@ from __future__ import annotations
 
 from symbolic.core.argument_types import MapName, PlantLike
 from symbolic.exclusive import exclusive
-from symbolic.limits.bounds.result import Limit, limit
+from symbolic.limits.bounds.numeric.result import lower_limit
+from symbolic.limits.bounds.result import Limit
 from symbolic.limits.setting import Setting
-
-
-def in_numbers(setting: Setting, kind: str) -> Limit | None:
-    """The bound or the optimum of a large plant in numbers, if it can be proved without a transfer matrix."""
-    if setting.G.numeric is None:
-        return None
-    from symbolic.limits.bounds.numeric.result import numeric_limit  # noqa: PLC0415 (slow to load)
-
-    return numeric_limit(setting, kind)
-
-
-def lower_limit(setting: Setting, published: bool = False) -> Limit:
-    kind = "published" if published else "bound"
-    return in_numbers(setting, kind) or limit(setting, kind)
 
 
 @exclusive
@@ -71,6 +58,6 @@ def bound(
     >>> float(b.at(z=3, p=1))
     2.0
     """
-    result = lower_limit(Setting.of(G, map, W, V), published)
+    result = lower_limit(Setting.of(G, map, W, V), "published" if published else "bound")
     result.setting.G.warn_once()
     return result

@@ -3,72 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import Any, TypeVar
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, cast
 
 import sympy
 from flint import fmpq
 
-from symbolic.algebra import ZERO, Frac, Scalar, named, square_root
-from symbolic.algebra.atoms import Parameter
-from symbolic.algebra.extremes import Square
-from symbolic.algebra.names import Named
-from symbolic.algebra.record import attempt, recording
-from symbolic.core import Scope, Value, deriving
+from symbolic.algebra import Frac, square_root
+from symbolic.core import Value
 from symbolic.core.argument_types import Maps, NormName, PlantLike, Weights
-from symbolic.errors import NotApplicable, TooLarge, Unbounded, if_known
+from symbolic.errors import if_known
 from symbolic.exclusive import exclusive
-from symbolic.limits.bounds.result import Limit, estimated, is_small, limit
-from symbolic.limits.bounds.routes import in_numbers
-from symbolic.limits.h2 import by_kind_of_root, is_finite_when_proper, least_energy
-from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
-from symbolic.limits.partition import Partition
-from symbolic.limits.problem import LFT, Form, Problem, TwoBlock, first_applicable
+from symbolic.limits.bounds.numeric.result import NumericLimit
+from symbolic.limits.bounds.result import Limit, is_small, limit
+from symbolic.limits.h2 import least_energy
+from symbolic.limits.joint import JointOptimum, joint_optimum
+from symbolic.limits.numeric.derivation import NumericDerivation
 from symbolic.limits.setting import Setting
+from symbolic.limits.solutions import optimal
 from symbolic.limits.two_block.closed_energy import ClosedEnergy
-from symbolic.limits.two_block.closed_form import ClosedPeak, closed_peak
-from symbolic.limits.two_block.four_block import FourBlock
-from symbolic.limits.two_block.generalized_plant import Stack
-from symbolic.limits.two_block.one_loop import OneLoop
-from symbolic.limits.two_block.problem import TwoBlockProblem
 from symbolic.lti.named_spectrum import has_coefficient_name
 from symbolic.printing.short_form.aliases import cost
-from symbolic.progress import step
 
-Answer = TypeVar("Answer")
 NUDGE = fmpq(1, 1000)
 MAX_UNSPLIT_SIZE = 300  # a longer energy is written only as its terms
-
-
-class Pending(Named):
-    """An optimum for which no closed form was found, until its parameters have values."""
-
-    def __init__(self, parameters: Sequence[str]) -> None:
-        self.depends_on = [Frac.of(Parameter(name)) for name in parameters]
-        super().__init__("gamma_0", "the optimum, for which no closed form was found", *self.depends_on, real=True)
-
-    def formula(self) -> None:
-        return None
-
-    def expand(self, *args: Frac) -> Frac:
-        raise TooLarge("No closed form was found for this optimum. Give the parameters values (--at, or .at()).")
-
-
-@dataclass(frozen=True)
-class Found:
-    """An infimum in closed form, from the interpolation `data` of `forms`, or from the Riccati equations of `joint`."""
-
-    square: Scalar
-    floor: Scalar = ZERO
-    forms: tuple[Form, ...] = ()
-    data: Interpolation | None = None
-    joint: TwoBlockProblem | None = None
-    is_pending: bool = False
-    closed: ClosedPeak | ClosedEnergy | None = None  # for a stack on one loop
-    terms: tuple[Frac, ...] = ()  # whose sum is `square`, where it reads better so
-    shares, lag, dead_time, is_dual = (), ZERO, None, False
 
 
 class Infimum(Limit):
@@ -91,9 +50,11 @@ class Infimum(Limit):
     {'S': 0.2, 'KS': 0.8}
     """
 
-    derivation: Found  # type: ignore[assignment]
-
     _internal = ("spelled_square",)
+
+    @property
+    def derivation(self) -> JointOptimum:  # type: ignore[override]
+        return cast(JointOptimum, self.solution.derivation)
 
     @cached_property
     def tight(self) -> bool:
@@ -163,20 +124,6 @@ class Infimum(Limit):
         return self.scope.speller.checked(min(forms, key=cost) if forms[1:] else forms[0], self.square)
 
     @cached_property
-    def floor(self) -> Value:
-        """What a proper controller cannot beat either. For H₂ it is 0 or infinite."""
-        found = self.derivation
-        square: Scalar | None
-        with recording() as record:
-            if self.scope.domain.includes_infinity:
-                square = ZERO
-            elif self.setting.is_energy:
-                square = ZERO if found.joint or found.closed or is_finite_when_proper(self.setting.problem) else None
-            else:
-                square = found.joint.floor if found.joint else found.floor
-        return Value(self.scope.after(record), square and square_root(square))
-
-    @cached_property
     def blocks(self) -> dict[str, Limit | None]:
         """For a stack, each map's own optimum, or None where that is refused."""
         return {x.name: if_known(lambda x=x: best(x)) for x in self.setting.blocks}  # type: ignore[misc]
@@ -189,7 +136,7 @@ class Infimum(Limit):
             return {}
         found = {}
         for block in self.setting.blocks:
-            moved = _solved(self.setting.scaled(block.name, 1 + NUDGE), self.setting)
+            moved = joint_optimum(self.setting.scaled(block.name, 1 + NUDGE), self.setting)
             ratio = float(moved.square) / float(self.square)
             found[block.name] = round(math.log(ratio) / math.log(1 + float(NUDGE)) / 2, 2)
         return found
@@ -203,116 +150,10 @@ class Infimum(Limit):
         return best(setting)
 
 
-def stack_of(problem: Problem, setting: Setting) -> Stack | FourBlock:
-    """In the user's own states, which are better conditioned than any that are derived."""
-    if problem.name == LFT:
-        return FourBlock(Partition.of(problem), setting.given.states and setting.given.minimal)
-    return Stack.of(problem, setting.G.states and setting.G.minimal)
-
-
-def _pending(setting: Setting) -> Found:
-    return Found(Square(Pending(sorted(Scope(setting.systems).parameters))), is_pending=True)
-
-
-def _least_energy(problem: Problem) -> Found:
-    square, form, data = least_energy(problem)
-    terms = by_kind_of_root(square, form, data) if problem.is_named else ()
-    return Found(named(square, "J_1", "the least energy, trace(B'·P_a⁻¹·B)"), forms=(form,), data=data, terms=terms)
-
-
-def _closed_stack(problem: Problem, is_energy: bool) -> Found | None:
-    """For one loop. An energy in numbers is left to the Riccati equations."""
-    if (loop := OneLoop.of(problem)) is None:
-        return None
-    if not is_energy:
-        return Found(peak.square, peak.floor, closed=peak) if (peak := closed_peak(loop)) else None
-    if problem.is_numeric or problem.domain.includes_infinity:
-        return None
-    try:
-        with attempt():
-            closed = ClosedEnergy.of(loop)
-            terms = tuple(closed.terms)
-    except Unbounded:
-        raise
-    except (NotApplicable, TooLarge):
-        return None
-    return Found(sum(terms, ZERO), closed=closed, terms=terms)
-
-
-def by_interpolation(setting: Setting) -> Infimum:
-    """The H₂ optimum of one map, where it needs no Riccati equation."""
-    with deriving(*setting.systems) as scope:
-        setting.require_stabilizable()
-        found = _least_energy(setting.problem)
-    return Infimum(scope, square_root(found.square), "optimum", setting, found)
-
-
-def _solved(problem: Problem, setting: Setting, refusal: TwoBlock | None = None) -> Found:
-    if setting.is_energy and not setting.is_joint:
-        try:
-            return _least_energy(problem)
-        except TwoBlock as error:
-            refusal = error
-    if setting.blocks and (closed := _closed_stack(problem, setting.is_energy)):
-        return closed
-    if problem.has_delay:
-        raise NotApplicable(
-            "A stack or a two-block problem with delays has no exact route. Use pade=n (--pade N), or for an estimate "
-            'from rising orders pade="auto".'
-        )
-    if not problem.is_numeric:
-        if refusal:
-            raise refusal
-        return _pending(setting)
-    return first_applicable(problem.sides, partial(_by_riccati, setting))
-
-
-def _by_riccati(setting: Setting, problem: Problem) -> Found:
-    joint = TwoBlockProblem(stack_of(problem, setting))
-    return Found(joint.energy if setting.is_energy else joint.peak, joint=joint)
-
-
-def by_weighted_maps(setting: Setting, find: Callable[[Setting], Answer]) -> Answer | None:
-    """The answer for a generalized plant that poses weighted maps, since those have closed forms and take delays."""
-    if (same := setting.as_weighted_maps) is None:
-        return None
-    try:
-        with attempt():
-            return find(same)
-    except NotApplicable:
-        if setting.problem.has_delay or not setting.problem.is_numeric:
-            raise
-        return None
-
-
 def best(setting: Setting) -> Limit:
-    """The optimum by the route that suits the problem."""
-    setting.require_stabilizable()
-    if (known := by_weighted_maps(setting, best)) is not None:
-        return known
-    if (known := in_numbers(setting, "optimum")) is not None:
-        return known
-    refusal = None
-    if not (setting.is_joint or setting.is_energy):
-        try:
-            return limit(setting, "optimum")
-        except TwoBlock as error:
-            refusal = error
-        except NotApplicable as error:
-            scope = Scope(setting.systems)
-            if isinstance(error, Unbounded) or setting.G.parameters or not (scope.has_delay and scope.parameters):
-                raise
-            found = _pending(setting)  # only the weights lack numbers, and with them an exact route may open
-            return Infimum(scope, square_root(found.square), "optimum", setting, found)
-    try:
-        with deriving(*setting.systems) as scope, step("deriving the optimum"):
-            setting.require_stabilizable()  # for the record
-            found = _solved(setting.problem, setting, refusal)
-            if found.joint and not setting.is_energy:
-                found.square.is_plainly_nonzero()  # what cannot be certified is reported now
-    except NotApplicable as error:
-        return estimated(setting, best, error)
-    return Infimum(scope, square_root(found.square), "optimum", setting, found)
+    solution = optimal(setting)
+    kinds: dict[type, type[Limit]] = {JointOptimum: Infimum, NumericDerivation: NumericLimit}
+    return kinds.get(type(solution.derivation), Limit).of(solution)
 
 
 @exclusive

@@ -25,7 +25,7 @@ from symbolic.errors import NotApplicable, TooLarge, if_known
 from symbolic.limits.affine import Affine, Coupling
 from symbolic.limits.bounds.result import Limit
 from symbolic.limits.h2 import filtered
-from symbolic.limits.optimum.result import stack_of
+from symbolic.limits.joint import stack_of
 from symbolic.limits.problem import LFT, Problem
 from symbolic.limits.setting import Setting
 from symbolic.limits.two_block.generalized_plant import Stack

@@ -13,7 +13,7 @@ from symbolic.algebra import Frac, Mat, Scalar, balls
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.names import Named
 from symbolic.core import Core
-from symbolic.limits.bounds.numeric.pick import least_energy, least_usage, residues
+from symbolic.limits.numeric.pick import least_energy, least_usage, residues
 from symbolic.limits.problem import Problem
 from symbolic.lti.numeric.plant import Directed, Pole
 from symbolic.structure.pairing.input_usage import InputUsage

@@ -11,7 +11,7 @@ from symbolic.algebra import Frac, Scalar
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.names import Named
 from symbolic.errors import TooLarge
-from symbolic.limits.bounds.numeric.pick import Pick, divided, peak_matrices, residues, usage_matrices
+from symbolic.limits.numeric.pick import Pick, divided, peak_matrices, residues, usage_matrices
 from symbolic.limits.problem import Problem
 from symbolic.lti.numeric.plant import Directed, Pole
 from symbolic.lti.numeric.roots import Root, place_in

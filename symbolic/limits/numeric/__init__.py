@@ -1,0 +1,1 @@
+"""The limits of a large plant in numbers, from its proved roots."""
