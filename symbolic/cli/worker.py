@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
 import threading
@@ -91,11 +92,17 @@ def supervise(options: Namespace) -> Outcome:
             process.join()
 
 
+def _progress_line() -> tqdm:
+    """It shows on a terminal only. tqdm would hide it on one that reports no size."""
+    width, words = shutil.get_terminal_size().columns - 1, "{desc} ({elapsed_s:.0f} s)"
+    return tqdm(bar_format=words, ncols=width, nrows=2, delay=PATIENCE, miniters=0, leave=False, disable=None)
+
+
 def _watch(receiver: Connection, start: float, limit: float, late: dict[int, float]) -> Outcome | None:
     """None where a part overran. The parts that ran out of time are added to `late`."""
     running, remedy = "starting", "Use a model with fewer states or digits."
     parts: list[tuple[int, float, float]] = []  # those that are running: number, seconds and start
-    line = tqdm(bar_format="{desc} ({elapsed_s:.0f} s)", delay=PATIENCE, leave=False, disable=None, miniters=0)
+    line = _progress_line()
     try:
         while not 0 < limit < time.monotonic() - start:
             if receiver.poll(0.1):

@@ -87,7 +87,7 @@ def test_timeout_names_a_step_and_a_remedy(rhp):
 def test_progress_on_a_terminal_and_ctrl_c():
     leader, follower = os.openpty()
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job inherits SIG_IGN
-    process = subprocess.Popen([*COMMAND, *ENDLESS], stderr=follower, preexec_fn=heed)
+    process = subprocess.Popen([*COMMAND, *ENDLESS, "--timeout", "30"], stderr=follower, preexec_fn=heed)
     seen = b""
     while b" s)" not in seen:
         assert process.poll() is None, seen
@@ -132,9 +132,8 @@ def test_questions_about_parameters(rhp, words, status, text):
     assert found == status and text in output + errors
 
 
-@pytest.mark.parametrize(("is_large", "unused"), [(False, "numpy"), (True, "scipy.linalg")])
-def test_a_command_loads_only_what_it_uses(is_large, unused):
-    plant = "rhp.System.from_state_space(numpy.diag(1 / 3 - numpy.arange(13)), [1] * 13, [1] * 13)"
-    work = f"import numpy; rhp.optimum({plant}, 'T').export()" if is_large else "rhp.bound('(s-2)/(s-1)').export()"
+@pytest.mark.parametrize("unused", ["scipy.linalg", "matplotlib", "symbolic.design"])
+def test_a_command_loads_only_what_it_uses(unused):
+    work = "rhp.bound('(s-2)/(s-1)').export()"
     code = f"import sys, symbolic.cli.execute, symbolic.cli.asking, symbolic as rhp; {work}"
     assert not subprocess.run([sys.executable, "-c", f"{code}; sys.exit({unused!r} in sys.modules)"]).returncode

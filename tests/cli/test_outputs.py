@@ -86,8 +86,6 @@ def test_the_workers_end_with_the_command(name, tmp_path):
 @posix
 def test_a_terminal_sees_progress_and_no_worker_outlives_the_time_limit():
     terminal, screen = os.openpty()
-    termios = pytest.importorskip("termios")
-    termios.tcsetwinsize(screen, (24, 80))
     process = psutil.Popen([*COMMAND, *ENDLESS, "--jobs", "2", "--timeout", "5"], stderr=screen)
     shown = b""
     while b" s)" not in shown:

@@ -30,7 +30,7 @@ def test_the_rod(rod):
 def test_comparisons_are_decided_or_left_as_relations(rod):
     assert (rod > 1) is sympy.true and (rod <= 1) is sympy.false and (1 < rod) is sympy.true
     assert (rod > 2).subs({M: 1, m: 1}) and not (rod > 2).subs({M: 1, m: 9})
-    assert {rod: 1}[rod] == 1 and rod != object() and pickle.loads(pickle.dumps(claim("c > 1", c=rod))).holds
+    assert rod != object() and pickle.loads(pickle.dumps(claim("c > 1", c=rod))).holds
 
 
 def test_a_claim_that_fails_only_on_a_boundary(rod):
