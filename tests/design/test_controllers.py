@@ -88,15 +88,15 @@ def test_the_published_controller_stabilizes_but_is_not_optimal():
     assert (design.limit.expr**2, design.tends_to_bound) == (sympy.Rational(10121, 242), False)
 
 
-@pytest.mark.parametrize(
-    ("plant", "name", "words"),
-    [
-        ("(s-1)/(s*(s+1))", "S", "SG has the pole s = 0"),
-        (System("(s-a)(s-b)(s-c)/(s+1)^3", "a, b, c > 0"), "S", "values"),
-    ],
-)
-def test_a_failed_hypothesis_is_named(plant, name, words):
-    with pytest.raises(NotApplicable, match=words):
+def test_where_a_hypothesis_fails_the_next_method_serves():
+    near = controller("(s-1)/(s*(s+1))", "S")  # the integrator would be cancelled
+    assert (
+        near.theorem is None
+        and 1 <= float(near.norm) <= 1.01
+        and "SG has the pole s = 0" in " ".join(str(near).split())
+    )
+    plant, name = System("(s-a)(s-b)(s-c)/(s+1)^3", "a, b, c > 0"), "S"
+    with pytest.raises(NotApplicable, match="values"):
         controller(plant, name)
 
 

@@ -145,7 +145,7 @@ def test_a_predictor_that_does_not_cancel_the_pole_is_not_stable():
 
 
 def test_an_optimum_that_is_only_approached_is_refused():
-    with pytest.raises(NotApplicable, match="only approached"):
+    with pytest.raises(NotApplicable, match="would reach the optimum does not stabilize"):
         controller(System("k/(s*(s + 1))", "k > 0"), ["S", "T"])
 
 

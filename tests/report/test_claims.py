@@ -116,12 +116,12 @@ def test_a_function_of_z_is_not_taken_for_a_constant(rhp):
 
 def test_advice_on_controllers_works_when_it_is_followed():
     assert float(controller("[(s-1)/(s+1), (s-1)/(s+2)]", "S").norm) <= 1.01
-    with pytest.raises(NotApplicable, match="use proper=True"):
-        controller("(s-1)/(s*(s+1))", "S")
-    assert controller("(s-1)/(s*(s+1))", "S", proper=True).is_proper
-    with pytest.raises(NotApplicable, match="use a tolerance"):
-        controller("(s-1)*(s+2)/s", "S")
-    assert controller("(s-1)*(s+2)/s", "S", tolerance=0.01).verification
+    with pytest.raises(NotApplicable, match="leave out published"):
+        controller("(s-1)/(s*(s+1))", "S", published=True)
+    assert controller("(s-1)/(s*(s+1))", "S").verification
+    with pytest.raises(NotApplicable, match="Add the plant's fast poles"):
+        controller("(s-1)*(s+2)/s", "S", proper=True)
+    assert controller("(s-1)*(s+2)/(s*(0.01*s+1))", "S", proper=True).is_proper
 
 
 def test_advice_on_limits_fits_the_input(rhp):

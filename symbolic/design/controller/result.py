@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import sympy
 
@@ -22,9 +22,10 @@ from symbolic.core.system_core import warn
 from symbolic.design.analytic.one_root import Analytic, analytic
 from symbolic.design.analytic.products import Product, named_k0, product_of
 from symbolic.design.analytic.siso_closed_form import ClosedForm
-from symbolic.design.controller.routes import Choice, Request, choose, other_optima
+from symbolic.design.controller.routes import Choice, choose, other_optima
+from symbolic.design.proposal import Request
 from symbolic.design.synthesis.near_optimal import Design
-from symbolic.design.verify.result import Verification
+from symbolic.design.verify.result import Verification, verification
 from symbolic.errors import InputError, if_known
 from symbolic.exclusive import exclusive
 from symbolic.io.convert import assuming, to_frac
@@ -84,19 +85,55 @@ class Controller(Checkable):
     ('5.5', True, False)
     """
 
-    verification: Verification
-    request: Request
-    analytic: Analytic | None = None
-    design: Design | None = None
-    reason: str = ""  # why the analytic controller was not used
-    closed_form: ClosedForm | None = None
-    constants: tuple[str, ...] = ()  # ε and τ, in the order in which they go to 0
-    least: Scalar | None = None  # the squared optimum, where K attains it
-    _internal = (*Choice._fields[2:], "setting", "product", "in_k0", "usage", "is_inverse_based")
+    choice: Choice
+    _internal: ClassVar[tuple[str, ...]] = (
+        "choice",
+        "setting",
+        "request",
+        "analytic",
+        "design",
+        "closed_form",
+        "least",
+        "product",
+        "in_k0",
+    )
+    _internal += ("usage", "is_inverse_based", "of")
+
+    @classmethod
+    def of(cls, choice: Choice) -> Self:
+        return cls(choice.scope, choice)
 
     @property
     def setting(self) -> Setting:
-        return self.verification.setting
+        return self.choice.setting
+
+    @property
+    def request(self) -> Request:
+        return self.choice.proposal.request
+
+    @property
+    def analytic(self) -> Analytic | None:
+        return self.choice.proposal.analytic
+
+    @property
+    def design(self) -> Design | None:
+        return self.choice.proposal.design
+
+    @property
+    def closed_form(self) -> ClosedForm | None:
+        return self.choice.proposal.closed_form
+
+    @property
+    def least(self) -> Scalar | None:
+        return self.choice.proposal.least
+
+    @property
+    def constants(self) -> tuple[str, ...]:
+        return self.choice.proposal.constants
+
+    @cached_property
+    def verification(self) -> Verification:
+        return verification(self.setting, self.choice.K, self.choice.proposal.loop)
 
     @property
     def K(self) -> System:
@@ -213,7 +250,7 @@ class Controller(Checkable):
         if not (self.design or (self.analytic and self.analytic.uses_k0)):
             return None
         with unrecorded():  # the other controller has its own conditions
-            found = [Controller(*x) for x in other_optima(self.setting, self.request, self.analytic)]
+            found = [self.of(x) for x in other_optima(self.setting, self.request, self.analytic)]
             found = [x for x in found if x.is_inverse_based or sum(y.size for y in x.K.core.formal) <= MAX_ENTRIES_SIZE]
             shortest = min(found, key=lambda x: x.product.cost, default=None)
         if shortest is None or shortest.product.cost > MAX_SIMPLE_COST:
@@ -270,7 +307,7 @@ class Controller(Checkable):
 
 
 def design(setting: Setting, request: Request) -> Controller:
-    found = Controller(*choose(setting, request))
+    found = Controller.of(choose(setting, request))
     if found.analytic is None and request.is_k0_chosen and request.k0 != sympy.Rational(1, 100):
         remark = "k0 has no part in this design. It belongs to the analytic controller, which was not used."
         return replace(found, scope=replace(found.scope, remarks=(*found.scope.remarks, remark)))
@@ -348,8 +385,8 @@ def controller(
     Raises
     ------
     NotApplicable
-        If a hypothesis of the analytic controller fails, as for a root on the axis, and neither `proper` nor
-        `tolerance` is given. The message names the way out.
+        If there are parameters and no closed form is known, or no controller is proved to be within the tolerance.
+        The message names the way out.
 
     See Also
     --------

@@ -30,7 +30,7 @@ from symbolic.design.analytic.families import family_of
 from symbolic.design.analytic.one_root import analytic
 from symbolic.design.analytic.products import named_k0, product_of, with_common_factor
 from symbolic.design.controller.result import FREE_K0, Controller
-from symbolic.design.controller.routes import TOLERANCE
+from symbolic.design.synthesis.rational import TOLERANCE
 from symbolic.design.verify.text import VerificationText, outside_blocks
 from symbolic.errors import TooLarge, if_known
 from symbolic.limits.bounds.steps import integrator_equation
@@ -168,7 +168,7 @@ class ControllerText(Text[Controller]):
         loop = ["Its loop with ", notation("P_22")] if outside else ["The loop"]
         start = f"K is {form}{stability}. ", *loop, " is proved internally stable"
         blocks: list[Block] = [paragraph(*start, *scope, *where_clause(design.conditions), "."), *outside]
-        if design.is_proper and design.verification.is_ill_posed:
+        if design.is_proper and design.verification.loop.is_ill_posed:
             blocks.append(paragraph("But I + GK is singular at infinity, so the loop is ill-posed. Use proper=True."))
         norm = self._norm()
         if design.product.gain is not None and norm[1:] == [] and isinstance(getattr(norm[0], "right", None), Math):
@@ -203,7 +203,8 @@ class ControllerText(Text[Controller]):
                 "The loop and its norm are proved with the true delays, but their optimum is not known. The norm is "
                 f"within {within} of that of the Padé approximation of order {design.design.order}, "
             )
-        return paragraph(start, brief(design.limit, self.digits), ". " + design.reason)
+        reason = design.choice.reason and f" No closed form was used, for this reason. {design.choice.reason}"
+        return paragraph(start, brief(design.limit, self.digits), "." + reason)
 
     def _approach(self) -> list[Block]:
         design, constants = self.result, self._constants()

@@ -20,6 +20,10 @@ from symbolic.lti.zeros_poles import structure
 from symbolic.progress import step
 
 
+class OutOfTolerance(NotApplicable):
+    """No candidate was proved to be near enough to the optimum."""
+
+
 class Design(NamedTuple):
     """A verified loop, the squared infimum that it is near, and its controller."""
 
@@ -68,7 +72,9 @@ def general_design(problem: Problem, stack: Posed, square: Scalar, tolerance: Fr
     for candidate in chain.from_iterable(proposals(stack, best, float(tolerance) * (best or 1), is_energy)):
         if is_within(loop := Loop(problem, candidate.K), allowed, is_energy):
             return Design(loop, square, candidate)
-    raise NotApplicable("No controller could be proved to be within the tolerance. Loosen it, or weight the input too.")
+    raise OutOfTolerance(
+        "No controller could be proved to be within the tolerance. Loosen it, or weight the input too."
+    )
 
 
 def proved_design(problem: Problem, tolerance: Frac, proper: bool, stack: Stack | None = None) -> Design:
@@ -93,7 +99,7 @@ def proved_design(problem: Problem, tolerance: Frac, proper: bool, stack: Stack 
     for candidate in pick_candidates.candidates(best.form, level, slack, proper):
         if is_within(loop := Loop(problem, candidate.K), allowed, proper=proper):
             return Design(loop, square, candidate)
-    raise NotApplicable(
+    raise OutOfTolerance(
         "No controller could be proved to be within the tolerance. Loosen it, or move the weights' poles off "
         f"{problem.domain.boundary}."
     )

@@ -19,7 +19,7 @@ from symbolic.lti.genericity import stay_defined
 from symbolic.lti.half_plane import Antipode, Point
 from symbolic.lti.norms import PeakGain, energy, has_finite_energy, largest_gain, peak_gain
 from symbolic.lti.quasi_polynomial import is_advanced, unstable_count
-from symbolic.lti.realization import is_proper
+from symbolic.lti.realization import is_proper, is_realizable
 from symbolic.lti.routh import is_hurwitz_in_balls
 from symbolic.lti.smith_mcmillan import order_of
 from symbolic.lti.zeros_poles import Kind, structure, unstable_poles
@@ -132,6 +132,26 @@ class Loop:
     @property
     def is_stable(self) -> bool:
         return bool(self.maps) and not self.faults
+
+    @property
+    def well_posed(self) -> bool:
+        """True when the four closed-loop maps are proper, or in discrete time causal."""
+        return bool(self.maps) and all(map(is_realizable, self.maps.values()))
+
+    @property
+    def is_ill_posed(self) -> bool:
+        """True when G and K could each be built, but their loop has no solution at infinity."""
+        return not self.well_posed and is_realizable(self.problem.G) and is_realizable(self.gains)
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        """Why the loop is ill-posed or not internally stable, naming each root."""
+        variable = self.problem.domain.variable
+        if not self.maps:
+            return (f"I + GK is singular for every {variable}, so the loop is not well posed",)
+        if self.is_ill_posed:
+            return (f"I + GK is singular at {variable} = ∞, so it cannot be built", *map(str, self.faults))
+        return tuple(map(str, self.faults))
 
     def _stacked(self, maps: dict[str, Mat]) -> Mat:
         return Mat.stack([self._map(name, maps) for name in self.problem.name.split("/")])

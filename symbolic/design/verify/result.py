@@ -18,7 +18,6 @@ from symbolic.exclusive import exclusive
 from symbolic.limits.bounds.result import Limit, limit
 from symbolic.limits.optimum.result import best
 from symbolic.limits.setting import Setting
-from symbolic.lti.realization import is_realizable
 
 
 class Verification(Checkable):
@@ -55,34 +54,25 @@ class Verification(Checkable):
     setting: Setting
     loop: Loop
     hidden: tuple[str, ...]  # the unstable modes that G or K hides
-    _internal = ("setting", "loop", "hidden", "is_ill_posed")
+    _internal = ("setting", "loop", "hidden")
 
     @property
     def stable(self) -> bool:
         """Internal stability: S, KS, SG and S_I have no pole in the closed RHP, and no such mode is hidden."""
         return self.loop.is_stable and not self.hidden
 
-    @property
-    def is_ill_posed(self) -> bool:
-        """True when G and K could each be built, but their loop has no solution at infinity."""
-        return not self.well_posed and is_realizable(self.setting.problem.G) and is_realizable(self.loop.gains)
-
     def __bool__(self) -> bool:
-        return self.stable and not self.is_ill_posed
+        return self.stable and not self.loop.is_ill_posed
 
     @property
     def problems(self) -> tuple[str, ...]:
         """Why the loop is ill-posed or not internally stable, naming each root."""
-        variable = self.scope.domain.variable
-        if not self.loop.maps:
-            return (*self.hidden, f"I + GK is singular for every {variable}, so the loop is not well posed")
-        at_infinity = [f"I + GK is singular at {variable} = ∞, so it cannot be built"] * self.is_ill_posed
-        return (*at_infinity, *self.hidden, *map(str, self.loop.faults))
+        return (*self.hidden, *self.loop.problems)
 
     @property
     def well_posed(self) -> bool:
         """True when the four closed-loop maps are proper, or in discrete time causal."""
-        return bool(self.loop.maps) and all(map(is_realizable, self.loop.maps.values()))
+        return self.loop.well_posed
 
     @property
     def interpolates(self) -> bool:

@@ -36,7 +36,7 @@ class VerificationText(Text[Verification]):
 
     def blocks(self) -> list[Block]:
         found, outside = self.result, outside_blocks(self.result.setting)
-        if found.stable and found.is_ill_posed:
+        if found.stable and found.loop.is_ill_posed:
             stable = f"The closed-loop maps have no pole {self.scope.domain.not_stable}, but some are improper."
             blocks: list[Block] = [paragraph(f"The loop is ill-posed: {found.problems[0]}."), paragraph(stable)]
         elif found.stable:
@@ -58,7 +58,7 @@ class VerificationText(Text[Verification]):
                 words = f"Some closed-loop maps are not {self.scope.domain.proper}, so the loop cannot be built."
                 blocks.append(paragraph(words))
         else:
-            verdict = "ill-posed, and so NOT" if found.is_ill_posed else "NOT"
+            verdict = "ill-posed, and so NOT" if found.loop.is_ill_posed else "NOT"
             blocks = [paragraph(f"The loop is {verdict} internally stable: " + "; ".join(found.problems) + ".")]
             blocks += holds_where(found.conditions)
         try:
@@ -81,7 +81,7 @@ class VerificationText(Text[Verification]):
         return blocks
 
     def typeset(self) -> str:
-        verdict = "ill-posed" if self.result.is_ill_posed else "not internally stable"
+        verdict = "ill-posed" if self.result.loop.is_ill_posed else "not internally stable"
         return text_of(self.result.norm).typeset() if self.result else rf"$\text{{{verdict}}}$"
 
     def document(self, paged: bool) -> list[Block]:

@@ -17,9 +17,10 @@ from symbolic.algebra.factor import root_in_field
 from symbolic.algebra.signs import fact, vanishing_factors
 from symbolic.design.analytic.one_root import analytic, least_energy_controller
 from symbolic.design.analytic.siso_closed_form import Constants, closed_form
-from symbolic.design.controller.result import Controller, design
-from symbolic.design.controller.routes import Request, energy_design, rational_design
+from symbolic.design.controller.routes import choose, optimal_design, verified
+from symbolic.design.proposal import Request
 from symbolic.design.synthesis.fitting import Candidate
+from symbolic.design.synthesis.rational import rational_design
 from symbolic.design.synthesis.riccati_candidates import precise_proposals
 from symbolic.errors import NotApplicable, TooLarge, if_known
 from symbolic.limits.affine import Affine, Coupling
@@ -124,7 +125,7 @@ def _upper_ends(limit: Limit, value: float, tolerance: sympy.Rational) -> Iterat
     upper = (_decimal(square_root(limit.square), digits, 1 + gap * 3 / 5) if value else Frac.of(gap)) ** 2
     if found := if_known(lambda: _near_optimal(setting, tolerance / 2)):
         K, norm = found
-        is_exact = _is_rational(limit.square) and is_same(norm, limit.square)
+        is_exact = _is_rational(limit.square) and norm is not None and is_same(norm, limit.square)
         yield K, limit.square.exact() if is_exact else upper
     is_improper, slack = bool(if_known(lambda: float(limit.floor) > value)), float(tolerance) * (value or 1) / 2
     for side in setting.problem.sides:
@@ -170,19 +171,23 @@ def _decimal(value: Scalar, digits: int, factor: fmpq) -> Frac:
         return Frac.of(balls.rounded(value.enclosure(4 * digits + 20).real * factor, digits))
 
 
-def _near_optimal(setting: Setting, tolerance: sympy.Rational) -> tuple[Mat, Scalar]:
+def _near_optimal(setting: Setting, tolerance: sympy.Rational) -> tuple[Mat, Scalar | None]:
     """A K over the plant's own coefficients, and its squared norm."""
     k0 = sympy.Rational(1, 10 ** math.ceil(-math.log10(tolerance) / 4 + 0.5))
     request = Request(k0, False, tolerance, False, {})
-    found, own = None, set(setting.problem.G.field.atoms)
+    choice, own = None, set(setting.problem.G.field.atoms)
     if _has_plain_roots(Affine.of(setting.problem)):  # otherwise an analytic controller needs a number field
-        found = Controller(*energy_design(setting, request)) if setting.is_energy and not setting.is_joint else None
-        found = found if setting.is_energy else design(setting, request)
-    if not (found and all(isinstance(x, Frac) and x.atoms <= own for x in found.verification.loop.gains)):
+        if not setting.is_energy:
+            choice = choose(setting, request)
+        elif not setting.is_joint:
+            choice = verified(setting, request, optimal_design)
+    if not (choice and all(isinstance(x, Frac) and x.atoms <= own for x in choice.proposal.loop.gains)):
         if setting.is_energy:  # the checker finds an energy much faster than `controller` proves one
             raise NotApplicable("The least energy has no exact controller.")
-        found = Controller(*rational_design(setting, request))
-    return found.verification.loop.gains, found.norm.scalar**2
+        choice = verified(setting, request, rational_design)
+    proposal = choice.proposal
+    peak = proposal.least is None and (proposal.analytic or proposal.loop).norm
+    return proposal.loop.gains, peak.square if peak else proposal.least
 
 
 def in_symbols(limit: Limit, roots: RootParameters) -> Iterator[Ends]:
