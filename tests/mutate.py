@@ -36,10 +36,11 @@ PROOFS = {
     "lti.hinf_large": "_at_level _is_above _box _Summitǁenclose _search",
     "lti.hinf_delay": "_is_below *directly *by_size *holds_at_infinity _proved",
     "limits.two_block.gamma_iteration": "*ǁequation *ǁgain _is_indefinite *ǁtest *_on_axis *_coupled LeastCost*enclose",
-    "design.verify.loop": "*_witnessed _has_pole _delayed_faults _vanishes",
-    "design.verify.witness": "*",
+    "design.loop": "*_witnessed _has_pole _delayed_faults _vanishes",
+    "design.witness": "*",
+    "design.methods": "verified",
 }
-OPINIONS = {"*.*.check": "*", "checks.referee": "*"}
+OPINIONS = {"checks.*": "*"}
 CHECKING = [path for path in ROOT.glob("tests/*/test_*.py") if ".check(" in path.read_text()]
 GROUPS = {
     "proofs": (PROOFS, ["tests/proof_steps"]),

@@ -1,5 +1,5 @@
-"""The kit for second opinions, which compute each result again in mpmath, by another route.
+"""The second opinions, which compute each result again in mpmath, by another route.
 
-Neither this kit nor a question's `check.py` imports the exact algebra. They see a plant as numbers, find roots by
-iteration, and read directions from Laurent coefficients and singular value decompositions.
+No module here imports the exact algebra. They see a plant as numbers, find roots by iteration, and read directions from
+Laurent coefficients and singular value decompositions.
 """

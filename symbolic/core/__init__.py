@@ -1,10 +1,10 @@
 """What every question takes and returns: systems, values, results, and the scope in which they hold."""
 
+from symbolic.checks.linearization import check_system
+from symbolic.checks.roots import check_root
 from symbolic.core.check import Check, Checkable, register
 from symbolic.core.construction import core_of
-from symbolic.core.linearized.check import check_system
 from symbolic.core.result import Conditional, Result
-from symbolic.core.roots.check import check_root
 from symbolic.core.roots.result import HiddenMode, Mode, Root
 from symbolic.core.roots.text import HiddenModeText, ModeText, RootText
 from symbolic.core.scope import Scope, deriving

@@ -18,7 +18,7 @@ from symbolic.core.construction import core_of
 from symbolic.core.definitions import READABLE_TEXT, Defines
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.formula import opened
-from symbolic.core.linearized.text import linearization_blocks
+from symbolic.core.linearized_text import linearization_blocks
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core
 from symbolic.core.value import Value

@@ -9,9 +9,9 @@ import sympy
 
 from symbolic.algebra.names import Name
 from symbolic.checks.functions import mp
+from symbolic.checks.linearization import METHOD, check_linearization
 from symbolic.checks.referee import Referee
 from symbolic.core.arguments import Values, checked_digits
-from symbolic.core.linearized.check import METHOD, check_linearization
 from symbolic.core.result import Conditional, Result, text_of
 from symbolic.core.sample_point import sample_point
 from symbolic.core.scope import Scope

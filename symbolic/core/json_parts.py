@@ -8,7 +8,7 @@ import sympy
 from symbolic.algebra import Mat, Scalar, named, to_expr
 from symbolic.algebra.names import Name
 from symbolic.core.expressions import Definition, definitions_of
-from symbolic.core.linearized.text import linearization_data
+from symbolic.core.linearized_text import linearization_data
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core
 from symbolic.core.value import Value

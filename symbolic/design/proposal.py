@@ -10,8 +10,8 @@ import sympy
 from symbolic.algebra import Mat, Scalar
 from symbolic.design.analytic.one_root import Analytic
 from symbolic.design.analytic.siso_closed_form import ClosedForm
+from symbolic.design.loop import Loop
 from symbolic.design.synthesis.near_optimal import Design
-from symbolic.design.verify.loop import Loop
 from symbolic.limits.setting import Setting
 
 

@@ -8,7 +8,7 @@ from symbolic.algebra import ONE, compare
 from symbolic.core import Value
 from symbolic.core.blocks import equation, label
 from symbolic.limits.bounds.result import Limit
-from symbolic.limits.tradeoffs.disturbances import largest_disturbance
+from symbolic.limits.disturbances import largest_disturbance
 from symbolic.limits.tradeoffs.text import BandText
 from symbolic.printing.document import Block, Math, paragraph
 from symbolic.report.result import Case, Entry

@@ -7,7 +7,7 @@ from plants import EXAMPLE, built, random_state_space, s
 from symbolic import System, factor_poles, factor_zeros
 from symbolic.algebra.frac import S
 from symbolic.algebra.matrix import Mat
-from symbolic.analysis.factors.factorization import elementary
+from symbolic.lti.factorization import elementary
 
 FOUR = [(f, side) for f in (factor_zeros, factor_poles) for side in ("output", "input")]
 PLANTS = [

@@ -161,10 +161,10 @@ def off_balance(system):
     return System(core)
 
 
-# (the question's folder, the number of the comparison in its check.py), the result, and what is claimed of it
+# (the module in checks, the number of the comparison in it), the result, and what is claimed of it
 FALSE = [
-    (("linearized", 0), "equations", off_balance),
-    (("linearized", 1), "equations", inner(matrix=off)),
+    (("linearization", 0), "equations", off_balance),
+    (("linearization", 1), "equations", inner(matrix=off)),
     (("roots", 0), "zero", inner(expr=off)),
     (("roots", 1), "zero", inner(multiplicity=2)),
     (("roots", 1), "discrete pole", inner(multiplicity=2)),
@@ -248,12 +248,12 @@ FALSE = [
 def comparisons():
     """The lines of each call that can lower the referee's count, by its topic and its number there."""
     found = {}
-    for path in Path(symbolic.__file__).parent.glob("*/*/check.py"):
+    for path in Path(symbolic.__file__).parent.glob("checks/*.py"):
         calls = (x for x in ast.walk(ast.parse(path.read_text())) if isinstance(x, ast.Call))
         own = sorted(
             (x for x in calls if ast.unparse(x.func) in ("referee.compare", "referee.require")), key=lambda x: x.lineno
         )
-        found |= {(path.parent.name, k): (str(path), range(x.lineno, x.end_lineno + 1)) for k, x in enumerate(own)}
+        found |= {(path.stem, k): (str(path), range(x.lineno, x.end_lineno + 1)) for k, x in enumerate(own)}
     return found
 
 

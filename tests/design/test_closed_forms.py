@@ -10,8 +10,8 @@ from models import ROD, TWO_ROOTS, WEIGHT, WEIGHTED, parsed, value
 
 from symbolic import InputError, NotApplicable, System, controller
 from symbolic.algebra import Mat, S
-from symbolic.design.verify.loop import Loop
-from symbolic.design.verify.witness import Witness
+from symbolic.design.loop import Loop
+from symbolic.design.witness import Witness
 
 POINT = {"M": 2, "m": 1, "l": 1, "g": 9, "z1": 4, "z2": 7, "p1": 1, "p2": 2, "z": 5, "p": 1, "k": 3, "a": 2}
 POINT |= {"Ms": 2, "wB": "1/2", "A": "1/100"}

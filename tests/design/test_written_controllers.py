@@ -12,7 +12,7 @@ from plants import EXAMPLE, TANK, s
 from symbolic import NotApplicable, System, controller, verify
 from symbolic.algebra import Mat
 from symbolic.design.analytic.attained import attaining
-from symbolic.design.verify.loop import Loop
+from symbolic.design.loop import Loop
 from symbolic.limits.setting import Setting
 
 FREE = System("[(s-z)/(s-p), -(0.1s+1)/(s-p); (s-z)/(0.1s+1), 1]", "z > p > 0")

@@ -8,7 +8,7 @@ from flint import fmpq
 from symbolic import InputError, NotApplicable, System, Undecided, bound, controller, optimum
 from symbolic.algebra import Frac
 from symbolic.errors import if_known
-from symbolic.limits.solve.search import search
+from symbolic.limits.regions.scan import search
 
 W = "(s/M+wB)/s"
 ROD = System("(l*s^2-g)/(s^2*(M*l*s^2-(M+m)*g))", "M, m, l, g > 0")

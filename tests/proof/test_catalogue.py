@@ -6,7 +6,7 @@ from symbolic import InputError, NotApplicable, System, prove
 from symbolic.algebra.frac import Frac, S
 from symbolic.algebra.matrix import Mat
 from symbolic.design.analytic.one_root import analytic
-from symbolic.design.verify.loop import Loop
+from symbolic.design.loop import Loop
 from symbolic.limits.nevanlinna_pick import infimum
 from symbolic.limits.problem import Problem
 from symbolic.limits.root_bounds import lower_bounds

@@ -8,7 +8,7 @@ from plants import EXAMPLE
 from typesetting import assert_fits, needs_tex
 
 from symbolic import InputError, NotApplicable, RhpWarning, System, bound, checker, optimum, prove
-from symbolic.proof.certificates import ends
+from symbolic.certificates import ends
 
 ROD = System("(l*s^2 - g)/(s^2*(M*l*s^2 - (M+m)*g))", "M, m, l, g > 0")
 sqrt, R = sympy.sqrt, sympy.Rational

@@ -4,8 +4,8 @@ import pytest
 
 from symbolic import NotApplicable, System, verify
 from symbolic.algebra import Mat
-from symbolic.design.verify import loop
-from symbolic.design.verify.witness import Witness, is_product
+from symbolic.design import loop
+from symbolic.design.witness import Witness, is_product
 from symbolic.lti.zeros_poles import structure
 
 

@@ -3,9 +3,9 @@
 import pytest
 
 from symbolic import NotApplicable, System
-from symbolic.design.controller.routes import verified
+from symbolic.design.loop import Loop
+from symbolic.design.methods import verified
 from symbolic.design.proposal import Proposal, Request
-from symbolic.design.verify.loop import Loop
 from symbolic.limits.setting import Setting
 
 

@@ -9,15 +9,15 @@ from typing import Any
 import sympy
 
 from symbolic.algebra import Frac, Mat, S, named
-from symbolic.analysis.factors import factorization
-from symbolic.analysis.factors.factorization import Elementary
 from symbolic.core import Checkable, Core, Derived, Scope, System, Value, core_of, derived, deriving
 from symbolic.core.argument_types import PlantLike, Side
 from symbolic.core.expressions import sympy_matrix
 from symbolic.errors import InputError
 from symbolic.exclusive import exclusive
+from symbolic.lti import factorization
 from symbolic.lti.all_pass import AllPass, input_factor, output_factor
 from symbolic.lti.directions import unit
+from symbolic.lti.factorization import Elementary
 from symbolic.lti.named_roots import shown_factor
 from symbolic.lti.realization import Realization
 from symbolic.lti.zeros_poles import Kind

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from symbolic.algebra import Frac
-from symbolic.analysis.factors.factorization import Elementary
 from symbolic.analysis.factors.result import Factorization
 from symbolic.core import Text, Value
 from symbolic.core.blocks import (
@@ -21,6 +20,7 @@ from symbolic.core.json_parts import exact_list, matrix_data, scalar_data
 from symbolic.core.system_text import SystemText
 from symbolic.errors import TooLarge, Undecided, if_known
 from symbolic.lti.directions import unit
+from symbolic.lti.factorization import Elementary
 from symbolic.printing.document import Block, Equation, Math, notation, paragraph
 from symbolic.printing.short_form.aliases import cost
 

@@ -10,8 +10,8 @@ from symbolic.algebra import Mat
 from symbolic.algebra.record import note, recording
 from symbolic.core.arguments import indices
 from symbolic.core.check import Checkable
+from symbolic.core.directions import Directions
 from symbolic.core.expressions import Definition, definitions_of, sympy_matrix
-from symbolic.core.roots.directions import Directions
 from symbolic.core.scope import deriving
 from symbolic.core.system_core import Core
 from symbolic.core.value import Value

@@ -16,7 +16,7 @@ from symbolic.algebra.frac import polynomial
 from symbolic.design.analytic.axis_factors import sites
 from symbolic.design.analytic.flat import flat_interpolant, require_normal_forms
 from symbolic.design.analytic.one_root import usage_of
-from symbolic.design.verify.witness import Witness
+from symbolic.design.witness import Witness
 from symbolic.errors import NotApplicable
 from symbolic.limits.h2 import least_energy, optimal_map
 from symbolic.limits.nevanlinna_pick.infimum import interpolation

@@ -14,7 +14,7 @@ from typing import Any
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S, Scalar, recorded
 from symbolic.algebra.formal import is_formal, settled, vanishes
 from symbolic.design.analytic.axis_factors import axis_factor, axis_orders, lifted, sites
-from symbolic.design.verify.witness import Witness
+from symbolic.design.witness import Witness
 from symbolic.errors import NotApplicable
 from symbolic.limits.h2 import least_energy, optimal_map
 from symbolic.limits.nevanlinna_pick.infimum import interpolation

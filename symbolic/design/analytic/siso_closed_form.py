@@ -21,7 +21,7 @@ from symbolic.algebra.names import Abbreviation
 from symbolic.algebra.signs import fact
 from symbolic.design.analytic.axis_factors import axis_factor, axis_orders, lifted, sites
 from symbolic.design.analytic.flat import flat_interpolant, require_normal_forms
-from symbolic.design.verify.witness import Witness
+from symbolic.design.witness import Witness
 from symbolic.errors import NotApplicable
 from symbolic.limits.nevanlinna_pick.infimum import interpolation
 from symbolic.limits.problem import Form, Problem

@@ -1,7 +1,7 @@
 """Which controller reaches the limit?"""
 
+from symbolic.checks.controller import check_controller
 from symbolic.core import register
-from symbolic.design.controller.check import check_controller
 from symbolic.design.controller.result import Controller
 from symbolic.design.controller.text import ControllerText
 

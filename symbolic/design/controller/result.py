@@ -22,7 +22,7 @@ from symbolic.core.system_core import warn
 from symbolic.design.analytic.one_root import Analytic, analytic
 from symbolic.design.analytic.products import Product, named_k0, product_of
 from symbolic.design.analytic.siso_closed_form import ClosedForm
-from symbolic.design.controller.routes import Choice, choose, other_optima
+from symbolic.design.methods import Choice, choose, other_optima
 from symbolic.design.proposal import Request
 from symbolic.design.synthesis.near_optimal import Design
 from symbolic.design.verify.result import Verification, verification

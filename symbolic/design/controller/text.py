@@ -30,7 +30,7 @@ from symbolic.design.analytic.families import family_of
 from symbolic.design.analytic.one_root import analytic
 from symbolic.design.analytic.products import named_k0, product_of, with_common_factor
 from symbolic.design.controller.result import FREE_K0, Controller
-from symbolic.design.synthesis.rational import TOLERANCE
+from symbolic.design.rational import TOLERANCE
 from symbolic.design.verify.text import VerificationText, outside_blocks
 from symbolic.errors import TooLarge, if_known
 from symbolic.limits.bounds.steps import integrator_equation

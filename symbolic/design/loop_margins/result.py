@@ -10,7 +10,7 @@ from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, maximum, square_root
 from symbolic.algebra.extremes import is_same, least
 from symbolic.algebra.record import recording
 from symbolic.core import Checkable, Scope, Value
-from symbolic.design.loop_margins.one_loop import OneLoop
+from symbolic.design.classical_margins import OneLoop
 from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
 from symbolic.io.convert import to_frac
 from symbolic.limits.margins.result import margins

@@ -1,7 +1,7 @@
 """For which values of its parameters is a loop stable?"""
 
+from symbolic.checks.stabilizing import check_stabilizing_set
 from symbolic.core import register
-from symbolic.design.stabilizing.check import check_stabilizing_set
 from symbolic.design.stabilizing.result import StabilizingSet
 from symbolic.design.stabilizing.text import StabilizingSetText
 

@@ -8,10 +8,10 @@ from contextlib import suppress
 import numpy
 
 from symbolic.algebra import Frac, Mat, S, Scalar, square_root
+from symbolic.design.loop import Loop
 from symbolic.design.synthesis.near_optimal import Design, is_within
 from symbolic.design.synthesis.pick_candidates import decimal
 from symbolic.design.synthesis.riccati_candidates import proposals
-from symbolic.design.verify.loop import Loop
 from symbolic.errors import NotApplicable, TooLarge, Undecided
 from symbolic.limits.problem import Problem
 from symbolic.limits.two_block.generalized_plant import Stack

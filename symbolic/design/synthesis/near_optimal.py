@@ -5,10 +5,10 @@ from itertools import chain
 from typing import NamedTuple
 
 from symbolic.algebra import Frac, Scalar, compare, maximum, square_root
+from symbolic.design.loop import Loop
 from symbolic.design.synthesis import pick_candidates
 from symbolic.design.synthesis.fitting import Candidate
 from symbolic.design.synthesis.riccati_candidates import Posed, proposals
-from symbolic.design.verify.loop import Loop
 from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.problem import Problem

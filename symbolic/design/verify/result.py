@@ -11,8 +11,8 @@ from symbolic.algebra.extremes import is_same
 from symbolic.analysis.norms.result import Energy, Norm, norm_of
 from symbolic.core import Checkable, Core, Derived, System, Value, core_of, derived, deriving
 from symbolic.core.argument_types import Maps, NormName, PlantLike, Weights
+from symbolic.design.loop import Loop
 from symbolic.design.loop_margins.result import LoopMargins, loop_margins
-from symbolic.design.verify.loop import Loop
 from symbolic.errors import InputError, NotApplicable, if_known
 from symbolic.exclusive import exclusive
 from symbolic.limits.bounds.result import Limit, limit

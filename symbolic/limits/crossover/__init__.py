@@ -1,7 +1,7 @@
 """Which crossover frequencies does a phase margin allow?"""
 
+from symbolic.checks.crossover import check_crossover, check_precompensator
 from symbolic.core import register
-from symbolic.limits.crossover.check import check_crossover, check_precompensator
 from symbolic.limits.crossover.result import Crossover, CrossoverRange, Precompensator
 from symbolic.limits.crossover.text import CrossoverRangeText, CrossoverText, PrecompensatorText
 

@@ -22,15 +22,8 @@ from symbolic.exclusive import exclusive
 from symbolic.io.convert import assuming, to_frac
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
-from symbolic.limits.crossover.phase_lag import (
-    AllowedFrequencies,
-    Lag,
-    Trigonometric,
-    limited_rows,
-    loop_functions,
-    sacrifices,
-)
-from symbolic.limits.crossover.precompensator import precompensator
+from symbolic.limits.phase_lag import AllowedFrequencies, Lag, Trigonometric, limited_rows, loop_functions, sacrifices
+from symbolic.limits.precompensator import precompensator
 from symbolic.lti.named_roots import shown_point
 
 _COTANGENT = "cotangent_of_half_the_margin_"

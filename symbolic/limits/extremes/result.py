@@ -24,7 +24,7 @@ from symbolic.errors import InputError, NotApplicable, Undecided, if_known
 from symbolic.io.convert import assuming
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
-from symbolic.limits.extremes.candidates import Box, Candidate, candidates
+from symbolic.limits.extreme_points import Box, Candidate, candidates
 from symbolic.progress import step
 
 _INFINITE = {"oo": sympy.oo, "inf": sympy.oo, "∞": sympy.oo}

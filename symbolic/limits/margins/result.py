@@ -10,8 +10,8 @@ from symbolic.core import Checkable, Core, Value, core_of, derived, deriving
 from symbolic.core.argument_types import PlantLike
 from symbolic.errors import NotApplicable, TooLarge, Undecided
 from symbolic.exclusive import exclusive
+from symbolic.limits import best_margins
 from symbolic.limits.bounds.result import Limit
-from symbolic.limits.margins import best_margins
 from symbolic.limits.optimum.result import best
 from symbolic.limits.setting import Setting
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from symbolic.algebra import ONE, Frac, Mat, S, Scalar, evaluate
 from symbolic.algebra.formal import vanishes
 from symbolic.algebra.record import unrecorded
-from symbolic.core.roots.directions import Directions
+from symbolic.core.directions import Directions
 from symbolic.errors import if_known
 from symbolic.limits.problem import Form
 from symbolic.limits.root_bounds.lower_bounds import CORRECTED, interpolation_rows

@@ -23,11 +23,11 @@ from symbolic.errors import InputError, NotApplicable, Unbounded, Undecided, if_
 from symbolic.io.convert import to_frac
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
+from symbolic.limits.regions.algebraic import below_level, is_monotone, slacks
 from symbolic.limits.regions.closed_form import NoClosedForm, Solver
 from symbolic.limits.regions.inequalities import described
 from symbolic.limits.regions.result import ParameterRegion, positive
-from symbolic.limits.solve.exact import below_level, is_monotone, slacks
-from symbolic.limits.solve.search import Searched, search, trial_values
+from symbolic.limits.regions.scan import Searched, search, trial_values
 from symbolic.progress import step
 
 

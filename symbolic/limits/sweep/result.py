@@ -25,7 +25,7 @@ from symbolic.io.numbers import exact_number, is_number
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
 from symbolic.io.tokens import spelled
-from symbolic.limits.sweep.arrays import ACCURACY, may_hold, with_error
+from symbolic.limits.float_formulas import ACCURACY, may_hold, with_error
 from symbolic.progress import check_time
 
 MAX_POINTS = 10_000_000

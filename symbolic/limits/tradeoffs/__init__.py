@@ -1,7 +1,7 @@
 """What must be given up for speed, attenuation or decoupling?"""
 
+from symbolic.checks.tradeoffs import check_tradeoffs
 from symbolic.core import register
-from symbolic.limits.tradeoffs.check import check_tradeoffs
 from symbolic.limits.tradeoffs.result import Band, Tradeoffs
 from symbolic.limits.tradeoffs.text import BandText, TradeoffsText
 

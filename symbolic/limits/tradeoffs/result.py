@@ -20,10 +20,10 @@ from symbolic.exclusive import exclusive
 from symbolic.io.convert import to_frac
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
+from symbolic.limits import costs
 from symbolic.limits.bounds.result import Limit, limit
 from symbolic.limits.root_bounds.lower_bounds import Bound
 from symbolic.limits.setting import Setting
-from symbolic.limits.tradeoffs import costs
 from symbolic.lti.delays import least_delay
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import shown_point

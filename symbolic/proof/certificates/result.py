@@ -18,6 +18,9 @@ from symbolic.algebra.display import inequality
 from symbolic.algebra.factor import root_in_field
 from symbolic.algebra.names import expanded
 from symbolic.algebra.signs import weak_sign
+from symbolic.certificates import ends
+from symbolic.certificates.notation import Notation, written
+from symbolic.certificates.root_parameters import RootParameters
 from symbolic.checking import verdict
 from symbolic.core import Result
 from symbolic.core.argument_types import ScalarLike
@@ -30,9 +33,6 @@ from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
 from symbolic.limits.bounds.result import Limit
 from symbolic.lti.bilinear import to_circle
-from symbolic.proof.certificates import ends
-from symbolic.proof.certificates.notation import Notation, written
-from symbolic.proof.certificates.root_parameters import RootParameters
 
 VERSION = 1
 MAX_ORDER = 40
@@ -221,10 +221,10 @@ def _assembled(limit: Limit, found: ends.Ends, roots: RootParameters, needed: tu
 def _candidates(limit: Limit, tolerance: sympy.Rational) -> Iterator[Certificate]:
     problem = limit.setting.problem
     if problem.is_numeric:
-        roots, found, needed = RootParameters(problem.G.field), ends.in_numbers(limit, tolerance), ()
+        roots, found, needed = RootParameters(problem.G.field), ends.in_numbers(limit.solution, tolerance), ()
     else:
         roots = RootParameters.of(problem, limit.scope.parameters)
-        found, needed = ends.in_symbols(limit, roots), tuple(limit.conditions)
+        found, needed = ends.in_symbols(limit.solution, roots), tuple(limit.conditions)
     return (_assembled(limit, pair, roots, needed) for pair in found)
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from math import prod
 
 from symbolic.algebra import ONE, Frac, Mat, Scalar, evaluate
-from symbolic.analysis.factors.factorization import Elementary
 from symbolic.errors import NotApplicable
 from symbolic.limits.problem import Problem
 from symbolic.limits.root_bounds.lower_bounds import lower_bound
 from symbolic.lti.directions import cosine_squared, output_directions
+from symbolic.lti.factorization import Elementary
 from symbolic.lti.zeros_poles import Kind, structure
 from symbolic.proof.entry import Finding, Theorem, complex_number, evidence_of, example_2001, is_equal, rotated_plant
 from symbolic.proof.sharpness import closed, setting_of

@@ -9,7 +9,7 @@ from symbolic.algebra import ONE, Frac, Mat, S, compare
 from symbolic.algebra.formal import actual
 from symbolic.algebra.surds import sqrt
 from symbolic.design.analytic.one_root import analytic
-from symbolic.design.verify.loop import Loop
+from symbolic.design.loop import Loop
 from symbolic.errors import NotApplicable
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.problem import Problem

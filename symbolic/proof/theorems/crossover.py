@@ -9,7 +9,7 @@ from symbolic.algebra import Frac, Mat, S, evaluate
 from symbolic.algebra.frac import polynomial
 from symbolic.algebra.surds import imaginary_unit
 from symbolic.errors import NotApplicable
-from symbolic.limits.crossover.phase_lag import Lag, limited_rows
+from symbolic.limits.phase_lag import Lag, limited_rows
 from symbolic.lti.zeros_poles import structure
 from symbolic.proof.entry import Finding, Theorem, crossover_example, evidence_of, is_equal, positive
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from symbolic.algebra import Frac, Mat, S
-from symbolic.analysis.factors import factorization
-from symbolic.analysis.factors.factorization import Elementary
 from symbolic.errors import NotApplicable
+from symbolic.lti import factorization
 from symbolic.lti.all_pass import exact_rhp_factor, output_factor, require_small_field
 from symbolic.lti.directions import output_directions
+from symbolic.lti.factorization import Elementary
 from symbolic.lti.modes import Modes
 from symbolic.lti.realization import Realization, realize, transfer
 from symbolic.lti.zeros_poles import Kind, structure, unstable_poles

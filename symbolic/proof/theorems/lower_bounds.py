@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from symbolic.algebra import Frac, Mat, S, Scalar, compare, evaluate, maximum
-from symbolic.analysis.factors.factorization import elementary
-from symbolic.design.verify.loop import Loop
+from symbolic.design.loop import Loop
 from symbolic.errors import NotApplicable
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.problem import Problem
 from symbolic.limits.root_bounds.lower_bounds import lower_bound
 from symbolic.lti.all_pass import exact_rhp_factor, output_factor, require_small_field
 from symbolic.lti.directions import output_directions
+from symbolic.lti.factorization import elementary
 from symbolic.lti.zeros_poles import Kind, structure
 from symbolic.proof.entry import Finding, evidence_of, example_2001, is_equal, matrix_weights, positive, several_roots
 from symbolic.proof.sharpness import closed, setting_of

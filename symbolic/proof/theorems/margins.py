@@ -6,8 +6,8 @@ from flint import fmpq
 
 from symbolic.algebra import ONE, Frac, Mat, S
 from symbolic.algebra.signs import fact
-from symbolic.design.verify.loop import Loop
-from symbolic.limits.margins.best_margins import gain_margin, has_stable_controller
+from symbolic.design.loop import Loop
+from symbolic.limits.best_margins import gain_margin, has_stable_controller
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.problem import Problem
 from symbolic.lti.zeros_poles import structure

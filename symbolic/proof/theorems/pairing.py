@@ -5,14 +5,14 @@ from functools import partial
 
 from symbolic.algebra import ZERO, Mat, S
 from symbolic.design.analytic.one_root import analytic
-from symbolic.design.verify.loop import Loop
+from symbolic.design.loop import Loop
 from symbolic.errors import NotApplicable
 from symbolic.lti.norms import energy
 from symbolic.lti.realization import is_proper
 from symbolic.lti.zeros_poles import structure
 from symbolic.proof.entry import Finding, Theorem, evidence_of, example_2001, is_equal, positive
 from symbolic.proof.sharpness import closed, setting_of
-from symbolic.structure.pairing.input_usage import InputUsage, loops_needed, missed_poles
+from symbolic.structure.input_usage import InputUsage, loops_needed, missed_poles
 
 
 def _repeated_on(G: Mat, label: str) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from symbolic.algebra import ZERO, Mat, S
 from symbolic.lti.realization import at_infinity
 from symbolic.proof.entry import Finding, Theorem, is_equal, symbolic_matrix
-from symbolic.structure.partial_control.partition import Partition
+from symbolic.structure.partition import Partition
 
 
 def _partial_control() -> Iterator[Finding]:

@@ -10,7 +10,7 @@ from symbolic.lti.modes import Modes
 from symbolic.lti.realization import Realization, characteristic, realize
 from symbolic.lti.zeros_poles import structure
 from symbolic.proof.entry import Finding, Theorem, is_equal, positive, real, symbolic_matrix
-from symbolic.structure.pairing.input_usage import state_gain
+from symbolic.structure.input_usage import state_gain
 
 GENERAL = "every system with two states, the poles p > 0 and -q < 0, and one input and output"
 

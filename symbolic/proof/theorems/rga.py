@@ -11,9 +11,9 @@ from symbolic.errors import NotApplicable
 from symbolic.lti.norms import largest_gain
 from symbolic.lti.zeros_poles import structure
 from symbolic.proof.entry import Finding, Theorem, evidence_of, is_equal, real, symbolic_matrix
-from symbolic.structure.io_selection.measures import leading, levels, projections
-from symbolic.structure.rga.array import relative_gains, row_sums
-from symbolic.structure.rga.uncertainty import feedback
+from symbolic.structure.gain_array import relative_gains, row_sums
+from symbolic.structure.io_measures import leading, levels, projections
+from symbolic.structure.uncertainty import feedback
 
 
 def _sums_on(G: Mat, label: str) -> Iterator[Finding]:

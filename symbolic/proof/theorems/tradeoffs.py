@@ -6,10 +6,10 @@ from flint import fmpq
 
 from symbolic.algebra import Mat, S
 from symbolic.algebra.atoms import Parameter
+from symbolic.limits import costs
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.problem import Problem
 from symbolic.limits.regions.closed_form import Solver
-from symbolic.limits.tradeoffs import costs
 from symbolic.lti.smith_mcmillan import has_pole
 from symbolic.lti.zeros_poles import structure
 from symbolic.proof.entry import Finding, Theorem, example_2001, is_equal, positive

@@ -16,8 +16,8 @@ from symbolic.core.expressions import sympy_matrix
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
 from symbolic.io.convert import to_frac
-from symbolic.structure.io_selection import measures
-from symbolic.structure.rga.array import is_invertible, response
+from symbolic.structure import io_measures as measures
+from symbolic.structure.gain_array import is_invertible, response
 
 
 class Screening(Checkable):

@@ -10,7 +10,7 @@ from symbolic.core.blocks import plant_section, signal
 from symbolic.core.json_parts import context_data, matrix_data, scalar_data
 from symbolic.printing import formulas
 from symbolic.printing.document import Block, Equation, Math, Table, heading, listed, notation, paragraph
-from symbolic.structure.io_selection import measures
+from symbolic.structure import io_measures as measures
 from symbolic.structure.io_selection.result import Screening
 
 MAX_SHOWN = 12  # partial control schemes

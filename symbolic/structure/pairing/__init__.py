@@ -1,7 +1,7 @@
 """Which sensor and actuator stabilize the plant at least cost?"""
 
+from symbolic.checks.pairing import check_pairing
 from symbolic.core import register
-from symbolic.structure.pairing.check import check_pairing
 from symbolic.structure.pairing.result import Pair, Pairing, PlanStep
 from symbolic.structure.pairing.text import PairingText, PairText, PlanStepText
 

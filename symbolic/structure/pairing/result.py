@@ -25,7 +25,7 @@ from symbolic.core.expressions import sympy_matrix
 from symbolic.core.roots.result import Mode, modes_of
 from symbolic.core.system_core import warn
 from symbolic.design.controller.result import Controller, design, read_request
-from symbolic.design.verify.loop import Loop
+from symbolic.design.loop import Loop
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
 from symbolic.io.convert import to_frac
@@ -37,9 +37,9 @@ from symbolic.lti.half_plane import Point
 from symbolic.lti.modes import Modes
 from symbolic.lti.named_roots import shown_point
 from symbolic.progress import while_in_time
-from symbolic.structure.pairing.input_usage import InputUsage, loops_needed, missed_poles, state_gain
-from symbolic.structure.pairing.numeric_usage import NumericUsage
-from symbolic.structure.pairing.plan import Closure, closures, slow_points
+from symbolic.structure.input_usage import InputUsage, loops_needed, missed_poles, state_gain
+from symbolic.structure.numeric_usage import NumericUsage
+from symbolic.structure.plan import Closure, closures, slow_points
 
 
 class Pair(Conditional):

@@ -24,8 +24,8 @@ from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge
 from symbolic.exclusive import exclusive
 from symbolic.lti.zeros_poles import structure
 from symbolic.progress import step, while_in_time
-from symbolic.structure.partial_control.partition import Partition, spans
-from symbolic.structure.partial_control.scaling import Scaled, scale
+from symbolic.structure.partition import Partition, spans
+from symbolic.structure.scaling import Scaled, scale
 
 MAX_CANDIDATES = 50_000
 SINGULAR = "G22 is singular at this frequency."

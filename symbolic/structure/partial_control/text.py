@@ -11,7 +11,7 @@ from symbolic.errors import RhpError, if_known
 from symbolic.printing import formulas
 from symbolic.printing.document import Block, Math, Table, heading, listed, notation, paragraph
 from symbolic.structure.partial_control.result import Partial, Ranking
-from symbolic.structure.partial_control.scaling import Scaled
+from symbolic.structure.scaling import Scaled
 
 SHOWN = 10
 _SPANS = ", with each output divided by its optimal variation plus its noise"

@@ -13,14 +13,14 @@ from symbolic.core import Checkable, Core, System, Value, core_of, derived, deri
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.arguments import read_frequency
 from symbolic.core.expressions import sympy_matrix
-from symbolic.design.verify.loop import Loop
+from symbolic.design.loop import Loop
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
 from symbolic.io.convert import to_frac
 from symbolic.io.labels import UNSPECIFIED
 from symbolic.limits.problem import Problem
 from symbolic.lti.smith_mcmillan import order_of
-from symbolic.structure.rga.array import (
+from symbolic.structure.gain_array import (
     SIDES,
     condition_number,
     is_invertible,
@@ -30,7 +30,7 @@ from symbolic.structure.rga.array import (
     row_norm,
     row_sums,
 )
-from symbolic.structure.rga.uncertainty import Estimate, feedback, feedforward, searched_peak
+from symbolic.structure.uncertainty import Estimate, feedback, feedforward, searched_peak
 
 
 class RelativeGains(Checkable):

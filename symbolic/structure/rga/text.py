@@ -10,7 +10,7 @@ from symbolic.core.blocks import brief, equation, holds_where, matrix_equation, 
 from symbolic.core.json_parts import context_data, exact_list, matrix_data, scalar_data
 from symbolic.printing import formulas
 from symbolic.printing.document import Block, Equation, Math, heading, notation, paragraph
-from symbolic.structure.rga.array import row_sums
+from symbolic.structure.gain_array import row_sums
 from symbolic.structure.rga.result import RelativeGains
 
 _BOUND = Math("bound", r"\text{bound}")

@@ -8,12 +8,8 @@ from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import polynomial
 from symbolic.algebra.signs import weak_sign
 from symbolic.algebra.surds import sqrt
-from symbolic.errors import NotApplicable
-from symbolic.limits.affine import Affine, Coupling
-from symbolic.lti.half_plane import Prime
-from symbolic.lti.residue import Residue
-from symbolic.proof.certificates.admissible import admissible, all_rows, pointwise_pairs, primitive
-from symbolic.proof.certificates.witness import (
+from symbolic.certificates.admissible import admissible, all_rows, pointwise_pairs, primitive
+from symbolic.certificates.witness import (
     Witness,
     axis_factor,
     axis_squares,
@@ -21,6 +17,10 @@ from symbolic.proof.certificates.witness import (
     from_infinity,
     spectral_polynomials,
 )
+from symbolic.errors import NotApplicable
+from symbolic.limits.affine import Affine, Coupling
+from symbolic.lti.half_plane import Prime
+from symbolic.lti.residue import Residue
 
 MAX_TWO_BLOCK_POLES = 3
 Measure = Callable[[Frac], Frac]

@@ -8,7 +8,7 @@ from symbolic.checks.functions import distinct_roots, function, interpolated, mp
 from symbolic.checks.plant import Plant
 from symbolic.checks.referee import Referee, longest_delay
 from symbolic.checks.regions import probes
-from symbolic.design.verify.check import ClosedLoop
+from symbolic.checks.verify import ClosedLoop
 
 MAX_DIGITS = 20
 MAX_DELAYED_DIGITS = 4

@@ -4,14 +4,14 @@ from typing import Any
 
 import sympy
 
-from symbolic.analysis.norms.check import claimed
+from symbolic.checks.bounds import numerical
 from symbolic.checks.functions import mp, side
 from symbolic.checks.laurent import coefficients
+from symbolic.checks.norms import claimed
 from symbolic.checks.plant import Plant
 from symbolic.checks.referee import PROBE, Referee, longest_delay
-from symbolic.design.verify.check import ClosedLoop, compare_loop
+from symbolic.checks.verify import ClosedLoop, compare_loop
 from symbolic.errors import NotApplicable
-from symbolic.limits.bounds.check import numerical
 
 QUADRATURE_DIGITS = 5
 PERIODS = 60  # of the delay's ripple, over which an energy is integrated before its tail is averaged

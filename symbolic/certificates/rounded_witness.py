@@ -16,11 +16,8 @@ from flint import acb, acb_mat, acb_poly, arb, arb_mat, fmpq
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S, balls
 from symbolic.algebra.factor import factor
-from symbolic.limits.affine import Affine, Coupling
-from symbolic.lti.half_plane import Prime
-from symbolic.progress import check_time
-from symbolic.proof.certificates.admissible import admissible, all_rows, pointwise_pairs
-from symbolic.proof.certificates.witness import (
+from symbolic.certificates.admissible import admissible, all_rows, pointwise_pairs
+from symbolic.certificates.witness import (
     Witness,
     axis_factor,
     axis_squares,
@@ -28,6 +25,9 @@ from symbolic.proof.certificates.witness import (
     from_infinity,
     spectral_polynomials,
 )
+from symbolic.limits.affine import Affine, Coupling
+from symbolic.lti.half_plane import Prime
+from symbolic.progress import check_time
 
 MAX_DIGITS = 120
 

@@ -20,10 +20,10 @@ from symbolic.core import Core, Derived, Scope, deriving
 from symbolic.design.analytic.attained import Attaining, attaining
 from symbolic.design.analytic.one_root import Analytic, analytic, least_energy_controller, without_k0
 from symbolic.design.analytic.siso_closed_form import Constants, closed_form
+from symbolic.design.loop import Loop
 from symbolic.design.proposal import Proposal, Request
+from symbolic.design.rational import rational_design
 from symbolic.design.synthesis.near_optimal import needs_states, obstacle_to_design
-from symbolic.design.synthesis.rational import rational_design
-from symbolic.design.verify.loop import Loop
 from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge, Unbounded, if_known
 from symbolic.io.convert import to_frac
 from symbolic.io.text import Reading

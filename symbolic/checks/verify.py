@@ -4,14 +4,14 @@ from typing import Any
 
 import sympy
 
-from symbolic.analysis.norms.check import claimed, energy
+from symbolic.checks.bounds import numerical
 from symbolic.checks.functions import distinct_roots, interpolated, merged, mp, side, tiny
 from symbolic.checks.laurent import blocks, coefficients
+from symbolic.checks.norms import claimed, energy
 from symbolic.checks.plant import Plant
 from symbolic.checks.referee import Referee, longest_delay
 from symbolic.checks.response import peak
 from symbolic.errors import NotApplicable
-from symbolic.limits.bounds.check import numerical
 
 
 class ClosedLoop:

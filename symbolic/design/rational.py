@@ -8,10 +8,10 @@ from operator import methodcaller
 import sympy
 
 from symbolic.algebra import Scalar, maximum
+from symbolic.design.loop import Loop
 from symbolic.design.proposal import Proposal, Request
 from symbolic.design.synthesis.delay_design import delayed_design
 from symbolic.design.synthesis.near_optimal import Design, OutOfTolerance, general_design, needs_states, proved_design
-from symbolic.design.verify.loop import Loop
 from symbolic.errors import NotApplicable, if_known
 from symbolic.io.arrays import order_of
 from symbolic.io.convert import to_frac

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from symbolic.checks.bounds import check_limit
 from symbolic.checks.functions import mp, side, tiny
+from symbolic.checks.optimum import check_infimum
 from symbolic.checks.referee import Referee
-from symbolic.limits.bounds.check import check_limit
-from symbolic.limits.optimum.check import check_infimum
 
 
 def check_margins(found: Any, referee: Referee) -> str:

@@ -15,28 +15,28 @@ from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.extremes import is_same
 from symbolic.algebra.factor import root_in_field
 from symbolic.algebra.signs import fact, vanishing_factors
+from symbolic.certificates.exact_witness import exact_witness, flat_controller
+from symbolic.certificates.root_parameters import RootParameters
+from symbolic.certificates.rounded_witness import rounded_witness
+from symbolic.certificates.witness import Witness
 from symbolic.design.analytic.one_root import analytic, least_energy_controller
 from symbolic.design.analytic.siso_closed_form import Constants, closed_form
-from symbolic.design.controller.routes import choose, optimal_design, verified
+from symbolic.design.methods import choose, optimal_design, verified
 from symbolic.design.proposal import Request
+from symbolic.design.rational import rational_design
 from symbolic.design.synthesis.fitting import Candidate
-from symbolic.design.synthesis.rational import rational_design
 from symbolic.design.synthesis.riccati_candidates import precise_proposals
 from symbolic.errors import NotApplicable, TooLarge, if_known
 from symbolic.limits.affine import Affine, Coupling
-from symbolic.limits.bounds.result import Limit
 from symbolic.limits.h2 import filtered
 from symbolic.limits.joint import stack_of
 from symbolic.limits.problem import LFT, Problem
 from symbolic.limits.setting import Setting
+from symbolic.limits.solutions import Solution
 from symbolic.limits.two_block.generalized_plant import Stack
 from symbolic.lti.realization import at_infinity, is_proper
 from symbolic.lti.zeros_poles import structure
 from symbolic.progress import OutOfTime, check_time, step, within
-from symbolic.proof.certificates.exact_witness import exact_witness, flat_controller
-from symbolic.proof.certificates.root_parameters import RootParameters
-from symbolic.proof.certificates.rounded_witness import rounded_witness
-from symbolic.proof.certificates.witness import Witness
 
 MAX_EXACT_ROOTS = 4
 DESIGN_SECONDS = 90
@@ -58,7 +58,7 @@ def _affine(problem: Problem, is_energy: bool) -> tuple[Affine, int]:
     return (Affine.of(filtered(problem)), problem.domain.energy_factor) if is_energy else (Affine.of(problem), 1)
 
 
-def in_numbers(limit: Limit, tolerance: sympy.Rational) -> Iterator[Ends]:
+def in_numbers(limit: Solution, tolerance: sympy.Rational) -> Iterator[Ends]:
     """One witness, with each of some controllers in turn, and at last the lower end alone."""
     affine, scale = _affine(limit.setting.problem, limit.setting.is_energy)
     plain, value = affine.stabilizing(), if_known(lambda: float(limit)) or 0.0  # 0 is a lower end of any norm
@@ -104,7 +104,7 @@ def _has_plain_roots(affine: Affine) -> bool:
 
 
 def _lower_end(
-    limit: Limit, affine: Affine, coupling: Coupling, scale: int, tolerance: sympy.Rational
+    limit: Solution, affine: Affine, coupling: Coupling, scale: int, tolerance: sympy.Rational
 ) -> tuple[Witness, Frac]:
     square, is_energy, gap = limit.square, limit.setting.is_energy, fmpq(tolerance.p, tolerance.q)
     count = sum(order for prime, order in affine.primes.items() if prime.within("rhp"))
@@ -119,7 +119,7 @@ def _lower_end(
     return found, lower**2
 
 
-def _upper_ends(limit: Limit, value: float, tolerance: sympy.Rational) -> Iterator[tuple[Mat, Frac]]:
+def _upper_ends(limit: Solution, value: float, tolerance: sympy.Rational) -> Iterator[tuple[Mat, Frac]]:
     """Controllers with their squared norms: that of `controller`, or else some from a design in high precision."""
     setting, gap, digits = limit.setting, fmpq(tolerance.p, tolerance.q), _digits(tolerance)
     upper = (_decimal(square_root(limit.square), digits, 1 + gap * 3 / 5) if value else Frac.of(gap)) ** 2
@@ -190,7 +190,7 @@ def _near_optimal(setting: Setting, tolerance: sympy.Rational) -> tuple[Mat, Sca
     return proposal.loop.gains, peak.square if peak else proposal.least
 
 
-def in_symbols(limit: Limit, roots: RootParameters) -> Iterator[Ends]:
+def in_symbols(limit: Solution, roots: RootParameters) -> Iterator[Ends]:
     """Both ends if a controller in closed form has a norm in closed form, and then the lower end alone."""
     setting, square = limit.setting, roots.value(limit.square)
     problem = roots.problem(setting.problem)

@@ -11,7 +11,7 @@ from symbolic.algebra.delays import terms
 from symbolic.algebra.frac import common_field, denominators
 from symbolic.algebra.record import note, unrecorded
 from symbolic.algebra.surds import imaginary_unit
-from symbolic.design.verify.witness import Witness, is_product
+from symbolic.design.witness import Witness, is_product
 from symbolic.errors import InputError, NotApplicable
 from symbolic.limits.problem import LFT, Problem
 from symbolic.lti import dense

@@ -16,7 +16,7 @@ from symbolic.core import Core
 from symbolic.limits.numeric.pick import least_energy, least_usage, residues
 from symbolic.limits.problem import Problem
 from symbolic.lti.numeric.plant import Directed, Pole
-from symbolic.structure.pairing.input_usage import InputUsage
+from symbolic.structure.input_usage import InputUsage
 
 LEAST_BITS = 512  # since the Gramians of slow poles are ill-conditioned, and fewer would save little
 Sides = tuple[list[Directed], list[Directed]]

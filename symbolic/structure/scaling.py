@@ -13,7 +13,7 @@ from symbolic.core import Core, Derived, Scope, core_of
 from symbolic.core.arguments import Values, read_frequency
 from symbolic.errors import InputError
 from symbolic.io.convert import to_frac
-from symbolic.structure.rga.array import response
+from symbolic.structure.gain_array import response
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from functools import cached_property, partial, reduce
 from itertools import zip_longest
 from typing import Any
 
-from symbolic.analysis.factors.check import all_pass
+from symbolic.checks.factors import all_pass
 from symbolic.checks.functions import Function, distinct_roots, merged, mp, side, singular_values, times, tiny, value
 from symbolic.checks.laurent import (
     analytic_inverse,

@@ -10,7 +10,7 @@ from symbolic.algebra.extremes import modulus
 from symbolic.errors import NotApplicable
 from symbolic.lti.frequency_response import frequency_grid, frequency_response
 from symbolic.lti.norms import largest_gain
-from symbolic.structure.rga.array import Sides, condition_number, minimised_condition_number, relative_gains, row_norm
+from symbolic.structure.gain_array import Sides, condition_number, minimised_condition_number, relative_gains, row_norm
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ equations are then solved by eigenvectors, at a precision far beyond that faintn
 from collections.abc import Sequence
 from typing import Any
 
+from symbolic.checks.bounds import Matching, numerical, outer, rewritten, spectral_factor
 from symbolic.checks.functions import Function, merged, mp, side, tiny
 from symbolic.checks.laurent import blocks, realization
 from symbolic.checks.plant import Plant
 from symbolic.checks.referee import Referee
 from symbolic.errors import NotApplicable, TooLarge
-from symbolic.limits.bounds.check import Matching, numerical, outer, rewritten, spectral_factor
 
 MAX_STATES = 14
 MAX_DIGITS = 8  # of a singular problem, whose optimum follows the faint terms only by a root of their size

@@ -1,0 +1,1 @@
+"""The controller and the witness that close a limit from both sides, for the checker to verify."""
