@@ -9,20 +9,9 @@ Start with `System`, `bound` and `optimum`, or with `derive` for a whole report.
 
 import lazy_loader
 
-from symbolic import hooks
-
 __version__ = "0.1.0"
 __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
 
 # `import *` leaves out the classes of results and the types of arguments, so that it does not hide sympy's `Limit`.
 _CLASSES = ("System", "RhpError", "InputError", "NotApplicable", "TooLarge", "Undecided", "RhpWarning")
 __all__ = [name for name in _names if name.islower() or name in _CLASSES]
-
-
-def _certify(limit, tolerance):
-    from symbolic.proof.certificates.result import certificate  # noqa: PLC0415 (slow to load)
-
-    return certificate(limit, tolerance)
-
-
-hooks.certify = _certify

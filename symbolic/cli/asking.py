@@ -1,10 +1,8 @@
 """What a command line asks about one bound or optimum: its value, a range, its extremes or its sensitivities."""
 
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
-
-import sympy
 
 from symbolic.cli.inputs import Inputs, assignments
 from symbolic.cli.setting import read_setting
@@ -12,8 +10,8 @@ from symbolic.core import Scope
 from symbolic.core.counterexample import is_true
 from symbolic.errors import InputError, Undecided
 from symbolic.io.text import Reading, read_assumptions
-from symbolic.limits.bounds.result import Limit
 from symbolic.limits.setting import Setting
+from symbolic.questions.limit.result import Limit
 
 Find = Callable[[Setting], Limit]
 
@@ -31,13 +29,9 @@ def about_limit(options: Namespace, find: Find) -> Any:
     return found.solve(options.solve, inputs.scalar(options.at_most)) if options.solve else found
 
 
-def _assuming(setting: Setting, relations: Sequence[sympy.Basic]) -> Setting:
-    return setting.mapped(lambda system: system.changed(assume=list(relations)))
-
-
 def _extremes(words: list[str], inputs: Inputs, setting: Setting, find: Find) -> Any:
     """The ranges count as assumptions where a sign is open without them."""
-    from symbolic.limits.extremes.result import inequalities, read_box  # noqa: PLC0415 (slow to load)
+    from symbolic.questions.limit.extremes import inequalities, read_box  # noqa: PLC0415 (slow to load)
 
     ranges = {}
     for name, text in assignments(words, "--over").items():
@@ -48,7 +42,7 @@ def _extremes(words: list[str], inputs: Inputs, setting: Setting, find: Find) ->
     try:
         found = find(setting)
     except Undecided:
-        found = find(_assuming(setting, list(inequalities(box))))
+        found = find(setting.changed({}, list(inequalities(box))))
     return found.over(box)
 
 
@@ -64,4 +58,4 @@ def _around(inputs: Inputs, setting: Setting, find: Find) -> Limit:
             if chosen is None or question.condition in tried:
                 raise
             tried.add(question.condition)
-            setting = _assuming(setting, chosen)
+            setting = setting.changed({}, chosen)

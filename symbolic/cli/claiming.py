@@ -13,9 +13,9 @@ from symbolic.core.arguments import read_values
 from symbolic.errors import InputError
 from symbolic.io.text import Reading
 from symbolic.io.tokens import names_in, spelled
-from symbolic.limits.bounds.result import limit
-from symbolic.limits.optimum.result import best
-from symbolic.proof.claims.result import Claim, decided, stated
+from symbolic.proof.claim import Claim, decided, stated
+from symbolic.questions.limit.optimum import best
+from symbolic.questions.limit.result import limit
 
 _LIMIT = re.compile(r"""\b(optimum|bound)\s*\(\s*["']?([\w/-]+)["']?\s*\)""")
 

@@ -9,7 +9,6 @@ from symbolic.cli.outcome import Outcome
 from symbolic.cli.splitting import run
 from symbolic.core import Checkable, Result
 from symbolic.core.arguments import checked_digits
-from symbolic.core.result import text_of
 from symbolic.errors import RhpWarning
 from symbolic.exclusive import exclusive
 from symbolic.progress import aiming_at, step
@@ -36,16 +35,17 @@ def _outcome(options: Namespace) -> Outcome:
         return result
     if not isinstance(result, Result):
         return Outcome(result) if isinstance(result, str) else Outcome(files=result)
-    text = text_of(result, options.digits)
+    text = result.text(options.digits)
     text.shows_working = getattr(options, "steps", False)
+    outcome = Outcome(status=int(not result))
     if isinstance(result, Checkable) and getattr(options, "check", False):
-        text.check = result.check(max(options.digits or 0, 50))
-    outcome = Outcome(status=int(not result or not getattr(text.check, "ok", True)))
+        check = result.check(max(options.digits or 0, 50))
+        text.check, outcome.status = check.text(), int(not (result and check))
     path, format = options.output and Path(options.output), options.format
     with step("writing the result"), warnings.catch_warnings(record=True) as late:
         warnings.filterwarnings("always", "pdfLaTeX", RhpWarning)
         if proof:
-            outcome.files = text_of(proof).files(Path(options.certificate), None, options.fragment)
+            outcome.files = proof.text().files(Path(options.certificate), None, options.fragment)
         if path:
             outcome.files |= text.files(path, format, options.fragment)
         else:

@@ -20,9 +20,12 @@ def run(options: Namespace) -> Any:
         is_document = options.format in DOCUMENTS and not any(getattr(options, name, None) for name in FURTHER)
         if not (options.command in SPLIT and question.condition and is_document and hasattr(options, "scope")):
             raise
-        from symbolic.limits.cases.result import split  # noqa: PLC0415 (slow to load)
+        from symbolic.core import Call  # noqa: PLC0415 (slow to load)
+        from symbolic.questions.cases import split  # noqa: PLC0415 (slow to load)
 
         try:
-            return split(options.scope, lambda part: options.run(Options(options, part=part)), MAX_PARTS)
+            return split(
+                options.scope, lambda part: options.run(Options(options, part=part)), Call(run, options), MAX_PARTS
+            )
         except TooLarge as refusal:
             raise Undecided(f"{question} {refusal}") from None

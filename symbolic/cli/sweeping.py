@@ -12,10 +12,10 @@ from symbolic.cli.setting import read_setting
 from symbolic.core import Scope
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
 from symbolic.exclusive import exclusive
-from symbolic.limits.bounds.result import Limit, limit
-from symbolic.limits.optimum.result import best
 from symbolic.limits.setting import Setting
-from symbolic.limits.sweep.result import Sweep, sweep
+from symbolic.questions.limit.optimum import best
+from symbolic.questions.limit.result import Limit, limit
+from symbolic.questions.sweep import Sweep, sweep
 
 MAX_AXIS = 100_000
 

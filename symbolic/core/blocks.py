@@ -16,12 +16,12 @@ from symbolic.algebra.names import Name, swapped
 from symbolic.algebra.scalar import NEGLIGIBLE_BITS
 from symbolic.core.construction import core_of
 from symbolic.core.definitions import READABLE_TEXT, Defines
+from symbolic.core.exact import Exact
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.formula import opened
 from symbolic.core.linearized_text import linearization_blocks
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core
-from symbolic.core.value import Value
 from symbolic.io.arrays import corner_of, order_of
 from symbolic.io.labels import UNSPECIFIED, Labels
 from symbolic.io.numbers import decimal_digits
@@ -59,7 +59,7 @@ def label(point: Point) -> Math:
     return Math.of(own if type(own) is sympy.Symbol else Alias(point.name, None, key=point.name))
 
 
-def is_own_symbol(root: Value, name: Math) -> bool:
+def is_own_symbol(root: Exact, name: Math) -> bool:
     """True for a root that goes by one of the user's symbols, and so needs no equation."""
     return not root.is_number and type(root.spelled) is sympy.Symbol and Math.of(root.spelled) == name
 
@@ -69,7 +69,7 @@ def at_root(letter: str, name: Math) -> Math:
     return Math(f"{letter}({name.text})", f"{letter}_{{{name.latex}}}")
 
 
-def brief(value: Value, digits: int) -> sympy.Expr:
+def brief(value: Exact, digits: int) -> sympy.Expr:
     """The formula if it is short or has parameters, and else its decimals."""
     if value.scalar is None or not value.is_number:
         return value.spelled
@@ -79,12 +79,12 @@ def brief(value: Value, digits: int) -> sympy.Expr:
     return value.expr if short else value.evalf(digits)
 
 
-def rough(value: Value, digits: int) -> sympy.Expr:
+def rough(value: Exact, digits: int) -> sympy.Expr:
     """Decimals, unless there are parameters."""
     return value.evalf(digits) if value.is_number else value.spelled
 
 
-def cell(value: Value, digits: int) -> Any:
+def cell(value: Exact, digits: int) -> Any:
     """For a table: the short formula with its decimals."""
     short = brief(value, digits)
     return (
@@ -94,7 +94,7 @@ def cell(value: Value, digits: int) -> Any:
     )
 
 
-def equation(value: Value, left: Math, digits: int, relation: str = "=") -> Block:
+def equation(value: Exact, left: Math, digits: int, relation: str = "=") -> Block:
     if not value.is_number:
         if (value.scalar or ZERO).size > 20 * PRINTABLE_SIZE or _is_long(value.spelled):
             return paragraph(left, " has a formula that would fill pages. It is in .formula and in the JSON output.")

@@ -1,9 +1,11 @@
-"""The second opinion on a result, and the registration that ties a result to its text and its check."""
+"""The second opinion on a result."""
 
-from collections.abc import Callable, Iterable
+from __future__ import annotations
+
+from collections.abc import Iterable
 from dataclasses import field
-from functools import partial, singledispatch
-from typing import Any
+from functools import partial
+from typing import Any, ClassVar
 
 import sympy
 
@@ -12,11 +14,14 @@ from symbolic.checks.functions import mp
 from symbolic.checks.linearization import METHOD, check_linearization
 from symbolic.checks.referee import Referee
 from symbolic.core.arguments import Values, checked_digits
-from symbolic.core.result import Conditional, Result, text_of
+from symbolic.core.result import Conditional, Result
 from symbolic.core.sample_point import sample_point
 from symbolic.core.scope import Scope
+from symbolic.core.text import Text
 from symbolic.errors import NotApplicable
 from symbolic.io.tokens import spelled
+from symbolic.printing import formulas
+from symbolic.printing.document import Block, listed, paragraph
 from symbolic.progress import step
 
 
@@ -54,9 +59,19 @@ class Check(Result, eq=True):
     def __bool__(self) -> bool:
         return self.ok
 
+    def text(self, digits: int | None = None) -> CheckText:
+        return CheckText(self, digits)
+
 
 class Checkable(Conditional):
     """A result that can be computed again by a second route."""
+
+    _internal: ClassVar[tuple[str, ...]] = ("second_opinion",)
+
+    @staticmethod
+    def second_opinion(result: Any, referee: Referee, /) -> str:
+        """A function of `checks`, which sets the result against mpmath's numbers, and names the method."""
+        raise NotImplementedError
 
     def check(self, digits: int = 50) -> Check:
         """Compute the result again in mpmath, by a route that shares no code with the derivation, and return a
@@ -70,7 +85,7 @@ class Checkable(Conditional):
         referee = Referee(digits, point, partial(_fixed, point))
         with mp.workdps(3 * digits + 100), step("checking in mpmath"):
             try:
-                method = second_opinion(self, referee)
+                method = self.second_opinion(self, referee)
                 for plant in (x for x in self.scope.systems[:1] if x.labels.linearization and method != METHOD):
                     check_linearization(plant, referee)
                     method += f", and by {METHOD}"
@@ -85,19 +100,6 @@ class Checkable(Conditional):
         return self.conditions
 
 
-@singledispatch
-def second_opinion(result: Checkable, referee: Referee) -> str:
-    """Set the result against mpmath's numbers, and name the method."""
-    raise NotImplementedError(f"No check is registered for {type(result).__name__}.")
-
-
-def register(kind: type[Result], text: type, check: Callable[[Any, Referee], str] | None = None) -> None:
-    """Say which `Text` writes a kind of result, and which function checks it. Subclasses inherit both."""
-    text_of.register(kind, text)
-    if check:
-        second_opinion.register(kind, check)
-
-
 def _fixed(point: Values, expr: Any) -> Any:
     """The expression in plain symbols, at the point, with names replaced by their values."""
     names = expr.atoms(Name)
@@ -109,3 +111,18 @@ def _fixed(point: Values, expr: Any) -> Any:
     return expr.xreplace(
         {name: name.source.evalf(mp.dps) for name in names} | {x: point.get(y, y) for x, y in plain.items()}
     )
+
+
+class CheckText(Text[Check]):
+    kind = "check"
+
+    def blocks(self) -> list[Block]:
+        check = self.result
+        point = [sympy.Eq(sympy.Symbol(name), value, evaluate=False) for name, value in check.values.items()]
+        failure = f"DISAGREES: only {check.digits} of {check.requested} digits match"
+        verdict = f"agrees to all {check.digits} digits" if check.ok else failure
+        return [paragraph(f"mpmath, by {check.method}, {verdict}", *([" at ", *listed(point)] if point else []), ".")]
+
+    def data(self) -> dict[str, Any]:
+        data = {name: getattr(self.result, name) for name in ("ok", "digits", "requested", "method")}
+        return data | {"values": {name: formulas.exact_text(value) for name, value in self.result.values.items()}}

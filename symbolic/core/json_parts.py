@@ -7,11 +7,11 @@ import sympy
 
 from symbolic.algebra import Mat, Scalar, named, to_expr
 from symbolic.algebra.names import Name
+from symbolic.core.exact import Exact
 from symbolic.core.expressions import Definition, definitions_of
 from symbolic.core.linearized_text import linearization_data
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core
-from symbolic.core.value import Value
 from symbolic.io.arrays import StateArrays, symbolic_parts
 from symbolic.io.files import PROBLEM_VERSION
 from symbolic.io.labels import UNSPECIFIED
@@ -42,11 +42,11 @@ def _definition_data(definition: Definition, digits: int) -> dict[str, Any]:
     }
 
 
-def scalar_data(value: Value, digits: int) -> dict[str, Any]:
+def scalar_data(value: Exact, digits: int) -> dict[str, Any]:
     return _plain_data(value, digits) | formula_data(value, digits)
 
 
-def _plain_data(value: Value, digits: int) -> dict[str, Any]:
+def _plain_data(value: Exact, digits: int) -> dict[str, Any]:
     number = None if not value.is_number else "inf" if value.scalar is None else decimal_text(value.evalf(digits))
     data = {"exact": formulas.exact_text(value.expr), "latex": formulas.latex(value.expr), "value": number}
     names = definitions_of([value.expr])
@@ -71,7 +71,7 @@ def matrix_data(matrix: Mat, scope: Scope, digits: int, name: str = "entry") -> 
 
     def entry(x: Scalar, i: int, j: int) -> dict[str, Any]:
         return _plain_data(
-            Value(scope, named(x, f"{name}_{i}_{j}", f"entry ({i}, {j})", 100) if x.is_constant else x), digits
+            Exact(scope, named(x, f"{name}_{i}_{j}", f"entry ({i}, {j})", 100) if x.is_constant else x), digits
         )
 
     return [[entry(x, i, j) for j, x in enumerate(row, 1)] for i, row in enumerate(matrix.rows, 1)]

@@ -7,7 +7,6 @@ from typing import Any
 
 from symbolic.core import Result, System
 from symbolic.core.argument_types import PlantLike
-from symbolic.core.result import text_of
 from symbolic.exclusive import exclusive
 
 
@@ -34,7 +33,7 @@ def plot(result: Result | PlantLike, *, step: bool = False) -> Any:
     >>> from symbolic import plot, verify
     >>> plot(verify("1/(s-1)", 3), step=True).savefig("step.png")
     """
-    text = text_of(result if isinstance(result, Result) else System(result))
+    text = (result if isinstance(result, Result) else System(result)).text()
     figure = text.step_figure() if step else text.figure()
     if labels := text.scope.labels:
         figure.supxlabel(textwrap.fill(" ".join(labels), 105), fontsize=7, parse_math=False)

@@ -1,8 +1,8 @@
-"""What every result can do. How it reads is up to the `Text` that is registered for its class."""
+"""What every result can do."""
 
 import os
 from dataclasses import dataclass, field
-from functools import cached_property, singledispatch
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, dataclass_transform
 
@@ -11,6 +11,7 @@ import sympy
 from symbolic.core.expressions import in_symbols
 from symbolic.core.formula import opened, resolved
 from symbolic.core.scope import Scope
+from symbolic.core.text import Text
 from symbolic.errors import InputError
 from symbolic.exclusive import Exclusive
 from symbolic.printing.disk import check_apart, check_writable, write
@@ -35,7 +36,7 @@ class Result(Exclusive):
     """
 
     scope: Scope
-    _internal: ClassVar[tuple[str, ...]] = ("scope",)
+    _internal: ClassVar[tuple[str, ...]] = ("scope", "text")
 
     def __init_subclass__(cls, eq: bool = False) -> None:
         super().__init_subclass__()
@@ -45,22 +46,26 @@ class Result(Exclusive):
         hidden = {name for kind in type(self).__mro__ for name in getattr(kind, "_internal", ())}
         return [name for name in object.__dir__(self) if name not in hidden]
 
+    def text(self, digits: int | None = None) -> Text[Any]:
+        """How this kind of result reads."""
+        raise NotImplementedError
+
     def __str__(self) -> str:
-        return text_of(self).plain()
+        return self.text().plain()
 
     def __repr__(self) -> str:
-        return text_of(self).representation()
+        return self.text().representation()
 
     def _repr_markdown_(self) -> str:
-        return text_of(self).markdown()
+        return self.text().markdown()
 
     def _repr_latex_(self) -> str:
-        formula, labels = text_of(self).typeset(), self.scope.labels
+        formula, labels = self.text().typeset(), self.scope.labels
         return formula and " ".join([formula, *(escape_latex(x) for x in labels)])
 
     def latex(self) -> str:
         """The result's formula alone, for use inside mathematics. A result of several parts gives a LaTeX fragment."""
-        return text_of(self).latex()
+        return self.text().latex()
 
     def export(self, format: str | None = None, digits: int | None = None, fragment: bool = False) -> str:
         """The result as a string, with the plant that it was derived from.
@@ -76,7 +81,7 @@ class Result(Exclusive):
             Leave out LaTeX's preamble. The document then needs amsmath, graphicx and longtable.
         """
         _check_fragment(fragment, format)
-        return text_of(self, digits).export(format, fragment)
+        return self.text(digits).export(format, fragment)
 
     def save(
         self, path: str | os.PathLike[str], format: str | None = None, digits: int | None = None, fragment: bool = False
@@ -89,7 +94,7 @@ class Result(Exclusive):
         check_writable(Path(path))
         _check_fragment(fragment, format or FORMATS.get(Path(path).suffix.lower()))
         check_apart([Path(path)], [file for system in self.scope.systems for file in system.labels.files])
-        write(text_of(self, digits).files(Path(path), format, fragment))
+        write(self.text(digits).files(Path(path), format, fragment))
 
 
 def _check_fragment(fragment: bool, format: str | None) -> None:
@@ -133,9 +138,3 @@ class Written(Result):
     def where(self) -> dict[sympy.Symbol, Any]:
         """Each name in terms of the parameters and of earlier names. A root without radicals has a `Definition`."""
         return dict(self._resolved[1])
-
-
-@singledispatch
-def text_of(result: Result, digits: int | None = None) -> Any:
-    """The `Text` of a result. Each question's `__init__.py` registers its own."""
-    raise NotImplementedError(f"No text is registered for {type(result).__name__}.")

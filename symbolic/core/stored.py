@@ -1,5 +1,7 @@
 """The public `load`: JSON results read back."""
 
+from __future__ import annotations
+
 import copy
 import os
 import re
@@ -17,10 +19,12 @@ from symbolic.core.result import Result
 from symbolic.core.scope import Scope, pade_label
 from symbolic.core.system import System
 from symbolic.core.system_core import Core
+from symbolic.core.text import Text
 from symbolic.errors import InputError
 from symbolic.exclusive import exclusive
 from symbolic.io.files import read_result, read_table
 from symbolic.io.text import Reading, read_text
+from symbolic.printing.document import Block, Equation, Math, paragraph
 
 
 class Stored(Result):
@@ -111,6 +115,9 @@ class Stored(Result):
         stored = self._part("K")
         return self._system(stored.get("plant") if isinstance(stored, dict) else None, is_design=True)
 
+    def text(self, digits: int | None = None) -> StoredText:
+        return StoredText(self, digits)
+
 
 def _from_formula(number: sympy.Expr, digits: int) -> sympy.Expr:
     """A real number in closed form, rounded once."""
@@ -151,3 +158,18 @@ def load(path: str | os.PathLike[str]) -> Stored:
         *(map(str, labels) if isinstance(labels, list) else ()),
     ]
     return Stored(Scope(inherited=tuple(dict.fromkeys(found))), content)
+
+
+class StoredText(Text[Stored]):
+    def __init__(self, result: Stored, digits: int | None = None) -> None:
+        super().__init__(result, digits)
+        self.kind = str(result["kind"])
+
+    def blocks(self) -> list[Block]:
+        formula = [Equation(Math("value", r"\text{value}"), self.result.expr)] if self.data().get("exact") else []
+        needs = self.data().get("conditions")
+        where = [paragraph(f"This holds where {', '.join(map(str, needs))}.")] if needs and formula else []
+        return [paragraph(f"A stored {self.kind}."), *formula, *where]
+
+    def data(self) -> dict[str, Any]:
+        return self.result.data

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Literal
@@ -10,15 +11,20 @@ import sympy
 
 from symbolic.algebra import Mat, to_expr
 from symbolic.algebra.decide import everywhere
+from symbolic.algebra.names import swapped
+from symbolic.checks.linearization import check_system
 from symbolic.core.argument_types import Assumptions, EquationsLike, PlantLike, ScalarLike, SignalsLike
-from symbolic.core.arguments import positions
+from symbolic.core.arguments import Values, positions
+from symbolic.core.blocks import as_typed, context_blocks, origin_blocks, shown
 from symbolic.core.check import Checkable
 from symbolic.core.construction import core_of, core_of_equations
 from symbolic.core.expressions import Definition, definitions_of, in_symbols, sympy_matrix
+from symbolic.core.json_parts import definitions_data, formula_data, origin_data, problem_data
 from symbolic.core.result import Written
-from symbolic.core.roots.result import HiddenMode, Mode, Root, hidden_modes_of, modes_of, roots_of
+from symbolic.core.roots import HiddenMode, Mode, Root, hidden_modes_of, modes_of, roots_of
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core, Derived, warn
+from symbolic.core.text import Text
 from symbolic.errors import InputError, NotApplicable
 from symbolic.io.labels import UNSPECIFIED, Labels
 from symbolic.io.objects import read_state_space
@@ -30,7 +36,9 @@ from symbolic.lti.bilinear import to_circle
 from symbolic.lti.delays import least_delay
 from symbolic.lti.realization import Realization
 from symbolic.lti.zeros_poles import unstable_poles
-from symbolic.printing import foreign
+from symbolic.printing import foreign, formulas, plots
+from symbolic.printing.document import Block, to_text
+from symbolic.printing.short_form.aliases import Alias
 
 
 class System(Checkable, Written):
@@ -89,7 +97,8 @@ class System(Checkable, Written):
     -(2*s - 1)/((s - 1)*(s + 2))
     """
 
-    _internal = ("core",)
+    _internal = ("core", "changed")
+    second_opinion = staticmethod(check_system)
 
     def __init__(
         self,
@@ -355,7 +364,10 @@ class System(Checkable, Written):
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> System:
         """The system with values for some parameters. A float means its shortest decimal."""
-        return System(self.core.changed(self.scope.values(values, named)))
+        return self.changed(self.scope.values(values, named))
+
+    def changed(self, values: Values, assume: Any = None) -> System:
+        return System(self.core.changed(values, assume))
 
     # Arithmetic
 
@@ -466,7 +478,64 @@ class System(Checkable, Written):
             self.core.symbols.get("s", sympy.Symbol("s")),
         )
 
+    def text(self, digits: int | None = None) -> SystemText:
+        return SystemText(self, digits)
+
 
 def derived(entries: Mat, *parents: Core, minimal: Realization | None = None) -> System:
     """A system that was computed from others."""
     return System(Derived(entries, parents, minimal))
+
+
+class SystemText(Text[System]):
+    kind = "system"
+
+    @property
+    def _formula(self) -> Any:
+        found = self.result.matrix[0, 0] if self.result.shape == (1, 1) else self.result.matrix
+        return formulas.with_shift(found) if self.scope.dt else found
+
+    def plain(self) -> str:
+        core = self.result.core
+        if core.labels.linearization:  # in the names of its equilibrium
+            first, *rest = to_text(self.defined(shown(core, "G", self.digits))).strip().split("\n")
+            if core.shape == (1, 1) and (found := re.match(r"G\([sz]\) (?:= )?(.*)", first)):
+                return "\n".join([found[1], *rest])
+        if core.is_derived or core.has_states or core.labels.linearization or not core.is_data:
+            return formulas.text(self._formula)
+        typed = swapped(as_typed(core), {x: x.definition for x in as_typed(core).atoms(Alias)})
+        typed = typed[0, 0] if core.shape == (1, 1) else typed
+        return formulas.text(formulas.with_shift(typed) if core.dt else typed)
+
+    def latex(self) -> str:
+        """In a form that `System` reads back."""
+        return formulas.latex(self._formula, reversible=True)
+
+    def blocks(self) -> list[Block]:
+        return shown(self.result, "G", self.digits) + context_blocks(self.scope, with_warnings=False)
+
+    def document(self, paged: bool) -> list[Block]:
+        return origin_blocks(self.scope, self.digits) + self.blocks()
+
+    def data(self) -> dict[str, Any]:
+        return (
+            origin_data(self.scope)
+            | {
+                "exact": formulas.exact_text(self.result.matrix),
+                "latex": self.latex(),
+                "plant": problem_data(self.scope.plant),
+                "source": self.result.source or None,
+                "pade": self.scope.pade,
+                "definitions": definitions_data(self.result.definitions, self.digits),
+            }
+            | formula_data(self.result, self.digits)
+        )
+
+    def source(self) -> tuple[str, Any]:
+        return "G", self.result.matrix
+
+    def figure(self) -> Any:
+        self.scope.plant.numbers()
+        roots = self.result.zeros(), self.result.poles()
+        zeros, poles = ([(complex(x), x.multiplicity) for x in part if x.scalar is not None] for part in roots)
+        return plots.root_map(zeros, poles, bool(self.scope.dt))

@@ -1,32 +1,33 @@
-"""The base class of every result's text, and the texts of values and checks."""
+"""The base class of every result's text."""
 
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Generic, TypeVar
-
-import sympy
+from typing import Any, Generic, Protocol, TypeVar
 
 from symbolic.core.arguments import checked_digits
-from symbolic.core.blocks import equation, holds_where
-from symbolic.core.check import Check
 from symbolic.core.definitions import Definer, Defines
-from symbolic.core.json_parts import exact_list, scalar_data
-from symbolic.core.result import Result
-from symbolic.core.value import Value
+from symbolic.core.scope import Scope
 from symbolic.errors import InputError
 from symbolic.io.files import RESULT_VERSION
 from symbolic.printing import formulas, markup, output
-from symbolic.printing.document import Block, Equation, Math, Paragraph, listed, paragraph, to_text
+from symbolic.printing.document import Block, Equation, Paragraph, paragraph, to_text
 from symbolic.printing.endings import format_of
 
 DIGITS = 5
 STORED_DIGITS = 30
-R = TypeVar("R", bound=Result)
+
+
+class Scoped(Protocol):
+    @property
+    def scope(self) -> Scope: ...
+
+
+R = TypeVar("R", bound=Scoped, covariant=True)
 
 
 class Text(Generic[R]):
-    """The sentences, equations and JSON of one kind of result."""
+    """The sentences, equations and JSON of one kind of result. That result's method `text` makes it."""
 
     kind = ""  # in JSON
     default_format = "text"
@@ -34,7 +35,7 @@ class Text(Generic[R]):
     def __init__(self, result: R, digits: int | None = None) -> None:
         digits = digits and checked_digits(digits)
         self.result, self.scope, self.digits, self._asked = result, result.scope, digits or DIGITS, digits
-        self.check: Check | None = None  # a second opinion to add to the document and to the JSON
+        self.check: Text[Any] | None = None  # that of a second opinion to add to the document and to the JSON
         self.shows_working = False  # give each line of a derivation, where there is one
 
     def blocks(self) -> list[Block]:
@@ -92,14 +93,14 @@ class Text(Generic[R]):
         return markup.to_latex(self.finished(self.blocks()), whole=False)
 
     def _whole(self, paged: bool) -> list[Block]:
-        return self.finished(self.document(paged)) + (CheckText(self.check).blocks() if self.check is not None else [])
+        return self.finished(self.document(paged)) + (self.check.blocks() if self.check is not None else [])
 
     def export(self, format: str | None, fragment: bool = False) -> str:
         format = format or self.default_format
         if format == "json":
             data = type(self)(self.result, self._asked or STORED_DIGITS).data()
             data |= {"labels": list(self.scope.labels)} if self.scope.labels else {}
-            data |= {"check": CheckText(self.check).data()} if self.check is not None else {}
+            data |= {"check": self.check.data()} if self.check is not None else {}
             return json.dumps({"version": RESULT_VERSION, "kind": self.kind, **data}, indent=2) + "\n"
         if format in ("python", "matlab"):
             code, mark = formulas.source_code(*self.source(), format, self.scope.dt), "#%"[format == "matlab"]
@@ -116,37 +117,3 @@ class Text(Generic[R]):
         if format in ("latex", "pdf"):
             return output.files(self._whole(True), path, format, fragment)
         return {path: self.export(format).encode()}
-
-
-V = TypeVar("V", bound=Value)
-
-
-class ValueText(Text[V]):
-    kind = "value"
-
-    def blocks(self) -> list[Block]:
-        return [equation(self.result, Math("", ""), self.digits, ""), *holds_where(self.result.conditions)]
-
-    def data(self) -> dict[str, Any]:
-        return scalar_data(self.result, self.digits) | {"conditions": exact_list(self.result.conditions)}
-
-    def source(self) -> tuple[str, Any]:
-        return self.kind.replace(" ", "_"), self.result.expr
-
-    def latex(self) -> str:
-        return formulas.latex(self.result.expr)
-
-
-class CheckText(Text[Check]):
-    kind = "check"
-
-    def blocks(self) -> list[Block]:
-        check = self.result
-        point = [sympy.Eq(sympy.Symbol(name), value, evaluate=False) for name, value in check.values.items()]
-        failure = f"DISAGREES: only {check.digits} of {check.requested} digits match"
-        verdict = f"agrees to all {check.digits} digits" if check.ok else failure
-        return [paragraph(f"mpmath, by {check.method}, {verdict}", *([" at ", *listed(point)] if point else []), ".")]
-
-    def data(self) -> dict[str, Any]:
-        data = {name: getattr(self.result, name) for name in ("ok", "digits", "requested", "method")}
-        return data | {"values": {name: formulas.exact_text(value) for name, value in self.result.values.items()}}

@@ -11,26 +11,28 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import chain
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import sympy
 from flint import fmpq
 
-from symbolic.algebra import Frac, Scalar, balls
+from symbolic.algebra import Frac, balls
 from symbolic.algebra.names import Name
-from symbolic.algebra.record import unrecorded
-from symbolic.core.arguments import checked_digits
+from symbolic.core.blocks import equation, holds_where
 from symbolic.core.comparison import SIGNS, Number, is_complex, possible_signs_of
 from symbolic.core.counterexample import Region, counterexamples, is_true, plain_symbols
 from symbolic.core.domain import domain_of, noting
-from symbolic.core.expressions import Definition, definitions_of, in_symbols, parameters_of
-from symbolic.core.formula import as_number, written_out
-from symbolic.core.result import Conditional, Written
+from symbolic.core.exact import Exact
+from symbolic.core.expressions import in_symbols, parameters_of
+from symbolic.core.json_parts import exact_list, scalar_data
 from symbolic.core.statement import Statement, filled, narrowed, own_domain
-from symbolic.errors import InputError, Undecided
+from symbolic.core.text import Text
+from symbolic.errors import Undecided
 from symbolic.exclusive import exclusive
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
+from symbolic.printing import formulas
+from symbolic.printing.document import Block, Math
 
 
 def _delegated(operation: Callable[[Any, Any], Any]) -> Callable[[Value, Any], Any]:
@@ -109,7 +111,7 @@ def _decided(value: Value, relation: str, other: Any) -> bool | None:
     return False if region == granted and Statement((opposite,), results, region).is_proved else None
 
 
-class Value(Conditional, Written):
+class Value(Exact):
     """An exact scalar, such as a root, a bound or a margin. It may be infinite.
 
     A value without parameters can be given to `float`, `complex` and `format`, which round it once and
@@ -143,50 +145,7 @@ class Value(Conditional, Written):
     (sqrt(2), 1.4142135623730950488, '1.414')
     """
 
-    scalar: Scalar | None
-    _internal: ClassVar[tuple[str, ...]] = ("scalar", "is_number", "operand", "names")
-
-    @cached_property
-    def _number(self) -> Scalar | None:
-        with unrecorded():
-            return None if self.scalar is None else as_number(self.scalar)
-
-    @cached_property
-    def expr(self) -> sympy.Expr:
-        """A sympy expression in the user's parameters. Its other names are in `definitions`."""
-        if self.scalar is None:
-            return sympy.oo
-        found = written_out(
-            self._number or self.scalar, lambda form: set(self.scope.conditions([form])) <= set(self.conditions)
-        )
-        return in_symbols(found, self.scope.symbols)
-
-    @cached_property
-    def spelled(self) -> sympy.Expr:
-        return sympy.oo if self.scalar is None else self.scope.speller(self._number or self.scalar)
-
-    @cached_property
-    def definitions(self) -> dict[str, Definition]:
-        return definitions_of([self.expr])
-
-    @cached_property
-    def conditions(self) -> tuple[sympy.Basic, ...]:
-        return self.scope.conditions([self.scalar])
-
-    @property
-    def is_number(self) -> bool:
-        return self.scalar is None or self._number is not None
-
-    def _constant(self) -> Scalar:
-        if self._number is None:
-            raise InputError(
-                f"The value depends on {', '.join(sorted(parameters_of(self.expr)))}. Give values with .at() first."
-            )
-        return self._number
-
-    def evalf(self, digits: int = 15) -> sympy.Expr:
-        """The true value, correctly rounded to so many digits."""
-        return sympy.oo if self.scalar is None else self._constant().evalf(checked_digits(digits))
+    _internal: ClassVar[tuple[str, ...]] = ("operand", "names")
 
     def _rounded(self, rule: Callable[[fmpq], fmpq], bits: int, part: str = "real") -> Fraction:
         found = self._constant().rounded(rule, bits, part)
@@ -255,3 +214,25 @@ class Value(Conditional, Written):
         _delegated, (operator.add, operator.sub, operator.mul, operator.truediv, operator.pow)
     )
     __lt__, __le__, __gt__, __ge__ = map(_compared, ("<", "<=", ">", ">="))
+
+    def text(self, digits: int | None = None) -> ValueText:
+        return ValueText(self, digits)
+
+
+V = TypeVar("V", bound=Value)
+
+
+class ValueText(Text[V]):
+    kind = "value"
+
+    def blocks(self) -> list[Block]:
+        return [equation(self.result, Math("", ""), self.digits, ""), *holds_where(self.result.conditions)]
+
+    def data(self) -> dict[str, Any]:
+        return scalar_data(self.result, self.digits) | {"conditions": exact_list(self.result.conditions)}
+
+    def source(self) -> tuple[str, Any]:
+        return self.kind.replace(" ", "_"), self.result.expr
+
+    def latex(self) -> str:
+        return formulas.latex(self.result.expr)

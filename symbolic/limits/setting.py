@@ -192,8 +192,8 @@ class Setting:
         blocks = [(own, (W or Mat([[1]])) * factor if own == name else W) for own, W in blocks]
         return Problem.stacked(G, blocks, V) if self.blocks else Problem.of(self.name, G, blocks[0][1], V)
 
-    def changed(self, values: Values) -> Setting:
-        return self.mapped(lambda system: system.changed(values))
+    def changed(self, values: Values, assume: Any = None) -> Setting:
+        return self.mapped(lambda system: system.changed(values, assume))
 
     def mapped(self, change: Callable[[Core], Core]) -> Setting:
         if self.name == LFT:

@@ -1,7 +1,1 @@
-"""Do the papers' theorems hold? Each entry says exactly what it showed."""
-
-from symbolic.core import register
-from symbolic.proof.result import Verdicts
-from symbolic.proof.text import VerdictsText
-
-register(Verdicts, VerdictsText)
+"""Are a claim and the papers' theorems true? Each answer says exactly what it showed."""

@@ -10,11 +10,11 @@ from symbolic.algebra.record import unrecorded
 from symbolic.core import Derived
 from symbolic.errors import NotApplicable, RhpWarning
 from symbolic.io.convert import to_frac
-from symbolic.limits.bounds.result import limit
-from symbolic.limits.optimum.result import best
 from symbolic.limits.setting import Setting
-from symbolic.proof.certificates.result import Certificate, certificate
 from symbolic.proof.entry import Finding, evidence_of, is_equal
+from symbolic.questions.limit.certificate import Certificate, certificate
+from symbolic.questions.limit.optimum import best
+from symbolic.questions.limit.result import limit
 
 TOLERANCE = fmpq(1, 10**5)
 ROUNDING = 1 + fmpq(1, 10**9)  # a value may be an end itself

@@ -8,12 +8,12 @@ from typing import Any
 from symbolic.algebra import ONE, Mat, S
 from symbolic.algebra.extremes import is_same
 from symbolic.algebra.formal import vanishes
-from symbolic.analysis.factors.result import Factorization
 from symbolic.core.blocks import brief
-from symbolic.limits.bounds.result import Limit
-from symbolic.limits.bounds.steps import approached_note, has_root_on_axis, kernel_note
 from symbolic.printing.document import Block, listed, notation, paragraph
-from symbolic.report.result import Case
+from symbolic.questions.factors import Factorization
+from symbolic.questions.limit.result import Limit
+from symbolic.questions.limit.steps import approached_note, has_root_on_axis, kernel_note
+from symbolic.report.findings import Case
 from symbolic.report.time_budget import TimeBudget
 
 MAX_CHECKED_ORDER = 10

@@ -8,25 +8,22 @@ import sympy
 
 from symbolic.algebra import ONE
 from symbolic.algebra.extremes import is_same
-from symbolic.analysis.factors.result import Factorization
-from symbolic.analysis.factors.text import ELEMENTARY, FactorizationText
 from symbolic.core.blocks import brief, equation, is_own_symbol, label
 from symbolic.core.definitions import Definer
 from symbolic.core.plotting import plot
-from symbolic.core.result import text_of
-from symbolic.core.roots.result import Root
-from symbolic.core.roots.text import RootText
-from symbolic.design.controller.text import ControllerText
+from symbolic.core.roots import Root, RootText
 from symbolic.errors import if_known
-from symbolic.limits.bounds.steps import CHANGE, theorem_number
-from symbolic.limits.bounds.text import LimitText
-from symbolic.limits.bounds.working import principle
-from symbolic.limits.optimum.text import InfimumText, classic_name
 from symbolic.lti.time_domain import TimeDomain
 from symbolic.printing import plots
 from symbolic.printing.document import Block, Equation, Math, heading, listed, notation, paragraph
+from symbolic.questions.controller.text import ControllerText
+from symbolic.questions.factors import ELEMENTARY, Factorization, FactorizationText
+from symbolic.questions.limit.optimum import InfimumText, classic_name
+from symbolic.questions.limit.steps import CHANGE, theorem_number
+from symbolic.questions.limit.text import LimitText
+from symbolic.questions.limit.working import principle
+from symbolic.report.findings import Case, Entry
 from symbolic.report.remarks import remarks
-from symbolic.report.result import Case, Entry
 from symbolic.report.summary import times
 from symbolic.report.time_budget import TimeBudget
 
@@ -167,7 +164,7 @@ class Sections:
             blocks += [text.headline(), *_once(text.equation() * (entry.optimum is None), said)]
         said.add(key)
         if entry.optimum:
-            text = text_of(entry.optimum, self.digits)
+            text = entry.optimum.text(self.digits)
             more, refusal = self.budget(lambda: [*text.steps(said), text.headline(), *_once(text.equation(), said)])
             blocks += more or [paragraph("The optimum is left out. " + refusal)]
         return blocks

@@ -13,17 +13,17 @@ from symbolic.algebra.delays import terms
 from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.core.blocks import PRINTABLE_SIZE, brief, cell, holds_where, is_own_symbol, label
 from symbolic.core.formula import opened
-from symbolic.core.roots.result import Root
+from symbolic.core.roots import Root
 from symbolic.core.system_core import Derived
 from symbolic.errors import if_known
-from symbolic.limits.bounds.result import Limit, limit
 from symbolic.limits.root_bounds.boundary import axis_points
 from symbolic.limits.setting import Setting
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import NamedRoot
 from symbolic.printing.document import Block, Table, listed, notation, paragraph
 from symbolic.printing.short_form.aliases import HELPER, aliases_in
-from symbolic.report.result import Case, Entry
+from symbolic.questions.limit.result import Limit, limit
+from symbolic.report.findings import Case, Entry
 from symbolic.report.time_budget import TimeBudget
 from symbolic.report.verdict import bandwidth, rejection, requirements, signals
 

@@ -7,11 +7,11 @@ import sympy
 from symbolic.algebra import ONE, compare
 from symbolic.core import Value
 from symbolic.core.blocks import equation, label
-from symbolic.limits.bounds.result import Limit
 from symbolic.limits.disturbances import largest_disturbance
-from symbolic.limits.tradeoffs.text import BandText
 from symbolic.printing.document import Block, Math, paragraph
-from symbolic.report.result import Case, Entry
+from symbolic.questions.band import BandText
+from symbolic.questions.limit.result import Limit
+from symbolic.report.findings import Case, Entry
 
 MAX_FORMULA = 30  # operations
 

@@ -38,9 +38,10 @@ class Scaled:
         frequency = to_frac(self.frequency)
         return response(self.functions[0], frequency, "G"), response(self.functions[1], frequency, "Gd")
 
-    def changed(self, values: Values) -> Scaled:
-        G, Gd = self.G.changed(values), self.Gd and self.Gd.changed(values)
-        return Scaled(G, Gd, self.frequency.xreplace(values), G if self.given is self.G else self.given.changed(values))
+    def changed(self, values: Values, assume: Any = None) -> Scaled:
+        G, Gd = self.G.changed(values, assume), self.Gd and self.Gd.changed(values, assume)
+        given = G if self.given is self.G else self.given.changed(values, assume)
+        return Scaled(G, Gd, self.frequency.xreplace(values), given)
 
 
 def _scaling(value: Any, size: int, name: str, plant: Core) -> Mat:

@@ -13,7 +13,7 @@ from symbolic.limits.root_bounds import lower_bounds
 from symbolic.limits.root_bounds.lower_bounds import lower_bound
 from symbolic.lti.directions import cosine_squared
 from symbolic.proof import entry, sharpness
-from symbolic.proof.result import THEOREMS
+from symbolic.proof.prove import THEOREMS
 from symbolic.proof.statements import STATEMENTS
 from symbolic.proof.theorems import factorizations as factors
 from symbolic.proof.theorems.bounds import angle_formula, derived_peaks

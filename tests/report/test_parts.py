@@ -9,7 +9,7 @@ from plants import ROTATED
 
 from symbolic import System, derive
 from symbolic.progress import check_time
-from symbolic.report import result, time_budget
+from symbolic.report import derive as result, time_budget
 
 
 def words(report):

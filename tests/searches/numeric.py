@@ -6,7 +6,7 @@ from unittest import mock
 import numpy
 
 from symbolic import RhpError, System, bound, hinf_norm, optimum
-from symbolic.limits.bounds.numeric import result
+from symbolic.questions.limit import numeric as result
 
 KINDS = ("dense", "scaled", "damped", "nearly hidden", "hidden", "stiff", "repeated", "near the axis", "chain", "twin")
 KINDS += ("skew",)

@@ -33,7 +33,7 @@ _CONSTANTS = ("epsilon", "epsilon_2", "epsilon_K", "tau", "tau_2", "tau_K")  # w
 def run_controller(options: Namespace) -> Any:
     from symbolic.cli.inputs import assignments
     from symbolic.cli.setting import read_setting
-    from symbolic.design.controller.result import design, read_request
+    from symbolic.questions.controller.result import design, read_request
 
     names = [name for name in assignments(options.at, "--at") if name in _CONSTANTS]
     inputs, setting = read_setting(options, options.plant, options.k0, *names)
@@ -49,7 +49,7 @@ _CONTROLLER_ARGUMENTS = (MAP_OR_NONE, PLANT, *W_AND_V, *STACK_AND_NORM, *GENERAL
 
 def run_verify(options: Namespace, plant: str, K: str) -> Any:
     from symbolic.cli.setting import read_setting
-    from symbolic.design.verify.result import verification
+    from symbolic.questions.verify import verification
 
     inputs, setting = read_setting(options, plant, K=K)
     return verification(setting, inputs.systems["K"])
@@ -65,7 +65,7 @@ def _verify(options: Namespace) -> Any:
 
 def run_stabilizing(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
-    from symbolic.design.stabilizing.result import stabilizing_set
+    from symbolic.questions.stabilizing import stabilizing_set
 
     inputs = Inputs(options, options.plant, K=options.controller)
     return stabilizing_set(inputs.G, inputs.systems["K"], names=options.parameters)

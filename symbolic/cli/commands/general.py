@@ -8,7 +8,7 @@ from symbolic.cli.commands.options import CHECK, PLANT, STEPS, WITH_SOURCE, Comm
 
 def run_derive(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
-    from symbolic.report.result import TimeBudget, report
+    from symbolic.report.derive import TimeBudget, report
 
     budget = TimeBudget(max(options.timeout, 0), getattr(options, "late", None))
     inputs = Inputs(options, options.plant, **{name: getattr(options, name) for name in _WEIGHTS})
@@ -29,8 +29,8 @@ _DERIVE_OPTIONS = (
 
 
 def run_norm(options: Namespace) -> Any:
-    from symbolic.analysis.norms.result import h2_norm, hinf_norm
     from symbolic.cli.inputs import Inputs
+    from symbolic.questions.norms import h2_norm, hinf_norm
 
     return (h2_norm if options.h2 else hinf_norm)(Inputs(options, options.plant).G)
 

@@ -27,14 +27,14 @@ from symbolic.cli.commands.options import (
 
 def run_bound(options: Namespace) -> Any:
     from symbolic.cli.asking import about_limit
-    from symbolic.limits.bounds.numeric.result import lower_limit
+    from symbolic.questions.limit.numeric import lower_limit
 
     return about_limit(options, lambda setting: lower_limit(setting, "published" if options.published else "bound"))
 
 
 def run_optimum(options: Namespace) -> Any:
     from symbolic.cli.asking import about_limit
-    from symbolic.limits.optimum.result import best
+    from symbolic.questions.limit.optimum import best
 
     return about_limit(options, best)
 
@@ -55,7 +55,7 @@ _OPTIMUM_ARGUMENTS = (
 
 def run_margins(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
-    from symbolic.limits.margins.result import margins
+    from symbolic.questions.margins import margins
 
     return margins(Inputs(options, options.plant).G)
 
@@ -71,7 +71,7 @@ _DEMANDS = {
 
 def run_tradeoffs(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
-    from symbolic.limits.tradeoffs.result import tradeoffs
+    from symbolic.questions.tradeoffs import tradeoffs
 
     inputs, given = Inputs(options, options.plant), {name: getattr(options, name, None) for name in _DEMANDS}
     return tradeoffs(inputs.G, **{name: inputs.scalar(word) for name, word in given.items() if word is not None})
@@ -88,7 +88,7 @@ def margin_option(default: str) -> Argument:
 
 def run_crossover(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs, numbers
-    from symbolic.limits.crossover.result import crossover
+    from symbolic.questions.crossover import crossover
 
     inputs = Inputs(options, options.plant, (options.phase_margin,))
     found = crossover(inputs.G, inputs.scalar(options.phase_margin))

@@ -56,7 +56,7 @@ _CHECK_ARGUMENTS = (
 
 def run_prove(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
-    from symbolic.proof.result import THEOREMS, prove
+    from symbolic.proof.prove import THEOREMS, prove
 
     if options.list:
         return "".join(f"{theorem.name:20}{theorem.source}\n" for theorem in THEOREMS)

@@ -8,7 +8,7 @@ from symbolic.cli.commands.options import CHECK, FREQUENCY, PLANT, Command, argu
 
 def run_pairing(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
-    from symbolic.structure.pairing.result import pairing
+    from symbolic.questions.pairing import pairing
 
     inputs = Inputs(options, options.plant)
     targets = options.move_to and f"[{options.move_to.strip('[] ')}]"
@@ -24,7 +24,8 @@ _PLAN = switch("--plan", "close one proportional loop at a time, and rank again 
 
 def run_partial(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs, numbers
-    from symbolic.structure.partial_control.result import partial, partial_ranking
+    from symbolic.questions.partial_control import partial
+    from symbolic.questions.partial_ranking import partial_ranking
 
     words = {name: getattr(options, name) for name in ("Gd", "De", "Du", "Dd")}
     inputs = Inputs(options, options.plant, (options.frequency,), **words)
@@ -52,7 +53,7 @@ _PARTIAL_OPTIONS = (
 
 def run_rga(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
-    from symbolic.structure.rga.result import rga
+    from symbolic.questions.rga import rga
 
     inputs = Inputs(options, options.plant, (options.frequency,), w=options.uncertainty, K=options.controller)
     return rga(
@@ -68,7 +69,7 @@ _RGA_OPTIONS = (
 
 def run_screen(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
-    from symbolic.structure.io_selection.result import screen
+    from symbolic.questions.screen import screen
 
     inputs = Inputs(options, options.plant, (options.frequency,), Gd=options.Gd)
     frequency = inputs.scalar(options.frequency)

@@ -1,8 +1,1 @@
-"""What is the answer for every value of the parameters?"""
-
-from symbolic.checks.cases import check_cases
-from symbolic.core import register
-from symbolic.limits.cases.result import Cases
-from symbolic.limits.cases.text import CasesText
-
-register(Cases, CasesText, check_cases)
+"""Splits the values of the parameters into the cases in which a question has one answer."""

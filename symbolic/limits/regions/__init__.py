@@ -1,1 +1,1 @@
-"""Sets of parameter values that inequalities describe, as `solve` and `stabilizing` give them."""
+"""Solves inequalities for the parameters, as `solve` and `stabilizing` need it."""

@@ -9,11 +9,11 @@ from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.formal import in_powers
 from symbolic.core import Derived, System
 from symbolic.errors import NotApplicable
-from symbolic.limits.crossover.result import crossover
 from symbolic.limits.phase_lag import limited_rows, loop_functions
 from symbolic.lti.realization import at_infinity
 from symbolic.lti.zeros_poles import structure
 from symbolic.proof.entry import Finding, Theorem, crossover_example, evidence_of, is_equal, real, symbolic_matrix
+from symbolic.questions.crossover import crossover
 
 GAIN = Parameter("gain_0")
 MAX_SIDE = 4

@@ -1,1 +1,0 @@
-"""What a system is made of: its all-pass factors and its norms."""

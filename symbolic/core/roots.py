@@ -1,0 +1,326 @@
+"""The zeros, poles and modes that a `System` lists."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import sympy
+
+from symbolic.algebra import Mat
+from symbolic.algebra.record import note, recording
+from symbolic.checks.roots import check_root
+from symbolic.core.arguments import indices
+from symbolic.core.blocks import at_root, brief, direction_equation, equation, holds_where, label, matrix_equation
+from symbolic.core.check import Checkable
+from symbolic.core.directions import Directions
+from symbolic.core.expressions import Definition, definitions_of, sympy_matrix
+from symbolic.core.json_parts import matrix_data, scalar_data
+from symbolic.core.scope import deriving
+from symbolic.core.system_core import Core
+from symbolic.core.value import Value, ValueText
+from symbolic.errors import NotApplicable
+from symbolic.lti.half_plane import Antipode, OppositePrime, Point
+from symbolic.lti.modes import Modes
+from symbolic.lti.named_roots import shown_point
+from symbolic.lti.zeros_poles import Kind, Structure
+from symbolic.printing import formulas
+from symbolic.printing.document import Block, notation, paragraph
+
+LETTERS = {"input": "u", "output": "y"}
+
+
+class Located(Value):
+    point: Point
+    multiplicity: int
+    _internal: ClassVar[tuple[str, ...]] = ("point",)
+
+    @property
+    def region(self) -> str:
+        """One of "rhp", "axis" and "lhp"; in discrete time "outside", "circle" and "inside"."""
+        return self.point.own_region
+
+    def _named(self, vectors: Mat, letter: str, meaning: str) -> sympy.ImmutableMatrix:
+        return sympy_matrix(vectors, self.scope.symbols, f"{letter}_{self.point.name.replace('_', '')}", meaning)
+
+
+class Root(Located, Checkable):
+    """A distinct zero or pole, as a `Value` with its directions.
+
+    Attributes
+    ----------
+    kind, multiplicity
+        "zero" or "pole", and how often it occurs.
+    partial_multiplicities : tuple of int
+        How the multiplicity is shared among the directions.
+    region : str
+        "rhp", "axis" or "lhp". In discrete time it is "outside", "circle" or "inside", and each step of delay
+        is a zero at infinity.
+    input_direction, output_direction : sympy.ImmutableMatrix
+        Unit columns u and y. At a zero z, G(z)·u = 0 and y'·G(z) = 0.
+    input_directions, output_directions : sympy.ImmutableMatrix
+        Orthonormal columns that span all the directions of a repeated root.
+    input_state_vectors, output_state_vectors : sympy.ImmutableMatrix
+        For a zero, the states that complete its directions to null vectors of [A - zI, B; C, D].
+
+    Examples
+    --------
+    >>> from symbolic import System
+    >>> (zero,) = System("[1/(s+1), 1/(s+1); 2/(s+3), 1/(s+1)]").zeros()
+    >>> zero.expr, zero.region, zero.output_direction.T
+    (1, 'rhp', Matrix([[sqrt(2)/2, -sqrt(2)/2]]))
+    """
+
+    kind: Kind
+    _internal = ("directions",)
+    second_opinion = staticmethod(check_root)
+
+    @cached_property
+    def directions(self) -> dict[str, Directions]:
+        return {side: Directions(self._plant, self.kind, self.point, side) for side in ("input", "output")}
+
+    @property
+    def _plant(self) -> Structure:
+        plant = self.scope.plant.structure
+        return plant.turned if isinstance(self.point, Antipode) else plant
+
+    @cached_property
+    def input_directions(self) -> sympy.ImmutableMatrix:
+        """Orthonormal columns, as many as the root's geometric multiplicity."""
+        return self._named(self.directions["input"].units, "u", f"the input direction of {self.point.name}")
+
+    @cached_property
+    def output_directions(self) -> sympy.ImmutableMatrix:
+        return self._named(self.directions["output"].units, "y", f"the output direction of {self.point.name}")
+
+    @property
+    def input_direction(self) -> sympy.ImmutableMatrix:
+        """A unit column: the first of `input_directions`."""
+        return self.input_directions[:, 0]
+
+    @property
+    def output_direction(self) -> sympy.ImmutableMatrix:
+        return self.output_directions[:, 0]
+
+    def _state_vectors(self, side: str) -> sympy.ImmutableMatrix:
+        if self.kind != "zero":
+            raise NotApplicable("State vectors are those of zeros. For a pole, use .modes().")
+        plant = self.scope.plant.require("A state vector")
+        modes = plant.modes or plant.minimal_modes
+        units = self.directions[side].units
+        if side == "input":
+            found = modes.states_at(self.point, units)
+        else:
+            found = modes.dual.states_at(self.point, units.H.T).H.T
+        return self._named(found, "x" + side[0], f"the {side} state vector of {self.point.name}")
+
+    @cached_property
+    def input_state_vectors(self) -> sympy.ImmutableMatrix:
+        """For each input direction u of a zero z, the x with (A - zI)·x + B·u = 0 and C·x + D·u = 0, in your states."""
+        return self._state_vectors("input")
+
+    @cached_property
+    def output_state_vectors(self) -> sympy.ImmutableMatrix:
+        """For each output direction y, the x with x'·(A - zI) + y'·C = 0 and x'·B + y'·D = 0."""
+        return self._state_vectors("output")
+
+    @property
+    def partial_multiplicities(self) -> tuple[int, ...]:
+        """The lengths of its chains, one for each direction."""
+        orders = self._plant.local(self.point.prime.poly).orders
+        return tuple(sorted((abs(k) for k in orders if k and (k > 0) == (self.kind == "zero")), reverse=True))
+
+    @cached_property
+    def definitions(self) -> dict[str, Definition]:
+        """The names in `expr` and in the directions."""
+        return definitions_of([self.expr, self.input_directions, self.output_directions])
+
+    def text(self, digits: int | None = None) -> RootText:
+        return RootText(self, digits)
+
+
+class Mode(Located):
+    """A distinct eigenvalue of A, as a `Value` with its pole vectors. Inputs and outputs are numbered from 1.
+
+    Attributes
+    ----------
+    multiplicity, region
+        As for a `Root`.
+    input_vector, output_vector : sympy.ImmutableMatrix
+        B'·x for a unit left eigenvector x, and C·x for a unit right one. A large entry marks an input that
+        moves the mode, or an output that shows it.
+    is_hidden : bool
+        True when the transfer matrix has this pole fewer times than A has the eigenvalue.
+
+    Examples
+    --------
+    >>> from symbolic import System
+    >>> mode = System.from_state_space([[1]], [[3, 0]], [[2]]).modes()[0]
+    >>> mode.input_vector.T, mode.is_controllable(2)
+    (Matrix([[3, 0]]), False)
+    """
+
+    modes: Modes
+    site: Point  # where `modes` has it, which differs from `point` for z = -1
+    _internal = ("modes", "vectors", "site")
+
+    @cached_property
+    def vectors(self) -> dict[str, Mat]:
+        inputs = self.modes.dual.output_vectors(self.site).map(lambda x: x.conj())
+        return {"input": inputs, "output": self.modes.output_vectors(self.site)}
+
+    @cached_property
+    def output_vector(self) -> sympy.ImmutableMatrix:
+        """The pole vector C·x for a unit right eigenvector x; one column for each eigenvector."""
+        return self._named(self.vectors["output"], "y", "the output pole vector")
+
+    @cached_property
+    def input_vector(self) -> sympy.ImmutableMatrix:
+        """The pole vector B'·x for a unit left eigenvector x."""
+        return self._named(self.vectors["input"], "u", "the input pole vector")
+
+    def is_controllable(self, inputs: int | Sequence[int] | None = None) -> bool:
+        """True when these inputs together, or all of them, reach every mode at this eigenvalue."""
+        return self.modes.is_controllable(self.site, indices(inputs, self.scope.plant.shape[1], "input"))
+
+    def is_observable(self, outputs: int | Sequence[int] | None = None) -> bool:
+        """True when these outputs together, or all of them, show every mode at this eigenvalue."""
+        return self.modes.dual.is_controllable(self.site, indices(outputs, self.scope.plant.shape[0], "output"))
+
+    @property
+    def is_hidden(self) -> bool:
+        """True when the transfer matrix has this pole fewer times than A has the eigenvalue."""
+        plant = self.scope.plant.structure
+        if isinstance(self.point, Antipode):
+            return (plant.antipode("pole") or (None, 0))[1] < self.multiplicity
+        return {prime.key: k for prime, k in plant.poles.counts.items()}.get(
+            self.point.prime.key, 0
+        ) < self.multiplicity
+
+    def text(self, digits: int | None = None) -> ModeText:
+        return ModeText(self, digits)
+
+
+class HiddenMode(Located):
+    """A hidden mode of a system that has no states to give its vectors in, such as one with a delay.
+
+    Attributes
+    ----------
+    multiplicity, region
+        As for a `Root`.
+
+    Examples
+    --------
+    >>> from symbolic import System
+    >>> System("G = tf([1 -1], [1 0 -1]);").hidden_modes()
+    [<mode 1, rhp, hidden>]
+    """
+
+    is_hidden = True
+
+    def text(self, digits: int | None = None) -> HiddenModeText:
+        return HiddenModeText(self, digits)
+
+
+def roots_of(system: Core, kind: Kind) -> list[Root]:
+    with deriving(system) as scope:
+        roots = system.structure.roots(kind)
+        counts = {point: roots.counts[point.prime] for point in roots.points}
+        counts |= dict(filter(None, [system.structure.antipode(kind)]))
+    found = []
+    for point in sorted(counts, key=lambda p: p.region == "lhp"):
+        with recording() as own:
+            if point.region == "lhp":
+                system.structure.note_stable_root(point.prime)
+        found.append(Root(scope.after(own), shown_point(point).place, point, counts[point], kind))
+    system.warn_once()
+    return found
+
+
+def modes_of(system: Core) -> list[Mode]:
+    with deriving(system) as scope:
+        modes = system.modes or system.minimal_modes
+        if system.parameters:
+            system.structure.poles  # noqa: B018 (which modes are hidden rests on the poles)
+            note(modes.stay_apart)
+        found = []
+        for site in modes.roots.points:
+            is_moved = modes.stand_in is not None and site.prime.poly.at(modes.stand_in).is_zero()
+            point = OppositePrime(site.prime.poly.field, site.name).points[0] if is_moved else site
+            found.append(Mode(scope, shown_point(point).place, point, modes.roots.counts[site.prime], modes, site))
+        return sorted(found, key=lambda mode: mode.point.region == "lhp")
+
+
+def hidden_modes_of(system: Core) -> list[Mode | HiddenMode]:
+    if system.has_states:
+        return [mode for mode in modes_of(system) if mode.is_hidden]
+    with deriving(system) as scope:
+        hidden = ((point, count) for prime, count in system.hidden.items() for point in prime.points)
+        return [HiddenMode(scope, shown_point(point).place, point, count) for point, count in hidden]
+
+
+class RootText(ValueText[Root]):
+    kind = "root"
+
+    def blocks(self) -> list[Block]:
+        root = self.result
+        times = f" of multiplicity {root.multiplicity}" * (root.multiplicity > 1)
+        place = paragraph(f"  a {root.kind}{times} {root.point.where}")
+        name = label(root.point) if root.scalar is not None else notation("z")
+        return [equation(root, name, self.digits), place, *holds_where(root.conditions)]
+
+    def directions(self) -> list[Block]:
+        name, sizes = label(self.result.point), dict(zip(LETTERS, self.scope.plant.shape[::-1], strict=True))
+        return [
+            direction_equation(
+                at_root(LETTERS[side], name), self.result.directions[side].basis, self.scope, self.digits
+            )
+            for side in LETTERS
+            if sizes[side] > 1
+        ]
+
+    def representation(self) -> str:
+        root = self.result
+        times = f", multiplicity {root.multiplicity}" * (root.multiplicity > 1)
+        return f"<{root.kind} {_short(root)}, {root.region}{times}>"
+
+    def data(self) -> dict[str, Any]:
+        root = self.result
+        data = scalar_data(root, self.digits) | {
+            "name": root.point.name,
+            "multiplicity": root.multiplicity,
+            "region": root.region,
+        }
+        for side, found in root.directions.items() if root.point.region != "lhp" else ():
+            data[side + "_directions"] = matrix_data(found.units.T, self.scope, self.digits, side[0])
+        return data
+
+
+class ModeText(ValueText[Mode]):
+    kind = "mode"
+
+    def blocks(self) -> list[Block]:
+        name, vectors = label(self.result.point), self.result.vectors.items()
+        shown = (matrix_equation(at_root(LETTERS[side], name), v, self.scope, self.digits) for side, v in vectors)
+        return [equation(self.result, name, self.digits), *shown]
+
+    def representation(self) -> str:
+        return f"<mode {_short(self.result)}, {self.result.region}{', hidden' * self.result.is_hidden}>"
+
+    def data(self) -> dict[str, Any]:
+        vectors = self.result.vectors.items()
+        return scalar_data(self.result, self.digits) | {
+            side + "_vectors": matrix_data(v.T, self.scope, self.digits, side[0]) for side, v in vectors
+        }
+
+
+class HiddenModeText(ValueText[HiddenMode]):
+    kind = "mode"
+
+    def representation(self) -> str:
+        return f"<mode {_short(self.result)}, {self.result.region}, hidden>"
+
+
+def _short(root: Value) -> str:
+    return formulas.text(brief(root, 6) if root.is_number else root.expr)

@@ -1,1 +1,0 @@
-"""Where are the zeros, poles and modes, and in which directions?"""

@@ -1,0 +1,1 @@
+"""Which controller reaches the limit?"""

@@ -1,0 +1,128 @@
+"""The limit of a large plant in numbers, and how it reads."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import product
+from typing import cast
+
+import sympy
+
+from symbolic.algebra import ONE, square_root
+from symbolic.core import Call, Value
+from symbolic.core.blocks import equation
+from symbolic.limits.numeric.derivation import NumericDerivation
+from symbolic.limits.numeric.scalars import SquaredCosine
+from symbolic.limits.setting import Setting
+from symbolic.limits.solutions import bounded
+from symbolic.lti.zeros_poles import Kind
+from symbolic.printing.document import Block, Equation, notation, paragraph, prose
+from symbolic.questions.limit import steps
+from symbolic.questions.limit.facts import Angle, RootBound
+from symbolic.questions.limit.result import Limit, limit
+from symbolic.questions.limit.text import LimitText
+
+METHOD = (
+    "The roots are counted by a Lyapunov inequality, and enclosed with their directions. Both steps are proved in ball "
+    "arithmetic on the matrices as they were given."
+)
+GLOVER = (
+    "The optimum is the reciprocal of the least Hankel singular value of the unstable part of the plant, once that is "
+    "divided by any weights and mirrored (Glover, 1986)."
+)
+_THEOREMS = {"S": "Theorem 5.1", "SI": "Theorem 5.2", "T": "Theorem 5.3", "TI": "Theorem 5.4"}
+
+
+class NumericShare(RootBound):
+    @property
+    def region(self) -> str:
+        return "rhp"
+
+
+class NumericLimit(Limit):
+    @property
+    def derivation(self) -> NumericDerivation:  # type: ignore[override]
+        return cast(NumericDerivation, self.solution.derivation)
+
+    @cached_property
+    def tight(self) -> bool:
+        return self.kind == "optimum" or len(self.derivation.places[self.derivation.kind]) == 1
+
+    @cached_property
+    def spelled(self) -> sympy.Expr:
+        return Value(self.scope, self.scalar).spelled
+
+    @cached_property
+    def shares(self) -> tuple[RootBound, ...]:
+        if self.kind == "optimum":
+            return lower_limit(self.setting).shares
+        scope, squares = self.scope, self.derivation.squares
+        return tuple(NumericShare(scope, square_root(x), Value(scope, root), None) for root, x in squares)  # type: ignore[arg-type]
+
+    @cached_property
+    def angles(self) -> tuple[Angle, ...]:
+        found, scope = self.derivation, self.scope
+        if self.map == "KS" or not found.roots[found.kind] or not found.roots["pole"]:
+            return ()
+        pairs = product(enumerate(found.places["zero"]), enumerate(found.places["pole"]))
+        is_scalar = self.setting.G.shape == (1, 1)
+        squares = [
+            (z, p, ONE if is_scalar else SquaredCosine(found.given, i, j)) for (i, z), (j, p) in pairs if not z.is_lower
+        ]
+        if scope.dt or not all(x.is_plainly_nonzero() for *_, x in squares):
+            return limit(self.setting).angles
+        return tuple(Angle(scope, square_root(x), Value(scope, z), Value(scope, p), (z, p)) for z, p, x in squares)  # type: ignore[arg-type]
+
+    def text(self, digits: int | None = None) -> NumericLimitText:
+        return NumericLimitText(self, digits)
+
+
+def lower_limit(setting: Setting, kind: str = "bound") -> Limit:
+    solution = bounded(setting, kind)
+    return (NumericLimit if isinstance(solution.derivation, NumericDerivation) else Limit).of(
+        solution, Call(lower_limit, setting, kind)
+    )
+
+
+class NumericLimitText(LimitText):
+    result: NumericLimit
+
+    def _counted(self, kind: Kind) -> str:
+        count = len(self.result.derivation.places[kind])
+        return f"G has {count or 'no'} {self.scope.domain.unstable} {kind}{'s' * (count > 1)}"
+
+    def _roots(self, kind: Kind) -> list[Block]:
+        found, domain = self.result.derivation, self.scope.domain
+        if kind == "zero" and not found.is_complete:
+            words = f"Among the {domain.unstable} zeros of G is"
+        else:
+            words = f"{self._counted(kind)}, and none on {domain.boundary}" + (":" if found.roots[kind] else ".")
+        values = (
+            Equation(notation(x.name), x.evalf(self.digits), "≈") if x.args else Equation(notation(x.name), sympy.oo)
+            for x in found.places[kind]
+        )
+        return [paragraph(words), *values]
+
+    def _theorem(self) -> list[Block]:
+        found = self.result.derivation
+        root, size = f"{self.scope.domain.unstable} {found.kind}", len(found.places[found.kind])
+        if found.constant is not None:
+            return [steps.constant_step(root)] * bool(size)
+        if not found.is_bound:
+            return [prose(GLOVER) if self.result.map == "KS" else steps.pick_step(root, size)]
+        source = _THEOREMS.get(self.result.map, "Theorems 5.3 and 5.4")
+        shares = zip(self.result.shares, found.squares, strict=True)
+        bounds = (equation(share, notation(f"c({place.name})"), self.digits) for share, (place, _) in shares)
+        return [paragraph(f"By {source} of Havre's thesis, each {root} gives a bound by itself:"), *bounds]
+
+    def steps(self, said: set[str] | None = None) -> list[Block]:
+        """A report lists the roots itself."""
+        roots = [paragraph(METHOD), *(block for kind in self.result.derivation.roots for block in self._roots(kind))]
+        return [*(roots if said is None else ()), *self._theorem()]
+
+    def notes(self) -> list[str]:
+        found = self.result.derivation
+        counted, tight = self._counted(found.kind), [steps.tight_note(self.scope.domain)] * self.result.tight
+        if not found.roots[found.kind]:
+            return [f"{counted}, so the {self.kind} is 0: none limits this map.", *tight]
+        return tight or [f"It is not proved tight, because {counted}."]

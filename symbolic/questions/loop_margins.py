@@ -1,0 +1,283 @@
+"""What `margins` of a verified loop holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import Any, Protocol
+
+from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, maximum, square_root
+from symbolic.algebra.extremes import is_same, least
+from symbolic.algebra.record import recording
+from symbolic.checks.loop_margins import check_loop_margins
+from symbolic.core import Call, Checkable, Repeatable, Scope, System, Text, Value
+from symbolic.core.blocks import cell, holds_where, plant_section, rough, shown
+from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
+from symbolic.design.classical_margins import OneLoop
+from symbolic.design.loop import Loop
+from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
+from symbolic.io.convert import to_frac
+from symbolic.limits.setting import Setting
+from symbolic.lti.norms import peak_gain
+from symbolic.lti.realization import is_proper
+from symbolic.printing import markup
+from symbolic.printing.document import Block, Table, heading, listed, paragraph
+from symbolic.questions.limit.optimum import best
+from symbolic.questions.margins import margins
+
+CLASSICAL = ("gain_lower", "gain_upper", "phase", "delay")
+MAX_BEST_ORDER = 30
+_ROWS = {
+    "gain_lower": "lower gain",
+    "gain_upper": "upper gain",
+    "gain": "upper over lower gain",
+    "phase": "phase, in degrees",
+    "delay": "delay",
+    "disk": "disk",
+}
+_OWN = [name for name in _ROWS if name != "gain"]
+
+
+class VerifiedLoop(Protocol):
+    """A `Verification` that is true."""
+
+    @property
+    def scope(self) -> Scope: ...
+
+    @property
+    def setting(self) -> Setting: ...
+
+    @property
+    def K(self) -> System: ...
+
+    @property
+    def loop(self) -> Loop: ...
+
+    @property
+    def margins(self) -> LoopMargins: ...
+
+
+class LoopMargins(Checkable, Repeatable):
+    """How far a stable loop is from instability. A margin that is not known is None, and `left_out` says why.
+
+    With several loops, the first four are the worst of those in `loops`.
+
+    Attributes
+    ----------
+    gain_lower, gain_upper : Value
+        The loop stays stable when its gain is multiplied by any factor between these. They may be 0 and infinite.
+    phase : Value
+        The least turn of the phase, in degrees and either way, that makes it unstable. It is infinite where the
+        gain is never 1.
+    delay : Value
+        The least added delay that does, in the plant's unit of time.
+    disk : Value
+        α = 1/‖S − I/2‖∞. The loop bears any factor (2 + δ)/(2 − δ) at the plant's outputs with ‖δ‖∞ < α.
+    loops : dict
+        With several loops, the `LoopMargins` of each one with the others closed, by names such as "input 1".
+    best : dict
+        The most that any controller can give, for "gain", which is the ratio of the two gains, and for "phase",
+        "delay" and "disk", where that is known.
+    left_out : dict
+        The reason for each member that is None.
+
+    Examples
+    --------
+    >>> from symbolic import verify
+    >>> found = verify("1/(s-1)", 2).margins
+    >>> found.gain_lower.expr, found.phase.expr, found.delay.expr, found.best["delay"].expr
+    (1/2, 60, sqrt(3)*pi/9, 2)
+    """
+
+    gain_lower: Value | None
+    gain_upper: Value | None
+    phase: Value | None
+    delay: Value | None
+    disk: Value | None
+    loops: dict[str, LoopMargins]
+    left_out: dict[str, str]
+    verification: VerifiedLoop
+    place: str  # where the loop is broken, if it is one of several
+    undecided: Undecided | None  # the first sign that was open
+    _internal = ("verification", "place", "undecided")
+    second_opinion = staticmethod(check_loop_margins)
+
+    @cached_property
+    def best(self) -> dict[str, Value]:
+        G = self.verification.setting.G
+        if self.place or (if_known(lambda: G.structure.poles.polynomial.degree) or 0) > MAX_BEST_ORDER:
+            return {}
+        found = {"disk": if_known(self._best_disk)}
+        if G.shape == (1, 1) and (limits := if_known(lambda: margins(G))):
+            found = {"gain": limits.gain, "phase": limits.phase, "delay": limits.delay} | found
+            if self.phase is not None and self.phase.scalar is None:  # as an improper controller can have it
+                found["phase"] = Value(self.scope, None)
+        return {name: x for name, x in found.items() if x is not None}
+
+    def _best_disk(self) -> Value | None:
+        """S + T = I makes ‖S − T‖² equal to 2‖[S; T]‖² − 1. A proper controller is set against proper ones."""
+        stack = best(Setting.of(self.verification.setting.G, ["S", "T"]))
+        if stack.is_pending or stack.trend:
+            return None
+        floor = stack.floor.scalar if is_proper(self.verification.loop.K) else None
+        square = maximum([stack.square, (floor or ZERO) ** 2]) * 2 - 1
+        is_free = isinstance(square, Frac) and is_same(square, ZERO)
+        return Value(stack.scope, None if is_free else square_root(4 / square))
+
+    def text(self, digits: int | None = None) -> LoopMarginsText:
+        return LoopMarginsText(self, digits)
+
+
+def _disk(S: Mat) -> Scalar | None:
+    offset = S - Mat.identity(S.height) / 2
+    if offset.is_zero() or not is_proper(S):
+        return None if offset.is_zero() else ZERO
+    square = peak_gain(offset).square
+    return square_root(1 / square) if isinstance(square, Frac) else ONE / square_root(square)
+
+
+def _gathered(
+    verification: VerifiedLoop,
+    finders: Mapping[str, Callable[[], Scalar | None]],
+    loops: dict[str, LoopMargins],
+    place: str,
+) -> LoopMargins:
+    found, refusals = {}, {}
+    with recording() as record:
+        for name, find in finders.items():
+            try:
+                found[name] = find()
+            except (NotApplicable, TooLarge, Undecided) as refusal:
+                refusals[name] = refusal
+    scope: Scope = verification.scope.after(record, *(x.scope.record for x in loops.values()))
+    values = {name: Value(scope, found[name]) if name in found else None for name in finders}
+    left_out = {name: str(refusal) for name, refusal in refusals.items()}
+    undecided = next((x for x in refusals.values() if isinstance(x, Undecided)), None)
+    call = Call(_broken_at, verification, place)
+    return LoopMargins(
+        scope,
+        **values,
+        loops=loops,
+        left_out=left_out,
+        verification=verification,
+        place=place,
+        undecided=undecided,
+        call=call,
+    )
+
+
+def _broken_at(verification: VerifiedLoop, place: str) -> LoopMargins:
+    return verification.margins.loops[place] if place else verification.margins
+
+
+def _of_one(verification: VerifiedLoop, S: Frac, place: str = "") -> LoopMargins:
+    """`S` is the sensitivity of that loop."""
+    if S.is_zero():
+        raise NotApplicable(f"The loop at {place} has an infinite gain. Use a proper controller.")
+    loop = OneLoop(1 / S - 1, to_frac(verification.scope.period, S.field))
+    finders = {name: getattr(loop, name) for name in CLASSICAL}
+    return _gathered(verification, finders | {"disk": partial(_disk, Mat([[S]]))}, {}, place)
+
+
+def _worst(loops: Mapping[str, LoopMargins], name: str) -> Scalar | None:
+    for place, x in loops.items():
+        if name in x.left_out:
+            raise NotApplicable(f"At {place}: {x.left_out[name]}")
+    found = [value for x in loops.values() if (value := getattr(x, name).scalar) is not None]
+    return maximum(found) if name == "gain_lower" else least(found) if found else None
+
+
+def loop_margins(verification: VerifiedLoop) -> LoopMargins:
+    maps = verification.loop.maps
+    if maps["S"].shape == maps["SI"].shape == (1, 1):
+        return _of_one(verification, maps["S"][0, 0])
+    places = {
+        f"{noun} {k + 1}": M[k, k]
+        for noun, M in (("input", maps["SI"]), ("output", maps["S"]))
+        for k in range(M.height)
+    }
+    loops = {place: _of_one(verification, S, place) for place, S in places.items()}
+    finders = {name: partial(_worst, loops, name) for name in CLASSICAL}
+    return _gathered(verification, finders | {"disk": partial(_disk, maps["S"])}, loops, "")
+
+
+class LoopMarginsText(Text[LoopMargins]):
+    kind = "loop margins"
+
+    @property
+    def _ratio(self) -> Value | None:
+        low, high = self.result.gain_lower, self.result.gain_upper
+        if low is None or high is None:
+            return None
+        is_endless = high.scalar is None or low.scalar is None or low.scalar.is_plainly_zero()
+        return Value(self.scope, None if is_endless else high.scalar / low.scalar)  # type: ignore[operator]
+
+    def _cell(self, value: Value | None) -> Any:
+        if value is None:
+            return "not known"
+        return value.expr if value.scalar is None else cell(value, self.digits)
+
+    def blocks(self) -> list[Block]:
+        found = self.result
+        own = {name: getattr(found, name) for name in _OWN} | {"gain": self._ratio}
+        names = ["disk"] if found.loops else [x for x in _ROWS if x != "gain" or x in found.best]
+        rows = [
+            [_ROWS[x], self._cell(own[x]), "" if x.startswith("gain_") else self._cell(found.best.get(x))]
+            for x in names
+        ]
+        width = 2 + bool(found.best)
+        blocks: list[Block] = [
+            Table(["margin", "this loop", "the best of any controller"][:width], [x[:width] for x in rows])
+        ]
+        if found.loops:
+            single = [
+                [
+                    place,
+                    *("not known" if (x := getattr(loop, name)) is None else rough(x, self.digits) for name in _OWN),
+                ]
+                for place, loop in found.loops.items()
+            ]
+            blocks += [
+                paragraph(
+                    "That is for changes in all the outputs at once. One loop at a time, with the others closed:"
+                ),
+                Table(["loop at", *(_ROWS[name] for name in _OWN)], single),
+            ]
+        blocks += [paragraph("Each best margin needs a controller of its own.")] * (len(found.best) > 1)
+        for reason in dict.fromkeys(found.left_out.values()):
+            missing = [_ROWS[name].partition(",")[0] for name, x in found.left_out.items() if x == reason]
+            blocks.append(paragraph("The ", *listed(missing, " or "), " margin is not known. " + reason))
+        needs = dict.fromkeys([*found.conditions, *(c for x in found.best.values() for c in x.conditions)])
+        return blocks + holds_where(list(needs))
+
+    def typeset(self) -> str:
+        return markup.to_latex(self.finished(self.blocks()), whole=False)
+
+    def document(self, paged: bool) -> list[Block]:
+        given = plant_section(self.scope, self.digits, ["G"], "Plant and controller")
+        stable = paragraph("The loop is internally stable.")
+        return [
+            *given,
+            *shown(self.result.verification.K, "K", self.digits),
+            heading("Margins"),
+            stable,
+            *self.blocks(),
+        ]
+
+    def _own_data(self, found: LoopMargins) -> dict[str, Any]:
+        values = {name: getattr(found, name) for name in _OWN}
+        data = {name: None if x is None else scalar_data(x, self.digits) for name, x in values.items()}
+        return data | {"left_out": found.left_out}
+
+    def data(self) -> dict[str, Any]:
+        found = self.result
+        return (
+            context_data(self.scope)
+            | self._own_data(found)
+            | {
+                "K": problem_data(found.verification.K.core),
+                "loops": {place: self._own_data(x) for place, x in found.loops.items()},
+                "best": {name: scalar_data(x, self.digits) for name, x in found.best.items()},
+                "conditions": exact_list(found.conditions),
+            }
+        )

@@ -1,0 +1,306 @@
+"""The public `tradeoffs`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import sympy
+
+from symbolic.algebra import Frac, Mat, Scalar, maximum
+from symbolic.algebra.signs import possible_signs
+from symbolic.checks.tradeoffs import check_tradeoffs
+from symbolic.core import Call, Checkable, Core, Repeatable, Text, Value, core_of, deriving
+from symbolic.core.argument_types import PlantLike, ScalarLike
+from symbolic.core.blocks import equation, holds_where, label, matrix_equation, plant_section, rough
+from symbolic.core.expressions import sympy_matrix
+from symbolic.core.json_parts import context_data, exact_list, matrix_data, scalar_data
+from symbolic.errors import InputError, NotApplicable, Undecided
+from symbolic.exclusive import exclusive
+from symbolic.io.convert import to_frac
+from symbolic.io.objects import read_scalar
+from symbolic.io.text import Reading
+from symbolic.limits import costs
+from symbolic.limits.setting import Setting
+from symbolic.lti.half_plane import Point
+from symbolic.printing import formulas
+from symbolic.printing.document import Block, Math, heading, listed, notation, paragraph
+from symbolic.questions.band import Band, BandText, band_of
+from symbolic.questions.limit.result import limit
+
+DEMANDS = {"bandwidth": "omega_B", "attenuation": "epsilon", "available": "Omega", "settling": "t_s", "error": "delta"}
+_UNMOVED = (
+    "The interactions of a zero that is moved to one output are known only for a square plant with one real RHP zero "
+    "and no other obstacle: no delay, no RHP pole, and on the axis only single integrators."
+)
+_VALUES = "bode peak_for_attenuation peak_for_available undershoot overshoot feedback_undershoot decoupled_peak"
+_BODE = Math("∫ ln|det S| dω", r"\int_0^\infty \ln|\det S|\,d\omega")
+_POISSON = Math("∫ ln|S|·Re(z)/|z - jω|² dω", r"\int_{-\infty}^\infty \frac{\Re z\,\ln|S|}{|z - j\omega|^2}\,d\omega")
+_PEAK, _UNDER, _OVER = notation("‖S‖∞"), *(Math(x, rf"\text{{{x}}}") for x in ("undershoot", "overshoot"))
+
+
+class Move(NamedTuple):
+    """With the zero in this output alone, the row of T there has interaction[j]·s/(s + z) off its diagonal."""
+
+    zero: Value
+    output: int
+    interaction: sympy.ImmutableMatrix
+
+
+class Tradeoffs(Checkable, Repeatable):
+    """The lower limits from `tradeoffs`. Each is a `Value`, or None where the plant has no root that sets it.
+
+    Attributes
+    ----------
+    band : Band
+        The bandwidths that the roots and delays allow.
+    bode : Value
+        The least integral of ln|det S| over frequency.
+    poisson : tuple
+        For one loop, each RHP zero with the integral of ln|S| that it weights.
+    peak_for_attenuation, peak_for_available
+        For one loop, the least peak of S that each of those demands forces.
+    undershoot
+        For one loop, the least undershoot of a step that settles as demanded.
+    overshoot, feedback_undershoot
+        For one loop without a prefilter, the swings that a real zero and a real pole force.
+    moves : tuple
+        For several loops whose only obstacle is one real zero, the ways to put it in one output. Each has `zero`,
+        `output`, and the `interaction` that the other references then have on that output.
+    decoupled_outputs, decoupled_peak
+        For several loops, the outputs that bear a zero if S is diagonal, and the least peak of such an S.
+    demands, notes
+        What was asked, and what was left open.
+
+    Examples
+    --------
+    >>> from symbolic import tradeoffs
+    >>> tradeoffs("(1-s)/(s+1)^2", settling=2, error="1/2").undershoot.evalf(4)
+    0.07826
+    """
+
+    demands: dict[str, sympy.Expr]
+    band: Band
+    bode: Value
+    poisson: tuple[tuple[Value, Value], ...]  # each zero, with its integral
+    peak_for_attenuation: Value | None
+    peak_for_available: Value | None
+    undershoot: Value | None
+    overshoot: Value | None
+    feedback_undershoot: Value | None
+    moves: tuple[Move, ...]
+    decoupled_outputs: tuple[int, ...]
+    decoupled_peak: Value | None
+    notes: tuple[str, ...]
+    rows: tuple[tuple[Point, Mat], ...]  # of the moves
+    _internal = ("rows",)
+    second_opinion = staticmethod(check_tradeoffs)
+
+    def _needs(self) -> Iterable[sympy.Basic]:
+        demands = self.demands
+        needs = [*(x > 0 for x in demands.values()), demands["attenuation"] < 1, demands["error"] < 1]
+        return [x for x in (*self.conditions, *needs, demands["available"] > demands["bandwidth"]) if x.is_Relational]
+
+    def text(self, digits: int | None = None) -> TradeoffsText:
+        return TradeoffsText(self, digits)
+
+
+def _read(given: Mapping[str, sympy.Expr], G: Core) -> list[Frac]:
+    found = {name: to_frac(x, G.delayed.field) for name, x in given.items()}
+    for name, x in found.items():
+        is_share = name in ("attenuation", "error")
+        if x.has_s or 1 not in possible_signs(x) or (is_share and 1 not in possible_signs(1 - x)):
+            raise InputError(f"The {name} must be a constant above 0{' and below 1' * is_share}, or a symbol.")
+    if possible_signs(found["available"] - found["bandwidth"]) == {-1}:
+        raise InputError("The available bandwidth is below the bandwidth that is asked for. Raise it.")
+    return list(found.values())
+
+
+def _derive(G: Core, demands: list[Frac], given: Sequence[str]) -> tuple[dict[str, list[Any]], list[str]]:
+    """The candidates for each limit, and what was left open. `given` names the demands that are not the defaults."""
+    (bandwidth, attenuation, available, settling, error), plant = demands, G.structure
+    if given and G.shape != (1, 1):
+        raise NotApplicable(
+            f"The cost of a demand on the {given[0]} is known for one loop only. Leave it out, or select one loop, as "
+            "in G[0, 0] or with --select-outputs and --select-inputs."
+        )
+    zeros, poles, notes = costs.rhp_roots(plant, "zero"), costs.rhp_roots(plant, "pole"), []
+    found: dict[str, list[Any]] = {"bode": [costs.bode(poles)]}
+    if G.shape == (1, 1):
+        upper = [z.value for z in zeros if not z.point.is_lower]
+        found["poisson"] = [(z, costs.poisson(z, poles)) for z in upper]
+        found["attenuation"] = [costs.peak_for_attenuation(z, poles, bandwidth, attenuation) for z in upper]
+        if plant.zeros.within("axis"):
+            notes.append("G has a zero on the imaginary axis. There |S| = 1, so no band with attenuation can hold it.")
+        if "attenuation" in given and not zeros:
+            notes.append("G has no RHP zero, so Poisson's integral sets no price on the attenuation.")
+        if {"settling", "error"} & set(given) and not costs.real(zeros):
+            notes.append("G has no real RHP zero, and only such a zero is known to make settling cost an undershoot.")
+        found["available"] = [costs.peak_for_available(poles, bandwidth, available)]
+        found["settling"] = [costs.undershoot(z, settling, error) for z in costs.real(zeros)]
+        try:
+            for name, x in costs.swings(zeros, poles):
+                found.setdefault(name, []).append(x)
+        except Undecided as question:
+            notes.append(f"The swing that a zero and a pole force is left out. {question}")
+    elif plant.rank == G.shape[0]:
+        simple = zeros if costs.is_movable(plant, zeros) else []
+        notes += [_UNMOVED] * bool(zeros and not simple)
+        found["moves"] = [(z, k, row) for z in simple for k, row in costs.interactions(plant, z).items()]
+        found["outputs"] = sorted({k + 1 for z in zeros for k in costs.reach(plant, "zero", z)})
+        found["decoupled"] = list(costs.decoupled_peaks(plant, zeros, poles))
+    return found, notes
+
+
+@exclusive
+def tradeoffs(
+    G: PlantLike,
+    *,
+    bandwidth: ScalarLike = "omega_B",
+    attenuation: ScalarLike = "epsilon",
+    available: ScalarLike = "Omega",
+    settling: ScalarLike = "t_s",
+    error: ScalarLike = "delta",
+) -> Tradeoffs:
+    """What the RHP roots make speed and attenuation cost, in peaks, swings and interactions.
+
+    Each demand stays a symbol unless it is given, which is for one loop only. The limits are necessary, and need
+    not be reachable.
+
+    Parameters
+    ----------
+    G : PlantLike
+        The plant: a `System`, or anything that `System` reads. It must be continuous.
+    bandwidth, attenuation : ScalarLike
+        The demand that |S| stay below `attenuation` up to the frequency `bandwidth`.
+    available : ScalarLike
+        The frequency beyond which the loop cannot act.
+    settling, error : ScalarLike
+        The demand that a step settle to within `error` by the time `settling`.
+
+    Returns
+    -------
+    Tradeoffs
+        The least peaks and swings, and the `band` in which the bandwidth must lie.
+
+    References
+    ----------
+    The integrals of Bode, and of Freudenberg and Looze. docs/theory.md has each formula with its source.
+
+    Examples
+    --------
+    >>> from symbolic import tradeoffs
+    >>> costs = tradeoffs("(s-26)/((s-6)*(s+1))")
+    >>> costs.bode.expr, costs.overshoot.expr
+    (6*pi, 3/10)
+    """
+    plant, reading = core_of(G).require("A trade-off", delays=True), Reading()
+    given = (read_scalar(x, reading) for x in (bandwidth, attenuation, available, settling, error))
+    demands = dict(zip(DEMANDS, given, strict=True))
+    with deriving(plant, extra=tuple(demands.values()), own=reading.symbols) as scope:
+        plant.require_stabilizable()
+        asked = [name for name, x in demands.items() if x != sympy.Symbol(DEMANDS[name])]
+        found, notes = _derive(plant, _read(demands, plant), asked)
+    band = band_of(plant, (limit(Setting(plant, name)) for name in "ST"))
+    scope = scope.after(band.scope.record)
+
+    def largest(name: str) -> Value | None:
+        values: list[Scalar | None] = found.get(name, [])
+        is_finite = not any(x is None for x in values)
+        return Value(scope, maximum(x for x in values if x is not None) if is_finite else None) if values else None
+
+    moves = found.get("moves", [])
+    plant.warn_once()
+    return Tradeoffs(
+        scope,
+        demands,
+        band,
+        Value(scope, found["bode"][0]),
+        tuple((Value(scope, z), Value(scope, x)) for z, x in found.get("poisson", ())),
+        peak_for_attenuation=largest("attenuation"),
+        peak_for_available=largest("available"),
+        undershoot=largest("settling"),
+        overshoot=largest("overshoot"),
+        feedback_undershoot=largest("undershoot"),
+        moves=tuple(
+            Move(Value(scope, z.value), k + 1, sympy_matrix(row, scope.symbols, "beta", "an interaction"))
+            for z, k, row in moves
+        ),
+        decoupled_outputs=tuple(found.get("outputs", ())),
+        decoupled_peak=largest("decoupled"),
+        notes=tuple(notes),
+        rows=tuple((z.point, row) for z, _, row in moves),
+        call=Call(tradeoffs, plant, **demands),
+    )
+
+
+class TradeoffsText(Text[Tradeoffs]):
+    kind = "tradeoffs"
+
+    def _line(self, value: Value | None, left: Math, *words: Any) -> list[Block]:
+        return [] if value is None else [paragraph(*words), equation(value, left, self.digits, "≥")]
+
+    def blocks(self) -> list[Block]:
+        found = self.result
+        bandwidth, attenuation, available, settling, error = found.demands.values()
+        blocks = BandText(found.band, self.digits).blocks()
+        blocks += self._line(found.bode, _BODE, "Bode's integral, for a loop that rolls off at least as 1/s²:")
+        blocks += self._line(
+            found.peak_for_available,
+            _PEAK,
+            *("So if |S| rises in proportion to ω up to ", bandwidth, ", and is at most 1 beyond ", available, ":"),
+        )
+        for zero, integral in found.poisson:
+            blocks += self._line(integral, _POISSON, "Poisson's integral at the zero ", rough(zero, self.digits), ":")
+        lead = "So if |S| is at most ", attenuation, " up to the frequency ", bandwidth, ":"
+        blocks += self._line(found.peak_for_attenuation, _PEAK, *lead)
+        lead = "If a unit step settles to within ", error, " by the time ", settling, ", with any prefilter:"
+        blocks += self._line(found.undershoot, _UNDER, *lead)
+        for value, left in ((found.overshoot, _OVER), (found.feedback_undershoot, _UNDER)):
+            blocks += self._line(value, left, "Without a prefilter, a unit step that is tracked has, however slowly:")
+        return blocks + self._directions() + list(map(paragraph, found.notes)) + holds_where(found.conditions)
+
+    def _directions(self) -> list[Block]:
+        found, blocks = self.result, list[Block]()
+        if found.moves:
+            words = "A real zero z can be moved to one output k. That row of T then has (z - s)/(z + s) on the diagonal"
+            blocks.append(paragraph(words + ", and the interactions β·s/(s + z) beside it."))
+        for move, (point, row) in zip(found.moves, found.rows, strict=True):
+            blocks.append(paragraph("With ", label(point), f" in output {move.output}:"))
+            blocks.append(matrix_equation(Math("β", r"\beta"), row, self.scope, self.digits))
+        outputs = listed(list(map(str, found.decoupled_outputs)))
+        words = f"Decoupling puts an RHP zero in the output{'s' * (len(outputs) > 1)} "
+        return blocks + self._line(found.decoupled_peak, _PEAK, words, *outputs, ", and a diagonal S has:")
+
+    def document(self, paged: bool) -> list[Block]:
+        return [*plant_section(self.scope, self.digits), heading("Trade-offs"), *self.blocks()]
+
+    def figure(self) -> Any:
+        return BandText(self.result.band).figure()
+
+    def data(self) -> dict[str, Any]:
+        found, digits = self.result, self.digits
+        values = {name: getattr(found, name) for name in _VALUES.split()}
+        moves = [
+            {
+                "zero": scalar_data(x.zero, digits),
+                "output": x.output,
+                "interaction": matrix_data(row, self.scope, digits)[0],
+            }
+            for x, (_, row) in zip(found.moves, found.rows, strict=True)
+        ]
+        return (
+            context_data(self.scope)
+            | {name: None if x is None else scalar_data(x, digits) for name, x in values.items()}
+            | {
+                "demands": {name: formulas.exact_text(x) for name, x in found.demands.items()},
+                "band": BandText(found.band, digits).data(),
+                "poisson": [
+                    {"zero": scalar_data(z, digits), "integral": scalar_data(x, digits)} for z, x in found.poisson
+                ],
+                "moves": moves,
+                "decoupled_outputs": found.decoupled_outputs,
+                "notes": found.notes,
+                "conditions": exact_list(found.conditions),
+            }
+        )

@@ -1,0 +1,316 @@
+"""The public `verify`."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy
+
+from symbolic.algebra import ZERO, Mat
+from symbolic.algebra.extremes import is_same
+from symbolic.checks.verify import check_verification
+from symbolic.core import Call, Checkable, Core, Derived, Repeatable, System, Text, Value, core_of, derived, deriving
+from symbolic.core.argument_types import Maps, NormName, PlantLike, Weights
+from symbolic.core.blocks import equation, holds_where, plant_section, shown, where_clause
+from symbolic.core.json_parts import exact_list, scalar_data
+from symbolic.core.system import SystemText
+from symbolic.design.loop import Loop
+from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided, if_known
+from symbolic.exclusive import exclusive
+from symbolic.limits.setting import Setting
+from symbolic.lti.frequency_response import frequency_grid, frequency_response, step_response
+from symbolic.lti.realization import is_proper
+from symbolic.printing import plots
+from symbolic.printing.document import Block, Math, heading, notation, paragraph, prose
+from symbolic.questions.limit.optimum import best
+from symbolic.questions.limit.result import Limit, limit
+from symbolic.questions.limit.text import generalized_blocks, setting_data
+from symbolic.questions.loop_margins import LoopMargins, loop_margins
+from symbolic.questions.norms import Energy, Norm, energy_of, norm_of
+
+_DISTANCE = Math("distance", r"\text{distance}")
+
+
+class Verification(Checkable, Repeatable):
+    """What is proved about one loop, from G and K alone.
+
+    Attributes
+    ----------
+    stable : bool
+        True when S, KS, SG and S_I have no pole in the closed RHP, and neither G nor K hides such a mode.
+    well_posed : bool
+        True when those four maps are proper.
+    problems : tuple of str
+        Why the loop is ill-posed or not stable, naming each root.
+    interpolates : bool
+        Whether T vanishes at each RHP zero, and S at each RHP pole, in that root's direction.
+    closed_loop : System
+        The weighted map.
+    norm, bound, gap : Value
+        Its norm, the limit for any controller, and their difference. For a stack, for H₂ and where possible
+        with delays, that limit is the optimum.
+    margins : LoopMargins
+        The gain, phase, delay and disk margins of a stable loop.
+    K : System
+        The controller as it was read.
+
+    Examples
+    --------
+    >>> from symbolic import verify
+    >>> print(verify("1/s", 2).closed_loop)
+    s/(s + 2)
+    """
+
+    K: System
+    setting: Setting
+    loop: Loop
+    hidden: tuple[str, ...]  # the unstable modes that G or K hides
+    _internal = ("setting", "loop", "hidden")
+    second_opinion = staticmethod(check_verification)
+
+    @property
+    def stable(self) -> bool:
+        """Internal stability: S, KS, SG and S_I have no pole in the closed RHP, and no such mode is hidden."""
+        return self.loop.is_stable and not self.hidden
+
+    def __bool__(self) -> bool:
+        return self.stable and not self.loop.is_ill_posed
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        """Why the loop is ill-posed or not internally stable, naming each root."""
+        return (*self.hidden, *self.loop.problems)
+
+    @property
+    def well_posed(self) -> bool:
+        """True when the four closed-loop maps are proper, or in discrete time causal."""
+        return self.loop.well_posed
+
+    @property
+    def interpolates(self) -> bool:
+        """True when y'T(z) = 0 and S(p)y = 0 hold at every zero and pole in the closed RHP."""
+        return bool(self.loop.maps) and all(holds for _, _, holds in self.loop.interpolation)
+
+    @cached_property
+    def closed_loop(self) -> System:
+        """The weighted map."""
+        if not self.loop.maps:
+            raise NotApplicable(
+                f"I + GK is singular for every {self.scope.domain.variable}, so there is no closed loop."
+            )
+        return derived(self.loop.weighted, *self.scope.systems)
+
+    @cached_property
+    def norm(self) -> Norm | Energy:
+        """The weighted map's norm, which is infinite unless the loop and that map are stable and proper."""
+        system = self.closed_loop if self.loop.maps else self.K
+        if self.setting.is_energy:
+            return energy_of(system.core, lambda: self.loop.energy if self.stable else None, self.scope.record)
+        return norm_of(system.core, lambda: self.loop.norm if self.stable else None, self.scope.record)
+
+    @cached_property
+    def bound(self) -> Limit:
+        """For a stack and for H₂ this is the optimum. With delays it is too, where that is known."""
+        if self.setting.is_joint or self.setting.is_energy:
+            return best(self.setting)
+        found = if_known(lambda: best(self.setting)) if self.scope.has_delay else None
+        return found if found and not found.trend else limit(self.setting)
+
+    @cached_property
+    def gap(self) -> Value:
+        """The norm less the bound."""
+        norm, bound = self.norm, self.bound if self.norm.square else None
+        if not (norm.square and norm.scalar and bound):
+            return Value(self.scope, None)
+        apart = norm.is_number and bound.is_number and (norm.square - bound.square).is_plainly_nonzero()
+        same = not (apart or self.scope.has_delay) and is_same(norm.square, bound.square)
+        return Value(norm.scope.after(bound.scope.record), ZERO if same else norm.scalar - bound.scalar)
+
+    @cached_property
+    def margins(self) -> LoopMargins:
+        if not self:
+            raise NotApplicable(f"The loop is not stable, so it has no margins: {self.problems[0]}.")
+        return loop_margins(self)
+
+    def text(self, digits: int | None = None) -> VerificationText:
+        return VerificationText(self, digits)
+
+
+def verification(setting: Setting, K: Core, loop: Loop | None = None) -> Verification:
+    """`loop` is that of this plant and controller, where it has been closed already."""
+    with deriving(*setting.systems, K) as scope:
+        loop = loop or Loop(setting.problem, K.entries if K.has_delay else K.matrix)
+        loop.faults  # noqa: B018 (an open half plane is reported now)
+        hidden = (*setting.outside_faults(), *K.hidden_faults("K"))
+    return Verification(scope, System(K), setting, loop, hidden, call=Call(verification, setting, K))
+
+
+@exclusive
+def verify(
+    G: PlantLike,
+    K: PlantLike,
+    map: Maps = "S",
+    W: Weights = None,
+    V: PlantLike | None = None,
+    *,
+    norm: NormName = "inf",
+    measurements: int | None = None,
+    controls: int | None = None,
+) -> Verification:
+    """Decide exactly whether the loop u = K·(r - y) is internally stable, and find the norm of W·map·V.
+
+    Only G and K are used, so the controller may come from any tool. Delays stay exact.
+
+    Parameters
+    ----------
+    G : PlantLike
+        The plant: a `System`, or anything that `System` reads.
+    K : PlantLike
+        The controller. For "2DOF" it is [K1 K2] or the pair (K1, K2), with u = K1·r - K2·y.
+    map : str or list of str
+        The closed-loop map: "S", "T", "SI", "TI", "KS", "SG", or "2DOF" for the tracking error with a
+        prefilter. A list of maps is their stack, such as ["S", "KS"] for mixed sensitivity or ["SG", "T"].
+    W, V : PlantLike, optional
+        The weights at the output and at the input of the map. A scalar means that scalar times I. For a stack,
+        W is a list with one weight for each map.
+    norm : "inf" or 2
+        The H∞ norm, or the H₂ norm.
+    measurements, controls : int, optional
+        With these, G is a generalized plant P, as `hinfsyn` takes it, and the map is its closed loop from w to z.
+        Its last outputs y and its last inputs u are this many, and u = K·y.
+
+    Returns
+    -------
+    Verification
+        It is true if the loop is stable and not ill-posed. Otherwise `problems` says why.
+
+    Examples
+    --------
+    >>> from symbolic import verify
+    >>> loop = verify("1/(s-1)", 3, "T")
+    >>> loop.stable, loop.norm.expr, loop.gap.expr
+    (True, 3/2, 1/2)
+    >>> verify("1/(s-1)", "(s-1)/(s+2)").problems
+    ('K cancels the pole s = 1 of G in the RHP, so SG has a pole there',)
+    """
+    setting = Setting.of(G, map, W, V, norm, measurements, controls)
+    if setting.name == "2DOF" and isinstance(K, tuple) and len(K) == 2:
+        first, second = (core_of(part, setting.G) for part in K)
+        if first.shape != second.shape:
+            raise InputError(
+                f"K1 is {first.shape[0]}x{first.shape[1]} but K2 is {second.shape[0]}x{second.shape[1]}. "
+                "Make the sizes agree."
+            )
+        K = Derived(Mat.beside([first.entries, second.entries]), [first, second], operands=[first, second])
+    return verification(setting, core_of(K, setting.G))
+
+
+def outside_blocks(setting: Setting) -> list[Block]:
+    """The modes of a generalized plant that stay unstable under every controller, such as a weight's integrator."""
+    return [
+        prose(f"The pole {point.equation} of $P$ lies outside that loop, so no controller moves it.")
+        for point, _ in (setting.partition.outside_poles() if setting.P else ())
+    ]
+
+
+class VerificationText(Text[Verification]):
+    kind = "verification"
+
+    def blocks(self) -> list[Block]:
+        found, outside = self.result, outside_blocks(self.result.setting)
+        if found.stable and found.loop.is_ill_posed:
+            stable = f"The closed-loop maps have no pole {self.scope.domain.not_stable}, but some are improper."
+            blocks: list[Block] = [paragraph(f"The loop is ill-posed: {found.problems[0]}."), paragraph(stable)]
+        elif found.stable:
+            blocks = [
+                paragraph(
+                    *(
+                        ["K stabilizes ", notation("P_22"), " internally"]
+                        if outside
+                        else ["The loop is internally stable"]
+                    ),
+                    *where_clause(found.conditions),
+                    ": ",
+                    *[notation("S, KS, SG"), " and ", notation("S_I")],
+                    f" have no pole {self.scope.domain.not_stable}.",
+                )
+            ]
+            blocks += outside
+            if not found.well_posed:
+                words = f"Some closed-loop maps are not {self.scope.domain.proper}, so the loop cannot be built."
+                blocks.append(paragraph(words))
+        else:
+            verdict = "ill-posed, and so NOT" if found.loop.is_ill_posed else "NOT"
+            blocks = [paragraph(f"The loop is {verdict} internally stable: " + "; ".join(found.problems) + ".")]
+            blocks += holds_where(found.conditions)
+        try:
+            for kind, point, holds in () if found.setting.P else found.loop.interpolation:
+                constraint = notation("y'·T(z) = 0" if kind == "zero" else "S(p)·y = 0")
+                blocks.append(
+                    paragraph("The constraint ", constraint, f" {'holds' if holds else 'FAILS'} at the {kind} {point}.")
+                )
+            if not found.stable or found.loop.unbounded:
+                return blocks + ([paragraph(f"The norm is infinite: {found.loop.unbounded}.")] if found.stable else [])
+            blocks += [prose("The map $F_l(P, K)$ is stable.")] * bool(outside)
+            blocks += found.norm.text(self.digits).statement(found.setting.norm, found.conditions)
+            word = found.bound.kind
+            blocks.append(equation(found.bound, Math(word, rf"\text{{{word}}}"), self.digits))
+            blocks += holds_where(found.bound.conditions, found.conditions, "The bound holds")
+            with suppress(TooLarge):  # a norm may be known only roughly
+                blocks += [equation(found.gap, _DISTANCE, self.digits)] if found.gap.is_number else []
+        except (Undecided, NotApplicable) as reason:
+            blocks.append(paragraph(f"Not decided: {reason}"))
+        return blocks
+
+    def typeset(self) -> str:
+        verdict = "ill-posed" if self.result.loop.is_ill_posed else "not internally stable"
+        return self.result.norm.text().typeset() if self.result else rf"$\text{{{verdict}}}$"
+
+    def document(self, paged: bool) -> list[Block]:
+        given = plant_section(self.scope, self.digits, self.result.setting.names, "Plant and controller")
+        given += [*shown(self.result.K, "K", self.digits), *generalized_blocks(self.result.setting)]
+        return [*given, heading("Verification"), *self.blocks()]
+
+    def data(self) -> dict[str, Any]:
+        found = self.result
+        data: dict[str, Any] = {
+            "stable": found.stable,
+            "problems": list(found.problems),
+            "well_posed": found.well_posed,
+        }
+        data["conditions"] = exact_list(found.conditions)
+        parts = {
+            "interpolates": lambda: found.interpolates,
+            "norm": lambda: found.norm.text(self.digits).data(),
+            "bound": lambda: scalar_data(found.bound, self.digits),
+            "gap": lambda: scalar_data(found.gap, self.digits),
+        }
+        data |= {name: if_known(part) for name, part in parts.items()}
+        return data | {"K": SystemText(found.K, self.digits).data()} | setting_data(found.setting, self.scope)
+
+    def step_figure(self) -> Any:
+        found, dt = self.result, self.scope.dt
+        if not found.stable:
+            raise NotApplicable(f"The loop is not stable, so its step response grows: {found.problems[0]}.")
+        maps = found.loop.maps
+        T = maps["SG·K1"] if "SG·K1" in maps else Mat.identity(maps["S"].height) - maps["S"]
+        if not (dt or is_proper(T)):
+            raise NotApplicable("The loop is improper, so its step response has impulses. Use a proper controller.")
+        times, responses = step_response(derived(T, *self.scope.systems).core.numbers())
+        return plots.step_responses(times * (abs(float(dt)) if dt and not dt.free_symbols else 1), responses, bool(dt))
+
+    def figure(self) -> Any:
+        found = self.result
+        if not found.stable:
+            raise NotApplicable(f"The loop is not stable, so its gain means nothing: {found.problems[0]}.")
+        matrix = found.closed_loop.core.numbers()
+        grid = frequency_grid([matrix, found.setting.G.numbers()], 3000 if self.scope.has_delay else 400)
+        gains = numpy.linalg.svd(frequency_response(matrix, grid), compute_uv=False)
+        grid = self.scope.domain.float_frequency(
+            grid, 1 if self.scope.period.free_symbols else float(self.scope.period)
+        )
+        return plots.singular_values(
+            grid, gains, 0 if found.setting.is_energy else float(found.bound), found.setting.norm.text.strip("‖∞₂")
+        )
