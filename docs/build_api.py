@@ -1,6 +1,8 @@
 """Writes docs/api.md from the docstrings of the public names: python docs/build_api.py"""
 
+import importlib
 import inspect
+import pkgutil
 from pathlib import Path
 
 from numpydoc.docscrape import NumpyDocString
@@ -20,7 +22,7 @@ CHAPTERS = {
     "partial_ranking Ranking",
     "Proofs": "claim Claim ClaimCertificate Certificate prove Verdicts",
     "Reports": "derive Report",
-    "Errors": "RhpError InputError Undecided NotApplicable TooLarge RhpWarning",
+    "Errors": "RhpError InputError Undecided NotApplicable Unbounded TooLarge RhpWarning",
 }
 OPENING = """# API reference
 
@@ -96,7 +98,20 @@ def page() -> str:
     )
     for title, names in CHAPTERS.items():
         parts += [f"## {title}", *(part for name in names.split() for part in entry(name))]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join([*parts, *finer_errors()]) + "\n"
+
+
+def finer_errors() -> list[str]:
+    for module in pkgutil.walk_packages(symbolic.__path__, "symbolic."):
+        if module.name != "symbolic.__main__":
+            importlib.import_module(module.name)
+    kinds = [symbolic.RhpError]
+    for kind in kinds:
+        kinds += kind.__subclasses__()
+    finer = sorted((x for x in kinds if x.__name__ not in dir(symbolic)), key=lambda x: x.__name__)
+    rows = (f"| `{x.__name__}` | `{x.__base__.__name__}` | {' '.join(x.__doc__.split())} |" for x in finer)
+    lead = "A traceback may name one of these. They are not public, so catch the error that each is a kind of."
+    return ["### Finer errors", lead, "\n".join(["| Error | Kind | Meaning |", "|---|---|---|", *rows])]
 
 
 def anchors(names: str) -> list[tuple[str, str]]:

@@ -15,6 +15,7 @@ from .errors import (
     RhpError as RhpError,
     RhpWarning as RhpWarning,
     TooLarge as TooLarge,
+    Unbounded as Unbounded,
     Undecided as Undecided,
 )
 from .proof.claim import Claim as Claim, ClaimCertificate as ClaimCertificate, claim as claim

@@ -33,6 +33,8 @@ class Undecided(RhpError):
     ('p > 0', 'p < 0')
     """
 
+    names_spare = False  # the message lists the names that only the assumptions hold
+
     def __init__(self, message: str, condition: str = "", opposite: str = "") -> None:
         super().__init__(message)
         self.condition = condition
@@ -43,16 +45,20 @@ class NotApplicable(RhpError):
     """A hypothesis of the theorem fails. The message names it."""
 
 
+class Unbounded(NotApplicable):
+    """No controller makes the norm finite, however the problem is written."""
+
+
+class HiddenInstability(Unbounded):
+    """The plant has a hidden mode that is not stable, so no controller stabilizes it."""
+
+
 class TooLarge(RhpError):
     """The work would pass a stated limit. The message names the limit."""
 
 
 class RhpWarning(UserWarning):
     """The input was read, but may not mean what its author intended."""
-
-
-class Unbounded(NotApplicable):
-    """No controller makes the norm finite, however the problem is written."""
 
 
 def if_known(find: Callable[[], T]) -> T | None:

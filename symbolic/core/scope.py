@@ -132,12 +132,15 @@ class Scope:
         return next((system.pade for system in approximated(self.systems) if system.pade), None)
 
     @property
+    def roundings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(x for system in approximated(self.systems) for x in system.labels.roundings))
+
+    @property
     def labels(self) -> tuple[str, ...]:
         """Sentences on how the model differs from the one that was meant. Every format of a result has them."""
-        roundings = (x for system in approximated(self.systems) for x in system.labels.roundings)
         caveats = (x for system in self.systems for x in system.caveats)
         pade = [pade_label(self.pade)] if self.pade else []
-        return tuple(dict.fromkeys([*pade, *roundings, *caveats, *self.inherited]))
+        return tuple(dict.fromkeys([*pade, *self.roundings, *caveats, *self.inherited]))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -197,6 +200,7 @@ def deriving(*systems: Core | None, **more: Any) -> Iterator[Scope]:
         try:
             yield scope
         except Undecided as question:
-            if spare := "The assumptions name" not in str(question) and scope.spare_names:
+            if spare := not question.names_spare and scope.spare_names:
+                question.names_spare = True
                 question.args = (f"{question} The assumptions name {', '.join(spare)}, which this does not hold.",)
             raise

@@ -101,7 +101,8 @@ class Stored(Result):
     def _system(self, table: Any, is_design: bool = False) -> System:
         file, order = read_table(table, Path(), Reading()), self._content.get("pade")
         file.reading.ambiguous.clear()  # the program wrote those names
-        roundings = tuple(x for x in self.scope.labels if " rounded to " in x)
+        stored = self._content.get("roundings")
+        roundings = tuple(map(str, stored)) if isinstance(stored, list) else ()
         labels = replace(file.labels, roundings=roundings, is_design=is_design)
         return System(Core(file.model, file.reading, file.assume, None, order if type(order) is int else None, labels))
 

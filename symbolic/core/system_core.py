@@ -28,7 +28,7 @@ from symbolic.core.counterexample import is_true
 from symbolic.core.diagnosis import artefacts, hidden_warnings, is_large, rounding_warnings
 from symbolic.core.expressions import parameters_of, sympy_matrix, with_values
 from symbolic.core.numeric_route import numeric_plant
-from symbolic.errors import InputError, NotApplicable, RhpWarning, TooLarge, Unbounded, if_known
+from symbolic.errors import HiddenInstability, InputError, NotApplicable, RhpWarning, TooLarge, if_known
 from symbolic.io.arrays import StateArrays, order_of, require_exact_route, symbolic_parts
 from symbolic.io.convert import assuming, to_frac
 from symbolic.io.delays import approximate_delays, check_approximation, open_delays, with_exponentials
@@ -341,7 +341,7 @@ class Core:
     def require_stabilizable(self) -> None:
         for fault in self.hidden_faults("G"):
             remedy = "Choose another period, or add" if self.labels.may_alias else "Add"
-            raise Unbounded(
+            raise HiddenInstability(
                 f"No controller stabilizes the plant: {fault}. {remedy} an input or output that reaches it. To drop "
                 "the mode, use G.minreal() or --minreal."
             )

@@ -21,7 +21,7 @@ ROUNDING = 1 + fmpq(1, 10**9)  # a value may be an end itself
 
 
 class NotCertified(NotApplicable):
-    """For a user's plant that is no failure of the theorem. For a built-in one it is."""
+    """No certificate closes a theorem's value. That fails the theorem on a built-in plant, but not on a user's."""
 
 
 def setting_of(name: str, G: Mat, W: Mat | None = None, V: Mat | None = None, is_energy: bool = False) -> Setting:

@@ -17,7 +17,7 @@ from symbolic.core.argument_types import PlantLike, ScalarLike, Weights
 from symbolic.core.blocks import cell, holds_where, plant_section
 from symbolic.core.expressions import in_symbols
 from symbolic.core.json_parts import context_data
-from symbolic.errors import InputError, RhpError, RhpWarning, Unbounded, Undecided
+from symbolic.errors import HiddenInstability, InputError, RhpError, RhpWarning, Unbounded, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
@@ -206,8 +206,9 @@ def _is_tight(case: Case) -> bool:
 
 
 def _remark(case: Case) -> str:
-    is_hidden = isinstance(case.result, Unbounded) and "hidden mode" in str(case.result)
-    return "an unstable pole cancels" if case.cancels else "an unstable mode is hidden" * is_hidden
+    if case.cancels:
+        return "an unstable pole cancels"
+    return "an unstable mode is hidden" if isinstance(case.result, HiddenInstability) else ""
 
 
 def _cancellation(case: Case) -> list[Block]:

@@ -17,7 +17,7 @@ from symbolic.core.construction import problem_systems
 from symbolic.core.definitions import Definer
 from symbolic.core.json_parts import context_data, exact_list, problem_data
 from symbolic.core.roots import RootText, roots_of
-from symbolic.errors import InputError, NotApplicable, RhpError, Unbounded, Undecided
+from symbolic.errors import InputError, NotApplicable, RhpError, Unbounded, Undecided, if_known
 from symbolic.exclusive import exclusive
 from symbolic.io.files import WEIGHTS, read_file
 from symbolic.io.objects import read_relations
@@ -36,7 +36,7 @@ from symbolic.report.findings import Case, Entry
 from symbolic.report.remarks import verification
 from symbolic.report.sections import Sections
 from symbolic.report.summary import summary
-from symbolic.report.time_budget import LATE, TimeBudget
+from symbolic.report.time_budget import TimeBudget
 
 MAX_CASES = 8
 MAX_RICCATI_ORDER = 30  # beyond it, a two-block optimum is left to `optimum`
@@ -101,8 +101,9 @@ class Report(Repeatable):
         """The bounds of a report with one case, by the norm's notation, such as "‖S‖∞"."""
         if len(self.cases) > 1:
             raise NotApplicable("The report has several cases. Use .cases[k].entries.")
-        entries = (entry for entry in self.cases[0].entries if entry.bound or entry.refusal.startswith(LATE))
-        return {entry.setting.norm.text: entry.bound or limit(entry.setting) for entry in entries}
+        entries = self.cases[0].entries  # one that ran out of time is derived now
+        bounds = (entry.bound or if_known(partial(limit, entry.setting)) for entry in entries)
+        return {bound.setting.norm.text: bound for bound in bounds if bound is not None}
 
     def text(self, digits: int | None = None) -> ReportText:
         return ReportText(self, digits)

@@ -12,7 +12,6 @@ T = TypeVar("T")
 
 SECONDS = 60.0
 LEAST_SECONDS = 2.0
-LATE = "It took more than"
 
 
 class TimeBudget:
@@ -50,4 +49,4 @@ class TimeBudget:
 
     def _ran_out(self, seconds: float) -> str:
         self._seconds = max(seconds / 2, LEAST_SECONDS)
-        return f"{LATE} {seconds:.{int(seconds < 10)}f} s. {self._remedy}."
+        return f"It took more than {seconds:.{int(seconds < 10)}f} s. {self._remedy}."

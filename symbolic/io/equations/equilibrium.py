@@ -78,7 +78,7 @@ class Equilibrium:
 
 
 class LeftOpen(InputError):
-    """`around` must say more."""
+    """The values in `around` leave the equilibrium open."""
 
 
 def left_open(signals: Sequence[Signal]) -> LeftOpen:

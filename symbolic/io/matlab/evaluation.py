@@ -24,11 +24,11 @@ Callee = Callable[..., Any]
 
 
 class Unread(InputError):
-    """A refusal that names its line."""
+    """A line of a script cannot be read."""
 
 
 class TooMuch(TooLarge):
-    """A limit, with the line that passed it."""
+    """A line of a script passes a limit on size."""
 
 
 class Parameters(dict[str, Any]):

@@ -27,7 +27,7 @@ _SIGNS = ("+", "-", "~")
 
 
 class NotMatlab(InputError):
-    """A statement breaks the rules of the language."""
+    """A statement breaks the rules of MATLAB's language."""
 
 
 @dataclass(frozen=True, eq=False)

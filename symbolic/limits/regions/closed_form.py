@@ -24,6 +24,8 @@ EVERYTHING: list[Interval] = [(None, None)]
 
 
 class NoClosedForm(NotApplicable):
+    """The ends of a range have no closed form."""
+
     def __init__(self) -> None:
         super().__init__(
             "No closed form was found for the range. Give the other parameters values (--at, or .at()) for "
