@@ -64,7 +64,7 @@ class Result(Exclusive):
         return formula and " ".join([formula, *(escape_latex(x) for x in labels)])
 
     def latex(self) -> str:
-        """The result's formula alone, for use inside mathematics. A result of several parts gives a LaTeX fragment."""
+        """The printed formula and its names, for use inside mathematics. A result of several parts gives a fragment."""
         return self.text().latex()
 
     def export(self, format: str | None = None, digits: int | None = None, fragment: bool = False) -> str:

@@ -492,8 +492,15 @@ class SystemText(Text[System]):
 
     @property
     def _formula(self) -> Any:
-        found = self.result.matrix[0, 0] if self.result.shape == (1, 1) else self.result.matrix
-        return formulas.with_shift(found) if self.scope.dt else found
+        """A transfer matrix in decimals is given back as it was typed."""
+        core = self.result.core
+        if core.is_data and not (core.is_derived or core.has_states or core.labels.linearization):
+            typed = as_typed(core)
+            matrix = swapped(typed, {x: x.definition for x in typed.atoms(Alias)})
+        else:
+            matrix = self.result.matrix
+        formula = matrix[0, 0] if core.shape == (1, 1) else matrix
+        return formulas.with_shift(formula) if core.dt else formula
 
     def plain(self) -> str:
         core = self.result.core
@@ -501,11 +508,7 @@ class SystemText(Text[System]):
             first, *rest = to_text(self.defined(shown(core, "G", self.digits))).strip().split("\n")
             if core.shape == (1, 1) and (found := re.match(r"G\([sz]\) (?:= )?(.*)", first)):
                 return "\n".join([found[1], *rest])
-        if core.is_derived or core.has_states or core.labels.linearization or not core.is_data:
-            return formulas.text(self._formula)
-        typed = swapped(as_typed(core), {x: x.definition for x in as_typed(core).atoms(Alias)})
-        typed = typed[0, 0] if core.shape == (1, 1) else typed
-        return formulas.text(formulas.with_shift(typed) if core.dt else typed)
+        return formulas.text(self._formula)
 
     def latex(self) -> str:
         """In a form that `System` reads back."""

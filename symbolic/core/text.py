@@ -11,7 +11,7 @@ from symbolic.core.scope import Scope
 from symbolic.errors import InputError
 from symbolic.io.files import RESULT_VERSION
 from symbolic.printing import formulas, markup, output
-from symbolic.printing.document import Block, Equation, Paragraph, paragraph, to_text
+from symbolic.printing.document import Block, Equation, Math, Paragraph, paragraph, to_text
 from symbolic.printing.endings import format_of
 
 DIGITS = 5
@@ -92,6 +92,12 @@ class Text(Generic[R]):
     def latex(self) -> str:
         return markup.to_latex(self.finished(self.blocks()), whole=False)
 
+    def with_definitions(self, formula: Any) -> str:
+        """As LaTeX for use inside mathematics: a formula, and after it what each of its names stands for."""
+        first, *definitions = self.defined([Equation(Math("", ""), formula)])
+        assert isinstance(first, Equation)
+        return r"\quad ".join(filter(None, [formulas.latex(first.right), markup.stacked(definitions)]))
+
     def _whole(self, paged: bool) -> list[Block]:
         return self.finished(self.document(paged)) + (self.check.blocks() if self.check is not None else [])
 
@@ -100,6 +106,7 @@ class Text(Generic[R]):
         if format == "json":
             data = type(self)(self.result, self._asked or STORED_DIGITS).data()
             data |= {"labels": list(self.scope.labels)} if self.scope.labels else {}
+            data |= {"roundings": list(self.scope.roundings)} if self.scope.roundings else {}
             data |= {"check": self.check.data()} if self.check is not None else {}
             return json.dumps({"version": RESULT_VERSION, "kind": self.kind, **data}, indent=2) + "\n"
         if format in ("python", "matlab"):

@@ -24,6 +24,7 @@ from symbolic.core.counterexample import Region, counterexamples, is_true, plain
 from symbolic.core.domain import domain_of, noting
 from symbolic.core.exact import Exact
 from symbolic.core.expressions import in_symbols, parameters_of
+from symbolic.core.formula import opened
 from symbolic.core.json_parts import exact_list, scalar_data
 from symbolic.core.statement import Statement, filled, narrowed, own_domain
 from symbolic.core.text import Text
@@ -31,7 +32,6 @@ from symbolic.errors import Undecided
 from symbolic.exclusive import exclusive
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
-from symbolic.printing import formulas
 from symbolic.printing.document import Block, Math
 
 
@@ -235,4 +235,4 @@ class ValueText(Text[V]):
         return self.kind.replace(" ", "_"), self.result.expr
 
     def latex(self) -> str:
-        return formulas.latex(self.result.expr)
+        return self.with_definitions(opened(self.result.spelled))

@@ -127,10 +127,10 @@ def test_the_second_opinion_agrees(G, arguments):
     assert controller(System(G, "w > 0"), **arguments).check(15).ok
 
 
-def test_in_numbers_the_predictor_stands_before_the_rational_design():
+def test_in_numbers_the_predictor_follows_the_rational_design():
     design = controller("exp(-0.5*s)/(s - 1)", "T", tolerance=0.25)
     assert design.K.is_proper and design.simpler.norm.expr == sympy.exp(sympy.Rational(1, 2))
-    assert str(design).index("Smith predictor") < str(design).index("A rational controller")
+    assert str(design).index("within 25%") < str(design).index("Smith predictor")
     assert controller("exp(-0.5*s)/(s - 1)", "T", tolerance=0.25, proper=True).simpler is None
 
 
@@ -162,3 +162,10 @@ def test_a_usual_controller_is_named_with_its_gains(G, arguments, words):
     """By hand, S = s/z for the weight 1/s, so K = (z - s)/(s·G)."""
     text = str(controller(System(G, "k, z, T > 0"), **arguments))
     assert all(x in text for x in words)
+
+
+def test_the_controller_that_is_printed_first_is_K():
+    design = controller("1/(s-1)", "T", k0=0.5)  # T = 1 needs infinite gain, so K keeps k₀
+    first, _, rest = str(design).partition("A simpler controller, in .simpler,")
+    assert "k_0" in first.splitlines()[0] and "tau" in rest and "tau" not in first
+    assert design.latex().endswith(r"k_{0} = \frac{1}{2}")

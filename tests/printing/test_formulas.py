@@ -32,7 +32,7 @@ def test_roots_are_named_as_a_person_defines_them():
     assert found.formula == parsed("(p_1 + z_1)/(p_1 - z_1)") and found.conditions == ()
     assert "z_1 = sqrt(g/l)" in str(found) and "p_1 = sqrt(g*(M + m)/(M*l))" in str(found)
     assert factor_poles(G).all_pass.formula[0, 0] == parsed("(s - p_1)/(s + p_1)")
-    assert found.expr.free_symbols == set(sympy.symbols("M m")) and "z_" not in found.latex()
+    assert found.expr.free_symbols == set(sympy.symbols("M m"))
     assert r"z_{1} = \sqrt{\frac{g}{l}}" in found._repr_latex_()
 
 
@@ -135,3 +135,10 @@ def test_a_number_stays_under_the_root_that_it_belongs_to():
     found = optimum(System("(s - z)/(s - p)", "z > p > 0"), "T", norm=2)  # sqrt(2*p)*(z + p)/(z - p), by hand
     assert all("sqrt(2*p)" in x and "sqrt(2)" not in x for x in (str(found), str(found.formula), found.export("json")))
     assert r"\sqrt{2 p}" in found.latex()
+
+
+def test_latex_is_the_formula_that_is_printed():
+    found = bound(System("(s - 1)/(s^2 - a)", "a > 1"), "S")  # the pole is √a
+    assert found.latex() == r"\frac{p_{1} + 1}{p_{1} - 1}\quad \text{where}\quad p_{1} = \sqrt{a}"
+    assert "(p_1 + 1)/(p_1 - 1)" in str(found)
+    assert System("0.5/(s + 0.1)").latex() == r"\frac{0.5}{s + 0.1}"

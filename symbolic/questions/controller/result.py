@@ -36,7 +36,7 @@ class Controller(ControllerFacts):
         matrices, such as G, the directions and the all-pass factor. `K.formula` has its entries.
     simpler : Controller or None
         A controller that is proved optimal too and has a shorter formula, such as a constant, a scalar times the
-        inverse of G, or a Smith predictor. It is printed first.
+        inverse of G, or a Smith predictor. It is printed after K.
     norm : Value
         The exact norm of the weighted closed loop.
     limit : Value

@@ -59,10 +59,9 @@ class ControllerText(Text[ControllerFacts]):
             if design.K.shape == (1, 1):
                 return [Equation(notation(f"K({x})"), N[0, 0] / D[0, 0])]
             name = "[K_1, K_2]" if design.setting.name == "2DOF" else "K"
-            lead = paragraph(
-                notation(f"{name} = {'D⁻¹·N' if found.is_left else 'N·D⁻¹'}"), ", with exactly these decimals:"
-            )
-            return [lead, Equation(notation(f"N({x})"), N), Equation(notation(f"D({x})"), D)]
+            quotient = Equation(notation(name), notation("D⁻¹·N" if found.is_left else "N·D⁻¹"))
+            parts = Equation(notation(f"N({x})"), N), Equation(notation(f"D({x})"), D)
+            return [quotient, paragraph("with exactly these decimals:"), *parts]
         blocks = self._formula()
         if design.closed_form and design.closed_form.loop:
             letter, loop = design.closed_form.loop
@@ -241,7 +240,7 @@ class ControllerText(Text[ControllerFacts]):
         if limit is None:
             return [prose("K itself has no limit: its gain grows without bound.")]
         if design.simpler and all(map(vanishes, limit - design.simpler.K.core.formal)):
-            return [prose("K itself tends to the simpler controller above.")]
+            return [prose("K itself tends to the simpler controller below.")]
         entries = matrix_equation("K", limit, self.scope, self.digits)
         if isinstance(entries, Equation) and cost(entries.right) <= MAX_SHOWN_LIMIT:
             return [prose("K itself tends to"), entries]
@@ -264,30 +263,22 @@ class ControllerText(Text[ControllerFacts]):
         cause = "no weight asks for control" if not (setting.W or setting.V) else "these weights ask for no control"
         return [f"$K = 0$ is best because {cause}. What is missing is a weight that does, such as {advice}."]
 
-    def _body(self, names_members: bool = False) -> list[Block]:
-        """A simpler controller stands first. With `names_members`, the text says where Python has each."""
-        design, simpler = self.result, self.result.simpler
-        own = [*self.gains(), *self._family()]
-        if simpler is None:
-            return own
+    def _body(self) -> list[Block]:
+        return [*self.gains(), *self._family()]
+
+    def _simpler(self, place: str = "") -> list[Block]:
+        if (simpler := self.result.simpler) is None:
+            return []
         text, goal = ControllerText(simpler, self.digits), "approaches" if simpler.constants else "reaches"
-        first, second = (", in .simpler,", ", in .K") if names_members else ("", "")
-        other = "A rational controller near the optimum" if design.design else f"The controller of {self._source}"
-        return [
-            paragraph(f"The simplest controller that was found{first} {goal} the optimum:"),
-            *text._body(),
-            *text.properties(),
-            paragraph(f"{other}{second}{',' * names_members} is"),
-            *own,
-        ]
+        return [paragraph(f"A simpler controller{place} {goal} the optimum:"), *text._body(), *text.properties()]
 
     @property
     def _source(self) -> str:
         return f"Theorem {self.result.theorem} of Havre's thesis" + ", as published" * self.result.request.published
 
     def details(self) -> list[Block]:
-        lead = [paragraph(self._source + " gives")] if self.result.theorem and not self.result.simpler else []
-        return [*lead, *self._body(), *self._multiplied_out(), *self.properties()]
+        lead = [paragraph(self._source + " gives")] if self.result.theorem else []
+        return [*lead, *self._body(), *self._multiplied_out(), *self.properties(), *self._simpler()]
 
     def _multiplied_out(self) -> list[Block]:
         """For numbers: the entries of a product in decimals, and a realization."""
@@ -317,7 +308,7 @@ class ControllerText(Text[ControllerFacts]):
             return None
 
     def blocks(self) -> list[Block]:
-        return [*self._body(names_members=True), *self.properties()]
+        return [*self._body(), *self.properties(), *self._simpler(", in .simpler,")]
 
     def document(self, paged: bool) -> list[Block]:
         setting = self.result.setting
@@ -357,9 +348,10 @@ class ControllerText(Text[ControllerFacts]):
 
     def latex(self) -> str:
         design = self.result
-        if not (design.product.names or design.in_k0):
-            return design.K.latex()
-        lines = [x for x in self.defined(self._formula()) if isinstance(x, Equation)]
+        gains = [x for x in self.gains() if isinstance(x, Equation) and x.left.text[0] in "KND"]
+        if not (design.product.names or gains[1:]) and gains and gains[0].relation == "=":
+            return self.with_definitions(gains[0].right)
+        lines = [x for x in self.defined(self.gains()) if isinstance(x, Equation)]
         has_k0 = design.product.names and design.analytic and design.analytic.uses_k0 and design.request.k0.is_number
         return markup.gathered(lines + [Equation(notation("k_0"), design.request.k0)] * bool(has_k0))
 
