@@ -90,9 +90,10 @@ class Defined(Atom):
 
     def __init__(self, source: Any, relation: Frac | None, positive: Sequence[Frac] = (), prime: Frac | None = None):
         facts = sorted(fact.key + fact.relation for fact in relation.field.facts) if relation else source.identity
-        super().__init__(
-            f"defined {source.name} {relation and relation.bare().key} {[p.bare().key for p in positive]} {facts}"
-        )
+        equation = relation and relation.bare().key
+        if relation and relation.field.is_discrete:
+            equation = f"{equation} in {relation.field.time.name} time"
+        super().__init__(f"defined {source.name} {equation} {[p.bare().key for p in positive]} {facts}")
         self.source, self.relation, self.positive, self.prime = source, relation, tuple(positive), prime
         self.is_constant = source.is_constant
         older = {a for p in (relation, *positive) if p for a in p.atoms} - {LAPLACE}

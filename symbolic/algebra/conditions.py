@@ -121,7 +121,8 @@ def _clauses_at_pi(members: Sequence[Frac]) -> Iterator[tuple[HalfTangent, Claus
         facts = _facts_at_pi(angle, members[0].field.facts)
         if facts is not None:
             leads = (_leading(x, angle) for x in members)
-            there = [top.shrunk(facts) for top, _, excess in filter(None, leads) if excess >= 0]
+            tops = (top.bare() for top, _, excess in filter(None, leads) if excess >= 0)
+            there = [top.into(top.field.widened(facts=facts)) for top in tops]
             yield from ((angle, clause) for clause in (_clauses(there) if there else [[]]))
             yield from _clauses_at_pi(there)
 

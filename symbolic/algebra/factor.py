@@ -85,7 +85,7 @@ def _root_below(x: Frac, level: int) -> Frac | None:
             return None
     relation = ring.coefficients(ring.relations[level], level)
     if len(relation) != 3 or not relation[1].is_zero():
-        below = field.subfield(ring.gens[level:], field.facts)
+        below = field.subfield(ring.gens[level:])
         shrunk = Frac.make(below, *(p.project_to_context(below.ctx) for p in (x.num, x.den)))
         factors = factor_by_norm(S * S - shrunk)
         return factors[0].at(0).into(field) if len(factors) == 2 else None

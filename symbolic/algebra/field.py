@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from functools import lru_cache
 from math import prod
 from typing import Any, TypeAlias
@@ -23,8 +24,14 @@ from symbolic.errors import InputError, TooLarge
 Frac: TypeAlias = Any  # the class of this name is built on this module
 
 MAX_DEGREE = 256
-DISCRETE = "discrete"  # the key of the fact which says that s stands for (z - 1)/(z + 1)
-MIRRORED = "mirrored"  # beside it, of the fact which says that z stands for the user's -z
+
+
+class Time(IntEnum):
+    """What s stands for. A constant of continuous time fits any field, so of two kinds the later one holds."""
+
+    CONTINUOUS = 0
+    DISCRETE = 1  # s is (z - 1)/(z + 1)
+    MIRRORED = 2  # the same, and z is the user's -z
 
 
 @dataclass(frozen=True)
@@ -42,12 +49,17 @@ class Field:
     _made: WeakValueDictionary[Any, Field] = WeakValueDictionary()
 
     def __init__(
-        self, free: frozenset[Atom], tower: tuple[Algebraic, ...], relations: Sequence[Poly], facts: frozenset[Fact]
+        self,
+        free: frozenset[Atom],
+        tower: tuple[Algebraic, ...],
+        relations: Sequence[Poly],
+        facts: frozenset[Fact],
+        time: Time,
     ) -> None:
         _check_angles(free)
         self.free = free
         self.tower = tower  # newest first
-        self.facts = facts
+        self.facts, self.time = facts, time
         self.atoms: tuple[Atom, ...] = (*tower, LAPLACE, *sorted(free, key=lambda atom: atom.var))
         self.ctx = fmpq_mpoly_ctx.get(tuple(atom.var for atom in self.atoms), "lex")
         self.ring = Quotient(self.ctx, [r.project_to_context(self.ctx) for r in relations])
@@ -61,8 +73,7 @@ class Field:
         self.may_hide_zeros |= sum(isinstance(atom, Exponential) for atom in free) > 1
         self.delays = tuple(a for a in self.atoms if isinstance(a, Exponential) and a.is_delay)
         self.is_numeric = len(constants) + sum(atom.exponent.is_numeric for atom in self.delays) == len(free)
-        self.is_discrete = any(fact.key == DISCRETE for fact in facts)
-        self.is_mirrored = any(fact.key == MIRRORED for fact in facts)
+        self.is_discrete = time >= Time.DISCRETE
         self.has_angle = any(isinstance(a, HalfTangent) and not a.is_constant for b in free for a in (b, *b.needs))
         self.has_defined = any(isinstance(atom, Defined) for atom in free)
         self._images: dict[Algebraic, Frac] = {}
@@ -74,17 +85,18 @@ class Field:
         tower: tuple[Algebraic, ...] = (),
         relations: Sequence[Poly] = (),
         facts: frozenset[Fact] = frozenset(),
+        time: Time = Time.CONTINUOUS,
     ) -> Field:
         atoms = frozenset(free) - {LAPLACE}
-        key = (atoms, tower, facts)
+        key = (atoms, tower, facts, time)
         found = cls._made.get(key)
         if found is None:
-            found = cls._made[key] = cls(atoms, tower, relations, facts)
+            found = cls._made[key] = cls(atoms, tower, relations, facts, time)
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
         names = tuple(atom.var for atom in self.atoms)
-        return _restore, (self.free, self.tower, names, [dump(r) for r in self.ring.relations], self.facts)
+        return _restore, (self.free, self.tower, names, [dump(r) for r in self.ring.relations], self.facts, self.time)
 
     @property
     def remedy(self) -> str:
@@ -93,8 +105,9 @@ class Field:
             return "Replace the radicals in the model by decimals, or use a model with fewer irrational roots."
         return "Give the parameters values (--at, or .at())."
 
-    def widened(self, free: Iterable[Atom] = (), facts: Iterable[Fact] = ()) -> Field:
-        return Field.of(self.free.union(free), self.tower, self.ring.relations, self.facts.union(facts))
+    def widened(self, free: Iterable[Atom] = (), facts: Iterable[Fact] = (), time: Time = Time.CONTINUOUS) -> Field:
+        atoms, time = self.free.union(free), max(self.time, time)
+        return Field.of(atoms, self.tower, self.ring.relations, self.facts.union(facts), time)
 
     def extended(self, atom: Algebraic, coefficients: Sequence[Poly]) -> Field:
         """This field with a root of the monic irreducible polynomial with these coefficients."""
@@ -105,7 +118,7 @@ class Field:
             )
         ctx = fmpq_mpoly_ctx.get((atom.var, *(a.var for a in self.atoms)), "lex")
         relation = sum(c.project_to_context(ctx) * ctx.gen(0) ** k for k, c in enumerate(coefficients))
-        return Field.of(self.free, (atom, *self.tower), (relation, *self.ring.relations), self.facts)
+        return Field.of(self.free, (atom, *self.tower), (relation, *self.ring.relations), self.facts, self.time)
 
     def image(self, atom: Algebraic) -> Frac:
         """An algebraic atom as an element of this field or of an extension."""
@@ -116,15 +129,16 @@ class Field:
     def used(self, polys: Iterable[Poly]) -> set[Atom]:
         return {atom for p in polys for atom, d in zip(self.atoms, p.degrees(), strict=True) if d > 0}
 
-    def subfield(self, polys: Iterable[Poly], facts: frozenset[Fact]) -> Field:
-        """The least subfield that holds these polynomials, under `facts`."""
+    def subfield(self, polys: Iterable[Poly], is_bare: bool = False) -> Field:
+        """The least subfield that holds these polynomials. A bare one has no assumptions, and is in continuous time."""
         used = self.used(polys)
         kept = []
         for atom, relation in zip(self.tower, self.ring.relations, strict=True):
             if atom in used:
                 used |= self.used([relation]) | atom.needs
                 kept.append((atom, relation))
-        return Field.of(used - set(self.tower), tuple(a for a, _ in kept), [r for _, r in kept], facts)
+        parts = used - set(self.tower), tuple(a for a, _ in kept), [r for _, r in kept]
+        return Field.of(*parts) if is_bare else Field.of(*parts, self.facts, self.time)
 
 
 @lru_cache(maxsize=4096)
@@ -132,7 +146,7 @@ def join(a: Field, b: Field) -> Field:
     """The least field that holds both, under the assumptions of both."""
     if b.degree > a.degree:
         a, b = b, a
-    joint = a.widened(b.free, b.facts)
+    joint = a.widened(b.free, b.facts, b.time)
     for atom in reversed(b.tower):
         if atom not in joint.tower:
             joint = joint.image(atom).field
@@ -149,10 +163,10 @@ def undump(ctx: fmpq_mpoly_ctx, terms: list[tuple[tuple[int, ...], int, int]]) -
 
 
 def _restore(
-    free: frozenset[Atom], tower: tuple[Algebraic, ...], names: tuple[str, ...], relations: Any, facts: frozenset[Fact]
+    free: frozenset[Atom], tower: tuple[Algebraic, ...], names: tuple[str, ...], relations: Any, *rest: Any
 ) -> Field:
     ctx = fmpq_mpoly_ctx.get(names, "lex")
-    return Field.of(free, tower, [undump(ctx, r) for r in relations], facts)
+    return Field.of(free, tower, [undump(ctx, r) for r in relations], *rest)
 
 
 def _check_angles(free: frozenset[Atom]) -> None:

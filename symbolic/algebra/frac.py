@@ -13,7 +13,7 @@ from flint.utils.flint_exceptions import DomainError
 from symbolic.algebra import balls, delays
 from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, Exponential, HalfTangent
 from symbolic.algebra.balls import Ball
-from symbolic.algebra.field import RATIONALS, Fact, Field, dump, join, undump
+from symbolic.algebra.field import RATIONALS, Field, dump, join, undump
 from symbolic.algebra.gcd import tower_gcd
 from symbolic.algebra.quotient import Poly
 from symbolic.algebra.scalar import Scalar
@@ -104,14 +104,14 @@ class Frac(Scalar):
 
         return expand(self.num, 0) / expand(self.den, 0)
 
-    def shrunk(self, facts: frozenset[Fact] | None = None) -> Frac:
-        """The same value in the least subfield that holds it, under `facts` if given."""
-        field = self.field.subfield((self.num, self.den), self.field.facts if facts is None else facts)
+    def shrunk(self, is_bare: bool = False) -> Frac:
+        """The same value in the least subfield that holds it."""
+        field = self.field.subfield((self.num, self.den), is_bare)
         return _scaled(field, self.num.project_to_context(field.ctx), self.den.project_to_context(field.ctx))
 
     def bare(self) -> Frac:
         """The same value, under no assumptions."""
-        return self.shrunk(frozenset())
+        return self.shrunk(is_bare=True)
 
     @property
     def atoms(self) -> set[Any]:

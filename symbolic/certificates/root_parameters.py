@@ -56,12 +56,11 @@ class RootParameters:
                 and 0 not in possible_signs(parts[1])
             ):
                 image = {sympy.Symbol(atom.name): frac_expr(-parts[0] / parts[1])}
-                moved = [
-                    x if x.value.is_constant else fact(to_frac(frac_expr(x.value).xreplace(image)), x.relation)
-                    for x in facts
-                ]
+                moved = [fact(to_frac(frac_expr(x.value).xreplace(image)), x.relation) for x in facts]
                 return RootParameters(
-                    RATIONALS.widened(facts=moved), (*self.roots, (name, point)), (*self.images, image)
+                    RATIONALS.widened(facts=moved, time=self.field.time),
+                    (*self.roots, (name, point)),
+                    (*self.images, image),
                 )
         return self
 

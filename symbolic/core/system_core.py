@@ -116,7 +116,7 @@ class Core:
         self.doubts = tuple(dict.fromkeys(doubts))
 
     def _read(self, field: Field) -> None:
-        self._field = field.widened(facts=[bilinear.MARK] if self.dt else [])
+        self._field = field.widened(time=self.domain.time)
         if isinstance(self.model, StateArrays):
             return
         model = in_s(self.model) if self.dt else self.model
@@ -583,7 +583,7 @@ class Derived(Core):
     @cached_property
     def formal(self) -> Mat:
         found = self.entries.exact()
-        return found.into(found.field.widened(facts=[bilinear.MARK])) if self.dt else found
+        return found.into(found.field.widened(time=self.domain.time)) if self.dt else found
 
     @cached_property
     def delayed(self) -> Mat:

@@ -1,22 +1,21 @@
 """Discrete time as a change of variable: z = (1 + s)/(1 - s) takes the RHP to the outside of the unit circle.
 
 It keeps ranks, directions and H∞ norms. z = ∞ is s = 1, z = 0 is s = -1, z = 1 is s = 0, and z = -1 is s = ∞.
-A function of z is written with s for z. Its image lies in a field that is marked `is_discrete`.
+A function of z is written with s for z. Its image lies in a field whose `time` is discrete.
 """
 
 from typing import Any
 
-from symbolic.algebra import ONE, Frac, Mat, S, Scalar
-from symbolic.algebra.field import DISCRETE, MIRRORED, Fact
+from symbolic.algebra import Frac, Mat, S, Scalar
+from symbolic.algebra.field import Time
 from symbolic.algebra.lazy import Either, Lazy
 
-MARK = Fact(DISCRETE, ">", ONE)
 _IN_Z = "in z"
 
 
 def mirrored(matrix: Mat) -> Mat:
     """The same in -z, which is 1/s. It has the same norms, and its field knows to name its roots in the user's z."""
-    return matrix.at(1 / S).into(matrix.field.widened(facts=[Fact(MIRRORED, ">", ONE)]))
+    return matrix.at(1 / S).into(matrix.field.widened(time=Time.MIRRORED))
 
 
 def to_plane(function: Frac) -> Frac:

@@ -14,7 +14,7 @@ from symbolic.algebra.decide import sign
 from symbolic.algebra.display import polynomial_expr
 from symbolic.algebra.extremes import Radical
 from symbolic.algebra.factor import root_in_field
-from symbolic.algebra.field import Field
+from symbolic.algebra.field import Field, Time
 from symbolic.algebra.frac import polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot, isolation_of
 from symbolic.algebra.record import unrecorded
@@ -70,7 +70,7 @@ class Point:
     def place(self) -> Scalar | None:
         """The root in the system's own variable, which may be z. None is infinity."""
         found = self.prime.domain.place(self.value)
-        return -found if found is not None and self.prime.poly.field.is_mirrored else found
+        return -found if found is not None and self.prime.poly.field.time is Time.MIRRORED else found
 
     def __str__(self) -> str:
         """The root as short text, for messages."""
@@ -102,7 +102,7 @@ class Antipode(Point):
 
     @property
     def place(self) -> Scalar:
-        return ONE if self.prime.poly.field.is_mirrored else -ONE
+        return ONE if self.prime.poly.field.time is Time.MIRRORED else -ONE
 
 
 class Prime:

@@ -9,7 +9,7 @@ import numpy
 from symbolic.algebra import Frac, Mat, S, Scalar
 from symbolic.algebra.applied import Applied
 from symbolic.algebra.atoms import PI
-from symbolic.algebra.field import Field
+from symbolic.algebra.field import Field, Time
 from symbolic.lti.bilinear import circle_point
 
 Region = Literal["rhp", "axis", "lhp"]
@@ -34,6 +34,7 @@ class TimeDomain:
     # Whether s = ∞ is an ordinary point of the boundary. If so, every controller must be proper, and the gain there is
     # part of a limit, and no floor beside it.
     includes_infinity = False
+    time = Time.CONTINUOUS  # of the fields of such systems
     energy_factor = 1  # a squared H₂ norm is this times the continuous one of `energy_weighted`
 
     def energy_weighted(self, matrix: Mat) -> Mat:
@@ -55,6 +56,7 @@ class _Discrete(TimeDomain):
     """Through z = (1 + s)/(1 - s), so that s = ∞ is z = -1."""
 
     includes_infinity = True
+    time = Time.DISCRETE
     energy_factor = 2
 
     def energy_weighted(self, matrix: Mat) -> Mat:

@@ -38,7 +38,7 @@ class _Question:
         entries = tuple(x.key for part in (problem.G, problem.W, problem.V) for x in part)
         self.setting, self.is_tight = setting, is_tight
         shapes = problem.G.shape, problem.W.shape, problem.V.shape, problem.heights
-        self.key = problem.name, shapes, entries, problem.G.field.facts, setting.is_energy, is_tight
+        self.key = problem.name, shapes, entries, problem.G.field.facts, problem.domain, setting.is_energy, is_tight
 
     def __hash__(self) -> int:
         return hash(self.key)

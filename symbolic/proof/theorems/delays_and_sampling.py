@@ -7,11 +7,12 @@ from flint import fmpq
 
 from symbolic.algebra import ONE, Frac, Mat, S, compare, square_root
 from symbolic.algebra.exponentials import exp
+from symbolic.algebra.field import Time
 from symbolic.core import System
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.problem import Problem
 from symbolic.limits.setting import Setting
-from symbolic.lti.bilinear import MARK, to_plane
+from symbolic.lti.bilinear import to_plane
 from symbolic.lti.sampling.zoh import Hold
 from symbolic.proof.entry import Finding, Theorem, is_equal, positive
 from symbolic.proof.sharpness import closed
@@ -53,7 +54,7 @@ def _weighted() -> Iterator[Finding]:
 
 
 def _discrete(function: Frac) -> Frac:
-    return to_plane(function.into(function.field.widened(facts=[MARK])))
+    return to_plane(function.into(function.field.widened(time=Time.DISCRETE)))
 
 
 def _one_discrete_pole() -> Iterator[Finding]:
