@@ -36,7 +36,10 @@ from sympy.polys.domains import AlgebraicField
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError, DMShapeError
 
-MAX_BYTES, MAX_SIZE, MAX_POWER, SECONDS, Z3_SECONDS, DIGITS = 2_000_000, 200_000, 999, 60, 5, 100
+MAX_BYTES = 2_000_000  # of the file
+MAX_SIZE, MAX_POWER = 200_000, 999  # of one formula, and of an exponent
+SECONDS, Z3_SECONDS = 60, 5  # for the whole proof, and for one question to z3
+DIGITS = 100  # of the intervals
 OLDEST_Z3 = (4, 15, 3)  # issue 7489 of z3
 SIGNS = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}, "==": {0}}
 TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?|[A-Za-z_]\w*|\*\*|\S", re.ASCII)
@@ -137,16 +140,21 @@ class Algebra:
         ground = NumberField(sympy.QQ, *surds) if surds else sympy.QQ
         self.symbols = sorted(whole.free_symbols - {s}, key=str)
         self.K = ground.frac_field(s, *self.symbols)
-        self.s, self.is_plain = self.K.gens[0], not (surds or self.symbols)
+        self.s = self.K.gens[0]
+        self.scalars = self.K if self.symbols else ground  # the coefficients of a polynomial in s
+        self.surds, self.is_plain = set(surds), not (surds or self.symbols)
+        self.facts = facts  # each says `value relation 0`
+        self.images = list[Any]()  # for each parameter that an equation has removed, what it is in the others
+        self.equations = list[Any]()  # r^2 - x for each square root r that is left, with the number of r
         self.leaf, self.side = cache(lambda leaf: self.K.from_sympy(leaf)), cache(self.half_plane)
-        self.facts, self.images, self.known = facts, list[Any](), dict[Any, set[int]]()
-        self.scalars, self.surds, self.terms = self.K if self.symbols else ground, set(surds), dict[Any, Any]()
-        self.equations = list[Any]()
+        self.known, self.terms = dict[Any, set[int]](), dict[Any, Any]()  # caches of signs, and of z3's terms
+
         for radicand, root in roots.items():
             require(self.holds(self.of(radicand), ">="), "a square root is not proved to be real")
             self.facts, self.known = [*self.facts, (root, ">="), (root**2 - radicand, "==")], {}
         is_possible = (self.is_plain and not facts) or self.solve(sympy.Add(1, *surds), ">") == "sat"
         require(is_possible, "the assumptions are not shown to be consistent")
+
         for equation in [value for value, relation in self.facts if relation == "=="]:
             if equation.atoms(sympy.Dummy) <= sympy.Tuple(*entries, *roots).free_symbols:
                 self.eliminate(self.of(equation).numer, set(roots.values()))
@@ -164,6 +172,14 @@ class Algebra:
 
     def of(self, expr: Any) -> Any:
         return fold(reduce(lambda value, image: value.xreplace(image), self.images, expr), self.leaf)
+
+    def matrix(self, rows: list[list[Any]]) -> Any:
+        """Each denominator must keep some coefficient that is not zero."""
+        matrix = DomainMatrix.from_list([list(map(self.of, row)) for row in rows], self.K)
+        for p in {f.denom for f in matrix.to_list_flat()}:
+            is_defined = any(self.holds(p.coeff_wrt(0, k), "!=") for k in range(p.degree(), -1, -1))
+            require(is_defined, "a formula may divide by zero at some allowed values")
+        return matrix
 
     def solve(self, expr: Any, relation: str) -> str:
         """z3's answer to whether `expr relation 0` can hold under the assumptions, for some s >= 0."""
@@ -190,17 +206,26 @@ class Algebra:
 
     def signs(self, p: Any) -> set[int]:
         """The signs that a polynomial may take for s >= 0. It is irreducible, or there are parameters."""
-        if p not in self.known and self.is_plain:
-            lead, has_root = (p.LC > 0) - (p.LC < 0), not p.is_ground and self.in_s(p).intervals(inf=0, fast=True)
-            self.known[p] = {0, lead} if p == self.s.numer else {-1, 0, 1} if has_root else {lead}
-        elif p not in self.known:
-            names = [name.numer for name in self.K.gens[1:] if len(p) > 1 and p.degree(name.numer) > 0]
-            is_sum = len(p) > 1 and not self.surds and all(c > 0 for c in p.coeffs())
-            if is_sum and p.coeff_wrt(0, 0) and all(self.signs(name) == {1} for name in names):
-                return {1}
-            tests = (">", "==", "<")
-            self.known[p] = set().union(*(SIGNS[test] for test in tests if self.solve(p.as_expr(), test) != "unsat"))
+        if p not in self.known:
+            self.known[p] = self.signs_by_roots(p) if self.is_plain else self.signs_by_solver(p)
         return self.known[p]
+
+    def signs_by_roots(self, p: Any) -> set[int]:
+        """For an irreducible polynomial in s alone. Without a root from 0 up, it keeps the sign that it ends with."""
+        lead = (p.LC > 0) - (p.LC < 0)
+        if p == self.s.numer:
+            return {0, lead}
+        has_root = not p.is_ground and self.in_s(p).intervals(inf=0, fast=True)
+        return {-1, 0, 1} if has_root else {lead}
+
+    def signs_by_solver(self, p: Any) -> set[int]:
+        """A sum of positive terms needs no solver. Otherwise a sign counts unless z3 proves it impossible."""
+        is_sum = len(p) > 1 and not self.surds and all(c > 0 for c in p.coeffs())
+        names = (name.numer for name in self.K.gens[1:] if p.degree(name.numer) > 0)
+        if is_sum and p.coeff_wrt(0, 0) and all(self.signs(name) == {1} for name in names):
+            return {1}
+        tests = {1: ">", 0: "==", -1: "<"}
+        return {sign for sign, relation in tests.items() if self.solve(p.as_expr(), relation) != "unsat"}
 
     def holds(self, f: Any, relation: str) -> bool:
         """True only if f is defined and `f relation 0` holds, for all allowed parameters and all s >= 0."""
@@ -230,13 +255,16 @@ class Algebra:
         return self.K.field.new(*map(f.numer.new, even))
 
     def is_hurwitz(self, p: Any) -> bool:
-        """By Routh's table."""
+        """By Routh's table. `row` interleaves its last two rows, so its first two entries are successive pivots."""
         row = self.in_s(p).rep.to_list()
-        is_stable = self.holds(row[0], "!=")
-        while is_stable and len(row) > 1 and (is_stable := self.holds(row[1] / row[0], ">")):
+        if not self.holds(row[0], "!="):
+            return False
+        while len(row) > 1:
+            if not self.holds(row[1] / row[0], ">"):
+                return False
             ratio, later = row[0] / row[1], [*row[1:], 0]
             row = [c - ratio * later[k + 1] if k % 2 else c for k, c in enumerate(later[:-1])]
-        return is_stable
+        return True
 
     def half_plane(self, p: Any) -> str:
         """Where all the roots of an irreducible polynomial are proved to lie, or "" if in no one place."""
@@ -334,11 +362,17 @@ class Loop:
         total, error = self.algebra.residues(sum(f * self.algebra.mirror(f) for f in matrix.to_list_flat()))
         return -total, error
 
+    def prove_stable(self, is_discrete: bool) -> None:
+        for matrix in (self.S, self.R, self.SI, self.SG):
+            is_finite = not is_discrete or excess(matrix) <= 0  # at z = -1
+            require(is_finite and self.algebra.poles(matrix) <= {"left"}, "K is not proved to stabilize G")
+
     def prove_upper(self, square: Any, is_energy: bool) -> None:
         algebra, F = self.algebra, self.F
         require(algebra.poles(F) <= {"left"}, "the weighted closed loop is not proved stable")
         if is_energy:
-            return require(algebra.holds(square - self.energy(F)[0], ">="), "the norm is not proved at most `upper`")
+            require(algebra.holds(square - self.energy(F)[0], ">="), "the norm is not proved at most `upper`")
+            return
         gram = self.adjoint(F) * F if F.shape[0] >= F.shape[1] else F * self.adjoint(F)
         for c in (gram - self.identity(gram) * square).charpoly():  # no eigenvalue is positive if no c is negative
             require(algebra.holds(algebra.on_axis(c), ">="), "the norm is not proved at most `upper`")
@@ -388,55 +422,105 @@ def excess(matrix: Any) -> Any:
     return max(f.numer.degree() - f.denom.degree() for f in matrix.to_list_flat())
 
 
-def prove(data: dict[str, Any]) -> None:
-    require(data["kind"] == "certificate" and data["version"] == 1, "this is not a certificate of version 1")
-    require(data["norm"] in ("inf", "2"), 'the norm is not "inf" or "2"')
-    is_energy, is_discrete, frequency = data["norm"] == "2", bool(data.get("discrete")), data.get("frequency")
-    reader, facts = Reader(is_discrete), list[Any]()
-    for name, text in data.get("where", {}).items():
-        value = reader.read(text)
-        require(name not in reader.names and re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII), "`where` has a bad name")
-        reader.names[name] = value
-    for text in assumptions(data):
-        first, *rest = re.split(r"(>=|<=|!=|==|>|<)", text)
-        sides = [reader.read(side) for side in (first, *rest[1::2])]
-        require(rest and not any(side.has(s) for side in sides), "an assumption is no relation between constants")
-        facts += [(a - b, relation) for a, b, relation in zip(sides, sides[1:], rest[::2], strict=False)]
-    ends = {key: reader.read(data[key]) for key in ("lower", "upper") if data.get(key) is not None}
-    ends |= {"frequency": reader.read(frequency)} if frequency not in (None, "inf") else {}
-    require(
-        ends.keys() - {"frequency"} and not any(end.has(s) for end in ends.values()), "an end is missing or holds s"
-    )
-    witness = [] if ends.get("lower", 0) == 0 else ["H"] if is_energy else ["v", "u"]
-    texts = {key: data[key] for key in (*("P" if "P" in data else "GV"), "K", *witness)}
-    if "P" not in data:
-        require(len(data["W"]) == len(data["maps"]), "each map needs one weight")
-        texts |= {f"W{k}": W for k, W in enumerate(data["W"])}
-    read = {key: [[reader.read(text) for text in row] for row in rows] for key, rows in texts.items()}
-    entries = [entry for rows in read.values() for row in rows for entry in row]
-    squares = {key: (end**2).subs({r**2: value for value, r in reader.roots.items()}) for key, end in ends.items()}
-    signed = [sympy.Mul(*(f for f in sympy.Mul.make_args(end) if not is_surd(f))) for end in ends.values()]
-    algebra = Algebra(entries, [*squares.values(), *signed], facts, reader.roots)
-    given = {key: DomainMatrix.from_list([list(map(algebra.of, row)) for row in read[key]], algebra.K) for key in read}
-    for p in {f.denom for matrix in given.values() for f in matrix.to_list_flat()}:
-        is_defined = any(algebra.holds(p.coeff_wrt(0, k), "!=") for k in range(p.degree(), -1, -1))
-        require(is_defined, "a formula may divide by zero at some allowed values")
-    require(all(algebra.holds(algebra.of(end), ">=") for end in signed), "an end or the frequency may be negative")
+class Claim:
+    """What a certificate says, as formulas. Reading it proves nothing yet."""
 
-    is_filtered = is_energy and is_discrete  # the measure on the circle is 2/(1 + w^2) times that on the axis
-    level = {key: algebra.of(square / (2 if is_filtered else 1)) for key, square in squares.items()}
-    loop = Loop(algebra, data, given, 1 / (algebra.s + 1) if is_filtered else algebra.K.one)
-    for matrix in (loop.S, loop.R, loop.SI, loop.SG):
-        is_finite = not is_discrete or excess(matrix) <= 0
-        require(is_finite and algebra.poles(matrix) <= {"left"}, "K is not proved to stabilize G")
-    if "upper" in ends:
-        loop.prove_upper(level["upper"], is_energy)
-    require(witness != ["v", "u"] or given["v"].shape[1] == 1, "v is not a column")
-    if witness and frequency is None:
-        loop.prove_lower(level["lower"], [given[key] for key in witness])
-    elif witness:
-        require(not is_energy and (is_discrete or frequency != "inf"), "this frequency gives no limit on this norm")
-        loop.prove_lower_at(level["lower"], given["v"], given["u"], squares.get("frequency"))
+    def __init__(self, data: dict[str, Any]) -> None:
+        require(data["kind"] == "certificate" and data["version"] == 1, "this is not a certificate of version 1")
+        require(data["norm"] in ("inf", "2"), 'the norm is not "inf" or "2"')
+        self.data, self.frequency = data, data.get("frequency")
+        self.is_energy, self.is_discrete = data["norm"] == "2", bool(data.get("discrete"))
+        self.reader = Reader(self.is_discrete)
+        self.read_names()
+        self.facts = self.read_assumptions()
+        self.ends = self.read_ends()
+        if self.ends.get("lower", 0) == 0:  # no norm is below that
+            self.witness = []
+        else:
+            self.witness = ["H"] if self.is_energy else ["v", "u"]
+        self.matrices = self.read_matrices()
+
+    def read_names(self) -> None:
+        for name, text in self.data.get("where", {}).items():
+            value = self.reader.read(text)
+            is_name = re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII)
+            require(is_name and name not in self.reader.names, "`where` has a bad name")
+            self.reader.names[name] = value
+
+    def read_assumptions(self) -> list[tuple[Any, str]]:
+        """Each as (x, relation), which says `x relation 0`."""
+        facts = []
+        for text in assumptions(self.data):
+            first, *rest = re.split(r"(>=|<=|!=|==|>|<)", text)
+            relations, sides = rest[::2], [self.reader.read(side) for side in (first, *rest[1::2])]
+            require(relations and not any(x.has(s) for x in sides), "an assumption is no relation between constants")
+            facts += [(a - b, relation) for a, b, relation in zip(sides, sides[1:], relations, strict=False)]
+        return facts
+
+    def read_ends(self) -> dict[str, Any]:
+        """The lower end, the upper end and the witness's finite frequency, as far as they are given."""
+        ends = {key: self.reader.read(self.data[key]) for key in ("lower", "upper") if self.data.get(key) is not None}
+        require(ends, "an end is missing or holds s")
+        if self.frequency not in (None, "inf"):
+            ends["frequency"] = self.reader.read(self.frequency)
+        require(not any(end.has(s) for end in ends.values()), "an end is missing or holds s")
+        return ends
+
+    def read_matrices(self) -> dict[str, list[list[Any]]]:
+        data = self.data
+        plant = ["P"] if "P" in data else ["G", "V"]
+        texts = {key: data[key] for key in (*plant, "K", *self.witness)}
+        if "P" not in data:
+            require(len(data["W"]) == len(data["maps"]), "each map needs one weight")
+            texts |= {f"W{k}": W for k, W in enumerate(data["W"])}
+        return {key: [[self.reader.read(text) for text in row] for row in rows] for key, rows in texts.items()}
+
+    def squares(self) -> dict[str, Any]:
+        """Those of the ends. The proof compares squares, which hold fewer square roots."""
+        radicands = {root**2: radicand for radicand, root in self.reader.roots.items()}
+        return {key: (end**2).subs(radicands) for key, end in self.ends.items()}
+
+    def signs(self) -> list[Any]:
+        """For each end, a formula with the same sign: the end without its roots of positive numbers."""
+        return [sympy.Mul(*(f for f in sympy.Mul.make_args(end) if not is_surd(f))) for end in self.ends.values()]
+
+
+def prove(data: dict[str, Any]) -> None:
+    """The steps of the proof at the top of this file. Each one raises Refused unless it succeeds."""
+    claim = Claim(data)
+    squares, signs = claim.squares(), claim.signs()
+
+    # 1. The assumptions can hold, and wherever they do, every formula has a real value.
+    entries = [entry for rows in claim.matrices.values() for row in rows for entry in row]
+    algebra = Algebra(entries, [*squares.values(), *signs], claim.facts, claim.reader.roots)
+    given = {key: algebra.matrix(rows) for key, rows in claim.matrices.items()}
+
+    # 2. The ends are not negative, so it is enough to compare their squares.
+    require(all(algebra.holds(algebra.of(x), ">=") for x in signs), "an end or the frequency may be negative")
+
+    # 3. In discrete time, the squared H2 norm of F is twice the continuous one of F/(s + 1).
+    is_filtered = claim.is_energy and claim.is_discrete
+    scale, lag = (2, 1 / (algebra.s + 1)) if is_filtered else (1, algebra.K.one)
+    levels = {key: algebra.of(square / scale) for key, square in squares.items()}
+
+    # 4. K stabilizes G. Both ends rest on that.
+    loop = Loop(algebra, data, given, lag)
+    loop.prove_stable(claim.is_discrete)
+
+    # 5. The upper end.
+    if "upper" in levels:
+        loop.prove_upper(levels["upper"], claim.is_energy)
+
+    # 6. The lower end, by (a) or by (b).
+    if not claim.witness:
+        return
+    require(claim.is_energy or given["v"].shape[1] == 1, "v is not a column")
+    if claim.frequency is None:
+        loop.prove_lower(levels["lower"], [given[key] for key in claim.witness])
+    else:
+        is_on_boundary = claim.is_discrete or claim.frequency != "inf"
+        require(is_on_boundary and not claim.is_energy, "this frequency gives no limit on this norm")
+        loop.prove_lower_at(levels["lower"], given["v"], given["u"], squares.get("frequency"))
 
 
 def assumptions(data: dict[str, Any]) -> list[str]:
