@@ -64,8 +64,8 @@ def _clauses(members: Sequence[Frac]) -> list[Clause]:
     least = [
         [option[key] for key in keys] for keys, option in rests.items() if not any(set(keys) > set(k) for k in rests)
     ]
-    return [[options[0][key]] for key in shared] + [[prod(rest, start=ONE) for rest in least]] * bool(
-        least and all(least)
+    return [[options[0][key]] for key in shared] + (
+        [[prod(rest, start=ONE) for rest in least]] if least and all(least) else []
     )
 
 

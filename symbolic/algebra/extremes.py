@@ -273,7 +273,7 @@ def _largest_of_prime(p: Frac, name: str) -> Scalar:
             nested = h + Radical(h * h + Abbreviation("d", "their product", mean))
             return Square(Either(Radical((2 * mean - c[1]) / 4) + h.args[0], nested))
         h, d = Abbreviation("h", "half the trace", -c[1] / 2), Abbreviation("d", "the determinant", c[0])
-        return Either(*[Radical(square) - c[1] / 2] * (square.size < 100), h + Radical(h * h - d))
+        return Either(*([Radical(square) - c[1] / 2] if square.size < 100 else []), h + Radical(h * h - d))
     if p.is_numeric and not is_formal(p):
         return PolynomialRoot(name, "the largest root", p, 0, Isolation(p), real=True)
     return LargestRoot(name, "the largest root", c)

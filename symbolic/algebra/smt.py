@@ -215,7 +215,9 @@ class _Encoding:
         if isinstance(atom, Algebraic):
             self._tie_root(atom, x)
         if isinstance(atom, Defined) and not atom.is_constant:
-            for p, relation in [(atom.relation, "==")] * (not self._is_loose) + [(p, ">") for p in atom.positive]:
+            for p, relation in ([(atom.relation, "==")] if not self._is_loose else []) + [
+                (p, ">") for p in atom.positive
+            ]:
                 self._require(cast(Frac, p).at(Frac.of(atom)), relation)
         if atom.is_constant:
             with balls.precision(128):

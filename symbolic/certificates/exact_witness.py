@@ -41,7 +41,7 @@ def exact_witness(affine: Affine, coupling: Coupling, square: Frac, is_energy: b
         if found := _schmidt_pair(us, vs, coupling.F, integral, square):
             return Witness(*found)
     places = [(place, coupling) for place in axis_squares(list(affine.primes))]
-    for place, local in places + [(None, coupling.at_infinity())] * affine.G.field.is_discrete:
+    for place, local in places + ([(None, coupling.at_infinity())] if affine.G.field.is_discrete else []):
         poly = axis_factor(place or ZERO)
         for us, vs in pointwise_pairs(local, poly):
             if found := _schmidt_pair(us, vs, local.F, partial(_real_part, poly), square):
@@ -102,7 +102,7 @@ def _spaces(coupling: Coupling, sites: Sequence[tuple[Frac, int]]) -> Iterator[t
     options = []
     for k in (0, 1):
         used = [j for j, rows in enumerate(spaces[k]) if rows]
-        for chosen in [[j] for j in used] + [used] * (len(used) > 1):
+        for chosen in [[j] for j in used] + ([used] if len(used) > 1 else []):
             own = [row for j in chosen for row in spaces[k][j]]
             other = [row for rows in spaces[1 - k] for row in rows]
             for j in chosen:

@@ -59,7 +59,7 @@ def rounded_witness(affine: Affine, coupling: Coupling, lower: fmpq, slack: floa
     ]
     near = [pole for poles in spectra for pole in poles]
     own = [pole for x in (*affine.F0, *affine.L, *affine.M) for pole in _primes(x.denominator)] if spectra else []
-    for extra, sources in ((0, near + own * is_energy), (0, near + own), (1, near + own)):
+    for extra, sources in ((0, near + own if is_energy else near), (0, near + own), (1, near + own)):
         poles = _rounded_poles(exact, sources, digits, extra)
         bits, digits = 8 * digits + 200, 2 * digits
         with balls.precision(400 + bits * 3 * max((pole.order for pole in poles), default=0)):
@@ -105,7 +105,8 @@ def _groups(matrix: Mat, poles: Sequence[Pole]) -> list[Group]:
     for prime, most in poles:
         rows = admissible(matrix, prime.poly, most, prime.is_stable)
         if most == 1 or not rows:
-            groups += [Group(rows, prime.poly)] * bool(rows)
+            if rows:
+                groups.append(Group(rows, prime.poly))
             continue
         earlier = list[Mat]()
         for order in range(1, most + 1):
@@ -113,7 +114,8 @@ def _groups(matrix: Mat, poles: Sequence[Pole]) -> list[Group]:
             size = prime.degree * order
             flat = Mat([c for x in row for c in [*x.coefficients(), *[ZERO] * size][:size]] for row in rows)
             independent = [rows[j] for j in flat.T.echelon()[1]] if rows else []
-            groups += [Group(independent[len(earlier) :], prime.poly**order)] * (len(independent) > len(earlier))
+            if len(independent) > len(earlier):
+                groups.append(Group(independent[len(earlier) :], prime.poly**order))
             earlier = independent
     return groups
 
@@ -135,7 +137,7 @@ def _contour(poles: Sequence[Pole], bits: int) -> list[tuple[acb, acb]]:
 
 def _pointwise(affine: Affine, coupling: Coupling, spectra: Sequence[list[Pole]], lower: fmpq) -> Witness | None:
     """At a root on the axis, or where the part of F that no controller reaches is above the level."""
-    places: list[Frac | None] = [*axis_squares(list(affine.primes)), *[None] * affine.G.field.is_discrete]
+    places: list[Frac | None] = [*axis_squares(list(affine.primes)), *([None] if affine.G.field.is_discrete else [])]
     for poles in spectra[1::2]:
         points = (point for pole in poles for point in pole.prime.within("axis") if not point.is_lower)
         crossings = sorted(abs(complex(point.value)) for point in points)

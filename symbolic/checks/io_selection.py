@@ -25,4 +25,4 @@ def check_screening(found: Any, referee: Referee) -> str:
             referee.compare(
                 claimed, ((mp.eye(G.rows) + G * mp.diag([0] + [high] * (G.rows - 1))) ** -1 * rest[0])[0, :]
             )
-    return "a singular value decomposition" + " and loops of high gain" * found.has_gains
+    return "a singular value decomposition" + (" and loops of high gain" if found.has_gains else "")

@@ -98,7 +98,7 @@ class _Generalized:
             usage = blocks([[mp.zeros(inputs, y.cols - inputs), u]])
             response = blocks([[mp.zeros(outputs, v.cols + outputs), g * cost, g]])
             errors = [W.at(x) * {"KS": usage, "T": response}.get(name, y) for name, _, W, _ in parts]
-            sensed = [blocks([[v, mp.zeros(outputs, y.cols - v.cols)]]) + y * faint] * (name == "2DOF")
+            sensed = [blocks([[v, mp.zeros(outputs, y.cols - v.cols)]]) + y * faint] if name == "2DOF" else []
             return blocks([[part] for part in (*errors, y * cost, usage * cost * (x + 1) ** lag, *sensed, y)])
 
         return whole, [*G.pole_places, *V.pole_places, *(p for _, _, W, _ in parts for p in W.pole_places)]
@@ -121,7 +121,7 @@ class _Generalized:
 def _with_one_input(parts: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
     """A stack with SG, S_I or T_I, as one of S, KS and T."""
     names, (_, G, _, V) = {part[0] for part in parts}, parts[0]
-    if names <= {"SG", "TI", *["T"] * (G.shape == (1, 1))}:
+    if names <= {"SG", "TI", *(["T"] if G.shape == (1, 1) else [])}:
         return [("S" if name == "SG" else "KS", G, W, G @ V) for name, _, W, _ in parts]
     stable = G
     for pole, order in ((p, k) for p, k in G.poles if side(p) > 0 and "SG" in names):

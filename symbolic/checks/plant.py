@@ -89,7 +89,7 @@ class Plant:
             return [mp.fsum(column) for column in zip(*powers, strict=True)]
 
         lost = sum(len(p) - 1 for p in self.denominators if abs(value(p, mp.mpf(a) / c)) <= tiny() * max(map(abs, p)))
-        denominators = [*map(image, self.denominators), *[[mp.mpf(d), mp.mpf(c)]] * bool(self.growth)]
+        denominators = [*map(image, self.denominators), *([[mp.mpf(d), mp.mpf(c)]] if self.growth else [])]
         return Plant(lambda x: self.at((a * x + b) / (c * x + d)), denominators, lost)
 
     @property

@@ -175,7 +175,7 @@ class Inputs:
         if name == "K" and word.lower().endswith(".json"):
             return load(word).K.core
         if file.others and self._variables(word) and not _is_file(word):
-            with suppress(*[InputError] * (word not in file.others)):  # it may be a formula, such as 2Wp(s+1)
+            with suppress(*([InputError] if word not in file.others else [])):  # it may be a formula, such as 2Wp(s+1)
                 model, labels = file.others.read(word.strip(), reading := Reading())
                 labels = replace(labels, source="", outputs=(), inputs=())
                 other = ProblemFile(model, reading, assume=file.others.assumptions(model), labels=labels)

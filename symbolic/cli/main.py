@@ -89,7 +89,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         write(outcome.files)
         _say("".join(f"rhp: {text}\n" for text in outcome.notes), sys.stderr)
         _say("".join(f"rhp: warning: {text}\n" for text in dict.fromkeys(outcome.warnings)), sys.stderr)
-        _say(f"rhp: error: {outcome.error}\n" * bool(outcome.error), sys.stderr)
+        _say(f"rhp: error: {outcome.error}\n" if outcome.error else "", sys.stderr)
         _say(outcome.text, sys.stdout, outcome.is_document)
     except RhpError as refusal:
         _say(f"rhp: error: {refusal}\n", sys.stderr)

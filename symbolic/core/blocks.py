@@ -283,8 +283,8 @@ def shown(given: Any, name: str, digits: int) -> list[Block]:
             return [Equation(notation(left), _unwrapped(as_typed(system)))]
         return [_typed_unless_longer(_own_equation(left, system.own, Scope((system,)), digits), system)]
     size = (
-        f"{order_of(system.model)} states, {system.shape[1]} input{'s' * (system.shape[1] > 1)} and "
-        f"{system.shape[0]} output{'s' * (system.shape[0] > 1)}"
+        f"{order_of(system.model)} states, {system.shape[1]} input{'s' if system.shape[1] > 1 else ''} and "
+        f"{system.shape[0]} output{'s' if system.shape[0] > 1 else ''}"
     )
     blocks: list[Block] = [paragraph(notation(f"{left} = C({system.domain.variable}I − A)⁻¹B + D"), f" has {size}.")]
     if order_of(system.model) > MAX_SHOWN_STATES:
@@ -350,7 +350,9 @@ def _signal_blocks(labels: Labels) -> list[Block]:
     if labels.linearization and len(labels.outputs) == len(labels.inputs) == 1:
         return [paragraph(f"The input is {labels.inputs[0]}, and the output is {labels.outputs[0]}.")]
     return [
-        paragraph(f"{noun}{'s' * (len(names) > 1)} {', '.join(signal(k + 1, names) for k in range(len(names)))}.")
+        paragraph(
+            f"{noun}{'s' if len(names) > 1 else ''} {', '.join(signal(k + 1, names) for k in range(len(names)))}."
+        )
         for noun, names in (("Output", labels.outputs), ("Input", labels.inputs))
         if names
     ]

@@ -133,7 +133,8 @@ def angle_zeros(expr: sympy.Expr, x: sympy.Symbol, low: sympy.Expr, high: sympy.
     if not all(isinstance(t, Frac) for t in tangents):
         return None
     angles = [sign_of_constant(t) * sympy.acos(to_expr((1 - t * t) / (1 + t * t))) for t in tangents]
-    angles += [sympy.pi] * (expr.xreplace({x: sympy.pi / rate}) == 0)
+    if expr.xreplace({x: sympy.pi / rate}) == 0:
+        angles.append(sympy.pi)
     turns = range(sympy.floor(low * rate / (2 * sympy.pi)), sympy.ceiling(high * rate / (2 * sympy.pi)) + 1)
     found = ((angle + 2 * k * sympy.pi) / rate for k in turns for angle in angles)
     return [y for y in found if all(signs_in(gap, RATIONALS) != {-1} for gap in (y - low, high - y))]

@@ -64,7 +64,7 @@ def _plain(x: Signal) -> Signal:
 
 
 def _named(noun: str, entries: Sequence[Any]) -> list[Any]:
-    return [f"the {noun}{'s' * (len(entries) > 1)} ", *listed(entries)]
+    return [f"the {noun}{'s' if len(entries) > 1 else ''} ", *listed(entries)]
 
 
 def _matrices(record: Linearization, field: Field, show: Show) -> list[Block]:
@@ -96,7 +96,7 @@ def linearization_blocks(
     return [
         paragraph(f"The equation{'s are' if given[1:] else ' is'}"),
         *given,
-        *([paragraph(f"with the output{'s' * bool(outputs[1:])}"), *outputs] if outputs else []),
+        *([paragraph(f"with the output{'s' if outputs[1:] else ''}"), *outputs] if outputs else []),
         *_point(record, names, field, show),
         *_matrices(record, field, show),
     ]

@@ -265,7 +265,7 @@ class RootText(ValueText[Root]):
 
     def blocks(self) -> list[Block]:
         root = self.result
-        times = f" of multiplicity {root.multiplicity}" * (root.multiplicity > 1)
+        times = f" of multiplicity {root.multiplicity}" if root.multiplicity > 1 else ""
         place = paragraph(f"  a {root.kind}{times} {root.point.where}")
         name = label(root.point) if root.scalar is not None else notation("z")
         return [equation(root, name, self.digits), place, *holds_where(root.conditions)]
@@ -282,7 +282,7 @@ class RootText(ValueText[Root]):
 
     def representation(self) -> str:
         root = self.result
-        times = f", multiplicity {root.multiplicity}" * (root.multiplicity > 1)
+        times = f", multiplicity {root.multiplicity}" if root.multiplicity > 1 else ""
         return f"<{root.kind} {_short(root)}, {root.region}{times}>"
 
     def data(self) -> dict[str, Any]:
@@ -306,7 +306,7 @@ class ModeText(ValueText[Mode]):
         return [equation(self.result, name, self.digits), *shown]
 
     def representation(self) -> str:
-        return f"<mode {_short(self.result)}, {self.result.region}{', hidden' * self.result.is_hidden}>"
+        return f"<mode {_short(self.result)}, {self.result.region}{', hidden' if self.result.is_hidden else ''}>"
 
     def data(self) -> dict[str, Any]:
         vectors = self.result.vectors.items()

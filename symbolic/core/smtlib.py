@@ -50,7 +50,7 @@ class Script:
         self.text = "\n".join([*self._lines, "(check-sat)", ""])
 
     def _assert(self, formula: str, comment: str = "") -> None:
-        self._lines += [*[f"; {comment}"] * bool(comment), f"(assert {formula})"]
+        self._lines += [*([f"; {comment}"] if comment else []), f"(assert {formula})"]
 
     def _declare(self, stem: str, expr: sympy.Expr) -> str:
         name = f"{re.sub('[^A-Za-z0-9_]', '_', stem)}.{len(self._lines)}"

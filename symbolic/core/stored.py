@@ -124,7 +124,7 @@ def _from_formula(number: sympy.Expr, digits: int) -> sympy.Expr:
     """A real number in closed form, rounded once."""
     for extra in (30, 300, 3000):
         near = number if number.is_Rational else sympy.Rational(number.evalf(digits + extra, maxn=10 * extra))
-        slack = fmpq(near.p, near.q) / fmpq(10) ** (digits + extra - 5) * (not number.is_Rational)
+        slack = 0 if number.is_Rational else fmpq(near.p, near.q) / fmpq(10) ** (digits + extra - 5)
         low, high = (balls.nearest_decimal(fmpq(near.p, near.q) + k * slack, digits) for k in (-1, 1))
         if low == high:
             return balls.as_float(low, digits)

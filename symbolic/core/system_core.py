@@ -484,7 +484,7 @@ class Core:
         labels = replace(labels, states=(), linearization=None)
         base = copy.copy(self)
         base.symbols, base.has_decimals = reading.symbols, False
-        found = base.remade(in_z(model), None, labels, roundings=[ROUNDED] * (not is_exact))
+        found = base.remade(in_z(model), None, labels, roundings=[ROUNDED] if not is_exact else [])
         warn(found.doubts[len(self.doubts) :])
         return found
 
@@ -659,6 +659,8 @@ def parameter_names(systems: Iterable[Core], assumed: bool = True) -> set[str]:
     found = set[str]()
     for system in systems:
         record, named = system.labels.linearization, (x for _, x in system.labels.named)
-        others = sympy.Tuple(*system.relations * assumed, *named, *(record.equations.parameters if record else ()))
+        others = sympy.Tuple(
+            *(system.relations if assumed else ()), *named, *(record.equations.parameters if record else ())
+        )
         found |= {*system.parameters, *(x.name for x in others.free_symbols)}
     return found

@@ -37,5 +37,5 @@ def time_limit(seconds: float) -> Iterator[None]:
         with within(seconds), aiming_at(seconds):
             yield
     except OutOfTime as late:
-        during = f" while {late}" * bool(str(late))
+        during = f" while {late}" if str(late) else ""
         raise TooLarge(f"The time limit of {seconds:g} s ran out{during}. Raise it, or use a smaller model.") from None

@@ -266,7 +266,7 @@ def _delayed_faults(maps: Mapping[str, Mat]) -> Iterator[str]:
                 if is_cancelled
                 else "The loop does not roll off, so with a delay its stability is not decided. Add a filter to K."
             )
-        poles = "poles without end" if count is None else f"{count} pole{'s' * (count > 1)}"
+        poles = "poles without end" if count is None else f"{count} pole{'s' if count > 1 else ''}"
         if count != 0 and is_cancelled:
             yield f"K cancels RHP zeros of G that come from its delays, so {_having(list(names))} {poles} in the RHP"
         elif count is None:

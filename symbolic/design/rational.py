@@ -90,7 +90,9 @@ def _for_delays(setting: Setting, request: Request) -> tuple[Design, Request]:
             if not (model := if_known(lambda: setting.mapped(methodcaller("approximated", order)))):  # noqa: B023
                 continue
             if found := delayed_design(setting.problem, model.problem, order, own or _least(model), to_frac(tolerance)):
-                return found._replace(order=order * (own is None)), request._replace(tolerance=tolerance, proper=True)
+                return found._replace(order=order if own is None else 0), request._replace(
+                    tolerance=tolerance, proper=True
+                )
     raise NotApplicable(
         f"No rational controller was proved within {float(100 * tolerance):g}% on the plant with its delays. Loosen "
         "the tolerance, or weight the input too."

@@ -38,7 +38,7 @@ def may_be_plant(name: str) -> bool:
 
 
 def listing(names: Sequence[str]) -> str:
-    shown = [*names[:MAX_LISTED], *[f"{len(names) - MAX_LISTED} more"] * (len(names) > MAX_LISTED)]
+    shown = [*names[:MAX_LISTED], *([f"{len(names) - MAX_LISTED} more"] if len(names) > MAX_LISTED else [])]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 

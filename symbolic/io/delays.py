@@ -130,5 +130,6 @@ def open_delays(matrix: Mat) -> list[sympy.Basic]:
         signs = possible_signs(time)
         if -1 in signs and 1 not in signs:
             raise InputError(f"{sympy.exp(-to_expr(time) * S)} is not a delay. Write exp(-T*s) with T > 0.")
-        needed += [sympy.Ge(to_expr(time), 0, evaluate=False)] * (-1 in signs)
+        if -1 in signs:
+            needed.append(sympy.Ge(to_expr(time), 0, evaluate=False))
     return needed

@@ -50,7 +50,9 @@ def signal_names(given: Any, count: int, noun: str) -> tuple[str, ...]:
         raise InputError(f'The names of the {noun}s must be a list of texts, such as ["level", "flow"].')
     names = tuple(" ".join("".join(c if c.isprintable() else " " for c in name).split()) for name in given)
     if any(names) and len(names) != count:
-        raise InputError(f"There are {len(names)} names for {count} {noun}{'s' * (count != 1)}. Give one for each.")
+        raise InputError(
+            f"There are {len(names)} names for {count} {noun}{'s' if count != 1 else ''}. Give one for each."
+        )
     return names if any(names) else ()
 
 

@@ -220,7 +220,9 @@ def transfer_matrix(model: Model, variable: str) -> Matrix:
 def read_signals(value: Any, model: Model) -> Labels:
     """The names of a python-control model's signals, without those that it made up."""
     outputs, inputs = (
-        signal_names([x * (not re.fullmatch(r"[uy]\[\d+\]", x)) for x in getattr(value, side + "_labels", [])], n, side)
+        signal_names(
+            ["" if re.fullmatch(r"[uy]\[\d+\]", x) else x for x in getattr(value, side + "_labels", [])], n, side
+        )
         for side, n in zip(("output", "input"), model[-1].shape, strict=True)
     )
     return Labels("", outputs, inputs)

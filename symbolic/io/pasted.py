@@ -61,7 +61,7 @@ def read_screen(text: str, reading: Reading) -> tuple[Model, Labels]:
                 f"The pasted {side.lower()} are {', '.join(found)}. Paste the whole model, from the first."
             )
         given = names.get(side, found)
-        names[side] = [name * (not re.fullmatch(r"[uy]?\d+|[uy]\[\d+\]", name)) for name in given]
+        names[side] = ["" if re.fullmatch(r"[uy]?\d+|[uy]\[\d+\]", name) else name for name in given]
     if reading.has_decimals:
         reading.warnings.append(
             "A screen shows about four digits of each coefficient. For all of them, give the script or a saved model."
@@ -86,7 +86,8 @@ def _entries(lines: list[str]) -> tuple[list[_Entry], dict[str, list[str]]]:
             names[labels[1]] = re.findall(r"'([^']*)'", labels[2])
         elif header := _HEADER.fullmatch(line):
             column, is_open = header["input"].strip("'\""), not line.endswith("...")
-            entries += [_Entry(column, (header["output"] or "1").strip("'\""))] * is_open
+            if is_open:
+                entries.append(_Entry(column, (header["output"] or "1").strip("'\"")))
         elif not line:
             is_open = is_open and (not entries[-1].output or not _is_row(entries[-1], lines))
         elif _OTHER.fullmatch(line) or _PERIOD.fullmatch(line):

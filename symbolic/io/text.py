@@ -69,7 +69,7 @@ def read_plant(source: str, reading: Reading, wanted: str | None = None) -> tupl
     if wanted is not None and wanted not in parts:
         raise choice.unknown(wanted, [name for name in parts if name])
     name = _plant_among(parts, definitions) if wanted is None else wanted
-    return definitions[name], f"Read from the variable {name}." * (len(parts) > 1)
+    return definitions[name], f"Read from the variable {name}." if len(parts) > 1 else ""
 
 
 def _plant_among(parts: Mapping[str, frozenset[str]], values: Mapping[str, Any]) -> str:

@@ -236,4 +236,4 @@ def spelled(name: str) -> str:
     letters = "".join(GREEK.get(c, c) for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     plain = re.sub(r"[^A-Za-z0-9]+", "_", letters.replace("'", "_prime").replace("\\", " ")).strip("_")
     plain = plain if plain[:1].isalpha() else "x_" + plain
-    return plain + "_" * (plain in (*FUNCTIONS, "pi", "s", "deg", "and") or plain.lower() in ("inf", "nan"))
+    return plain + ("_" if plain in (*FUNCTIONS, "pi", "s", "deg", "and") or plain.lower() in ("inf", "nan") else "")

@@ -70,4 +70,4 @@ def has_stable_controller(plant: Structure) -> bool:
         sum(plant.poles.counts[p.prime] for p in poles if sign(_value(p) - _value(z), "The order of the roots") > 0)
         for z in blocking
     ]
-    return len({count % 2 for count in above + [0] * all(x.degree < 0 for x in entries)}) < 2
+    return len({count % 2 for count in above + ([0] if all(x.degree < 0 for x in entries) else [])}) < 2

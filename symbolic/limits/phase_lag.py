@@ -163,7 +163,7 @@ class Lag:
             return None
         ends: list[tuple[Scalar, Scalar | None]] = [
             (Frac.of(180 - 180 * self.poles), ZERO),
-            *[(Frac.of(180 - 180 * self.zeros), None)] * (not self.has_delay),
+            *([(Frac.of(180 - 180 * self.zeros), None)] if not self.has_delay else []),
         ]
         inner = [(180 - self.half_lag(w) * (360 / Frac.of(PI)), w) for w in self._turning_points]
         margin, place = max([*ends, *inner], key=lambda pair: by_size(pair[0]))

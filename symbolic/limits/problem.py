@@ -198,7 +198,7 @@ class Problem:
 def _rewritten(G: Mat, blocks: Sequence[tuple[str, Mat]], V: Mat | None) -> Problem:
     """[SG; T_I] is [S; KS]·G. For one loop T_I is T, and SG is S under a stable weight with the gain of G."""
     names, rows = {name for name, _ in blocks}, dict[str, list[Mat]]()
-    if names <= {"SG", "TI", *["T"] * (G.shape == (1, 1))}:
+    if names <= {"SG", "TI", *(["T"] if G.shape == (1, 1) else [])}:
         V = _times(G, _full(V, G.width))
         blocks = [("S" if name == "SG" else "KS", W) for name, W in blocks]
     elif G.shape == (1, 1):

@@ -102,7 +102,7 @@ class Setting:
         for count, size, key, noun in zip((measurements, controls), P.shape, _SIZES, _SIZES.values(), strict=True):
             if isinstance(count, bool) or not hasattr(count, "__index__") or not 0 < count < size:
                 raise InputError(
-                    f"P has {size} {noun}{'s' * (size > 1)}, of which {key} counts the last ones. Give both "
+                    f"P has {size} {noun}{'s' if size > 1 else ''}, of which {key} counts the last ones. Give both "
                     f"measurements and controls, as whole numbers from 1 that leave some z and w, not {key}={count}."
                 )
         partition = Partition(P.delayed, int(measurements), int(controls))
@@ -176,7 +176,12 @@ class Setting:
     def names(self) -> list[str]:
         """Those of `systems`."""
         left = [x.labels[0] for x in self.blocks or (self,) if x.W]
-        return [*["P"] * bool(self.P), *["G"] * (self.name != LFT), *left, *[self.labels[1]] * bool(self.V)]
+        return [
+            *(["P"] if self.P else []),
+            *(["G"] if self.name != LFT else []),
+            *left,
+            *([self.labels[1]] if self.V else []),
+        ]
 
     @cached_property
     def problem(self) -> Problem:

@@ -50,7 +50,7 @@ def _positive_of(prime: Frac) -> list[Scalar]:
     if prime.is_numeric:
         return positive_squares(prime)
     if prime.degree == 1:
-        return [-c[0]] * (sign(-c[0], question) > 0)
+        return [-c[0]] if sign(-c[0], question) > 0 else []
     if prime.degree == 2 and sign(c[0], question, -1) < 0:
         return [sqrt(c[1] * c[1] / 4 - c[0]) - c[1] / 2]
     if all(sign(x, question) >= 0 for x in c):
@@ -101,7 +101,7 @@ def gain_crossovers(L: Frac, time: Frac = ZERO) -> list[Crossover]:
         elif not x.is_constant:
             b = slope  # only its sign is asked for
         found.append(Crossover(x, a, b))
-    return found + [Crossover(None, -L.leading(), ZERO)] * (L.degree == 0 and _is_unit(L.leading()))
+    return found + ([Crossover(None, -L.leading(), ZERO)] if L.degree == 0 and _is_unit(L.leading()) else [])
 
 
 def _is_unit(x: Frac) -> bool:

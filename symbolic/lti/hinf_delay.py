@@ -150,7 +150,8 @@ def _proved(response: _Response, level: Callable[[], arb], start: arb, bits: int
         if found is False:
             response.climb(((low + high) / 2).mid() if low > 0 else low, (high - low) / 4, bits)
         middle = ((low + high) / 2).mid()
-        waiting += [(middle, high), (low, middle)] * (not found)
+        if not found:
+            waiting += [(middle, high), (low, middle)]
     return False
 
 

@@ -202,7 +202,7 @@ def _of_quadratic(point: Point) -> Scalar | None:
         return -b / 2 + _part(point, 1, Radical(square), S * S - square) * imaginary_unit()
     if -1 in signs and first.region == second.region:
         return None
-    apart = [(2 * S + b) * branch] * (0 not in signs or first.region != second.region)
+    apart = [(2 * S + b) * branch] if 0 not in signs or first.region != second.region else []
     value = quadratic_root(prime.poly, branch, is_shared=first.region == second.region)
     return _real(point, value, apart, [named_point(first).value] if point.index else [])
 

@@ -290,7 +290,7 @@ def axis_zeros(function: Frac, top: fmpq) -> list[QuasiRoot]:
             and not spread(model := f.model(acb(0), _box(arb(0, start.upper())), contour.shift)) < model[0].abs_lower()
         ):
             start /= 4
-        waiting = [(float(start) / 2, float(top) * 1.001)] * bool(top)
+        waiting = [(float(start) / 2, float(top) * 1.001)] if top else []
         for _ in range(MAX_SEGMENTS):
             check_time()
             if not waiting:

@@ -143,7 +143,7 @@ def listed(items: Sequence[Inline], last: str = " and ") -> list[Inline]:
     """The items with commas between them, and `last` before the final one."""
     parts: list[Inline] = []
     for i, item in enumerate(items):
-        parts += [last if i == len(items) - 1 else ", "] * (i > 0) + [item]
+        parts += ([last if i == len(items) - 1 else ", "] if i > 0 else []) + [item]
     return parts
 
 

@@ -92,7 +92,7 @@ def _ordered_factors(expr: sympy.Expr) -> list[sympy.Expr]:
 
 def _in_order(expr: sympy.Mul) -> sympy.Expr:
     unit, rest = with_surd_inside(expr).as_coeff_Mul()
-    return sympy.Mul(*[unit] * (unit != 1), *_ordered_factors(rest), evaluate=False)
+    return sympy.Mul(*([unit] if unit != 1 else []), *_ordered_factors(rest), evaluate=False)
 
 
 class _Products:
@@ -175,7 +175,9 @@ class _Text(_Products, StrPrinter):
 class _Terminal(_Text):
     def _print_Pow(self, expr: sympy.Pow, rational: bool = False) -> str:
         is_quotient = bool(expr.exp.is_Integer and expr.exp < -1)
-        return "1/" * is_quotient + super()._print_Pow(expr.base**-expr.exp if is_quotient else expr, rational)
+        return ("1/" if is_quotient else "") + super()._print_Pow(
+            expr.base**-expr.exp if is_quotient else expr, rational
+        )
 
 
 class _Plain(_Text):
@@ -259,7 +261,7 @@ class _Latex(_Products, LatexPrinter):
 
     def _print_MatrixSymbol(self, expr: sympy.MatrixSymbol) -> str:
         stem, _, index = expr.name.partition("_")
-        return (r"\mathcal{B}" if stem == "B" else _letters(stem)) + f"_{{{index}}}" * bool(index)
+        return (r"\mathcal{B}" if stem == "B" else _letters(stem)) + (f"_{{{index}}}" if index else "")
 
 
 def subscripted(name: str) -> str:
@@ -316,7 +318,9 @@ class _Displayed(_Latex):
 def _fraction(expr: sympy.Expr) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
     """The factors above and below the line, without the sign."""
     unit, rest = with_surd_inside(expr).as_coeff_Mul()
-    above, below = ([x] * (x != 1) for x in map(sympy.S, (abs(unit.p), unit.q) if unit.is_Rational else (abs(unit), 1)))
+    above, below = (
+        ([x] if x != 1 else []) for x in map(sympy.S, (abs(unit.p), unit.q) if unit.is_Rational else (abs(unit), 1))
+    )
     for factor in _ordered_factors(rest) if rest != 1 else ():
         base, power = factor.as_base_exp() if factor.is_Pow else (factor, sympy.S.One)
         if power.is_negative:
@@ -355,7 +359,7 @@ def source_code(name: str, expr: Any, language: str, dt: sympy.Expr | None = Non
     is_system = any(x.name == variable for x in renamed.values())
     free = [x.name for x in renamed.values() if x.name != variable]
     free += [x.name for x in dt.free_symbols if x.name not in free] if dt and is_system else []
-    lines = [f"% Set first: {', '.join(free)}"] * bool(free) + [setup] * is_system
+    lines = ([f"% Set first: {', '.join(free)}"] if free else []) + ([setup] if is_system else [])
     expr = with_shift(expr) if dt else expr
     return "\n".join([*lines, f"{name} = {_Matlab().doprint(expr).replace('**', '^')};", ""])
 

@@ -109,7 +109,7 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
             head, *rows = (
                 " & ".join("{}" + inline(cell, "table") for cell in row) + r" \\" for row in (block.header, *block.rows)
             )
-            rows = [r"\rule[-3.2ex]{0pt}{7.6ex}" * (r"\dfrac" in row) + row for row in rows]
+            rows = [(r"\rule[-3.2ex]{0pt}{7.6ex}" if r"\dfrac" in row else "") + row for row in rows]
             start = rf"{{\renewcommand{{\arraystretch}}{{1.3}}\begin{{longtable}}{{{'l' * len(block.header)}}}\hline"
             out.append("\n".join([start, head + r"\hline\endhead", *rows, r"\hline\end{longtable}}"]))
         elif isinstance(block, Figure):

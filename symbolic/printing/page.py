@@ -138,7 +138,7 @@ class _Page:
         if step < 2 or len(matrix) <= 9:
             places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols)]
             return [
-                part(f"{i + 1}" + f",{j + 1}" * (matrix.cols > 1), self._narrowed(matrix[i, j], LINE))
+                part(f"{i + 1}" + (f",{j + 1}" if matrix.cols > 1 else ""), self._narrowed(matrix[i, j], LINE))
                 for i, j in places
             ]
         return [

@@ -37,7 +37,7 @@ def root_map(zeros: Sequence[tuple[complex, int]], poles: Sequence[tuple[complex
             )
         for root, count in roots:
             axes.annotate(
-                f"×{count}" * (count > 1),
+                f"×{count}" if count > 1 else "",
                 (root.real, root.imag),
                 xytext=(5, 6),
                 textcoords="offset points",

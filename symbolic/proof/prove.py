@@ -186,7 +186,8 @@ class VerdictsText(Text[Verdicts]):
         for verdict in self.result.verdicts:
             blocks.append(heading(f"{verdict.name}: {verdict.source}", level=2))
             statement, hypotheses = STATEMENTS[verdict.name]
-            blocks += [prose(f"Statement: {statement}"), prose(f"Hypotheses: {hypotheses}")] * bool(verdict.findings)
+            if verdict.findings:
+                blocks += [prose(f"Statement: {statement}"), prose(f"Hypotheses: {hypotheses}")]
             blocks += [
                 paragraph(
                     f"{_LEADS[f.evidence]}{'' if f.holds else ' FAILED'}: {f.statement}",
@@ -196,7 +197,7 @@ class VerdictsText(Text[Verdicts]):
                 for f in verdict.findings
             ]
             blocks += (
-                [paragraph(f"Not checked{' further' * bool(verdict.findings)}: {verdict.skipped.rstrip('.')}.")]
+                [paragraph(f"Not checked{' further' if verdict.findings else ''}: {verdict.skipped.rstrip('.')}.")]
                 if verdict.skipped
                 else []
             )

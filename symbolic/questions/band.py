@@ -116,7 +116,7 @@ class BandText(Text[Band]):
                 edges = [x for x in band.edges if x.is_upper == is_upper]
                 own = [x for x in edges if x.value and x.value.scalar is end.scalar] or edges
                 cause = _cause(own[0]) if len(own) == 1 else ["the zeros and delays" if is_upper else "the poles"]
-                verb = (" cap" if is_upper else " force") + "s" * (len(own) == 1)
+                verb = (" cap" if is_upper else " force") + ("s" if len(own) == 1 else "")
                 name = " the bandwidth of S:" if is_upper else " a bandwidth on T:"
                 symbol = Math("ω_B", r"\omega_B") if is_upper else Math("ω_T", r"\omega_T")
                 blocks += [

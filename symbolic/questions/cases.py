@@ -197,7 +197,7 @@ def cases(question: Callable[..., Any], /, *arguments: object, **named: Any) -> 
 def _condition(case: Case) -> tuple[Inline, ...]:
     parts: list[Inline] = []
     for k, relations in enumerate(case.alternatives):
-        parts += [", or " if max(map(len, case.alternatives)) > 1 else " or "] * (k > 0) + listed(relations)
+        parts += ([", or " if max(map(len, case.alternatives)) > 1 else " or "] if k > 0 else []) + listed(relations)
     return tuple(parts) or ("always",)
 
 
@@ -216,7 +216,7 @@ def _cancellation(case: Case) -> list[Block]:
         ", an unstable pole cancels. The answer is for what is left of the plant, and no controller stabilizes a "
         "realization that keeps the pole."
     )
-    return [paragraph("Where ", *_condition(case), words)] * case.cancels
+    return [paragraph("Where ", *_condition(case), words)] if case.cancels else []
 
 
 def _formula(found: Value) -> sympy.Expr | None:
@@ -268,13 +268,14 @@ class CasesText(Text[Cases]):
                 notes.append(paragraph(*lead, str(found)))
                 continue
             shown = cell(found, self.digits) if found.is_number else _formula(found)
-            remark = _remark(case) or "tight" * (_is_tight(case) and not is_tight)
+            remark = _remark(case) or ("tight" if _is_tight(case) and not is_tight else "")
             rows.append([_condition(case), shown, *filter(None, [remark])])
             notes += _cancellation(case)
             notes += holds_where(found.conditions, lead=f"Case {len(rows)} holds")
             notes += [paragraph(*lead, text) for text in found.scope.warnings if text not in self.scope.warnings]
         width = max(map(len, rows))
-        notes += [paragraph("Each bound is tight.")] * bool(is_tight and self._limit and self._limit.kind != "optimum")
+        if is_tight and self._limit and self._limit.kind != "optimum":
+            notes.append(paragraph("Each bound is tight."))
         return [Table(["case", self._left, ""][:width], [[*row, ""][:width] for row in rows]), *notes]
 
     def _sections(self) -> list[Block]:
@@ -285,7 +286,8 @@ class CasesText(Text[Cases]):
             for x in case.result if isinstance(case.result, list | tuple) else [case.result]:
                 own = x.text(self.digits) if isinstance(x, Result) else None
                 blocks += own.defined(own.blocks()) if own else [paragraph(str(x))]
-            blocks += [paragraph("There are none.")] * (isinstance(case.result, list | tuple) and not case.result)
+            if isinstance(case.result, list | tuple) and not case.result:
+                blocks.append(paragraph("There are none."))
         return blocks
 
     def document(self, paged: bool) -> list[Block]:
@@ -302,7 +304,7 @@ class CasesText(Text[Cases]):
             else:
                 value = formulas.latex(case.result.expr if (short := _formula(case.result)) is None else short)
             words = (rf"\text{{{x}}}" if isinstance(x, str) else formulas.latex(x) for x in _condition(case))
-            remark = rf" \text{{ ({_remark(case)})}}" * bool(_remark(case))
+            remark = rf" \text{{ ({_remark(case)})}}" if _remark(case) else ""
             rows.append(f"{value} & {' '.join(words)}{remark}")
         return "\\begin{cases} " + " \\\\ ".join(rows) + " \\end{cases}"
 

@@ -201,7 +201,11 @@ class CrossoverText(Text[Crossover]):
         )
         blocks.append(heading("Rows", level=2))
         for rows, zeros in found.row_sets.items():
-            held = [f"hold the RHP zero{'s' * (len(zeros) > 1)} ", *listed([brief(z, self.digits) for z in zeros]), "."]
+            held = [
+                f"hold the RHP zero{'s' if len(zeros) > 1 else ''} ",
+                *listed([brief(z, self.digits) for z in zeros]),
+                ".",
+            ]
             dependent = ["are dependent at every frequency: the inputs cannot serve them all."]
             blocks.append(paragraph(f"Rows {braced(rows)} ", *(held if zeros else dependent)))
         ending = (

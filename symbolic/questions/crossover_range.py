@@ -171,8 +171,11 @@ class CrossoverRangeText(Text[CrossoverRange]):
         elif not (loop.lag.zeros or loop.lag.poles or loop.lag.has_delay):
             blocks.append(paragraph("There is no RHP root, so any crossover frequency is allowed."))
         for k, (low, high) in enumerate(loop.intervals or ()):
-            blocks += [paragraph("or")] * (k > 0) + [equation(low, notation("ω_c"), self.digits, "≥")] * (low.expr != 0)
-            blocks += [equation(high, notation("ω_c"), self.digits, "≤")] * (high.scalar is not None)
+            blocks += ([paragraph("or")] if k > 0 else []) + (
+                [equation(low, notation("ω_c"), self.digits, "≥")] if low.expr != 0 else []
+            )
+            if high.scalar is not None:
+                blocks.append(equation(high, notation("ω_c"), self.digits, "≤"))
         blocks += holds_where(loop.conditions)
         best = loop.max_phase_margin
         if best and (loop.lag.zeros or loop.lag.has_delay) and loop.lag.poles:

@@ -264,7 +264,7 @@ class FactorizationText(Text[Factorization]):
             formula = Math(f"{shape.text}·{v.text}·{v.text}'", rf"{shape.latex}\,{v.latex}\,{v.latex}^{{H}}")
         if in_report:
             return [Equation(left, formula)]
-        direction = [direction_equation(v, [b.direction], self.scope, self.digits)] * (b.direction.height > 1)
+        direction = [direction_equation(v, [b.direction], self.scope, self.digits)] if b.direction.height > 1 else []
         return [Equation(left, formula), *self._roots([b]), *direction]
 
     def _product(self, left: Math, factors: list[Elementary], in_report: bool) -> list[Block]:

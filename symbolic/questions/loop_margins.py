@@ -243,7 +243,8 @@ class LoopMarginsText(Text[LoopMargins]):
                 ),
                 Table(["loop at", *(_ROWS[name] for name in _OWN)], single),
             ]
-        blocks += [paragraph("Each best margin needs a controller of its own.")] * (len(found.best) > 1)
+        if len(found.best) > 1:
+            blocks.append(paragraph("Each best margin needs a controller of its own."))
         for reason in dict.fromkeys(found.left_out.values()):
             missing = [_ROWS[name].partition(",")[0] for name, x in found.left_out.items() if x == reason]
             blocks.append(paragraph("The ", *listed(missing, " or "), " margin is not known. " + reason))

@@ -219,7 +219,7 @@ def pairing(
                 "(--slow) for the pole vectors of its slow modes."
             )
         whole = quick or InputUsage(system.structure.matrix)
-    places = list(product(*map(range, system.shape))) * is_unstable
+    places = list(product(*map(range, system.shape))) if is_unstable else []
     for i, j in while_in_time(places, "costing the pairs"):
         if quick and (loop := quick.loop(i, j)):
             pairs.append(Pair(scope, i + 1, j + 1, (), loop, whole))
@@ -280,7 +280,8 @@ class PairingText(Text[Pairing]):
             if self.scope.plant.has_states
             else "a companion realization; only their ratios are independent of it"
         )
-        blocks += [paragraph(f"The pole vectors are for {basis}.")] * (not self.scope.has_delay)
+        if not self.scope.has_delay:
+            blocks.append(paragraph(f"The pole vectors are for {basis}."))
         if not found.pairs:
             return [*blocks, *self._plan()] if found.modes else [paragraph("No mode is that slow.")]
         header = ["output", "input", notation("‖KS‖∞"), "loss", Math("‖KS‖₂²", r"\|KS\|_2^2"), "loss"]
@@ -307,7 +308,7 @@ class PairingText(Text[Pairing]):
             return []
         steps = self.result.plan
         lead = "Each loop is u = −gain·y, for the unused pair with the largest pole vectors that a gain serves:"
-        table = [paragraph(lead), Table(_PLAN, [PlanStepText(x, self.digits).cells() for x in steps])] * bool(steps)
+        table = [paragraph(lead), Table(_PLAN, [PlanStepText(x, self.digits).cells() for x in steps])] if steps else []
         if steps and not steps[-1].remaining:
             ending = "With these loops closed, it is proved that no such mode is left."
         else:
@@ -348,7 +349,7 @@ class PairingText(Text[Pairing]):
     def document(self, paged: bool) -> list[Block]:
         if (best := self.result.best) is None:
             is_known = bool(self.result.pairs) and not self.scope.remarks
-            design: list[Block] = [paragraph("No single loop stabilizes the plant.")] * is_known
+            design: list[Block] = [paragraph("No single loop stabilizes the plant.")] if is_known else []
         elif self._has_designs:
             design = self._design(best)
         else:

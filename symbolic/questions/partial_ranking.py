@@ -176,7 +176,7 @@ def _ranking(scaled: Scaled, request: Choices) -> Ranking:
                     (*scores, Partial.of(scaled, replace(quick, G=scaled.functions[0], Gd=scaled.functions[1])))
                 )
     by_error, by_gain = (tuple(item[2] for item in sorted(scored, key=itemgetter(k))) for k in (0, 1))
-    late = [f"Time ran short: only {total} of the {len(choices)} choices were ranked."] * (total < len(choices))
+    late = [f"Time ran short: only {total} of the {len(choices)} choices were ranked."] if total < len(choices) else []
     warn(late)
     scope = replace(scaled.scope, remarks=tuple(late))
     return Ranking(
@@ -189,17 +189,17 @@ class RankingText(Text[Ranking]):
 
     def blocks(self) -> list[Block]:
         found = self.result
-        count = f"{len(found.by_error)} choices" + f", and {found.singular} singular ones," * bool(found.singular)
+        count = f"{len(found.by_error)} choices" + (f", and {found.singular} singular ones," if found.singular else "")
         order = "." if found.is_ranked else ". Their order depends on the parameters."
         blocks: list[Block] = [paragraph(count + " at ", notation("ω = "), found.scaled.frequency, order)]
         lists = (
             ("By least error:", found.by_error),
-            ("By largest gain" + SPANS * bool(found.span_inputs) + ":", found.by_gain),
+            ("By largest gain" + (SPANS if found.span_inputs else "") + ":", found.by_gain),
         )
         for lead, choices in lists[: 1 + found.is_ranked]:
             rows = [PartialText(choice, self.digits).row() for choice in choices[:SHOWN]]
             blocks += [
-                *[paragraph(lead)] * found.is_ranked,
+                *([paragraph(lead)] if found.is_ranked else []),
                 Table(["outputs", "inputs", ERROR, GAIN, "RHP zeros"], rows),
             ]
         return [*blocks, *holds_where(found.conditions), *(paragraph("Warning: " + x) for x in self.scope.remarks)]

@@ -61,7 +61,7 @@ class PrecompensatorText(Text[Precompensator]):
 
     def blocks(self) -> list[Block]:
         found, rows = self.result, self.result.sacrificed
-        words = f"row{'s' * (len(rows) > 1)} {braced(rows)}"
+        words = f"row{'s' if len(rows) > 1 else ''} {braced(rows)}"
         return [
             paragraph(f"This stable precompensator has no RHP zero, and leaves those of G to {words}:"),
             *shown(found.W, "W", self.digits),

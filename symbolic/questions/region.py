@@ -186,14 +186,14 @@ class ParameterRegionText(Text[R]):
         blocks: list[Block] = []
         for k, piece in enumerate(self.result.pieces):
             short = piece._replace(positive=tuple(p for p in piece.positive if len(p.num) <= MAX_SHOWN_TERMS))
-            blocks += [paragraph("or where")] * (k > 0) + [*self._lines(short)]
+            blocks += ([paragraph("or where")] if k > 0 else []) + [*self._lines(short)]
             long = (len(p.num) for p in piece.positive if len(p.num) > MAX_SHOWN_TERMS)
             blocks += [paragraph(f"and an inequality of {n} terms holds. The JSON output has it.") for n in long]
         ends = [Value(self.scope, x) for piece in self.result.pieces for b in piece.bounds for x in (*b.lows, *b.highs)]
         is_rounded = any(
             x.is_number and (y := brief(x, self.digits)).is_Float and sympy.Rational(str(y)) != x.expr for x in ends
         )
-        return blocks + [paragraph(f"Decimal ends are rounded to {self.digits} digits.")] * is_rounded
+        return blocks + ([paragraph(f"Decimal ends are rounded to {self.digits} digits.")] if is_rounded else [])
 
     def latex(self) -> str:
         if self.is_everything or not self.result.pieces:

@@ -201,7 +201,9 @@ class ScreeningText(Text[Screening]):
             self._ranked("input", found.input_projections, labels.inputs),
         ]
         if not found.has_gains:
-            return blocks + [paragraph("The disturbance gains need a square invertible G.")] * (found.Gd is not None)
+            return blocks + (
+                [paragraph("The disturbance gains need a square invertible G.")] if found.Gd is not None else []
+            )
         rows = [
             [signal(i + 1, labels.outputs), signal(j + 1, labels.inputs), *(x.evalf(self.digits) for x in row)]
             for i, j, row in self._schemes()[:MAX_SHOWN]

@@ -87,7 +87,7 @@ def stabilizing_set(*systems: Core, names: Any = None) -> StabilizingSet:
             pieces = hurwitz.stable_pieces(chi, hurwitz.divisors(G, K), unknowns)
         fixed = [] if pieces else hurwitz.fixed_poles(chi)
     cause = f"The mode {fixed[0].equation} is cancelled or hidden, so no parameter moves it." if fixed else ""
-    if provisos := [to_frac(x.lhs - x.rhs) ** 2 for x in G.labels.provisos] * (G.shape == (1, 1)):
+    if provisos := ([to_frac(x.lhs - x.rhs) ** 2 for x in G.labels.provisos] if G.shape == (1, 1) else []):
         pieces = [x._replace(positive=(*x.positive, *provisos), raw=x.raw and (*x.raw, *provisos)) for x in pieces]
     scope = scope.after(Record(Decision(hurwitz.keep_order, (G, K))))
     return StabilizingSet(scope, tuple(unknowns), tuple(pieces), cause)
@@ -142,7 +142,7 @@ class StabilizingSetText(ParameterRegionText[StabilizingSet]):
     kind = "stabilizing set"
 
     def _statement(self) -> list[Block]:
-        allowed = " that the assumptions allow" * bool(self.scope.relations)
+        allowed = " that the assumptions allow" if self.scope.relations else ""
         if not self.result.pieces:
             return [paragraph(f"No values{allowed} make the loop internally stable. {self.result.cause}".strip())]
         if self.is_everything:
@@ -150,7 +150,7 @@ class StabilizingSetText(ParameterRegionText[StabilizingSet]):
         return [paragraph("The loop is internally stable exactly where"), *self.inequalities()]
 
     def blocks(self) -> list[Block]:
-        in_set = self.scope.plant.labels.provisos * (self.scope.plant.shape == (1, 1))
+        in_set = self.scope.plant.labels.provisos if self.scope.plant.shape == (1, 1) else ()
         return self._statement() + holds_where([x for x in self.result.conditions if plain_symbols(x) not in in_set])
 
     def document(self, paged: bool) -> list[Block]:

@@ -110,7 +110,7 @@ def _read(given: Mapping[str, sympy.Expr], G: Core) -> list[Frac]:
     for name, x in found.items():
         is_share = name in ("attenuation", "error")
         if x.has_s or 1 not in possible_signs(x) or (is_share and 1 not in possible_signs(1 - x)):
-            raise InputError(f"The {name} must be a constant above 0{' and below 1' * is_share}, or a symbol.")
+            raise InputError(f"The {name} must be a constant above 0{' and below 1' if is_share else ''}, or a symbol.")
     if possible_signs(found["available"] - found["bandwidth"]) == {-1}:
         raise InputError("The available bandwidth is below the bandwidth that is asked for. Raise it.")
     return list(found.values())
@@ -145,7 +145,8 @@ def _derive(G: Core, demands: list[Frac], given: Sequence[str]) -> tuple[dict[st
             notes.append(f"The swing that a zero and a pole force is left out. {question}")
     elif plant.rank == G.shape[0]:
         simple = zeros if costs.is_movable(plant, zeros) else []
-        notes += [_UNMOVED] * bool(zeros and not simple)
+        if zeros and not simple:
+            notes.append(_UNMOVED)
         found["moves"] = [(z, k, row) for z in simple for k, row in costs.interactions(plant, z).items()]
         found["outputs"] = sorted({k + 1 for z in zeros for k in costs.reach(plant, "zero", z)})
         found["decoupled"] = list(costs.decoupled_peaks(plant, zeros, poles))
@@ -269,7 +270,7 @@ class TradeoffsText(Text[Tradeoffs]):
             blocks.append(paragraph("With ", label(point), f" in output {move.output}:"))
             blocks.append(matrix_equation(Math("β", r"\beta"), row, self.scope, self.digits))
         outputs = listed(list(map(str, found.decoupled_outputs)))
-        words = f"Decoupling puts an RHP zero in the output{'s' * (len(outputs) > 1)} "
+        words = f"Decoupling puts an RHP zero in the output{'s' if len(outputs) > 1 else ''} "
         return blocks + self._line(found.decoupled_peak, _PEAK, words, *outputs, ", and a diagonal S has:")
 
     def document(self, paged: bool) -> list[Block]:

@@ -253,7 +253,8 @@ class VerificationText(Text[Verification]):
                 )
             if not found.stable or found.loop.unbounded:
                 return blocks + ([paragraph(f"The norm is infinite: {found.loop.unbounded}.")] if found.stable else [])
-            blocks += [prose("The map $F_l(P, K)$ is stable.")] * bool(outside)
+            if outside:
+                blocks.append(prose("The map $F_l(P, K)$ is stable."))
             blocks += found.norm.text(self.digits).statement(found.setting.norm, found.conditions)
             word = found.bound.kind
             blocks.append(equation(found.bound, Math(word, rf"\text{{{word}}}"), self.digits))

@@ -267,8 +267,9 @@ class ReportText(Text[Report]):
             if not case.refusal:  # the section on the roots defines their names, for the summary too
                 has_figures = report.has_plots and paged
                 parts = Sections(case, digits, has_figures, report.budget, define, self.shows_working).blocks()
-                body += [heading(*title)] * bool(case.conditions) + parts
-            top += [heading(*title, level=2)] * bool(case.conditions)
+                body += ([heading(*title)] if case.conditions else []) + parts
+            if case.conditions:
+                top.append(heading(*title, level=2))
             top += define.part()(summary(case, digits, report.budget))
         is_derived = self.scope.parameters or self.scope.plant.labels.linearization  # the summary then needs the plant
         return [

@@ -41,9 +41,9 @@ def remarks(case: Case, digits: int) -> list[Block]:
                 0, paragraph(f"G has no {domain.unstable} {kind}, so the bound is 0 for ", *listed(idle), ".")
             )
     known = [e.bound for e in case.entries if e.bound and e.bound.shares and (e.optimum or e.is_optimal)]
-    axis = f" {approached_note(domain)}" * any(has_root_on_axis(x.form) for x in known)
+    axis = f" {approached_note(domain)}" if any(has_root_on_axis(x.form) for x in known) else ""
     meaning = f"An optimum is the infimum over all {domain.controllers}. A tight bound equals it.{axis}"
-    return [paragraph(meaning)] * bool(known) + floors + blocks
+    return ([paragraph(meaning)] if known else []) + floors + blocks
 
 
 def _floors(bounds: Sequence[Limit], digits: int) -> Iterator[Block]:
@@ -97,7 +97,7 @@ def _second_opinions(cases: Sequence[Case], budget: TimeBudget) -> list[str]:
     checks = [c for x in quick[:MAX_CHECKS] if (c := budget(partial(x.check, CHECKED_DIGITS))[0]) is not None]
     if not checks:
         return []
-    where = " at one sample point of the parameters" * any(check.values for check in checks)
+    where = " at one sample point of the parameters" if any(check.values for check in checks) else ""
     worst = min(check.digits for check in checks)
     outcome = f"all agree to {worst} digits" if all(checks) else f"one DISAGREES after {worst} digits"
     count = f"Of the {len(limits)} nonzero values, {len(checks)}" if len(checks) < len(limits) else "The nonzero values"

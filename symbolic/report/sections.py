@@ -65,10 +65,10 @@ class Sections:
 
     def _roots(self) -> list[Block]:
         G, order = self.case.system, sum(pole.multiplicity for pole in self.case.poles)
-        poles = f"{order} {'' if G.dt else 'finite '}pole{'s' * (order != 1)}"
+        poles = f"{order} {'' if G.dt else 'finite '}pole{'s' if order != 1 else ''}"
         size = f"G is {G.shape[0]}×{G.shape[1]}, with normal rank {G.rank} and {poles}."
         has_directions = any(root.point.region != "lhp" for root in (*self.case.zeros, *self.case.poles))
-        units = " Directions are unit vectors." * has_directions
+        units = " Directions are unit vectors." if has_directions else ""
         blocks: list[Block] = [paragraph(f"G has {poles}." if G.shape == (1, 1) else size + units)]
         for kind, roots in (("zero", self.case.zeros), ("pole", self.case.poles)):
             for root in (root for root in roots if root.point.region != "lhp"):
@@ -90,7 +90,9 @@ class Sections:
 
     def _root(self, root: Root) -> list[Block]:
         name = label(root.point)
-        lead = f"A {root.kind} {root.point.where}" + f", of multiplicity {root.multiplicity}" * (root.multiplicity > 1)
+        lead = f"A {root.kind} {root.point.where}" + (
+            f", of multiplicity {root.multiplicity}" if root.multiplicity > 1 else ""
+        )
         directions, refusal = self.budget(RootText(root, self.digits).directions)
         directions = [paragraph("Its direction is left out. " + refusal)] if directions is None else directions
         if root.scalar is None or is_own_symbol(root, name):
@@ -103,12 +105,12 @@ class Sections:
         long = {r.point.prime: None for r in roots if not r.is_number and not _is_short(r)}
         parts = [(brief(root, self.digits), times(root)) for root in roots if root.point.prime not in long]
         if parts:
-            shown = [x for k, part in enumerate(parts[:MAX_LISTED_STABLE]) for x in (", " * (k > 0), *part)]
+            shown = [x for k, part in enumerate(parts[:MAX_LISTED_STABLE]) for x in (", " if k > 0 else "", *part)]
             more = f", and {len(parts) - MAX_LISTED_STABLE} more." if parts[MAX_LISTED_STABLE:] else "."
-            blocks.append(paragraph(f"The {kind}{'s' * (len(roots) > 1)} {place}: ", *shown, more))
+            blocks.append(paragraph(f"The {kind}{'s' if len(roots) > 1 else ''} {place}: ", *shown, more))
         for prime in long:
             which = "The" if prime.is_stable else "The other"
-            lead = f"{which} root{'s' * (len(prime.within('lhp')) > 1)} of this polynomial"
+            lead = f"{which} root{'s' if len(prime.within('lhp')) > 1 else ''} of this polynomial"
             verb = f"are {kind}s" if len(prime.within("lhp")) > 1 else f"is a {kind}"
             formula = self.case.system.scope.speller.polynomial(prime.poly.numerator)
             blocks += [paragraph(f"{lead} {verb} {place}:"), Equation(notation("0"), formula)]
@@ -116,7 +118,7 @@ class Sections:
 
     def _factors(self) -> list[Block]:
         factors, refusal = self.budget(lambda: self.case.factors)
-        blocks: list[Block] = [paragraph(refusal)] * bool(refusal)
+        blocks: list[Block] = [paragraph(refusal)] if refusal else []
         alike: list[list[FactorizationText]] = []
         for text in (FactorizationText(factor, self.digits) for factor in factors or ()):
             if alike and _is_equal(alike[-1][0].result, text.result):
@@ -127,7 +129,7 @@ class Sections:
             blocks.append(paragraph("In ", *listed([x.identity for x in (first, *others)]), ":"))
             blocks += self._part(partial(first.factor, True, [x.name for x in others]), "The factor")
         rest = [x for x in blocks if x != ELEMENTARY]
-        return [ELEMENTARY] * (len(rest) < len(blocks)) + rest
+        return ([ELEMENTARY] if len(rest) < len(blocks) else []) + rest
 
     def _bounds(self) -> list[Block]:
         limiting = [e for e in self.case.entries if e.bound and (e.bound.shares or _is_delayed(e))]
@@ -140,10 +142,10 @@ class Sections:
         rest = _plain_bounds(plain) + self._part(partial(remarks, self.case, self.digits), "The remarks' list")
         title = [heading("Remarks", level=self.level + 1)] if blocks and rest else []
         return (
-            [_loop(self.case.system.shape != (1, 1))] * bool(limiting)
-            + [CHANGE] * bool(limiting and self.case.system.dt)
-            + [_subscripts(self.domain)] * is_marked
-            + [paragraph(principle(self.domain))] * bool(blocks and self.shows_working)
+            ([_loop(self.case.system.shape != (1, 1))] if limiting else [])
+            + ([CHANGE] if limiting and self.case.system.dt else [])
+            + ([_subscripts(self.domain)] if is_marked else [])
+            + ([paragraph(principle(self.domain))] if blocks and self.shows_working else [])
             + blocks
             + title
             + rest
@@ -161,7 +163,7 @@ class Sections:
             text_form, latex = (", ".join(part) for part in zip(*((x.text, x.latex) for x in shares), strict=True))
             blocks.append(Equation(entry.setting.norm, Math(f"max({text_form})", rf"\max({latex})"), "≥"))
         elif not (entry.optimum and entry.bound.square.is_plainly_zero()):
-            blocks += [text.headline(), *_once(text.equation() * (entry.optimum is None), said)]
+            blocks += [text.headline(), *_once(text.equation() if entry.optimum is None else [], said)]
         said.add(key)
         if entry.optimum:
             text = entry.optimum.text(self.digits)
@@ -172,7 +174,7 @@ class Sections:
     def _energies(self) -> list[Block]:
         blocks: list[Block] = []
         for x in self.case.energies:
-            step = [", with ", notation(f"V = {self.domain.step}"), ","] * bool(x.setting.V)
+            step = [", with ", notation(f"V = {self.domain.step}"), ","] if x.setting.V else []
             blocks += [paragraph("T" + classic_name(x)[1:], *step, " is"), InfimumText(x, self.digits).square()]
         return blocks
 
@@ -180,7 +182,7 @@ class Sections:
         found = self.case.controller
         if found is None:
             refusal = self.case.controller_refusal
-            return [heading("Controller", level=self.level), paragraph("It is left out. " + refusal)] * bool(refusal)
+            return [heading("Controller", level=self.level), paragraph("It is left out. " + refusal)] if refusal else []
         return [
             heading("A controller for ", found.setting.norm, level=self.level),
             *self._part(ControllerText(found, self.digits).details, "The controller"),
@@ -227,7 +229,7 @@ def _plain_bounds(entries: list[Entry]) -> list[Block]:
         bounds = [e.bound for e in entries if e.bound and e.bound.form.kind == kind]
         if bounds:
             numbers = list(dict.fromkeys(map(theorem_number, bounds)))
-            source = f" (Havre's Theorem{'s' * (len(numbers) > 1)} {''.join(listed(numbers))})."
+            source = f" (Havre's Theorem{'s' if len(numbers) > 1 else ''} {''.join(listed(numbers))})."
             norms = listed([x.setting.norm for x in bounds])
             blocks.append(
                 paragraph(f"An {bounds[0].scope.domain.unstable} {kind} holds ", *norms, " at 1 or more" + source)
@@ -236,7 +238,7 @@ def _plain_bounds(entries: list[Entry]) -> list[Block]:
 
 
 def _loop(is_matrix: bool) -> Block:
-    maps = ["S = (I + GK)⁻¹", "T = I − S", *["S_I = (I + KG)⁻¹", "T_I = I − S_I"] * is_matrix]
+    maps = ["S = (I + GK)⁻¹", "T = I − S", *(["S_I = (I + KG)⁻¹", "T_I = I − S_I"] if is_matrix else [])]
     words = "The loop is ", notation("u = K_1·r − K·y"), ", with ", *listed(list(map(notation, maps))), "."
     return paragraph(*words)
 

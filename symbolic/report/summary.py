@@ -55,7 +55,7 @@ def _named_roots(roots: list[Root], kind: str, digits: int) -> list[Any]:
         return [f"no {kind}"]
     if len(inside) > MAX_LISTED:
         return [f"{sum(root.multiplicity for root in inside)} {kind}s"]
-    words: list[Any] = [f"the {kind}{'s' * (len(inside) > 1)} "]
+    words: list[Any] = [f"the {kind}{'s' if len(inside) > 1 else ''} "]
     for part in listed(inside):
         words += [*_root(part, digits), times(part)] if isinstance(part, Root) else [part]
     return words
@@ -76,7 +76,7 @@ def _root(root: Root, digits: int) -> list[Any]:
 
 
 def times(root: Root) -> str:
-    return f" ({root.multiplicity} times)" * (root.multiplicity > 1)
+    return f" ({root.multiplicity} times)" if root.multiplicity > 1 else ""
 
 
 def summary(case: Case, digits: int, budget: TimeBudget) -> list[Block]:
@@ -86,7 +86,8 @@ def summary(case: Case, digits: int, budget: TimeBudget) -> list[Block]:
     sound = [z for z in case.zeros if not any(z is other for other in doubtful)]
     zero, pole = (f"{case.system.scope.domain.unstable} {kind}" for kind in ("zero", "pole"))
     zeros, poles = _named_roots(sound, zero, digits), _named_roots(case.poles, pole, digits)
-    zeros += [" that the data support"] * (bool(doubtful) and not any(z.point.region == "rhp" for z in sound))
+    if bool(doubtful) and not any(z.point.region == "rhp" for z in sound):
+        zeros.append(" that the data support")
     words: list[Any] = ["The plant has ", *zeros, ", and " if " and " in zeros else " and ", *poles, "."]
     limited = [entry for entry in case.entries if entry.best and not entry.best.square.is_plainly_zero()]
     plain = [entry for entry in limited if entry.setting.name in _MEANINGS and len(entry.setting.systems) == 1]
@@ -107,11 +108,11 @@ def summary(case: Case, digits: int, budget: TimeBudget) -> list[Block]:
     unknown = [e.setting.norm for e in case.entries if e.refusal and e not in limited]
     words += [" No limit was found for ", *listed(unknown), ", but none is ruled out."] if unknown else []
     found, refusal = budget(lambda: case.special)
-    special = holds_where(found or (), lead="All this holds") + [paragraph(_UNSOUGHT + refusal)] * bool(refusal)
+    special = holds_where(found or (), lead="All this holds") + ([paragraph(_UNSOUGHT + refusal)] if refusal else [])
     parts = (budget(partial(part, case, digits))[0] for part in (bandwidth, signals, rejection, requirements))
     verdict = [block for part in parts for block in part or ()]
     if not limited:
-        return [paragraph(*words, " No root limits the closed loop." * (not unknown)), *verdict, *special]
+        return [paragraph(*words, " No root limits the closed loop." if not unknown else ""), *verdict, *special]
 
     def shown(value: Limit | None) -> Any:
         return "not known" if value is None else budget(partial(_cell, value, digits))[0] or _ELSEWHERE
@@ -120,7 +121,7 @@ def summary(case: Case, digits: int, budget: TimeBudget) -> list[Block]:
     long = [row[0] for row in rows if row[1] is row[2] is _ELSEWHERE]
     words += [" The formulas for ", *listed(long), " are under Bounds."] if long else []
     rows = [row for row in rows if row[0] not in long]
-    return [paragraph(*words), *verdict, *[Table(["norm", "lower bound", "optimum"], rows)] * bool(rows), *special]
+    return [paragraph(*words), *verdict, *([Table(["norm", "lower bound", "optimum"], rows)] if rows else []), *special]
 
 
 def _cause(entry: Entry) -> tuple[Cause, ...]:
@@ -133,7 +134,7 @@ def _cause(entry: Entry) -> tuple[Cause, ...]:
     if entry.setting.name == "KS" or (isinstance(square := entry.best.square, Frac) and square.is_one()):
         return (first,)
     found = [first if kind == form.kind else _roots(kind, x) for kind, x in inside.items() if x or kind == form.kind]
-    return tuple(dict.fromkeys([*found, *[_DELAY] * has_delay]))
+    return tuple(dict.fromkeys([*found, *([_DELAY] if has_delay else [])]))
 
 
 def _roots(kind: str, points: list[Point]) -> Cause:
@@ -142,7 +143,7 @@ def _roots(kind: str, points: list[Point]) -> Cause:
 
 def _subject(causes: Sequence[Cause]) -> list[Any]:
     first, *rest = (x for part in listed(causes) for x in (part if isinstance(part, tuple) else [part]))
-    return [first[0].upper() + first[1:], *rest, " together" * _is_plural(causes)]
+    return [first[0].upper() + first[1:], *rest, " together" if _is_plural(causes) else ""]
 
 
 def _is_plural(causes: Sequence[Cause]) -> bool:
@@ -150,7 +151,7 @@ def _is_plural(causes: Sequence[Cause]) -> bool:
 
 
 def _verb(causes: Sequence[Cause], verb: str) -> str:
-    return f" {verb}" + "s" * (not _is_plural(causes))
+    return f" {verb}" + ("s" if not _is_plural(causes) else "")
 
 
 def _without_delay(entry: Entry) -> Limit | None:
@@ -173,7 +174,7 @@ def _verdict(entry: Entry, causes: Sequence[Cause], digits: int) -> list[Any]:
     ending = "." if entry.setting.name == "KS" else _severity(best, entry.is_optimal or best.tight)
     alone, more = _without_delay(entry) if len(causes) == 3 else None, list[Any]()
     if alone is not None and alone.is_number and compare(best.square, alone.square) == 1:
-        more = [", and the delay raises that to ", size(best)] * (size(best) != size(alone))
+        more = [", and the delay raises that to ", size(best)] if size(best) != size(alone) else []
         causes, best = causes[:2], alone
     force = [*_subject(causes), _verb(causes, "force"), f" {_MEANINGS[entry.setting.name]} to at least "]
     return [*force, size(best), *more, ending]

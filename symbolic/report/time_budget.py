@@ -24,7 +24,7 @@ class TimeBudget:
     def __init__(self, limit: float | None = None, late: Mapping[int, float] | None = None) -> None:
         self._end = time.monotonic() + (limit or math.inf)
         self._seconds = SECONDS if limit is None else max(SECONDS, limit / 10) if limit else math.inf
-        self._remedy = "Ask for it by itself" + ", or raise --timeout" * bool(limit)
+        self._remedy = "Ask for it by itself" + (", or raise --timeout" if limit else "")
         self._late, self._count = late or {}, 0
 
     def __call__(self, find: Callable[[], T], asks: Callable[[Undecided], bool] | None = None) -> tuple[T | None, str]:

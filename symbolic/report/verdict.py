@@ -78,10 +78,10 @@ def _blame(bound: Limit) -> list[Any]:
     others = [kind for kind in ("zero", "pole") if kind != form.kind and form.plant.roots(kind).within("rhp")]
     if shares := [x for x in bound.shares if x.is_number and _side(x) > 0]:
         root = [f"the {form.kind} ", label(max(shares, key=float).derivation.point)]
-        more = [f"the {form.domain.unstable} {x}s" for x in others] + ["the delay"] * (
-            has_delay and form.kind == "pole"
+        more = [f"the {form.domain.unstable} {x}s" for x in others] + (
+            ["the delay"] if has_delay and form.kind == "pole" else []
         )
-        return [*root, " is to blame", *[", together with " + " and ".join(more)] * bool(more)]
+        return [*root, " is to blame", *([", together with " + " and ".join(more)] if more else [])]
     if has_delay:
         return ["the delay and the roots are to blame together" if bound.shares or others else "the delay is to blame"]
     return ["no single root is to blame"]

@@ -66,7 +66,7 @@ def feedback(G: Mat, K: Mat, w: Scalar) -> list[Estimate]:
                 f"κ({name})σ̄(S)/(1 − |w|σ̄(T_I))",
                 (kappa or ONE) * gain,
                 size * inner,
-                failure * (kappa is None),
+                failure if kappa is None else "",
             ),
             _upper(
                 f"decoupled_{name}",
@@ -74,7 +74,7 @@ def feedback(G: Mat, K: Mat, w: Scalar) -> list[Estimate]:
                 f"{starred}σ̄(S)/(1 − |w|σ̄(T_I))",
                 best * gain,
                 size * inner,
-                failure or "KG is not diagonal" * (not TI.is_diagonal()),
+                failure or ("KG is not diagonal" if not TI.is_diagonal() else ""),
                 numerical,
             ),
             _upper(

@@ -35,7 +35,7 @@ def _pid(times_s: Frac, lag: str) -> tuple[str, dict[str, Frac]] | None:
     gains = {letter: x for letter, x in zip("PID", (gain, integral, derivative), strict=True) if not vanishes(x)}
     if len(gains) == 1:
         return ("an integral controller", {}) if "I" in gains else None
-    formula = " + ".join(_TERMS[letter] + lag * (letter == "D") for letter in gains)
+    formula = " + ".join(_TERMS[letter] + (lag if letter == "D" else "") for letter in gains)
     kind = "".join(gains) if "P" in gains else "PID"
     return f"a {kind} controller, ${formula}$", {f"K_{letter}": x for letter, x in gains.items()}
 

@@ -50,7 +50,8 @@ def _points(loop: DelayedLoop, name: str, facts: frozenset[Fact]) -> list[Piece]
             is_stable = (d + n).degree >= d.degree and is_hurwitz(d + n)
         else:
             is_stable = _is_stable(d + n * exp(-time * S))
-        found += [(x,)] * (is_allowed and is_stable)
+        if is_allowed and is_stable:
+            found.append((x,))
     return [Piece((), (Bounds(name, point, point),)) for point in found]
 
 

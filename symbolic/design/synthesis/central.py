@@ -213,8 +213,8 @@ class Designer:
                 break
         else:
             return None
-        faint[4] = 1e-3 * bool(self._spare)
-        for k, ratio in [(4, RATIO), (4, 1.3)] * bool(self._spare) + [(k, RATIO) for k in (0, 2, 3)]:
+        faint[4] = 1e-3 if self._spare else 0
+        for k, ratio in ([(4, RATIO), (4, 1.3)] if self._spare else []) + [(k, RATIO) for k in (0, 2, 3)]:
             while faint[k] < (1e4 if k == 4 else 0.3):
                 raised = faint * numpy.where(numpy.arange(5) == k, ratio, 1)
                 if not (gentler := self._attempt(raised, level, limit)):

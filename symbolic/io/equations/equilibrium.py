@@ -204,8 +204,8 @@ def _distinct(found: Sequence[Equilibrium], slopes: sympy.Tuple) -> list[Equilib
 
 def _choice(found: Sequence[Equilibrium], given: Point) -> Undecided:
     points = [{x: value for x, value in each.point.items() if x not in given} for each in found]
-    lines = "".join(f"\n  {_written(point)}" for point in points[:MAX_LISTED]) + "\n  and more" * bool(
-        points[MAX_LISTED:]
+    lines = "".join(f"\n  {_written(point)}" for point in points[:MAX_LISTED]) + (
+        "\n  and more" if points[MAX_LISTED:] else ""
     )
     differing = (x for x, value in points[0].items() if x in points[1] and points[1][x] != value)
     x = next(differing, next(iter(points[0] or points[1])))

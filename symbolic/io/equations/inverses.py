@@ -74,7 +74,7 @@ def arguments(function: sympy.Expr, w: sympy.Expr, turns: Sequence[int]) -> list
             else getattr(sympy, "a" + type(function).__name__)(w)
         )
         second = {sympy.sin: sympy.pi - first, sympy.cos: -first, sympy.tan: first + sympy.pi}[type(function)]
-        needs = [(1 - w**2, ">=")] * (not isinstance(function, sympy.tan))
+        needs = [(1 - w**2, ">=")] if not isinstance(function, sympy.tan) else []
         return [(x + 2 * sympy.pi * k, needs) for k, x in product(turns, (first, second))]
     if function.is_Pow and signals_in(function.base):
         return [(w ** (1 / function.exp), [(w, ">=")])]

@@ -94,7 +94,9 @@ def _closing(tokens: Sequence[Token], start: int, step: int = 1) -> int:
 
 def _called(function: str, *arguments: Sequence[Token]) -> list[Token]:
     first = arguments[0][0]
-    inner = [x for k, tokens in enumerate(arguments) for x in (*[Token(",", ",", first.start)] * (k > 0), *tokens)]
+    inner = [
+        x for k, tokens in enumerate(arguments) for x in (*([Token(",", ",", first.start)] if k > 0 else []), *tokens)
+    ]
     opening, closing = Token("(", "(", first.start), Token(")", ")", arguments[-1][-1].start)
     lead = Token("(", "(", first.start, first.spaced, is_latex=True)
     return [lead, Token("function", function, first.start), opening, *inner, closing, closing]

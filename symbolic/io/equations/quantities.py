@@ -115,7 +115,7 @@ class Quantities:
             near, slack = rounded(value), abs(rounded(value)) / 10 ** (DIGITS - 2)
             return [positive(name - near + slack), positive(near + slack - name)]
         if value.is_Pow or _is_nested(value):
-            return [positive(name)] * value.is_Pow
+            return [positive(name)] if value.is_Pow else []
         signs = self.signs(value.args[0] - isinstance(value, sympy.log) * sympy.S.One) if value.args[1:] == () else ANY
         low, high = _INVERSES.get(type(value), (None, None))
         middle = sympy.pi / 2 - name if isinstance(value, sympy.acos) else name

@@ -57,8 +57,8 @@ def unknown_signals(
     pool, needed = fitting(shared), len(sides) - len(signals)
     if len(pool) > needed > 0:
         raise InputError(
-            f"The {len(sides)} equations fix {needed} more signal{'s' * (needed > 1)} than those with a derivative, "
-            f"among {', '.join(pool)}. Say which, by writing it once as in {pool[0]}(t)."
+            f"The {len(sides)} equations fix {needed} more signal{'s' if needed > 1 else ''} than those with a "
+            f"derivative, among {', '.join(pool)}. Say which, by writing it once as in {pool[0]}(t)."
         )
     for name in [*pool, *defined] if needed > 0 else ():
         signals |= set(fitting([name]))

@@ -81,7 +81,7 @@ class Evaluator:
         found = (joined(found, 1),) if isinstance(found, Sizes) and count == 1 else found
         found = found if isinstance(found, tuple) else (found,)
         if len(found) < count:
-            message = f"Only {len(found)} output{'s' * (len(found) != 1)} of {node.callee or 'this'} can be read"
+            message = f"Only {len(found)} output{'s' if len(found) != 1 else ''} of {node.callee or 'this'} can be read"
             raise self.context.source.error(node.start, message + ". Ask for no more", Unread)
         return [used(found[0]), *found[1:]]
 

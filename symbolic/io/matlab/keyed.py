@@ -92,9 +92,8 @@ def of_keys(parts: Mapping[str, Any], doubts: list[str]) -> Lti:
                     f"The model has {name}, which is not read. Name a delay InputDelay, OutputDelay or ioDelay."
                 )
             system = toolbox.with_property(system, key, value)
-            doubts += [f"{name} was taken as the sampling period. If the model is continuous, remove it."] * (
-                key == "ts"
-            )
+            if key == "ts":
+                doubts.append(f"{name} was taken as the sampling period. If the model is continuous, remove it.")
     return system
 
 

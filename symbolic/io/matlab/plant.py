@@ -68,18 +68,22 @@ class Variables:
                 model = in_z(system.model()) if system.dt != 0 else system.model()
                 characteristic = system.carried
             except InputError as error:
-                raise InputError(f"{listing(names)} cannot be read. " * (names != ["ans"]) + str(error)) from None
+                raise InputError(
+                    (f"{listing(names)} cannot be read. " if names != ["ans"] else "") + str(error)
+                ) from None
         roots = [self.space.variables[x] for name in names for x in names_in(name) if x in self.space.variables]
         symbols = sorted({x.name for part in symbolic_parts(model) for x in part.free_symbols} - {"sz"[system.dt != 0]})
         self._check_defined(names, model, symbols)
         _note(model, closure(roots), reading)
         reading.warnings += self._doubts(names, roots)
         reading.roundings += _roundings(rounded)
-        said = [f"Read from {self._subject(names)}."] * (names != ["ans"] or bool(self.title))
+        said = [f"Read from {self._subject(names)}."] if names != ["ans"] or bool(self.title) else []
         others = [c.name for c in self._candidates() if c.name not in (*names, "ans") and self._is_sure(c.name)]
-        said += [f"There {'are' if others[1:] else 'is'} also {listing(others)}."] * bool(others)
+        if others:
+            said.append(f"There {'are' if others[1:] else 'is'} also {listing(others)}.")
         unset = [x for x in symbols if x not in self.space.project.declared]
-        said += [f"Never assigned, so taken as parameters: {', '.join(unset)}."] * bool(unset and said)
+        if unset and said:
+            said.append(f"Never assigned, so taken as parameters: {', '.join(unset)}.")
         period = read_period(system.dt) or (sympy.S.Zero if len(names) == 1 and len(model) == 4 else None)
         return model, Labels(" ".join(said), system.outputs, system.inputs, period, characteristic, system.may_alias)
 
@@ -89,10 +93,10 @@ class Variables:
     def _subject(self, names: Sequence[str]) -> str:
         variable = self.space.variables.get(_root(names[0]))
         place = variable.place if variable and len(names) == 1 and variable.place != self.title else ""
-        where = " of ".join(filter(None, [place, self.title * ("." not in place)]))
+        where = " of ".join(filter(None, [place, "" if "." in place else self.title]))
         noun = "the variable" if variable else "the expression"
-        what = "the expression" if names == ["ans"] else f"{noun}{'s' * (len(names) > 1)} {listing(names)}"
-        return what + f" ({where})" * bool(where)
+        what = "the expression" if names == ["ans"] else f"{noun}{'s' if len(names) > 1 else ''} {listing(names)}"
+        return what + (f" ({where})" if where else "")
 
     def _is_constant(self, variable: Variable) -> bool:
         """A bare name that is never set may be a function without arguments."""
@@ -202,9 +206,13 @@ class Variables:
         if self.script:
             signs = [x for x in _SAMPLE_TIMES if x in variables] + sorted(called & commands.DISCRETE)
             shapes = {getattr(attempted(variables[x]), "shape", x) for x in ("A", "E") if x in variables}
-            signs = ([] if "c2d" in called else signs) + ["E"] * ({"A", "E"} <= variables.keys() and len(shapes) == 1)
+            signs = ([] if "c2d" in called else signs) + (
+                ["E"] if {"A", "E"} <= variables.keys() and len(shapes) == 1 else []
+            )
             if signs:
-                example = "tf(num, den)" if "num" in parts else f"ss({', '.join(parts)}{', 0' * (len(parts) == 3)})"
+                example = (
+                    "tf(num, den)" if "num" in parts else f"ss({', '.join(parts)}{', 0' if len(parts) == 3 else ''})"
+                )
                 raise InputError(
                     f"The script makes no system, and its {signs[0]} may change what {listing(list(parts))} mean. "
                     f"Add a line such as G = {example}."
@@ -256,7 +264,7 @@ class Variables:
             others = [c.name for c in choice.possible(self._candidates())[: choice.MAX_LISTED] if c.name != name]
             others = [x for x in others if isinstance(attempted(self.space.variables[_root(x)]), Lti | dict)]
             hint = f"\nThe file also has {listing(others)}: pick one {choice.HOW.format(others[0])}." if others else ""
-            raise type(error)(f"{name} cannot be read. " * (name != "ans") + f"{error}{hint}") from None
+            raise type(error)((f"{name} cannot be read. " if name != "ans" else "") + f"{error}{hint}") from None
         return lti.lti(value)
 
     def _check_defined(self, names: Sequence[str], model: Model, symbols: Sequence[str]) -> None:

@@ -45,7 +45,9 @@ class Source:
         return [match.start() for match in re.finditer("\n", self.text)]
 
     def error(self, position: int, message: str, kind: type[RhpError] = InputError) -> RhpError:
-        return kind(f"In {self.name}: " * bool(self.name) + str(error_at(self.text, position, message, with_line=True)))
+        return kind(
+            (f"In {self.name}: " if self.name else "") + str(error_at(self.text, position, message, with_line=True))
+        )
 
 
 @dataclass(frozen=True)

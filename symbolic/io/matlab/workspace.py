@@ -316,7 +316,7 @@ class Workspace:
     def _saved(self, file: Any) -> Path:
         if self.project.folder is None or not isinstance(used(file), str):
             raise InputError("load needs the name of a file, in a script that is a file itself. Save the script")
-        return self.project.folder / (file.replace("\\", "/") + ".mat" * (not Path(file).suffix))
+        return self.project.folder / (file.replace("\\", "/") + (".mat" if not Path(file).suffix else ""))
 
     def clear(self, script: Script, node: Node, words: list[str]) -> None:
         is_unclear = any(word.startswith("-") and word not in ("-except", "-all", "-global") for word in words)
@@ -400,7 +400,7 @@ class Workspace:
 
 
 def _place(script: Script, position: int) -> str:
-    return f"line {script.source.line(position)}" + f" of {script.source.name}" * bool(script.source.name)
+    return f"line {script.source.line(position)}" + (f" of {script.source.name}" if script.source.name else "")
 
 
 _WITH_WORDS: dict[str, Callable[[Workspace, Script, Node, list[str]], None]] = {

@@ -97,7 +97,7 @@ class Splitting:
             if first.rel_op == "!=":
                 return _apart(part, [first])
             other = _read(question.opposite)[0] if question.opposite else with_sign(first, first.reversed.rel_op)
-            sides = [first, other, *[with_sign(first, "==")] * (not self._is_open)]
+            sides = [first, other, *([with_sign(first, "==")] if not self._is_open else [])]
             return [found for side in sides for found in part.where(side)]
         needs = [] if self._is_open else [x for x in _conditions(result) if _is_new(x, part)]
         plain = [x for x in needs if x.is_Relational] or [min(x.args, key=sympy.count_ops) for x in needs[:1]]

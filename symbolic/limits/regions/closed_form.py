@@ -82,13 +82,13 @@ class Solver:
 
     def where_positive(self, slack: Frac) -> list[Interval]:
         if slack.is_zero() or not self._carriers(slack):
-            return EVERYTHING * (slack.is_zero() or self._needs(slack))
+            return EVERYTHING if slack.is_zero() or self._needs(slack) else []
         if (fixed := weak_sign(slack)) is not None:
-            return EVERYTHING * (fixed > 0)
+            return EVERYTHING if fixed > 0 else []
         known, rest = open_part(slack)
         p = prod(rest, start=Frac.of(1 if 1 in known else -1, slack.field))
         if not self._carriers(p):
-            return EVERYTHING * self._needs(p)
+            return EVERYTHING if self._needs(p) else []
         atom = self._carrier(p)
         if isinstance(atom, HalfTangent):
             return self._for_angle(p, atom)
@@ -214,7 +214,7 @@ def _shared(parts: Sequence[list[Interval]]) -> list[Interval]:
     lows, highs = ([part[0][k] for part in parts if part[0][k] is not None] for k in (0, 1))
     lows = [a for k, a in enumerate(lows) if not any(_is_above(b, a, j < k) for j, b in enumerate(lows) if j != k)]
     low, high = (Maximum(*lows, real=True) if lows[1:] else next(iter(lows), None)), least(highs) if highs else None
-    return [(low, high)] * (low is None or high is None or compare(low, high) != 1)
+    return [(low, high)] if low is None or high is None or compare(low, high) != 1 else []
 
 
 def _is_above(a: Scalar, b: Scalar, may_equal: bool) -> bool:

@@ -80,7 +80,7 @@ def pruned(positive: Sequence[Frac]) -> list[Frac] | None:
     for p in list(kept):
         others = [q for q in kept if q is not p]
         short = ONE if _side(p, others) > 0 else _reduced(p, others)
-        kept = others + [short] * (not short.is_constant)
+        kept = others + ([short] if not short.is_constant else [])
     return kept[::-1]
 
 
@@ -134,7 +134,7 @@ def named_ends(name: str, intervals: list[Interval]) -> list[Interval]:
 
 def as_pieces(name: str, intervals: list[Interval]) -> list[Piece]:
     sides = ([() if end is None else (end,) for end in pair] for pair in named_ends(name, intervals))
-    return [Piece((), (Bounds(name, *pair),) * any(pair)) for pair in sides]
+    return [Piece((), (Bounds(name, *pair),) if any(pair) else ()) for pair in sides]
 
 
 def described(positive: Sequence[Frac], unknowns: Sequence[str]) -> list[Piece]:
@@ -221,7 +221,7 @@ def _nonlinear(positive: Sequence[Frac], unknowns: Sequence[str]) -> list[Piece]
         return [Piece(tuple(positive))]
     rest = (*(p for p in positive if not _holds(p, unknowns[0])), *solver.needed)
     sides = ([tuple(x[k] for x in one if x[k] is not None) for k in (0, 1)] for one in product(*options))
-    return [Piece(rest, (Bounds(unknowns[0], *pair),) * any(pair), tuple(positive)) for pair in sides]
+    return [Piece(rest, (Bounds(unknowns[0], *pair),) if any(pair) else (), tuple(positive)) for pair in sides]
 
 
 def is_solved(piece: Piece, name: str) -> bool:

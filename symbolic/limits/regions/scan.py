@@ -87,7 +87,7 @@ def search(square: Square, level: Frac, name: str, values: Sequence[fmpq]) -> Se
     for cause, group in groupby((x for x in failures if verdicts[0][0] < x < verdicts[-1][0]), failures.get):
         places = ", ".join(f"{float(x):.3g}" for x in group)
         gaps.append(f"Nothing is known near {name} = {places}. {cause}")
-    ends: list[Scalar | None] = [None] * (verdicts[0][1] > 0)
+    ends: list[Scalar | None] = [None] if verdicts[0][1] > 0 else []
     for (start, before), (stop, after) in pairwise(verdicts):
         if before != after:
             place = (_Crossing(square, level * level, start, stop - start, after) - 1) * Frac.of(stop - start)

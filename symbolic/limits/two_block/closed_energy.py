@@ -140,7 +140,8 @@ class ClosedEnergy:
     def terms(self) -> list[Frac]:
         """The squared norm is their sum: the cost without the RHP zeros, and what those add."""
         costs = [replace(self, zeros=ONE)._cost_without_zeros]  # noqa: SLF001 (as above)
-        costs += [self._cost_of_zeros] * self.zeros.has_s
+        if self.zeros.has_s:
+            costs.append(self._cost_of_zeros)
         with step("deriving the least energy in closed form"):
             return [_shortest(cost) for cost in costs]
 

@@ -92,7 +92,8 @@ def _of_complements(loop: OneLoop, a: Frac, c: Frac) -> ClosedPeak | None:
     if plant.zeros.count("rhp") + plant.poles.count("rhp") > MAX_ROOTS:
         return None
     for roots, value, gain in ((plant.zeros, a, a), (plant.poles, -c, c)):
-        edges += [gain] * bool(roots.within("axis") or plant.antipode(roots.kind))
+        if roots.within("axis") or plant.antipode(roots.kind):
+            edges.append(gain)
         for prime in roots.primes("rhp"):
             for site in named_sites(prime):
                 data.moduli.append(modulus := polys.power(site, roots.counts[prime]))

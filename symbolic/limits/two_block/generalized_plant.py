@@ -179,7 +179,7 @@ def _turned(matrix: Mat) -> Mat:
 
 def _generalized(stack: Stack) -> Generalized:
     stack = stack.moved
-    for label, weight in (*(("W", W) for _, W in stack.blocks), *[("V", stack.V)] * (not stack.shares_poles)):
+    for label, weight in (*(("W", W) for _, W in stack.blocks), *([("V", stack.V)] if not stack.shares_poles else [])):
         for point in structure(weight, label).poles.within("rhp"):
             raise NotApplicable(
                 f"A weight has the {point.prime.domain.unstable} pole {point}, and a stable loop need not cancel it. "

@@ -40,7 +40,7 @@ class ImageModel(NumericModel):
     def delay_zeros(self) -> int:  # type: ignore[override]
         _, B, C, D = self.source.parts
         is_late = not any(D.whole) and B.left_times(C.rationals).rank() == max(D.shape)
-        return D.shape[0] * is_late
+        return D.shape[0] if is_late else 0
 
     def zero_dynamics(self) -> FloatBalls | None:
         """Also None where some channels have more steps of delay than others, or than one."""

@@ -75,7 +75,9 @@ class Factors:
             for p, k in powers:
                 for move, other in (self._other_forms(p, k) | _by_roots(p, k, gaps)).items():
                     ratios[move].append(other / p**k)
-            steps = [ratio for group in ratios.values() for ratio in (*group, *[prod(group)] * (len(group) > 1))]
+            steps = [
+                ratio for group in ratios.values() for ratio in (*group, *([prod(group)] if len(group) > 1 else []))
+            ]
             found = min(
                 ((self._cost(y := (x * ratio).shrunk(), is_square), y) for ratio in steps),
                 key=itemgetter(0),
@@ -113,7 +115,7 @@ class Factors:
                     continue
                 if not parts[1].is_constant and 0 in possible_signs(parts[1]) or is_root and weak_sign(value) != 1:
                     continue
-                u = self._atom(phrase, S * S - plain if is_root else S - plain, [S] * is_root) ** (1 + is_root)
+                u = self._atom(phrase, S * S - plain if is_root else S - plain, [S] if is_root else []) ** (1 + is_root)
                 other = p.replace({atom: (u * plain.denominator - parts[0]) / parts[1]}, p.field)
                 if len(other.num) <= len(p.num) and (phrase.name or len(p.num) > 1):
                     yield (number, atom), other

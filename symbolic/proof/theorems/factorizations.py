@@ -100,7 +100,7 @@ def pole_update_holds(sign: int = -1) -> bool:
 
 def _update(kind: Kind, side: str) -> Iterator[Finding]:
     holds = zero_update_holds() if kind == "zero" else pole_update_holds()
-    dual = ", by transposition" * ((kind == "zero") == (side == "output"))
+    dual = ", by transposition" if (kind == "zero") == (side == "output") else ""
     yield Finding(
         "identity",
         f"the update takes a real {kind} out at the {side}, for every 2x2 system with two states whose "

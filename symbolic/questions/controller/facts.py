@@ -136,7 +136,7 @@ class ControllerFacts(Checkable):
             return Value(self.scope, square_root(square) if square else None)
         least, problem = limit(self.setting, "optimum"), self.setting.problem
         floor = at_infinite_frequency(problem.forms[0]).square if self.request.proper else ZERO
-        inside = [least.square] * (not least.square.is_plainly_zero())
+        inside = [least.square] if not least.square.is_plainly_zero() else []
         square = largest(problem, inside, [floor or ZERO])
         return least if square is least.square else Value(least.floor.scope, square_root(square))
 

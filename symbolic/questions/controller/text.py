@@ -100,9 +100,10 @@ class ControllerText(Text[ControllerFacts]):
         lines |= {left: meant for left, meant in product.names.items() if left != product.plant}
         blocks = [Equation(Math.of(x), y, "≈" if y.atoms(sympy.Float) & rounded else "=") for x, y in lines.items()]
         words: list[tuple[Any, ...]] = [(left, " is " + meaning) for left, meaning in product.meanings.items()]
-        words += [(name, notation(" = "), k0)] * (type(name) is sympy.Symbol and name != k0 and design.analytic.uses_k0)
+        if type(name) is sympy.Symbol and name != k0 and design.analytic.uses_k0:
+            words.append((name, notation(" = "), k0))
         legend = [y for part in listed(words) for y in (part if isinstance(part, tuple) else [part])]
-        return [*blocks, *[paragraph("Here ", *legend, ".")] * bool(legend)]
+        return [*blocks, *([paragraph("Here ", *legend, ".")] if legend else [])]
 
     def _family(self) -> list[Block]:
         """The kind of controller that K is, if it is a usual one."""
@@ -209,25 +210,27 @@ class ControllerText(Text[ControllerFacts]):
         if design.least is not None:
             return [paragraph("This is the optimum.")]
         if design.closed_form:
-            goal = "the optimum" + f" over {self.scope.domain.proper} controllers" * design.request.proper
+            goal = "the optimum" + (f" over {self.scope.domain.proper} controllers" if design.request.proper else "")
             if not constants:
                 return [paragraph("This is the optimum.")]
         else:
             goal = "the bound" if design.tends_to_bound else "the published form, which is above the corrected bound"
             if self._is_at_bound:
                 return [paragraph("The norm equals the bound.")]
-            constants = [sympy.Symbol("k_0")] * bool(design.analytic and design.analytic.uses_k0) + constants or [
+            constants = ([sympy.Symbol("k_0")] if design.analytic and design.analytic.uses_k0 else []) + constants or [
                 sympy.Symbol("k_0")
             ]
         steps = [part for x in constants for part in (", then ", x, notation(" → 0"))][1:]
-        proof = " That follows from the construction, and was not checked for this plant." * bool(
-            design.closed_form and not design.closed_form.norm
+        proof = (
+            " That follows from the construction, and was not checked for this plant."
+            if design.closed_form and not design.closed_form.norm
+            else ""
         )
-        lead = paragraph("As ", *steps, f"{',' * (len(constants) > 1)} the norm tends to {goal}:")
+        lead = paragraph("As ", *steps, f"{',' if len(constants) > 1 else ''} the norm tends to {goal}:")
         return [
             lead,
             equation(design.limit, Math("limit", r"\lim " + design.setting.norm.latex), self.digits),
-            *[paragraph(proof.strip())] * bool(proof),
+            *([paragraph(proof.strip())] if proof else []),
             *self._limit_of_K(),
         ]
 
@@ -250,7 +253,7 @@ class ControllerText(Text[ControllerFacts]):
         if not self.result.K.core.formal.is_zero() or self.result.setting.P:
             return []
         setting = self.result.setting
-        advice = "$W = (s/M + ω_B)/s$" + " on S" * (setting.name != "S")
+        advice = "$W = (s/M + ω_B)/s$" + (" on S" if setting.name != "S" else "")
         reached, least = self.result.norm.square, self.result.limit.scalar
         is_best = self.result.design is None or (
             least is not None and isinstance(least, Frac) and is_same(reached, least**2)
@@ -274,7 +277,9 @@ class ControllerText(Text[ControllerFacts]):
 
     @property
     def _source(self) -> str:
-        return f"Theorem {self.result.theorem} of Havre's thesis" + ", as published" * self.result.request.published
+        return f"Theorem {self.result.theorem} of Havre's thesis" + (
+            ", as published" if self.result.request.published else ""
+        )
 
     def details(self) -> list[Block]:
         lead = [paragraph(self._source + " gives")] if self.result.theorem else []
@@ -353,7 +358,7 @@ class ControllerText(Text[ControllerFacts]):
             return self.with_definitions(gains[0].right)
         lines = [x for x in self.defined(self.gains()) if isinstance(x, Equation)]
         has_k0 = design.product.names and design.analytic and design.analytic.uses_k0 and design.request.k0.is_number
-        return markup.gathered(lines + [Equation(notation("k_0"), design.request.k0)] * bool(has_k0))
+        return markup.gathered(lines + ([Equation(notation("k_0"), design.request.k0)] if has_k0 else []))
 
     def step_figure(self) -> Any:
         return VerificationText(self.result.verification).step_figure()

@@ -89,7 +89,7 @@ class NumericLimitText(LimitText):
 
     def _counted(self, kind: Kind) -> str:
         count = len(self.result.derivation.places[kind])
-        return f"G has {count or 'no'} {self.scope.domain.unstable} {kind}{'s' * (count > 1)}"
+        return f"G has {count or 'no'} {self.scope.domain.unstable} {kind}{'s' if count > 1 else ''}"
 
     def _roots(self, kind: Kind) -> list[Block]:
         found, domain = self.result.derivation, self.scope.domain
@@ -107,7 +107,7 @@ class NumericLimitText(LimitText):
         found = self.result.derivation
         root, size = f"{self.scope.domain.unstable} {found.kind}", len(found.places[found.kind])
         if found.constant is not None:
-            return [steps.constant_step(root)] * bool(size)
+            return [steps.constant_step(root)] if size else []
         if not found.is_bound:
             return [prose(GLOVER) if self.result.map == "KS" else steps.pick_step(root, size)]
         source = _THEOREMS.get(self.result.map, "Theorems 5.3 and 5.4")
@@ -122,7 +122,7 @@ class NumericLimitText(LimitText):
 
     def notes(self) -> list[str]:
         found = self.result.derivation
-        counted, tight = self._counted(found.kind), [steps.tight_note(self.scope.domain)] * self.result.tight
+        counted, tight = self._counted(found.kind), [steps.tight_note(self.scope.domain)] if self.result.tight else []
         if not found.roots[found.kind]:
             return [f"{counted}, so the {self.kind} is 0: none limits this map.", *tight]
         return tight or [f"It is not proved tight, because {counted}."]

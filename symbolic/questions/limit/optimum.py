@@ -127,10 +127,10 @@ class Infimum(Limit):
     @cached_property
     def spelled_square(self) -> sympy.Expr:
         """A least energy is often a sum with one term for each root, such as θ + 2/z."""
-        forms = [sympy.Add(*map(self.scope.speller, self.derivation.terms))] * bool(self.derivation.terms)
+        forms = [sympy.Add(*map(self.scope.speller, self.derivation.terms))] if self.derivation.terms else []
         if not forms or self.square.size < MAX_UNSPLIT_SIZE:
             plain = Value(self.scope, self.square).spelled
-            forms += [*[sympy.expand(plain)] * (self.square.size < 200), plain]
+            forms += [*([sympy.expand(plain)] if self.square.size < 200 else []), plain]
         return self.scope.speller.checked(min(forms, key=cost) if forms[1:] else forms[0], self.square)
 
     @cached_property
@@ -252,7 +252,7 @@ def classic_name(found: Infimum) -> str:
     whole = problem.W @ problem.V if setting.name in ("S", "2DOF") else None
     step = core_of(found.scope.domain.step, setting.G).matrix[0, 0]
     is_step = whole is not None and whole.is_scalar() and (whole[0, 0] - step).is_zero()
-    return "the least integrated squared error in tracking a unit step" * is_step
+    return "the least integrated squared error in tracking a unit step" if is_step else ""
 
 
 class InfimumText(LimitText):
@@ -270,7 +270,7 @@ class InfimumText(LimitText):
                 f". The problem is singular, and its zeros on {domain.boundary} or at infinity were taken out exactly"
             )
             proof = ". Both its ends are proved in ball arithmetic." if not self.result.setting.is_energy else "."
-            return [paragraph(words + singular * found.joint.is_singular + proof)]
+            return [paragraph(words + (singular if found.joint.is_singular else "") + proof)]
         if found.data and found.data.moduli:
             roots = f"{domain.unstable} {found.forms[0].kind}s"
             rows = f"With the conditions at the {roots} as for the peak, the least energy is "
@@ -322,7 +322,7 @@ class InfimumText(LimitText):
             own = found.blocks[block.name]
             share = [f"{100 * found.leverage[block.name]:.0f}%"] if found.leverage else []
             rows.append([block.norm, cell(own, self.digits) if own else "not known", *share])
-        header = ["requirement", "its own optimum", *["leverage"] * bool(found.leverage)]
+        header = ["requirement", "its own optimum", *(["leverage"] if found.leverage else [])]
         table: list[Block] = [Table(header, rows)] if rows else []
         for block in (x for x in found.setting.blocks if x.name == found.binding):
             words = " binds most: easing its weight by 1% lowers the optimum by about "

@@ -115,7 +115,7 @@ def _relative(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
 
 def _short(expr: sympy.Expr, field: Field) -> sympy.Expr:
     try:
-        forms = [expr, *[expanded(to_expr(to_frac(expr, field)))] * (not expr.has(Name))]
+        forms = [expr, *([expanded(to_expr(to_frac(expr, field)))] if not expr.has(Name) else [])]
     except RhpError:
         return expr
     return min(reversed(forms), key=sympy.count_ops)

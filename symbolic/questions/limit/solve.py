@@ -211,17 +211,22 @@ class ParameterRangeText(Text[ParameterRange]):
         found = self.result
         name = Math(formulas.text(found.parameter), formulas.latex(found.parameter))
         goal = found.limit.setting.norm, Math(" ≤ ", r"\le"), found.at_most
-        which = " that was tried" * bool(found.searched)
+        which = " that was tried" if found.searched else ""
         if not found.intervals:
             return [paragraph("No value of ", name, which + " allows ", *goal, "."), *self._caveats()]
         if found.lower is None and found.upper is None and len(found.intervals) == 1:
             blocks: list[Block] = [paragraph("For ", *goal, ", this limit rules out no value of ", name, which + ".")]
         else:
-            blocks = [paragraph("To have ", *goal, " takes" + " either" * (len(found.intervals) > 1))]
+            blocks = [paragraph("To have ", *goal, " takes" + (" either" if len(found.intervals) > 1 else ""))]
         for k, pair in enumerate(found.intervals):
             ends = [equation(x, name, self.digits, sign) for x, sign in zip(pair, "><", strict=True) if x is not None]
-            blocks += [paragraph("or")] * (k > 0) + ends[:1] + [paragraph("and"), *ends[1:]] * (len(ends) > 1)
-        blocks += [paragraph("No value will do unless ", *listed(found.provisos), ".")] * bool(found.provisos)
+            blocks += (
+                ([paragraph("or")] if k > 0 else [])
+                + ends[:1]
+                + ([paragraph("and"), *ends[1:]] if len(ends) > 1 else [])
+            )
+        if found.provisos:
+            blocks.append(paragraph("No value will do unless ", *listed(found.provisos), "."))
         return [*blocks, _sufficiency(found), *self._caveats()]
 
     def _caveats(self) -> list[Block]:

@@ -33,7 +33,12 @@ def stack_steps(closed: ClosedEnergy | ClosedPeak, found: LimitFacts, digits: in
         rest = prose(
             "Completing the square in $S$ and interpolating at the RHP roots (Wiener and Hopf) gives the optimal loop:"
         )
-        return [*blocks, *[lead, line("m(s)", factor)] * factor.has_s, rest, line("S(s)", closed.sensitivity)]
+        return [
+            *blocks,
+            *([lead, line("m(s)", factor)] if factor.has_s else []),
+            rest,
+            line("S(s)", closed.sensitivity),
+        ]
     if closed.factors:
         lead = prose(
             "With $G = n/d$ this is the problem of the normalized coprime factors (Glover and McFarlane). The "

@@ -66,13 +66,13 @@ def theorem_number(limit: LimitFacts) -> str:
 
 
 def theorem_source(limit: LimitFacts, form: Form) -> str:
-    applied = f", applied to {limit.map}" * (limit.map in ("SG", "KS"))
+    applied = f", applied to {limit.map}" if limit.map in ("SG", "KS") else ""
     return f"Theorem {_THEOREMS[form.core, form.transposed][0]} of Havre's thesis{applied}"
 
 
 def steps(limit: LimitFacts, digits: int, working: Sequence[Block] = ()) -> list[Block]:
     """With the `working` of the RHP roots, that stands for the short account of them."""
-    duality = [DUALITY] * bool(limit.derivation.is_dual and working)
+    duality = [DUALITY] if limit.derivation.is_dual and working else []
     if isinstance(limit.derivation, infimum.Optimum):
         found = limit.derivation
         if found.dead_time:
@@ -85,7 +85,9 @@ def steps(limit: LimitFacts, digits: int, working: Sequence[Block] = ()) -> list
         for share in limit.shares
         if share.derivation.point.region == "rhp" or not (inside and _adds_nothing(limit, share))
     ]
-    blocks = [DUALITY] * limit.derivation.is_dual + [_theorem(limit)] * bool(inside) + _delay_steps(limit)
+    blocks = (
+        ([DUALITY] if limit.derivation.is_dual else []) + ([_theorem(limit)] if inside else []) + _delay_steps(limit)
+    )
     blocks = [*duality, *working] if working else blocks
     for share in (x for x in shares if not (working and any(x is y for y in inside))):
         blocks += _share_steps(limit, share, digits, len(shares) > 1)
@@ -118,7 +120,7 @@ def equation_steps(limit: LimitFacts, digits: int) -> list[Block]:
         return []
     if data.is_integrator and all(isinstance(x, Frac) for x in data.n):
         is_matrix = limit.form.plant.matrix.height > 1
-        lead = [paragraph(f"The delay of output {data.output + 1} costs the most.")] * is_matrix
+        lead = [paragraph(f"The delay of output {data.output + 1} costs the most.")] if is_matrix else []
         return lead + integrator_equation(limit, sympy.Symbol("gamma"))
     which = (
         f"For output {data.output + 1}, whose delay costs the most, and w"
@@ -126,7 +128,7 @@ def equation_steps(limit: LimitFacts, digits: int) -> list[Block]:
         else "W"
     )
     count = len(data.d) + len(data.poles) - 2
-    places = "each RHP pole and at " * (len(data.poles) > 1)
+    places = "each RHP pole and at " if len(data.poles) > 1 else ""
     spell = limit.scope.speller
     n, d, zeros, mirrored = (_in_s(p, limit, digits) for p in (data.n, data.d, data.zeros, polys.mirror(data.zeros)))
     return [
@@ -196,18 +198,18 @@ def _factors(limit: LimitFacts, vector: str) -> list[str]:
     """A vector's factors at the root, under this problem's labels, and without those that are I."""
     setting, root = limit.setting, limit.form.kind[0]
     names = {
-        "W": [setting.labels[0]] * bool(setting.W),
-        "V": ["G"] * (limit.map == "SG") + [setting.labels[1]] * bool(setting.V),
+        "W": [setting.labels[0]] if setting.W else [],
+        "V": (["G"] if limit.map == "SG" else []) + ([setting.labels[1]] if setting.V else []),
     }
     has_divisor, found = if_known(lambda: bool(limit.form.divisor_factor.chains or limit.form.delay)) is not False, []
     for factor in vector.split():
         if match := re.fullmatch(r"\(?(.+?)\)?(_m[io])(⁻¹)?", factor):
-            parts = [x for part in match[1].split("·") for x in names.get(part, [part] * has_divisor)]
+            parts = [x for part in match[1].split("·") for x in names.get(part, [part] if has_divisor else [])]
             inner = "·".join(parts)
             if any(not x.startswith("B_") for x in parts):
                 found.append(f"{inner if len(inner) == 1 else f'({inner})'}{match[2]}({root}){match[3] or ''}")
         elif has_divisor or not factor.startswith("B_"):
-            found.append(factor + f"({root})" * factor.startswith("B_"))
+            found.append(factor + (f"({root})" if factor.startswith("B_") else ""))
     return found
 
 
@@ -216,7 +218,7 @@ def _words(text: str) -> list[object]:
     parts: list[object] = []
     for word in text.split(" "):
         parts += (
-            [notation(word.rstrip(",")), "," * word.endswith(",")]
+            [notation(word.rstrip(",")), "," if word.endswith(",") else ""]
             if len(word) == 1 or "_" in word or "'" in word
             else [word]
         )
@@ -293,7 +295,7 @@ def _optimum_steps(limit: LimitFacts, found: infimum.Optimum, digits: int, has_w
     words: list[Any] = []
     if found.is_dual:
         kind = "pole" if kind == "zero" or limit.scope.has_delay else "zero"
-        words += DUALITY.parts * (not has_working)
+        words += () if has_working else DUALITY.parts
     root = f"{found.form.domain.unstable} {kind}"
     if size == 1:
         return [pick_step(root, size, words)]
@@ -301,7 +303,8 @@ def _optimum_steps(limit: LimitFacts, found: infimum.Optimum, digits: int, has_w
         return [constant_step(root)]
     if size == 2 and found.data.is_scalar:
         lead = paragraph(*words, f"The two {root}s set two conditions, and an all-pass of first order is optimal.")
-        return [lead, *_TWO_POINTS * (has_working and len(found.data.moduli) == 2 and not limit.scope.dt)]
+        has_two_points = has_working and len(found.data.moduli) == 2 and not limit.scope.dt
+        return [lead, *_TWO_POINTS] if has_two_points else [lead]
     blocks = [pick_step(root, size, words)]
     is_small = found.data.size <= 3 and all(x.size < 40 for part in (*found.data.a, *found.data.b) for x in part)
     if is_small and all(alias.name != "P_a" for alias in aliases_in([limit.spelled])):
@@ -322,8 +325,10 @@ def notes(limit: LimitFacts) -> list[str]:
             and not limit.derivation.dead_time
             and not limit.square.is_plainly_zero()
         )
-        found += ["Until the delay has passed the loop is open, which sets this limit."] * is_open
-        found += [f"It is not proved tight, because {form.hidden_delay or 'G has no RHP zero'}."] * (not limit.tight)
+        if is_open:
+            found.append("Until the delay has passed the loop is open, which sets this limit.")
+        if not limit.tight:
+            found.append(f"It is not proved tight, because {form.hidden_delay or 'G has no RHP zero'}.")
     elif not form.plant.roots(form.kind).within("rhp"):
         effect = (
             f"only those on {domain.boundary} limit"
@@ -363,7 +368,7 @@ def trend_note(trend: tuple[tuple[int, float], ...]) -> str:
     (_, last), shown = trend[-1], ", ".join(f"{x:.7g} at order {n}" for n, x in trend[-4:])
     change = max((abs(x - last) for _, x in trend[-3:-1]), default=abs(last)) / (abs(last) or 1)
     digits = min(int(-math.log10(change)), 15) if 0 < change < 1 else 15 * (not change)
-    verdict = f"They agree to about {digits} digit{'s' * (digits > 1)}." if digits else "They have not settled."
+    verdict = f"They agree to about {digits} digit{'s' if digits > 1 else ''}." if digits else "They have not settled."
     return f"This is NOT proved: it is an estimate from Padé approximations, which give {shown}. {verdict}"
 
 

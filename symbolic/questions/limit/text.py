@@ -93,7 +93,7 @@ class LimitText(ValueText[LimitFacts]):
             *plant_section(self.scope, self.digits, self.result.setting.names),
             *generalized_blocks(self.result.setting),
             title,
-            *[steps.CHANGE] * bool(self.scope.dt),
+            *([steps.CHANGE] if self.scope.dt else []),
             *self.steps(),
             *self.statement(),
         ]

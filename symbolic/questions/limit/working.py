@@ -61,8 +61,8 @@ class _Writer:
         self.map = self.map.removesuffix("_I").replace("I −", "1 −") if self.is_scalar else self.map
         self.has_factor = bool(form.divisor_factor.chains or form.delay)
         setting = limit.setting
-        left, right = [setting.labels[0]] * bool(setting.W), [setting.labels[1]] * bool(setting.V)
-        right = ["G"] * (limit.map == "SG") + right
+        left, right = [setting.labels[0]] if setting.W else [], [setting.labels[1]] if setting.V else []
+        right = (["G"] if limit.map == "SG" else []) + right
         self.left, self.right = (right, left) if form.transposed else (left, right)
 
     def _product(self, *factors: str) -> str:
@@ -85,10 +85,10 @@ class _Writer:
     def _if_new(self, blocks: list[Block]) -> list[Block]:
         is_new = (key := "".join(map(str, blocks))) not in self.said
         self.said.add(key)
-        return blocks * is_new
+        return blocks if is_new else []
 
     def _roots(self, found: Sequence[Working], names: Sequence[Math]) -> list[Block]:
-        form, noun = self.form, self.form.kind + "s" * (len(found) > 1)
+        form, noun = self.form, self.form.kind + ("s" if len(found) > 1 else "")
         y = "" if self.is_scalar else self._row(self.letter)
         constraints = [Equation(_at(self._product(y, f"{self.map}(@)"), name), notation(y or "1")) for name in names]
         if self.in_report:
@@ -98,7 +98,8 @@ class _Writer:
             root = Value(self.scope, shown_point(own.point).place)
             if root.scalar is not None and not is_own_symbol(root, name):
                 blocks.append(equation(root, name, self.digits))
-            blocks += [self._value(notation(y), own.direction)] * bool(y)
+            if y:
+                blocks.append(self._value(notation(y), own.direction))
             vanishing = self._product(y, "G(@)" if form.kind == "zero" else "G⁻¹(@)")
             blocks.append(Equation(_at(vanishing, name), notation("0")))
         reason = "$KS$ is stable" if form.kind == "zero" else "$SG$ is stable"
@@ -127,8 +128,9 @@ class _Writer:
         if not self.has_factor:
             return []
         own = "KS" if form.core == "KS" else self.map
-        held = [f"the {form.domain.unstable} {form.divisor_kind}s"] * bool(form.divisor_factor.chains)
-        held += ["the delay"] * bool(form.delay)
+        held = [f"the {form.domain.unstable} {form.divisor_kind}s"] if form.divisor_factor.chains else []
+        if form.delay:
+            held.append("the delay")
         lead = f"${own}$ must also cancel {' and '.join(held)} of G, so it holds the all-pass factor ${self.factor}$"
         if self.in_report and not self.scope.has_delay:
             return [prose(lead + ".")]
@@ -153,11 +155,11 @@ class _Writer:
         W = _marked(W, own) if form.left_factor.chains else W
         V = "·".join(self.right)
         if form.right_factor is not form.divisor_factor and V:
-            V = _marked(self._product(self.factor * bool(form.divisor_factor.chains), V), other)
+            V = _marked(self._product(self.factor if form.divisor_factor.chains else "", V), other)
         elif "·" in V:
             V = f"({V})"
         if form.W.matrix is not form.given_W and not form.W.matrix.equals(form.given_W):  # a scalar was moved
-            W, V = "W_0" * (not form.W.matrix.equals(Mat.identity(form.W.matrix.height))), "M"
+            W, V = "W_0" if not form.W.matrix.equals(Mat.identity(form.W.matrix.height)) else "", "M"
         divisor = ("G_si" if form.transposed else "G_so") if form.core == "KS" else self.factor * self.has_factor
         return tuple(x and x + "(@)" for x in (W, divisor, V))  # type: ignore[return-value]
 
@@ -165,7 +167,7 @@ class _Writer:
         W, divisor, M = self._names()
         source = theorem_source(self.limit, self.form)
         lead = (
-            f"{source}{',' * (',' in source)} gives"
+            f"{source}{',' if ',' in source else ''} gives"
             if self.in_report
             else f"{principle(self.scope.domain)} That is {source}:"
         )
