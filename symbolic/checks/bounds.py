@@ -18,8 +18,8 @@ from symbolic.checks.laurent import (
     realization,
     svd,
 )
+from symbolic.checks.opinion import PROBE, Opinion
 from symbolic.checks.plant import Plant
-from symbolic.checks.referee import PROBE, Referee
 from symbolic.errors import NotApplicable
 
 
@@ -244,19 +244,19 @@ def dead_time_optimum(form: Matching, W: Plant, V: Plant, start: Any) -> Any:
     return b
 
 
-def numerical(setting: Any, referee: Referee) -> tuple[Plant, Plant, Plant]:
+def numerical(setting: Any, opinion: Opinion) -> tuple[Plant, Plant, Plant]:
     """(G, W, V), with scalar weights made matrices."""
-    G, weights = referee.plant(setting.G), []
+    G, weights = opinion.plant(setting.G), []
     sides = {"SI": (1, 1), "TI": (1, 1), "KS": (1, 0), "SG": (0, 1)}.get(setting.name, (0, 0))
     for weight, k in zip((setting.W, setting.V), sides, strict=True):
-        given = Plant.identity(G.shape[k]) if weight is None else referee.plant(weight)
+        given = Plant.identity(G.shape[k]) if weight is None else opinion.plant(weight)
         weights.append(Plant.identity(G.shape[k]).scaled(given) if given.shape == (1, 1) else given)
     return G, weights[0], weights[1]
 
 
-def rewritten(claim: Any, referee: Referee) -> list[tuple[str, Plant, Plant, Plant]]:
+def rewritten(claim: Any, opinion: Opinion) -> list[tuple[str, Plant, Plant, Plant]]:
     """(core, G, W, V) for each form that the claim was derived from."""
-    (G, W, V), forms = numerical(claim.setting, referee), []
+    (G, W, V), forms = numerical(claim.setting, opinion), []
     for form in claim.derivation.forms:
         plant, left, right = (G.T, V.T, W.T) if form.transposed else (G, W, V)
         through_plant = claim.map == "SG" or (form.core == "KS" != claim.map)
@@ -264,11 +264,11 @@ def rewritten(claim: Any, referee: Referee) -> list[tuple[str, Plant, Plant, Pla
     return forms
 
 
-def check_limit(claim: Any, referee: Referee) -> str:
-    forms = rewritten(claim, referee)
+def check_limit(claim: Any, opinion: Opinion) -> str:
+    forms = rewritten(claim, opinion)
     core, plant, left, right = forms[0]
     if claim.kind == "optimum" and core in ("S", "2DOF") and plant.shape == (1, 1) and any(plant.column_delays):
-        found = dead_time_optimum(Matching(*forms[0]), left, right, referee.number(referee.closed(claim, claim)))
+        found = dead_time_optimum(Matching(*forms[0]), left, right, opinion.number(opinion.closed(claim, claim)))
     else:
         found = limit(forms, claim.kind)
     if (slowest := claim.derivation.dead_time) and (claim.kind != "optimum" or plant.shape != (1, 1)):
@@ -281,7 +281,7 @@ def check_limit(claim: Any, referee: Referee) -> str:
                 Matching("2DOF", alone, *[Plant.identity(1)] * 2),
                 first,
                 second,
-                mp.sqrt(referee.number(slowest.square.evalf(25))),
+                mp.sqrt(opinion.number(slowest.square.evalf(25))),
             ),
         )
     elif not claim.derivation.lag.is_plainly_zero():  # far along the real axis, S is I wherever there is a delay
@@ -289,8 +289,8 @@ def check_limit(claim: Any, referee: Referee) -> str:
         found = max(found, *singular_values(left.T.advanced().T.at(far) * right.advanced().at(far)))
     if claim.scope.dt:
         found = max(found, *(Matching(name, *(x.turned for x in parts)).share(mp.zero) for name, *parts in forms))
-    referee.compare(referee.closed(claim, claim), found)
-    if referee.point and (shown := referee.shown(claim)) is not None:
-        referee.compare(shown, found)
+    opinion.compare(opinion.closed(claim, claim), found)
+    if opinion.point and (shown := opinion.shown(claim)) is not None:
+        opinion.compare(shown, found)
     is_equation = claim.derivation.dead_time
     return "the equation of Foias, Tannenbaum and Zames" if is_equation else "Laurent coefficients and singular values"

@@ -4,29 +4,29 @@ from typing import Any
 
 import sympy
 
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 from symbolic.errors import NotApplicable
 
 
-def check_cases(found: Any, referee: Referee) -> str:
+def check_cases(found: Any, opinion: Opinion) -> str:
     answers = [(case, x.part, x.result) for case in found for x in case.answers if hasattr(x.result, "check")]
     if not answers:
         raise NotApplicable("No case has an answer with a second opinion.")
     for case, part, result in answers:
-        check = result.check(referee.requested)
-        referee.require(check.ok)
-        referee.settle_for(check.requested)
+        check = result.check(opinion.requested)
+        opinion.require(check.ok)
+        opinion.settle_for(check.requested)
         point = {sympy.Symbol(name): x for name, x in check.values.items()}
-        point = {x: value for x, value in referee.point.items() if x not in part.values} | point
+        point = {x: value for x, value in opinion.point.items() if x not in part.values} | point
         point |= {x: value.xreplace(point) for x, value in part.values.items()}
-        referee.require([x for x in found if _applies(x, referee.moved(point))] == [case])
+        opinion.require([x for x in found if _applies(x, opinion.moved(point))] == [case])
         if result is not case.result and hasattr(result, "expr"):
-            referee.compare(*(referee.moved(point).number(x) for x in (case.result, result)))
-    referee.point.clear()  # each part had its own
+            opinion.compare(*(opinion.moved(point).number(x) for x in (case.result, result)))
+    opinion.point.clear()  # each part had its own
     return "the second opinion at one point of each part"
 
 
-def _applies(case: Any, there: Referee) -> bool:
+def _applies(case: Any, there: Opinion) -> bool:
     def holds(relation: Any) -> bool:
         gap = there.fixed(relation.lhs - relation.rhs).evalf(40, chop=1e-35)
         return bool(gap.is_real and relation.func(gap, 0))

@@ -8,8 +8,8 @@ from symbolic.checks.bounds import numerical
 from symbolic.checks.functions import mp, side
 from symbolic.checks.laurent import coefficients
 from symbolic.checks.norms import claimed
+from symbolic.checks.opinion import PROBE, Opinion, longest_delay
 from symbolic.checks.plant import Plant
-from symbolic.checks.referee import PROBE, Referee, longest_delay
 from symbolic.checks.verify import ClosedLoop, compare_loop
 from symbolic.errors import NotApplicable
 
@@ -17,56 +17,56 @@ QUADRATURE_DIGITS = 5
 PERIODS = 60  # of the delay's ripple, over which an energy is integrated before its tail is averaged
 
 
-def check_controller(design: Any, referee: Referee) -> str:
+def check_controller(design: Any, opinion: Opinion) -> str:
     """With parameters, it is the formula as shown that is checked. A norm that has no closed form is not."""
     if design.simpler is not None and not design.simpler.constants:
-        check_controller(design.simpler, referee)
-    _compare_product(design, referee)
+        check_controller(design.simpler, opinion)
+    _compare_product(design, opinion)
     if design.K.core.has_delay:
-        return _check_predictor(design, referee)
+        return _check_predictor(design, opinion)
     has_norm = not design.closed_form or design.closed_form.norm
-    if referee.point:
-        K, norm = referee.shown(design.K), referee.shown(design.norm) if has_norm else sympy.oo
+    if opinion.point:
+        K, norm = opinion.shown(design.K), opinion.shown(design.norm) if has_norm else sympy.oo
         if K is not None and norm is not None:
-            return compare_loop(referee, design.setting, Plant.of([K], bool(design.scope.dt)), True, norm)
-    design = referee.closed(design, design.K, design.limit)
+            return compare_loop(opinion, design.setting, Plant.of([K], bool(design.scope.dt)), True, norm)
+    design = opinion.closed(design, design.K, design.limit)
     return compare_loop(
-        referee, design.setting, referee.plant(design.K), True, claimed(design.norm, referee) if has_norm else sympy.oo
+        opinion, design.setting, opinion.plant(design.K), True, claimed(design.norm, opinion) if has_norm else sympy.oo
     )
 
 
-def _compare_product(design: Any, referee: Referee) -> None:
+def _compare_product(design: Any, opinion: Opinion) -> None:
     """The factors that are shown, multiplied at one point, against the entries of K."""
     if design.product.names or design.in_k0:
         point = {sympy.Symbol(design.scope.domain.variable): sympy.Rational(PROBE[0])}
-        shown, entries = (referee.shown(x, point) for x in (design, design.K))
+        shown, entries = (opinion.shown(x, point) for x in (design, design.K))
         if shown is not None and entries is not None:
-            referee.compare(shown, referee.number(entries))
+            opinion.compare(shown, opinion.number(entries))
 
 
-def _check_predictor(design: Any, referee: Referee) -> str:
+def _check_predictor(design: Any, opinion: Opinion) -> str:
     """K's own poles are endless, so the loop is judged through Q = K·(I + GK)⁻¹, which must be the rational one."""
-    formula, norm, usage = (referee.shown(x) for x in (design.K, design.norm, design.usage))
+    formula, norm, usage = (opinion.shown(x) for x in (design.K, design.norm, design.usage))
     if formula is None or norm is None or usage is None:
-        if (fresh := design.at(referee.point).simpler) is None:
+        if (fresh := design.at(opinion.point).simpler) is None:
             raise NotApplicable("A name in this controller has no formula. Give values with .at(), then check.")
-        return _check_predictor(fresh, referee)
-    (G, W, V), Q, s = numerical(design.setting, referee), Plant.of([usage]), sympy.Symbol("s")
+        return _check_predictor(fresh, opinion)
+    (G, W, V), Q, s = numerical(design.setting, opinion), Plant.of([usage]), sympy.Symbol("s")
     function = sympy.lambdify(s, formula, [{"exp": mp.exp, "ImmutableDenseMatrix": mp.matrix, "mpf": mp.mpf}, "mpmath"])
-    loop = ClosedLoop(G, Plant(function, [], 0), delay := longest_delay(referee, design.setting.G))
-    referee.compare(loop.map("KS", mp.mpc(*PROBE)), Q.at(mp.mpc(*PROBE)))
+    loop = ClosedLoop(G, Plant(function, [], 0), delay := longest_delay(opinion, design.setting.G))
+    opinion.compare(loop.map("KS", mp.mpc(*PROBE)), Q.at(mp.mpc(*PROBE)))
 
     def weighted(x: Any) -> Any:
         return W.at(x) * loop.map(design.setting.name, x) * V.at(x)
 
     for place in (p for p in (*G.pole_places, *Q.pole_places, *W.pole_places, *V.pole_places) if side(p) >= 0):
         maps = (weighted, *(lambda x, name=name: loop.map(name, x) for name in ("S", "KS", "SG")))
-        referee.require(all(len(coefficients(part, place)) == 1 for part in maps))
+        opinion.require(all(len(coefficients(part, place)) == 1 for part in maps))
     if design.setting.is_energy:
-        referee.settle_for(QUADRATURE_DIGITS)
-        referee.compare(norm, mp.sqrt(_energy(weighted, 2 * mp.pi / delay)))
+        opinion.settle_for(QUADRATURE_DIGITS)
+        opinion.compare(norm, mp.sqrt(_energy(weighted, 2 * mp.pi / delay)))
     for k in range(-6, 7) if not design.setting.is_energy else ():
-        referee.compare(norm, mp.mnorm(weighted(mp.mpc(0, mp.mpf(3) ** k / delay)), "F"))
+        opinion.compare(norm, mp.mnorm(weighted(mp.mpc(0, mp.mpf(3) ** k / delay)), "F"))
     return "the closed loop's Laurent coefficients and its frequency response"
 
 

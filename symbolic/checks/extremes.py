@@ -6,29 +6,29 @@ from typing import Any
 import sympy
 
 from symbolic.checks.functions import mp
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 
 SAMPLES = 150
 MAX_DIGITS = 20
 
 
-def check_extremes(found: Any, referee: Referee) -> str:
-    referee.settle_for(MAX_DIGITS)
-    ranges = {sympy.Symbol(name): [referee.fixed(x) for x in pair] for name, pair in found.ranges.items()}
-    worst, best = referee.number(found.worst), referee.number(found.best)
+def check_extremes(found: Any, opinion: Opinion) -> str:
+    opinion.settle_for(MAX_DIGITS)
+    ranges = {sympy.Symbol(name): [opinion.fixed(x) for x in pair] for name, pair in found.ranges.items()}
+    worst, best = opinion.number(found.worst), opinion.number(found.best)
     for place, claimed in ((found.worst_at, worst), (found.best_at, best)):
-        point = {x: _beside(referee.fixed(place[x.name]), pair[1], k) for k, (x, pair) in enumerate(ranges.items())}
-        own = {x: y for x, y in (referee.point | point).items() if x.name in found.limit.scope.parameters}
-        near = referee.moved(own).number(found.inside)
-        referee.compare(*((0, 1 / near) if claimed == mp.inf else (claimed, near)))
-    generator, slack = random.Random(1998), mp.mpf(10) ** -referee.requested
+        point = {x: _beside(opinion.fixed(place[x.name]), pair[1], k) for k, (x, pair) in enumerate(ranges.items())}
+        own = {x: y for x, y in (opinion.point | point).items() if x.name in found.limit.scope.parameters}
+        near = opinion.moved(own).number(found.inside)
+        opinion.compare(*((0, 1 / near) if claimed == mp.inf else (claimed, near)))
+    generator, slack = random.Random(1998), mp.mpf(10) ** -opinion.requested
     for _ in range(SAMPLES):
         point = {
             x: _within(pair[0], pair[1], sympy.Rational(generator.randint(1, 10006), 10007))
             for x, pair in ranges.items()
         }
-        value = referee.moved(referee.point | point).number(found.inside)
-        referee.require(best * (1 - slack) <= value <= worst * (1 + slack))
+        value = opinion.moved(opinion.point | point).number(found.inside)
+        opinion.require(best * (1 - slack) <= value <= worst * (1 + slack))
     return f"the formula beside both places and at {SAMPLES} points of the box"
 
 

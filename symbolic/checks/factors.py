@@ -4,8 +4,8 @@ from typing import Any
 
 from symbolic.checks.functions import Function, mp
 from symbolic.checks.laurent import analytic_inverse, pole_factor
+from symbolic.checks.opinion import PROBE, Opinion
 from symbolic.checks.plant import Plant
-from symbolic.checks.referee import PROBE, Referee
 
 
 def all_pass(plant: Plant, kind: str, where: str) -> Function:
@@ -18,10 +18,10 @@ def all_pass(plant: Plant, kind: str, where: str) -> Function:
     return pole_factor(analytic_inverse(plant.at, plant.rank), plant.places, plant.shape[1])
 
 
-def check_factorization(found: Any, referee: Referee) -> str:
-    plant, x = referee.plant(found.scope.plant), mp.mpc(*PROBE)
-    B, rest = referee.plant(found.all_pass).at(x), referee.plant(found.rest).at(x)
-    referee.compare(B, all_pass(plant, found.kind, found.side)(x))
+def check_factorization(found: Any, opinion: Opinion) -> str:
+    plant, x = opinion.plant(found.scope.plant), mp.mpc(*PROBE)
+    B, rest = opinion.plant(found.all_pass).at(x), opinion.plant(found.rest).at(x)
+    opinion.compare(B, all_pass(plant, found.kind, found.side)(x))
     B = B if found.kind == "zero" else B**-1
-    referee.compare(B * rest if found.side == "output" else rest * B, plant.at(x))
+    opinion.compare(B * rest if found.side == "output" else rest * B, plant.at(x))
     return "one elementary factor at a time"

@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 
 from symbolic.checks.functions import function, mp, number, numbers
-from symbolic.checks.referee import PROBE, Referee
+from symbolic.checks.opinion import PROBE, Opinion
 from symbolic.errors import NotApplicable
 
 METHOD = "finite differences of the equations"
@@ -51,25 +51,25 @@ def _model_at(model: list[Any], s: Any) -> Any:
     return C * (s * mp.eye(A.rows) - A) ** -1 * B + D
 
 
-def check_linearization(core: Any, referee: Referee, matrix: Any = None) -> None:
+def check_linearization(core: Any, opinion: Opinion, matrix: Any = None) -> None:
     """Of the system's model, or of a transfer matrix that was derived from that."""
     named, s = dict(core.labels.named), mp.mpc(*PROBE)
 
     def fixed(expr: Any) -> Any:
-        return expr.xreplace({x: referee.fixed(x.xreplace(named)) for x in expr.free_symbols - _signals(expr)})
+        return expr.xreplace({x: opinion.fixed(x.xreplace(named)) for x in expr.free_symbols - _signals(expr)})
 
     found, residual = _response(core.labels.linearization, fixed, s)
     if any("is rounded" in doubt for doubt in core.doubts):
-        referee.settle_for(ROUNDED_DIGITS)
-    referee.compare(residual, 0, 1)
-    referee.compare(_model_at([fixed(part) for part in (core.typed if matrix is None else [matrix])], s), found)
+        opinion.settle_for(ROUNDED_DIGITS)
+    opinion.compare(residual, 0, 1)
+    opinion.compare(_model_at([fixed(part) for part in (core.typed if matrix is None else [matrix])], s), found)
 
 
-def check_system(system: Any, referee: Referee) -> str:
+def check_system(system: Any, opinion: Opinion) -> str:
     if system.core.labels.linearization is None:
         raise NotApplicable(
             "Only a system that was read from equations can be checked against them. Check a result of this one, "
             "such as a zero or a bound."
         )
-    check_linearization(system.core, referee, None if system.pade else system.matrix)
+    check_linearization(system.core, opinion, None if system.pade else system.matrix)
     return METHOD

@@ -5,18 +5,18 @@ from itertools import pairwise
 from typing import Any
 
 from symbolic.checks.functions import distinct_roots, interpolated, mp, tiny
-from symbolic.checks.referee import Referee, longest_delay
+from symbolic.checks.opinion import Opinion, longest_delay
 from symbolic.checks.response import peak
 
 MAX_DIGITS = 20
 Response = Callable[[Any], Any]
 
 
-def check_loop_margins(found: Any, referee: Referee) -> str:
-    referee.settle_for(MAX_DIGITS)
+def check_loop_margins(found: Any, opinion: Opinion) -> str:
+    opinion.settle_for(MAX_DIGITS)
     systems = found.verification.setting.G, found.verification.K
-    (G, K), delay = map(referee.plant, systems), longest_delay(referee, *systems)
-    (outputs, _), period = G.shape, referee.number(found.scope.period) if found.scope.dt else None
+    (G, K), delay = map(opinion.plant, systems), longest_delay(opinion, *systems)
+    (outputs, _), period = G.shape, opinion.number(found.scope.period) if found.scope.dt else None
 
     def sensitivity(x: Any, is_input: bool = False) -> Any:
         g, k = G.at(x), K.at(x)[:, K.shape[1] - outputs :]
@@ -34,10 +34,10 @@ def check_loop_margins(found: Any, referee: Referee) -> str:
             return sensitivity(x, is_input)[chosen, chosen]
 
         again = {} if one.loops else _classical(lambda w, own=own: 1 / own(mp.j * w)[0, 0] - 1, places, delay, period)  # type: ignore[misc]
-        size = peak(lambda x, own=own: (y := own(x)) - mp.eye(y.rows) / 2, places, referee.requested, delay)  # type: ignore[misc]
+        size = peak(lambda x, own=own: (y := own(x)) - mp.eye(y.rows) / 2, places, opinion.requested, delay)  # type: ignore[misc]
         for name, value in (again | {"disk": 1 / size if size > tiny() else mp.inf}).items():
             if (claimed := getattr(one, name)) is not None:
-                referee.compare(claimed, value)
+                opinion.compare(claimed, value)
     return "a scan of the frequency response"
 
 

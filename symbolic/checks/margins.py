@@ -4,20 +4,20 @@ from typing import Any
 
 from symbolic.checks.bounds import check_limit
 from symbolic.checks.functions import mp, side, tiny
+from symbolic.checks.opinion import Opinion
 from symbolic.checks.optimum import check_infimum
-from symbolic.checks.referee import Referee
 
 
-def check_margins(found: Any, referee: Referee) -> str:
-    found = referee.closed(found, *(x for x in (found.gain, found.delay, found.coprime) if x is not None))
-    plant = referee.plant(found.scope.plant)
+def check_margins(found: Any, opinion: Opinion) -> str:
+    found = opinion.closed(found, *(x for x in (found.gain, found.delay, found.coprime) if x is not None))
+    plant = opinion.plant(found.scope.plant)
     if found.gain is not None:
-        check_limit(found.peak, referee)
-        radius = 1 / max(referee.number(found.peak), mp.one)  # of the disc that T/‖T‖ must avoid
+        check_limit(found.peak, opinion)
+        radius = 1 / max(opinion.number(found.peak), mp.one)  # of the disc that T/‖T‖ must avoid
         is_free = radius > 1 - tiny()
-        referee.compare(found.gain, mp.inf if is_free else mp.exp(4 * mp.atanh(radius)))
+        opinion.compare(found.gain, mp.inf if is_free else mp.exp(4 * mp.atanh(radius)))
         is_endless = is_free and found.phase.scalar is None  # no crossover is needed, which is not checked here
-        referee.compare(found.phase, mp.inf if is_endless else mp.degrees(mp.acos(1 - 2 * radius**2)))
+        opinion.compare(found.phase, mp.inf if is_endless else mp.degrees(mp.acos(1 - 2 * radius**2)))
     if found.delay is not None:
         poles = [x for x, k in plant.poles if k and side(x) > 0]
         zeros = (
@@ -25,8 +25,8 @@ def check_margins(found: Any, referee: Referee) -> str:
             if poles
             else []
         )
-        referee.compare(found.delay, 2 / poles[0] - sum(2 / z for z in zeros) if poles else mp.inf)
+        opinion.compare(found.delay, 2 / poles[0] - sum(2 / z for z in zeros) if poles else mp.inf)
     if found.stack is not None:
-        check_infimum(found.stack, referee)
-        referee.compare(found.coprime, 1 / referee.number(found.stack))
+        check_infimum(found.stack, opinion)
+        opinion.compare(found.coprime, 1 / opinion.number(found.stack))
     return "its own optimum of T, roots and Riccati equations"

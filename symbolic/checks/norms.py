@@ -6,26 +6,26 @@ import sympy
 
 from symbolic.checks.functions import mp, side
 from symbolic.checks.laurent import coefficients
+from symbolic.checks.opinion import Opinion, longest_delay
 from symbolic.checks.plant import Plant
-from symbolic.checks.referee import Referee, longest_delay
 from symbolic.checks.response import peak
 from symbolic.errors import NotApplicable
 
 
-def check_norm(norm: Any, referee: Referee) -> str:
-    plant = referee.plant(norm.scope.plant)
-    found = peak(plant.at, plant.pole_places, referee.requested, longest_delay(referee, norm.scope.plant))
-    referee.compare(claimed(norm, referee), found)
+def check_norm(norm: Any, opinion: Opinion) -> str:
+    plant = opinion.plant(norm.scope.plant)
+    found = peak(plant.at, plant.pole_places, opinion.requested, longest_delay(opinion, norm.scope.plant))
+    opinion.compare(claimed(norm, opinion), found)
     return "a search of the frequency response"
 
 
-def check_energy(norm: Any, referee: Referee) -> str:
-    plant = referee.plant(norm.scope.plant)
+def check_energy(norm: Any, opinion: Opinion) -> str:
+    plant = opinion.plant(norm.scope.plant)
     if norm.scope.has_delay and any(x.has(sympy.exp) for x in norm.scope.plant.model[0].atoms(sympy.Add)):
         raise NotApplicable("There is no second opinion on the H2 norm of a sum of delayed terms.")
     if norm.scope.dt:
         plant = plant.scaled(Plant(lambda x: mp.matrix([mp.sqrt(2) / (1 + x)]), [[mp.one, mp.one]], 0))
-    referee.compare(norm, mp.sqrt(energy(plant)))
+    opinion.compare(norm, mp.sqrt(energy(plant)))
     return "a sum of residues"
 
 
@@ -40,8 +40,8 @@ def energy(plant: Plant) -> Any:
     return mp.re(mp.fsum(c[1][0, 0] for c in series if len(c) > 1))
 
 
-def claimed(norm: Any, referee: Referee) -> sympy.Expr:
+def claimed(norm: Any, opinion: Opinion) -> sympy.Expr:
     """An enclosure is narrowed no further than the check needs."""
     return (
-        norm.evalf(referee.requested + 5) if getattr(getattr(norm, "peak", None), "is_enclosed", False) else norm.expr
+        norm.evalf(opinion.requested + 5) if getattr(getattr(norm, "peak", None), "is_enclosed", False) else norm.expr
     )

@@ -10,46 +10,46 @@ from typing import Any
 from symbolic.checks.bounds import Matching, numerical, outer, rewritten, spectral_factor
 from symbolic.checks.functions import Function, merged, mp, side, tiny
 from symbolic.checks.laurent import blocks, realization
+from symbolic.checks.opinion import Opinion
 from symbolic.checks.plant import Plant
-from symbolic.checks.referee import Referee
 from symbolic.errors import NotApplicable, TooLarge
 
 MAX_STATES = 14
 MAX_DIGITS = 8  # of a singular problem, whose optimum follows the faint terms only by a root of their size
 
 
-def check_infimum(claim: Any, referee: Referee) -> str:
+def check_infimum(claim: Any, opinion: Opinion) -> str:
     if claim.derivation.forms:
-        referee.compare(referee.closed(claim, claim), mp.sqrt(_energy(claim, referee)))
+        opinion.compare(opinion.closed(claim, claim), mp.sqrt(_energy(claim, opinion)))
         return "Laurent coefficients and Gramians"
-    shown = referee.shown(claim) if claim.derivation.closed and referee.point else None
-    value, setting = referee.number(claim if shown is None else shown), claim.setting
-    if claim.floor.scalar is not None and referee.number(claim.floor) > value:
+    shown = opinion.shown(claim) if claim.derivation.closed and opinion.point else None
+    value, setting = opinion.number(claim if shown is None else shown), claim.setting
+    if claim.floor.scalar is not None and opinion.number(claim.floor) > value:
         raise NotApplicable(
             "There is no second opinion on a two-block optimum that only improper controllers approach."
         )
     is_coprime = not setting.is_energy and bool(getattr(claim.derivation.closed, "factors", ()))
     is_singular = not is_coprime and (claim.derivation.joint is None or claim.derivation.joint.is_singular)
     if is_singular:
-        referee.settle_for(MAX_DIGITS)
-    digits = referee.requested + 2
+        opinion.settle_for(MAX_DIGITS)
+    digits = opinion.requested + 2
     faintness = digits * (5 if is_singular else 2)
     with mp.workdps(6 * faintness if is_singular else 6 * digits + 60):
-        plant = _Generalized(setting, referee, mp.mpf(10) ** -faintness, is_singular)
+        plant = _Generalized(setting, opinion, mp.mpf(10) ** -faintness, is_singular)
         if setting.is_energy:
-            referee.compare(value, mp.sqrt(plant.energy()))
+            opinion.compare(value, mp.sqrt(plant.energy()))
         else:
             step = mp.mpf(10) ** -digits
-            referee.require(
+            opinion.require(
                 plant.passes(value * (1 + step) or step) and not (value and plant.passes(value * (1 - step)))
             )
     return "eigenvectors of the Hamiltonian matrices"
 
 
 class _Generalized:
-    def __init__(self, setting: Any, referee: Referee, faint: Any, is_singular: bool) -> None:
+    def __init__(self, setting: Any, opinion: Opinion, faint: Any, is_singular: bool) -> None:
         build = self._of_plant if setting.name == "LFT" else self._of_maps
-        whole, places = build(setting, referee, faint, faint * is_singular)
+        whole, places = build(setting, opinion, faint, faint * is_singular)
         self.A, self.B, self.C, self.D = _realized(
             whole, merged([*places, -mp.one]), faint**3 if is_singular else faint
         )
@@ -58,9 +58,9 @@ class _Generalized:
             self.m, self.p = self.p, self.m
 
     @staticmethod
-    def _of_plant(setting: Any, referee: Referee, faint: Any, cost: Any) -> tuple[Function, list[Any]]:
-        P, (p, m) = referee.plant(setting.P), setting.G.shape
-        P, G = (P.turned, referee.plant(setting.G).turned) if P.growth else (P, referee.plant(setting.G))
+    def _of_plant(setting: Any, opinion: Opinion, faint: Any, cost: Any) -> tuple[Function, list[Any]]:
+        P, (p, m) = opinion.plant(setting.P), setting.G.shape
+        P, G = (P.turned, opinion.plant(setting.G).turned) if P.growth else (P, opinion.plant(setting.G))
         z, w = P.shape[0] - p, P.shape[1] - m
         if P.growth or sum(k for x, k in P.poles if side(x) == 0) > sum(k for x, k in G.poles if side(x) == 0):
             raise NotApplicable("There is no second opinion where P has a pole on the boundary that P22 lacks.")
@@ -77,8 +77,8 @@ class _Generalized:
         return whole, P.pole_places
 
     @staticmethod
-    def _of_maps(setting: Any, referee: Referee, faint: Any, cost: Any) -> tuple[Function, list[Any]]:
-        parts = [(x.name, *numerical(x, referee)) for x in setting.blocks or (setting,)]
+    def _of_maps(setting: Any, opinion: Opinion, faint: Any, cost: Any) -> tuple[Function, list[Any]]:
+        parts = [(x.name, *numerical(x, opinion)) for x in setting.blocks or (setting,)]
         if setting.G.dt and any(x.growth for _, *systems in parts for x in systems):  # z = -1 has no state in s
             parts = [(name, G.turned, W.turned, V.turned) for name, G, W, V in parts]
             if any(x.growth for _, *systems in parts for x in systems):
@@ -164,8 +164,8 @@ def _riccati(A: Any, B: Any, C: Any, D: Any, w: int, level: Any) -> Any:
     return X if min(spectrum) > -(tiny() ** 0.25) else None
 
 
-def _energy(claim: Any, referee: Referee) -> Any:
-    core, G, W, V = rewritten(claim, referee)[0]
+def _energy(claim: Any, opinion: Opinion) -> Any:
+    core, G, W, V = rewritten(claim, opinion)[0]
     if claim.scope.dt:
         V = V.scaled(Plant(lambda x: mp.matrix([mp.sqrt(2) / (1 + x)]), [[mp.one, mp.one]], 0))
     W, V = W.T.advanced().T, V.advanced()

@@ -5,7 +5,7 @@ from typing import Any
 
 from symbolic.checks.functions import Function, mp, side, singular_values
 from symbolic.checks.laurent import blocks, cross_gramian, realization
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 
 
 def input_usage(G: Function, places: Sequence[Any]) -> tuple[Any, Any]:
@@ -21,13 +21,13 @@ def input_usage(G: Function, places: Sequence[Any]) -> tuple[Any, Any]:
     return 1 / mp.sqrt(min(singular_values(root.H * Q * root))), mp.re(mp.fsum(cost[i, i] for i in range(cost.rows)))
 
 
-def check_pairing(found: Any, referee: Referee) -> str:
-    G = referee.plant(found.scope.plant)
-    for place in (referee.number(mode) for mode in found.modes if not found.pairs):
-        referee.compare(place, sorted((abs(p - place), k, p) for k, p in enumerate(G.pole_places))[0][2])
+def check_pairing(found: Any, opinion: Opinion) -> str:
+    G = opinion.plant(found.scope.plant)
+    for place in (opinion.number(mode) for mode in found.modes if not found.pairs):
+        opinion.compare(place, sorted((abs(p - place), k, p) for k, p in enumerate(G.pole_places))[0][2])
     for pair in (found.full, *(pair for pair in found.pairs if pair.stabilizes)) if found.pairs else ():
         part = tuple(slice(None) if k is None else slice(k - 1, k) for k in (pair.output, pair.input))
         peak, energy = input_usage(lambda x: G.at(x)[part], G.pole_places)  # noqa: B023
-        referee.compare(pair.peak, peak)
-        referee.compare(pair.energy, energy)
+        opinion.compare(pair.peak, peak)
+        opinion.compare(pair.energy, energy)
     return "Gramians of the unstable part" if found.pairs else "the roots of the denominators"

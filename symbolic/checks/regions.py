@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from symbolic.checks.functions import mp, number
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 
 Point = dict[sympy.Symbol, sympy.Expr]
 
@@ -22,7 +22,7 @@ def _holds(relations: Sequence[Any], point: Point) -> bool:
     return True
 
 
-def probes(found: Any, referee: Referee, count: int) -> Iterator[tuple[Point, bool]]:
+def probes(found: Any, opinion: Opinion, count: int) -> Iterator[tuple[Point, bool]]:
     """Each with whether the set claims it. A pair lies as close together as the digits that are compared."""
     generator, given = random.Random(1998), [*found.scope.relations, *(x for x in found.conditions if x.is_Relational)]
     unknowns = list(map(sympy.Symbol, found.parameters))
@@ -34,23 +34,23 @@ def probes(found: Any, referee: Referee, count: int) -> Iterator[tuple[Point, bo
         size = sympy.Rational(generator.randint(101, 997), 103) * sympy.Integer(10) ** generator.randint(-2, 1)
         return size * generator.choice((1, 1, 1, -1))
 
-    points = (referee.point | {x: scattered() for x in unknowns} for _ in range(20 * count))
-    allowed = [referee.point, *(x for x in points if _holds(given, x))]
+    points = (opinion.point | {x: scattered() for x in unknowns} for _ in range(20 * count))
+    allowed = [opinion.point, *(x for x in points if _holds(given, x))]
     inside, outside = ([x for x in allowed if is_inside(x) == side][: count // 2] for side in (True, False))
     yield from ((x, is_inside(x)) for x in (*inside, *outside))
-    pairs = _astride_ends(found, referee) if len(unknowns) == 1 else []
+    pairs = _astride_ends(found, opinion) if len(unknowns) == 1 else []
     for a, b in [] if pairs else zip(inside[:3], outside, strict=False):
-        for _ in range(int(3.4 * referee.requested) + 8):
+        for _ in range(int(3.4 * opinion.requested) + 8):
             middle = {x: (a[x] + b[x]) / 2 for x in a}
             a, b = (middle, b) if is_inside(middle) else (a, middle)
         pairs += [a, b]
     yield from ((x, is_inside(x)) for x in pairs if _holds(given, x))
 
 
-def _astride_ends(found: Any, referee: Referee) -> list[Point]:
+def _astride_ends(found: Any, opinion: Opinion) -> list[Point]:
     """And one point between any two ends."""
-    name, digits = sympy.Symbol(found.parameters[0]), referee.requested
-    ends = {x.rhs.xreplace(referee.point) for one in found.alternatives for x in one if x.lhs == name}
+    name, digits = sympy.Symbol(found.parameters[0]), opinion.requested
+    ends = {x.rhs.xreplace(opinion.point) for one in found.alternatives for x in one if x.lhs == name}
     places = sorted({sympy.Rational(mp.nstr(number(x), digits + 5)) for x in ends if x.is_number})
     near = [x + side * (abs(x) or 1) / 10**digits for x in places for side in (-1, 1)]
-    return [referee.point | {name: x} for x in (*near, *((3 * a + 4 * b) / 7 for a, b in pairwise(places)))]
+    return [opinion.point | {name: x} for x in (*near, *((3 * a + 4 * b) / 7 for a, b in pairwise(places)))]

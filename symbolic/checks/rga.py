@@ -6,22 +6,22 @@ import sympy
 
 from symbolic.checks.functions import mp, singular_values
 from symbolic.checks.laurent import pseudo_inverse
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 
 
-def check_relative_gains(found: Any, referee: Referee) -> str:
-    omega = referee.number(found.frequency)
-    omega = mp.tan(omega * abs(referee.number(found.scope.dt)) / 2) if found.scope.dt else omega
-    x = mp.mpc(0, omega + mp.mpf(10) ** -(referee.requested + 15))
-    plant = referee.plant(found.scope.plant)
-    G, others = plant.at(x), [referee.plant(system).at(x) for system in found.scope.systems[1:]]
+def check_relative_gains(found: Any, opinion: Opinion) -> str:
+    omega = opinion.number(found.frequency)
+    omega = mp.tan(omega * abs(opinion.number(found.scope.dt)) / 2) if found.scope.dt else omega
+    x = mp.mpc(0, omega + mp.mpf(10) ** -(opinion.requested + 15))
+    plant = opinion.plant(found.scope.plant)
+    G, others = plant.at(x), [opinion.plant(system).at(x) for system in found.scope.systems[1:]]
     inverse = G**-1 if G.rows == G.cols == plant.rank else pseudo_inverse(G)
     array = mp.matrix([[G[i, j] * inverse[j, i] for j in range(G.cols)] for i in range(G.rows)])
     norm, gains = mp.mnorm(array, "inf"), singular_values(G)
-    referee.compare(found.matrix, array)
-    referee.compare(found.norm, norm)
+    opinion.compare(found.matrix, array)
+    opinion.compare(found.norm, norm)
     if found.condition_number.expr is not sympy.oo:
-        referee.compare(found.condition_number, max(gains) / min(gains))
+        opinion.compare(found.condition_number, max(gains) / min(gains))
     w = abs(others[0][0, 0]) if others else 0
     expected = {"feedforward": w * norm}
     for K in others[1:]:
@@ -31,5 +31,5 @@ def check_relative_gains(found: Any, referee: Referee) -> str:
         expected["input_G"] = max(gains) / min(gains) * s / (1 - w * ti)
     for key, value in expected.items():
         if hasattr(found.bounds.get(key), "expr"):
-            referee.compare(found.bounds[key], value)
+            opinion.compare(found.bounds[key], value)
     return "singular values"

@@ -4,11 +4,11 @@ from typing import Any
 
 from symbolic.checks.functions import mp, side, tiny
 from symbolic.checks.laurent import analytic_inverse, coefficients, multiplicity
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 
 
-def check_root(root: Any, referee: Referee) -> str:
-    plant, claimed, is_pole = referee.plant(root.scope.plant), referee.number(root), root.kind == "pole"
+def check_root(root: Any, opinion: Opinion) -> str:
+    plant, claimed, is_pole = opinion.plant(root.scope.plant), opinion.number(root), root.kind == "pole"
     regions = ("axis", "rhp", "lhp")
     if root.scope.dt:
         regions, is_opposite = ("circle", "outside", "inside"), claimed == -1
@@ -19,13 +19,13 @@ def check_root(root: Any, referee: Referee) -> str:
         )
     function = plant.at if is_pole else analytic_inverse(plant.at, plant.rank)
     found = min(plant.pole_places if is_pole else plant.places, key=lambda place: abs(place - claimed))
-    referee.compare(claimed, found)
-    referee.require(multiplicity(function, found) == root.multiplicity)
-    referee.require(regions[side(found)] == root.region)
+    opinion.compare(claimed, found)
+    opinion.require(multiplicity(function, found) == root.multiplicity)
+    opinion.require(regions[side(found)] == root.region)
     lead = coefficients(function, found)[-1]
     inputs, outputs = (lead.H, lead) if is_pole else (lead, lead.H)
     for basis, columns in ((root.input_directions, inputs), (root.output_directions, outputs)):
         if is_pole or plant.rank == basis.rows or abs(mp.im(found)) < tiny():
-            unit = referee.number(basis)
-            referee.compare(columns, unit * unit.H * columns)
+            unit = opinion.number(basis)
+            opinion.compare(columns, unit * unit.H * columns)
     return "polynomial roots and Laurent coefficients"

@@ -5,37 +5,37 @@ from typing import Any
 import sympy
 
 from symbolic.checks.functions import mp
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 from symbolic.checks.regions import probes
 from symbolic.errors import NotApplicable
 
 MAX_DIGITS = 15
 
 
-def check_parameter_range(found: Any, referee: Referee) -> str:
+def check_parameter_range(found: Any, opinion: Opinion) -> str:
     ends = [end for pair in found.intervals for end in pair if end is not None]
     if not ends:
         raise NotApplicable("The range has no end to check. Check the limit itself.")
     digits, others = (
-        referee.requested,
-        {x: v for x, v in referee.point.items() if x.name in found.limit.scope.parameters},
+        opinion.requested,
+        {x: v for x, v in opinion.point.items() if x.name in found.limit.scope.parameters},
     )
     for end in ends:
-        place = end.evalf(digits + 10) if end.is_number else mp.nstr(referee.number(end), digits + 10)
+        place = end.evalf(digits + 10) if end.is_number else mp.nstr(opinion.number(end), digits + 10)
         limit = found.limit.at(others | {found.parameter: sympy.Rational(str(place))})
         check = limit.check(digits)
-        referee.require(check.ok)
-        referee.settle_for(check.requested)
-        referee.compare(found.at_most, referee.number(limit.evalf(digits + 5)))
+        opinion.require(check.ok)
+        opinion.settle_for(check.requested)
+        opinion.compare(found.at_most, opinion.number(limit.evalf(digits + 5)))
     return f"{check.method} at each end"
 
 
-def check_feasible_region(found: Any, referee: Referee) -> str:
+def check_feasible_region(found: Any, opinion: Opinion) -> str:
     """At each probe the limit is derived afresh."""
-    referee.settle_for(MAX_DIGITS)
-    for point, is_inside in probes(found, referee, 6):
+    opinion.settle_for(MAX_DIGITS)
+    for point, is_inside in probes(found, opinion, 6):
         value = found.limit.at({x: v for x, v in point.items() if x.name in found.limit.scope.parameters})
-        referee.require(
-            (referee.number(value.evalf(2 * MAX_DIGITS)) < referee.moved(point).number(found.at_most)) == is_inside
+        opinion.require(
+            (opinion.number(value.evalf(2 * MAX_DIGITS)) < opinion.moved(point).number(found.at_most)) == is_inside
         )
     return "the limit in numbers on both sides of the edge"

@@ -5,8 +5,8 @@ from typing import Any
 import sympy
 
 from symbolic.checks.functions import distinct_roots, function, interpolated, mp, numbers, tiny
+from symbolic.checks.opinion import Opinion, longest_delay
 from symbolic.checks.plant import Plant
-from symbolic.checks.referee import Referee, longest_delay
 from symbolic.checks.regions import probes
 from symbolic.checks.verify import ClosedLoop
 
@@ -14,21 +14,21 @@ MAX_DIGITS = 20
 MAX_DELAYED_DIGITS = 4
 
 
-def check_stabilizing_set(found: Any, referee: Referee) -> str:
+def check_stabilizing_set(found: Any, opinion: Opinion) -> str:
     (G, K), has_delay = found.scope.systems, found.scope.has_delay
-    referee.settle_for(MAX_DELAYED_DIGITS if has_delay else MAX_DIGITS)
-    with mp.workdps(6 * referee.requested + 60):
-        for point, is_inside in probes(found, referee, 4 if has_delay else 12):
-            there = referee.moved(point)
+    opinion.settle_for(MAX_DELAYED_DIGITS if has_delay else MAX_DIGITS)
+    with mp.workdps(6 * opinion.requested + 60):
+        for point, is_inside in probes(found, opinion, 4 if has_delay else 12):
+            there = opinion.moved(point)
             if has_delay:
                 is_stable = ClosedLoop(there.plant(G), there.plant(K), longest_delay(there, G, K)).is_stable()
             else:
                 is_stable = all(abs(x) < 1 - tiny() if G.dt else mp.re(x) < -tiny() for x in _poles(G, K, there))
-            referee.require(is_stable == is_inside)
+            opinion.require(is_stable == is_inside)
     return f"{'the Nyquist criterion' if has_delay else 'the closed-loop poles'} on both sides of each end"
 
 
-def _poles(G: Any, K: Any, there: Referee) -> list[Any]:
+def _poles(G: Any, K: Any, there: Opinion) -> list[Any]:
     """With the hidden modes, in the systems' own variable."""
     (g, first, m), (k, second, n) = (_with_modes(x, there) for x in (G, K))
     size = g.shape[0]
@@ -38,7 +38,7 @@ def _poles(G: Any, K: Any, there: Referee) -> list[Any]:
     )
 
 
-def _with_modes(system: Any, there: Referee) -> tuple[Plant, Any, int]:
+def _with_modes(system: Any, there: Opinion) -> tuple[Plant, Any, int]:
     """A system, the polynomial of its modes, and that one's degree."""
     s = sympy.Symbol("s")
     model, modes = (

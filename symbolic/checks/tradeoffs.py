@@ -4,13 +4,13 @@ from typing import Any
 
 from symbolic.checks.functions import mp, side, tiny
 from symbolic.checks.laurent import analytic_inverse, multiplicity
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 
 
-def check_tradeoffs(found: Any, referee: Referee) -> str:
-    found = referee.closed(found, found.bode, *(z for z, _ in found.poisson), *(x.zero for x in found.moves))
-    plant = referee.plant(found.scope.plant)
-    bandwidth, attenuation, available, settling, error = map(referee.number, found.demands.values())
+def check_tradeoffs(found: Any, opinion: Opinion) -> str:
+    found = opinion.closed(found, found.bode, *(z for z, _ in found.poisson), *(x.zero for x in found.moves))
+    plant = opinion.plant(found.scope.plant)
+    bandwidth, attenuation, available, settling, error = map(opinion.number, found.demands.values())
     poles = [x for x, k in plant.poles for _ in range(k) if side(x) > 0]
     inverse = analytic_inverse(plant.at, plant.rank)
     zeros = [x for x in plant.places if side(x) > 0 and multiplicity(inverse, x)]
@@ -20,15 +20,15 @@ def check_tradeoffs(found: Any, referee: Referee) -> str:
         return mp.pi * mp.fsum(mp.log(abs((z + mp.conj(p)) / (z - p))) for p in poles)
 
     def peak(z: Any) -> Any:
-        with mp.workdps(referee.requested + 20):
+        with mp.workdps(opinion.requested + 20):
             inner = (x for x in (0, mp.im(z), -abs(z), abs(z)) if abs(x) < bandwidth)
             near = mp.quad(lambda w: mp.re(1 / (z - 1j * w)), sorted({-bandwidth, *inner, bandwidth}))
         return mp.exp((integral(z) - near * mp.log(attenuation)) / (mp.pi - near))
 
     area = mp.pi * mp.re(mp.fsum(poles))
-    referee.compare(found.bode, area)
+    opinion.compare(found.bode, area)
     for zero, claimed in found.poisson:
-        referee.compare(claimed, integral(min(zeros, key=lambda x, zero=zero: abs(x - referee.number(zero)))))  # type: ignore[misc]
+        opinion.compare(claimed, integral(min(zeros, key=lambda x, zero=zero: abs(x - opinion.number(zero)))))  # type: ignore[misc]
     pairs = [(z, p) for z in real_zeros for p in real_poles]
     for claimed, values in (
         (found.peak_for_attenuation, map(peak, zeros)),
@@ -38,10 +38,10 @@ def check_tradeoffs(found: Any, referee: Referee) -> str:
         (found.feedback_undershoot, (1 / (p / z - 1) for z, p in pairs)),
     ):
         if claimed is not None:
-            referee.compare(claimed, max(values))
+            opinion.compare(claimed, max(values))
     for move in found.moves:  # at the zero, T must lose its rank where G does: G⁻¹·T stays finite
-        z, T = referee.number(move.zero), mp.eye(plant.shape[0])
-        T[move.output - 1, :] = referee.number(move.interaction) / 2
-        near = inverse(z + mp.mpf(10) ** -(referee.requested + 20))
-        referee.compare(near * T, near * 0, mp.mnorm(near, 1))
+        z, T = opinion.number(move.zero), mp.eye(plant.shape[0])
+        T[move.output - 1, :] = opinion.number(move.interaction) / 2
+        near = inverse(z + mp.mpf(10) ** -(opinion.requested + 20))
+        opinion.compare(near * T, near * 0, mp.mnorm(near, 1))
     return "polynomial roots and quadrature"

@@ -8,8 +8,8 @@ from symbolic.checks.bounds import numerical
 from symbolic.checks.functions import distinct_roots, interpolated, merged, mp, side, tiny
 from symbolic.checks.laurent import blocks, coefficients
 from symbolic.checks.norms import claimed, energy
+from symbolic.checks.opinion import Opinion, longest_delay
 from symbolic.checks.plant import Plant
-from symbolic.checks.referee import Referee, longest_delay
 from symbolic.checks.response import peak
 from symbolic.errors import NotApplicable
 
@@ -81,19 +81,19 @@ class ClosedLoop:
         return is_finite and (not self.delay or self._encircles())
 
 
-def check_verification(found: Any, referee: Referee) -> str:
-    K = referee.plant(found.K)
+def check_verification(found: Any, opinion: Opinion) -> str:
+    K = opinion.plant(found.K)
     if K.twin and any(
         x.exp < 0 and x.base.is_Add and x.base.has(sympy.exp) for x in found.K.core.model[0].atoms(sympy.Pow)
     ):
         raise NotApplicable("There is no second opinion on a controller with a delay in its denominator.")
-    return compare_loop(referee, found.setting, K, found.loop.is_stable, claimed(found.norm, referee), found.K)
+    return compare_loop(opinion, found.setting, K, found.loop.is_stable, claimed(found.norm, opinion), found.K)
 
 
-def compare_loop(referee: Referee, setting: Any, K: Plant, stable: bool, norm: sympy.Expr, *more: Any) -> str:
-    parts = [(x.name, *numerical(x, referee)) for x in setting.blocks or (setting,)]
+def compare_loop(opinion: Opinion, setting: Any, K: Plant, stable: bool, norm: sympy.Expr, *more: Any) -> str:
+    parts = [(x.name, *numerical(x, opinion)) for x in setting.blocks or (setting,)]
     (_, G, _, V), poles = parts[0], [p for _, _, W, _ in parts for p in W.pole_places]
-    if P := setting.P and referee.plant(setting.P):
+    if P := setting.P and opinion.plant(setting.P):
         poles += P.pole_places
 
     def weighted(x: Any) -> Any:
@@ -102,8 +102,8 @@ def compare_loop(referee: Referee, setting: Any, K: Plant, stable: bool, norm: s
             return whole[:z, :w] + whole[:z, w:] * loop.map("KS", x) * whole[z:, :w]
         return blocks([[W.at(x) * loop.map(name, x) * V.at(x)] for name, _, W, _ in parts])
 
-    loop = ClosedLoop(G, K, longest_delay(referee, setting.G, *more))
-    referee.require(loop.is_stable(bool(setting.G.dt)) == stable)
+    loop = ClosedLoop(G, K, longest_delay(opinion, setting.G, *more))
+    opinion.require(loop.is_stable(bool(setting.G.dt)) == stable)
     if stable and norm is not sympy.oo:
         places = loop.places + poles + V.pole_places
         if setting.is_energy:
@@ -111,6 +111,6 @@ def compare_loop(referee: Referee, setting: Any, K: Plant, stable: bool, norm: s
             whole.pole_places = merged([*places, -mp.one])
             found = mp.sqrt(energy(whole))
         else:
-            found = peak(weighted, places, referee.requested, longest_delay(referee, *setting.systems, *more))
-        referee.compare(norm, found, None if norm != 0 else mp.one)
+            found = peak(weighted, places, opinion.requested, longest_delay(opinion, *setting.systems, *more))
+        opinion.compare(norm, found, None if norm != 0 else mp.one)
     return f"{'the Nyquist criterion' if loop.delay else 'closed-loop poles'} and a search of the frequency response"

@@ -4,7 +4,6 @@ import os
 import re
 from argparse import Namespace
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,7 @@ from symbolic.core.system_core import Core, parameter_names
 from symbolic.errors import InputError
 from symbolic.io.arrays import symbolic_parts
 from symbolic.io.disk import noting_files
-from symbolic.io.files import NOTHING, SUFFIXES, WEIGHTS, Beside, read_file
+from symbolic.io.files import NOTHING, SUFFIXES, WEIGHTS, FileOptions, read_file
 from symbolic.io.labels import selected
 from symbolic.io.objects import read_matrix, read_relations, read_scalar, transfer_matrix
 from symbolic.io.sources import ProblemFile, read_source
@@ -35,7 +34,7 @@ def _is_file(word: str) -> bool:
     return named or os.path.isfile(word) or any(os.path.isfile(os.path.join(word, x)) for x in ("A.csv", "a.csv"))
 
 
-def _source(word: str, reading: Reading, name: str | None = None, beside: Beside = NOTHING) -> ProblemFile:
+def _source(word: str, reading: Reading, name: str | None = None, beside: FileOptions = NOTHING) -> ProblemFile:
     if _is_file(word):
         return read_file(Path(word), name, beside)
     return read_source(word[1:] if word.startswith(" -") else word, reading, name)
@@ -109,7 +108,7 @@ class Inputs:
         swept, at = assignments(getattr(options, "over", []), "--over"), assignments(options.at, "--at")
         free = {*swept, *(name.strip() for name in (getattr(options, "parameters", None) or "").split(","))}
         is_kept = getattr(options, "sensitivities", False)  # a derivative needs the symbols
-        beside = Beside(
+        beside = FileOptions(
             options.assume, at, lambda name: is_kept or (name in free and name not in at), is_generalized(options)
         )
         with noting_files() as files:
@@ -175,8 +174,12 @@ class Inputs:
         if name == "K" and word.lower().endswith(".json"):
             return load(word).K.core
         if file.others and self._variables(word) and not _is_file(word):
-            with suppress(*([InputError] if word not in file.others else [])):  # it may be a formula, such as 2Wp(s+1)
+            try:
                 model, labels = file.others.read(word.strip(), reading := Reading())
+            except InputError:
+                if word in file.others:  # any other word may be a formula, such as 2Wp(s+1)
+                    raise
+            else:
                 labels = replace(labels, source="", outputs=(), inputs=())
                 other = ProblemFile(model, reading, assume=file.others.assumptions(model), labels=labels)
         other = other or _source(word, Reading() if _is_file(word) else self._reading(word))

@@ -61,7 +61,7 @@ def label(point: Point) -> Math:
 
 def is_own_symbol(root: Exact, name: Math) -> bool:
     """True for a root that goes by one of the user's symbols, and so needs no equation."""
-    return not root.is_number and type(root.spelled) is sympy.Symbol and Math.of(root.spelled) == name
+    return not root.is_number and type(root.short_form) is sympy.Symbol and Math.of(root.short_form) == name
 
 
 def at_root(letter: str, name: Math) -> Math:
@@ -72,7 +72,7 @@ def at_root(letter: str, name: Math) -> Math:
 def brief(value: Exact, digits: int) -> sympy.Expr:
     """The formula if it is short or has parameters, and else its decimals."""
     if value.scalar is None or not value.is_number:
-        return value.spelled
+        return value.short_form
     if value.scope.is_data and not value.expr.is_Integer:
         return value.evalf(digits)
     short = value.scalar.size < 60 and not value.expr.free_symbols and len(formulas.text(value.expr)) <= 20
@@ -81,7 +81,7 @@ def brief(value: Exact, digits: int) -> sympy.Expr:
 
 def rough(value: Exact, digits: int) -> sympy.Expr:
     """Decimals, unless there are parameters."""
-    return value.evalf(digits) if value.is_number else value.spelled
+    return value.evalf(digits) if value.is_number else value.short_form
 
 
 def cell(value: Exact, digits: int) -> Any:
@@ -96,9 +96,9 @@ def cell(value: Exact, digits: int) -> Any:
 
 def equation(value: Exact, left: Math, digits: int, relation: str = "=") -> Block:
     if not value.is_number:
-        if (value.scalar or ZERO).size > 20 * PRINTABLE_SIZE or _is_long(value.spelled):
+        if (value.scalar or ZERO).size > 20 * PRINTABLE_SIZE or _is_long(value.short_form):
             return paragraph(left, " has a formula that would fill pages. It is in .formula and in the JSON output.")
-        return _stated(left, value.spelled, relation)
+        return _stated(left, value.short_form, relation)
     if value.scalar is None or (value.expr.is_Integer and abs(value.expr) < 10**15):
         return Equation(left, value.expr, relation)
     is_fraction = value.expr.is_Rational and not decimal_digits(value.expr) and len(str(value.expr)) <= SHORT_FRACTION
@@ -106,7 +106,7 @@ def equation(value: Exact, left: Math, digits: int, relation: str = "=") -> Bloc
         number = value.evalf(digits)
         is_exact = value.expr.is_Rational and sympy.Rational(str(number)) == value.expr
         return Equation(left, number, "≈" if relation == "=" and not is_exact else relation)
-    formula = value.spelled
+    formula = value.short_form
     names = aliases_in([formula])
     is_clear = len(names) <= MAX_NUMERIC_NAMES and all(x.shown or isinstance(x.source, PolynomialRoot) for x in names)
     helpers = any(isinstance(x.source, PolynomialRoot) and x.name[0] not in "zp" for x in names)
@@ -142,7 +142,7 @@ def _own_equation(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> B
     constant = all(x.is_constant for x in matrix)
     is_plain = all(isinstance(x, Frac) and x.is_numeric and not is_formal(x) for x in matrix)
     if not (constant or is_plain) or (is_plain and any(map(is_in_loop, matrix)) and matrix[0, 0].size < 60):
-        if sum(x.size for x in matrix) > 20 * PRINTABLE_SIZE or _is_long(formula := scope.speller.matrix(matrix)):
+        if sum(x.size for x in matrix) > 20 * PRINTABLE_SIZE or _is_long(formula := scope.writer.matrix(matrix)):
             return paragraph(left, " has formulas that would fill pages. They are in the JSON output.")
         return Equation(left, _unwrapped(formula))
     if max((x.size for x in matrix), default=0) < (60 if constant else 400):
@@ -194,7 +194,7 @@ def _has_digits(number: sympy.Rational, digits: int) -> bool:
 
 def as_shown(matrix: Mat, scope: Scope) -> sympy.ImmutableMatrix:
     """A matrix in s as a formula in the system's own variable."""
-    return scope.speller.matrix(matrix.map(to_circle) if scope.dt else matrix)
+    return scope.writer.matrix(matrix.map(to_circle) if scope.dt else matrix)
 
 
 def with_decimals(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> list[Block]:
@@ -308,7 +308,7 @@ def _is_long_data(system: Core) -> bool:
 def in_own_form(system: Core) -> sympy.ImmutableMatrix:
     """A transfer matrix as it was typed, with the names that were defined for its parts."""
     if system.is_derived or len(system.model) > 1:
-        return Scope((system,)).speller.matrix(system.own)
+        return Scope((system,)).writer.matrix(system.own)
     names = {x: name for x, name in system.phrases.items() if name and not x.has(sympy.Symbol("s"), sympy.exp)}
     return swapped(system.model[0], {x: Alias(name, x) for x, name in names.items() if x.args})
 

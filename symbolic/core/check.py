@@ -12,7 +12,7 @@ import sympy
 from symbolic.algebra.names import Name
 from symbolic.checks.functions import mp
 from symbolic.checks.linearization import METHOD, check_linearization
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 from symbolic.core.arguments import Values, checked_digits
 from symbolic.core.result import Conditional, Result
 from symbolic.core.sample_point import sample_point
@@ -69,7 +69,7 @@ class Checkable(Conditional):
     _internal: ClassVar[tuple[str, ...]] = ("second_opinion",)
 
     @staticmethod
-    def second_opinion(result: Any, referee: Referee, /) -> str:
+    def second_opinion(result: Any, opinion: Opinion, /) -> str:
         """A function of `checks`, which sets the result against mpmath's numbers, and names the method."""
         raise NotImplementedError
 
@@ -82,17 +82,17 @@ class Checkable(Conditional):
         digits, names = checked_digits(digits), sorted(self.scope.parameters)
         plain = [_fixed({}, c) for c in self._needs() if not c.atoms(Name)]
         point = sample_point(names, self.scope.relations, plain) if names else {}
-        referee = Referee(digits, point, partial(_fixed, point))
+        opinion = Opinion(digits, point, partial(_fixed, point))
         with mp.workdps(3 * digits + 100), step("checking in mpmath"):
             try:
-                method = self.second_opinion(self, referee)
+                method = self.second_opinion(self, opinion)
                 for plant in (x for x in self.scope.systems[:1] if x.labels.linearization and method != METHOD):
-                    check_linearization(plant, referee)
+                    check_linearization(plant, opinion)
                     method += f", and by {METHOD}"
             except ZeroDivisionError:
                 raise NotApplicable("The second opinion met a singular matrix. Ask for more digits.") from None
         return Check(
-            Scope(), referee.digits, referee.requested, method, {symbol.name: x for symbol, x in point.items()}
+            Scope(), opinion.digits, opinion.requested, method, {symbol.name: x for symbol, x in point.items()}
         )
 
     def _needs(self) -> Iterable[sympy.Basic]:

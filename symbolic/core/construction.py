@@ -12,7 +12,7 @@ from symbolic.core.arguments import read_values
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core, parameter_names, warn
 from symbolic.errors import InputError
-from symbolic.io.files import Beside, read_file
+from symbolic.io.files import FileOptions, read_file
 from symbolic.io.labels import Labels
 from symbolic.io.periods import read_period, with_period
 from symbolic.io.sources import ProblemFile, read_source
@@ -43,7 +43,7 @@ def core_of(
         assume, pade = like.relations, like.order
     if isinstance(value, os.PathLike):
         core = problem_systems(
-            read_file(Path(value), name, Beside(assume, is_generalized=is_generalized)), assume, pade, dt=dt
+            read_file(Path(value), name, FileOptions(assume, is_generalized=is_generalized)), assume, pade, dt=dt
         )["G"]
     else:
         reading = Reading(wants_generalized=is_generalized, declared=set(like.parameters if like else ()))

@@ -44,7 +44,7 @@ class Definer:
         return other
 
     def __call__(self, blocks: Sequence[Block]) -> list[Block]:
-        blocks = [_mapped(block, self._scope.speller.converted) for block in blocks]
+        blocks = [_mapped(block, self._scope.writer.converted) for block in blocks]
         self._name(x for x in aliases_in(_formulas_in(blocks)) if x.name[0] in "zp")  # texts also use these as labels
         found: list[Block] = []
         for is_math, group in groupby(blocks, key=lambda block: isinstance(block, Equation | Defines)):

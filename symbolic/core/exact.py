@@ -38,8 +38,8 @@ class Exact(Conditional, Written):
         return in_symbols(found, self.scope.symbols)
 
     @cached_property
-    def spelled(self) -> sympy.Expr:
-        return sympy.oo if self.scalar is None else self.scope.speller(self._number or self.scalar)
+    def short_form(self) -> sympy.Expr:
+        return sympy.oo if self.scalar is None else self.scope.writer(self._number or self.scalar)
 
     @cached_property
     def definitions(self) -> dict[str, Definition]:

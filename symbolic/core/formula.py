@@ -20,7 +20,7 @@ from symbolic.errors import if_known
 from symbolic.io.convert import to_frac
 from symbolic.printing.short_form.aliases import Alias, aliases_in, final_names
 from symbolic.printing.short_form.factors import Phrase
-from symbolic.printing.short_form.speller import Speller
+from symbolic.printing.short_form.writer import ShortFormWriter
 
 MAX_PHRASES = 40
 MAX_PHRASE = 24  # operations
@@ -28,7 +28,7 @@ MAX_MULTIPLIED_OUT = 4  # the degree of the largest field in which `expr` is sou
 
 
 @lru_cache(maxsize=64)
-def speller_for(typed: tuple[tuple[sympy.Expr, str], ...]) -> Speller:
+def writer_for(typed: tuple[tuple[sympy.Expr, str], ...]) -> ShortFormWriter:
     """One that knows these typed sums and names, as far as they are short and rational."""
     phrases = []
     for expr, name in sorted(typed, key=lambda item: not item[1])[: 10 * MAX_PHRASES]:
@@ -37,7 +37,7 @@ def speller_for(typed: tuple[tuple[sympy.Expr, str], ...]) -> Speller:
         value = if_known(partial(to_frac, expr)) if simple and not (name and expr.has(sympy.Symbol("s"))) else None
         if value is not None and not value.is_numeric:
             phrases.append(Phrase(value.bare() if not value.field.tower else value, expr, name))
-    return Speller(phrases[:MAX_PHRASES])
+    return ShortFormWriter(phrases[:MAX_PHRASES])
 
 
 def opened(formula: Any) -> Any:

@@ -118,16 +118,16 @@ class Conditional(Result):
 class Written(Result):
     """A result that is one formula, or one matrix of them."""
 
-    _internal: ClassVar[tuple[str, ...]] = ("spelled",)
+    _internal: ClassVar[tuple[str, ...]] = ("short_form",)
 
     @cached_property
-    def spelled(self) -> Any:
+    def short_form(self) -> Any:
         """The formula with aliases for its names."""
         raise NotImplementedError
 
     @cached_property
     def _resolved(self) -> tuple[Any, dict[sympy.Symbol, Any]]:
-        return resolved(opened(self.spelled), self.scope.parameters, self.scope.symbols)
+        return resolved(opened(self.short_form), self.scope.parameters, self.scope.symbols)
 
     @property
     def formula(self) -> Any:

@@ -21,7 +21,7 @@ from symbolic.core.scope import deriving
 from symbolic.core.system_core import Core
 from symbolic.core.value import Value, ValueText
 from symbolic.errors import NotApplicable
-from symbolic.lti.half_plane import Antipode, OppositePrime, Point
+from symbolic.lti.half_plane import NyquistPrime, NyquistRoot, Point
 from symbolic.lti.modes import Modes
 from symbolic.lti.named_roots import shown_point
 from symbolic.lti.zeros_poles import Kind, Structure
@@ -83,7 +83,7 @@ class Root(Located, Checkable):
     @property
     def _plant(self) -> Structure:
         plant = self.scope.plant.structure
-        return plant.turned if isinstance(self.point, Antipode) else plant
+        return plant.turned if isinstance(self.point, NyquistRoot) else plant
 
     @cached_property
     def input_directions(self) -> sympy.ImmutableMatrix:
@@ -192,8 +192,8 @@ class Mode(Located):
     def is_hidden(self) -> bool:
         """True when the transfer matrix has this pole fewer times than A has the eigenvalue."""
         plant = self.scope.plant.structure
-        if isinstance(self.point, Antipode):
-            return (plant.antipode("pole") or (None, 0))[1] < self.multiplicity
+        if isinstance(self.point, NyquistRoot):
+            return (plant.nyquist_root("pole") or (None, 0))[1] < self.multiplicity
         return {prime.key: k for prime, k in plant.poles.counts.items()}.get(
             self.point.prime.key, 0
         ) < self.multiplicity
@@ -227,7 +227,7 @@ def roots_of(system: Core, kind: Kind) -> list[Root]:
     with deriving(system) as scope:
         roots = system.structure.roots(kind)
         counts = {point: roots.counts[point.prime] for point in roots.points}
-        counts |= dict(filter(None, [system.structure.antipode(kind)]))
+        counts |= dict(filter(None, [system.structure.nyquist_root(kind)]))
     found = []
     for point in sorted(counts, key=lambda p: p.region == "lhp"):
         with recording() as own:
@@ -247,7 +247,7 @@ def modes_of(system: Core) -> list[Mode]:
         found = []
         for site in modes.roots.points:
             is_moved = modes.stand_in is not None and site.prime.poly.at(modes.stand_in).is_zero()
-            point = OppositePrime(site.prime.poly.field, site.name).points[0] if is_moved else site
+            point = NyquistPrime(site.prime.poly.field, site.name).points[0] if is_moved else site
             found.append(Mode(scope, shown_point(point).place, point, modes.roots.counts[site.prime], modes, site))
         return sorted(found, key=lambda mode: mode.point.region == "lhp")
 

@@ -17,16 +17,17 @@ from symbolic.algebra.formal import is_formal
 from symbolic.algebra.names import expanded
 from symbolic.algebra.record import Decision, Record, recording, unrecorded
 from symbolic.core.arguments import Values, read_names, read_values
+from symbolic.core.derived_core import approximated, shared_period
 from symbolic.core.expressions import Symbols, in_symbols, parameters_of, with_values
-from symbolic.core.formula import speller_for
-from symbolic.core.system_core import Core, approximated, parameter_names, shared_period
+from symbolic.core.formula import writer_for
+from symbolic.core.system_core import Core, parameter_names
 from symbolic.errors import NotApplicable, Undecided, if_known
 from symbolic.io.labels import UNSPECIFIED
 from symbolic.io.objects import merged_symbols
 from symbolic.lti.named_roots import shown_point
 from symbolic.lti.time_domain import CONTINUOUS, DISCRETE, TimeDomain
 from symbolic.lti.zeros_poles import Structure
-from symbolic.printing.short_form.speller import Speller
+from symbolic.printing.short_form.writer import ShortFormWriter
 
 
 class Conditions(tuple[sympy.Basic, ...]):
@@ -147,8 +148,8 @@ class Scope:
         return (*dict.fromkeys(text for system in self.systems for text in system.relevant_warnings), *self.remarks)
 
     @property
-    def speller(self) -> Speller:
-        return speller_for(tuple({x: n for system in self.systems[::-1] for x, n in system.phrases.items()}.items()))
+    def writer(self) -> ShortFormWriter:
+        return writer_for(tuple({x: n for system in self.systems[::-1] for x, n in system.phrases.items()}.items()))
 
     def conditions(self, values: Iterable[Scalar | None] = (), in_roots: bool = False) -> Conditions:
         """What the record needs, and these formulas too, in the user's own symbols.

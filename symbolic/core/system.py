@@ -18,12 +18,13 @@ from symbolic.core.arguments import Values, positions
 from symbolic.core.blocks import as_typed, context_blocks, origin_blocks, shown
 from symbolic.core.check import Checkable
 from symbolic.core.construction import core_of, core_of_equations
+from symbolic.core.derived_core import Derived
 from symbolic.core.expressions import Definition, definitions_of, in_symbols, sympy_matrix
 from symbolic.core.json_parts import definitions_data, formula_data, origin_data, problem_data
 from symbolic.core.result import Written
 from symbolic.core.roots import HiddenMode, Mode, Root, hidden_modes_of, modes_of, roots_of
 from symbolic.core.scope import Scope
-from symbolic.core.system_core import Core, Derived, warn
+from symbolic.core.system_core import Core, warn
 from symbolic.core.text import Text
 from symbolic.errors import InputError, NotApplicable
 from symbolic.io.labels import UNSPECIFIED, Labels
@@ -207,8 +208,8 @@ class System(Checkable, Written):
         return sympy_matrix(self.core.own, self.core.symbols)
 
     @cached_property
-    def spelled(self) -> sympy.ImmutableMatrix:
-        return self.scope.speller.matrix(self.core.own)
+    def short_form(self) -> sympy.ImmutableMatrix:
+        return self.scope.writer.matrix(self.core.own)
 
     @property
     def definitions(self) -> dict[str, Definition]:

@@ -235,4 +235,4 @@ class ValueText(Text[V]):
         return self.kind.replace(" ", "_"), self.result.expr
 
     def latex(self) -> str:
-        return self.with_definitions(opened(self.result.spelled))
+        return self.with_definitions(opened(self.result.short_form))

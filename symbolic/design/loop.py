@@ -16,7 +16,7 @@ from symbolic.errors import InputError, NotApplicable
 from symbolic.limits.problem import LFT, Problem
 from symbolic.lti import dense
 from symbolic.lti.genericity import stay_defined
-from symbolic.lti.half_plane import Antipode, Point
+from symbolic.lti.half_plane import NyquistRoot, Point
 from symbolic.lti.norms import PeakGain, energy, has_finite_energy, largest_gain, peak_gain
 from symbolic.lti.quasi_polynomial import is_advanced, unstable_count
 from symbolic.lti.realization import is_proper, is_realizable
@@ -242,7 +242,7 @@ class Loop:
 def _has_pole(matrix: Mat, point: Point) -> bool:
     return (
         any(x.degree > 0 for x in matrix)
-        if isinstance(point, Antipode)
+        if isinstance(point, NyquistRoot)
         else (order_of(matrix, point.prime.poly) or 0) < 0
     )
 

@@ -117,7 +117,7 @@ def _checked(setting: Setting, request: Request) -> Request:
             raise InputError("k0 belongs to the peak of one map. Leave it out.")
     elif problem.domain.includes_infinity and not problem.is_numeric:  # all are causal, and only z = -1 needs a filter
         plant = setting.G.structure
-        return request._replace(proper=bool(plant.antipode("zero") or plant.antipode("pole")))
+        return request._replace(proper=bool(plant.nyquist_root("zero") or plant.nyquist_root("pole")))
     return request
 
 

@@ -29,7 +29,7 @@ _KEYS = ("version", "title", "assume", "pade", "dt", *"GABCDE", "outputs", "inpu
 _KEYS += ("characteristic", "equations", "around")
 
 
-class Beside(NamedTuple):
+class FileOptions(NamedTuple):
     """What is given beside a file, and may decide which of its systems is read, or the equilibrium of its equations."""
 
     assume: Any = None
@@ -38,17 +38,17 @@ class Beside(NamedTuple):
     is_generalized: bool = False
 
 
-NOTHING = Beside()
+NOTHING = FileOptions()
 
 
-def read_file(path: Path, name: str | None = None, beside: Beside = NOTHING) -> ProblemFile:
+def read_file(path: Path, name: str | None = None, beside: FileOptions = NOTHING) -> ProblemFile:
     """Any supported file, or a folder with A.csv, B.csv and C.csv. `name` picks one of its variables."""
     with noting_files() as files:
         found = _read_file(path, name, beside)
     return replace(found, labels=replace(found.labels, files=tuple(files)))
 
 
-def _read_file(path: Path, name: str | None, beside: Beside) -> ProblemFile:
+def _read_file(path: Path, name: str | None, beside: FileOptions) -> ProblemFile:
     reading, suffix = Reading(wants_generalized=beside.is_generalized), path.suffix.lower()
     try:
         if path.is_dir() or suffix in (".mat", ".npz"):
@@ -82,7 +82,7 @@ def _toml(text: str) -> dict[str, Any]:
         ) from None
 
 
-def read_table(table: Any, path: Path, reading: Reading, beside: Beside = NOTHING) -> ProblemFile:
+def read_table(table: Any, path: Path, reading: Reading, beside: FileOptions = NOTHING) -> ProblemFile:
     if not isinstance(table, dict):
         raise InputError("The file holds no plant. Give G, or A, B and C.")
     _check_version(table.get("version", 1), PROBLEM_VERSION)
@@ -139,7 +139,7 @@ def read_table(table: Any, path: Path, reading: Reading, beside: Beside = NOTHIN
     )
 
 
-def _of_equations(table: dict[str, Any], reading: Reading, beside: Beside, has_period: bool) -> ProblemFile:
+def _of_equations(table: dict[str, Any], reading: Reading, beside: FileOptions, has_period: bool) -> ProblemFile:
     from symbolic.io.equations.linearization import linearized  # noqa: PLC0415 (slow to load)
 
     for key in (key for key in (*"GABCDE", "characteristic") if key in table):

@@ -18,7 +18,7 @@ from symbolic.limits.root_bounds.dead_time import DeadTime, decouples
 from symbolic.limits.root_bounds.lower_bounds import axis_share
 from symbolic.lti.delays import least_delay
 from symbolic.lti.exponential import exp_modulo
-from symbolic.lti.half_plane import Antipode
+from symbolic.lti.half_plane import NyquistRoot
 from symbolic.lti.residue import Residue
 from symbolic.lti.sampling.transition import exact_integral
 
@@ -34,7 +34,7 @@ def filtered(problem: Problem) -> Problem:
 def least_energy(problem: Problem) -> tuple[Scalar, Form, Interpolation | None]:
     """(the squared infimum, the form that gave it, its data). Roots on the axis cost nothing, if the norm is finite."""
     for form in problem.forms[:1]:  # the filter vanishes at z = -1, and so hides what a root there demands
-        for point in (x for x in axis_points(form) if isinstance(x, Antipode)):
+        for point in (x for x in axis_points(form) if isinstance(x, NyquistRoot)):
             axis_share(form, point)
     problem = filtered(problem)
     square, form, data = first_applicable(problem.forms + problem.other_forms, lambda form: _least(problem, form))
@@ -49,7 +49,7 @@ def is_finite_when_proper(problem: Problem) -> bool:
 def _least(problem: Problem, form: Form) -> tuple[Scalar, Form, Interpolation | None]:
     form.require_stabilizable()
     for point in axis_points(form):
-        if not isinstance(point, Antipode):
+        if not isinstance(point, NyquistRoot):
             axis_share(form, point)
     if form.hidden_delay and (form.kind == "zero" or form.plant.poles.unstable):
         return _with_delay(problem, form), form, None

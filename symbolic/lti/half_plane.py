@@ -91,7 +91,7 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False)
-class Antipode(Point):
+class NyquistRoot(Point):
     """The root z = -1 of a discrete system. It is s = ∞, and so the root 0 of the system in 1/s."""
 
     label: str = ""
@@ -298,8 +298,8 @@ class Prime:
         return branch * (sqrt(-square) * imaginary_unit() if point.region == "axis" else sqrt(square))
 
 
-class OppositePrime(Prime):
-    """z + 1, whose one root is an `Antipode`."""
+class NyquistPrime(Prime):
+    """z + 1, whose one root is a `NyquistRoot`."""
 
     def __init__(self, field: Field, label: str = "") -> None:
         super().__init__(S * Frac.of(1, field), "root")
@@ -307,7 +307,7 @@ class OppositePrime(Prime):
 
     @recorded
     def points(self) -> tuple[Point, ...]:
-        return (Antipode(self, 0, "axis", label=self._label),)
+        return (NyquistRoot(self, 0, "axis", label=self._label),)
 
 
 def _plain_name(point: Point) -> str:

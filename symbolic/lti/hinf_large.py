@@ -209,7 +209,7 @@ def _box(phi: Phi, level: fmpq, x: fmpq) -> _Box | None:
     return _Box(phi, level, x, radius, found) if is_sound else None
 
 
-class _Summit(Lazy):
+class _Peak(Lazy):
     """The pair (λ, x) at the one peak in a box."""
 
     def __init__(self, box: _Box) -> None:
@@ -238,8 +238,8 @@ class _Summit(Lazy):
 class Coordinate(Named):
     """One of the pair that a peak is."""
 
-    def __init__(self, name: str, meaning: str, summit: Lazy, index: int) -> None:
-        super().__init__(name, meaning, summit, real=True)
+    def __init__(self, name: str, meaning: str, peak: Lazy, index: int) -> None:
+        super().__init__(name, meaning, peak, real=True)
         self.index = index
 
     def formula(self) -> None:
@@ -292,8 +292,8 @@ def _search(phi: Phi) -> tuple[Scalar, Scalar | None] | None:
                 return None
             if not is_inside:
                 return named(Held(squares[place]), *SQUARE), place
-            summit = _Summit(box)
-            return Coordinate(*SQUARE, summit, 0), Coordinate("x_0", "the squared peak frequency", summit, 1)
+            peak = _Peak(box)
+            return Coordinate(*SQUARE, peak, 0), Coordinate("x_0", "the squared peak frequency", peak, 1)
         edges = sorted(x if own is phi else 1 / x for x in _crossings(crossing))
         edges = [edges[0] / 1e12, *edges, edges[-1] * 1e12] if edges else []
         waiting = [gain.best_between(a, b) for a, b in pairwise(edges)]

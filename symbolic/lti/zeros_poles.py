@@ -19,7 +19,7 @@ from symbolic.lti import dense
 from symbolic.lti.delay_zeros import DelayPrime
 from symbolic.lti.delays import has_delay, least_delay, parts, require_unrelated
 from symbolic.lti.genericity import at_roots, keep_degree, stay_defined
-from symbolic.lti.half_plane import OppositePrime, Point, Prime, Region
+from symbolic.lti.half_plane import NyquistPrime, Point, Prime, Region
 from symbolic.lti.modular import has_no_zeros
 from symbolic.lti.routh import is_hurwitz, is_hurwitz_in_balls
 from symbolic.lti.smith_mcmillan import Elimination, LocalForm, has_pole
@@ -276,18 +276,18 @@ class Structure:
         """That of the matrix in 1/s."""
         return self._source.turned.T if self._source else structure(self.matrix.at(1 / S))
 
-    def antipode(self, kind: Kind) -> tuple[Point, int] | None:
+    def nyquist_root(self, kind: Kind) -> tuple[Point, int] | None:
         """A discrete system's zero or pole at z = -1, with its multiplicity."""
         field = self.matrix.field
         if not field.is_discrete or (kind == "pole" and field.is_numeric and all(x.degree <= 0 for x in self.matrix)):
             return None
         origin, side = S * Frac.of(1, field), 1 if kind == "zero" else -1
         count = sum(max(side * k, 0) for k in self.turned.local(origin, kind).orders)
-        return (OppositePrime(field, self.roots(kind).next_name).points[0], count) if count else None
+        return (NyquistPrime(field, self.roots(kind).next_name).points[0], count) if count else None
 
     @property
     def is_stable(self) -> bool:
-        return not (self.poles.unstable or self.antipode("pole"))
+        return not (self.poles.unstable or self.nyquist_root("pole"))
 
     def smith_mcmillan(self) -> list[Frac]:
         """The nonzero diagonal of the Smith-McMillan form."""
@@ -392,5 +392,5 @@ def unstable_poles(matrix: Mat, owner: str, stable: Sequence[Frac] = ()) -> list
     if matrix.field.is_discrete:  # z = -1 is a pole where an entry is improper in s
         improper = [x.leading() for x in matrix if x.degree > 0]
         note_nonzero(*improper or [ONE])
-        found += OppositePrime(matrix.field).points if improper else ()
+        found += NyquistPrime(matrix.field).points if improper else ()
     return found

@@ -47,9 +47,9 @@ class End(Value):
         return _with_tangents(Value(self.scope, self.scalar).expr)
 
     @cached_property
-    def spelled(self) -> sympy.Expr:
+    def short_form(self) -> sympy.Expr:
         cotangent = {sympy.Symbol(_COTANGENT): self.scope.own[_COTANGENT]}
-        return _with_tangents(swapped(Value(self.scope, self.scalar).spelled, cotangent))
+        return _with_tangents(swapped(Value(self.scope, self.scalar).short_form, cotangent))
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
@@ -129,7 +129,7 @@ class CrossoverRange(Conditional):
             real = End(self.scope, square, ())
             found = found | {
                 sympy.Ge(in_symbols(expanded(to_expr(square)), self.scope.symbols), 0, evaluate=False): sympy.Ge(
-                    real.spelled, 0, evaluate=False
+                    real.short_form, 0, evaluate=False
                 )
             }
         return Conditions(found)

@@ -152,7 +152,7 @@ class ParameterRegionText(Text[R]):
 
     def _end(self, ends: tuple[Scalar, ...], function: Any) -> sympy.Expr:
         values = [Value(self.scope, x) for x in ends]
-        shown = [brief(x, self.digits) if x.is_number else x.spelled for x in values]
+        shown = [brief(x, self.digits) if x.is_number else x.short_form for x in values]
         return function(*shown, evaluate=False) if shown[1:] else shown[0]
 
     def _line(self, bounds: Bounds) -> Equation:

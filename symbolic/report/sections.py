@@ -112,7 +112,7 @@ class Sections:
             which = "The" if prime.is_stable else "The other"
             lead = f"{which} root{'s' if len(prime.within('lhp')) > 1 else ''} of this polynomial"
             verb = f"are {kind}s" if len(prime.within("lhp")) > 1 else f"is a {kind}"
-            formula = self.case.system.scope.speller.polynomial(prime.poly.numerator)
+            formula = self.case.system.scope.writer.polynomial(prime.poly.numerator)
             blocks += [paragraph(f"{lead} {verb} {place}:"), Equation(notation("0"), formula)]
         return blocks
 
@@ -206,7 +206,7 @@ def _is_equal(a: Factorization, b: Factorization) -> bool:
 
 def _is_short(root: Root) -> bool:
     prime = root.point.prime
-    return prime.degree == 1 or (prime.degree < 5 and not prime.is_stable and sympy.count_ops(root.spelled) <= 1)
+    return prime.degree == 1 or (prime.degree < 5 and not prime.is_stable and sympy.count_ops(root.short_form) <= 1)
 
 
 def _is_delayed(entry: Entry) -> bool:

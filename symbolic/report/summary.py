@@ -12,9 +12,9 @@ from symbolic.algebra import Frac, Mat, compare
 from symbolic.algebra.delays import terms
 from symbolic.algebra.isolate import PolynomialRoot
 from symbolic.core.blocks import PRINTABLE_SIZE, brief, cell, holds_where, is_own_symbol, label
+from symbolic.core.derived_core import Derived
 from symbolic.core.formula import opened
 from symbolic.core.roots import Root
-from symbolic.core.system_core import Derived
 from symbolic.errors import if_known
 from symbolic.limits.root_bounds.boundary import axis_points
 from symbolic.limits.setting import Setting
@@ -63,7 +63,7 @@ def _named_roots(roots: list[Root], kind: str, digits: int) -> list[Any]:
 
 def _root(root: Root, digits: int) -> list[Any]:
     """Its name, and its formula where that is short."""
-    name, value = label(root.point), brief(root, digits) if root.is_number else opened(root.spelled)
+    name, value = label(root.point), brief(root, digits) if root.is_number else opened(root.short_form)
     if (
         root.scalar is None
         or is_own_symbol(root, name)
@@ -190,7 +190,7 @@ def _cell(value: Limit, digits: int) -> Any:
         return cell(value, digits)
     if value.square.size > 20 * PRINTABLE_SIZE:
         return None
-    formula = value.spelled
+    formula = value.short_form
     if formula.has(sympy.Max):
         return None
     names = aliases_in([formula])

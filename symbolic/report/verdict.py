@@ -19,7 +19,7 @@ MAX_FORMULA = 30  # operations
 def _is_short(value: Value | None) -> bool:
     if value is None or value.scalar is None or value.is_number:
         return True
-    return value.scalar.size < 150 and sympy.count_ops(value.spelled) <= MAX_FORMULA
+    return value.scalar.size < 150 and sympy.count_ops(value.short_form) <= MAX_FORMULA
 
 
 def bandwidth(case: Case, digits: int) -> list[Block]:

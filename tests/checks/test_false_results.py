@@ -32,7 +32,7 @@ from symbolic import (
     tradeoffs,
     verify,
 )
-from symbolic.checks.referee import Referee
+from symbolic.checks.opinion import Opinion
 
 DIGITS = 8
 OFF = 1 + sympy.Rational(1, 10**5)
@@ -246,12 +246,12 @@ FALSE = [
 
 @functools.cache
 def comparisons():
-    """The lines of each call that can lower the referee's count, by its topic and its number there."""
+    """The lines of each call that can lower the opinion's count, by its topic and its number there."""
     found = {}
     for path in Path(symbolic.__file__).parent.glob("checks/*.py"):
         calls = (x for x in ast.walk(ast.parse(path.read_text())) if isinstance(x, ast.Call))
         own = sorted(
-            (x for x in calls if ast.unparse(x.func) in ("referee.compare", "referee.require")), key=lambda x: x.lineno
+            (x for x in calls if ast.unparse(x.func) in ("opinion.compare", "opinion.require")), key=lambda x: x.lineno
         )
         found |= {(path.stem, k): (str(path), range(x.lineno, x.end_lineno + 1)) for k, x in enumerate(own)}
     return found
@@ -280,7 +280,7 @@ def test_no_other_comparison_catches_it(site, name, falsify, monkeypatch):
         return changed
 
     for method in ("compare", "require"):
-        monkeypatch.setattr(Referee, method, unless_it_is_the_one(getattr(Referee, method)))
+        monkeypatch.setattr(Opinion, method, unless_it_is_the_one(getattr(Opinion, method)))
     assert falsify(true(name)).check(DIGITS)
 
 

@@ -174,7 +174,7 @@ def test_the_printed_script_stands_alone(rhp, tmp_path):
     nodes = [x for x in ast.walk(ast.parse(source)) if isinstance(x, ast.Import | ast.ImportFrom)]
     imported = {getattr(x, "module", x.names[0].name).split(".")[0] for x in nodes}
     assert status == 0 and imported - sys.stdlib_module_names == {"sympy", "mpmath", "z3"}
-    (script := tmp_path / "referee.py").write_text(source)
+    (script := tmp_path / "opinion.py").write_text(source)
     endless = PEAK | {"K": [["(a+b+c+d+e+f+g+h+s)^90"]]}
     for data, expected, words in ((PEAK, 0, "Proved"), (FALSE[0][0], 1, BELOW), (endless, 1, "time limit")):
         (path := tmp_path / "c.json").write_text(json.dumps(data))

@@ -9,10 +9,10 @@ from arrays import numeric_model as model
 from flint import acb, arb, fmpq
 
 from symbolic.algebra import balls
-from symbolic.lti.numeric import peak, summit
+from symbolic.lti.numeric import near_peak, peak
+from symbolic.lti.numeric.near_peak import Series, Tangent, highest
 from symbolic.lti.numeric.peak import Notch, numeric_peak, stays_below
 from symbolic.lti.numeric.response import Response
-from symbolic.lti.numeric.summit import Series, Tangent, highest
 
 RESONANCE = [[0, 1], [-1, -1]], [[0], [1]], [[1, 0]], 0  # 1/(s² + s + 1), whose squared peak is 4/3 at ω² = 1/2
 TOP = 0.5**0.5
@@ -91,7 +91,7 @@ def test_a_higher_peak_that_floats_miss_is_not_passed_over(blind):
     assert numeric_peak(two_peaks(1.000001)) is None
 
 
-def test_the_notch_may_not_hide_a_peak_outside_the_summit(monkeypatch):
+def test_the_notch_may_not_hide_a_peak_outside_the_parabola(monkeypatch):
     """A notch as wide and deep as this takes off both peaks."""
     monkeypatch.setattr(Response, "peak", lambda self: TOP)
     monkeypatch.setattr(Notch, "over", lambda centre, reach, depth: Notch(centre, 1.0, 0.5))
@@ -114,7 +114,7 @@ def test_a_level_below_the_direct_term_is_never_proved(monkeypatch):
 
 
 def test_only_a_definite_matrix_has_a_positive_last_pivot():
-    assert not summit._last_pivot([[acb(1), acb(0)], [acb(0), acb(-1)]]) > 0
+    assert not near_peak._last_pivot([[acb(1), acb(0)], [acb(0), acb(-1)]]) > 0
 
 
 def test_the_height_is_enclosed_even_if_newtons_method_stalls(monkeypatch):

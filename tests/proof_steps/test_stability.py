@@ -211,7 +211,7 @@ def test_the_peak_is_enclosed_whatever_newtons_method_returns(errors, monkeypatc
     monkeypatch.setattr(hinf_large, "_newton", lambda *_: ((100 + arb(errors[0])).mid(), (4 + arb(errors[1])).mid()))
     with balls.precision(256):
         box = hinf_large._box(hinf_large.characteristic(System("10*s/(s^2+s+4)").core.matrix), fmpq(100), fmpq(4))
-        level, x = hinf_large._Summit(box).enclose()
+        level, x = hinf_large._Peak(box).enclose()
     assert (
         (level.contains(100) and x.contains(4) and level.is_finite()) if 1e-3 not in errors else not level.is_finite()
     )

@@ -11,7 +11,7 @@ from typesetting import needs_tex
 
 import symbolic
 from symbolic import InputError, RhpWarning, System, claim, controller, derive, load, margins, optimum, verify
-from symbolic.printing.short_form.speller import Speller
+from symbolic.printing.short_form.writer import ShortFormWriter
 
 POINT = {name: sympy.Rational(k, 7) for k, name in enumerate("s z h k epsilon tau tau_2 epsilon_2".split(), 2)}
 QUESTIONS = {
@@ -93,7 +93,7 @@ def test_the_double_integrator_shows_its_own_plant():
 
 
 def test_a_false_short_form_is_never_shown(monkeypatch):
-    monkeypatch.setattr(Speller, "_with_repeats_named", staticmethod(lambda expr: 2 * expr))
+    monkeypatch.setattr(ShortFormWriter, "_with_repeats_named", staticmethod(lambda expr: 2 * expr))
     G = System("(s-z)/(s-p)", "z > p > 0")
     with pytest.warns(RhpWarning, match="short form"):
         assert optimum(G, "S").formula.subs({"z": 2, "p": 1}) == 3 and G.formula.subs({"z": 2, "p": 1, "s": 0})[0] == 2

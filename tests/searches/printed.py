@@ -43,7 +43,7 @@ def questions(G, draw):
 
     def roots():
         root = draw.choice([*G.zeros(), *G.poles()])
-        return root, [("", root)] if root.spelled.args else []
+        return root, [("", root)] if root.short_form.args else []
 
     def band():
         found = symbolic.tradeoffs(G, attenuation="1/3", error="1/9")

@@ -266,7 +266,7 @@ def with_common_factor(entries: Mat, scope: Scope) -> sympy.MatMul | None:
     for p, k in powers[0]:
         counts = [next((n for q, n in others if (p - q).is_zero()), 0) for others in powers]
         common = common * p ** (min(counts) if k > 0 else max(counts)) if min(counts) * max(counts) > 0 else common
-    scalar, rest = scope.speller(common), scope.speller.matrix(entries / common)
+    scalar, rest = scope.writer(common), scope.writer.matrix(entries / common)
     found = sympy.MatMul(scalar, rest)
-    is_shorter = cost(sympy.Tuple(scalar, *rest)) < cost(sympy.Tuple(*scope.speller.matrix(entries)))
-    return scope.speller.checked(found, entries) if is_shorter and width(found) <= LINE else None
+    is_shorter = cost(sympy.Tuple(scalar, *rest)) < cost(sympy.Tuple(*scope.writer.matrix(entries)))
+    return scope.writer.checked(found, entries) if is_shorter and width(found) <= LINE else None

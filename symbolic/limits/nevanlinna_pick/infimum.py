@@ -118,7 +118,7 @@ def interpolation(form: Form) -> Interpolation:
             f"G has rank {form.plant.rank} but the map has size {G.height}, which makes a two-block problem"
         )
     roots = form.plant.roots(form.kind)
-    if not (roots.unstable or form.plant.antipode(form.kind)) or form.W.matrix.is_zero() or form.V.matrix.is_zero():
+    if not (roots.unstable or form.plant.nyquist_root(form.kind)) or form.W.matrix.is_zero() or form.V.matrix.is_zero():
         return Interpolation([], [], [])
     if form.core == "TI" and form.plant.rank < G.width:
         raise _out_of_reach(

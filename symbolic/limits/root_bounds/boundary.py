@@ -9,7 +9,7 @@ from symbolic.limits.problem import Constraint, Form, Problem
 from symbolic.limits.root_bounds.pointwise import least_gain, through_weight
 from symbolic.lti.delays import parts, prompt_part
 from symbolic.lti.directions import values
-from symbolic.lti.half_plane import Antipode, Point, Prime
+from symbolic.lti.half_plane import NyquistRoot, Point, Prime
 from symbolic.lti.realization import at_infinity, is_proper
 from symbolic.lti.smith_mcmillan import local_form, order_of
 from symbolic.lti.zeros_poles import structure
@@ -30,7 +30,7 @@ class Demand:
 
 def on_axis(form: Form, point: Point) -> Demand:
     """The demand of a root of the plant on the axis."""
-    if isinstance(point, Antipode):
+    if isinstance(point, NyquistRoot):
         return at_infinite_frequency(form)
     prime = point.prime.poly
     return _demand(_constraints(form, prime), form.W.matrix, form.V.matrix, form.divided(prime), point)
@@ -56,7 +56,7 @@ def at_infinite_frequency(form: Form) -> Demand:
 def axis_points(form: Form) -> list[Point]:
     """The roots on the axis or on the unit circle that the map interpolates at, one of each pair."""
     points = [point for point in form.plant.roots(form.kind).within("axis") if not point.is_lower]
-    return points + [found[0] for found in [form.plant.antipode(form.kind)] if found]
+    return points + [found[0] for found in [form.plant.nyquist_root(form.kind)] if found]
 
 
 def of_delay(problem: Problem) -> Scalar:

@@ -92,7 +92,7 @@ def _of_complements(loop: OneLoop, a: Frac, c: Frac) -> ClosedPeak | None:
     if plant.zeros.count("rhp") + plant.poles.count("rhp") > MAX_ROOTS:
         return None
     for roots, value, gain in ((plant.zeros, a, a), (plant.poles, -c, c)):
-        if roots.within("axis") or plant.antipode(roots.kind):
+        if roots.within("axis") or plant.nyquist_root(roots.kind):
             edges.append(gain)
         for prime in roots.primes("rhp"):
             for site in named_sites(prime):

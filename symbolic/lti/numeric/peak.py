@@ -1,6 +1,6 @@
 """The H∞ norm of a stable numeric model.
 
-Floats find the peak. Near it, `summit` proves a parabola above the gain. A shallow notch filter then takes off the
+Floats find the peak. Near it, `near_peak` proves a parabola above the gain. A shallow notch filter then takes off the
 peak alone, and the bounded real lemma proves that what is left stays below it. Where a step fails, nothing is claimed.
 """
 
@@ -21,8 +21,8 @@ from symbolic.errors import TooLarge
 from symbolic.lti.hinf_large import SQUARE, Coordinate
 from symbolic.lti.norms import Peak, PeakGain, largest_gain
 from symbolic.lti.numeric.model import NumericModel
+from symbolic.lti.numeric.near_peak import Series, Tangent, highest
 from symbolic.lti.numeric.response import Response
-from symbolic.lti.numeric.summit import Series, Tangent, highest
 from symbolic.lti.riccati import float_lyapunov, float_solution
 from symbolic.progress import check_time, step
 
@@ -125,7 +125,7 @@ def _end_square(series: Series) -> Scalar:
     return largest_gain(Mat.from_flint(series.model.at_end(series.frequency)))
 
 
-def _summit(model: NumericModel, frequency: float) -> tuple[_Top, arb] | None:
+def _local_peak(model: NumericModel, frequency: float) -> tuple[_Top, arb] | None:
     """(the peak within a proved reach of this frequency, its height)."""
     series = Series(model, frequency)
     if series.factor is None or (tangent := Tangent.of(series, arb(0))) is None:
@@ -177,7 +177,10 @@ def numeric_peak(model: NumericModel) -> PeakGain | None:
     with balls.precision(128), in_floats(), suppress(numpy.linalg.LinAlgError, OverflowError):
         response = Response(model)
         for _ in range(MAX_ROUNDS):
-            if not (found := _summit(model, response.peak())) or (is_proved := _is_highest(*found, response)) is False:
+            if (
+                not (found := _local_peak(model, response.peak()))
+                or (is_proved := _is_highest(*found, response)) is False
+            ):
                 return None
             if is_proved:
                 square, place = _scalars(found[0])

@@ -221,7 +221,7 @@ class ControllerFacts(Checkable):
     def product(self) -> Product:
         """K as it is shown."""
         found, shift = self._product(), {sympy.Symbol("z"): sympy.Symbol("s")} if self.scope.dt else {}
-        formula = self.scope.speller.checked(found.formula, self.K.core.own, found.names | shift)
+        formula = self.scope.writer.checked(found.formula, self.K.core.own, found.names | shift)
         return found if formula is found.formula else Product(formula)
 
     def _product(self) -> Product:
@@ -229,12 +229,12 @@ class ControllerFacts(Checkable):
             write = partial(as_shown, scope=self.scope)
             named = product_of(self.analytic, self.setting, self.scope, named_k0(self.request.k0), write)
             is_long = self.analytic.uses_k0 or sum(x.size for x in self.analytic.K) > MAX_ENTRIES_SIZE
-            if is_long or named.cost < Product(self.K.spelled).cost:
+            if is_long or named.cost < Product(self.K.short_form).cost:
                 return named
         if self.in_k0:
-            entries = derived(self.in_k0.K, self.K.core).spelled
+            entries = derived(self.in_k0.K, self.K.core).short_form
             return Product(swapped(entries, {FREE_K0: named_k0(self.request.k0)}))
-        return Product(self.K.spelled)
+        return Product(self.K.short_form)
 
     @cached_property
     def _resolved(self) -> tuple[Any, dict[Any, Any]]:

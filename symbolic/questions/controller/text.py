@@ -133,7 +133,7 @@ class ControllerText(Text[ControllerFacts]):
         if design.analytic and design.analytic.uses_k0 and not self._is_at_bound:
             if design.in_k0 and (square := if_known(lambda: design.in_k0.norm.square)):  # type: ignore[union-attr]
                 formula = swapped(
-                    Value(self.scope, square_root(square)).spelled, {FREE_K0: named_k0(design.request.k0)}
+                    Value(self.scope, square_root(square)).short_form, {FREE_K0: named_k0(design.request.k0)}
                 )
                 return [Equation(left, formula)]
             if (F := design.product.gain) is not None:
@@ -141,12 +141,14 @@ class ControllerText(Text[ControllerFacts]):
                 number = design.norm.evalf(self.digits) if not self.scope.parameters else None
                 return [Equation(left, gain, "=", number)]
         first, *rest = design.norm.text(self.digits).statement(left, design.conditions)
-        is_named = design.closed_form and isinstance(design.norm.spelled, Alias)
-        return [Equation(left, design.norm.spelled) if is_named else first, *rest]
+        is_named = design.closed_form and isinstance(design.norm.short_form, Alias)
+        return [Equation(left, design.norm.short_form) if is_named else first, *rest]
 
     def _delay_equation(self) -> list[Block]:
         found: Any = self.result.limit
-        return integrator_equation(found, found.spelled) if found.derivation.dead_time and not found.is_number else []
+        return (
+            integrator_equation(found, found.short_form) if found.derivation.dead_time and not found.is_number else []
+        )
 
     @cached_property
     def _is_at_bound(self) -> bool:

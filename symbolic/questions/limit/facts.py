@@ -145,7 +145,7 @@ class LimitFacts(Value, Checkable, Repeatable):
         return self.floor.scope.conditions([self.square, self.floor.scalar], self.map not in ("KS", "2DOF"))
 
     @cached_property
-    def spelled(self) -> sympy.Expr:
+    def short_form(self) -> sympy.Expr:
         """A number that has no short exact form is derived again in named roots, if the problem is small."""
         problem, scalar = self.setting.problem, self.scalar or ZERO
         has_form = not self.derivation.dead_time and not self.scope.dt
@@ -155,8 +155,8 @@ class LimitFacts(Value, Checkable, Repeatable):
             )
             if not math.isclose(float(scalar), float(self), rel_tol=1e-14):
                 raise AssertionError("two derivations of one limit disagree")
-            return self.scope.speller(scalar)
-        return super().spelled
+            return self.scope.writer(scalar)
+        return super().short_form
 
     @cached_property
     def _corrected(self) -> LimitFacts:

@@ -49,8 +49,8 @@ class NumericLimit(Limit):
         return self.kind == "optimum" or len(self.derivation.places[self.derivation.kind]) == 1
 
     @cached_property
-    def spelled(self) -> sympy.Expr:
-        return Value(self.scope, self.scalar).spelled
+    def short_form(self) -> sympy.Expr:
+        return Value(self.scope, self.scalar).short_form
 
     @cached_property
     def shares(self) -> tuple[RootBound, ...]:

@@ -59,7 +59,7 @@ class Infimum(Limit):
     {'S': 0.2, 'KS': 0.8}
     """
 
-    _internal = ("spelled_square",)
+    _internal = ("short_square",)
     second_opinion = staticmethod(check_infimum)
 
     @property
@@ -99,7 +99,7 @@ class Infimum(Limit):
         return None
 
     @cached_property
-    def spelled(self) -> sympy.Expr:
+    def short_form(self) -> sympy.Expr:
         found, problem = self.derivation, self.setting.problem
         if (
             found.forms
@@ -109,29 +109,29 @@ class Infimum(Limit):
         ):
             again = if_known(lambda: square_root(least_energy(replace(problem, is_named=True))[0]))
             if again is not None and math.isclose(float(again), float(self), rel_tol=1e-14):
-                return self.scope.speller(again)
+                return self.scope.writer(again)
         if found.terms and self.square.size >= MAX_UNSPLIT_SIZE:
-            return sympy.Pow(self.spelled_square, sympy.S.Half, evaluate=False)
-        plain = Value(self.scope, self.scalar).spelled
+            return sympy.Pow(self.short_square, sympy.S.Half, evaluate=False)
+        plain = Value(self.scope, self.scalar).short_form
         if (
             self.setting.is_energy
             and isinstance(found.square, Frac)
             and self.is_number
             and not found.square.is_rational
         ):
-            return sympy.sqrt(Value(self.scope, found.square).spelled, evaluate=False)
-        if self.setting.is_energy and not self.is_number and self.spelled_square.is_Add:
-            return sympy.Pow(self.spelled_square, sympy.S.Half, evaluate=False)
+            return sympy.sqrt(Value(self.scope, found.square).short_form, evaluate=False)
+        if self.setting.is_energy and not self.is_number and self.short_square.is_Add:
+            return sympy.Pow(self.short_square, sympy.S.Half, evaluate=False)
         return plain
 
     @cached_property
-    def spelled_square(self) -> sympy.Expr:
+    def short_square(self) -> sympy.Expr:
         """A least energy is often a sum with one term for each root, such as θ + 2/z."""
-        forms = [sympy.Add(*map(self.scope.speller, self.derivation.terms))] if self.derivation.terms else []
+        forms = [sympy.Add(*map(self.scope.writer, self.derivation.terms))] if self.derivation.terms else []
         if not forms or self.square.size < MAX_UNSPLIT_SIZE:
-            plain = Value(self.scope, self.square).spelled
+            plain = Value(self.scope, self.square).short_form
             forms += [*([sympy.expand(plain)] if self.square.size < 200 else []), plain]
-        return self.scope.speller.checked(min(forms, key=cost) if forms[1:] else forms[0], self.square)
+        return self.scope.writer.checked(min(forms, key=cost) if forms[1:] else forms[0], self.square)
 
     @cached_property
     def blocks(self) -> dict[str, Limit | None]:
@@ -301,7 +301,7 @@ class InfimumText(LimitText):
             return Equation(left, found.square.evalf(self.digits), "≈")
         whole = equation(Value(self.scope, found.square), left, self.digits)
         return (
-            replace(whole, right=found.spelled_square) if isinstance(whole, Equation) and not found.is_number else whole
+            replace(whole, right=found.short_square) if isinstance(whole, Equation) and not found.is_number else whole
         )
 
     def floor(self) -> list[Block]:

@@ -129,7 +129,7 @@ def equation_steps(limit: LimitFacts, digits: int) -> list[Block]:
     )
     count = len(data.d) + len(data.poles) - 2
     places = "each RHP pole and at " if len(data.poles) > 1 else ""
-    spell = limit.scope.speller
+    spell = limit.scope.writer
     n, d, zeros, mirrored = (_in_s(p, limit, digits) for p in (data.n, data.d, data.zeros, polys.mirror(data.zeros)))
     return [
         paragraph(
@@ -160,8 +160,8 @@ def integrator_equation(limit: LimitFacts, gamma: sympy.Expr) -> list[Block]:
 
 def _in_s(coefficients: list[Any], limit: LimitFacts, digits: int) -> sympy.Expr:
     if all(isinstance(c, Frac) for c in coefficients):
-        return limit.scope.speller(polynomial(coefficients))
-    numbers = (in_decimals(c, digits) if c.is_constant else limit.scope.speller(c) for c in coefficients)
+        return limit.scope.writer(polynomial(coefficients))
+    numbers = (in_decimals(c, digits) if c.is_constant else limit.scope.writer(c) for c in coefficients)
     return sympy.Add(*(c * sympy.Symbol("s") ** k for k, c in enumerate(numbers)))
 
 
@@ -307,7 +307,7 @@ def _optimum_steps(limit: LimitFacts, found: infimum.Optimum, digits: int, has_w
         return [lead, *_TWO_POINTS] if has_two_points else [lead]
     blocks = [pick_step(root, size, words)]
     is_small = found.data.size <= 3 and all(x.size < 40 for part in (*found.data.a, *found.data.b) for x in part)
-    if is_small and all(alias.name != "P_a" for alias in aliases_in([limit.spelled])):
+    if is_small and all(alias.name != "P_a" for alias in aliases_in([limit.short_form])):
         matrices = {"P_a": found.data.Pa, "P_b": found.data.Pb * found.data.gain}
         if all(x.size < 40 for part in matrices.values() for x in part):
             blocks += [matrix_equation(name, part, limit.scope, digits) for name, part in matrices.items()]
@@ -383,4 +383,4 @@ def kernel_note(form: Form) -> list[str]:
 
 def has_root_on_axis(form: Form) -> bool:
     kinds = form.kind, form.divisor_kind or form.kind
-    return bool(if_known(lambda: any(form.plant.roots(k).within("axis") or form.plant.antipode(k) for k in kinds)))
+    return bool(if_known(lambda: any(form.plant.roots(k).within("axis") or form.plant.nyquist_root(k) for k in kinds)))

@@ -15,20 +15,20 @@ MAX_STATES = 60
 PROBE = ("0.3183", "0.8807")  # a value of s at which functions are compared
 
 
-class Referee:
+class Opinion:
     """Keeps the worst disagreement seen so far. `fixed` puts numbers for the parameters and names of an expression."""
 
     def __init__(self, digits: int, point: dict[sympy.Symbol, sympy.Expr], fixed: Callable[[Any], Any]) -> None:
         self.requested = self.digits = digits
         self.point, self.fixed = point, fixed
 
-    def moved(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> "Referee":
+    def moved(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> "Opinion":
         """One that puts other values for the parameters."""
 
         def fixed(expr: Any) -> Any:
             return self.fixed(expr.xreplace({x: point.get(sympy.Symbol(x.name), x) for x in expr.free_symbols}))
 
-        return Referee(self.requested, dict(point), fixed)
+        return Opinion(self.requested, dict(point), fixed)
 
     def plant(self, system: Any) -> Plant:
         """Of a system, only the model as it was read is used, and rough places of the zeros that its delays give."""
@@ -103,10 +103,10 @@ def _explicit(expr: Any) -> Any:
     return sympy.ImmutableMatrix((numbers(first) ** -1).tolist()) if expr.is_Inverse else first.T
 
 
-def longest_delay(referee: Referee, *systems: Any) -> Any:
+def longest_delay(opinion: Opinion, *systems: Any) -> Any:
     """The sum of the longest delays that were typed in these systems."""
     s, total = sympy.Symbol("s"), mp.zero
     for system in (getattr(x, "core", x) for x in systems):
         delays = (x for x in system.model[0].atoms(sympy.exp) if x.has(s)) if system.has_delay else ()
-        total += max((abs(referee.number(x.args[0].diff(s))) for x in delays), default=0)
+        total += max((abs(opinion.number(x.args[0].diff(s))) for x in delays), default=0)
     return total

@@ -41,7 +41,7 @@ SIGNED_TERMS = 12  # the sign of a longer factor is not sought, merely to choose
 FAILED = "A short form did not have the value that was proved, so that value is shown as it stands. Please report this."
 
 
-class Speller:
+class ShortFormWriter:
     """Writes values with `Alias`es for their names. Each formula is compared with its value before it is given."""
 
     def __init__(self, phrases: Sequence[Phrase] = ()) -> None:
