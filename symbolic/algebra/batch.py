@@ -107,8 +107,8 @@ def _polynomials(count: int, entries: Sequence[Ball]) -> tuple[Any, Any]:
 
 
 def _coefficients(polynomial: Any, count: int) -> list[Ball]:
-    found = list(polynomial.coeffs())
-    return found + [arb(0)] * (count - len(found))
+    coefficients = list(polynomial.coeffs())
+    return coefficients + [arb(0)] * (count - len(coefficients))
 
 
 def _convolution_balls(shape: Shape, entries: Sequence[Ball]) -> list[Ball]:
@@ -141,8 +141,8 @@ def divide(a: Sequence[Any], monic: Sequence[Any]) -> tuple[list[Any], list[Any]
     is_long = (len(a) - degree) * degree > 8 and is_worthwhile([*a, *monic], degree)
     if not is_long or any(x.is_plainly_zero() for x in (a[-1], *monic)):
         return polys.divide(a, monic)
-    found = Batch(_division_balls, _division, (len(a),), [*a, *monic[:-1], ONE]).results(len(a) - 1)
-    return [*found[degree:], a[-1]], found[:degree]
+    division = Batch(_division_balls, _division, (len(a),), [*a, *monic[:-1], ONE]).results(len(a) - 1)
+    return [*division[degree:], a[-1]], division[:degree]
 
 
 def _convolution(shape: Shape, both: Sequence[Any]) -> list[Any]:

@@ -83,12 +83,12 @@ def _vanishing(p: Frac) -> list[Frac]:
     """A factor in named roots that may vanish is replaced by one in the parameters, if that is within reach."""
     if not is_formal(p):
         return vanishing_factors(p)
-    found = []
+    vanishing = []
     for q, _ in p.factors()[1]:
         whole = conjugates(q) if is_formal(q) else q
         risky = [q] if whole is None else vanishing_factors(whole)
-        found += risky if risky and vanishing_factors(q) else []
-    return found
+        vanishing += risky if risky and vanishing_factors(q) else []
+    return vanishing
 
 
 def _pruned(clauses: Iterable[Clause]) -> list[Clause]:
@@ -141,16 +141,16 @@ def _facts_at_pi(angle: HalfTangent, facts: frozenset[Fact]) -> frozenset[Fact] 
     """What the assumptions say where the angle is an odd multiple of π, or None when they rule that out."""
     if not smt.sides_of_pi(angle.angle, facts):
         return None
-    found = set()
+    kept = set()
     for given in facts:
         lead = _leading(given.value, angle)
         if lead and lead[2] <= 0 and (angle not in given.value.atoms or lead[1].is_constant):
             value = lead[0] / lead[1] * int(lead[2] == 0)
             if not value.is_constant:
-                found.add(fact(value, given.relation))
+                kept.add(fact(value, given.relation))
             elif sign_of_constant(value) not in {">": (1,), ">=": (0, 1), "!=": (-1, 1)}[given.relation]:
                 return None
-    return frozenset(found)
+    return frozenset(kept)
 
 
 def _is_met_at_pi(angle: HalfTangent, clause: Clause, kept: Sequence[Clause]) -> bool:

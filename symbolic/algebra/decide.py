@@ -50,10 +50,10 @@ def everywhere(question: str) -> Iterator[None]:
 
 def nonzero_sign(x: Frac, question: str) -> int:
     """The sign of x wherever it is not zero."""
-    found = weak_sign(x)
-    if found is None:
+    proved = weak_sign(x)
+    if proved is None:
         raise undecided(x, question)
-    return found
+    return proved
 
 
 def undecided(x: Frac, question: str) -> Undecided | TooLarge:

@@ -35,9 +35,9 @@ def near_zero(x: Frac, length: int = 1) -> Frac:
 def _taylor(p: Frac, length: int) -> Frac:
     s, parts, count = type(p)(p.field, p.field.ring.gens[p.field.ring.main]), terms(p), length
     while count <= MAX_ORDER + length:
-        found: Frac = sum(q * sum((-time * s) ** k * fmpq(1, factorial(k)) for k in range(count)) for time, q in parts)
-        if not found.is_zero() and found.order(s) + length <= count:
-            return found
+        series: Frac = sum(q * sum((-time * s) ** k * fmpq(1, factorial(k)) for k in range(count)) for time, q in parts)
+        if not series.is_zero() and series.order(s) + length <= count:
+            return series
         count *= 2
     raise Undecided("A sum of delays cannot be told from zero. Write related delays as multiples of one.")
 

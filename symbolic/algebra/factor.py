@@ -61,11 +61,11 @@ def factor_by_norm(p: Frac) -> list[Frac]:
             break
     if len(parts) == 1:
         return [p]
-    found = []
+    factors = []
     for q, _ in sorted(parts, key=lambda part: ring.degree(part[0]))[:-1]:
-        found.append(moved.gcd(Frac(field, q)).at(S - shift))
-        p = p / found[-1]
-    return [*found, p]
+        factors.append(moved.gcd(Frac(field, q)).at(S - shift))
+        p = p / factors[-1]
+    return [*factors, p]
 
 
 def root_in_field(x: Frac) -> Frac | None:

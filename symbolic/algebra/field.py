@@ -89,10 +89,10 @@ class Field:
     ) -> Field:
         atoms = frozenset(free) - {LAPLACE}
         key = (atoms, tower, facts, time)
-        found = cls._made.get(key)
-        if found is None:
-            found = cls._made[key] = cls(atoms, tower, relations, facts, time)
-        return found
+        made = cls._made.get(key)
+        if made is None:
+            made = cls._made[key] = cls(atoms, tower, relations, facts, time)
+        return made
 
     def __reduce__(self) -> tuple[Any, ...]:
         names = tuple(atom.var for atom in self.atoms)

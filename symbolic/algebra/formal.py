@@ -21,8 +21,8 @@ def defined_in(x: Frac) -> list[Defined]:
     """The defined atoms that x depends on, the newest first."""
     if not x.field.has_defined:
         return []
-    found = {a for atom in x.atoms for a in (atom, *atom.needs) if isinstance(a, Defined)}
-    return sorted(found, key=lambda atom: (-atom.depth, atom.var))
+    defined = {a for atom in x.atoms for a in (atom, *atom.needs) if isinstance(a, Defined)}
+    return sorted(defined, key=lambda atom: (-atom.depth, atom.var))
 
 
 def is_formal(x: Scalar) -> bool:
@@ -65,8 +65,8 @@ def settled(x: Scalar) -> Any:
     """x, or the rational number that it equals."""
     if not (isinstance(x, Frac) and is_formal(x)) or x.size > MAX_REDUCED_SIZE:
         return x
-    found = lowered(x)
-    return found if found.is_rational else x
+    lower = lowered(x)
+    return lower if lower.is_rational else x
 
 
 def weight(x: Frac) -> int:

@@ -366,11 +366,11 @@ def common_field(values: Iterable[Frac]) -> Field:
 
 def denominators(values: Iterable[Frac]) -> list[Frac]:
     """Each once. To compare long polynomials costs far less than to spell their keys."""
-    found: dict[tuple[Any, ...], list[Frac]] = {}
+    by_shape: dict[tuple[Any, ...], list[Frac]] = {}
     for x in values:
-        alike = found.setdefault((x.field, len(x.den), x.den.coefficient(len(x.den) - 1)), [])
+        alike = by_shape.setdefault((x.field, len(x.den), x.den.coefficient(len(x.den) - 1)), [])
         alike += [] if any(d.num == x.den for d in alike) else [x.denominator]
-    return [d for alike in found.values() for d in alike]
+    return [d for alike in by_shape.values() for d in alike]
 
 
 def polynomial(coefficients: Sequence[Any], x: Any = None) -> Any:

@@ -29,16 +29,16 @@ def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
             image = _modular_gcd(ring, terms or [_terms(ring, p, prime) for p in (a, b)], degrees, prime)
         except ZeroDivisionError:
             continue
-        found = int(image.degrees()[ring.main])
-        if found == 0:
+        gcd_degree = int(image.degrees()[ring.main])
+        if gcd_degree == 0:
             return ring.one
         if not numeric:
-            common = _interpolated(ring, a, b, found)
+            common = _interpolated(ring, a, b, gcd_degree)
             return _euclid(ring, a, b) if common is None else common
-        if found > degree:
+        if gcd_degree > degree:
             continue
-        if found < degree:
-            residues, modulus, degree, count = {}, 1, found, 0
+        if gcd_degree < degree:
+            residues, modulus, degree, count = {}, 1, gcd_degree, 0
         residues = _combine(residues, modulus, image, prime)
         modulus, count = modulus * prime, count + 1
         if count & (count - 1) == 0:

@@ -45,9 +45,9 @@ class Isolation:
         even = (self.polynomial - self.polynomial.at(-S)).is_zero() if self.irreducible else None
         for bits in balls.doublings(stop=1 << 15):
             with balls.precision(bits):
-                found = _classified(self._all_roots(bits), even)
-                if found is not None:
-                    return found
+                classified = _classified(self._all_roots(bits), even)
+                if classified is not None:
+                    return classified
         raise Undecided(
             "Two roots, or a root and the stability boundary, cannot be told apart. Replace π and angles by decimals."
         )
@@ -111,7 +111,7 @@ def _ball_roots(coefficients: Sequence[Ball], bits: int) -> list[acb]:
 
 def _classified(roots: list[acb], even: bool | None) -> list[acb] | None:
     """The enclosures with real and imaginary roots marked, or None if they are too wide to tell."""
-    found = []
+    classified = []
     for root in roots:
         real, imag = root.real, root.imag
         others = [other for other in roots if other is not root]
@@ -125,9 +125,9 @@ def _classified(roots: list[acb], even: bool | None) -> list[acb] | None:
             real = arb(0)
         if not balls.is_accurate(root, 40):
             return None
-        found.append(acb(real, imag))
+        classified.append(acb(real, imag))
     upper = sorted(
-        (r for r in found if not r.imag < 0), key=lambda r: (-balls.midpoint(r.real), balls.midpoint(r.imag))
+        (r for r in classified if not r.imag < 0), key=lambda r: (-balls.midpoint(r.real), balls.midpoint(r.imag))
     )
     return [r for root in upper for r in ([root] if root.imag.is_zero() else [root, root.conjugate()])] or None
 
@@ -199,16 +199,16 @@ class RealRoot(Named):
         return None
 
     def enclose(self, *args: Ball) -> Ball:
-        found = _real_balls(args)
-        return arb("nan") if found is None else found[self.index]
+        real = _real_balls(args)
+        return arb("nan") if real is None else real[self.index]
 
     def expand(self, *args: Frac) -> Frac:
         raise TooLarge(f"No closed form was found for {self.name}. Use its certified digits.")
 
 
 def _real_balls(coefficients: Sequence[Ball]) -> list[arb] | None:
-    found = _classified(_ball_roots(coefficients, flint.ctx.prec), None)
-    return None if found is None else [root.real for root in found if root.imag.is_zero()]
+    roots = _classified(_ball_roots(coefficients, flint.ctx.prec), None)
+    return None if roots is None else [root.real for root in roots if root.imag.is_zero()]
 
 
 def positive_roots(coefficients: Sequence[Scalar], name: str, meaning: str) -> list[Scalar]:
@@ -218,9 +218,9 @@ def positive_roots(coefficients: Sequence[Scalar], name: str, meaning: str) -> l
         coefficients = (p / p.gcd(p.derivative())).coefficients()
     for bits in balls.doublings(stop=4096):
         with balls.precision(bits):
-            found = _real_balls([c.ball() for c in coefficients])
-        if found is not None:
-            count = sum(1 for root in found if root > 0)
+            real = _real_balls([c.ball() for c in coefficients])
+        if real is not None:
+            count = sum(1 for root in real if root > 0)
             return [RealRoot(f"{name}_{k + 1}", meaning, coefficients, count - 1 - k) for k in range(count)]
     raise Undecided(f"Two roots that define {meaning} cannot be told apart. Change the data slightly.")
 

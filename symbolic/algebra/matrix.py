@@ -128,13 +128,13 @@ class Mat:
             return Mat.from_flint(self.to_flint() * other.to_flint(), join(self[0, 0].field, other[0, 0].field))
         shape, operands = (*self.shape, other.width), [*self, *other]
         if self.width > 3 and batch.is_worthwhile(operands, self.width):
-            found = batch.Batch(batch.product_balls, _product, shape, operands).results(self.height * other.width)
+            products = batch.Batch(batch.product_balls, _product, shape, operands).results(self.height * other.width)
             used = [
                 [{k for k, x in enumerate(line) if not x.is_plainly_zero()} for line in m.rows] for m in (self, other.T)
             ]
             kept = (bool(row & column) for row in used[0] for column in used[1])
             return Mat.of_entries(
-                self.height, other.width, [x if k else ZERO for x, k in zip(found, kept, strict=True)]
+                self.height, other.width, [x if k else ZERO for x, k in zip(products, kept, strict=True)]
             )
         return Mat.of_entries(self.height, other.width, _product(shape, operands))
 
@@ -200,12 +200,12 @@ class Mat:
         rows, pivots = [list(row) for row in self.rows], list[int]()
         for j in range(self.width if columns is None else columns):
             top = len(pivots)
-            found = _pivot([row[j] for row in rows[top:]])
-            if found is None:
+            pivot_row = _pivot([row[j] for row in rows[top:]])
+            if pivot_row is None:
                 for row in rows[top:]:
                     row[j] = ZERO
                 continue
-            rows[top], rows[top + found] = rows[top + found], rows[top]
+            rows[top], rows[top + pivot_row] = rows[top + pivot_row], rows[top]
             scale = 1 / rows[top][j]
             rows[top] = [ONE if k == j else x * scale for k, x in enumerate(rows[top])]
             for i, row in enumerate(rows):
@@ -252,12 +252,12 @@ class Mat:
         if n > 2 and batch.is_worthwhile(operands, n) and not any(x.is_plainly_zero() for x in self):
             whole = batch.Batch(batch.solution_balls, _solution, right.shape, operands)
             if whole.is_finite():
-                found, empty = (
+                solution, empty = (
                     whole.results(n * right.width),
                     [all(x.is_plainly_zero() for x in c) for c in right.T.rows],
                 )
                 return Mat.of_entries(
-                    n, right.width, [ZERO if empty[k % right.width] else x for k, x in enumerate(found)]
+                    n, right.width, [ZERO if empty[k % right.width] else x for k, x in enumerate(solution)]
                 )
         if n == 2:
             (a, b), (c, d) = self.rows
@@ -283,11 +283,11 @@ class Mat:
     def det(self) -> Any:
         rows, total = [list(row) for row in self.rows], ONE
         while len(rows) > 2:
-            found = _pivot([row[0] for row in rows])
-            if found is None:
+            pivot_row = _pivot([row[0] for row in rows])
+            if pivot_row is None:
                 return ZERO
-            top = rows.pop(found)
-            total = total * top[0] * (-1) ** found
+            top = rows.pop(pivot_row)
+            total = total * top[0] * (-1) ** pivot_row
             scaled = [-x / top[0] for x in top[1:]]
             rows = [[x + _dot([row[0]], [y]) for x, y in zip(row[1:], scaled, strict=True)] for row in rows]
         if len(rows) == 2:

@@ -41,11 +41,11 @@ class Quotient:
             terms = dict(p.terms())
             return [self.ctx.constant(terms.get((k,), 0)) for k in range(self.degree(p) + 1)]
         variable = self.gens[self.main if index is None else index]
-        found = []
+        by_power = []
         while not p.is_zero():
             p, rest = divmod(p, variable)
-            found.append(rest)
-        return found
+            by_power.append(rest)
+        return by_power
 
     def lead(self, p: Poly) -> Poly:
         return p // self.gens[self.main] ** self.degree(p)

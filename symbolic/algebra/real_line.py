@@ -18,10 +18,10 @@ MAX_RADICAL = 45  # the size of the largest discriminant whose root is written o
 def real_roots(polynomials: Iterable[Frac], name: str, meaning: str) -> list[Scalar]:
     """Those of some real polynomials in s, each once and rising. One without short radicals is `name`_k."""
     primes = {p.key: p for x in polynomials if x.has_s for p, _ in factor(x.numerator.bare())}
-    found = rising([root for p in primes.values() for root in _of_prime(p, meaning)])
-    for k, root in enumerate((x for x in found if isinstance(x, PolynomialRoot)), 1):
+    roots = rising([root for p in primes.values() for root in _of_prime(p, meaning)])
+    for k, root in enumerate((x for x in roots if isinstance(x, PolynomialRoot)), 1):
         root.name = f"{name}_{k}"
-    return found
+    return roots
 
 
 def _of_prime(p: Frac, meaning: str) -> list[Scalar]:
@@ -38,9 +38,9 @@ def _gaps(values: Sequence[Scalar]) -> list[tuple[fmpq, fmpq, Scalar]]:
     """Disjoint intervals around distinct real numbers, rising."""
     for bits in balls.doublings(stop=4096):
         with balls.precision(bits):
-            found = sorted(((*balls.ends(x.ball().real), x) for x in values), key=lambda item: item[0])
-        if all(left[1] < right[0] for left, right in zip(found, found[1:], strict=False)):
-            return found
+            intervals = sorted(((*balls.ends(x.ball().real), x) for x in values), key=lambda item: item[0])
+        if all(left[1] < right[0] for left, right in zip(intervals, intervals[1:], strict=False)):
+            return intervals
     raise Undecided("Two ends of intervals cannot be told apart. Change the data slightly.")
 
 
@@ -50,10 +50,10 @@ def rising(values: Sequence[Scalar]) -> list[Scalar]:
 
 def samples(ends: Sequence[Scalar]) -> list[fmpq]:
     """A short rational in each cell: below the first end, between any two, and above the last."""
-    if not (found := _gaps(ends)):
+    if not (gaps := _gaps(ends)):
         return [fmpq(1)]
-    lows = [found[0][0] - 2 * abs(found[0][0]) - 2, *(high for _, high, _ in found)]
-    highs = [*(low for low, _, _ in found), found[-1][1] + 2 * abs(found[-1][1]) + 2]
+    lows = [gaps[0][0] - 2 * abs(gaps[0][0]) - 2, *(high for _, high, _ in gaps)]
+    highs = [*(low for low, _, _ in gaps), gaps[-1][1] + 2 * abs(gaps[-1][1]) + 2]
     return list(map(_inside, lows, highs))
 
 

@@ -109,8 +109,8 @@ def _decide(question: Fact, facts: frozenset[Fact], time_outs: int) -> frozenset
         return ANY
     patience = 1.0
     if is_formal(p):
-        if (found := _formal_signs(p.into(p.field.widened(facts=facts)))) is not None:
-            return found
+        if (formal := _formal_signs(p.into(p.field.widened(facts=facts)))) is not None:
+            return formal
         patience = FORMAL_PATIENCE
 
     tests = ((1, p, ">"), (-1, -p, ">"), (0, p, "=="))

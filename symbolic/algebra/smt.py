@@ -84,9 +84,9 @@ def angle_range(angle: sympy.Expr, facts: Iterable[Fact]) -> tuple[sympy.Expr, s
 
 def sides_of_pi(angle: sympy.Expr, facts: Iterable[Fact]) -> list[int]:
     """The signs of tan(angle/2) next to the odd multiples of π in the angle's range. With none, the range has none."""
-    if (found := angle_range(angle, facts)) is None:
+    if (span := angle_range(angle, facts)) is None:
         return [1, -1]
-    low, high, is_open_low, is_open_high = found
+    low, high, is_open_low, is_open_high = span
     first = sympy.pi * (2 * sympy.ceiling((low / sympy.pi - 1) / 2) + 1)
     sides = set()
     for turn in (first, first + 2 * sympy.pi):
@@ -267,10 +267,10 @@ class _Encoding:
         if atom in self._turned:
             self._assert("or", "false", *(f"(= {t} {_number(fmpq(k))})" for k in sides_of_pi(atom.angle, self.facts)))
             return
-        found = angle_range(atom.angle, self.facts)
-        if found is None or not found[1] - found[0] < 2 * sympy.pi - sympy.Rational(1, 1000):
+        span = angle_range(atom.angle, self.facts)
+        if span is None or not span[1] - span[0] < 2 * sympy.pi - sympy.Rational(1, 1000):
             return
-        low, high, *strict = found
+        low, high, *strict = span
         sides = self._side(t, low / 2, -1), self._side(t, high / 2, 1)
         self._assert("<=", f"(* {' '.join(sides)})", "0")
         for side in (side for side, is_strict in zip(sides, strict, strict=True) if is_strict):

@@ -28,13 +28,13 @@ def _spellings(a: sympy.Expr, k: int, degree: int) -> list[dict[sympy.Expr, symp
         return [(sympy.sin(a / 2) ** k * sympy.cos(a / 2) ** (degree - k)).as_coefficients_dict()]
     _, x, y = sympy.ring("x, y", sympy.QQ)
     powers = ((1 - x) / 2) ** (k // 2) * ((1 + x) / 2) ** ((degree - k) // 2) * (y / 2) ** (k % 2)
-    found = [
+    forms = [
         sympy.Add(*(c * sympy.cos(a) ** i * sympy.sin(a) ** j for (i, j), c in form.terms()))
         for form in (powers, powers.rem(x**2 + y**2 - 1))
     ]
     weights = [_fourier(k, degree, degree // 2 + m) * (2 if m else 1) for m in range(degree // 2 + 1)]
     waves = (sympy.re(w) * sympy.cos(m * a) - sympy.im(w) * sympy.sin(m * a) for m, w in enumerate(weights))
-    return [form.as_coefficients_dict() for form in (*found, sympy.Add(*waves))]
+    return [form.as_coefficients_dict() for form in (*forms, sympy.Add(*waves))]
 
 
 def _fourier(k: int, degree: int, power: int) -> sympy.Expr:

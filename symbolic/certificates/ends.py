@@ -81,13 +81,13 @@ def _in_time(controllers: Iterator[tuple[Mat, Frac]]) -> Iterator[tuple[Mat, Fra
     while time.monotonic() < end:
         try:
             with within(end - time.monotonic()):
-                found = next(controllers, None)
+                controller = next(controllers, None)
         except OutOfTime:
-            found = None
+            controller = None
         check_time()  # the user's own limit is no reason to settle for less
-        if found is None:
+        if controller is None:
             return
-        yield found
+        yield controller
 
 
 def _digits(tolerance: sympy.Rational) -> int:
@@ -110,21 +110,21 @@ def _lower_end(
     count = sum(order for prime, order in affine.primes.items() if prime.within("rhp"))
     is_simple = _is_rational(square) and not limit.setting.is_joint and _has_plain_roots(affine)
     is_simple = is_simple and count <= MAX_EXACT_ROOTS
-    if is_simple and (found := if_known(lambda: exact_witness(affine, coupling, square.exact() / scale, is_energy))):
-        return found, square.exact()
+    if is_simple and (witness := if_known(lambda: exact_witness(affine, coupling, square.exact() / scale, is_energy))):
+        return witness, square.exact()
     lower = _decimal(square_root(square), _digits(tolerance), 1 - gap / 5)
     level = _decimal(square_root(lower**2 / scale), _digits(tolerance) + 3, 1 + gap / 1000) if scale > 1 else lower
-    if not (found := rounded_witness(affine, coupling, level.rational, float(tolerance) / 10, is_energy)):
+    if not (witness := rounded_witness(affine, coupling, level.rational, float(tolerance) / 10, is_energy)):
         raise NotApplicable("No witness was found for the lower end. Loosen the tolerance.")
-    return found, lower**2
+    return witness, lower**2
 
 
 def _upper_ends(limit: Solution, value: float, tolerance: sympy.Rational) -> Iterator[tuple[Mat, Frac]]:
     """Controllers with their squared norms: that of `controller`, or else some from a design in high precision."""
     setting, gap, digits = limit.setting, fmpq(tolerance.p, tolerance.q), _digits(tolerance)
     upper = (_decimal(square_root(limit.square), digits, 1 + gap * 3 / 5) if value else Frac.of(gap)) ** 2
-    if found := if_known(lambda: _near_optimal(setting, tolerance / 2)):
-        K, norm = found
+    if near := if_known(lambda: _near_optimal(setting, tolerance / 2)):
+        K, norm = near
         is_exact = _is_rational(limit.square) and norm is not None and is_same(norm, limit.square)
         yield K, limit.square.exact() if is_exact else upper
     is_improper, slack = bool(if_known(lambda: float(limit.floor) > value)), float(tolerance) * (value or 1) / 2
@@ -207,10 +207,10 @@ def in_symbols(limit: Solution, roots: RootParameters) -> Iterator[Ends]:
             return flat_controller(affine, coupling, witness, square), square
         return _closed_form(problem, setting.is_energy, small)
 
-    if limit.kind == "optimum" and (found := if_known(design_in_closed_form)):
+    if limit.kind == "optimum" and (design := if_known(design_in_closed_form)):
         positive = [fact(Frac.of(Parameter(name)), ">") for name in small.used]
         roots = replace(roots, field=roots.field.widened(facts=positive))
-        K, upper = found[0].map(roots.value), roots.value(found[1] or square)
+        K, upper = design[0].map(roots.value), roots.value(design[1] or square)
         used = {x.name for entry in (*K, upper) for x in entry.atoms if hasattr(x, "name")}
         constants = tuple(name for name in small.used if name in used)
         at_zero = to_expr(upper).xreplace(dict.fromkeys(map(sympy.Symbol, constants), sympy.S.Zero))
@@ -229,8 +229,8 @@ def _closed_form(problem: Problem, is_energy: bool, small: Constants) -> tuple[M
         square, K, _ = least_energy_controller(problem)
         return K, square
     if problem.G.shape == (1, 1) and problem.name != "2DOF":
-        found = closed_form(problem, False, small)
-        return found.K, found.norm.square if found.norm else None
+        form = closed_form(problem, False, small)
+        return form.K, form.norm.square if form.norm else None
     flat = if_known(lambda: analytic(problem, ZERO, epsilon=small("epsilon")))
     flat = flat or analytic(problem, small("k_0"), epsilon=small("epsilon"))
     is_constant = flat.F.equals(flat.F.at(S + 1))

@@ -38,14 +38,14 @@ def exact_witness(affine: Affine, coupling: Coupling, square: Frac, is_energy: b
         best = _gram(rows, integral).solve(Mat([integral((row @ flat.F)[0, 0])] for row in rows))
         return Witness(primitive(combined(rows, list(best))), Mat([[1]]))
     for us, vs in _spaces(coupling, sites):
-        if found := _schmidt_pair(us, vs, coupling.F, integral, square):
-            return Witness(*found)
+        if pair := _schmidt_pair(us, vs, coupling.F, integral, square):
+            return Witness(*pair)
     places = [(place, coupling) for place in axis_squares(list(affine.primes))]
     for place, local in places + ([(None, coupling.at_infinity())] if affine.G.field.is_discrete else []):
         poly = axis_factor(place or ZERO)
         for us, vs in pointwise_pairs(local, poly):
-            if found := _schmidt_pair(us, vs, local.F, partial(_real_part, poly), square):
-                return Witness(*found, place) if place else from_infinity(*found)
+            if pair := _schmidt_pair(us, vs, local.F, partial(_real_part, poly), square):
+                return Witness(*pair, place) if place else from_infinity(*pair)
     return _two_block(affine, coupling, sites, square)
 
 
@@ -60,8 +60,8 @@ def _two_block(affine: Affine, coupling: Coupling, sites: list[tuple[Frac, int]]
         [row for site in sites for row in (*_space(side, *site), *_mirrored_space(side, *site))]
         for side in (coupling.row, coupling.column)
     )
-    found = us and vs and _schmidt_pair(us, vs, coupling.F, partial(_integral, [site for site, _ in sites]), square)
-    return Witness(*found) if found else None
+    pair = us and vs and _schmidt_pair(us, vs, coupling.F, partial(_integral, [site for site, _ in sites]), square)
+    return Witness(*pair) if pair else None
 
 
 def flat_controller(affine: Affine, coupling: Coupling, witness: Witness, square: Frac) -> Mat:
@@ -116,8 +116,8 @@ def _spaces(coupling: Coupling, sites: Sequence[tuple[Frac, int]]) -> Iterator[t
 def _schmidt_pair(us: list[Mat], vs: list[Mat], F: Mat, measure: Measure, square: Frac) -> tuple[Mat, Mat] | None:
     """The u and v in these spaces for which ⟨u·F·v⟩² ≥ square·⟨u·u~⟩⟨v·v~⟩, where they are found."""
     if len(vs) < len(us):
-        found = _schmidt_pair(vs, us, F.T, measure, square)
-        return found and (found[1], found[0])
+        pair = _schmidt_pair(vs, us, F.T, measure, square)
+        return pair and (pair[1], pair[0])
     cross = Mat([measure((row @ v.T)[0, 0]) for v in vs] for row in (u @ F for u in us))
     response = _gram(vs, measure).solve(cross.T)
     slack = cross @ response - _gram(us, measure) * square

@@ -95,12 +95,12 @@ class Notation:
             for value, relation in facts
             if not value.is_constant and all(isinstance(a, Parameter | Surd) or a in self.names for a in value.atoms)
         )
-        waiting, found = sorted(set(known), key=lambda r: (sympy.count_ops(r), formulas.text(r))), list[sympy.Basic]()
+        waiting, bearing = sorted(set(known), key=lambda r: (sympy.count_ops(r), formulas.text(r))), list[sympy.Basic]()
         used = used | set(self.names.values())
         while linked := [r for r in waiting if r.free_symbols & used]:
-            found, waiting = found + linked, [r for r in waiting if r not in linked]
+            bearing, waiting = bearing + linked, [r for r in waiting if r not in linked]
             used = used.union(*(r.free_symbols for r in linked))
-        return [*found, *self._bounds(field)]
+        return [*bearing, *self._bounds(field)]
 
     def _bounds(self, field: Field) -> Iterator[sympy.Basic]:
         one = Frac.of(1, field)

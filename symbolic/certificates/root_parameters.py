@@ -35,13 +35,13 @@ class RootParameters:
 
     @staticmethod
     def of(problem: Problem, taken: set[str]) -> RootParameters:
-        found = RootParameters(problem.G.field)
+        parameters = RootParameters(problem.G.field)
         for point in {x.prime.key: x for x in _lone_roots(problem)}.values():
             name = point.name if not point.prime.is_discrete else "s_" + point.name.replace("_", "")
-            while name in taken or sympy.Symbol(name) in dict(found.roots):
+            while name in taken or sympy.Symbol(name) in dict(parameters.roots):
                 name += "r"
-            found = found._with(sympy.Symbol(name), point)
-        return found
+            parameters = parameters._with(sympy.Symbol(name), point)
+        return parameters
 
     def _with(self, name: sympy.Symbol, point: Point) -> RootParameters:
         root = Frac.of(Parameter(name.name))

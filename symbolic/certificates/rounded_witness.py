@@ -67,8 +67,8 @@ def rounded_witness(affine: Affine, coupling: Coupling, lower: fmpq, slack: floa
             us = _groups(flat.row, own_poles) + _groups(away.row, others)
             vs = _groups(flat.column, own_poles) + _groups(away.column, others)
             vs = [Group(all_rows(1, 1), ONE)] if is_energy else vs
-            if us and vs and (found := _best_pair(us, vs, flat.F, _contour(poles, bits), lower, is_energy)):
-                return Witness(*found)
+            if us and vs and (pair := _best_pair(us, vs, flat.F, _contour(poles, bits), lower, is_energy)):
+                return Witness(*pair)
     return None
 
 
@@ -82,7 +82,7 @@ def _decimal(x: Any, digits: int) -> Frac:
 
 def _rounded_poles(exact: Sequence[Pole], near: Sequence[Pole], digits: int, extra: int) -> list[Pole]:
     """The exact poles with their mirror images, and the others on both sides of the axis."""
-    found = {pole.prime.poly.bare().key: pole for pole in exact}
+    distinct = {pole.prime.poly.bare().key: pole for pole in exact}
     for pole, sides in (*((pole, (1,)) for pole in exact), *((pole, (1, -1)) for pole in near)):
         for point in pole.prime.points:
             if point.is_lower or point.region == "axis" or (len(sides) == 1 and point.region == "lhp"):
@@ -94,9 +94,9 @@ def _rounded_poles(exact: Sequence[Pole], near: Sequence[Pole], digits: int, ext
                 real = pole.prime.poly.at(0) * (-1 if point.region == "rhp" else 1)
             for side in sides:
                 poly = S + real * side if point.value.is_real else (S + real * side) ** 2 + imag**2
-                known = found.get(poly.bare().key) or Pole(Prime(poly, "root"), 0)
-                found[poly.bare().key] = Pole(known.prime, max(known.order, pole.order + extra))
-    return list(found.values())
+                known = distinct.get(poly.bare().key) or Pole(Prime(poly, "root"), 0)
+                distinct[poly.bare().key] = Pole(known.prime, max(known.order, pole.order + extra))
+    return list(distinct.values())
 
 
 def _groups(matrix: Mat, poles: Sequence[Pole]) -> list[Group]:
@@ -148,9 +148,9 @@ def _pointwise(affine: Affine, coupling: Coupling, spectra: Sequence[list[Pole]]
         for us, vs in pointwise_pairs(local, poly):
             with balls.precision(600):
                 node = acb(0, (place or ZERO).ball().real.sqrt()), acb(1)
-                found = _best_pair([Group(us, ONE)], [Group(vs, ONE)], local.F, [node], lower, False, poly)
-            if found:
-                return Witness(*found, place) if place else from_infinity(*found)
+                pair = _best_pair([Group(us, ONE)], [Group(vs, ONE)], local.F, [node], lower, False, poly)
+            if pair:
+                return Witness(*pair, place) if place else from_infinity(*pair)
     return None
 
 

@@ -268,15 +268,15 @@ def check_limit(claim: Any, opinion: Opinion) -> str:
     forms = rewritten(claim, opinion)
     core, plant, left, right = forms[0]
     if claim.kind == "optimum" and core in ("S", "2DOF") and plant.shape == (1, 1) and any(plant.column_delays):
-        found = dead_time_optimum(Matching(*forms[0]), left, right, opinion.number(opinion.closed(claim, claim)))
+        value = dead_time_optimum(Matching(*forms[0]), left, right, opinion.number(opinion.closed(claim, claim)))
     else:
-        found = limit(forms, claim.kind)
+        value = limit(forms, claim.kind)
     if (slowest := claim.derivation.dead_time) and (claim.kind != "optimum" or plant.shape != (1, 1)):
         i, time = slowest.output, plant.T.column_delays[slowest.output]
         alone = Plant(lambda x: mp.matrix([mp.exp(-time * x)]), [], 0, Plant.identity(1))
         first, second = (x.rows([i]).T.rows([i]) for x in (left, right))
-        found = max(
-            found,
+        value = max(
+            value,
             dead_time_optimum(
                 Matching("2DOF", alone, *[Plant.identity(1)] * 2),
                 first,
@@ -286,11 +286,11 @@ def check_limit(claim: Any, opinion: Opinion) -> str:
         )
     elif not claim.derivation.lag.is_plainly_zero():  # far along the real axis, S is I wherever there is a delay
         far = mp.mpf(10) ** (mp.dps // 2)
-        found = max(found, *singular_values(left.T.advanced().T.at(far) * right.advanced().at(far)))
+        value = max(value, *singular_values(left.T.advanced().T.at(far) * right.advanced().at(far)))
     if claim.scope.dt:
-        found = max(found, *(Matching(name, *(x.turned for x in parts)).share(mp.zero) for name, *parts in forms))
-    opinion.compare(opinion.closed(claim, claim), found)
+        value = max(value, *(Matching(name, *(x.turned for x in parts)).share(mp.zero) for name, *parts in forms))
+    opinion.compare(opinion.closed(claim, claim), value)
     if opinion.point and (shown := opinion.shown(claim)) is not None:
-        opinion.compare(shown, found)
+        opinion.compare(shown, value)
     is_equation = claim.derivation.dead_time
     return "the equation of Foias, Tannenbaum and Zames" if is_equation else "Laurent coefficients and singular values"

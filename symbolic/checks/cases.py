@@ -8,8 +8,8 @@ from symbolic.checks.opinion import Opinion
 from symbolic.errors import NotApplicable
 
 
-def check_cases(found: Any, opinion: Opinion) -> str:
-    answers = [(case, x.part, x.result) for case in found for x in case.answers if hasattr(x.result, "check")]
+def check_cases(cases: Any, opinion: Opinion) -> str:
+    answers = [(case, x.part, x.result) for case in cases for x in case.answers if hasattr(x.result, "check")]
     if not answers:
         raise NotApplicable("No case has an answer with a second opinion.")
     for case, part, result in answers:
@@ -19,7 +19,7 @@ def check_cases(found: Any, opinion: Opinion) -> str:
         point = {sympy.Symbol(name): x for name, x in check.values.items()}
         point = {x: value for x, value in opinion.point.items() if x not in part.values} | point
         point |= {x: value.xreplace(point) for x, value in part.values.items()}
-        opinion.require([x for x in found if _applies(x, opinion.moved(point))] == [case])
+        opinion.require([x for x in cases if _applies(x, opinion.moved(point))] == [case])
         if result is not case.result and hasattr(result, "expr"):
             opinion.compare(*(opinion.moved(point).number(x) for x in (case.result, result)))
     opinion.point.clear()  # each part had its own

@@ -8,13 +8,13 @@ from symbolic.checks.opinion import PROBE, Opinion
 from symbolic.checks.response import peak
 
 
-def check_crossover(found: Any, opinion: Opinion) -> str:
-    plant, x = opinion.plant(found.scope.plant), mp.mpc(*PROBE)
-    for k, loop in enumerate(found.loops):
+def check_crossover(result: Any, opinion: Opinion) -> str:
+    plant, x = opinion.plant(result.scope.plant), mp.mpc(*PROBE)
+    for k, loop in enumerate(result.loops):
         if loop:
             opinion.compare(opinion.plant(loop.function).at(x)[0, 0], 1 / (plant.at(x) ** -1)[k, k])
             _compare_range(loop, opinion)
-    for rows, zeros in found.row_sets.items():
+    for rows, zeros in result.row_sets.items():
         part = plant.rows([i - 1 for i in rows])
         opinion.require((part.rank < len(rows)) == (not zeros))
         opinion.require(all(multiplicity(analytic_inverse(part.at, part.rank), opinion.number(z)) for z in zeros))
@@ -55,12 +55,12 @@ def _compare_range(loop: Any, opinion: Opinion) -> None:
         opinion.compare(loop.max_phase_margin, mp.degrees(best), 180)
 
 
-def check_precompensator(found: Any, opinion: Opinion) -> str:
-    G, W, P = map(opinion.plant, (found.scope.plant, found.W, found.P))
+def check_precompensator(design: Any, opinion: Opinion) -> str:
+    G, W, P = map(opinion.plant, (design.scope.plant, design.W, design.P))
     product = G.at(mp.mpc(*PROBE)) * W.at(mp.mpc(*PROBE))
     opinion.compare(P.at(mp.mpc(*PROBE)), product)
-    others = (i for i in range(product.rows) if i + 1 not in found.sacrificed)
-    coupling = mp.norm([0, *(product[i, j - 1] for i in others for j in found.sacrificed)])
+    others = (i for i in range(product.rows) if i + 1 not in design.sacrificed)
+    coupling = mp.norm([0, *(product[i, j - 1] for i in others for j in design.sacrificed)])
     opinion.compare(mp.zero, coupling, mp.mnorm(product, 1))
     opinion.require(all(side(x) < 0 for x in W.places))
     return "the product at one point, and the roots of W"

@@ -12,14 +12,14 @@ SAMPLES = 150
 MAX_DIGITS = 20
 
 
-def check_extremes(found: Any, opinion: Opinion) -> str:
+def check_extremes(extremes: Any, opinion: Opinion) -> str:
     opinion.settle_for(MAX_DIGITS)
-    ranges = {sympy.Symbol(name): [opinion.fixed(x) for x in pair] for name, pair in found.ranges.items()}
-    worst, best = opinion.number(found.worst), opinion.number(found.best)
-    for place, claimed in ((found.worst_at, worst), (found.best_at, best)):
+    ranges = {sympy.Symbol(name): [opinion.fixed(x) for x in pair] for name, pair in extremes.ranges.items()}
+    worst, best = opinion.number(extremes.worst), opinion.number(extremes.best)
+    for place, claimed in ((extremes.worst_at, worst), (extremes.best_at, best)):
         point = {x: _beside(opinion.fixed(place[x.name]), pair[1], k) for k, (x, pair) in enumerate(ranges.items())}
-        own = {x: y for x, y in (opinion.point | point).items() if x.name in found.limit.scope.parameters}
-        near = opinion.moved(own).number(found.inside)
+        own = {x: y for x, y in (opinion.point | point).items() if x.name in extremes.limit.scope.parameters}
+        near = opinion.moved(own).number(extremes.inside)
         opinion.compare(*((0, 1 / near) if claimed == mp.inf else (claimed, near)))
     generator, slack = random.Random(1998), mp.mpf(10) ** -opinion.requested
     for _ in range(SAMPLES):
@@ -27,7 +27,7 @@ def check_extremes(found: Any, opinion: Opinion) -> str:
             x: _within(pair[0], pair[1], sympy.Rational(generator.randint(1, 10006), 10007))
             for x, pair in ranges.items()
         }
-        value = opinion.moved(opinion.point | point).number(found.inside)
+        value = opinion.moved(opinion.point | point).number(extremes.inside)
         opinion.require(best * (1 - slack) <= value <= worst * (1 + slack))
     return f"the formula beside both places and at {SAMPLES} points of the box"
 

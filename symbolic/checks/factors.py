@@ -18,10 +18,10 @@ def all_pass(plant: Plant, kind: str, where: str) -> Function:
     return pole_factor(analytic_inverse(plant.at, plant.rank), plant.places, plant.shape[1])
 
 
-def check_factorization(found: Any, opinion: Opinion) -> str:
-    plant, x = opinion.plant(found.scope.plant), mp.mpc(*PROBE)
-    B, rest = opinion.plant(found.all_pass).at(x), opinion.plant(found.rest).at(x)
-    opinion.compare(B, all_pass(plant, found.kind, found.side)(x))
-    B = B if found.kind == "zero" else B**-1
-    opinion.compare(B * rest if found.side == "output" else rest * B, plant.at(x))
+def check_factorization(result: Any, opinion: Opinion) -> str:
+    plant, x = opinion.plant(result.scope.plant), mp.mpc(*PROBE)
+    B, rest = opinion.plant(result.all_pass).at(x), opinion.plant(result.rest).at(x)
+    opinion.compare(B, all_pass(plant, result.kind, result.side)(x))
+    B = B if result.kind == "zero" else B**-1
+    opinion.compare(B * rest if result.side == "output" else rest * B, plant.at(x))
     return "one elementary factor at a time"

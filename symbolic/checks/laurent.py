@@ -16,16 +16,18 @@ def coefficients(function: Function, centre: Any) -> list[Any]:
     radius, turns = mp.mpf(10) ** (-mp.dps // points), mp.unitroots(points)
     samples = [function(centre + radius * w) for w in turns]
     entries = [[[y[i, j] for y in samples] for j in range(samples[0].cols)] for i in range(samples[0].rows)]
-    found = []
+    laurent = []
     for k in range(-1, points // 2):
         weights = [turns[n * k % points] for n in range(points)]
-        found.append(mp.matrix([[mp.fdot(entry, weights) for entry in row] for row in entries]) * (radius**k / points))
-    floor = tiny() * max(max(mp.mnorm(c, 1) for c in found), tiny() ** 0.25)
-    while len(found) > 2 and mp.mnorm(found[-1], 1) <= floor:
-        found.pop()
-    if len(found) > points // 2 or near > far * 2 ** (MAX_ORDER + 0.5):
+        laurent.append(
+            mp.matrix([[mp.fdot(entry, weights) for entry in row] for row in entries]) * (radius**k / points)
+        )
+    floor = tiny() * max(max(mp.mnorm(c, 1) for c in laurent), tiny() ** 0.25)
+    while len(laurent) > 2 and mp.mnorm(laurent[-1], 1) <= floor:
+        laurent.pop()
+    if len(laurent) > points // 2 or near > far * 2 ** (MAX_ORDER + 0.5):
         raise NotApplicable("The second opinion cannot resolve a root of this multiplicity. Ask for more digits.")
-    return found[1:]
+    return laurent[1:]
 
 
 def blocks(rows: Sequence[Sequence[Any]]) -> Any:

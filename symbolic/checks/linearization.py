@@ -58,11 +58,11 @@ def check_linearization(core: Any, opinion: Opinion, matrix: Any = None) -> None
     def fixed(expr: Any) -> Any:
         return expr.xreplace({x: opinion.fixed(x.xreplace(named)) for x in expr.free_symbols - _signals(expr)})
 
-    found, residual = _response(core.labels.linearization, fixed, s)
+    response, residual = _response(core.labels.linearization, fixed, s)
     if any("is rounded" in doubt for doubt in core.doubts):
         opinion.settle_for(ROUNDED_DIGITS)
     opinion.compare(residual, 0, 1)
-    opinion.compare(_model_at([fixed(part) for part in (core.typed if matrix is None else [matrix])], s), found)
+    opinion.compare(_model_at([fixed(part) for part in (core.typed if matrix is None else [matrix])], s), response)
 
 
 def check_system(system: Any, opinion: Opinion) -> str:

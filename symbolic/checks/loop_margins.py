@@ -12,11 +12,11 @@ MAX_DIGITS = 20
 Response = Callable[[Any], Any]
 
 
-def check_loop_margins(found: Any, opinion: Opinion) -> str:
+def check_loop_margins(margins: Any, opinion: Opinion) -> str:
     opinion.settle_for(MAX_DIGITS)
-    systems = found.verification.setting.G, found.verification.K
+    systems = margins.verification.setting.G, margins.verification.K
     (G, K), delay = map(opinion.plant, systems), longest_delay(opinion, *systems)
-    (outputs, _), period = G.shape, opinion.number(found.scope.period) if found.scope.dt else None
+    (outputs, _), period = G.shape, opinion.number(margins.scope.period) if margins.scope.dt else None
 
     def sensitivity(x: Any, is_input: bool = False) -> Any:
         g, k = G.at(x), K.at(x)[:, K.shape[1] - outputs :]
@@ -26,7 +26,7 @@ def check_loop_margins(found: Any, opinion: Opinion) -> str:
     if not delay:
         degree = sum(k for _, k in G.poles + K.poles) + outputs * (G.growth + K.growth)
         places += distinct_roots(interpolated(lambda x: G.clearing(x) * K.clearing(x) / mp.det(sensitivity(x)), degree))
-    for one in (found, *found.loops.values()):
+    for one in (margins, *margins.loops.values()):
         noun, _, number = one.place.partition(" ")
         chosen = slice(int(number) - 1, int(number)) if number else slice(None)
 

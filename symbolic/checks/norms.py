@@ -14,8 +14,8 @@ from symbolic.errors import NotApplicable
 
 def check_norm(norm: Any, opinion: Opinion) -> str:
     plant = opinion.plant(norm.scope.plant)
-    found = peak(plant.at, plant.pole_places, opinion.requested, longest_delay(opinion, norm.scope.plant))
-    opinion.compare(claimed(norm, opinion), found)
+    highest = peak(plant.at, plant.pole_places, opinion.requested, longest_delay(opinion, norm.scope.plant))
+    opinion.compare(claimed(norm, opinion), highest)
     return "a search of the frequency response"
 
 

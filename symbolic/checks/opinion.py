@@ -71,14 +71,14 @@ class Opinion:
             values[name] = meant.evalf(mp.dps)
         return _explicit(self.fixed(result.formula.xreplace(values)))
 
-    def compare(self, claimed: Any, found: Any, scale: Any = None) -> None:
+    def compare(self, claimed: Any, computed: Any, scale: Any = None) -> None:
         """Record the digits on which two numbers or matrices agree."""
         claimed = self.number(claimed) if isinstance(claimed, sympy.Basic) or hasattr(claimed, "expr") else claimed
-        size: Callable[[Any], Any] = (lambda x: mp.mnorm(x, 1)) if hasattr(found, "rows") else abs
-        if claimed is mp.inf or found is mp.inf:
-            self.require(claimed is found)
+        size: Callable[[Any], Any] = (lambda x: mp.mnorm(x, 1)) if hasattr(computed, "rows") else abs
+        if claimed is mp.inf or computed is mp.inf:
+            self.require(claimed is computed)
             return
-        error = size(claimed - found) / (scale or size(claimed) or 1)
+        error = size(claimed - computed) / (scale or size(claimed) or 1)
         self.digits = min(self.digits, max(int(-mp.log10(error)), 0)) if error else self.digits
 
     def settle_for(self, digits: int) -> None:

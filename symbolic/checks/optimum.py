@@ -132,19 +132,19 @@ def _with_one_input(parts: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
 
 def _realized(function: Function, places: Sequence[Any], shift: Any) -> tuple[Any, ...]:
     """With every pole moved left by `shift`, so that a weight's integrator is stable."""
-    found = [(p, part) for p in places if (part := realization(function, p))]
-    if not found:  # a constant gets one stable state that nothing reaches
+    pieces = [(p, part) for p in places if (part := realization(function, p))]
+    if not pieces:  # a constant gets one stable state that nothing reaches
         size = function(mp.one)
-        found = [(-mp.one, (mp.zeros(1), mp.zeros(1, size.cols), mp.zeros(size.rows, 1)))]
-    if sum(part[0].rows for _, part in found) > MAX_STATES:
+        pieces = [(-mp.one, (mp.zeros(1), mp.zeros(1, size.cols), mp.zeros(size.rows, 1)))]
+    if sum(part[0].rows for _, part in pieces) > MAX_STATES:
         raise TooLarge(f"For a two-block problem the second opinion handles {MAX_STATES} states, with the weights'.")
     A = blocks(
         [
-            [N + mp.eye(N.rows) * p if p is q else mp.zeros(N.rows, M.rows) for q, (M, _, _) in found]
-            for p, (N, _, _) in found
+            [N + mp.eye(N.rows) * p if p is q else mp.zeros(N.rows, M.rows) for q, (M, _, _) in pieces]
+            for p, (N, _, _) in pieces
         ]
     )
-    B, C, x = blocks([[part[1]] for _, part in found]), blocks([[part[2] for _, part in found]]), mp.mpc(7, 3)
+    B, C, x = blocks([[part[1]] for _, part in pieces]), blocks([[part[2] for _, part in pieces]]), mp.mpc(7, 3)
     return A - mp.eye(A.rows) * shift, B, C, function(x) - C * (mp.eye(A.rows) * x - A) ** -1 * B
 
 

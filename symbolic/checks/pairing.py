@@ -21,13 +21,13 @@ def input_usage(G: Function, places: Sequence[Any]) -> tuple[Any, Any]:
     return 1 / mp.sqrt(min(singular_values(root.H * Q * root))), mp.re(mp.fsum(cost[i, i] for i in range(cost.rows)))
 
 
-def check_pairing(found: Any, opinion: Opinion) -> str:
-    G = opinion.plant(found.scope.plant)
-    for place in (opinion.number(mode) for mode in found.modes if not found.pairs):
+def check_pairing(pairing: Any, opinion: Opinion) -> str:
+    G = opinion.plant(pairing.scope.plant)
+    for place in (opinion.number(mode) for mode in pairing.modes if not pairing.pairs):
         opinion.compare(place, sorted((abs(p - place), k, p) for k, p in enumerate(G.pole_places))[0][2])
-    for pair in (found.full, *(pair for pair in found.pairs if pair.stabilizes)) if found.pairs else ():
+    for pair in (pairing.full, *(pair for pair in pairing.pairs if pair.stabilizes)) if pairing.pairs else ():
         part = tuple(slice(None) if k is None else slice(k - 1, k) for k in (pair.output, pair.input))
         peak, energy = input_usage(lambda x: G.at(x)[part], G.pole_places)  # noqa: B023
         opinion.compare(pair.peak, peak)
         opinion.compare(pair.energy, energy)
-    return "Gramians of the unstable part" if found.pairs else "the roots of the denominators"
+    return "Gramians of the unstable part" if pairing.pairs else "the roots of the denominators"

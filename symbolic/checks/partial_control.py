@@ -10,9 +10,9 @@ from symbolic.checks.opinion import PROBE, Opinion
 
 def check_partial(choice: Any, opinion: Opinion) -> str:
     x = mp.mpc(*PROBE)
-    for claimed, found in zip((choice.Pd, choice.Pr, choice.Pu), _high_gain(choice, opinion, x), strict=True):
+    for claimed, pairs in zip((choice.Pd, choice.Pr, choice.Pu), _high_gain(choice, opinion, x), strict=True):
         if claimed:
-            opinion.compare(opinion.plant(claimed).at(x), found)
+            opinion.compare(opinion.plant(claimed).at(x), pairs)
     _compare_criteria(choice, opinion)
     return "closing the loop at high gain"
 

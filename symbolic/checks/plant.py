@@ -111,17 +111,17 @@ class Plant:
         if self.twin is None:
             return self
         chosen = self.column_delays if times is None else times
-        found = Plant(
+        plant = Plant(
             lambda x: self.at(x) * mp.diag([mp.exp(t * x) for t in chosen]), self.denominators, self.growth, self.twin
         )
-        found.guesses = self.guesses
-        return found
+        plant.guesses = self.guesses
+        return plant
 
     def _joined(self, other: Plant, at: Function, join: Any) -> Plant:
         twin = join(self.twin or self, other.twin or other) if self.twin or other.twin else None
-        found = Plant(at, self.denominators + other.denominators, self.growth + other.growth, twin)
-        found.guesses = self.guesses
-        return found
+        joined = Plant(at, self.denominators + other.denominators, self.growth + other.growth, twin)
+        joined.guesses = self.guesses
+        return joined
 
     @cached_property
     def shape(self) -> tuple[int, int]:
@@ -172,11 +172,11 @@ class Plant:
             return []
         left, right = mixer(self.rank, self.shape[0]), mixer(self.shape[1], self.rank)
         if self.twin:
-            found = (
+            guesses = (
                 mp.findroot(lambda x: mp.det(left * self.at(x) * right), (x, x * (1 + 1e-9)), verify=False)
                 for x in self.guesses
             )
-            return merged([*self.twin.places, mp.zero, *found])
+            return merged([*self.twin.places, mp.zero, *guesses])
         degree = sum(k for _, k in self.poles) + self.rank * self.growth
         minor = interpolated(lambda x: mp.det(left * self.at(x) * right) * self.clearing(x), degree)
         return merged(self.pole_places + distinct_roots(minor))

@@ -22,13 +22,16 @@ def _holds(relations: Sequence[Any], point: Point) -> bool:
     return True
 
 
-def probes(found: Any, opinion: Opinion, count: int) -> Iterator[tuple[Point, bool]]:
+def probes(region: Any, opinion: Opinion, count: int) -> Iterator[tuple[Point, bool]]:
     """Each with whether the set claims it. A pair lies as close together as the digits that are compared."""
-    generator, given = random.Random(1998), [*found.scope.relations, *(x for x in found.conditions if x.is_Relational)]
-    unknowns = list(map(sympy.Symbol, found.parameters))
+    generator, given = (
+        random.Random(1998),
+        [*region.scope.relations, *(x for x in region.conditions if x.is_Relational)],
+    )
+    unknowns = list(map(sympy.Symbol, region.parameters))
 
     def is_inside(point: Point) -> bool:
-        return any(_holds(one, point) for one in found.alternatives)
+        return any(_holds(one, point) for one in region.alternatives)
 
     def scattered() -> sympy.Rational:
         size = sympy.Rational(generator.randint(101, 997), 103) * sympy.Integer(10) ** generator.randint(-2, 1)
@@ -38,7 +41,7 @@ def probes(found: Any, opinion: Opinion, count: int) -> Iterator[tuple[Point, bo
     allowed = [opinion.point, *(x for x in points if _holds(given, x))]
     inside, outside = ([x for x in allowed if is_inside(x) == side][: count // 2] for side in (True, False))
     yield from ((x, is_inside(x)) for x in (*inside, *outside))
-    pairs = _astride_ends(found, opinion) if len(unknowns) == 1 else []
+    pairs = _astride_ends(region, opinion) if len(unknowns) == 1 else []
     for a, b in [] if pairs else zip(inside[:3], outside, strict=False):
         for _ in range(int(3.4 * opinion.requested) + 8):
             middle = {x: (a[x] + b[x]) / 2 for x in a}
@@ -47,10 +50,10 @@ def probes(found: Any, opinion: Opinion, count: int) -> Iterator[tuple[Point, bo
     yield from ((x, is_inside(x)) for x in pairs if _holds(given, x))
 
 
-def _astride_ends(found: Any, opinion: Opinion) -> list[Point]:
+def _astride_ends(region: Any, opinion: Opinion) -> list[Point]:
     """And one point between any two ends."""
-    name, digits = sympy.Symbol(found.parameters[0]), opinion.requested
-    ends = {x.rhs.xreplace(opinion.point) for one in found.alternatives for x in one if x.lhs == name}
+    name, digits = sympy.Symbol(region.parameters[0]), opinion.requested
+    ends = {x.rhs.xreplace(opinion.point) for one in region.alternatives for x in one if x.lhs == name}
     places = sorted({sympy.Rational(mp.nstr(number(x), digits + 5)) for x in ends if x.is_number})
     near = [x + side * (abs(x) or 1) / 10**digits for x in places for side in (-1, 1)]
     return [opinion.point | {name: x} for x in (*near, *((3 * a + 4 * b) / 7 for a, b in pairwise(places)))]

@@ -18,14 +18,14 @@ def check_root(root: Any, opinion: Opinion) -> str:
             else (plant, mp.one if claimed is mp.inf else (claimed - 1) / (claimed + 1))
         )
     function = plant.at if is_pole else analytic_inverse(plant.at, plant.rank)
-    found = min(plant.pole_places if is_pole else plant.places, key=lambda place: abs(place - claimed))
-    opinion.compare(claimed, found)
-    opinion.require(multiplicity(function, found) == root.multiplicity)
-    opinion.require(regions[side(found)] == root.region)
-    lead = coefficients(function, found)[-1]
+    nearest = min(plant.pole_places if is_pole else plant.places, key=lambda place: abs(place - claimed))
+    opinion.compare(claimed, nearest)
+    opinion.require(multiplicity(function, nearest) == root.multiplicity)
+    opinion.require(regions[side(nearest)] == root.region)
+    lead = coefficients(function, nearest)[-1]
     inputs, outputs = (lead.H, lead) if is_pole else (lead, lead.H)
     for basis, columns in ((root.input_directions, inputs), (root.output_directions, outputs)):
-        if is_pole or plant.rank == basis.rows or abs(mp.im(found)) < tiny():
+        if is_pole or plant.rank == basis.rows or abs(mp.im(nearest)) < tiny():
             unit = opinion.number(basis)
             opinion.compare(columns, unit * unit.H * columns)
     return "polynomial roots and Laurent coefficients"

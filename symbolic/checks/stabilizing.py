@@ -14,11 +14,11 @@ MAX_DIGITS = 20
 MAX_DELAYED_DIGITS = 4
 
 
-def check_stabilizing_set(found: Any, opinion: Opinion) -> str:
-    (G, K), has_delay = found.scope.systems, found.scope.has_delay
+def check_stabilizing_set(region: Any, opinion: Opinion) -> str:
+    (G, K), has_delay = region.scope.systems, region.scope.has_delay
     opinion.settle_for(MAX_DELAYED_DIGITS if has_delay else MAX_DIGITS)
     with mp.workdps(6 * opinion.requested + 60):
-        for point, is_inside in probes(found, opinion, 4 if has_delay else 12):
+        for point, is_inside in probes(region, opinion, 4 if has_delay else 12):
             there = opinion.moved(point)
             if has_delay:
                 is_stable = ClosedLoop(there.plant(G), there.plant(K), longest_delay(there, G, K)).is_stable()

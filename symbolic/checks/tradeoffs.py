@@ -7,10 +7,10 @@ from symbolic.checks.laurent import analytic_inverse, multiplicity
 from symbolic.checks.opinion import Opinion
 
 
-def check_tradeoffs(found: Any, opinion: Opinion) -> str:
-    found = opinion.closed(found, found.bode, *(z for z, _ in found.poisson), *(x.zero for x in found.moves))
-    plant = opinion.plant(found.scope.plant)
-    bandwidth, attenuation, available, settling, error = map(opinion.number, found.demands.values())
+def check_tradeoffs(result: Any, opinion: Opinion) -> str:
+    result = opinion.closed(result, result.bode, *(z for z, _ in result.poisson), *(x.zero for x in result.moves))
+    plant = opinion.plant(result.scope.plant)
+    bandwidth, attenuation, available, settling, error = map(opinion.number, result.demands.values())
     poles = [x for x, k in plant.poles for _ in range(k) if side(x) > 0]
     inverse = analytic_inverse(plant.at, plant.rank)
     zeros = [x for x in plant.places if side(x) > 0 and multiplicity(inverse, x)]
@@ -26,20 +26,20 @@ def check_tradeoffs(found: Any, opinion: Opinion) -> str:
         return mp.exp((integral(z) - near * mp.log(attenuation)) / (mp.pi - near))
 
     area = mp.pi * mp.re(mp.fsum(poles))
-    opinion.compare(found.bode, area)
-    for zero, claimed in found.poisson:
+    opinion.compare(result.bode, area)
+    for zero, claimed in result.poisson:
         opinion.compare(claimed, integral(min(zeros, key=lambda x, zero=zero: abs(x - opinion.number(zero)))))  # type: ignore[misc]
     pairs = [(z, p) for z in real_zeros for p in real_poles]
     for claimed, values in (
-        (found.peak_for_attenuation, map(peak, zeros)),
-        (found.peak_for_available, [mp.exp((area + bandwidth) / available)]),
-        (found.undershoot, ((1 - error) / mp.expm1(z * settling) for z in real_zeros)),
-        (found.overshoot, (1 / (z / p - 1) for z, p in pairs)),
-        (found.feedback_undershoot, (1 / (p / z - 1) for z, p in pairs)),
+        (result.peak_for_attenuation, map(peak, zeros)),
+        (result.peak_for_available, [mp.exp((area + bandwidth) / available)]),
+        (result.undershoot, ((1 - error) / mp.expm1(z * settling) for z in real_zeros)),
+        (result.overshoot, (1 / (z / p - 1) for z, p in pairs)),
+        (result.feedback_undershoot, (1 / (p / z - 1) for z, p in pairs)),
     ):
         if claimed is not None:
             opinion.compare(claimed, max(values))
-    for move in found.moves:  # at the zero, T must lose its rank where G does: G⁻¹·T stays finite
+    for move in result.moves:  # at the zero, T must lose its rank where G does: G⁻¹·T stays finite
         z, T = opinion.number(move.zero), mp.eye(plant.shape[0])
         T[move.output - 1, :] = opinion.number(move.interaction) / 2
         near = inverse(z + mp.mpf(10) ** -(opinion.requested + 20))

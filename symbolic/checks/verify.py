@@ -81,13 +81,20 @@ class ClosedLoop:
         return is_finite and (not self.delay or self._encircles())
 
 
-def check_verification(found: Any, opinion: Opinion) -> str:
-    K = opinion.plant(found.K)
+def check_verification(verification: Any, opinion: Opinion) -> str:
+    K = opinion.plant(verification.K)
     if K.twin and any(
-        x.exp < 0 and x.base.is_Add and x.base.has(sympy.exp) for x in found.K.core.model[0].atoms(sympy.Pow)
+        x.exp < 0 and x.base.is_Add and x.base.has(sympy.exp) for x in verification.K.core.model[0].atoms(sympy.Pow)
     ):
         raise NotApplicable("There is no second opinion on a controller with a delay in its denominator.")
-    return compare_loop(opinion, found.setting, K, found.loop.is_stable, claimed(found.norm, opinion), found.K)
+    return compare_loop(
+        opinion,
+        verification.setting,
+        K,
+        verification.loop.is_stable,
+        claimed(verification.norm, opinion),
+        verification.K,
+    )
 
 
 def compare_loop(opinion: Opinion, setting: Any, K: Plant, stable: bool, norm: sympy.Expr, *more: Any) -> str:
@@ -109,8 +116,8 @@ def compare_loop(opinion: Opinion, setting: Any, K: Plant, stable: bool, norm: s
         if setting.is_energy:
             whole = Plant(lambda x: weighted(x) * (mp.sqrt(2) / (1 + x) if setting.G.dt else 1), [], 0)
             whole.pole_places = merged([*places, -mp.one])
-            found = mp.sqrt(energy(whole))
+            computed = mp.sqrt(energy(whole))
         else:
-            found = peak(weighted, places, opinion.requested, longest_delay(opinion, *setting.systems, *more))
-        opinion.compare(norm, found, None if norm != 0 else mp.one)
+            computed = peak(weighted, places, opinion.requested, longest_delay(opinion, *setting.systems, *more))
+        opinion.compare(norm, computed, None if norm != 0 else mp.one)
     return f"{'the Nyquist criterion' if loop.delay else 'closed-loop poles'} and a search of the frequency response"

@@ -25,8 +25,8 @@ def about_limit(options: Namespace, find: Find) -> Any:
         return _extremes(options.over, inputs, setting, find)
     if options.sensitivities:
         return _around(inputs, setting, find).sensitivities.at(inputs.values)
-    found = find(setting)
-    return found.solve(options.solve, inputs.scalar(options.at_most)) if options.solve else found
+    limit = find(setting)
+    return limit.solve(options.solve, inputs.scalar(options.at_most)) if options.solve else limit
 
 
 def _extremes(words: list[str], inputs: Inputs, setting: Setting, find: Find) -> Any:
@@ -40,10 +40,10 @@ def _extremes(words: list[str], inputs: Inputs, setting: Setting, find: Find) ->
         ranges[name] = [x if x.strip().lstrip("+-") in ("oo", "inf") else inputs.scalar(x) for x in text.split(":")]
     box = read_box(ranges, {}, Scope(setting.systems).parameters)
     try:
-        found = find(setting)
+        limit = find(setting)
     except Undecided:
-        found = find(setting.changed({}, list(inequalities(box))))
-    return found.over(box)
+        limit = find(setting.changed({}, list(inequalities(box))))
+    return limit.over(box)
 
 
 def _around(inputs: Inputs, setting: Setting, find: Find) -> Limit:

@@ -45,8 +45,8 @@ def _chosen(word: str | None, names: tuple[str, ...], size: int, noun: str) -> l
     pieces = [] if word is None else [word] if word in names else [piece.strip() for piece in word.split(",")]
     if names and (unknown := [x for x in pieces if names.count(x) != 1 and not re.fullmatch(r"[-:0-9\s\[\]{}]*", x)]):
         raise InputError(f'No one {noun} is named "{unknown[0]}". They are {", ".join(filter(None, names))}.')
-    found = [k for x in pieces for k in ([names.index(x) + 1] if x in names and not x.isdigit() else numbers(x) or [])]
-    return indices(None if word is None else found, size, noun)
+    picked = [k for x in pieces for k in ([names.index(x) + 1] if x in names and not x.isdigit() else numbers(x) or [])]
+    return indices(None if word is None else picked, size, noun)
 
 
 def _narrowed(file: ProblemFile, options: Namespace) -> ProblemFile:
@@ -72,13 +72,13 @@ def is_generalized(options: Namespace) -> bool:
 
 
 def assignments(words: list[str], option: str) -> dict[str, str]:
-    found = {}
+    assigned = {}
     for piece in (piece for word in words for piece in re.split(r"[,;\s]\s*(?=[^\W\d]\w*\s*=)", word.strip())):
         name, equals, value = piece.partition("=")
         if not (equals and value.strip()):
             raise InputError(f'{option} needs NAME=VALUE, such as z=2.5, not "{piece}".')
-        found[name.strip()] = value.strip().rstrip(",;")
-    return found
+        assigned[name.strip()] = value.strip().rstrip(",;")
+    return assigned
 
 
 def _require_used(options: Namespace, file: ProblemFile, systems: Iterable[Core]) -> None:

@@ -21,7 +21,7 @@ MAX_AXIS = 100_000
 
 
 def grid(words: list[str], inputs: Inputs) -> dict[str, list[Any]]:
-    found = {}
+    axes = {}
     for name, text in assignments(words, "--over").items():
         values = [inputs.scalar(piece) for piece in text.split(":" if ":" in text else ",")]
         if ":" in text:
@@ -30,10 +30,10 @@ def grid(words: list[str], inputs: Inputs) -> dict[str, list[Any]]:
             if values[2] > MAX_AXIS:
                 raise TooLarge(f"An axis has over {MAX_AXIS:,} values, which is the limit. Use fewer.")
             values = [values[0] + (values[1] - values[0]) * k / (values[2] - 1) for k in range(int(values[2]))]
-        found[name] = values
-    if not found:
+        axes[name] = values
+    if not axes:
         raise InputError("Say what to vary, as in --over z=1:5:41.")
-    return found
+    return axes
 
 
 @exclusive

@@ -20,7 +20,7 @@ def read_values(
     """Values for parameters, each of which must be known."""
     if values is not None and not isinstance(values, Mapping):
         raise InputError("Values are given by name, as in .at(z=2.5) or .at({'lambda': 1}).")
-    found = {}
+    by_symbol = {}
     for key, value in {**(values or {}), **named}.items():
         name = spelled(getattr(key, "name", None) or str(key).strip())
         if name not in known:
@@ -28,12 +28,15 @@ def read_values(
                 f"There is no parameter {name}. "
                 + (f"The parameters are {', '.join(sorted(known))}." if known else "Remove its value.")
             )
-        found[sympy.Symbol(name)] = read_scalar(value, reading := Reading())
+        by_symbol[sympy.Symbol(name)] = read_scalar(value, reading := Reading())
         if {"i", "j"} & reading.ambiguous.keys() - known:
             raise InputError(f"The value of {name} looks complex, and parameters are real. For a product, write *.")
-        if found[sympy.Symbol(name)].has(sympy.Symbol("s")):
+        if by_symbol[sympy.Symbol(name)].has(sympy.Symbol("s")):
             raise InputError(f"The value of {name} holds s. Give a constant.")
-    return {symbol: value.xreplace({x: v for x, v in found.items() if v.is_number}) for symbol, value in found.items()}
+    return {
+        symbol: value.xreplace({x: v for x, v in by_symbol.items() if v.is_number})
+        for symbol, value in by_symbol.items()
+    }
 
 
 def read_frequency(value: Any) -> sympy.Expr:
@@ -45,14 +48,14 @@ def read_frequency(value: Any) -> sympy.Expr:
 
 def indices(chosen: int | Sequence[int] | None, size: int, noun: str) -> list[int]:
     """Positions from 0, for a choice that is numbered from 1 as in the papers. None means all."""
-    found = list(range(1, size + 1) if chosen is None else chosen if hasattr(chosen, "__iter__") else [chosen])
+    numbers = list(range(1, size + 1) if chosen is None else chosen if hasattr(chosen, "__iter__") else [chosen])
     if (
-        not found
-        or any(not hasattr(i, "__index__") or not 1 <= i <= size for i in found)
-        or len(set(found)) < len(found)
+        not numbers
+        or any(not hasattr(i, "__index__") or not 1 <= i <= size for i in numbers)
+        or len(set(numbers)) < len(numbers)
     ):
         raise InputError(f"The {noun}s are numbered 1 to {size}. Choose among them, each at most once.")
-    return [int(i) - 1 for i in found]
+    return [int(i) - 1 for i in numbers]
 
 
 def positions(key: Any, size: int, noun: str, names: Sequence[str] = ()) -> list[int]:
@@ -62,13 +65,13 @@ def positions(key: Any, size: int, noun: str, names: Sequence[str] = ()) -> list
     if len(items) == size and all(isinstance(x, bool) for x in items):
         items = [k for k, is_set in enumerate(items) if is_set]
     try:
-        found = list(range(size)[key]) if isinstance(key, slice) else [_position(x, size, names) for x in items]
+        picked = list(range(size)[key]) if isinstance(key, slice) else [_position(x, size, names) for x in items]
     except (IndexError, TypeError, ValueError):
-        found = []
-    if not found or len(set(found)) < len(found):
+        picked = []
+    if not picked or len(set(picked)) < len(picked):
         known = f", and named {', '.join(filter(None, names))}" if names else ""
         raise InputError(f"The {noun}s are numbered 0 to {size - 1}{known}. Choose among them, each at most once.")
-    return found
+    return picked
 
 
 def _position(key: Any, size: int, names: Sequence[str]) -> int:
@@ -88,6 +91,6 @@ def checked_digits(digits: Any) -> int:
 def read_names(names: Any, known: set[str]) -> list[str]:
     """One or several parameters, also as text such as "kp, ki"."""
     given = names.split(",") if isinstance(names, str) else names if isinstance(names, list | tuple) else [names]
-    if not (found := read_values(dict.fromkeys(given, 0), {}, known)):
+    if not (named := read_values(dict.fromkeys(given, 0), {}, known)):
         raise InputError("Name at least one parameter.")
-    return [x.name for x in found]
+    return [x.name for x in named]

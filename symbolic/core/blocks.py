@@ -335,14 +335,14 @@ def _as_decimals(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
 
 def context_blocks(scope: Scope, with_warnings: bool = True) -> list[Block]:
     """The sources, the signals, the assumptions, the labels and the warnings that a result carries."""
-    found = replace(scope, remarks=()).warnings if with_warnings else ()
+    warnings = replace(scope, remarks=()).warnings if with_warnings else ()
     return [
         *(paragraph(system.labels.source) for system in scope.systems if system.labels.source),
         *_signal_blocks(scope.plant.labels),
         *period_blocks(scope),
         *condition_blocks("Assumed: ", _gathered(scope.relations)),
-        *(paragraph(text) for text in scope.labels if text not in found),
-        *(paragraph("Warning: " + text) for text in found),
+        *(paragraph(text) for text in scope.labels if text not in warnings),
+        *(paragraph("Warning: " + text) for text in warnings),
     ]
 
 

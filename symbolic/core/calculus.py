@@ -136,8 +136,8 @@ def angle_zeros(expr: sympy.Expr, x: sympy.Symbol, low: sympy.Expr, high: sympy.
     if expr.xreplace({x: sympy.pi / rate}) == 0:
         angles.append(sympy.pi)
     turns = range(sympy.floor(low * rate / (2 * sympy.pi)), sympy.ceiling(high * rate / (2 * sympy.pi)) + 1)
-    found = ((angle + 2 * k * sympy.pi) / rate for k in turns for angle in angles)
-    return [y for y in found if all(signs_in(gap, RATIONALS) != {-1} for gap in (y - low, high - y))]
+    zeros = ((angle + 2 * k * sympy.pi) / rate for k in turns for angle in angles)
+    return [y for y in zeros if all(signs_in(gap, RATIONALS) != {-1} for gap in (y - low, high - y))]
 
 
 def signs_in(expr: sympy.Expr, field: Field) -> frozenset[int]:

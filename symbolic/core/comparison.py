@@ -174,13 +174,13 @@ def _with_inverses(expr: sympy.Expr, field: Field, signs: Callable[..., Signs]) 
     names = [sympy.Symbol(f"inverse {k}") for k in range(len(parts))]
     free = expr.xreplace(dict(zip(parts, names, strict=True)))
     bounded = field.widened(facts=_bounds(parts, [Frac.of(Parameter(x.name)) for x in names], field))
-    if len(found := _real_signs(algebraic(free, bounded))) == 1:
-        return found
+    if len(inner_signs := _real_signs(algebraic(free, bounded))) == 1:
+        return inner_signs
     slopes = [sympy.cancel(free.diff(x)) for x in names]
     scale = next((slope for slope in slopes if slope != 0), sympy.S.Zero)
     ratios = [sympy.cancel(slope / scale) for slope in slopes] if scale != 0 and not scale.has(*names) else []
     if not (ratios and all(x.is_Rational for x in ratios) and len((side := signs(scale)) - {0}) == 1):
-        return found
+        return inner_signs
     # Where `scale` is not 0, expr is a multiple of `rest` plus whole multiples of the parts.
     whole = sympy.ilcm(1, *(x.q for x in ratios))
     alone = free.xreplace(dict.fromkeys(names, sympy.S.Zero))
@@ -191,12 +191,12 @@ def _with_inverses(expr: sympy.Expr, field: Field, signs: Callable[..., Signs]) 
     elif all(isinstance(x, ANGLES) for x in parts):
         total = rest + sum(x * n for x, n in zip(names, counts, strict=True))
         if any(_real_signs(algebraic(sympy.pi + total * k, bounded)) != {1} for k in (1, -1)):
-            return found
+            return inner_signs
         image = sympy.expand_trig(sympy.sin(total)).xreplace(dict(zip(names, parts, strict=True)))
     else:
-        return found
+        return inner_signs
     without_parts = signs(alone, scale, -scale) if 0 in side else frozenset()
-    return found & (without_parts | {sign * min(side - {0}) for sign in signs(image)})
+    return inner_signs & (without_parts | {sign * min(side - {0}) for sign in signs(image)})
 
 
 def _bounds(parts: list[Any], names: list[Frac], field: Field) -> Iterator[Any]:

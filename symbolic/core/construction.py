@@ -32,13 +32,17 @@ def core_of(
     """The core of a `System`, or of anything that `System` reads, under the assumptions and the period of `like`."""
     if name is not None and not isinstance(name, str):
         raise InputError(f'The name of a variable is text, such as "P", not {name!r}.')
-    if isinstance(found := getattr(value, "core", value), Core) and name is None:
-        labels = with_period(replace(found.carried, dt=found.dt or (None if found.is_static else sympy.S.Zero)), dt)
-        found = (
-            found if assume is None and (labels.dt or None) == found.dt else found.changed(assume=assume, labels=labels)
+    if isinstance(existing := getattr(value, "core", value), Core) and name is None:
+        labels = with_period(
+            replace(existing.carried, dt=existing.dt or (None if existing.is_static else sympy.S.Zero)), dt
         )
-        found = found if assume is None else _without_root_names(found)
-        return found if pade is None or not found.has_delay else found.approximated(pade)
+        existing = (
+            existing
+            if assume is None and (labels.dt or None) == existing.dt
+            else existing.changed(assume=assume, labels=labels)
+        )
+        existing = existing if assume is None else _without_root_names(existing)
+        return existing if pade is None or not existing.has_delay else existing.approximated(pade)
     if like is not None:
         assume, pade = like.relations, like.order
     if isinstance(value, os.PathLike):

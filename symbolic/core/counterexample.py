@@ -57,12 +57,12 @@ class Region:
     @cached_property
     def field(self) -> Field:
         """It knows the relations that have a normal form, and so may allow more values than the region does."""
-        found = assuming(x for x in self.assumptions if not _is_beyond_fields(x))
+        known = assuming(x for x in self.assumptions if not _is_beyond_fields(x))
         for x in (x for x in (*self.conditions, *self.domain) if x.is_Relational and not x.has(Name)):
             with suppress(RhpError):
-                gap = to_frac(x.lhs - x.rhs if x.rel_op == "!=" else x.gts - x.lts, found)
-                found = found.widened(facts=[] if gap.is_constant else [fact(gap, x.rel_op.replace("<", ">"))])
-        return found
+                gap = to_frac(x.lhs - x.rhs if x.rel_op == "!=" else x.gts - x.lts, known)
+                known = known.widened(facts=[] if gap.is_constant else [fact(gap, x.rel_op.replace("<", ">"))])
+        return known
 
     def holds(self, point: Point) -> bool:
         return all(is_true(x, point) for x in (*self.assumptions, *self.conditions, *self.domain))
@@ -147,8 +147,8 @@ def _simple(count: int) -> Iterator[Sequence[sympy.Rational]]:
 
 def _near(facts: Iterable[Fact], names: Sequence[sympy.Symbol]) -> Iterator[list[sympy.Rational]]:
     """Ever longer roundings of a point at which z3 finds the facts to hold."""
-    found = example(facts) or {}
-    values = {atom.name: balls.rational(x) for atom, x in found.items() if isinstance(atom, Parameter)}
+    model = example(facts) or {}
+    values = {atom.name: balls.rational(x) for atom, x in model.items() if isinstance(atom, Parameter)}
     for digits in (1, 2, 4, 8, 16) if values else ():
         yield [sympy.Rational(str(values.get(x.name, sympy.S.One).evalf(digits))) for x in names]
 

@@ -46,39 +46,39 @@ class Definer:
     def __call__(self, blocks: Sequence[Block]) -> list[Block]:
         blocks = [_mapped(block, self._scope.writer.converted) for block in blocks]
         self._name(x for x in aliases_in(_formulas_in(blocks)) if x.name[0] in "zp")  # texts also use these as labels
-        found: list[Block] = []
+        result: list[Block] = []
         for is_math, group in groupby(blocks, key=lambda block: isinstance(block, Equation | Defines)):
             for run in [list(group)] if is_math else [[block] for block in group]:
                 self._name(aliases_in(_formulas_in(run)))
                 self._defined |= {block.alias for block in run if isinstance(block, Defines)}
-                found += [
+                result += [
                     part
                     for block in run
                     for part in (self._definition(block.alias) if isinstance(block, Defines) else [block])
                 ]
                 needed = [x for x in _outermost_first(_formulas_in(run)) if x not in self._defined]
                 self._defined |= set(needed)
-                found += self._definitions(needed, "where" if is_math else "Here")
-        found = [_mapped(block, partial(swapped, images=self._names)) for block in found]
-        return [_mapped(block, formulas.with_shift) for block in found] if self._scope.dt else found
+                result += self._definitions(needed, "where" if is_math else "Here")
+        result = [_mapped(block, partial(swapped, images=self._names)) for block in result]
+        return [_mapped(block, formulas.with_shift) for block in result] if self._scope.dt else result
 
     def _name(self, aliases: Iterable[Alias]) -> None:
         new = [x for x in aliases if x not in self._names]
         self._names |= final_names(new, self._scope.parameters, self._names.values())
 
     def _definitions(self, aliases: Sequence[Alias], lead: str) -> list[Block]:
-        found: list[Block] = []
+        blocks: list[Block] = []
         for alias in aliases:
             first, *rest = self._definition(alias)
             if isinstance(first, Paragraph):
-                found += [Paragraph(("Here " if found else lead + " ", *first.parts)), *rest]
+                blocks += [Paragraph(("Here " if blocks else lead + " ", *first.parts)), *rest]
             else:
-                found += (
+                blocks += (
                     [first]
-                    if found and isinstance(found[-1], Equation)
-                    else [paragraph("and" if found else lead), first]
+                    if blocks and isinstance(blocks[-1], Equation)
+                    else [paragraph("and" if blocks else lead), first]
                 )
-        return found
+        return blocks
 
     def _definition(self, alias: Alias) -> list[Block]:
         source = alias.source
@@ -107,14 +107,14 @@ class Definer:
 
 def _outermost_first(expressions: Iterable[Any]) -> list[Alias]:
     """As a person defines names: first those in the formula, then those in their definitions."""
-    found: dict[Alias, None] = {}
+    ordered: dict[Alias, None] = {}
     waiting = list(expressions)
-    while new := [x for x in aliases_in(waiting) if x not in found and any(part.has(x) for part in waiting)]:
+    while new := [x for x in aliases_in(waiting) if x not in ordered and any(part.has(x) for part in waiting)]:
         inner = set(aliases_in(part for x in new for part in x.shown))
         outer = [x for x in new if x not in inner]
-        found |= dict.fromkeys(sorted(outer, key=lambda x: (x.name == HELPER, x.name[0] == "p", x.name)))
+        ordered |= dict.fromkeys(sorted(outer, key=lambda x: (x.name == HELPER, x.name[0] == "p", x.name)))
         waiting += [part for x in outer for part in x.shown]
-    return list(found)
+    return list(ordered)
 
 
 def _mapped(part: Any, change: Callable[[Any], Any]) -> Any:
@@ -127,6 +127,6 @@ def _mapped(part: Any, change: Callable[[Any], Any]) -> Any:
 
 
 def _formulas_in(blocks: Sequence[Block]) -> list[Any]:
-    found: list[Any] = []
-    _mapped(list(blocks), found.append)
-    return found
+    collected: list[Any] = []
+    _mapped(list(blocks), collected.append)
+    return collected

@@ -90,8 +90,8 @@ class Derived(Core):
 
     @property
     def carried(self) -> Labels:
-        found = self.characteristic
-        return self.labels if found is None else replace(self.labels, characteristic=to_expr(found))
+        modes = self.characteristic
+        return self.labels if modes is None else replace(self.labels, characteristic=to_expr(modes))
 
     @cached_property
     def model(self) -> Model:  # type: ignore[override]
@@ -115,8 +115,8 @@ class Derived(Core):
 
     @cached_property
     def formal(self) -> Mat:
-        found = self.entries.exact()
-        return found.into(found.field.widened(time=self.domain.time)) if self.dt else found
+        exact = self.entries.exact()
+        return exact.into(exact.field.widened(time=self.domain.time)) if self.dt else exact
 
     @cached_property
     def delayed(self) -> Mat:
@@ -156,7 +156,7 @@ def shared_period(systems: Sequence[Core]) -> sympy.Expr | None:
 
 
 def _named(systems: Sequence[Core]) -> tuple[tuple[sympy.Symbol, sympy.Expr], ...]:
-    found = tuple(dict.fromkeys(item for system in systems for item in system.labels.named))
-    if len(dict(found)) < len(found):
-        raise InputError(f"{found[0][0]} stands for different values in these systems. Give their parameters values.")
-    return found
+    pairs = tuple(dict.fromkeys(item for system in systems for item in system.labels.named))
+    if len(dict(pairs)) < len(pairs):
+        raise InputError(f"{pairs[0][0]} stands for different values in these systems. Give their parameters values.")
+    return pairs

@@ -84,15 +84,15 @@ def rounding_warnings(
     try:
         precision, kinds = sorted(digits.values())[len(digits) // 2], KINDS[not with_zeros :]
         far = artefacts(model, plant) if with_zeros else []
-        found = [far_warning(point) for point in far if not point.is_lower and point.region != "lhp"]
+        sentences = [far_warning(point) for point in far if not point.is_lower and point.region != "lhp"]
         points = {
             kind: [p for p in plant.roots(kind).points if p not in far] if kind in kinds else [] for kind in KINDS
         }
         if not _is_suspect(plant, points, 10.0**-precision):
-            return found
+            return sentences
         nearby = [read(_jittered(model, digits, precision, seed)) for seed in ((1,) if is_large(model) else (1, 2))]
         movement = partial(_first_step if is_large(model) else _movement, plant, nearby)
-        return [*found, *_findings(plant, points, nearby, movement, precision)]
+        return [*sentences, *_findings(plant, points, nearby, movement, precision)]
     except (RhpError, ArithmeticError):
         return []
 

@@ -24,10 +24,14 @@ class Directions:
     def basis(self) -> list[Mat]:
         """Orthogonal columns, not normalised. A real irrational root's one direction is a polynomial in that root."""
         point, plant = shown_point(self.point), self.plant.T if self.side == "input" else self.plant
-        if is_formal(point.value) and point.value.is_real and (found := polynomial_direction(plant, self.kind, point)):
-            return [found.map(lambda x: evaluate(x, point.value))]
-        found = (input_directions if self.side == "input" else output_directions)(self.plant, self.kind, point)
-        return [tidy(found.column(j)) for j in range(found.width)]
+        if (
+            is_formal(point.value)
+            and point.value.is_real
+            and (vectors := polynomial_direction(plant, self.kind, point))
+        ):
+            return [vectors.map(lambda x: evaluate(x, point.value))]
+        vectors = (input_directions if self.side == "input" else output_directions)(self.plant, self.kind, point)
+        return [tidy(vectors.column(j)) for j in range(vectors.width)]
 
     @cached_property
     def units(self) -> Mat:

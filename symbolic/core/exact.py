@@ -32,10 +32,10 @@ class Exact(Conditional, Written):
         """A sympy expression in the user's parameters. Its other names are in `definitions`."""
         if self.scalar is None:
             return sympy.oo
-        found = written_out(
+        plain = written_out(
             self._number or self.scalar, lambda form: set(self.scope.conditions([form])) <= set(self.conditions)
         )
-        return in_symbols(found, self.scope.symbols)
+        return in_symbols(plain, self.scope.symbols)
 
     @cached_property
     def short_form(self) -> sympy.Expr:

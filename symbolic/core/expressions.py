@@ -44,14 +44,14 @@ def sympy_matrix(matrix: Mat, symbols: Symbols, name: str = "", meaning: str = "
 
 def parameters_of(expr: Any) -> set[str]:
     """The parameters that an expression depends on, through its names too."""
-    found = set()
+    names = set()
     for symbol in expr.free_symbols:
         if not isinstance(symbol, Name):
-            found.add(spelled(symbol.name))
+            names.add(spelled(symbol.name))
         elif not symbol.source.is_constant:
-            found |= {name for part in Definition(symbol.source).parts for name in parameters_of(part)}
-            found |= {name for x in getattr(symbol.source, "depends_on", ()) for name in parameters_of(to_expr(x))}
-    return found - {"s"}
+            names |= {name for part in Definition(symbol.source).parts for name in parameters_of(part)}
+            names |= {name for x in getattr(symbol.source, "depends_on", ()) for name in parameters_of(to_expr(x))}
+    return names - {"s"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -126,11 +126,11 @@ class Definition(Exclusive):
 
 def definitions_of(expressions: Iterable[Any], deep: bool = True) -> dict[str, Definition]:
     """The names in some expressions, and in their definitions too. Without `deep`, constants are not opened."""
-    found: dict[str, Definition] = {}
+    definitions: dict[str, Definition] = {}
     waiting = list(expressions)
     while waiting:
         for symbol in sorted(waiting.pop(0).free_symbols, key=str):
-            if isinstance(symbol, Name) and symbol.name not in found:
-                found[symbol.name] = Definition(symbol.source)
-                waiting += found[symbol.name].parts if deep or not symbol.source.is_constant else []
-    return found
+            if isinstance(symbol, Name) and symbol.name not in definitions:
+                definitions[symbol.name] = Definition(symbol.source)
+                waiting += definitions[symbol.name].parts if deep or not symbol.source.is_constant else []
+    return definitions

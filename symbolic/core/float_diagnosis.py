@@ -25,10 +25,10 @@ def float_warnings(plant: NumericPlant, with_zeros: bool) -> list[str]:
     is_discrete, shown = plant.domain.includes_infinity, partial(_shown, plant.domain)
     zeros = zeros[abs(zeros - 1) > 1 / diagnosis.FAR] if is_discrete else zeros  # z = ∞ does not move
     is_far = (abs(zeros) > diagnosis.FAR * abs(poles).max()) & (digits.max() >= COMPUTED_DIGITS and not is_discrete)
-    found = [diagnosis.far_warning(shown(z)) for z in zeros[is_far] if z.real >= 0 and z.imag >= 0]
+    sentences = [diagnosis.far_warning(shown(z)) for z in zeros[is_far] if z.real >= 0 and z.imag >= 0]
     zeros = zeros[~is_far]
     if not diagnosis.is_close_call(zeros.tolist(), poles.tolist(), 10.0**-precision):
-        return found
+        return sentences
     units = 10.0 ** (numpy.floor(numpy.log10(sizes + ~is_long)) - digits.clip(precision)) * is_long
     steps = units * numpy.random.default_rng(1).choice([-5, -4, -3, 3, 4, 5], len(units)) / (sizes + ~is_long)
     factors = numpy.split(1 + steps[places], numpy.cumsum([x.floats.size for x in plant.given.parts[:3]]))
@@ -44,11 +44,11 @@ def float_warnings(plant: NumericPlant, with_zeros: bool) -> list[str]:
     )
     for kind, roots in zip(diagnosis.KINDS, (moved_zeros, moved_poles), strict=True):
         near = (x for x, move in roots if abs(x.real) <= abs(move.real))
-        found += [diagnosis.boundary_warning(kind, shown(x), precision, plant.domain) for x in near]
+        sentences += [diagnosis.boundary_warning(kind, shown(x), precision, plant.domain) for x in near]
     for pole, reach in (x for x in moved_poles if x[0].real > 0):
         near = (zero for zero, move in moved_zeros if abs(zero - pole) <= abs(move) + abs(reach))
-        found += [diagnosis.cancellation_warning(shown(zero), shown(pole), precision) for zero in near]
-    return found
+        sentences += [diagnosis.cancellation_warning(shown(zero), shown(pole), precision) for zero in near]
+    return sentences
 
 
 def _with_moves(roots: Array, nearby: Array) -> list[tuple[complex, complex]]:

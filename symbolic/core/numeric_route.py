@@ -32,7 +32,7 @@ def numeric_plant(model: Model, domain: TimeDomain) -> NumericPlant | None:
         if part is None:
             return None
         parts.append(part)
-    found = ExactModel(parts[0], parts[1], parts[2], parts[3])
-    digits = MEASURED_DIGITS if found.order > MIDDLING_ORDER else COMPUTED_DIGITS
-    is_long = found.order > MAX_SHORT_ORDER or found.A.digits.max() >= digits
-    return NumericPlant(found, domain) if is_long and found.fits_floats else None
+    exact = ExactModel(parts[0], parts[1], parts[2], parts[3])
+    digits = MEASURED_DIGITS if exact.order > MIDDLING_ORDER else COMPUTED_DIGITS
+    is_long = exact.order > MAX_SHORT_ORDER or exact.A.digits.max() >= digits
+    return NumericPlant(exact, domain) if is_long and exact.fits_floats else None

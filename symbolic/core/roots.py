@@ -110,10 +110,10 @@ class Root(Located, Checkable):
         modes = plant.modes or plant.minimal_modes
         units = self.directions[side].units
         if side == "input":
-            found = modes.states_at(self.point, units)
+            states = modes.states_at(self.point, units)
         else:
-            found = modes.dual.states_at(self.point, units.H.T).H.T
-        return self._named(found, "x" + side[0], f"the {side} state vector of {self.point.name}")
+            states = modes.dual.states_at(self.point, units.H.T).H.T
+        return self._named(states, "x" + side[0], f"the {side} state vector of {self.point.name}")
 
     @cached_property
     def input_state_vectors(self) -> sympy.ImmutableMatrix:
@@ -228,14 +228,14 @@ def roots_of(system: Core, kind: Kind) -> list[Root]:
         roots = system.structure.roots(kind)
         counts = {point: roots.counts[point.prime] for point in roots.points}
         counts |= dict(filter(None, [system.structure.nyquist_root(kind)]))
-    found = []
+    listed = []
     for point in sorted(counts, key=lambda p: p.region == "lhp"):
         with recording() as own:
             if point.region == "lhp":
                 system.structure.note_stable_root(point.prime)
-        found.append(Root(scope.after(own), shown_point(point).place, point, counts[point], kind))
+        listed.append(Root(scope.after(own), shown_point(point).place, point, counts[point], kind))
     system.warn_once()
-    return found
+    return listed
 
 
 def modes_of(system: Core) -> list[Mode]:
@@ -244,12 +244,12 @@ def modes_of(system: Core) -> list[Mode]:
         if system.parameters:
             system.structure.poles  # noqa: B018 (which modes are hidden rests on the poles)
             note(modes.stay_apart)
-        found = []
+        listed = []
         for site in modes.roots.points:
             is_moved = modes.stand_in is not None and site.prime.poly.at(modes.stand_in).is_zero()
             point = NyquistPrime(site.prime.poly.field, site.name).points[0] if is_moved else site
-            found.append(Mode(scope, shown_point(point).place, point, modes.roots.counts[site.prime], modes, site))
-        return sorted(found, key=lambda mode: mode.point.region == "lhp")
+            listed.append(Mode(scope, shown_point(point).place, point, modes.roots.counts[site.prime], modes, site))
+        return sorted(listed, key=lambda mode: mode.point.region == "lhp")
 
 
 def hidden_modes_of(system: Core) -> list[Mode | HiddenMode]:
@@ -292,8 +292,8 @@ class RootText(ValueText[Root]):
             "multiplicity": root.multiplicity,
             "region": root.region,
         }
-        for side, found in root.directions.items() if root.point.region != "lhp" else ():
-            data[side + "_directions"] = matrix_data(found.units.T, self.scope, self.digits, side[0])
+        for side, direction in root.directions.items() if root.point.region != "lhp" else ():
+            data[side + "_directions"] = matrix_data(direction.units.T, self.scope, self.digits, side[0])
         return data
 
 

@@ -29,8 +29,8 @@ def sample_point(
     generator, centre = random.Random(1998), dict.fromkeys(names, sympy.S.Zero)
     for attempt in range(400):
         if attempt == 100:
-            found = example(assuming(assumptions).facts) or {}
-            centre |= {atom.name: balls.rational(x) for atom, x in found.items() if isinstance(atom, Parameter)}
+            model = example(assuming(assumptions).facts) or {}
+            centre |= {atom.name: balls.rational(x) for atom, x in model.items() if isinstance(atom, Parameter)}
         point = {}
         for name in names:
             step = sympy.Rational(generator.randint(11, 97), generator.choice((29, 101, 103)))

@@ -36,9 +36,9 @@ class Conditions(tuple[sympy.Basic, ...]):
     written: dict[sympy.Basic, sympy.Basic]
 
     def __new__(cls, written: Mapping[sympy.Basic, sympy.Basic]) -> Conditions:
-        found = super().__new__(cls, written)
-        found.written = dict(written)
-        return found
+        made = super().__new__(cls, written)
+        made.written = dict(written)
+        return made
 
     def __getnewargs__(self) -> tuple[Any, ...]:
         return (self.written,)
@@ -120,13 +120,13 @@ class Scope:
 
     def varied(self, names: Any) -> list[str]:
         """The parameters that a question is about. Each must be able to change while the others stay."""
-        found = read_names(names, self.parameters)
+        varied = read_names(names, self.parameters)
         for name, formula in self.named.items():
-            for moved in (x for x in found if formula.has(sympy.Symbol(x))):
+            for moved in (x for x in varied if formula.has(sympy.Symbol(x))):
                 raise NotApplicable(
                     f"{name} stands for {formula}, so {moved} cannot vary without it. Use sweep, or ask about {name}."
                 )
-        return found
+        return varied
 
     @property
     def pade(self) -> int | None:
@@ -158,9 +158,11 @@ class Scope:
         """
         finite = (Decision(divisors, (x,)) for x in values if x is not None and not x.is_constant)
         provisos = (x for system in self.systems for x in system.labels.provisos)
-        found = tuple(dict.fromkeys([*provisos, *conditions(Record(self.record, *finite))]))
-        apart = if_known(lambda: _roots_apart(self.plant.structure)) or {} if found and in_roots and not self.dt else {}
-        return Conditions({in_symbols(expanded(c), self.symbols): apart.get(c, c) for c in found})
+        needed = tuple(dict.fromkeys([*provisos, *conditions(Record(self.record, *finite))]))
+        apart = (
+            if_known(lambda: _roots_apart(self.plant.structure)) or {} if needed and in_roots and not self.dt else {}
+        )
+        return Conditions({in_symbols(expanded(c), self.symbols): apart.get(c, c) for c in needed})
 
     def values(self, values: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> Values:
         """The arguments of an `at` method."""
@@ -173,7 +175,7 @@ def pade_label(order: int) -> str:
 
 def _roots_apart(plant: Structure) -> dict[sympy.Basic, sympy.Basic]:
     """z ≠ p for named roots, by the condition in the parameters that says the same."""
-    found = {}
+    by_condition = {}
     with unrecorded():
         roots = (
             [
@@ -189,8 +191,8 @@ def _roots_apart(plant: Structure) -> dict[sympy.Basic, sympy.Basic]:
                 is_formal(gap)
                 and len(same := conditions(Record(Decision(list, ([[z.prime.poly.resultant(p.prime.poly)]],))))) == 1
             ):
-                found[same[0]] = sympy.Ne(*(to_expr(shown_point(x).value) for x in (z, p)), evaluate=False)
-    return found
+                by_condition[same[0]] = sympy.Ne(*(to_expr(shown_point(x).value) for x in (z, p)), evaluate=False)
+    return by_condition
 
 
 @contextmanager

@@ -154,11 +154,11 @@ def load(path: str | os.PathLike[str]) -> Stored:
     """
     content = read_result(Path(path))
     order, labels = content.get("pade"), content.get("labels")
-    found = [
+    sentences = [
         *([pade_label(order)] if type(order) is int else []),
         *(map(str, labels) if isinstance(labels, list) else ()),
     ]
-    return Stored(Scope(inherited=tuple(dict.fromkeys(found))), content)
+    return Stored(Scope(inherited=tuple(dict.fromkeys(sentences))), content)
 
 
 class StoredText(Text[Stored]):

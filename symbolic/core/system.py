@@ -389,8 +389,8 @@ class System(Checkable, Written):
 
     def _made(self, matrix: Mat, other: Core, paths: list[list[Core]]) -> System:
         """With delays it is read again, which finds their common unit."""
-        found = Derived(matrix, [self.core, other], operands=[self.core, other], connected=paths)
-        return System(found.approximated(found.order))
+        connection = Derived(matrix, [self.core, other], operands=[self.core, other], connected=paths)
+        return System(connection.approximated(connection.order))
 
     def __mul__(self, other: Any) -> System:
         return self._combined(other, "multiply")
@@ -507,8 +507,8 @@ class SystemText(Text[System]):
         core = self.result.core
         if core.labels.linearization:  # in the names of its equilibrium
             first, *rest = to_text(self.defined(shown(core, "G", self.digits))).strip().split("\n")
-            if core.shape == (1, 1) and (found := re.match(r"G\([sz]\) (?:= )?(.*)", first)):
-                return "\n".join([found[1], *rest])
+            if core.shape == (1, 1) and (match := re.match(r"G\([sz]\) (?:= )?(.*)", first)):
+                return "\n".join([match[1], *rest])
         return formulas.text(self._formula)
 
     def latex(self) -> str:

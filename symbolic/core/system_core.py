@@ -192,9 +192,9 @@ class Core:
         """The same in s, also for a discrete system. For a derived system the entries may be definitions."""
         if not self.dt:
             return self.own
-        found = self.own.map(bilinear.to_plane)
-        found.memo |= {POLE_MULTIPLE: bilinear.plane_polynomial(self._transfer[1])} if self.has_states else {}
-        return found
+        image = self.own.map(bilinear.to_plane)
+        image.memo |= {POLE_MULTIPLE: bilinear.plane_polynomial(self._transfer[1])} if self.has_states else {}
+        return image
 
     @cached_property
     def delayed(self) -> Mat:
@@ -239,9 +239,9 @@ class Core:
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        found = (parameters_of(x) for part in symbolic_parts(self.model) for x in part.flat() if not x.is_Rational)
+        names = (parameters_of(x) for part in symbolic_parts(self.model) for x in part.flat() if not x.is_Rational)
         hidden = set() if self.labels.characteristic is None else parameters_of(self.labels.characteristic)
-        return tuple(sorted(hidden.union(*found) - set("z" if self.dt else "")))
+        return tuple(sorted(hidden.union(*names) - set("z" if self.dt else "")))
 
     @cached_property
     def modes(self) -> Modes | None:
@@ -316,9 +316,9 @@ class Core:
         if not rest.has_s:
             return {}
         with unrecorded():  # as above
-            found = RootSet("pole", factor(bilinear.plane_polynomial(rest) if self.dt else rest), "H")
+            roots = RootSet("pole", factor(bilinear.plane_polynomial(rest) if self.dt else rest), "H")
         count = rest.order(S + 1) if self.dt else 0
-        return found.counts | ({NyquistPrime(rest.field, "pH_0"): count} if count else {})
+        return roots.counts | ({NyquistPrime(rest.field, "pH_0"): count} if count else {})
 
     @property
     def doubtful_hidden(self) -> Iterable[Prime]:
@@ -375,12 +375,12 @@ class Core:
 
     def _warnings(self, with_zeros: bool) -> tuple[str, ...]:
         if with_zeros not in self._diagnoses or self.has_delay:
-            found = [*self.doubts, *self.caveats]
+            sentences = [*self.doubts, *self.caveats]
             if self.has_decimals and not self.parameters and not self.has_delay:
-                found += self._rounding_warnings(with_zeros)
+                sentences += self._rounding_warnings(with_zeros)
             if self.has_delay and (plant := if_known(lambda: self.structure)) and plant.has_found_zeros:
-                found += [p.summary for p in plant.zeros.from_delays if not p.is_complete]
-            self._diagnoses[with_zeros] = tuple(found)
+                sentences += [p.summary for p in plant.zeros.from_delays if not p.is_complete]
+            self._diagnoses[with_zeros] = tuple(sentences)
         return self._diagnoses[with_zeros]
 
     def _rounding_warnings(self, with_zeros: bool) -> list[str]:
@@ -429,7 +429,7 @@ class Core:
         )
 
     def warn_once(self) -> None:
-        said = {*self.doubts, *(text for found in self._diagnoses.values() for text in found)}
+        said = {*self.doubts, *(text for sentences in self._diagnoses.values() for text in sentences)}
         warn(text for text in self.relevant_warnings if text not in said)
 
     def changed(self, values: Values | None = None, assume: Any = None, labels: Labels | None = None) -> Core:
@@ -453,8 +453,8 @@ class Core:
         if labels.linearization and any(part.has(sympy.zoo, sympy.nan) for part in model):  # a derivative has gone
             from symbolic.io.equations.linearization import linearized_again  # noqa: PLC0415 (slow to load)
 
-            found = linearized_again(labels, relations, reading)
-            model, labels, relations = found.model, found.labels, [*relations, *found.assume]
+            again = linearized_again(labels, relations, reading)
+            model, labels, relations = again.model, again.labels, [*relations, *again.assume]
         return Core(model, reading, [relations, assume], self.order, self.pade, labels)
 
     def remade(self, model: Model, pade: Any, labels: Labels, *others: Core, roundings: Sequence[str] = ()) -> Core:
@@ -481,9 +481,9 @@ class Core:
         labels = replace(labels, states=(), linearization=None)
         base = copy.copy(self)
         base.symbols, base.has_decimals = reading.symbols, False
-        found = base.remade(in_z(model), None, labels, roundings=[ROUNDED] if not is_exact else [])
-        warn(found.doubts[len(self.doubts) :])
-        return found
+        discrete = base.remade(in_z(model), None, labels, roundings=[ROUNDED] if not is_exact else [])
+        warn(discrete.doubts[len(self.doubts) :])
+        return discrete
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> Core:
         """Some outputs and inputs, by their positions from 0."""
@@ -498,10 +498,10 @@ def _structure_of(dt: sympy.Expr | None, model: Model) -> Structure:
 def _substituted(relations: Sequence[sympy.Basic], values: Values) -> Iterator[sympy.Basic]:
     """Those that still hold a parameter."""
     for relation in relations:
-        if parameters_of(found := with_values(relation, values)):
-            yield found
-        elif not (answer := is_true(found, {})):
-            verb = "are not proved to meet" if answer is None and not found.has(sympy.zoo, sympy.nan) else "break"
+        if parameters_of(substituted := with_values(relation, values)):
+            yield substituted
+        elif not (answer := is_true(substituted, {})):
+            verb = "are not proved to meet" if answer is None and not substituted.has(sympy.zoo, sympy.nan) else "break"
             raise InputError(
                 f'The values given {verb} the assumption "{formulas.text(relation)}". Change them, or relax it.'
             )
@@ -518,11 +518,11 @@ def warn(messages: Iterable[str]) -> None:
 
 def parameter_names(systems: Iterable[Core], assumed: bool = True) -> set[str]:
     """Those of the systems, of their assumptions, and of the equations that they were read from."""
-    found = set[str]()
+    names = set[str]()
     for system in systems:
         record, named = system.labels.linearization, (x for _, x in system.labels.named)
         others = sympy.Tuple(
             *(system.relations if assumed else ()), *named, *(record.equations.parameters if record else ())
         )
-        found |= {*system.parameters, *(x.name for x in others.free_symbols)}
-    return found
+        names |= {*system.parameters, *(x.name for x in others.free_symbols)}
+    return names

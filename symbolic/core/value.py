@@ -62,10 +62,10 @@ class Ambiguous(sympy.Symbol):
 def meanings(values: Sequence[Value]) -> dict[str, sympy.Expr]:
     """What names stand for beside these values, where they agree: those of `where`, and the imaginary unit."""
     taken = set[str]().union(*(value.scope.parameters - value.names.keys() for value in values))
-    found = dict.fromkeys("Iij", sympy.I) if any(is_complex(value.operand) for value in values) else {}
+    meant_by_name = dict.fromkeys("Iij", sympy.I) if any(is_complex(value.operand) for value in values) else {}
     for name, meant in (item for value in values for item in value.names.items()):
-        found[name] = meant if found.get(name, meant) == meant else Ambiguous(name)
-    return {name: meant for name, meant in found.items() if name not in taken}
+        meant_by_name[name] = meant if meant_by_name.get(name, meant) == meant else Ambiguous(name)
+    return {name: meant for name, meant in meant_by_name.items() if name not in taken}
 
 
 def _read(value: Value, other: Any, needs: list[sympy.Basic]) -> sympy.Expr:
@@ -76,11 +76,11 @@ def _read(value: Value, other: Any, needs: list[sympy.Basic]) -> sympy.Expr:
         return _read(value, other.real, needs) + sympy.I * _read(value, other.imag, needs)
     if isinstance(other, str):
         return read_scalar(other, Reading(meanings([value]), arithmetic=noting(needs)))
-    found = read_scalar(other, Reading())
-    if names := [x for x in found.free_symbols if not isinstance(x, Name)]:
-        found = found.xreplace({x: value.names.get(x.name, x) for x in names})
-    needs += domain_of(found)
-    return found
+    expr = read_scalar(other, Reading())
+    if names := [x for x in expr.free_symbols if not isinstance(x, Name)]:
+        expr = expr.xreplace({x: value.names.get(x.name, x) for x in names})
+    needs += domain_of(expr)
+    return expr
 
 
 def _decided(value: Value, relation: str, other: Any) -> bool | None:
@@ -104,8 +104,8 @@ def _decided(value: Value, relation: str, other: Any) -> bool | None:
     if region == granted and statement.is_proved:
         return True
     if relation == "==":
-        found = (x for x in statement.suspects if region.holds(x) and is_true(claimed, x) is False)
-        if next(chain(found, counterexamples(claimed, region)), None) is not None:
+        failures = (x for x in statement.suspects if region.holds(x) and is_true(claimed, x) is False)
+        if next(chain(failures, counterexamples(claimed, region)), None) is not None:
             return False
     opposite = sympy.Rel(*typed.args, _OPPOSITES[relation], evaluate=False)
     return False if region == granted and Statement((opposite,), results, region).is_proved else None
@@ -148,8 +148,8 @@ class Value(Exact):
     _internal: ClassVar[tuple[str, ...]] = ("operand", "names")
 
     def _rounded(self, rule: Callable[[fmpq], fmpq], bits: int, part: str = "real") -> Fraction:
-        found = self._constant().rounded(rule, bits, part)
-        return Fraction(int(found.p), int(found.q))
+        number = self._constant().rounded(rule, bits, part)
+        return Fraction(int(number.p), int(number.q))
 
     def __float__(self) -> float:
         if (number := complex(self)).imag:
@@ -164,10 +164,10 @@ class Value(Exact):
 
     def __format__(self, spec: str) -> str:
         """As for a float, but rounded once, from the true value."""
-        found = re.search(r"(?:\.(\d+))?([eEfFgG%]?)$", spec)
-        if not found or not found[0] or self.scalar is None:
+        match = re.search(r"(?:\.(\d+))?([eEfFgG%]?)$", spec)
+        if not match or not match[0] or self.scalar is None:
             return format(float(self), spec) if spec else str(self)
-        places, kind = int(found[1] or 6), found[2].lower()
+        places, kind = int(match[1] or 6), match[2].lower()
         size = abs(float(self))
         if kind in ("f", "%"):
             unit = fmpq(10) ** -(places + 2 * (kind == "%"))
@@ -193,11 +193,11 @@ class Value(Exact):
     @cached_property
     def names(self) -> dict[str, sympy.Expr]:
         """Those of `where` and of the scope, written out."""
-        found = self.scope.named
+        meant_by_name = self.scope.named
         for name, meant in self.where.items():
             if isinstance(meant, sympy.Expr) and not meant.is_Matrix:
-                found[name] = meant.xreplace(found)
-        return {name.name: plain_symbols(meant) for name, meant in found.items()}
+                meant_by_name[name] = meant.xreplace(meant_by_name)
+        return {name.name: plain_symbols(meant) for name, meant in meant_by_name.items()}
 
     @exclusive
     def __eq__(self, other: object) -> bool:

@@ -47,19 +47,19 @@ class OneLoop:
             return list(last)
         top = _above(ONE * 4 / time)
         for _ in range(MAX_WIDENINGS):
-            found = _positive(crossings.critical_values(d, n, top)) + last
-            if above := [k for k in found if _exceeds_one(k)]:
+            gains = _positive(crossings.critical_values(d, n, top)) + last
+            if above := [k for k in gains if _exceeds_one(k)]:
                 k = least(above)
                 reach = k if isinstance(k, Frac) else Frac.of(_above(k))
                 far = if_known(lambda: crossings.last_crossover(rational.denominator, ZERO, rational.numerator, reach))  # noqa: B023
                 if far is not None and far <= top:
-                    return found
+                    return gains
             top *= 3
         raise NotApplicable("The crossovers are too many to follow. Add a filter to K, or use pade=n (--pade N).")
 
     def gain_upper(self) -> Scalar | None:
-        found = [k for k in self._critical if _exceeds_one(k)]
-        return named(least(found), "GM", "the upper gain margin") if found else None
+        larger = [k for k in self._critical if _exceeds_one(k)]
+        return named(least(larger), "GM", "the upper gain margin") if larger else None
 
     def gain_lower(self) -> Scalar:
         return named(maximum(k for k in self._critical if not _exceeds_one(k)), "GM_0", "the lower gain margin")

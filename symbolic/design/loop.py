@@ -50,11 +50,11 @@ def _closed(G: Mat, K: Mat, prefilter: Mat | None) -> dict[str, Mat]:
         S = (Mat.identity(G.height) + G @ K).inv()
     except ZeroDivisionError:
         return {}
-    found = {"S": S, "KS": K @ S, "SG": S @ G}
-    found["SI"] = Mat.identity(G.width) - K @ found["SG"]
+    maps = {"S": S, "KS": K @ S, "SG": S @ G}
+    maps["SI"] = Mat.identity(G.width) - K @ maps["SG"]
     if prefilter is not None:
-        found |= {"SI·K1": found["SI"] @ prefilter, "SG·K1": found["SG"] @ prefilter}
-    return found
+        maps |= {"SI·K1": maps["SI"] @ prefilter, "SG·K1": maps["SG"] @ prefilter}
+    return maps
 
 
 class Loop:
@@ -89,15 +89,15 @@ class Loop:
         G, usage = self.problem.G, witness.lowest(witness.usage)
         KS = usage.part(columns=range(usage.width - G.height, usage.width))
         S = witness.lowest(Mat.identity(G.height) - G @ KS)
-        found = {"S": S, "KS": KS, "SG": witness.lowest(S @ G), "SI": witness.lowest(Mat.identity(G.width) - KS @ G)}
+        maps = {"S": S, "KS": KS, "SG": witness.lowest(S @ G), "SI": witness.lowest(Mat.identity(G.width) - KS @ G)}
         holds = is_product(self.K, S, KS)
         if self.prefilter is not None:
-            found["SI·K1"] = usage.part(columns=range(G.height))
-            found["SG·K1"] = witness.lowest(G @ found["SI·K1"])
-            holds = holds and is_product(found["SI"], self.prefilter, found["SI·K1"])
+            maps["SI·K1"] = usage.part(columns=range(G.height))
+            maps["SG·K1"] = witness.lowest(G @ maps["SI·K1"])
+            holds = holds and is_product(maps["SI"], self.prefilter, maps["SI·K1"])
         if not holds:
             raise NotApplicable("The loop could not be verified in the named roots.")
-        return found
+        return maps
 
     @property
     def _is_predictor(self) -> bool:
@@ -172,8 +172,8 @@ class Loop:
 
     @recorded
     def weighted(self) -> Mat:
-        found = self.problem.W @ self._stacked(self.maps) @ self.problem.V
-        return self.witness.lowest(found) if self.witness else found
+        weighted = self.problem.W @ self._stacked(self.maps) @ self.problem.V
+        return self.witness.lowest(weighted) if self.witness else weighted
 
     @recorded
     def unbounded(self) -> str:
@@ -217,7 +217,7 @@ class Loop:
         if not self.maps:
             return []
         plant, S = structure(self.problem.G), self.maps["S"]
-        found = []
+        verdicts = []
         for kind in ("zero", "pole"):
             for point in plant.roots(kind).points:
                 if point.region != "lhp" and not point.is_lower:
@@ -235,8 +235,8 @@ class Loop:
                         if self.witness
                         else all(_vanishes(x, point, k) for vector, k in tests for x in vector)
                     )
-                    found.append((kind, point, holds))  # internal stability implies it
-        return found  # type: ignore[return-value]
+                    verdicts.append((kind, point, holds))  # internal stability implies it
+        return verdicts  # type: ignore[return-value]
 
 
 def _has_pole(matrix: Mat, point: Point) -> bool:

@@ -176,15 +176,15 @@ def _gain_warnings(loop: Loop) -> tuple[str, ...]:
 def analytic_design(setting: Setting, request: Request, small: Constants | None = None) -> Proposal:
     """Havre's controller. With `small`, it keeps the plant's roots on the axis."""
     problem = setting.problem
-    found = analytic(
+    design = analytic(
         problem, to_frac(request.k0, problem.G.field), request.published, small("epsilon") if small else None
     )
     if request.tolerance and problem.is_numeric and not (request.published or request.k0.free_symbols):
-        allowed = found.limit_square * to_frac((1 + request.tolerance) ** 2)
-        if compare(allowed, found.norm.square) != 1:
+        allowed = design.limit_square * to_frac((1 + request.tolerance) ** 2)
+        if compare(allowed, design.norm.square) != 1:
             raise NotApplicable("The analytic controller is not within the tolerance.")
-    constants = tuple(small.used) if small and (found.is_lifted or problem.name == "2DOF") else ()
-    return Proposal(found.K, Loop(problem, found.K, found.witness), request, found, constants=constants)
+    constants = tuple(small.used) if small and (design.is_lifted or problem.name == "2DOF") else ()
+    return Proposal(design.K, Loop(problem, design.K, design.witness), request, design, constants=constants)
 
 
 def closed_design(setting: Setting, request: Request) -> Proposal:
@@ -216,19 +216,19 @@ def optimal_design(setting: Setting, request: Request, is_rotated: bool = False)
     if problem.G.shape != (1, 1) and not (setting.blocks or problem.has_delay):
         flat = first_applicable(problem.forms, partial(without_k0, is_rotated=is_rotated))
         return Proposal(flat.K, Loop(problem, flat.K, flat.witness), request, flat)
-    found = attaining(problem, setting.is_energy)
-    loop = Loop(problem, found.K, found.witness)
+    design = attaining(problem, setting.is_energy)
+    loop = Loop(problem, design.K, design.witness)
     with unrecorded():  # the optimum has its own conditions
         least = optimal(setting).square
-    return Proposal(found.K, loop, request, least=least, attains=partial(_is_reached, found, loop))
+    return Proposal(design.K, loop, request, least=least, attains=partial(_is_reached, design, loop))
 
 
 def _has_energy(loop: Loop, square: Scalar) -> bool:
     return loop.energy is not None and is_same(loop.energy, square)
 
 
-def _is_reached(found: Attaining, loop: Loop) -> bool:
-    return found.is_reached_by(loop.weighted)
+def _is_reached(design: Attaining, loop: Loop) -> bool:
+    return design.is_reached_by(loop.weighted)
 
 
 def other_optima(setting: Setting, request: Request, given: Analytic | None) -> Iterator[Choice]:

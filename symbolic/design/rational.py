@@ -56,25 +56,25 @@ def _design_on_side(setting: Setting, request: Request, is_general: bool, proble
         may_retry = problem.name == LFT and 0 < order_of(setting.given.model) < REDUCED_FROM
         own = partial(design, stack_of(problem, setting))
         # Floats split a repeated pole on the axis, unless the states are those of its companion block.
-        found = (if_known(own) or design(FourBlock(Partition.of(problem), None))) if may_retry else own()
+        chosen = (if_known(own) or design(FourBlock(Partition.of(problem), None))) if may_retry else own()
     else:
         is_large = problem.forms[0].plant.poles.polynomial.degree >= REDUCED_FROM
         stack = Stack.of(problem, setting.G.states) if is_large else None
-        found = proved_design(problem, tolerance, request.needs_proper(setting), stack)
+        chosen = proved_design(problem, tolerance, request.needs_proper(setting), stack)
     if problem is setting.problem:
-        return found
-    candidate = found.candidate.mirrored
-    return Design(Loop(setting.problem, candidate.K), found.square, candidate)
+        return chosen
+    candidate = chosen.candidate.mirrored
+    return Design(Loop(setting.problem, candidate.K), chosen.square, candidate)
 
 
 def _least(setting: Setting) -> Scalar:
     """The squared infimum over proper controllers."""
-    found = optimal(setting)
-    if found.floor.scalar is None:
+    solution = optimal(setting)
+    if solution.floor.scalar is None:
         raise NotApplicable("No proper controller makes this norm finite. Give the weights more roll-off.")
-    if found.trend:
+    if solution.trend:
         raise NotApplicable("The optimum is only estimated.")
-    return maximum([found.square, found.floor.scalar**2])
+    return maximum([solution.square, solution.floor.scalar**2])
 
 
 def _for_delays(setting: Setting, request: Request) -> tuple[Design, Request]:
@@ -89,8 +89,10 @@ def _for_delays(setting: Setting, request: Request) -> tuple[Design, Request]:
         for order in (n for n in PADE_ORDERS if n <= most and n * delays <= MAX_PADE_STATES * 2):
             if not (model := if_known(lambda: setting.mapped(methodcaller("approximated", order)))):  # noqa: B023
                 continue
-            if found := delayed_design(setting.problem, model.problem, order, own or _least(model), to_frac(tolerance)):
-                return found._replace(order=order if own is None else 0), request._replace(
+            if design := delayed_design(
+                setting.problem, model.problem, order, own or _least(model), to_frac(tolerance)
+            ):
+                return design._replace(order=order if own is None else 0), request._replace(
                     tolerance=tolerance, proper=True
                 )
     raise NotApplicable(

@@ -53,15 +53,15 @@ class Witness:
 
         A factor cancels where the numerator's Taylor coefficients at its roots vanish, as in (1 - exp(-s))/s.
         """
-        found = Frac.of(1, x.field)
+        inverse = Frac.of(1, x.field)
         for p, k in x.denominator.factors()[1]:
             if p.has_delay:
-                found = found if any((p - q).is_zero() for q in self.stable) else found / p
+                inverse = inverse if any((p - q).is_zero() for q in self.stable) else inverse / p
             elif p.has_s:
                 place = next((q for q in self.places if (p.monic() - q).is_zero()), None)
                 rest = place and Residue.of(x.numerator, (place**k).coefficients()).coefficients
-                found = found if rest and all(map(vanishes, rest)) else found / p
-        return found
+                inverse = inverse if rest and all(map(vanishes, rest)) else inverse / p
+        return inverse
 
 
 def is_product(left: Mat, right: Mat, whole: Mat) -> bool:

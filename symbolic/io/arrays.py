@@ -114,8 +114,8 @@ def _double(entry: Any) -> float:
     """The float whose shortest decimal is this number, or NaN."""
     if isinstance(entry, float):
         return entry
-    if type(entry) in (int, Decimal, str) and (found := _NUMBER.fullmatch(str(entry))):
-        above, below = Decimal(found[1]), int(found[2] or 1)
+    if type(entry) in (int, Decimal, str) and (match := _NUMBER.fullmatch(str(entry))):
+        above, below = Decimal(match[1]), int(match[2] or 1)
         number = float(above) if below == 1 else float(Fraction(above) / below)
         if Decimal(repr(number)) == above if below == 1 else Fraction(repr(number)) * below == above:
             return number

@@ -83,13 +83,13 @@ def _as_parameters(delays: list[sympy.Expr]) -> dict[sympy.Expr, sympy.Expr]:
     At a pole other than 0, exp(-θs) is transcendental, so only delays that are multiples of one another are related.
     """
     times = {delay: sympy.expand(-delay.args[0].diff(S)).as_coefficients_dict() for delay in delays}
-    found = dict.fromkeys(delays, sympy.S.One)
+    images = dict.fromkeys(delays, sympy.S.One)
     for k, term in enumerate({term for time in times.values() for term in time}):
         unit = sympy.gcd([time[term] for time in times.values() if term in time] + [0])
         for n, (delay, time) in enumerate(times.items()):
             power = time.get(term, 0) / unit
-            found[delay] *= sympy.Symbol(f"delay {k}") ** power if abs(power) <= 60 else sympy.Symbol(f"delay {k} {n}")
-    return found
+            images[delay] *= sympy.Symbol(f"delay {k}") ** power if abs(power) <= 60 else sympy.Symbol(f"delay {k} {n}")
+    return images
 
 
 def _keeps_poles(approximation: Mat, plant: Mat) -> bool:
@@ -103,9 +103,11 @@ def _keeps_poles(approximation: Mat, plant: Mat) -> bool:
 
 def with_exponentials(model: Sequence[Matrix], field: Field) -> Field:
     """The field with one unit for each family of delays, or of exponentials in parameters, that are powers of one."""
-    found = {x for part in model for entry in part.flat() if not entry.is_Rational for x in entry.atoms(sympy.exp)}
+    exponentials = {
+        x for part in model for entry in part.flat() if not entry.is_Rational for x in entry.atoms(sympy.exp)
+    }
     families: dict[str, list[Frac]] = {}
-    for exponent in (to_frac(x.args[0], field) for x in sorted(found, key=sympy.default_sort_key)):
+    for exponent in (to_frac(x.args[0], field) for x in sorted(exponentials, key=sympy.default_sort_key)):
         if exponent.has_delay or exponent.denominator.has_s or exponent.degree > 1:
             continue  # it is refused when it is read
         for term in (term for term in terms_of(exponent) if not term.is_constant or _is_large(term)):

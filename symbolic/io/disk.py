@@ -25,13 +25,13 @@ _read: ContextVar[list[Path] | None] = ContextVar("read", default=None)
 @contextmanager
 def noting_files() -> Iterator[list[Path]]:
     """The files that are read in a block."""
-    token = _read.set(found := list[Path]())
+    token = _read.set(files := list[Path]())
     try:
-        yield found
+        yield files
     finally:
         _read.reset(token)
         if (outer := _read.get()) is not None:
-            outer += found
+            outer += files
 
 
 def read_bytes(path: Path) -> bytes:

@@ -44,8 +44,8 @@ NOTHING = FileOptions()
 def read_file(path: Path, name: str | None = None, beside: FileOptions = NOTHING) -> ProblemFile:
     """Any supported file, or a folder with A.csv, B.csv and C.csv. `name` picks one of its variables."""
     with noting_files() as files:
-        found = _read_file(path, name, beside)
-    return replace(found, labels=replace(found.labels, files=tuple(files)))
+        file = _read_file(path, name, beside)
+    return replace(file, labels=replace(file.labels, files=tuple(files)))
 
 
 def _read_file(path: Path, name: str | None, beside: FileOptions) -> ProblemFile:
@@ -64,9 +64,9 @@ def _read_file(path: Path, name: str | None, beside: FileOptions) -> ProblemFile
         if suffix in (".csv", ".tsv"):
             return ProblemFile((read_matrix(read_csv(path, reading), reading),), reading)
         table = _toml(decode(path, reading)) if suffix == ".toml" else read_result(path).get("plant")
-        found = read_table(table, path, reading, beside)
+        file = read_table(table, path, reading, beside)
         reading.declared |= reading.ambiguous.keys() if suffix == ".json" else set()  # the program wrote those names
-        return found
+        return file
     except RhpError as problem:
         raise type(problem)(f"{path}: {problem}") from None
 
@@ -118,10 +118,10 @@ def read_table(table: Any, path: Path, reading: Reading, beside: FileOptions = N
                 value = read_csv(path.parent / value, reading)
             if isinstance(value, str) and key not in "ABCDE" and is_script(value):
                 script = read_written(value, reading)
-                found, scripts[key] = script.model, script.labels
-                if len(found) > 1:
+                given, scripts[key] = script.model, script.labels
+                if len(given) > 1:
                     raise InputError("This is a state-space model. Give it by the keys A, B, C and D.")
-                return found[0]
+                return given[0]
             return value if value is None or isinstance(value, list) and key == "B" else read_matrix(value, reading)
         except RhpError as problem:
             raise type(problem)(f"In {key}: {problem}") from None
@@ -129,13 +129,13 @@ def read_table(table: Any, path: Path, reading: Reading, beside: FileOptions = N
     period = table.get("dt")
     period = period if not isinstance(period, str) else read_text(period, reading)
     if "equations" in table:
-        found = _of_equations(table, reading, beside, read_period(period) is not None)
-        found.labels = with_period(found.labels, period)
+        given = _of_equations(table, reading, beside, read_period(period) is not None)
+        given.labels = with_period(given.labels, period)
     else:
-        found = _of_matrices(table, entry, scripts, reading, period)
+        given = _of_matrices(table, entry, scripts, reading, period)
     weights: dict[str, Model] = {key: (entry(key),) for key in WEIGHTS if key in table}
     return replace(
-        found, title=table.get("title", ""), pade=table.get("pade"), weights=weights, values=table.get("values", {})
+        given, title=table.get("title", ""), pade=table.get("pade"), weights=weights, values=table.get("values", {})
     )
 
 
@@ -188,15 +188,15 @@ def _define(table: dict[str, Any], reading: Reading) -> None:
     """Named sub-expressions. Each may use those above it."""
     names = [read_name(name) for name in table]
     for i, (name, value) in enumerate(zip(names, table.values(), strict=True)):
-        found = read_text(value, reading) if isinstance(value, str) else read_matrix(value, reading)
-        later = sorted({symbol.name for symbol in found.free_symbols} & set(names[i:]))
+        formula = read_text(value, reading) if isinstance(value, str) else read_matrix(value, reading)
+        later = sorted({symbol.name for symbol in formula.free_symbols} & set(names[i:]))
         if later or name in ("s", "pi"):
             raise InputError(
                 f"[define] {name} uses {later[0]} before it is defined. Reorder them."
                 if later
                 else f"{name} cannot be redefined."
             )
-        reading.definitions[name] = found[0, 0] if found.is_Matrix and found.shape == (1, 1) else found
+        reading.definitions[name] = formula[0, 0] if formula.is_Matrix and formula.shape == (1, 1) else formula
         if not reading.definitions[name].is_Matrix:
             reading.phrases[reading.definitions[name]] = name
 

@@ -83,8 +83,8 @@ def _from_sympy_control(value: Any, reading: Reading) -> Model:
 def read_matrix(value: Any, reading: Reading) -> Matrix:
     """Text, a number, a sympy object, an array or nested lists, as a matrix. A flat list is a row."""
     if isinstance(value, str):
-        found = read_text(value, reading)
-        return found if found.is_Matrix else Matrix([[found]])
+        parsed = read_text(value, reading)
+        return parsed if parsed.is_Matrix else Matrix([[parsed]])
     if isinstance(value, sympy.MatrixExpr) and value.has(sympy.MatrixSymbol):
         raise InputError(
             f"The entries of {value} are not known. Give a sympy Matrix, with a symbol in each open entry."
@@ -154,14 +154,14 @@ def _plain(expr: sympy.Basic, reading: Reading, is_model: bool = True) -> Any:
 
 def merged_symbols(tables: Iterable[Mapping[str, sympy.Symbol]]) -> dict[str, sympy.Symbol]:
     """The user's own symbols by name. Parameters are known by name, so two symbols must not share one."""
-    found: dict[str, sympy.Symbol] = {}
+    merged: dict[str, sympy.Symbol] = {}
     for name, symbol in (item for table in tables for item in table.items()):
-        if found.setdefault(name, symbol) != symbol and name != "s":
+        if merged.setdefault(name, symbol) != symbol and name != "s":
             raise InputError(
-                f"Two different symbols would both be read as {name}: {sympy.srepr(found[name])} and "
+                f"Two different symbols would both be read as {name}: {sympy.srepr(merged[name])} and "
                 f"{sympy.srepr(symbol)}. Use one symbol for both, or rename one."
             )
-    return found
+    return merged
 
 
 def read_arrays(reading: Reading, *parts: Any) -> Model | None:
@@ -207,14 +207,17 @@ def _explicit(model: Model, E: Matrix) -> Model:
     *parts, left = (Mat([to_frac(x) for x in row] for row in part.tolist()) for part in (*model, E))
     if (reduced := explicit(Realization(*parts), left)) is None:
         raise InputError("det(sE - A) is 0 for every s, so the descriptor model has no transfer matrix. Check E and A.")
-    found = reduced.model
-    has_states = found.A.height and not any(x.has_s for x in found.D)
-    return tuple(Matrix(*x.shape, list(map(to_expr, x))) for x in (found if has_states else transfer(found)[:1]))
+    explicit_model = reduced.model
+    has_states = explicit_model.A.height and not any(x.has_s for x in explicit_model.D)
+    return tuple(
+        Matrix(*x.shape, list(map(to_expr, x)))
+        for x in (explicit_model if has_states else transfer(explicit_model)[:1])
+    )
 
 
 def transfer_matrix(model: Model, variable: str) -> Matrix:
-    found = transfer(Realization(*(Mat([to_frac(x) for x in row] for row in part.tolist()) for part in model)))[0]
-    return Matrix(*found.shape, list(map(to_expr, found))).xreplace({S: sympy.Symbol(variable)})
+    matrix = transfer(Realization(*(Mat([to_frac(x) for x in row] for row in part.tolist()) for part in model)))[0]
+    return Matrix(*matrix.shape, list(map(to_expr, matrix))).xreplace({S: sympy.Symbol(variable)})
 
 
 def read_signals(value: Any, model: Model) -> Labels:
@@ -248,9 +251,9 @@ def read_relations(value: Any, reading: Reading) -> list[sympy.Basic]:
 def implied_relations(reading: Reading) -> list[sympy.Basic]:
     """What the user's sympy symbols say of their own signs."""
     tests = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
-    found = []
+    relations = []
     for name, symbol in sorted(reading.symbols.items()):
         operator = next((op for test, op in tests.items() if getattr(symbol, "is_" + test)), None)
         if operator and name != "s":
-            found.append(sympy.Rel(sympy.Symbol(name), 0, operator, evaluate=False))
-    return found
+            relations.append(sympy.Rel(sympy.Symbol(name), 0, operator, evaluate=False))
+    return relations

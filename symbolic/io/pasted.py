@@ -55,12 +55,12 @@ def read_screen(text: str, reading: Reading) -> tuple[Model, Labels]:
     table = {(entry.output, entry.input): _formula(entry.lines, reading) for entry in entries}
     if not table or not len(table) == len(entries) == len(inputs) * len(outputs):
         raise InputError("The pasted model lacks an entry, or has one twice. Paste one whole transfer function.")
-    for side, found in (("Inputs", inputs), ("Outputs", outputs)):
-        if all(x.isdigit() for x in found) and found != [str(k + 1) for k in range(len(found))]:
+    for side, signals in (("Inputs", inputs), ("Outputs", outputs)):
+        if all(x.isdigit() for x in signals) and signals != [str(k + 1) for k in range(len(signals))]:
             raise InputError(
-                f"The pasted {side.lower()} are {', '.join(found)}. Paste the whole model, from the first."
+                f"The pasted {side.lower()} are {', '.join(signals)}. Paste the whole model, from the first."
             )
-        given = names.get(side, found)
+        given = names.get(side, signals)
         names[side] = ["" if re.fullmatch(r"[uy]?\d+|[uy]\[\d+\]", name) else name for name in given]
     if reading.has_decimals:
         reading.warnings.append(
@@ -72,8 +72,8 @@ def read_screen(text: str, reading: Reading) -> tuple[Model, Labels]:
 
 
 def _period(text: str) -> sympy.Expr | None:
-    for found in filter(None, (_PERIOD.fullmatch(line.strip()) for line in text.split("\n"))):
-        return None if found[1] == "None" else read_period(found[1] in ("True", "unspecified") or found[1])
+    for matches in filter(None, (_PERIOD.fullmatch(line.strip()) for line in text.split("\n"))):
+        return None if matches[1] == "None" else read_period(matches[1] in ("True", "unspecified") or matches[1])
     return UNSPECIFIED if "Discrete-time" in text else None
 
 

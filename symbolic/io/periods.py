@@ -64,11 +64,11 @@ def in_s(model: Model) -> Model:
 
 def sampled(parts: list[Mat], period: Frac, modes: Frac | None) -> tuple[Model, bool, Labels]:
     """(the model behind a zero-order hold, with s for z; whether it is exact; what else is known of it)."""
-    found = sample(parts, period, modes)
-    provisos = tuple(sympy.Ne(sympy.sin(to_expr(angle)), 0, evaluate=False) for angle in found.turns)
-    characteristic = found.characteristic and to_expr(found.characteristic)
-    labels = Labels(characteristic=characteristic, may_alias=found.may_alias, provisos=provisos)
-    return as_model(found.parts), found.is_exact, labels
+    discrete = sample(parts, period, modes)
+    provisos = tuple(sympy.Ne(sympy.sin(to_expr(angle)), 0, evaluate=False) for angle in discrete.turns)
+    characteristic = discrete.characteristic and to_expr(discrete.characteristic)
+    labels = Labels(characteristic=characteristic, may_alias=discrete.may_alias, provisos=provisos)
+    return as_model(discrete.parts), discrete.is_exact, labels
 
 
 def as_model(parts: Iterable[Mat]) -> Model:

@@ -64,8 +64,8 @@ def signals_in(*expressions: sympy.Basic) -> list[Signal]:
 
 def parameters_in(*expressions: sympy.Basic) -> set[sympy.Symbol]:
     """Those in the delays too."""
-    found = sympy.Tuple(*expressions, *(x.lag for x in signals_in(*expressions))).free_symbols
-    return {x for x in found if not isinstance(x, Signal)}
+    symbols = sympy.Tuple(*expressions, *(x.lag for x in signals_in(*expressions))).free_symbols
+    return {x for x in symbols if not isinstance(x, Signal)}
 
 
 def rate_of(expr: sympy.Expr) -> sympy.Expr:

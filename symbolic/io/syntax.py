@@ -107,13 +107,13 @@ class _Parser:
             return self._call(first)
         if first.kind == "frac":
             return self._node("fraction", self._braces(), self._braces())
-        found = self.sum() if first.kind == "(" else self._node("matrix", *self._listed(self._row, ";", "]"))
+        node = self.sum() if first.kind == "(" else self._node("matrix", *self._listed(self._row, ";", "]"))
         self._take(")" if first.kind == "(" else "]")
-        return found
+        return node
 
     def _braces(self) -> Node:
-        _, found, _ = self._take("{"), self.sum(), self._take("}")
-        return found
+        _, node, _ = self._take("{"), self.sum(), self._take("}")
+        return node
 
     def _row(self) -> Node:
         return self._node("row", *self._listed(self.sum, ",", ";", "]"))

@@ -90,42 +90,42 @@ def _plant_among(parts: Mapping[str, frozenset[str]], values: Mapping[str, Any])
 
 
 def _statements(tokens: list[Token]) -> list[tuple[str, list[Token]]]:
-    found: list[tuple[str, list[Token]]] = [("", [])]
+    statements: list[tuple[str, list[Token]]] = [("", [])]
     i = 0
     while i < len(tokens):
         texts = [token.text for token in tokens[i : i + 5]]
         head = 2 if texts[1:2] == ["="] else 5 if texts[1:] == ["(", "s", ")", "="] else 0
         if head and tokens[i].kind == "name" and (i == 0 or tokens[i - 1].kind in (";", "newline")):
-            found.append((tokens[i].text, []))
+            statements.append((tokens[i].text, []))
             i += head
         else:
-            found[-1][1].append(tokens[i])
+            statements[-1][1].append(tokens[i])
             i += 1
-    for _, body in found:
+    for _, body in statements:
         while body and body[-1].kind in (";", "newline"):
             body.pop()
-    return [item for item in found if item[0] or item[1]] or [("", [])]
+    return [item for item in statements if item[0] or item[1]] or [("", [])]
 
 
 def _ambiguous_names(tokens: list[Token], definitions: Mapping[str, Any]) -> dict[str, str]:
     names = dict.fromkeys(t.text for t in tokens if t.kind == "name" and t.text not in definitions)
-    spelling, found = " ".join(["", *(token.text for token in tokens), ""]), {}
+    spelling, remedies = " ".join(["", *(token.text for token in tokens), ""]), {}
     for name in names:
         beside_s = any(f" {a} " in spelling for a in (f"s / {name}", f"s * {name}", f"{name} * s"))
         if beside_s or (name == "Ms" and " Ms ^ " not in spelling and " Ms + " not in spelling.replace("/ Ms", "")):
             continue  # nobody writes s/M*s for s/(M*s), and Ms is the usual name of the peak of S
         if re.fullmatch(r"\w*[A-Za-z0-9]s", name) and name not in _WORDS and name[-2:] != "_s":
-            found[name] = f"If you mean a product, write {name[:-1]}*s."
+            remedies[name] = f"If you mean a product, write {name[:-1]}*s."
         elif re.fullmatch(r"s([0-9]|[A-Z]\w*)", name):
-            found[name] = f"If you mean s in it, write s{'^' if name[1].isdigit() else '*'}{name[1:]}."
+            remedies[name] = f"If you mean s in it, write s{'^' if name[1].isdigit() else '*'}{name[1:]}."
         elif re.fullmatch(r"[A-Za-z]+_[0-9]+", name) and name.replace("_", "") in names:
-            found[name] = f"If it is {name.replace('_', '')}, spell the two alike."
+            remedies[name] = f"If it is {name.replace('_', '')}, spell the two alike."
     if "S" in names and "s" not in names:
-        found["S"] = "If you mean the Laplace variable, write a small s."
+        remedies["S"] = "If you mean the Laplace variable, write a small s."
     for left, right in zip(tokens, tokens[1:], strict=False):
         if left.kind == "number" and right.text in ("i", "j") and right.text in names and not right.spaced:
-            found[right.text] = "If it is the imaginary unit, write a conjugate pair of roots as one real quadratic."
-    return found
+            remedies[right.text] = "If it is the imaginary unit, write a conjugate pair of roots as one real quadratic."
+    return remedies
 
 
 def require_clear(reading: Reading, formulas: Sequence[Any], assumed: Collection[str] = ()) -> None:

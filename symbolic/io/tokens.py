@@ -94,8 +94,8 @@ def names_in(text: str) -> list[str]:
 
 def check_escapes(text: str) -> None:
     """Refuse LaTeX whose backslashes were taken for escapes, so that \\tau has become a tab and "au"."""
-    if found := _ESCAPED.search(text) or (re.search(r"[{\\]", text) and _NEW_LINE.search(text)):
-        command = found[0].encode("unicode_escape").decode().replace("\\x0c", "\\f").replace("\\x08", "\\b")
+    if match := _ESCAPED.search(text) or (re.search(r"[{\\]", text) and _NEW_LINE.search(text)):
+        command = match[0].encode("unicode_escape").decode().replace("\\x0c", "\\f").replace("\\x08", "\\b")
         raise InputError(
             f"The text has a control character where {command.replace('x07', 'a').replace('x0b', 'v')} was probably "
             "meant. In a problem file put LaTeX in single quotes, and in Python use a raw string, r'...'."

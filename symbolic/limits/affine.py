@@ -31,11 +31,11 @@ class _Poles:
     def images(self, R: Mat, count: int) -> list[Mat]:
         """The left sides for R, s·R, s²·R and so on."""
         top, poles = self.top, self.poles
-        found = [self._remainders(R @ top * poles, top @ R * poles, top @ R @ top)]
+        remainders = [self._remainders(R @ top * poles, top @ R * poles, top @ R @ top)]
         shift = companion((poles * poles).coefficients())
-        while len(found) < count:
-            found.append(shift @ found[-1])
-        return found
+        while len(remainders) < count:
+            remainders.append(shift @ remainders[-1])
+        return remainders
 
     @property
     def wanted(self) -> Mat:
@@ -73,7 +73,7 @@ class Affine:
     @cached_property
     def primes(self) -> dict[Prime, int]:
         """Where L or M loses rank, or anything has a pole, with the highest order that a witness can need there."""
-        found: dict[str, Prime] = {}
+        by_key: dict[str, Prime] = {}
         orders = Counter[str]()
         sources: list[tuple[Mat, Kind]] = [(self.G, "pole"), *product((self.L, self.M), ("zero", "pole"))]  # type: ignore[list-item]
         for k, (matrix, kind) in enumerate(sources):
@@ -81,9 +81,9 @@ class Affine:
                 order = max(map(abs, structure(matrix).local(prime.poly, kind).orders))
                 if k and kind == "pole":  # only a weight's part is new
                     order = max(order + min(order_of(self.G, prime.poly) or 0, 0), 0)
-                found.setdefault(key := prime.poly.bare().key, prime)
+                by_key.setdefault(key := prime.poly.bare().key, prime)
                 orders[key] += order
-        return {prime: orders[key] for key, prime in found.items()}
+        return {prime: orders[key] for key, prime in by_key.items()}
 
     def stabilizing(self, only_at: Prime | None = None) -> Mat:
         """Some K that stabilizes the loop, or only at one prime's roots. Its R is a polynomial that meets G's poles."""
@@ -142,12 +142,12 @@ class Coupling:
 
     @staticmethod
     def of(affine: Affine, K: Mat) -> Coupling:
-        found = Coupling.plain(affine, K)
-        row, column = found.row, found.column
+        coupling = Coupling.plain(affine, K)
+        row, column = coupling.row, coupling.column
         for prime in (p.poly for p in affine.primes if p.within("rhp")):  # a weight's pole goes where it cancels
             own, other = (min(order_of(side, prime) or 0, 0) for side in (row, column))
             row, column = row * prime ** (other - own), column * prime ** (own - other)
-        return Coupling(found.F, row, column)
+        return Coupling(coupling.F, row, column)
 
     @staticmethod
     def plain(affine: Affine, K: Mat) -> Coupling:

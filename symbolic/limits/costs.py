@@ -114,8 +114,8 @@ def bandwidth(kind: Kind, root: Any, square: Scalar) -> Scalar | None:
         room = 1 / plain_root(square) - fmpq(1, 2)
         return root * room if kind == "zero" else root / room
     x, size = root.real(), root.abs2()
-    found = square_root(x * x / 4 + size * (1 / square - fmpq(1, 4))) - x / 2
-    return found if kind == "zero" else size / found
+    end = square_root(x * x / 4 + size * (1 / square - fmpq(1, 4))) - x / 2
+    return end if kind == "zero" else size / end
 
 
 def delay_bandwidth(time: Frac) -> Scalar:

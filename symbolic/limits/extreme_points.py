@@ -35,12 +35,12 @@ def candidates(formula: sympy.Expr, box: Box, field: Field, side: int) -> list[C
 
     Some of the points may lie outside the box.
     """
-    found = []
+    points = []
     for candidate in _along(Candidate({}, formula), list(box), box, field, side):
-        found.append(candidate)
-        if len(found) > MAX_CANDIDATES:
+        points.append(candidate)
+        if len(points) > MAX_CANDIDATES:
             raise TooLarge(f"There are over {MAX_CANDIDATES} places to compare, which is the limit. Vary fewer.")
-    return found
+    return points
 
 
 def _along(start: Candidate, names: Sequence[sympy.Symbol], box: Box, field: Field, side: int) -> Iterator[Candidate]:
@@ -101,10 +101,10 @@ def _at(formula: sympy.Expr, x: sympy.Symbol, place: sympy.Expr, way: str) -> tu
         {y: sympy.Dummy(real=True) for y in formula.free_symbols | place.free_symbols},
     )
     near = sympy.sign(place) / step if place.is_infinite else place + (step if way == "+" else -step)
-    found = sympy.limit(formula.xreplace({x: near}).xreplace(real), step, 0, "+")
-    if found.has(sympy.Limit, sympy.AccumBounds) or place.has(Name):
+    limit = sympy.limit(formula.xreplace({x: near}).xreplace(real), step, 0, "+")
+    if limit.has(sympy.Limit, sympy.AccumBounds) or place.has(Name):
         raise NotApplicable(f"The limit has no known value as {x} nears {place}. Narrow the range.")
-    back = found.xreplace({dummy: y for y, dummy in real.items()})
+    back = limit.xreplace({dummy: y for y, dummy in real.items()})
     return sympy.oo if back.has(sympy.oo, -sympy.oo, sympy.zoo) else back, False
 
 

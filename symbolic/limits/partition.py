@@ -91,8 +91,8 @@ def _left_quotient(product: Mat, right: Mat) -> Mat | None:
     """The X with X·right = product, if there is just one."""
     if len(used := right.echelon()[1]) < right.height:
         return None
-    found = right.part(columns=used).T.solve(product.part(columns=used).T).T
-    return found if (found @ right).equals(product) else None
+    quotient = right.part(columns=used).T.solve(product.part(columns=used).T).T
+    return quotient if (quotient @ right).equals(product) else None
 
 
 def _weighted_row(on_S: Mat, on_KS: Mat, G: Mat) -> tuple[str, Mat] | None:

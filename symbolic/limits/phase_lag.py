@@ -278,15 +278,15 @@ def limited_rows(matrix: Mat) -> dict[tuple[int, ...], list[Point]]:
     """The minimal sets of rows that lose rank in the RHP, with their zeros there. Dependent rows have none listed."""
     if matrix.height > MAX_ROWS:
         raise TooLarge(f"Sets of rows are searched for up to {MAX_ROWS} rows, which is the limit. Select some outputs.")
-    found: dict[tuple[int, ...], list[Point]] = {}
+    by_rows: dict[tuple[int, ...], list[Point]] = {}
     for rows in (rows for size in range(1, matrix.height + 1) for rows in combinations(range(matrix.height), size)):
-        if not any(set(known) <= set(rows) for known in found):
+        if not any(set(known) <= set(rows) for known in by_rows):
             part = structure(matrix.part(rows=rows))
             if part.rank < len(rows):
-                found[rows] = []
+                by_rows[rows] = []
             elif zeros := part.zeros.within("rhp"):
-                found[rows] = zeros
-    return found
+                by_rows[rows] = zeros
+    return by_rows
 
 
 def sacrifices(sets: Sequence[tuple[int, ...]], height: int) -> list[tuple[int, ...]]:

@@ -31,8 +31,8 @@ def precompensator(G: Mat, sacrificed: Sequence[int]) -> Mat:
         )
     order = [[*sacrificed, *kept].index(j) for j in range(G.width)]
     for columns in _candidates(rows, kept) if kept else [Mat.identity(G.width)]:
-        if found := if_known(lambda: _admissible(columns.part(columns=order))):  # noqa: B023
-            return found
+        if admissible := if_known(lambda: _admissible(columns.part(columns=order))):  # noqa: B023
+            return admissible
     raise NotApplicable("No precompensator was proved stable. Give the parameters values (--at, or .at()).")
 
 

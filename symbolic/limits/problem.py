@@ -78,12 +78,12 @@ class Problem:
     @property
     def blocks(self) -> tuple[tuple[str, Mat], ...]:
         """Each map with its own weight."""
-        found, row, column = [], 0, 0
+        pairs, row, column = [], 0, 0
         for name, height in zip(self.name.split("/"), self.heights or (self.W.height,), strict=True):
             width = map_shape(name, self.G)[0]
-            found.append((name, self.W.part(range(row, row + height), range(column, column + width))))
+            pairs.append((name, self.W.part(range(row, row + height), range(column, column + width))))
             row, column = row + height, column + width
-        return tuple(found)
+        return tuple(pairs)
 
     @staticmethod
     def of(name: str, G: Mat, W: Mat | None = None, V: Mat | None = None) -> Problem:

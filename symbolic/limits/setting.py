@@ -46,10 +46,10 @@ def map_names(name: Any) -> list[str]:
 
 
 def map_name(name: Any) -> str:
-    found = name.upper().replace("_", "").replace("-", "") if isinstance(name, str) else name
-    if found not in MAPS:
+    spelling = name.upper().replace("_", "").replace("-", "") if isinstance(name, str) else name
+    if spelling not in MAPS:
         raise InputError(f"There is no map {str(name)[:40]!r}. Choose one of {', '.join(MAPS)}.")
-    return str(found)
+    return str(spelling)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,15 +128,15 @@ class Setting:
     @cached_property
     def as_weighted_maps(self) -> Setting | None:
         """The same problem in S, KS and T, where a generalized plant poses one of those."""
-        if self.name != LFT or not (found := self.partition.weighted_maps()):
+        if self.name != LFT or not (maps := self.partition.weighted_maps()):
             return None
 
         def weight(matrix: Mat) -> Core | None:
             scalar = matrix.part([0], [0]) if matrix.is_scalar() else matrix
             return None if scalar.equals(Mat([[1]])) else Derived(scalar, [self.given])
 
-        V = weight(found[1])
-        blocks = [Setting(self.G, name, weight(W), V, (_STACKED[name], "V"), self.is_energy) for name, W in found[0]]
+        V = weight(maps[1])
+        blocks = [Setting(self.G, name, weight(W), V, (_STACKED[name], "V"), self.is_energy) for name, W in maps[0]]
         return replace(Setting.stacked(blocks) if blocks[1:] else blocks[0], P=self.P)
 
     def outside_faults(self) -> list[str]:

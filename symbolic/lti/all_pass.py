@@ -79,13 +79,13 @@ def require_small_field(primes: Iterable[Prime], limit: int) -> None:
 
 def chains(kind: Kind, forms: Iterable[tuple[Prime, LocalForm]], locate: Locator = rhp_factor) -> list[Chain]:
     """The output-side chains of the zeros, or the transposed ones of the poles."""
-    found = []
+    all_chains = []
     for prime, local in forms:
         for i, term in enumerate(local.terms):
             if term.order * (1 if kind == "zero" else -1) > 0:
                 row = local.orthogonal_duals.row(i) if kind == "zero" else term.column.T
-                found.append(Chain(Site(prime, locate(prime), abs(term.order)), row))
-    return found
+                all_chains.append(Chain(Site(prime, locate(prime), abs(term.order)), row))
+    return all_chains
 
 
 class AllPass:

@@ -91,7 +91,7 @@ def gain_crossovers(L: Frac, time: Frac = ZERO) -> list[Crossover]:
     """Those of a rational L times exp(-time·s), with 0 and infinity where they are any."""
     n, d = L.numerator, L.denominator
     below, (real, imaginary) = squared_gain(d), on_axis(n * d.at(-S))
-    found = [Crossover(ZERO, -ONE * L.at(0), ZERO)] if _is_unit(L.at(0) if L.order(S) == 0 else ZERO) else []
+    crossovers = [Crossover(ZERO, -ONE * L.at(0), ZERO)] if _is_unit(L.at(0) if L.order(S) == 0 else ZERO) else []
     for x in positive_squares(squared_gain(n) - below):
         omega, slope = plain_root(x), -evaluate(imaginary / below, x)
         a, b = -evaluate(real / below, x), slope if slope.is_plainly_zero() else slope * omega
@@ -100,8 +100,8 @@ def gain_crossovers(L: Frac, time: Frac = ZERO) -> list[Crossover]:
             a, b = Held(a) * c + b * s, b * c - Held(a) * s
         elif not x.is_constant:
             b = slope  # only its sign is asked for
-        found.append(Crossover(x, a, b))
-    return found + ([Crossover(None, -L.leading(), ZERO)] if L.degree == 0 and _is_unit(L.leading()) else [])
+        crossovers.append(Crossover(x, a, b))
+    return crossovers + ([Crossover(None, -L.leading(), ZERO)] if L.degree == 0 and _is_unit(L.leading()) else [])
 
 
 def _is_unit(x: Frac) -> bool:
@@ -132,10 +132,10 @@ class DelayedLoop:
 
     @staticmethod
     def of(function: Frac) -> DelayedLoop | None:
-        found = sorted(terms(function), key=lambda term: not term[0].is_zero())
-        if len(found) != 2 or not found[0][0].is_zero():
+        parts = sorted(terms(function), key=lambda term: not term[0].is_zero())
+        if len(parts) != 2 or not parts[0][0].is_zero():
             return None
-        return DelayedLoop(found[0][1], found[1][1], found[1][0])
+        return DelayedLoop(parts[0][1], parts[1][1], parts[1][0])
 
     @property
     def delay(self) -> Frac:
@@ -154,11 +154,11 @@ def is_coprime_on_axis(d: Frac, n: Frac) -> bool:
     return not positive_squares(squared_gain(d.gcd(n)).bare())
 
 
-def width_above_one(L: Frac, found: Sequence[Crossover]) -> Scalar | None:
+def width_above_one(L: Frac, crossovers: Sequence[Crossover]) -> Scalar | None:
     """The total width of the bands between these crossovers in which |L| > 1, or None where there is none."""
-    excess, squares = squared_gain(L.numerator) - squared_gain(L.denominator), [x.square or ZERO for x in found]
+    excess, squares = squared_gain(L.numerator) - squared_gain(L.denominator), [x.square or ZERO for x in crossovers]
     inside = samples([ZERO, *squares])[1:-1]
-    bands = zip(pairwise([ZERO, *(x.omega for x in found)]), inside, strict=True)
+    bands = zip(pairwise([ZERO, *(x.omega for x in crossovers)]), inside, strict=True)
     widths = [Held(high) - low for (low, high), x in bands if sign_of_constant(excess.at(Frac.of(x))) > 0]
     return sum(widths[1:], widths[0]) if widths else None
 

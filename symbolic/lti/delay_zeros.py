@@ -48,9 +48,9 @@ class DelayPrime(Prime):
 
     @recorded
     def points(self) -> tuple[Point, ...]:
-        found = tuple(DelayZero(self, k, "rhp", x.imag < 0, None, x) for k, (x, _) in enumerate(self._discs))
-        self.named = dict(enumerate(found))
-        return found
+        zeros = tuple(DelayZero(self, k, "rhp", x.imag < 0, None, x) for k, (x, _) in enumerate(self._discs))
+        self.named = dict(enumerate(zeros))
+        return zeros
 
     @recorded
     def rhp_factor(self) -> list[Scalar]:

@@ -56,8 +56,8 @@ def _balls(shape: batch.Shape, operands: Sequence[Any]) -> list[Any]:
     time, *lower = operands
     n = len(lower)
     entries = [-lower[i] if j == n - 1 else int(i == j + 1) for i in range(n) for j in range(n)]
-    found = (batch.ball_matrix(n, n, entries, batch.are_real(operands)) * time).exp()
-    return [found[i, 0] for i in range(n)]
+    exponential = (batch.ball_matrix(n, n, entries, batch.are_real(operands)) * time).exp()
+    return [exponential[i, 0] for i in range(n)]
 
 
 def _no_form(shape: batch.Shape, operands: Sequence[Any]) -> list[Any]:

@@ -44,7 +44,7 @@ def elementary(factor: AllPass, reverse: bool = False) -> list[Elementary]:
         for point in chain.site.prime.within("rhp"):
             pending.append((point, reduced(chain.row, polys.power([-shown_point(point).value, ONE], chain.site.order))))
     pending = pending[::-1] if reverse else pending
-    found = []
+    factors = []
     while pending:
         point, row = pending.pop(0)
         root = shown_point(point).value
@@ -52,13 +52,13 @@ def elementary(factor: AllPass, reverse: bool = False) -> list[Elementary]:
         if root.is_real and not point.prime.is_discrete:  # whole conjugate pairs come before it, so it is real too
             direction = direction.map(lambda x: x.real() if x.is_constant and not isinstance(x, Frac) else x)
         b = Elementary(root, direction, point)
-        found.append(b)
+        factors.append(b)
         pending = [(other, _times(later, b)) for other, later in pending]
         if len(row[0, 0].modulus) > 2:
             pending.insert(0, (point, _shortened(_times(row, b), root)))
     if factor.transposed:
-        return [replace(b, direction=b.direction.map(lambda x: x.conj())) for b in reversed(found)]
-    return found
+        return [replace(b, direction=b.direction.map(lambda x: x.conj())) for b in reversed(factors)]
+    return factors
 
 
 def _times(row: Mat, b: Elementary) -> Mat:
@@ -86,8 +86,8 @@ def rest(matrix: Mat, factor: AllPass, kind: Kind) -> Mat:
     """G_mo = B_zo⁻¹·G or G_so = B_po·G, for the output factor of G of this kind."""
     if factor.is_expanded:
         held = [polynomial(chain.site.factor) for chain in factor.chains]
-        found = (factor.inverse_at(S) if kind == "zero" else factor.at(S)) @ matrix
-        return found.map(partial(lowest_terms, places=[*held, *(p.at(-S).monic() for p in held)]))
+        remainder = (factor.inverse_at(S) if kind == "zero" else factor.at(S)) @ matrix
+        return remainder.map(partial(lowest_terms, places=[*held, *(p.at(-S).monic() for p in held)]))
     below = [
         reduce(lambda a, b: a * b / a.gcd(b), (x.denominator.monic() for x in column), ONE) for column in matrix.T.rows
     ]

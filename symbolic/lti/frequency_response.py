@@ -59,9 +59,9 @@ def step_response(matrix: Mat, points: int = 400) -> tuple[Any, Any]:
         angles = numpy.pi * (2 * numpy.arange(SAMPLES) + 1) / SAMPLES
         half = frequency_response(matrix, numpy.tan(angles[: SAMPLES // 2] / 2))
         times, pulses = numpy.arange(SAMPLES), numpy.fft.ifft([*half, *half[::-1].conj()], axis=0)
-        found = (pulses * numpy.exp(1j * angles[0] * times)[:, None, None]).real.cumsum(axis=0)[: SAMPLES // 2]
-        stop = max(_settled(found), 10)
-        return times[:stop], found[:stop]
+        response = (pulses * numpy.exp(1j * angles[0] * times)[:, None, None]).real.cumsum(axis=0)[: SAMPLES // 2]
+        stop = max(_settled(response), 10)
+        return times[:stop], response[:stop]
     low, high = frequency_grid([matrix], 2)
     edges = numpy.geomspace(low / 100, high * 100, SAMPLES + 1)
     real = frequency_response(matrix, numpy.sqrt(edges[1:] * edges[:-1])).real

@@ -69,8 +69,8 @@ class Point:
     @property
     def place(self) -> Scalar | None:
         """The root in the system's own variable, which may be z. None is infinity."""
-        found = self.prime.domain.place(self.value)
-        return -found if found is not None and self.prime.poly.field.time is Time.MIRRORED else found
+        place = self.prime.domain.place(self.value)
+        return -place if place is not None and self.prime.poly.field.time is Time.MIRRORED else place
 
     def __str__(self) -> str:
         """The root as short text, for messages."""

@@ -93,8 +93,8 @@ class _Response:
         x, orders = acb(0, frequency), range(self._shift, self._shift + 1) if frequency == 0 else range(1)
         value = acb_mat([[entry.coefficients(x, orders)[0] for entry in row] for row in self._N])
         square = largest_ball((value.conjugate().transpose() * value).charpoly().coeffs()).lower()
-        found = (square.sqrt() / abs(self._d.coefficients(x, orders)[0])).lower() if square > 0 else arb(0)
-        return found if found.is_finite() else arb(0)
+        gains = (square.sqrt() / abs(self._d.coefficients(x, orders)[0])).lower() if square > 0 else arb(0)
+        return gains if gains.is_finite() else arb(0)
 
     def climb(self, x: arb, stride: arb, bits: int) -> None:
         here, x = climbed(self.gain, x, stride, bits)
@@ -146,11 +146,11 @@ def _proved(response: _Response, level: Callable[[], arb], start: arb, bits: int
         if high is None:
             waiting += [(4 * low, None), (low, 4 * low)]
             continue
-        found = None if is_wide and (high - low) * response.span > 16 else response.directly(low, high, level())
-        if found is False:
+        verdict = None if is_wide and (high - low) * response.span > 16 else response.directly(low, high, level())
+        if verdict is False:
             response.climb(((low + high) / 2).mid() if low > 0 else low, (high - low) / 4, bits)
         middle = ((low + high) / 2).mid()
-        if not found:
+        if not verdict:
             waiting += [(middle, high), (low, middle)]
     return False
 

@@ -40,7 +40,7 @@ def characteristic(thin: Mat) -> list[fmpz_poly]:
     gram = [[dense.dot([dense.mirrored(p) for p in a], b) for b in columns] for a in columns]
     size = len(gram)
     term, power, scale = [[fmpz_poly(int(i == j)) for j in range(size)] for i in range(size)], 0, 1
-    found = [(fmpz_poly(1), 0, 1)]  # each coefficient is p/(unit^power·scale)
+    coefficients = [(fmpz_poly(1), 0, 1)]  # each coefficient is p/(unit^power·scale)
     for k in counted(range(1, size + 1), "forming the singular values' polynomial"):
         places = [(i, j) for i in range(size) for j in range(size) if k < size or i == j]
         entries = {(i, j): dense.dot(gram[i], [row[j] for row in term]) for i, j in places}
@@ -49,10 +49,10 @@ def characteristic(thin: Mat) -> list[fmpz_poly]:
         power, scale = power + 1, scale * k
         while power > 1 and (divided := dense.divided(kept, unit)):
             kept, power = divided, power - 1
-        found.append((kept[0], power, scale))
+        coefficients.append((kept[0], power, scale))
         term = [kept[1 + i * size : 1 + (i + 1) * size] for i in range(size)]
-    most = max(power for _, power, _ in found)
-    phi = [_in_square(p * unit ** (most - power) * (scale // own)) for p, power, own in reversed(found)]
+    most = max(power for _, power, _ in coefficients)
+    phi = [_in_square(p * unit ** (most - power) * (scale // own)) for p, power, own in reversed(coefficients)]
     common = reduce(fmpz_poly.gcd, phi) if most > 1 else fmpz_poly(1)
     return [p // common * (1 if common[0] > 0 else -1) for p in phi]
 
@@ -70,8 +70,8 @@ def _without_repeats(phi: list[fmpz_poly]) -> list[fmpz_poly]:
     whole = ring.from_dict({(k, j): c for k, p in enumerate(phi) for j, c in enumerate(p.coeffs())})
     simple = whole / whole.gcd(whole.derivative(0))
     top, degree = map(int, simple.degrees())
-    found = [fmpz_poly([simple[k, j] for j in range(degree + 1)]) for k in range(top + 1)]
-    return found if found[-1][0] > 0 else [-p for p in found]
+    coefficients = [fmpz_poly([simple[k, j] for j in range(degree + 1)]) for k in range(top + 1)]
+    return coefficients if coefficients[-1][0] > 0 else [-p for p in coefficients]
 
 
 def _reversed(phi: Phi) -> list[fmpz_poly]:
@@ -131,10 +131,10 @@ def _derivative(phi: Sequence[arb_poly], in_level: int, in_x: int, level: arb, x
     """A partial derivative of Φ."""
     for _ in range(in_x):
         phi = [p.derivative() for p in phi]
-    found = arb_poly([p(x) for p in phi])
+    in_level_only = arb_poly([p(x) for p in phi])
     for _ in range(in_level):
-        found = found.derivative()
-    return found(level)
+        in_level_only = in_level_only.derivative()
+    return in_level_only(level)
 
 
 def _newton(phi: Sequence[arb_poly], level: arb, x: arb, bits: int) -> tuple[arb, arb] | None:
@@ -197,16 +197,16 @@ def _box(phi: Phi, level: fmpq, x: fmpq) -> _Box | None:
         return None
     radius = balls.midpoint(reach)
     orders = [(k, 0) for k in range(1, size)] + [(0, 1), (0, 2), (1, 1)]
-    found = {order: _derivative(local, *order, arb(0, depth.upper()), arb(0, arb(radius).upper())) for order in orders}
-    if not (all(found[k, 0] > 0 for k in range(1, size)) and floor(arb(radius)) > 0):
+    bounds = {order: _derivative(local, *order, arb(0, depth.upper()), arb(0, arb(radius).upper())) for order in orders}
+    if not (all(bounds[k, 0] > 0 for k in range(1, size)) and floor(arb(radius)) > 0):
         return None
     if x:
         is_sound = (
-            floor(arb(-radius)) > 0 and found[0, 2] > 0 and ceiling[0] > ceiling[1] ** 2 / (2 * found[0, 2].lower())
+            floor(arb(-radius)) > 0 and bounds[0, 2] > 0 and ceiling[0] > ceiling[1] ** 2 / (2 * bounds[0, 2].lower())
         )
     else:
-        is_sound = found[0, 1] > 0 and ceiling[0] > 0
-    return _Box(phi, level, x, radius, found) if is_sound else None
+        is_sound = bounds[0, 1] > 0 and ceiling[0] > 0
+    return _Box(phi, level, x, radius, bounds) if is_sound else None
 
 
 class _Peak(Lazy):
@@ -223,13 +223,13 @@ class _Peak(Lazy):
         bits, (level, x, radius) = flint.ctx.prec, self.box
         with balls.precision(2 * bits + self.spare):
             phi = [arb_poly(p) for p in self.phi]
-            found = _newton(phi, arb(level), arb(x), bits)
-            if not (found and abs(found[0] - level) < level * DEPTH and abs(found[1] - x) < radius):
+            refined = _newton(phi, arb(level), arb(x), bits)
+            if not (refined and abs(refined[0] - level) < level * DEPTH and abs(refined[1] - x) < radius):
                 return arb("nan"), arb("nan")
-            f, fx = (abs(_derivative(phi, 0, k, *found)) for k in (0, 1))
+            f, fx = (abs(_derivative(phi, 0, k, *refined)) for k in (0, 1))
             error = (f + fx * fx / (2 * self.curvature)) / self.slope
             shift = (fx + error * self.twist) / self.curvature
-            return found[0] + arb(0, error.upper()), found[1] + arb(0, shift.upper())
+            return refined[0] + arb(0, error.upper()), refined[1] + arb(0, shift.upper())
 
     def expand(self, *args: Any) -> Any:
         raise TooLarge("No closed form was found for the peak of a system of this order. Use its certified digits.")
@@ -276,8 +276,8 @@ def _search(phi: Phi) -> tuple[Scalar, Scalar | None] | None:
     waiting, tried = _proposals(phi, gain), None
     for _ in range(MAX_ROUNDS):
         for value, x in waiting:
-            if found := _newton(gain.phi, arb(value), arb(x), 200):
-                tops.append((balls.midpoint(found[0]), balls.midpoint(found[1])))
+            if refined := _newton(gain.phi, arb(value), arb(x), 200):
+                tops.append((balls.midpoint(refined[0]), balls.midpoint(refined[1])))
         with balls.precision(200):
             level, place = max(((balls.midpoint(+arb(y)), x) for y, x in tops), key=lambda top: top[0])
         if level <= 0 or (tried and level <= tried * (1 + DEPTH)):

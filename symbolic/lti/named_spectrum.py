@@ -79,7 +79,7 @@ def stable_halves(phi: Frac, known: Sequence[Prime]) -> list[Half]:
 
     Its roots on the axis must be among those of the `known` primes, whose other roots keep their names.
     """
-    found: list[Half] = []
+    halves: list[Half] = []
     seen, letters = set[str](), iter(_LETTERS)
     for p, power in sorted(factor(phi), key=lambda item: (-item[0].degree, item[0].size)):
         keys = {p.bare().key, mirror(p).bare().key}
@@ -89,11 +89,11 @@ def stable_halves(phi: Frac, known: Sequence[Prime]) -> list[Half]:
         own = [prime for prime in known if prime.poly.bare().key in keys]
         prime = max(own, key=lambda x: len(x.within("rhp"))) if own else _located(p, is_even)
         if prime is not None:
-            found += _by_roots(prime, power, is_even)
+            halves += _by_roots(prime, power, is_even)
         else:
             spectrum = (p if is_even else p * mirror(p)) * (-1) ** (p.degree * len(keys) // 2)
-            found.append(Half(_in_names(spectrum, next(letters, "")), power, spectrum))
-    return found
+            halves.append(Half(_in_names(spectrum, next(letters, "")), power, spectrum))
+    return halves
 
 
 def _located(p: Frac, is_even: bool) -> Prime | None:

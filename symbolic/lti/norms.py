@@ -88,8 +88,8 @@ def peak_gain(matrix: Mat) -> PeakGain:
         return PeakGain(square, (Peak(square, None),), is_enclosed=True)
     thin = matrix if matrix.height >= matrix.width else matrix.T
     order = max(x.denominator.degree for x in thin) * thin.width
-    if order > MAX_FACTORED_DEGREE and dense.is_plain(thin) and (found := certified_peak(thin)):
-        return PeakGain(found[0], (Peak(*found),))
+    if order > MAX_FACTORED_DEGREE and dense.is_plain(thin) and (certified := certified_peak(thin)):
+        return PeakGain(certified[0], (Peak(*certified),))
     phi = [_in_square(c) for c in (thin.at(-S).T @ thin).resolvent()[0]]
     while len(phi) > 2 and phi[0].is_zero():
         phi = phi[1:]
@@ -126,9 +126,9 @@ def _in_square(even: Frac) -> Frac:
 def _stationary(phi: list[Frac]) -> Frac:
     """A nonzero function of x that vanishes wherever a root λ(x) that is not constant is stationary."""
     slope = [c.derivative() for c in phi]
-    found = Residue(slope, phi).operator().det()
-    if not found.is_zero():
-        return found
+    resultant = Residue(slope, phi).operator().det()
+    if not resultant.is_zero():
+        return resultant
     a, b = phi, slope
     while b := _trimmed(b):
         a, b = [c / b[-1] for c in b], a
@@ -150,13 +150,13 @@ def _positive_roots(function: Frac) -> list[Scalar]:
     if p.is_numeric and p.degree * p.field.degree > MAX_FACTORED_DEGREE:
         p = p / p.gcd(p.derivative())
         return _isolated_positive_roots(Isolation(p, irreducible=False))
-    found: list[Scalar] = []
+    roots: list[Scalar] = []
     for poly, _ in factor(p):
         if poly.is_numeric and poly.degree > 2:
-            found += _isolated_positive_roots(Isolation(poly))
+            roots += _isolated_positive_roots(Isolation(poly))
         elif not _lacks_positive_roots(poly):
-            found += _low_order_positive_roots(poly)
-    return found
+            roots += _low_order_positive_roots(poly)
+    return roots
 
 
 def _isolated_positive_roots(roots: Isolation) -> list[Scalar]:

@@ -37,11 +37,11 @@ class Taylor:
     @staticmethod
     def of(function: Frac, spare: int = 0, as_is: bool = False) -> Taylor:
         """The numerator, with the term of the least delay first. That delay is taken out, unless `as_is`."""
-        found = sorted(delays.terms(function), key=lambda term: term[0].ball().real.mid())
+        parts = sorted(delays.terms(function), key=lambda term: term[0].ball().real.mid())
         return Taylor(
             [
-                ((time if as_is else time - found[0][0]).ball().real, acb_poly([c.ball() for c in p.coefficients()]))
-                for time, p in found
+                ((time if as_is else time - parts[0][0]).ball().real, acb_poly([c.ball() for c in p.coefficients()]))
+                for time, p in parts
             ],
             spare,
         )
@@ -57,8 +57,8 @@ class Taylor:
         """Encloses f(centre + half·t) for |t| ≤ 1, or at the centre 0 that of f(s)/s^shift. A wide `half` is a box."""
         wide = centre + acb(arb(0, half.real.abs_upper()), arb(0, half.imag.abs_upper()))
         last = ORDER + shift
-        found = self.coefficients(centre, range(shift, last)) + self.coefficients(wide, range(last, last + 1))
-        return acb_poly([c * half**k for k, c in enumerate(found)])
+        series = self.coefficients(centre, range(shift, last)) + self.coefficients(wide, range(last, last + 1))
+        return acb_poly([c * half**k for k, c in enumerate(series)])
 
 
 def spread(model: Any) -> arb:
@@ -113,8 +113,8 @@ class Contour:
             turn += self._turn(top, acb(left)) if left else self._down(top)
         except _Unresolved:
             return None
-        found = (turn / arb.pi()).unique_fmpz()
-        return None if found is None else int(found)
+        turns = (turn / arb.pi()).unique_fmpz()
+        return None if turns is None else int(turns)
 
     def _down(self, top: acb) -> arb:
         """Along the axis to 0, for the function over s^shift."""
@@ -161,8 +161,8 @@ def unstable_count(function: Frac) -> int | None:
             contour = Contour(function)
             if contour.radius is None:
                 return None
-            if (found := contour.count()) is not None:
-                return found
+            if (count := contour.count()) is not None:
+                return count
     raise Undecided(
         "A pole of the loop is on the imaginary axis or too near it, or the delay turns the loop too often to follow. "
         "Change a gain or a delay slightly."
@@ -237,8 +237,8 @@ def search(function: Frac) -> Search:
         ):
             if (count := contour.count(arb(box), arb(left) if left else None)) is not None:
                 discs = _isolated(contour.f, float(box), float(left), count)
-                found = sum(1 + bool(centre.imag) for centre, _ in discs)
-                return Search(discs, None if found == whole else box * int(found == count), left)
+                located = sum(1 + bool(centre.imag) for centre, _ in discs)
+                return Search(discs, None if located == whole else box * int(located == count), left)
     return Search()
 
 
@@ -273,8 +273,8 @@ def _proposed(f: Taylor, box: float, points: int) -> list[complex]:
             step = value / sum((p.deriv()(x) - time * p(x)) * numpy.exp(-time * x) for time, p in terms)
             x = x - step
         x = x[abs(step) < 1e-9 * abs(x)] * box
-    found = (complex(y.real, abs(y.imag) * (abs(y.imag) > 1e-9 * abs(y))) for y in x.tolist())
-    return list({f"{y:.6e}": y for y in found}.values())
+    guesses = (complex(y.real, abs(y.imag) * (abs(y.imag) > 1e-9 * abs(y))) for y in x.tolist())
+    return list({f"{y:.6e}": y for y in guesses}.values())
 
 
 def axis_zeros(function: Frac, top: fmpq) -> list[QuasiRoot]:
@@ -283,7 +283,7 @@ def axis_zeros(function: Frac, top: fmpq) -> list[QuasiRoot]:
     A disc around a point of the axis that holds one zero therefore holds it on the axis.
     """
     with balls.precision(256):
-        contour, found = Contour(function), list[QuasiRoot]()
+        contour, zeros = Contour(function), list[QuasiRoot]()
         f, start = contour.f, arb(top) / 2
         while (
             top
@@ -294,14 +294,14 @@ def axis_zeros(function: Frac, top: fmpq) -> list[QuasiRoot]:
         for _ in range(MAX_SEGMENTS):
             check_time()
             if not waiting:
-                return sorted(found, key=lambda root: root.centre.imag)
+                return sorted(zeros, key=lambda root: root.centre.imag)
             low, high = waiting.pop()
             model = f.model(acb(0, (arb(low) + high) / 2), acb(0, (arb(high) - low) / 2))
             if spread(model) < model[0].abs_lower():
                 continue
             x = _on_axis(f, (low + high) / 2)
             if low < x < high and _holds_one(f, acb(0, x), arb(radius := x * 1e-8)):
-                found.append(QuasiRoot(f"s_{len(found) + 1}", function, complex(0, x), radius))
+                zeros.append(QuasiRoot(f"s_{len(zeros) + 1}", function, complex(0, x), radius))
                 waiting += [(a, b) for a, b in ((low, x - radius / 2), (x + radius / 2, high)) if a < b]
             elif high - low > 1e-12 * high:
                 waiting += [(low, (low + high) / 2), ((low + high) / 2, high)]

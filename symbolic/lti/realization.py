@@ -42,16 +42,16 @@ def transfer(model: Realization) -> tuple[Mat, Frac]:
     if not A.height:
         return D, ONE
     if all(x.is_rational for part in (A, B, C) for x in part):
-        found, below = _rational_transfer(A, B, C, field)
-        found = (found + D).into(field)
+        matrix, below = _rational_transfer(A, B, C, field)
+        matrix = (matrix + D).into(field)
     else:
         coefficients, terms = A.resolvent()
         above, below = Mat.zeros(*D.shape), polynomial(coefficients)
         for term in reversed(terms):
             above = above * S + C @ term @ B
-        found = ((above + D * below) / below).into(field)
-    found.memo[POLE_MULTIPLE] = below
-    return found, below
+        matrix = ((above + D * below) / below).into(field)
+    matrix.memo[POLE_MULTIPLE] = below
+    return matrix, below
 
 
 def _rational_transfer(A: Mat, B: Mat, C: Mat, field: Field) -> tuple[Mat, Frac]:
@@ -165,7 +165,7 @@ def _observable_part(model: Realization) -> Realization:
     A, B, C, D = model
     basis, pivots = Mat([], A.width), list[int]()
     while True:
-        form, found = Mat.stack([basis @ A, basis, C]).echelon()
-        if len(found) == len(pivots):
+        form, reduced = Mat.stack([basis @ A, basis, C]).echelon()
+        if len(reduced) == len(pivots):
             return Realization(basis @ A.part(columns=pivots), basis @ B, C.part(columns=pivots), D)
-        basis, pivots = form.part(rows=range(len(found))), found
+        basis, pivots = form.part(rows=range(len(reduced))), reduced

@@ -138,10 +138,10 @@ class Riccati(NamedTuple):
         middle = Riccati(*(x.mid() for x in self))
         with in_floats(), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            found = None if start is None else _refined(middle, start, goal)
-            if found is None and (rough := float_solution(*map(floats, middle))[0]) is not None:
-                found = _refined(middle, exactly(rough), goal)
-        return _by_sign(middle, goal) if found is None else found
+            solution = None if start is None else _refined(middle, start, goal)
+            if solution is None and (rough := float_solution(*map(floats, middle))[0]) is not None:
+                solution = _refined(middle, exactly(rough), goal)
+        return _by_sign(middle, goal) if solution is None else solution
 
     def enclosed(self, X: arb_mat) -> arb_mat | None:
         """Balls around a proposal that are proved to hold the stabilizing solution, by Kantorovich's theorem."""

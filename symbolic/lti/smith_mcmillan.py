@@ -206,10 +206,10 @@ def _units(functions: Iterable[Frac], scale: Frac, prime: Frac, unstable: bool =
 
 def local_form(matrix: Mat, prime: Frac) -> LocalForm:
     """The form of a matrix at one prime, with its orders recorded."""
-    found = Elimination(matrix).local(prime)
+    form = Elimination(matrix).local(prime)
     if not _is_numeric(matrix, prime):
-        note(found.requirements)
-    return found
+        note(form.requirements)
+    return form
 
 
 def order_of(matrix: Mat, prime: Frac) -> int | None:

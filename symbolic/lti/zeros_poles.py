@@ -50,9 +50,9 @@ class RootSet:
 
     def restricted(self, counts: dict[Prime, int]) -> RootSet:
         """Some of these roots, under the same names."""
-        found = RootSet(self.kind, [], "")
-        found.counts = counts
-        return found
+        subset = RootSet(self.kind, [], "")
+        subset.counts = counts
+        return subset
 
     def _name(self, point: Point) -> str:
         return f"{self._stem}_{self.points.index(point) + 1}"
@@ -60,14 +60,14 @@ class RootSet:
     @recorded
     def points(self) -> list[Point]:
         """Every distinct root, from right to left."""
-        found = [point for prime in self.counts for point in prime.points]
+        roots = [point for prime in self.counts for point in prime.points]
         split = [p for p in self.counts if p.degree == 2 and p.isolation and len(p.within("rhp")) == 1]
         for prime in split if len(split) > MAX_RADICALS else ():
             prime.hold = True
         rank = {"rhp": 0, "axis": 1, "lhp": 2}
         if any(prime.is_discrete for prime in self.counts):  # from the outside in, but infinity after the others there
-            return sorted(found, key=lambda p: (rank[p.region], _closeness(p.approximation)))
-        return sorted(found, key=lambda p: (rank[p.region], -p.approximation.real, abs(p.approximation.imag)))
+            return sorted(roots, key=lambda p: (rank[p.region], _closeness(p.approximation)))
+        return sorted(roots, key=lambda p: (rank[p.region], -p.approximation.real, abs(p.approximation.imag)))
 
     @property
     def next_name(self) -> str:
@@ -122,10 +122,10 @@ class Structure:
     def T(self) -> Structure:
         if self._source:
             return self._source
-        found = Structure(self.matrix.T, self.owner, self)
+        transposed = Structure(self.matrix.T, self.owner, self)
         if POLE_MULTIPLE in self.matrix.memo:
-            found.matrix.memo[POLE_MULTIPLE] = self.matrix.memo[POLE_MULTIPLE]
-        return found
+            transposed.matrix.memo[POLE_MULTIPLE] = self.matrix.memo[POLE_MULTIPLE]
+        return transposed
 
     def entry(self, i: int, j: int) -> Mat:
         """One entry. Without parameters it shares this matrix's poles, which then need not be located again."""
@@ -384,13 +384,13 @@ def unstable_poles(matrix: Mat, owner: str, stable: Sequence[Frac] = ()) -> list
     if not all(d.is_numeric for d in below):
         note(keep_degree, below)
     points = RootSet("pole", [(p, 1) for p in primes.values()], owner).points
-    found = [point for point in points if point.region != "lhp"]
+    unstable = [point for point in points if point.region != "lhp"]
     if has_delay(matrix):  # as in (1 - exp(-s))/s
-        found = [point for point in found if has_pole(matrix, point.prime.poly)]
-    for point in found if not all(x.is_numeric for x in matrix) else ():
+        unstable = [point for point in unstable if has_pole(matrix, point.prime.poly)]
+    for point in unstable if not all(x.is_numeric for x in matrix) else ():
         has_pole(matrix, point.prime.poly)  # records that it does not cancel
     if matrix.field.is_discrete:  # z = -1 is a pole where an entry is improper in s
         improper = [x.leading() for x in matrix if x.degree > 0]
         note_nonzero(*improper or [ONE])
-        found += NyquistPrime(matrix.field).points if improper else ()
-    return found
+        unstable += NyquistPrime(matrix.field).points if improper else ()
+    return unstable

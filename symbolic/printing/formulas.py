@@ -266,10 +266,10 @@ class _Latex(_Products, LatexPrinter):
 
 def subscripted(name: str) -> str:
     """A name as it is meant: Tw is T_w, wB is omega_B and tauI is tau_I. A word such as mass stays one."""
-    found = _GREEK_STEM.fullmatch(name) or _LATIN_STEM.fullmatch(name)
-    if not found or _is_greek(name.rstrip("0123456789")):
+    match = _GREEK_STEM.fullmatch(name) or _LATIN_STEM.fullmatch(name)
+    if not match or _is_greek(name.rstrip("0123456789")):
         return name
-    stem, index = found[1], name[found.end(1) :]
+    stem, index = match[1], name[match.end(1) :]
     return f"{'omega' if stem == 'w' and index in _FREQUENCIES else stem}_{index}"
 
 

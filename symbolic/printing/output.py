@@ -37,9 +37,9 @@ def files(blocks: Sequence[Block], path: Path, format: str, fragment: bool = Fal
         return {path: _compiled(blocks)}
     figures = [block.pdf for block in blocks if isinstance(block, Figure) and format == "latex"]
     stem = _free_stem(path, len(figures))
-    found = dict(zip(_beside(path, stem, len(figures)), figures, strict=True))
-    marks = "".join(f"% {file.name} was written with this file: {_mark(pdf)}\n" for file, pdf in found.items())
-    return found | {path: (rendered(blocks, format, fragment, stem) + marks).encode()}
+    figure_files = dict(zip(_beside(path, stem, len(figures)), figures, strict=True))
+    marks = "".join(f"% {file.name} was written with this file: {_mark(pdf)}\n" for file, pdf in figure_files.items())
+    return figure_files | {path: (rendered(blocks, format, fragment, stem) + marks).encode()}
 
 
 def _beside(path: Path, stem: str, number: int) -> list[Path]:

@@ -175,12 +175,12 @@ class _Page:
 
     def definitions(self) -> list[Block]:
         """Equations for the names that are new since the last call."""
-        found: list[Block] = []
+        blocks: list[Block] = []
         while self._defined < len(self._names):
             expr, name = list(self._names.items())[self._defined]
             self._defined += 1
-            found.append(Equation(Math.of(name), self._narrowed(expr, LINE)))
-        return [paragraph("where"), *found] if found else []
+            blocks.append(Equation(Math.of(name), self._narrowed(expr, LINE)))
+        return [paragraph("where"), *blocks] if blocks else []
 
 
 def lines(block: Equation) -> list[str]:
@@ -188,21 +188,21 @@ def lines(block: Equation) -> list[str]:
     right = block.right
     relation = _RELATIONS[block.relation]
     if isinstance(right, Math):
-        found, used = [right.latex], len(right.text) * 1.0
+        rows, used = [right.latex], len(right.text) * 1.0
     elif isinstance(right, sympy.Add) and not right.is_Matrix and width(right) > LINE:
-        found, used = [""], 0.0
+        rows, used = [""], 0.0
         for term in formulas.ordered_terms(right):
-            if used + width(term) > LINE - 6 and found[-1]:
-                found, used = [*found, r"\quad {}"], 0
+            if used + width(term) > LINE - 6 and rows[-1]:
+                rows, used = [*rows, r"\quad {}"], 0
             negative = term.could_extract_minus_sign()
-            found[-1] += (" - " if negative else " + " if found[-1] else "") + formulas.typeset(
+            rows[-1] += (" - " if negative else " + " if rows[-1] else "") + formulas.typeset(
                 -term if negative else term
             )
             used += width(term) + 2.2
     else:
-        found, used = [formulas.typeset(right)], width(right)
-    found[0] = f"{relation} {found[0]}"
+        rows, used = [formulas.typeset(right)], width(right)
+    rows[0] = f"{relation} {rows[0]}"
     if block.approximation is not None:
         tail = ("= " if block.is_decimal_exact else r"\approx ") + Math.of(block.approximation).latex
-        found = [*found, tail] if used + width(block.approximation) > LINE else [*found[:-1], f"{found[-1]} {tail}"]
-    return found
+        rows = [*rows, tail] if used + width(block.approximation) > LINE else [*rows[:-1], f"{rows[-1]} {tail}"]
+    return rows

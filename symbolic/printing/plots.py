@@ -177,7 +177,7 @@ def region(names: Sequence[str], inside: Callable[[Any, Any], Any], marks: Any) 
     low, high, first = low - pad, high + pad, None
     for _ in range(16):
         x, y = numpy.meshgrid(*numpy.linspace(low, high, 400).T)
-        hit = numpy.vstack([numpy.c_[x[found := inside(x, y)], y[found]], marks[:1]])
+        hit = numpy.vstack([numpy.c_[x[mask := inside(x, y)], y[mask]], marks[:1]])
         start, stop, span = hit.min(axis=0), hit.max(axis=0), high - low
         first = first or (low, high)
         if not (any(start <= low) or any(stop >= high)):
@@ -187,10 +187,10 @@ def region(names: Sequence[str], inside: Callable[[Any, Any], Any], marks: Any) 
     else:
         low, high = first[0] - pad, first[1] + pad  # type: ignore[index]
     x, y = numpy.meshgrid(*numpy.linspace(low, high, 900).T)
-    axes, found = _axes(*names), inside(x, y).astype(float)
-    axes.contourf(x, y, found, [0.5, 1.5], colors=[GREEN], alpha=0.3)
-    if not found.all():
-        axes.contour(x, y, found, [0.5], colors=[GREEN], linewidths=1.2)
+    axes, mask = _axes(*names), inside(x, y).astype(float)
+    axes.contourf(x, y, mask, [0.5, 1.5], colors=[GREEN], alpha=0.3)
+    if not mask.all():
+        axes.contour(x, y, mask, [0.5], colors=[GREEN], linewidths=1.2)
     return axes.figure
 
 

@@ -195,8 +195,8 @@ def decided(statement: Statement, own: Any) -> Claim:
     if not (unproved := [part for part in parts if not part.is_proved]):
         return Claim(scope, statement)
     for part in unproved:
-        if found := _refutation(part.relations[0], part):
-            return Claim(scope, statement, *found)
+        if refutation := _refutation(part.relations[0], part):
+            return Claim(scope, statement, *refutation)
     for (relation,), (signs,) in ((part.relations, part.signs) for part in unproved):
         if signs == SIGNS["!="] and relation.rel_op[0] in "<>" and is_complex(filled(relation, statement.results)):
             raise InputError("The claim compares complex numbers, which have no order. Compare their moduli, with abs.")
@@ -301,13 +301,13 @@ class ClaimText(Text[Claim]):
     kind = "claim"
 
     def blocks(self) -> list[Block]:
-        found = self.result
-        claimed, given = listed(found.statement.relations), (*found.assumptions, *found.conditions)
-        if found.holds:
+        result = self.result
+        claimed, given = listed(result.statement.relations), (*result.assumptions, *result.conditions)
+        if result.holds:
             where = [" for all values with ", *relations_listed(given)] if given else []
-            return [paragraph("Proved: ", *claimed, *where, "."), *self._values(found.statement.results, "Here")]
-        point = [sympy.Eq(sympy.Symbol(x), value, evaluate=False) for x, value in (found.counterexample or {}).items()]
-        afresh = {name: value for name, value in (found.afresh or {}).items() if value.is_number}
+            return [paragraph("Proved: ", *claimed, *where, "."), *self._values(result.statement.results, "Here")]
+        point = [sympy.Eq(sympy.Symbol(x), value, evaluate=False) for x, value in (result.counterexample or {}).items()]
+        afresh = {name: value for name, value in (result.afresh or {}).items() if value.is_number}
         return [
             paragraph("Refuted: ", *claimed, " fails", *([" at ", *listed(point)] if point else []), "."),
             *self._values(afresh, "A fresh derivation there gives" if point else "Here"),
@@ -338,16 +338,16 @@ class ClaimText(Text[Claim]):
         return rf"${', '.join(map(formulas.typeset, self.result.statement.relations))}\quad\text{{is {answer}}}$"
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        point = found.counterexample and {x: formulas.exact_text(value) for x, value in found.counterexample.items()}
+        result = self.result
+        point = result.counterexample and {x: formulas.exact_text(value) for x, value in result.counterexample.items()}
         return {
-            "claim": exact_list(found.statement.relations),
-            "holds": found.holds,
-            "names": {name.name: formulas.exact_text(value.expr) for name, value in found.statement.results.items()},
-            "assumptions": exact_list(found.assumptions),
-            "conditions": exact_list(found.conditions),
+            "claim": exact_list(result.statement.relations),
+            "holds": result.holds,
+            "names": {name.name: formulas.exact_text(value.expr) for name, value in result.statement.results.items()},
+            "assumptions": exact_list(result.assumptions),
+            "conditions": exact_list(result.conditions),
             "counterexample": point,
-            "condition": formulas.exact_text(found.condition),
+            "condition": formulas.exact_text(result.condition),
         }
 
 

@@ -43,8 +43,8 @@ def condition(relation: sympy.Basic, field: Field) -> sympy.Basic:
         operators = [relation.rel_op.replace("<", ">")]
     options = [x for gap in _gaps(relation, field) for operator in operators for x in _candidates(gap, operator)]
     options.sort(key=lambda option: (operators.index(option[0]), sympy.count_ops(option[1])))
-    found = (x[1] for x in options[:MAX_CANDIDATES] if _is_equivalent(relation, field, *x))
-    return next(found, relation)
+    equivalent = (x[1] for x in options[:MAX_CANDIDATES] if _is_equivalent(relation, field, *x))
+    return next(equivalent, relation)
 
 
 def boundary(relation: sympy.Basic, field: Field) -> list[tuple[sympy.Symbol, sympy.Expr]]:

@@ -101,15 +101,17 @@ def _named(name: str) -> list[Theorem]:
     words = re.sub(r"[\s_\[\]]+", "-", str(name).strip().lower().replace("§", "section-")).strip("-")
     key = re.sub(r"^(thesis-?)?((theorem|thm)?-?(?=\d+\.\d)|(?=lemma|result|section))", "", re.sub("-+", "-", words))
     key = key.replace("errata", "erratum")
-    found = [t for t in THEOREMS if t.name == key] or [t for t in THEOREMS if t.name.startswith((key + "-", key + "."))]
-    if not found:
+    entries = [t for t in THEOREMS if t.name == key] or [
+        t for t in THEOREMS if t.name.startswith((key + "-", key + "."))
+    ]
+    if not entries:
         close = difflib.get_close_matches(key, [t.name for t in THEOREMS], 1)
         raise InputError(
             f'There is no entry "{name}". '
             + (f'Did you mean "{close[0]}"? ' if close else "")
             + f"The entries are {', '.join(t.name for t in THEOREMS)}."
         )
-    return found
+    return entries
 
 
 def _with_conditions(findings: Iterator[Finding]) -> Iterator[Finding]:
@@ -210,7 +212,7 @@ class VerdictsText(Text[Verdicts]):
         return [*blocks, heading("Total", level=2), paragraph(total)]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
+        result = self.result
         verdicts = [
             {
                 "name": v.name,
@@ -225,9 +227,9 @@ class VerdictsText(Text[Verdicts]):
                     for f in v.findings
                 ],
             }
-            for v in found.verdicts
+            for v in result.verdicts
         ]
-        return {"ok": found.ok, "verdicts": verdicts} | (context_data(self.scope) if self.scope.systems else {})
+        return {"ok": result.ok, "verdicts": verdicts} | (context_data(self.scope) if self.scope.systems else {})
 
     def typeset(self) -> str:
         verdicts = self.result.verdicts

@@ -134,8 +134,8 @@ class BandText(Text[Band]):
 
     def data(self) -> dict[str, Any]:
         ends = {"lower": self.result.lower, "upper": self.result.upper}
-        found = {name: None if x is None else scalar_data(x, self.digits) for name, x in ends.items()}
-        return found | {"is_empty": self.result.is_empty}
+        sides = {name: None if x is None else scalar_data(x, self.digits) for name, x in ends.items()}
+        return sides | {"is_empty": self.result.is_empty}
 
     def figure(self) -> Any:
         matrix, band = self.scope.plant.numbers(), self.result

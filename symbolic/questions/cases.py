@@ -219,9 +219,9 @@ def _cancellation(case: Case) -> list[Block]:
     return [paragraph("Where ", *_condition(case), words)] if case.cancels else []
 
 
-def _formula(found: Value) -> sympy.Expr | None:
+def _formula(value: Value) -> sympy.Expr | None:
     """One that needs no names."""
-    formula = found.expr if found.where else found.formula
+    formula = value.expr if value.where else value.formula
     return None if formula.has(Name) or sympy.count_ops(formula) > MAX_CELL else formula
 
 
@@ -238,10 +238,10 @@ class CasesText(Text[Cases]):
 
     @property
     def _left(self) -> Math:
-        if (found := self._limit) is None:
+        if (limit := self._limit) is None:
             return Math("value", r"\text{value}")
-        norm = found.setting.norm.text
-        return notation(f"inf {norm}" if found.kind == "optimum" else f"{norm} ≥")
+        norm = limit.setting.norm.text
+        return notation(f"inf {norm}" if limit.kind == "optimum" else f"{norm} ≥")
 
     def defined(self, blocks: Sequence[Block]) -> list[Block]:
         return list(blocks)  # each case has defined its own names
@@ -261,18 +261,18 @@ class CasesText(Text[Cases]):
         rows, notes = [], list[Block]()
         is_tight = all(_is_tight(case) for case in self.result if not isinstance(case.result, RhpError))
         for case in self.result:
-            found, lead = case.result, ("Where ", *_condition(case), ": ")
-            if isinstance(found, RhpError):
-                rows.append([_condition(case), sympy.oo if isinstance(found, Unbounded) else "no answer"])
+            answer, lead = case.result, ("Where ", *_condition(case), ": ")
+            if isinstance(answer, RhpError):
+                rows.append([_condition(case), sympy.oo if isinstance(answer, Unbounded) else "no answer"])
                 rows[-1] += filter(None, [_remark(case)])
-                notes.append(paragraph(*lead, str(found)))
+                notes.append(paragraph(*lead, str(answer)))
                 continue
-            shown = cell(found, self.digits) if found.is_number else _formula(found)
+            shown = cell(answer, self.digits) if answer.is_number else _formula(answer)
             remark = _remark(case) or ("tight" if _is_tight(case) and not is_tight else "")
             rows.append([_condition(case), shown, *filter(None, [remark])])
             notes += _cancellation(case)
-            notes += holds_where(found.conditions, lead=f"Case {len(rows)} holds")
-            notes += [paragraph(*lead, text) for text in found.scope.warnings if text not in self.scope.warnings]
+            notes += holds_where(answer.conditions, lead=f"Case {len(rows)} holds")
+            notes += [paragraph(*lead, text) for text in answer.scope.warnings if text not in self.scope.warnings]
         width = max(map(len, rows))
         if is_tight and self._limit and self._limit.kind != "optimum":
             notes.append(paragraph("Each bound is tight."))

@@ -181,13 +181,15 @@ class CrossoverText(Text[Crossover]):
     kind = "crossover"
 
     def blocks(self) -> list[Block]:
-        found = self.result
-        degrees = found.phase_margin * 180 / sympy.pi
-        margin = Math(f"{float(degrees):g}°", rf"{float(degrees):g}^\circ") if degrees.is_number else found.phase_margin
+        result = self.result
+        degrees = result.phase_margin * 180 / sympy.pi
+        margin = (
+            Math(f"{float(degrees):g}°", rf"{float(degrees):g}^\circ") if degrees.is_number else result.phase_margin
+        )
         blocks: list[Block] = [paragraph("For the phase margin ", margin, ":")]
-        if self.scope.plant.shape == (1, 1) and found.loops[0]:
-            return [*blocks, *CrossoverRangeText(found.loops[0], self.digits).blocks(), paragraph(LOOP_CLASS)]
-        for k, loop in enumerate(found.loops, 1):
+        if self.scope.plant.shape == (1, 1) and result.loops[0]:
+            return [*blocks, *CrossoverRangeText(result.loops[0], self.digits).blocks(), paragraph(LOOP_CLASS)]
+        for k, loop in enumerate(result.loops, 1):
             blocks.append(
                 heading(f"Loop {signal(k, self.scope.plant.labels.outputs)}, when the others are tight", level=2)
             )
@@ -197,10 +199,12 @@ class CrossoverText(Text[Crossover]):
                 else [paragraph("Its minor is zero, so the other loops cannot be tight without it.")]
             )
         blocks += (
-            [paragraph(LOOP_CLASS)] if found.loops else [paragraph("The loops' ranges need a square invertible plant.")]
+            [paragraph(LOOP_CLASS)]
+            if result.loops
+            else [paragraph("The loops' ranges need a square invertible plant.")]
         )
         blocks.append(heading("Rows", level=2))
-        for rows, zeros in found.row_sets.items():
+        for rows, zeros in result.row_sets.items():
             held = [
                 f"hold the RHP zero{'s' if len(zeros) > 1 else ''} ",
                 *listed([brief(z, self.digits) for z in zeros]),
@@ -210,27 +214,27 @@ class CrossoverText(Text[Crossover]):
             blocks.append(paragraph(f"Rows {braced(rows)} ", *(held if zeros else dependent)))
         ending = (
             "Each such set needs one limited row. The smallest sets of rows to sacrifice: "
-            + " or ".join(map(braced, found.sacrifices))
+            + " or ".join(map(braced, result.sacrifices))
             + "."
         )
         return [
             *blocks,
-            paragraph(ending if found.row_sets else "No set of rows has an RHP zero, so no row need be sacrificed."),
-            *holds_where(found.conditions),
+            paragraph(ending if result.row_sets else "No set of rows has an RHP zero, so no row need be sacrificed."),
+            *holds_where(result.conditions),
         ]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
+        result = self.result
         return {
-            "phase_margin": formulas.exact_text(found.phase_margin),
-            "loops": [loop and CrossoverRangeText(loop, self.digits).data() for loop in found.loops],
+            "phase_margin": formulas.exact_text(result.phase_margin),
+            "loops": [loop and CrossoverRangeText(loop, self.digits).data() for loop in result.loops],
             "row_sets": [
                 {"rows": rows, "zeros": [scalar_data(z, self.digits) for z in zeros]}
-                for rows, zeros in found.row_sets.items()
+                for rows, zeros in result.row_sets.items()
             ],
-            "sacrifices": found.sacrifices,
+            "sacrifices": result.sacrifices,
             "class": LOOP_CLASS,
-            "conditions": exact_list(found.conditions),
+            "conditions": exact_list(result.conditions),
         } | context_data(self.scope)
 
     def document(self, paged: bool) -> list[Block]:
@@ -238,9 +242,9 @@ class CrossoverText(Text[Crossover]):
 
     def figure(self) -> Any:
         self.scope.plant.numbers()
-        found = self.result
-        loops = {f"loop {k}" if found.loops[1:] else "limit": loop for k, loop in enumerate(found.loops, 1) if loop}
-        if found.phase_margin.free_symbols or not loops:
+        result = self.result
+        loops = {f"loop {k}" if result.loops[1:] else "limit": loop for k, loop in enumerate(result.loops, 1) if loop}
+        if result.phase_margin.free_symbols or not loops:
             raise InputError("A crossover plot needs a square invertible plant and a phase margin in degrees.")
         sizes = [abs(complex(x)) for loop in loops.values() for x in loop.lag.values("zero") + loop.lag.values("pole")]
         rates = [1 / float(loop.lag.time) for loop in loops.values() if loop.lag.has_delay]
@@ -255,4 +259,4 @@ class CrossoverText(Text[Crossover]):
             )
             for name, loop in loops.items()
         ]
-        return plots.crossover_band(curves, float(found.phase_margin * 180 / sympy.pi))
+        return plots.crossover_band(curves, float(result.phase_margin * 180 / sympy.pi))

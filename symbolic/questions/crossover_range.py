@@ -124,15 +124,15 @@ class CrossoverRange(Conditional):
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
-        found, square = self.scope.conditions(in_roots=True).written, self.band.discriminant
+        needs, square = self.scope.conditions(in_roots=True).written, self.band.discriminant
         if square is not None:
             real = End(self.scope, square, ())
-            found = found | {
+            needs = needs | {
                 sympy.Ge(in_symbols(expanded(to_expr(square)), self.scope.symbols), 0, evaluate=False): sympy.Ge(
                     real.short_form, 0, evaluate=False
                 )
             }
-        return Conditions(found)
+        return Conditions(needs)
 
     def text(self, digits: int | None = None) -> CrossoverRangeText:
         return CrossoverRangeText(self, digits)

@@ -110,10 +110,10 @@ class Factorization(Checkable, Repeatable):
     def rest(self) -> System:
         plant, flip, model = self.scope.plant, self.side == "input", None
         factor = self.factor.T if flip else self.factor
-        found = factorization.rest(plant.matrix.T if flip else plant.matrix, factor, self.kind)
-        if plant.states and not all(isinstance(x, Frac) for x in found):
+        remainder = factorization.rest(plant.matrix.T if flip else plant.matrix, factor, self.kind)
+        if plant.states and not all(isinstance(x, Frac) for x in remainder):
             model = factorization.updated(plant.minimal.dual if flip else plant.minimal, factor, self.kind)
-        return derived(found.T if flip else found, plant, minimal=model.dual if model and flip else model)
+        return derived(remainder.T if flip else remainder, plant, minimal=model.dual if model and flip else model)
 
     def state_space(self) -> tuple[sympy.ImmutableMatrix, ...]:
         """(A, B, C, D) of `rest`, in the states of `G.state_space()`."""
@@ -134,14 +134,14 @@ class Factorization(Checkable, Repeatable):
     @cached_property
     def factors(self) -> tuple[ElementaryFactor, ...]:
         """The elementary factors, whose product from left to right is `all_pass`."""
-        found = []
+        factors = []
         for k, b in enumerate(self.elementary, 1):
             entries = (
                 named(x, f"v_{k}_{i}", f"entry {i} of the direction of factor {k}", 8)
                 for i, x in enumerate(b.direction, 1)
             )
-            found.append(ElementaryFactor(Elementary(b.root, Mat([x] for x in entries)), self.scope))
-        return tuple(found)
+            factors.append(ElementaryFactor(Elementary(b.root, Mat([x] for x in entries)), self.scope))
+        return tuple(factors)
 
     def text(self, digits: int | None = None) -> FactorizationText:
         return FactorizationText(self, digits)
@@ -233,20 +233,20 @@ class FactorizationText(Text[Factorization]):
 
     def factor(self, in_report: bool = False, equals: Sequence[str] = ()) -> list[Block]:
         """A report has given the roots and directions before. `equals` names other factors that are the same."""
-        found, left = self.result, notation(" = ".join([self.name, *equals]))
-        count = len(found.factor.denominator) - 1
-        is_short = found.factor.is_expanded and count < 5 and max(x.size for x in found.all_pass.core.entries) < 120
+        result, left = self.result, notation(" = ".join([self.name, *equals]))
+        count = len(result.factor.denominator) - 1
+        is_short = result.factor.is_expanded and count < 5 and max(x.size for x in result.all_pass.core.entries) < 120
         if (
             not count
             or self.scope.dt
-            or (is_short and found.factor.size == 1)
-            or (factors := if_known(lambda: found.elementary)) is None
+            or (is_short and result.factor.size == 1)
+            or (factors := if_known(lambda: result.elementary)) is None
         ):
-            return [matrix_equation(left, found.all_pass.core.entries, self.scope, self.digits)]
+            return [matrix_equation(left, result.all_pass.core.entries, self.scope, self.digits)]
         blocks = (
             self._projection(left, factors[0], in_report) if count == 1 else self._product(left, factors, in_report)
         )
-        entries = is_short and matrix_equation(left, found.all_pass.core.entries, self.scope, self.digits)
+        entries = is_short and matrix_equation(left, result.all_pass.core.entries, self.scope, self.digits)
         if isinstance(entries, Equation) and (
             not self.scope.parameters or max(map(cost, entries.right)) <= MAX_SHOWN_ENTRY
         ):
@@ -288,29 +288,29 @@ class FactorizationText(Text[Factorization]):
         return [equation(x, name, self.digits) for name, x in values.items() if not is_own_symbol(x, name)]
 
     def blocks(self) -> list[Block]:
-        found = self.result
-        rest = IDENTITIES[found.kind, found.side][1]
+        result = self.result
+        rest = IDENTITIES[result.kind, result.side][1]
         blocks = [paragraph(self.identity, ", with"), *self.factor()]
-        if all(isinstance(x, Frac) for x in found.rest.core.entries):
-            blocks += shown(found.rest, rest, self.digits)
-        return blocks + holds_where(found.conditions)
+        if all(isinstance(x, Frac) for x in result.rest.core.entries):
+            blocks += shown(result.rest, rest, self.digits)
+        return blocks + holds_where(result.conditions)
 
     def data(self) -> dict[str, Any]:
-        found = self.result
+        result = self.result
         try:
             factors = [
                 {
                     "root": scalar_data(Value(self.scope, self.scope.domain.place(b.root)), self.digits),
                     "direction": matrix_data(unit(b.direction).T, self.scope, self.digits, "v")[0],
                 }
-                for b in found.elementary
+                for b in result.elementary
             ]
         except (Undecided, TooLarge):
             factors = None
         return {
-            "roots": found.kind + "s",
-            "side": found.side,
-            "all_pass": SystemText(found.all_pass, self.digits).data(),
+            "roots": result.kind + "s",
+            "side": result.side,
+            "all_pass": SystemText(result.all_pass, self.digits).data(),
             "factors": factors,
-            "conditions": exact_list(found.conditions),
+            "conditions": exact_list(result.conditions),
         }

@@ -107,12 +107,12 @@ class LoopMargins(Checkable, Repeatable):
         G = self.verification.setting.G
         if self.place or (if_known(lambda: G.structure.poles.polynomial.degree) or 0) > MAX_BEST_ORDER:
             return {}
-        found = {"disk": if_known(self._best_disk)}
+        by_name = {"disk": if_known(self._best_disk)}
         if G.shape == (1, 1) and (limits := if_known(lambda: margins(G))):
-            found = {"gain": limits.gain, "phase": limits.phase, "delay": limits.delay} | found
+            by_name = {"gain": limits.gain, "phase": limits.phase, "delay": limits.delay} | by_name
             if self.phase is not None and self.phase.scalar is None:  # as an improper controller can have it
-                found["phase"] = Value(self.scope, None)
-        return {name: x for name, x in found.items() if x is not None}
+                by_name["phase"] = Value(self.scope, None)
+        return {name: x for name, x in by_name.items() if x is not None}
 
     def _best_disk(self) -> Value | None:
         """S + T = I makes ‖S − T‖² equal to 2‖[S; T]‖² − 1. A proper controller is set against proper ones."""
@@ -142,15 +142,15 @@ def _gathered(
     loops: dict[str, LoopMargins],
     place: str,
 ) -> LoopMargins:
-    found, refusals = {}, {}
+    scalars, refusals = {}, {}
     with recording() as record:
         for name, find in finders.items():
             try:
-                found[name] = find()
+                scalars[name] = find()
             except (NotApplicable, TooLarge, Undecided) as refusal:
                 refusals[name] = refusal
     scope: Scope = verification.scope.after(record, *(x.scope.record for x in loops.values()))
-    values = {name: Value(scope, found[name]) if name in found else None for name in finders}
+    values = {name: Value(scope, scalars[name]) if name in scalars else None for name in finders}
     left_out = {name: str(refusal) for name, refusal in refusals.items()}
     undecided = next((x for x in refusals.values() if isinstance(x, Undecided)), None)
     call = Call(_broken_at, verification, place)
@@ -183,8 +183,8 @@ def _worst(loops: Mapping[str, LoopMargins], name: str) -> Scalar | None:
     for place, x in loops.items():
         if name in x.left_out:
             raise NotApplicable(f"At {place}: {x.left_out[name]}")
-    found = [value for x in loops.values() if (value := getattr(x, name).scalar) is not None]
-    return maximum(found) if name == "gain_lower" else least(found) if found else None
+    values = [value for x in loops.values() if (value := getattr(x, name).scalar) is not None]
+    return maximum(values) if name == "gain_lower" else least(values) if values else None
 
 
 def loop_margins(verification: VerifiedLoop) -> LoopMargins:
@@ -218,24 +218,24 @@ class LoopMarginsText(Text[LoopMargins]):
         return value.expr if value.scalar is None else cell(value, self.digits)
 
     def blocks(self) -> list[Block]:
-        found = self.result
-        own = {name: getattr(found, name) for name in _OWN} | {"gain": self._ratio}
-        names = ["disk"] if found.loops else [x for x in _ROWS if x != "gain" or x in found.best]
+        result = self.result
+        own = {name: getattr(result, name) for name in _OWN} | {"gain": self._ratio}
+        names = ["disk"] if result.loops else [x for x in _ROWS if x != "gain" or x in result.best]
         rows = [
-            [_ROWS[x], self._cell(own[x]), "" if x.startswith("gain_") else self._cell(found.best.get(x))]
+            [_ROWS[x], self._cell(own[x]), "" if x.startswith("gain_") else self._cell(result.best.get(x))]
             for x in names
         ]
-        width = 2 + bool(found.best)
+        width = 2 + bool(result.best)
         blocks: list[Block] = [
             Table(["margin", "this loop", "the best of any controller"][:width], [x[:width] for x in rows])
         ]
-        if found.loops:
+        if result.loops:
             single = [
                 [
                     place,
                     *("not known" if (x := getattr(loop, name)) is None else rough(x, self.digits) for name in _OWN),
                 ]
-                for place, loop in found.loops.items()
+                for place, loop in result.loops.items()
             ]
             blocks += [
                 paragraph(
@@ -243,12 +243,12 @@ class LoopMarginsText(Text[LoopMargins]):
                 ),
                 Table(["loop at", *(_ROWS[name] for name in _OWN)], single),
             ]
-        if len(found.best) > 1:
+        if len(result.best) > 1:
             blocks.append(paragraph("Each best margin needs a controller of its own."))
-        for reason in dict.fromkeys(found.left_out.values()):
-            missing = [_ROWS[name].partition(",")[0] for name, x in found.left_out.items() if x == reason]
+        for reason in dict.fromkeys(result.left_out.values()):
+            missing = [_ROWS[name].partition(",")[0] for name, x in result.left_out.items() if x == reason]
             blocks.append(paragraph("The ", *listed(missing, " or "), " margin is not known. " + reason))
-        needs = dict.fromkeys([*found.conditions, *(c for x in found.best.values() for c in x.conditions)])
+        needs = dict.fromkeys([*result.conditions, *(c for x in result.best.values() for c in x.conditions)])
         return blocks + holds_where(list(needs))
 
     def typeset(self) -> str:
@@ -265,20 +265,20 @@ class LoopMarginsText(Text[LoopMargins]):
             *self.blocks(),
         ]
 
-    def _own_data(self, found: LoopMargins) -> dict[str, Any]:
-        values = {name: getattr(found, name) for name in _OWN}
+    def _own_data(self, result: LoopMargins) -> dict[str, Any]:
+        values = {name: getattr(result, name) for name in _OWN}
         data = {name: None if x is None else scalar_data(x, self.digits) for name, x in values.items()}
-        return data | {"left_out": found.left_out}
+        return data | {"left_out": result.left_out}
 
     def data(self) -> dict[str, Any]:
-        found = self.result
+        result = self.result
         return (
             context_data(self.scope)
-            | self._own_data(found)
+            | self._own_data(result)
             | {
-                "K": problem_data(found.verification.K.core),
-                "loops": {place: self._own_data(x) for place, x in found.loops.items()},
-                "best": {name: scalar_data(x, self.digits) for name, x in found.best.items()},
-                "conditions": exact_list(found.conditions),
+                "K": problem_data(result.verification.K.core),
+                "loops": {place: self._own_data(x) for place, x in result.loops.items()},
+                "best": {name: scalar_data(x, self.digits) for name, x in result.best.items()},
+                "conditions": exact_list(result.conditions),
             }
         )

@@ -71,10 +71,10 @@ class Margins(Checkable, Repeatable):
         return MarginsText(self, digits)
 
 
-def _exact(found: Limit) -> Limit:
-    if found.trend:
+def _exact(optimum: Limit) -> Limit:
+    if optimum.trend:
         raise NotApplicable("The optimum is only estimated.")
-    return found
+    return optimum
 
 
 class _Finder:
@@ -167,9 +167,9 @@ def margins(G: PlantLike) -> Margins:
     scope = scope.after(finder.peak.scope.record) if finder.peak is not None else scope
     gain, phase, delay, coprime = (None if k in finder.left_out else Value(scope, x) for k, x in scalars.items())
     plant.warn_once()
-    found = gain, phase, delay, coprime, stable
+    members = gain, phase, delay, coprime, stable
     return Margins(
-        scope, finder.peak, *found, finder.left_out, finder.stack, finder.undecided, call=Call(margins, plant)
+        scope, finder.peak, *members, finder.left_out, finder.stack, finder.undecided, call=Call(margins, plant)
     )
 
 
@@ -177,28 +177,28 @@ class MarginsText(Text[Margins]):
     kind = "margins"
 
     def blocks(self) -> list[Block]:
-        found, blocks = self.result, list[Block]()
+        result, blocks = self.result, list[Block]()
         for name, (words, symbol) in _LINES.items():
-            if (value := getattr(found, name)) is not None:
+            if (value := getattr(result, name)) is not None:
                 blocks += [paragraph(words + ":"), equation(value, symbol, self.digits)]
         blocks.append(paragraph("Each is approached by a controller of its own, and none is beaten by any."))
-        if found.has_stable_controller is not None:
+        if result.has_stable_controller is not None:
             no = "No stable controller stabilizes G: an odd number of its real poles lies between two real zeros."
-            blocks.append(paragraph("A stable controller exists." if found.has_stable_controller else no))
-        for reason in dict.fromkeys(found.left_out.values()):
-            names = [_NAMES.get(name, f"the {name} margin") for name, own in found.left_out.items() if own == reason]
+            blocks.append(paragraph("A stable controller exists." if result.has_stable_controller else no))
+        for reason in dict.fromkeys(result.left_out.values()):
+            names = [_NAMES.get(name, f"the {name} margin") for name, own in result.left_out.items() if own == reason]
             blocks.append(paragraph("Nothing is said of ", *listed(names, " or "), ". " + reason))
-        return blocks + holds_where(found.conditions)
+        return blocks + holds_where(result.conditions)
 
     def document(self, paged: bool) -> list[Block]:
         return [*plant_section(self.scope, self.digits), heading("Margins"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        values = {name: getattr(found, name) for name in _LINES}
+        result = self.result
+        values = {name: getattr(result, name) for name in _LINES}
         return (
             context_data(self.scope)
             | {name: None if x is None else scalar_data(x, self.digits) for name, x in values.items()}
-            | {"has_stable_controller": found.has_stable_controller, "left_out": found.left_out}
-            | {"conditions": exact_list(found.conditions)}
+            | {"has_stable_controller": result.has_stable_controller, "left_out": result.left_out}
+            | {"conditions": exact_list(result.conditions)}
         )

@@ -125,9 +125,9 @@ class Pair(Conditional):
             if loop.faults:
                 problems = str(loop.faults[0])
                 continue
-            found = norms.energy(loop.weighted)
-            if (found.is_constant and compare(usage.energy * fmpq(10001, 10000), found) == 1) or is_same(
-                found, usage.energy
+            reached = norms.energy(loop.weighted)
+            if (reached.is_constant and compare(usage.energy * fmpq(10001, 10000), reached) == 1) or is_same(
+                reached, usage.energy
             ):
                 return derived(K, plant)
         raise NotApplicable(f"The least energy is not attained: for the optimal controller, {problems}.")
@@ -138,9 +138,9 @@ class Pair(Conditional):
         Complex targets come in conjugate pairs, and I and j are the imaginary unit. The states are
         those of `G.state_space()`.
         """
-        found = self.exact_gains(targets)
-        return sympy_matrix(found[0], self.scope.symbols, "k", "the state gain"), sympy_matrix(
-            found[1], self.scope.symbols, "l", "the observer gain"
+        exact = self.exact_gains(targets)
+        return sympy_matrix(exact[0], self.scope.symbols, "k", "the state gain"), sympy_matrix(
+            exact[1], self.scope.symbols, "l", "the observer gain"
         )
 
     def exact_gains(self, targets: Any) -> tuple[Mat, Mat]:
@@ -164,10 +164,10 @@ def _places(targets: Any, parameters: set[str]) -> list[Frac]:
         targets = [x.real + sympy.I * x.imag if isinstance(x, complex) else x for x in targets]
     units = [sympy.I, *(sympy.Symbol(x) for x in "Iij" if x not in parameters)]
     unit = dict.fromkeys(units, Name(Number(imaginary_unit())))
-    found = [to_frac(x.xreplace(unit)) for x in read_matrix(targets, Reading())]
-    if not prod((S - x for x in found), start=ONE).is_real:
+    places = [to_frac(x.xreplace(unit)) for x in read_matrix(targets, Reading())]
+    if not prod((S - x for x in places), start=ONE).is_real:
         raise InputError("The gains are real, so a complex target needs its conjugate. Give both.")
-    return found
+    return places
 
 
 class PairText(Text[Pair]):

@@ -143,9 +143,9 @@ class Pairing(Checkable, Repeatable):
     @property
     def modes(self) -> list[Mode]:
         """The unstable and the slow modes, with their pole vectors."""
-        found = [] if self.scope.has_delay else modes_of(self.scope.plant)
-        slow = slow_points(found[0].modes, self.rate) if found else []
-        return [mode for mode in found if mode.point in slow]
+        modes = [] if self.scope.has_delay else modes_of(self.scope.plant)
+        slow = slow_points(modes[0].modes, self.rate) if modes else []
+        return [mode for mode in modes if mode.point in slow]
 
     @cached_property
     def plan(self) -> tuple[PlanStep, ...]:
@@ -233,9 +233,9 @@ def pairing(
     def order(a: Pair, b: Pair) -> int:
         if a.usage is None or b.usage is None:
             return (a.usage is None) - (b.usage is None)
-        found = compare(a.usage.peak_square, b.usage.peak_square)
-        open_orders.append(found is None and not (a.peak.is_number and b.peak.is_number))
-        return found or 0
+        comparison = compare(a.usage.peak_square, b.usage.peak_square)
+        open_orders.append(comparison is None and not (a.peak.is_number and b.peak.is_number))
+        return comparison or 0
 
     ranked, full = tuple(sorted(pairs, key=cmp_to_key(order))), Pair(scope, None, None, (), whole, whole)
     scope = scope.after(*(pair.scope.record for pair in ranked))
@@ -252,28 +252,28 @@ class PlanStepText(Text[PlanStep]):
     kind = "step"
 
     def cells(self) -> list[Any]:
-        found, labels = self.result, self.scope.plant.labels
-        left = listed([rough(mode, 3) for mode in found.remaining if not mode.point.is_lower], ", ")
-        loop = signal(found.output, labels.outputs), signal(found.input, labels.inputs)
-        return [rough(found.mode, 3), *loop, sympy.Float(found.gain, 2), tuple(left) or "none"]
+        result, labels = self.result, self.scope.plant.labels
+        left = listed([rough(mode, 3) for mode in result.remaining if not mode.point.is_lower], ", ")
+        loop = signal(result.output, labels.outputs), signal(result.input, labels.inputs)
+        return [rough(result.mode, 3), *loop, sympy.Float(result.gain, 2), tuple(left) or "none"]
 
     def blocks(self) -> list[Block]:
         return [Table(_PLAN, [self.cells()])]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        loop = {"output": found.output, "input": found.input, "gain": formulas.exact_text(found.gain)}
-        remaining = [scalar_data(mode, self.digits) for mode in found.remaining]
-        return {"mode": ModeText(found.mode, self.digits).data(), **loop, "remaining": remaining}
+        result = self.result
+        loop = {"output": result.output, "input": result.input, "gain": formulas.exact_text(result.gain)}
+        remaining = [scalar_data(mode, self.digits) for mode in result.remaining]
+        return {"mode": ModeText(result.mode, self.digits).data(), **loop, "remaining": remaining}
 
 
 class PairingText(Text[Pairing]):
     kind = "pairing"
 
     def blocks(self) -> list[Block]:
-        found = self.result
+        result = self.result
         blocks = [
-            block for mode in found.modes if not mode.point.is_lower for block in ModeText(mode, self.digits).blocks()
+            block for mode in result.modes if not mode.point.is_lower for block in ModeText(mode, self.digits).blocks()
         ]
         basis = (
             "the realization given"
@@ -282,23 +282,23 @@ class PairingText(Text[Pairing]):
         )
         if not self.scope.has_delay:
             blocks.append(paragraph(f"The pole vectors are for {basis}."))
-        if not found.pairs:
-            return [*blocks, *self._plan()] if found.modes else [paragraph("No mode is that slow.")]
+        if not result.pairs:
+            return [*blocks, *self._plan()] if result.modes else [paragraph("No mode is that slow.")]
         header = ["output", "input", notation("‖KS‖∞"), "loss", Math("‖KS‖₂²", r"\|KS\|_2^2"), "loss"]
-        rows = [PairText(p, self.digits).cells() for p in (found.full, *found.pairs)]
+        rows = [PairText(p, self.digits).cells() for p in (result.full, *result.pairs)]
         blocks += [
             paragraph(
                 "The least input usage"
-                + (", best first:" if found.is_ranked else ", in an order that the parameters leave open:")
+                + (", best first:" if result.is_ranked else ", in an order that the parameters leave open:")
             ),
             Table(header, rows),
         ]
-        blocks += [*holds_where(found.conditions), *(paragraph("Warning: " + text) for text in self.scope.remarks)]
-        if found.loops_needed > 1:
+        blocks += [*holds_where(result.conditions), *(paragraph("Warning: " + text) for text in self.scope.remarks)]
+        if result.loops_needed > 1:
             blocks.append(
                 paragraph(
-                    f"A repeated pole has {found.loops_needed} directions, so at least {found.loops_needed} "
-                    f"inputs and {found.loops_needed} outputs are needed (Havre's thesis, Theorem 2.4)."
+                    f"A repeated pole has {result.loops_needed} directions, so at least {result.loops_needed} "
+                    f"inputs and {result.loops_needed} outputs are needed (Havre's thesis, Theorem 2.4)."
                 )
             )
         return blocks + self._plan()
@@ -323,7 +323,7 @@ class PairingText(Text[Pairing]):
         return order <= MAX_SHOWN_STATES and not self.scope.has_delay
 
     def _design(self, pair: Pair) -> list[Block]:
-        found = self.result
+        result = self.result
         blocks: list[Block] = [
             heading("Controllers from output {} to input {}".format(*PairText(pair).signals()), level=2)
         ]
@@ -331,10 +331,10 @@ class PairingText(Text[Pairing]):
             "For the least peak, verified:": lambda: shown(pair.hinf_controller.K, "K_peak", self.digits),
             "For the least energy, verified:": lambda: shown(pair.h2_controller, "K_energy", self.digits),
             "The state and observer gains that "
-            + ("mirror" if found.targets is None else "move")
+            + ("mirror" if result.targets is None else "move")
             + " the RHP modes:": lambda: [
                 matrix_equation(name, gain, self.scope, self.digits)
-                for name, gain in zip("kl", pair.exact_gains(found.targets), strict=True)
+                for name, gain in zip("kl", pair.exact_gains(result.targets), strict=True)
             ],
         }
         for lead, make in parts.items():
@@ -362,21 +362,21 @@ class PairingText(Text[Pairing]):
         return [*plant_section(self.scope, self.digits), heading("Pairing"), *self.blocks(), *design]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
+        result = self.result
         data: dict[str, Any] = {
-            "modes": [ModeText(mode, self.digits).data() for mode in found.modes],
-            "pairs": [PairText(pair, self.digits).data() for pair in found.pairs],
-            "full": PairText(found.full, self.digits).data() if found.pairs else None,
+            "modes": [ModeText(mode, self.digits).data() for mode in result.modes],
+            "pairs": [PairText(pair, self.digits).data() for pair in result.pairs],
+            "full": PairText(result.full, self.digits).data() if result.pairs else None,
         }
-        if (best := found.best) and self._has_designs:
+        if (best := result.best) and self._has_designs:
             data["hinf_controller"] = if_known(lambda: formulas.exact_text(best.hinf_controller.K.matrix))
             data["h2_controller"] = if_known(lambda: formulas.exact_text(best.h2_controller.matrix))
         elif best:
             data |= {"hinf_controller": None, "h2_controller": None}
         data |= {
-            "plan": [PlanStepText(x, self.digits).data() for x in found.plan] if found.shows_plan else None,
-            "ranked": found.is_ranked,
-            "loops_needed": found.loops_needed,
-            "conditions": exact_list(found.conditions),
+            "plan": [PlanStepText(x, self.digits).data() for x in result.plan] if result.shows_plan else None,
+            "ranked": result.is_ranked,
+            "loops_needed": result.loops_needed,
+            "conditions": exact_list(result.conditions),
         }
         return data | context_data(self.scope)

@@ -188,38 +188,40 @@ class RankingText(Text[Ranking]):
     kind = "partial ranking"
 
     def blocks(self) -> list[Block]:
-        found = self.result
-        count = f"{len(found.by_error)} choices" + (f", and {found.singular} singular ones," if found.singular else "")
-        order = "." if found.is_ranked else ". Their order depends on the parameters."
-        blocks: list[Block] = [paragraph(count + " at ", notation("ω = "), found.scaled.frequency, order)]
-        lists = (
-            ("By least error:", found.by_error),
-            ("By largest gain" + (SPANS if found.span_inputs else "") + ":", found.by_gain),
+        result = self.result
+        count = f"{len(result.by_error)} choices" + (
+            f", and {result.singular} singular ones," if result.singular else ""
         )
-        for lead, choices in lists[: 1 + found.is_ranked]:
+        order = "." if result.is_ranked else ". Their order depends on the parameters."
+        blocks: list[Block] = [paragraph(count + " at ", notation("ω = "), result.scaled.frequency, order)]
+        lists = (
+            ("By least error:", result.by_error),
+            ("By largest gain" + (SPANS if result.span_inputs else "") + ":", result.by_gain),
+        )
+        for lead, choices in lists[: 1 + result.is_ranked]:
             rows = [PartialText(choice, self.digits).row() for choice in choices[:SHOWN]]
             blocks += [
-                *([paragraph(lead)] if found.is_ranked else []),
+                *([paragraph(lead)] if result.is_ranked else []),
                 Table(["outputs", "inputs", ERROR, GAIN, "RHP zeros"], rows),
             ]
-        return [*blocks, *holds_where(found.conditions), *(paragraph("Warning: " + x) for x in self.scope.remarks)]
+        return [*blocks, *holds_where(result.conditions), *(paragraph("Warning: " + x) for x in self.scope.remarks)]
 
     def document(self, paged: bool) -> list[Block]:
         return [*given_blocks(self.result.scaled, self.digits), heading("Choices for partial control"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
+        result = self.result
         lists = {
-            name: [PartialText(c, self.digits).summary() for c in getattr(found, name)[:SHOWN]]
+            name: [PartialText(c, self.digits).summary() for c in getattr(result, name)[:SHOWN]]
             for name in ("by_error", "by_gain")
         }
         return (
             lists
             | {
-                "choices": len(found.by_error),
-                "singular": found.singular,
-                "ranked": found.is_ranked,
-                "span": bool(found.span_inputs),
+                "choices": len(result.by_error),
+                "singular": result.singular,
+                "ranked": result.is_ranked,
+                "span": bool(result.span_inputs),
             }
-            | scaled_data(found.scaled, found.conditions, self.scope)
+            | scaled_data(result.scaled, result.conditions, self.scope)
         )

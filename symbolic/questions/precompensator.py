@@ -60,24 +60,24 @@ class PrecompensatorText(Text[Precompensator]):
     kind = "precompensator"
 
     def blocks(self) -> list[Block]:
-        found, rows = self.result, self.result.sacrificed
+        result, rows = self.result, self.result.sacrificed
         words = f"row{'s' if len(rows) > 1 else ''} {braced(rows)}"
         return [
             paragraph(f"This stable precompensator has no RHP zero, and leaves those of G to {words}:"),
-            *shown(found.W, "W", self.digits),
+            *shown(result.W, "W", self.digits),
             prose("The controller then sees the plant $P = G·W$:"),
-            *shown(found.P, "P", self.digits),
+            *shown(result.P, "P", self.digits),
             paragraph("The other rows' block of P has no RHP zero, so their loops can be as tight as one likes."),
-            *holds_where(found.conditions),
+            *holds_where(result.conditions),
         ]
 
     def document(self, paged: bool) -> list[Block]:
         return [*plant_section(self.scope, self.digits), heading("Precompensator"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        systems = {name: SystemText(getattr(found, name), self.digits).data() for name in "WP"}
-        own = {"sacrificed": found.sacrificed, "conditions": exact_list(found.conditions)}
+        result = self.result
+        systems = {name: SystemText(getattr(result, name), self.digits).data() for name in "WP"}
+        own = {"sacrificed": result.sacrificed, "conditions": exact_list(result.conditions)}
         return systems | own | context_data(self.scope)
 
 

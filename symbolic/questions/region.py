@@ -170,11 +170,11 @@ class ParameterRegionText(Text[R]):
         def plain(p: Frac) -> Equation:
             powers = p.factors()[1]
             if all(k % 2 == 0 for _, k in powers) and sign_of_constant(p.factors()[0]) > 0:
-                found, sign = positive(prod((q ** (k // 2) for q, k in powers), start=ONE)), "≠"
+                relation, sign = positive(prod((q ** (k // 2) for q, k in powers), start=ONE)), "≠"
             else:
-                found = positive(p)
-                sign = found.rel_op
-            return Equation(Math.of(found.lhs), found.rhs, sign)
+                relation = positive(p)
+                sign = relation.rel_op
+            return Equation(Math.of(relation.lhs), relation.rhs, sign)
 
         return [*map(plain, piece.positive), *map(self._line, piece.bounds)]
 
@@ -208,25 +208,25 @@ class ParameterRegionText(Text[R]):
         return f"$\\displaystyle {self.latex()}$"
 
     def data(self) -> dict[str, Any]:
-        found, pairs = self.result, if_known(lambda: self.result.intervals)
+        result, pairs = self.result, if_known(lambda: self.result.intervals)
         intervals = pairs and [[None if x is None else scalar_data(x, self.digits) for x in pair] for pair in pairs]
         return context_data(self.scope) | {
-            "parameters": list(found.parameters),
-            "condition": list(map(exact_list, found.alternatives)),
-            "is_empty": if_known(lambda: found.is_empty),
+            "parameters": list(result.parameters),
+            "condition": list(map(exact_list, result.alternatives)),
+            "is_empty": if_known(lambda: result.is_empty),
             "intervals": intervals,
-            "conditions": exact_list(found.conditions),
+            "conditions": exact_list(result.conditions),
         }
 
     def figure(self) -> Any:
-        found, names = self.result, sorted(self.scope.parameters, key=lambda x: x not in self.result.parameters)
+        result, names = self.result, sorted(self.scope.parameters, key=lambda x: x not in self.result.parameters)
         if len(names) != 2:
             raise InputError(f"A region is drawn for two parameters, not {len(names)}. Give values with --at or .at().")
-        if found.is_empty:
+        if result.is_empty:
             raise NotApplicable("The set is empty, so there is nothing to draw.")
-        names = [*found.parameters, *sorted(set(names) - set(found.parameters))]
+        names = [*result.parameters, *sorted(set(names) - set(result.parameters))]
         symbols = list(map(sympy.Symbol, names))
-        gaps = [[_gap(x) for x in (*one, *self.scope.relations) if x.rel_op != "!="] for one in found.alternatives]
+        gaps = [[_gap(x) for x in (*one, *self.scope.relations) if x.rel_op != "!="] for one in result.alternatives]
         functions = [[sympy.lambdify(symbols, x.evalf(17), "numpy") for x in one] for one in gaps]
 
         def inside(x: Any, y: Any) -> Any:
@@ -234,7 +234,7 @@ class ParameterRegionText(Text[R]):
                 return numpy.any([numpy.all([f(x, y) + 0 * x > 0 for f in one] or [x == x], 0) for one in functions], 0)
 
         given, own = tuple(self.scope.relations), frozenset(names)
-        examples = filter(None, (Region((*given, *one), (), own).example() for one in found.alternatives))
+        examples = filter(None, (Region((*given, *one), (), own).example() for one in result.alternatives))
         marks = [[float(x[name]) for name in symbols] for x in examples] + list(_corners(gaps, symbols))
         return plots.region(names, inside, numpy.array(marks))
 

@@ -114,10 +114,10 @@ class RelativeGains(Checkable, Repeatable):
             self.response.height > 2 and not all(x.is_constant for x in self.response)
         ):
             return {}
-        found = {sides: minimised_condition_number(self.response, sides) for sides in SIDES}
+        by_sides = {sides: minimised_condition_number(self.response, sides) for sides in SIDES}
         return {
             k: x if isinstance(x, float) else self._value(x, f"kappa_{k}", "a minimised condition number")
-            for k, x in found.items()
+            for k, x in by_sides.items()
         }
 
     @cached_property
@@ -140,8 +140,8 @@ class RelativeGains(Checkable, Repeatable):
     def peak(self) -> tuple[float, float] | None:
         """(value, frequency) of the largest lower bound of Theorem 10.2, from a numerical search over frequency."""
         numeric = len(self.scope.systems) == 3 and not any(system.parameters for system in self.scope.systems)
-        found = searched_peak(*(system.delayed for system in self.scope.systems)) if numeric else None
-        return found and (found[0], float(self.scope.domain.float_frequency(found[1], float(self.scope.period))))
+        highest = searched_peak(*(system.delayed for system in self.scope.systems)) if numeric else None
+        return highest and (highest[0], float(self.scope.domain.float_frequency(highest[1], float(self.scope.period))))
 
     def text(self, digits: int | None = None) -> RelativeGainsText:
         return RelativeGainsText(self, digits)
@@ -221,28 +221,28 @@ class RelativeGainsText(Text[RelativeGains]):
     kind = "rga"
 
     def blocks(self) -> list[Block]:
-        found = self.result
+        result = self.result
         blocks = [
-            paragraph("At ", notation("ω = "), found.frequency, ":"),
-            *with_decimals("Λ", found.array, self.scope, self.digits),
+            paragraph("At ", notation("ω = "), result.frequency, ":"),
+            *with_decimals("Λ", result.array, self.scope, self.digits),
         ]
-        for name, sums in (("row sums", row_sums(found.array).T), ("column sums", row_sums(found.array.T).T)):
+        for name, sums in (("row sums", row_sums(result.array).T), ("column sums", row_sums(result.array.T).T)):
             blocks.append(matrix_equation(Math(name, rf"\text{{{name}}}"), sums, self.scope, self.digits))
         blocks += [
-            equation(found.norm, notation("‖Λ‖"), self.digits),
-            equation(found.condition_number, notation("κ"), self.digits),
+            equation(result.norm, notation("‖Λ‖"), self.digits),
+            equation(result.condition_number, notation("κ"), self.digits),
         ]
-        blocks += [_line(notation(_STARRED[sides]), value, self.digits) for sides, value in found.minimised.items()]
-        if any(isinstance(value, float) for value in found.minimised.values()):
+        blocks += [_line(notation(_STARRED[sides]), value, self.digits) for sides, value in result.minimised.items()]
+        if any(isinstance(value, float) for value in result.minimised.values()):
             blocks.append(paragraph("The minimised condition numbers are numerical estimates from above, not exact."))
-        blocks += holds_where(found.conditions)
-        return blocks + ([heading("Uncertainty", level=2), *self._uncertainty()] if found.estimates else [])
+        blocks += holds_where(result.conditions)
+        return blocks + ([heading("Uncertainty", level=2), *self._uncertainty()] if result.estimates else [])
 
     def _uncertainty(self) -> list[Block]:
-        found = self.result
+        result = self.result
         blocks: list[Block] = []
-        for estimate in found.estimates:
-            value = found.bounds[estimate.key]
+        for estimate in result.estimates:
+            value = result.bounds[estimate.key]
             ending = (
                 f" does not apply: {estimate.failure}."
                 if value is None
@@ -261,17 +261,17 @@ class RelativeGainsText(Text[RelativeGains]):
                 if estimate.proviso
                 else []
             )
-        if found.peak:
+        if result.peak:
             blocks.append(
                 paragraph(
-                    f"By a numerical search, the lower bound peaks at {found.peak[0]:.4g}, at frequency "
-                    f"{found.peak[1]:.3g}."
+                    f"By a numerical search, the lower bound peaks at {result.peak[0]:.4g}, at frequency "
+                    f"{result.peak[1]:.3g}."
                 )
             )
         return blocks
 
     def data(self) -> dict[str, Any]:
-        found = self.result
+        result = self.result
 
         def entry(value: Value | float | None) -> Any:
             return (
@@ -280,25 +280,25 @@ class RelativeGainsText(Text[RelativeGains]):
                 else value and scalar_data(value, self.digits)
             )
 
-        arrays = {"rga": found.array, "row_sums": row_sums(found.array).T, "column_sums": row_sums(found.array.T).T}
+        arrays = {"rga": result.array, "row_sums": row_sums(result.array).T, "column_sums": row_sums(result.array.T).T}
         return {
-            "frequency": formulas.exact_text(found.frequency),
-            "in_s": formulas.exact_text(found.in_s.matrix),
+            "frequency": formulas.exact_text(result.frequency),
+            "in_s": formulas.exact_text(result.in_s.matrix),
             **{name: matrix_data(array, self.scope, self.digits) for name, array in arrays.items()},
-            "norm": entry(found.norm),
-            "condition_number": entry(found.condition_number),
-            "minimised": {sides: entry(value) for sides, value in found.minimised.items()},
+            "norm": entry(result.norm),
+            "condition_number": entry(result.condition_number),
+            "minimised": {sides: entry(value) for sides, value in result.minimised.items()},
             "bounds": {
                 e.key: {
                     "case": e.case,
                     "formula": e.formula,
                     "failure": e.failure or None,
-                    "bound": entry(found.bounds[e.key]),
+                    "bound": entry(result.bounds[e.key]),
                 }
-                for e in found.estimates
+                for e in result.estimates
             },
-            "numerical_peak": found.peak and dict(zip(("value", "frequency"), found.peak, strict=True)),
-            "conditions": exact_list(found.conditions),
+            "numerical_peak": result.peak and dict(zip(("value", "frequency"), result.peak, strict=True)),
+            "conditions": exact_list(result.conditions),
         } | context_data(self.scope)
 
     def document(self, paged: bool) -> list[Block]:

@@ -71,8 +71,8 @@ class Screening(Checkable):
         return self._roots([x.point.value for x in self.levels for _ in range(x.multiplicity)], "lambda", "σ²")
 
     def _projections(self, G: Mat, name: str) -> tuple[Value, ...]:
-        found = measures.projections(G, self.levels, measures.leading(self.levels, self.directions))
-        return self._roots(found, name, "a squared projection")
+        projected = measures.projections(G, self.levels, measures.leading(self.levels, self.directions))
+        return self._roots(projected, name, "a squared projection")
 
     @cached_property
     def output_projections(self) -> tuple[Value, ...]:
@@ -110,8 +110,8 @@ class Screening(Checkable):
     def partial_gains(self, output: int, input: int) -> sympy.ImmutableMatrix | None:
         """The PDG: from each disturbance to this output when it is left free, this input unused and the rest held."""
         (i,), (j,) = indices(output, self.G.height, "output"), indices(input, self.G.width, "input")
-        found = measures.partial_gains(self.G, self._disturbances()).get((i, j))
-        return found and sympy_matrix(found, {})
+        gains = measures.partial_gains(self.G, self._disturbances()).get((i, j))
+        return gains and sympy_matrix(gains, {})
 
     def text(self, digits: int | None = None) -> ScreeningText:
         return ScreeningText(self, digits)
@@ -176,9 +176,9 @@ def screen(
 class ScreeningText(Text[Screening]):
     kind = "screening"
 
-    def _ranked(self, noun: str, found: tuple[Value, ...], names: tuple[str, ...]) -> Block:
-        order = sorted(range(len(found)), key=lambda k: -found[k].evalf(self.digits))
-        return Table([noun, "projection"], [[signal(k + 1, names), found[k].evalf(self.digits)] for k in order])
+    def _ranked(self, noun: str, values: tuple[Value, ...], names: tuple[str, ...]) -> Block:
+        order = sorted(range(len(values)), key=lambda k: -values[k].evalf(self.digits))
+        return Table([noun, "projection"], [[signal(k + 1, names), values[k].evalf(self.digits)] for k in order])
 
     def _schemes(self) -> list[tuple[int, int, Mat]]:
         """By the largest gain of each, rising."""
@@ -188,28 +188,28 @@ class ScreeningText(Text[Screening]):
         return sorted(rows, key=lambda item: max(abs(complex(x)) for x in item[2]))
 
     def blocks(self) -> list[Block]:
-        found, labels = self.result, self.scope.plant.labels
-        gains = listed([x.evalf(self.digits) for x in found.singular_values], ", ")
-        strongest = "strongest direction" if found.directions == 1 else f"{found.directions} strongest directions"
+        result, labels = self.result, self.scope.plant.labels
+        gains = listed([x.evalf(self.digits) for x in result.singular_values], ", ")
+        strongest = "strongest direction" if result.directions == 1 else f"{result.directions} strongest directions"
         blocks = [
-            paragraph("At ", notation("ω = "), found.frequency, ", the nonzero singular values are ", *gains, "."),
+            paragraph("At ", notation("ω = "), result.frequency, ", the nonzero singular values are ", *gains, "."),
             paragraph(
                 f"The projections on the {strongest} (Havre's thesis, Result 7.1). ",
                 "A small one marks a signal to leave out:",
             ),
-            self._ranked("output", found.output_projections, labels.outputs),
-            self._ranked("input", found.input_projections, labels.inputs),
+            self._ranked("output", result.output_projections, labels.outputs),
+            self._ranked("input", result.input_projections, labels.inputs),
         ]
-        if not found.has_gains:
+        if not result.has_gains:
             return blocks + (
-                [paragraph("The disturbance gains need a square invertible G.")] if found.Gd is not None else []
+                [paragraph("The disturbance gains need a square invertible G.")] if result.Gd is not None else []
             )
         rows = [
             [signal(i + 1, labels.outputs), signal(j + 1, labels.inputs), *(x.evalf(self.digits) for x in row)]
             for i, j, row in self._schemes()[:MAX_SHOWN]
         ]
         header = ["free output", "unused input", *(notation(f"d_{k}") for k in range(1, len(rows[0]) - 1))]
-        arrays = {"CLDG": found.closed_loop_gains, "RDG": found.relative_gains}
+        arrays = {"CLDG": result.closed_loop_gains, "RDG": result.relative_gains}
         return [
             *blocks,
             heading("Disturbance gains", level=2),
@@ -223,14 +223,14 @@ class ScreeningText(Text[Screening]):
         return [*plant_section(self.scope, self.digits, ("G", "G_d")), heading("Screening"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        data: dict[str, Any] = {"frequency": formulas.exact_text(found.frequency), "directions": found.directions}
+        result = self.result
+        data: dict[str, Any] = {"frequency": formulas.exact_text(result.frequency), "directions": result.directions}
         for name in ("singular_values", "output_projections", "input_projections"):
-            data[name] = [scalar_data(x, self.digits) for x in getattr(found, name)]
+            data[name] = [scalar_data(x, self.digits) for x in getattr(result, name)]
         for name in ("closed_loop_gains", "relative_gains"):
-            data[name] = formulas.exact_text(getattr(found, name)) if found.has_gains else None
+            data[name] = formulas.exact_text(getattr(result, name)) if result.has_gains else None
         data["partial_gains"] = [
             {"output": i + 1, "input": j + 1, "gains": matrix_data(row, self.scope, self.digits)[0]}
-            for i, j, row in (self._schemes() if found.has_gains else ())
+            for i, j, row in (self._schemes() if result.has_gains else ())
         ]
         return data | context_data(self.scope)

@@ -71,10 +71,10 @@ class Sweep(Result):
         held = {symbol.name: float(_exact_value(value)) for symbol, value in given.items() if symbol.name in self.grid}
         if all(x in self.grid[name] for name, x in held.items()) and len(held) == len(given):
             places = [numpy.flatnonzero(x == held[k])[:1] if k in held else range(len(x)) for k, x in self.grid.items()]
-            found = replace(self, values=self.values[numpy.ix_(*places)], valid=self.valid[numpy.ix_(*places)])
+            held_sweep = replace(self, values=self.values[numpy.ix_(*places)], valid=self.valid[numpy.ix_(*places)])
         elif self.source is not None:
             axes = self.grid | {symbol.name: [value] for symbol, value in given.items()}
-            found = sweep(self.source, axes, derive=self.is_derived)
+            held_sweep = sweep(self.source, axes, derive=self.is_derived)
         else:
             raise InputError("A function was swept, so only the values of its grid are known. Sweep it again.")
         grid = {name: x for name, x in self.grid.items() if name not in held} or {
@@ -84,7 +84,11 @@ class Sweep(Result):
         if self.source is not None and hasattr(self.source, "at"):
             source = if_known(partial(self.source.at, {x: v for x, v in given.items() if x.name not in grid}))
         return replace(
-            self, grid=grid, values=found.values.reshape(shape), valid=found.valid.reshape(shape), source=source
+            self,
+            grid=grid,
+            values=held_sweep.values.reshape(shape),
+            valid=held_sweep.valid.reshape(shape),
+            source=source,
         )
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
@@ -103,23 +107,25 @@ def _scalar_of(result: Any) -> Value:
 
 def _derive_chunk(derive: Callable[..., Any], points: Sequence[dict[str, Any]]) -> list[tuple[complex, Any]]:
     """Each value with its labels."""
-    found = []
+    results = []
     for point in points:
         try:
             value = _scalar_of(derive(**point))
-            found.append((complex(value), value.scope.labels))
+            results.append((complex(value), value.scope.labels))
         except RhpError:
-            found.append((complex("nan"), ()))
-    return found
+            results.append((complex("nan"), ()))
+    return results
 
 
 def _derived(derive: Callable[..., Any], axes: dict[str, list[Any]], executor: Executor | None) -> Any:
     points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     size = -(-len(points) // CHUNKS)
     chunks = [points[k : k + size] for k in range(0, len(points), size)]
-    found = [x for chunk in (executor.map if executor else map)(partial(_derive_chunk, derive), chunks) for x in chunk]
-    values = numpy.array([value for value, _ in found]).reshape([len(axis) for axis in axes.values()])
-    return values, tuple(dict.fromkeys(x for _, labels in found for x in labels))[:MAX_LABELS]
+    results = [
+        x for chunk in (executor.map if executor else map)(partial(_derive_chunk, derive), chunks) for x in chunk
+    ]
+    values = numpy.array([value for value, _ in results]).reshape([len(axis) for axis in axes.values()])
+    return values, tuple(dict.fromkeys(x for _, labels in results for x in labels))[:MAX_LABELS]
 
 
 @exclusive
@@ -152,10 +158,10 @@ def _exactly(number: sympy.Expr) -> complex:
 
 @exclusive
 def _exact_value(value: Any) -> sympy.Expr:
-    found = exact_number(value) if is_number(value) else read_scalar(value, Reading())
-    if found.free_symbols:
-        raise InputError(f"The grid value {found} is not a number. Give numbers.")
-    return found
+    number = exact_number(value) if is_number(value) else read_scalar(value, Reading())
+    if number.free_symbols:
+        raise InputError(f"The grid value {number} is not a number. Give numbers.")
+    return number
 
 
 def sweep(
@@ -253,12 +259,12 @@ class SweepText(Text[Sweep]):
     kind, default_format = "sweep", "csv"
 
     def _rows(self) -> list[list[Any]]:
-        found = self.result
-        points = product(*(axis.tolist() for axis in found.grid.values()))
+        result = self.result
+        points = product(*(axis.tolist() for axis in result.grid.values()))
         return [
             [*point, value, valid]
             for point, value, valid in zip(
-                points, found.values.ravel().tolist(), found.valid.ravel().tolist(), strict=True
+                points, result.values.ravel().tolist(), result.valid.ravel().tolist(), strict=True
             )
         ]
 
@@ -286,13 +292,13 @@ class SweepText(Text[Sweep]):
         return [Table([*map(sympy.Symbol, self.result.grid), self.result.label], cells)]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        values = found.values.astype(str if numpy.iscomplexobj(found.values) else float).astype(object)
-        values[~found.valid] = None
+        result = self.result
+        values = result.values.astype(str if numpy.iscomplexobj(result.values) else float).astype(object)
+        values[~result.valid] = None
         return {
-            "grid": {name: axis.tolist() for name, axis in found.grid.items()},
+            "grid": {name: axis.tolist() for name, axis in result.grid.items()},
             "values": values.tolist(),
-            "valid": found.valid.tolist(),
+            "valid": result.valid.tolist(),
         }
 
     def blocks(self) -> list[Block]:

@@ -106,14 +106,14 @@ class Tradeoffs(Checkable, Repeatable):
 
 
 def _read(given: Mapping[str, sympy.Expr], G: Core) -> list[Frac]:
-    found = {name: to_frac(x, G.delayed.field) for name, x in given.items()}
-    for name, x in found.items():
+    exact = {name: to_frac(x, G.delayed.field) for name, x in given.items()}
+    for name, x in exact.items():
         is_share = name in ("attenuation", "error")
         if x.has_s or 1 not in possible_signs(x) or (is_share and 1 not in possible_signs(1 - x)):
             raise InputError(f"The {name} must be a constant above 0{' and below 1' if is_share else ''}, or a symbol.")
-    if possible_signs(found["available"] - found["bandwidth"]) == {-1}:
+    if possible_signs(exact["available"] - exact["bandwidth"]) == {-1}:
         raise InputError("The available bandwidth is below the bandwidth that is asked for. Raise it.")
-    return list(found.values())
+    return list(exact.values())
 
 
 def _derive(G: Core, demands: list[Frac], given: Sequence[str]) -> tuple[dict[str, list[Any]], list[str]]:
@@ -125,32 +125,32 @@ def _derive(G: Core, demands: list[Frac], given: Sequence[str]) -> tuple[dict[st
             "in G[0, 0] or with --select-outputs and --select-inputs."
         )
     zeros, poles, notes = costs.rhp_roots(plant, "zero"), costs.rhp_roots(plant, "pole"), []
-    found: dict[str, list[Any]] = {"bode": [costs.bode(poles)]}
+    scalars: dict[str, list[Any]] = {"bode": [costs.bode(poles)]}
     if G.shape == (1, 1):
         upper = [z.value for z in zeros if not z.point.is_lower]
-        found["poisson"] = [(z, costs.poisson(z, poles)) for z in upper]
-        found["attenuation"] = [costs.peak_for_attenuation(z, poles, bandwidth, attenuation) for z in upper]
+        scalars["poisson"] = [(z, costs.poisson(z, poles)) for z in upper]
+        scalars["attenuation"] = [costs.peak_for_attenuation(z, poles, bandwidth, attenuation) for z in upper]
         if plant.zeros.within("axis"):
             notes.append("G has a zero on the imaginary axis. There |S| = 1, so no band with attenuation can hold it.")
         if "attenuation" in given and not zeros:
             notes.append("G has no RHP zero, so Poisson's integral sets no price on the attenuation.")
         if {"settling", "error"} & set(given) and not costs.real(zeros):
             notes.append("G has no real RHP zero, and only such a zero is known to make settling cost an undershoot.")
-        found["available"] = [costs.peak_for_available(poles, bandwidth, available)]
-        found["settling"] = [costs.undershoot(z, settling, error) for z in costs.real(zeros)]
+        scalars["available"] = [costs.peak_for_available(poles, bandwidth, available)]
+        scalars["settling"] = [costs.undershoot(z, settling, error) for z in costs.real(zeros)]
         try:
             for name, x in costs.swings(zeros, poles):
-                found.setdefault(name, []).append(x)
+                scalars.setdefault(name, []).append(x)
         except Undecided as question:
             notes.append(f"The swing that a zero and a pole force is left out. {question}")
     elif plant.rank == G.shape[0]:
         simple = zeros if costs.is_movable(plant, zeros) else []
         if zeros and not simple:
             notes.append(_UNMOVED)
-        found["moves"] = [(z, k, row) for z in simple for k, row in costs.interactions(plant, z).items()]
-        found["outputs"] = sorted({k + 1 for z in zeros for k in costs.reach(plant, "zero", z)})
-        found["decoupled"] = list(costs.decoupled_peaks(plant, zeros, poles))
-    return found, notes
+        scalars["moves"] = [(z, k, row) for z in simple for k, row in costs.interactions(plant, z).items()]
+        scalars["outputs"] = sorted({k + 1 for z in zeros for k in costs.reach(plant, "zero", z)})
+        scalars["decoupled"] = list(costs.decoupled_peaks(plant, zeros, poles))
+    return scalars, notes
 
 
 @exclusive
@@ -201,23 +201,23 @@ def tradeoffs(
     with deriving(plant, extra=tuple(demands.values()), own=reading.symbols) as scope:
         plant.require_stabilizable()
         asked = [name for name, x in demands.items() if x != sympy.Symbol(DEMANDS[name])]
-        found, notes = _derive(plant, _read(demands, plant), asked)
+        scalars, notes = _derive(plant, _read(demands, plant), asked)
     band = band_of(plant, (limit(Setting(plant, name)) for name in "ST"))
     scope = scope.after(band.scope.record)
 
     def largest(name: str) -> Value | None:
-        values: list[Scalar | None] = found.get(name, [])
+        values: list[Scalar | None] = scalars.get(name, [])
         is_finite = not any(x is None for x in values)
         return Value(scope, maximum(x for x in values if x is not None) if is_finite else None) if values else None
 
-    moves = found.get("moves", [])
+    moves = scalars.get("moves", [])
     plant.warn_once()
     return Tradeoffs(
         scope,
         demands,
         band,
-        Value(scope, found["bode"][0]),
-        tuple((Value(scope, z), Value(scope, x)) for z, x in found.get("poisson", ())),
+        Value(scope, scalars["bode"][0]),
+        tuple((Value(scope, z), Value(scope, x)) for z, x in scalars.get("poisson", ())),
         peak_for_attenuation=largest("attenuation"),
         peak_for_available=largest("available"),
         undershoot=largest("settling"),
@@ -227,7 +227,7 @@ def tradeoffs(
             Move(Value(scope, z.value), k + 1, sympy_matrix(row, scope.symbols, "beta", "an interaction"))
             for z, k, row in moves
         ),
-        decoupled_outputs=tuple(found.get("outputs", ())),
+        decoupled_outputs=tuple(scalars.get("outputs", ())),
         decoupled_peak=largest("decoupled"),
         notes=tuple(notes),
         rows=tuple((z.point, row) for z, _, row in moves),
@@ -242,36 +242,36 @@ class TradeoffsText(Text[Tradeoffs]):
         return [] if value is None else [paragraph(*words), equation(value, left, self.digits, "≥")]
 
     def blocks(self) -> list[Block]:
-        found = self.result
-        bandwidth, attenuation, available, settling, error = found.demands.values()
-        blocks = BandText(found.band, self.digits).blocks()
-        blocks += self._line(found.bode, _BODE, "Bode's integral, for a loop that rolls off at least as 1/s²:")
+        result = self.result
+        bandwidth, attenuation, available, settling, error = result.demands.values()
+        blocks = BandText(result.band, self.digits).blocks()
+        blocks += self._line(result.bode, _BODE, "Bode's integral, for a loop that rolls off at least as 1/s²:")
         blocks += self._line(
-            found.peak_for_available,
+            result.peak_for_available,
             _PEAK,
             *("So if |S| rises in proportion to ω up to ", bandwidth, ", and is at most 1 beyond ", available, ":"),
         )
-        for zero, integral in found.poisson:
+        for zero, integral in result.poisson:
             blocks += self._line(integral, _POISSON, "Poisson's integral at the zero ", rough(zero, self.digits), ":")
         lead = "So if |S| is at most ", attenuation, " up to the frequency ", bandwidth, ":"
-        blocks += self._line(found.peak_for_attenuation, _PEAK, *lead)
+        blocks += self._line(result.peak_for_attenuation, _PEAK, *lead)
         lead = "If a unit step settles to within ", error, " by the time ", settling, ", with any prefilter:"
-        blocks += self._line(found.undershoot, _UNDER, *lead)
-        for value, left in ((found.overshoot, _OVER), (found.feedback_undershoot, _UNDER)):
+        blocks += self._line(result.undershoot, _UNDER, *lead)
+        for value, left in ((result.overshoot, _OVER), (result.feedback_undershoot, _UNDER)):
             blocks += self._line(value, left, "Without a prefilter, a unit step that is tracked has, however slowly:")
-        return blocks + self._directions() + list(map(paragraph, found.notes)) + holds_where(found.conditions)
+        return blocks + self._directions() + list(map(paragraph, result.notes)) + holds_where(result.conditions)
 
     def _directions(self) -> list[Block]:
-        found, blocks = self.result, list[Block]()
-        if found.moves:
+        result, blocks = self.result, list[Block]()
+        if result.moves:
             words = "A real zero z can be moved to one output k. That row of T then has (z - s)/(z + s) on the diagonal"
             blocks.append(paragraph(words + ", and the interactions β·s/(s + z) beside it."))
-        for move, (point, row) in zip(found.moves, found.rows, strict=True):
+        for move, (point, row) in zip(result.moves, result.rows, strict=True):
             blocks.append(paragraph("With ", label(point), f" in output {move.output}:"))
             blocks.append(matrix_equation(Math("β", r"\beta"), row, self.scope, self.digits))
-        outputs = listed(list(map(str, found.decoupled_outputs)))
+        outputs = listed(list(map(str, result.decoupled_outputs)))
         words = f"Decoupling puts an RHP zero in the output{'s' if len(outputs) > 1 else ''} "
-        return blocks + self._line(found.decoupled_peak, _PEAK, words, *outputs, ", and a diagonal S has:")
+        return blocks + self._line(result.decoupled_peak, _PEAK, words, *outputs, ", and a diagonal S has:")
 
     def document(self, paged: bool) -> list[Block]:
         return [*plant_section(self.scope, self.digits), heading("Trade-offs"), *self.blocks()]
@@ -280,28 +280,28 @@ class TradeoffsText(Text[Tradeoffs]):
         return BandText(self.result.band).figure()
 
     def data(self) -> dict[str, Any]:
-        found, digits = self.result, self.digits
-        values = {name: getattr(found, name) for name in _VALUES.split()}
+        result, digits = self.result, self.digits
+        values = {name: getattr(result, name) for name in _VALUES.split()}
         moves = [
             {
                 "zero": scalar_data(x.zero, digits),
                 "output": x.output,
                 "interaction": matrix_data(row, self.scope, digits)[0],
             }
-            for x, (_, row) in zip(found.moves, found.rows, strict=True)
+            for x, (_, row) in zip(result.moves, result.rows, strict=True)
         ]
         return (
             context_data(self.scope)
             | {name: None if x is None else scalar_data(x, digits) for name, x in values.items()}
             | {
-                "demands": {name: formulas.exact_text(x) for name, x in found.demands.items()},
-                "band": BandText(found.band, digits).data(),
+                "demands": {name: formulas.exact_text(x) for name, x in result.demands.items()},
+                "band": BandText(result.band, digits).data(),
                 "poisson": [
-                    {"zero": scalar_data(z, digits), "integral": scalar_data(x, digits)} for z, x in found.poisson
+                    {"zero": scalar_data(z, digits), "integral": scalar_data(x, digits)} for z, x in result.poisson
                 ],
                 "moves": moves,
-                "decoupled_outputs": found.decoupled_outputs,
-                "notes": found.notes,
-                "conditions": exact_list(found.conditions),
+                "decoupled_outputs": result.decoupled_outputs,
+                "notes": result.notes,
+                "conditions": exact_list(result.conditions),
             }
         )

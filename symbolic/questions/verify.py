@@ -115,8 +115,8 @@ class Verification(Checkable, Repeatable):
         """For a stack and for H₂ this is the optimum. With delays it is too, where that is known."""
         if self.setting.is_joint or self.setting.is_energy:
             return best(self.setting)
-        found = if_known(lambda: best(self.setting)) if self.scope.has_delay else None
-        return found if found and not found.trend else limit(self.setting)
+        optimum = if_known(lambda: best(self.setting)) if self.scope.has_delay else None
+        return optimum if optimum and not optimum.trend else limit(self.setting)
 
     @cached_property
     def gap(self) -> Value:
@@ -219,11 +219,11 @@ class VerificationText(Text[Verification]):
     kind = "verification"
 
     def blocks(self) -> list[Block]:
-        found, outside = self.result, outside_blocks(self.result.setting)
-        if found.stable and found.loop.is_ill_posed:
+        result, outside = self.result, outside_blocks(self.result.setting)
+        if result.stable and result.loop.is_ill_posed:
             stable = f"The closed-loop maps have no pole {self.scope.domain.not_stable}, but some are improper."
-            blocks: list[Block] = [paragraph(f"The loop is ill-posed: {found.problems[0]}."), paragraph(stable)]
-        elif found.stable:
+            blocks: list[Block] = [paragraph(f"The loop is ill-posed: {result.problems[0]}."), paragraph(stable)]
+        elif result.stable:
             blocks = [
                 paragraph(
                     *(
@@ -231,36 +231,38 @@ class VerificationText(Text[Verification]):
                         if outside
                         else ["The loop is internally stable"]
                     ),
-                    *where_clause(found.conditions),
+                    *where_clause(result.conditions),
                     ": ",
                     *[notation("S, KS, SG"), " and ", notation("S_I")],
                     f" have no pole {self.scope.domain.not_stable}.",
                 )
             ]
             blocks += outside
-            if not found.well_posed:
+            if not result.well_posed:
                 words = f"Some closed-loop maps are not {self.scope.domain.proper}, so the loop cannot be built."
                 blocks.append(paragraph(words))
         else:
-            verdict = "ill-posed, and so NOT" if found.loop.is_ill_posed else "NOT"
-            blocks = [paragraph(f"The loop is {verdict} internally stable: " + "; ".join(found.problems) + ".")]
-            blocks += holds_where(found.conditions)
+            verdict = "ill-posed, and so NOT" if result.loop.is_ill_posed else "NOT"
+            blocks = [paragraph(f"The loop is {verdict} internally stable: " + "; ".join(result.problems) + ".")]
+            blocks += holds_where(result.conditions)
         try:
-            for kind, point, holds in () if found.setting.P else found.loop.interpolation:
+            for kind, point, holds in () if result.setting.P else result.loop.interpolation:
                 constraint = notation("y'·T(z) = 0" if kind == "zero" else "S(p)·y = 0")
                 blocks.append(
                     paragraph("The constraint ", constraint, f" {'holds' if holds else 'FAILS'} at the {kind} {point}.")
                 )
-            if not found.stable or found.loop.unbounded:
-                return blocks + ([paragraph(f"The norm is infinite: {found.loop.unbounded}.")] if found.stable else [])
+            if not result.stable or result.loop.unbounded:
+                return blocks + (
+                    [paragraph(f"The norm is infinite: {result.loop.unbounded}.")] if result.stable else []
+                )
             if outside:
                 blocks.append(prose("The map $F_l(P, K)$ is stable."))
-            blocks += found.norm.text(self.digits).statement(found.setting.norm, found.conditions)
-            word = found.bound.kind
-            blocks.append(equation(found.bound, Math(word, rf"\text{{{word}}}"), self.digits))
-            blocks += holds_where(found.bound.conditions, found.conditions, "The bound holds")
+            blocks += result.norm.text(self.digits).statement(result.setting.norm, result.conditions)
+            word = result.bound.kind
+            blocks.append(equation(result.bound, Math(word, rf"\text{{{word}}}"), self.digits))
+            blocks += holds_where(result.bound.conditions, result.conditions, "The bound holds")
             with suppress(TooLarge):  # a norm may be known only roughly
-                blocks += [equation(found.gap, _DISTANCE, self.digits)] if found.gap.is_number else []
+                blocks += [equation(result.gap, _DISTANCE, self.digits)] if result.gap.is_number else []
         except (Undecided, NotApplicable) as reason:
             blocks.append(paragraph(f"Not decided: {reason}"))
         return blocks
@@ -275,27 +277,27 @@ class VerificationText(Text[Verification]):
         return [*given, heading("Verification"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
+        result = self.result
         data: dict[str, Any] = {
-            "stable": found.stable,
-            "problems": list(found.problems),
-            "well_posed": found.well_posed,
+            "stable": result.stable,
+            "problems": list(result.problems),
+            "well_posed": result.well_posed,
         }
-        data["conditions"] = exact_list(found.conditions)
+        data["conditions"] = exact_list(result.conditions)
         parts = {
-            "interpolates": lambda: found.interpolates,
-            "norm": lambda: found.norm.text(self.digits).data(),
-            "bound": lambda: scalar_data(found.bound, self.digits),
-            "gap": lambda: scalar_data(found.gap, self.digits),
+            "interpolates": lambda: result.interpolates,
+            "norm": lambda: result.norm.text(self.digits).data(),
+            "bound": lambda: scalar_data(result.bound, self.digits),
+            "gap": lambda: scalar_data(result.gap, self.digits),
         }
         data |= {name: if_known(part) for name, part in parts.items()}
-        return data | {"K": SystemText(found.K, self.digits).data()} | setting_data(found.setting, self.scope)
+        return data | {"K": SystemText(result.K, self.digits).data()} | setting_data(result.setting, self.scope)
 
     def step_figure(self) -> Any:
-        found, dt = self.result, self.scope.dt
-        if not found.stable:
-            raise NotApplicable(f"The loop is not stable, so its step response grows: {found.problems[0]}.")
-        maps = found.loop.maps
+        result, dt = self.result, self.scope.dt
+        if not result.stable:
+            raise NotApplicable(f"The loop is not stable, so its step response grows: {result.problems[0]}.")
+        maps = result.loop.maps
         T = maps["SG·K1"] if "SG·K1" in maps else Mat.identity(maps["S"].height) - maps["S"]
         if not (dt or is_proper(T)):
             raise NotApplicable("The loop is improper, so its step response has impulses. Use a proper controller.")
@@ -303,15 +305,15 @@ class VerificationText(Text[Verification]):
         return plots.step_responses(times * (abs(float(dt)) if dt and not dt.free_symbols else 1), responses, bool(dt))
 
     def figure(self) -> Any:
-        found = self.result
-        if not found.stable:
-            raise NotApplicable(f"The loop is not stable, so its gain means nothing: {found.problems[0]}.")
-        matrix = found.closed_loop.core.numbers()
-        grid = frequency_grid([matrix, found.setting.G.numbers()], 3000 if self.scope.has_delay else 400)
+        result = self.result
+        if not result.stable:
+            raise NotApplicable(f"The loop is not stable, so its gain means nothing: {result.problems[0]}.")
+        matrix = result.closed_loop.core.numbers()
+        grid = frequency_grid([matrix, result.setting.G.numbers()], 3000 if self.scope.has_delay else 400)
         gains = numpy.linalg.svd(frequency_response(matrix, grid), compute_uv=False)
         grid = self.scope.domain.float_frequency(
             grid, 1 if self.scope.period.free_symbols else float(self.scope.period)
         )
         return plots.singular_values(
-            grid, gains, 0 if found.setting.is_energy else float(found.bound), found.setting.norm.text.strip("‖∞₂")
+            grid, gains, 0 if result.setting.is_energy else float(result.bound), result.setting.norm.text.strip("‖∞₂")
         )

@@ -93,8 +93,8 @@ class Report(Repeatable):
     def tables(self) -> list[Cases]:
         """The bounds on S, T and KS in all the cases, and on the boundaries between them."""
         questions = (Call(_plain_bound, self.system, name) for name in ("S", "T", "KS") if self.cases[1:])
-        found = (self.budget(partial(cases_of, question))[0] for question in questions)
-        return [x for x in found if x is not None]
+        tables = (self.budget(partial(cases_of, question))[0] for question in questions)
+        return [x for x in tables if x is not None]
 
     @property
     def bounds(self) -> dict[str, Limit]:
@@ -125,8 +125,8 @@ def _entry(setting: Setting, budget: TimeBudget, asks: Callable[[Undecided], boo
     bound, refusal = budget(lambda: limit(setting), asks)
     if bound is None or bound.tight:
         return Entry(setting, bound, None, refusal, bound is not None)
-    found, refusal = budget(lambda: _with_optimum(bound))
-    return found or Entry(setting, bound, refusal=refusal)
+    entry, refusal = budget(lambda: _with_optimum(bound))
+    return entry or Entry(setting, bound, refusal=refusal)
 
 
 def _with_optimum(bound: Limit) -> Entry:
@@ -157,14 +157,16 @@ def _cases(G: Core, weights: Mapping[str, Core], name: str | None, proper: bool,
         system.require_stabilizable()
         zeros, poles = roots_of(system, "zero"), roots_of(system, "pole")
         entries = [_entry(x, budget, partial(splitting.would_split, part)) for x in _settings(system, own)]
-        found, why = budget(partial(_design, Setting.named(system, name, own), proper)) if name else (None, "")
-        return Case(part.words, System(system), zeros, poles, entries, found, controller_refusal=why)
+        answer, why = budget(partial(_design, Setting.named(system, name, own), proper)) if name else (None, "")
+        return Case(part.words, System(system), zeros, poles, entries, answer, controller_refusal=why)
 
     done = []
-    for part, found, _ in splitting.answers(derived):
-        if isinstance(found, RhpError) and not (isinstance(found, Undecided | Unbounded) and part.relations):
-            raise found
-        done.append(found if isinstance(found, Case) else Case(part.words, System(part.applied(G)), refusal=str(found)))
+    for part, answer, _ in splitting.answers(derived):
+        if isinstance(answer, RhpError) and not (isinstance(answer, Undecided | Unbounded) and part.relations):
+            raise answer
+        done.append(
+            answer if isinstance(answer, Case) else Case(part.words, System(part.applied(G)), refusal=str(answer))
+        )
     return done
 
 
@@ -258,7 +260,7 @@ class ReportText(Text[Report]):
         top: list[Block] = [heading("Summary")]
         if len(report.cases) > 1:
             top.append(paragraph(f"The assumptions leave a sign open, so there are {len(report.cases)} cases."))
-            tables = [x for x in (CasesText(found, digits) for found in report.tables) if x.is_table]
+            tables = [x for x in (CasesText(table, digits) for table in report.tables) if x.is_table]
             top += [paragraph(_WITH_BOUNDARIES if tables else _BETWEEN), *(b for x in tables for b in x.blocks())]
         body: list[Block] = []
         for number, case in enumerate(report.cases, 1):
@@ -299,9 +301,9 @@ def _case_data(case: Case, digits: int, budget: TimeBudget) -> dict[str, Any]:
     left_out = {"controller": case.controller_refusal} if case.controller_refusal else {}
 
     def part(name: str, find: Callable[[], Any]) -> Any:
-        found, refusal = budget(find)
+        outcome, refusal = budget(find)
         left_out.update({name: refusal} if refusal else {})
-        return found
+        return outcome
 
     def limit_data(value: Limit | None) -> Any:
         return value and part(f"{value.kind} of {value.setting.norm.text}", value.text(digits).summary)

@@ -71,8 +71,8 @@ class Case:
         G = self.system.core
         step = core_of(G.domain.step, G)
         wanted = [("T", None), ("KS", None), ("S", step)]
-        found = (if_known(partial(energy_at_roots, Setting.of(G, name, None, V, 2))) for name, V in wanted)
-        return [Infimum.of(x, Call(best, x.setting)) for x in found if x and not x.square.is_plainly_zero()]
+        solutions = (if_known(partial(energy_at_roots, Setting.of(G, name, None, V, 2))) for name, V in wanted)
+        return [Infimum.of(x, Call(best, x.setting)) for x in solutions if x and not x.square.is_plainly_zero()]
 
     @cached_property
     def factors(self) -> list[Factorization]:

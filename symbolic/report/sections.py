@@ -50,8 +50,8 @@ class Sections:
             "Bounds": self._bounds(),
             "Energies": self._part(self._energies, "This section"),
         }
-        found = [x for title, part in parts.items() if part for x in (heading(title, level=self.level), *part)]
-        return found + self._controller()
+        blocks = [x for title, part in parts.items() if part for x in (heading(title, level=self.level), *part)]
+        return blocks + self._controller()
 
     def _part(self, write: Callable[[], list[Block]], *name: Any) -> list[Block]:
         """Names that are new in a part belong to that part."""
@@ -136,8 +136,8 @@ class Sections:
         plain = [e for e in limiting if _is_plain(e)]
         blocks, said = list[Block](), set[str]()
         for entry in (e for e in limiting if e not in plain):
-            found = self._part(partial(self._entry, entry, said), "This bound")
-            blocks += [heading(entry.setting.norm, level=self.level + 1), *found]
+            shown_entry = self._part(partial(self._entry, entry, said), "This bound")
+            blocks += [heading(entry.setting.norm, level=self.level + 1), *shown_entry]
         is_marked = any(mark in str(x) for x in blocks for mark in ("_mo", "_mi", "_so", "_si"))
         rest = _plain_bounds(plain) + self._part(partial(remarks, self.case, self.digits), "The remarks' list")
         title = [heading("Remarks", level=self.level + 1)] if blocks and rest else []
@@ -179,15 +179,15 @@ class Sections:
         return blocks
 
     def _controller(self) -> list[Block]:
-        found = self.case.controller
-        if found is None:
+        design = self.case.controller
+        if design is None:
             refusal = self.case.controller_refusal
             return [heading("Controller", level=self.level), paragraph("It is left out. " + refusal)] if refusal else []
         return [
-            heading("A controller for ", found.setting.norm, level=self.level),
-            *self._part(ControllerText(found, self.digits).details, "The controller"),
-            *self._figure(found, "The closed loop against its lower bound."),
-            *self._figure(found, "Its response to a step in the reference.", step=True),
+            heading("A controller for ", design.setting.norm, level=self.level),
+            *self._part(ControllerText(design, self.digits).details, "The controller"),
+            *self._figure(design, "The closed loop against its lower bound."),
+            *self._figure(design, "Its response to a step in the reference.", step=True),
         ]
 
 

@@ -107,8 +107,8 @@ def summary(case: Case, digits: int, budget: TimeBudget) -> list[Block]:
         words += [" The limits also count ", *_named_roots(doubtful, zero, digits), _DOUBT]
     unknown = [e.setting.norm for e in case.entries if e.refusal and e not in limited]
     words += [" No limit was found for ", *listed(unknown), ", but none is ruled out."] if unknown else []
-    found, refusal = budget(lambda: case.special)
-    special = holds_where(found or (), lead="All this holds") + ([paragraph(_UNSOUGHT + refusal)] if refusal else [])
+    needed, refusal = budget(lambda: case.special)
+    special = holds_where(needed or (), lead="All this holds") + ([paragraph(_UNSOUGHT + refusal)] if refusal else [])
     parts = (budget(partial(part, case, digits))[0] for part in (bandwidth, signals, rejection, requirements))
     verdict = [block for part in parts for block in part or ()]
     if not limited:
@@ -133,8 +133,8 @@ def _cause(entry: Entry) -> tuple[Cause, ...]:
     first = _roots(form.kind, own) if own else _DELAY if has_delay else ("the rank of G",)
     if entry.setting.name == "KS" or (isinstance(square := entry.best.square, Frac) and square.is_one()):
         return (first,)
-    found = [first if kind == form.kind else _roots(kind, x) for kind, x in inside.items() if x or kind == form.kind]
-    return tuple(dict.fromkeys([*found, *([_DELAY] if has_delay else [])]))
+    causes = [first if kind == form.kind else _roots(kind, x) for kind, x in inside.items() if x or kind == form.kind]
+    return tuple(dict.fromkeys([*causes, *([_DELAY] if has_delay else [])]))
 
 
 def _roots(kind: str, points: list[Point]) -> Cause:

@@ -57,9 +57,9 @@ def signals(case: Case, digits: int) -> list[Block]:
 
 def rejection(case: Case, digits: int) -> list[Block]:
     G, Gd = case.system.core, next((e.setting.V for e in case.entries if e.setting.labels[1] == "G_d"), None)
-    if Gd is None or G.parameters or Gd.parameters or not (found := largest_disturbance(G.delayed, Gd.delayed)):
+    if Gd is None or G.parameters or Gd.parameters or not (largest := largest_disturbance(G.delayed, Gd.delayed)):
         return []
-    size, frequency = found
+    size, frequency = largest
     where = "" if G.dt else f" at the frequency {frequency:g}" if frequency else " that is steady"
     return [
         paragraph(f"With inputs and errors of size 1, a disturbance{where} can be at most ", size.evalf(digits), ".")
@@ -103,6 +103,6 @@ def _requirement(entry: Entry, digits: int) -> list[Any]:
 
 def requirements(case: Case, digits: int) -> list[Block]:
     """The weights that were given, each as a demand that its norm be at most 1."""
-    found = (_requirement(entry, digits) for entry in case.entries if entry.setting.W)
-    words = [x for sentence in found if sentence for x in (" ", *sentence)]
+    sentences = (_requirement(entry, digits) for entry in case.entries if entry.setting.W)
+    words = [x for sentence in sentences if sentence for x in (" ", *sentence)]
     return [paragraph("Each weight is taken alone.", *words)] if words else []

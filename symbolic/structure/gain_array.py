@@ -25,13 +25,13 @@ def response(matrix: Mat, frequency: Frac, name: str) -> Mat:
     """The value at s = jω."""
     point = frequency if frequency.is_zero() else frequency * imaginary_unit()
     try:
-        found = matrix.at(point)
+        value = matrix.at(point)
     except ZeroDivisionError:
         raise NotApplicable(f"{name} has a pole at this frequency. Choose another frequency.") from None
     for x in matrix if not (matrix.field.is_numeric and frequency.is_constant) else ():
         note_nonzero((x.denominator if not x.field.has_angle else x.denominator.monic()).at(point))
         note_nonzero(*x.denominator.coefficients())
-    return found
+    return value
 
 
 def relative_gains(G: Mat) -> Mat:

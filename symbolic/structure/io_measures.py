@@ -26,12 +26,12 @@ def levels(G: Mat) -> list[SingularLevel]:
     """The largest first."""
     gram = G.H @ G if G.width <= G.height else G @ G.H
     counts = [(p, k) for p, k in factor(characteristic(gram).shrunk()) if not p.at(0).is_zero()]
-    found = [
+    singular = [
         SingularLevel(point, k)
         for n, (p, k) in enumerate(counts, 1)
         for point in Prime(p, "squared singular value", partial(_name, n)).points
     ]
-    return sorted(found, key=lambda level: by_size(level.point.value), reverse=True)
+    return sorted(singular, key=lambda level: by_size(level.point.value), reverse=True)
 
 
 def _name(prime: int, point: Point) -> str:

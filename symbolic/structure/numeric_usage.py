@@ -34,10 +34,11 @@ class Residues(Lazy):
 
     def of_loop(self, place: tuple[int, int] | None) -> Sides | None:
         """None unless the loop is proved to reach every pole. With no place, it has all the outputs and inputs."""
-        if (found := self.ball()) is None or place is None:
-            return found
+        if (enclosure := self.ball()) is None or place is None:
+            return enclosure
         c, b = (
-            [Directed(x.place, acb_mat([[x.vector[k, 0]]])) for x in side] for side, k in zip(found, place, strict=True)
+            [Directed(x.place, acb_mat([[x.vector[k, 0]]])) for x in side]
+            for side, k in zip(enclosure, place, strict=True)
         )
         return (c, b) if all(balls.is_nonzero(x.vector[0, 0]) for x in (*c, *b)) else None
 

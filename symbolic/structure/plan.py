@@ -59,11 +59,11 @@ def closures(modes: Modes, rate: Frac) -> Iterator[Closure]:
     used: list[Closure] = []
     while points := [point for point in slow_points(modes, rate) if not point.is_lower]:
         with step(f"choosing loop {len(used) + 1}"):
-            found = next((x for point in points for x in _loops(modes, point, rate, used)), None)
-        if found is None:
+            closure = next((x for point in points for x in _loops(modes, point, rate, used)), None)
+        if closure is None:
             return
-        yield found
-        used, modes = [*used, found], found.after
+        yield closure
+        used, modes = [*used, closure], closure.after
 
 
 def _loops(modes: Modes, point: Point, rate: Frac, used: list[Closure]) -> Iterator[Closure]:

@@ -52,14 +52,14 @@ def feedback(G: Mat, K: Mat, w: Scalar) -> list[Estimate]:
     if T.is_scalar():
         value = gain * (1 + row_norm(relative_gains(G)) * size * outer / (1 + size * outer))
         lower = Estimate(lower.key, lower.case, lower.formula, value)
-    found = [lower, _upper("output", "output error", "σ̄(S)/(1 − |w|σ̄(T))", gain, size * outer)]
+    estimates = [lower, _upper("output", "output error", "σ̄(S)/(1 − |w|σ̄(T))", gain, size * outer)]
     cases: list[tuple[str, Mat, Sides, str]] = [("G", G, "input", "κ_I^*(G)"), ("K", K, "output", "κ_O^*(K)")]
     for name, matrix, sides, starred in cases:
         kappa = condition_number(matrix)
         best, numerical, failure = (
             _minimised(matrix, sides) if kappa is not None else (ONE, False, f"{name} is singular")
         )
-        found += [
+        estimates += [
             _upper(
                 f"input_{name}",
                 "any input error",
@@ -87,15 +87,15 @@ def feedback(G: Mat, K: Mat, w: Scalar) -> list[Estimate]:
                 numerical,
             ),
         ]
-    return found
+    return estimates
 
 
 def _minimised(matrix: Mat, sides: Sides) -> tuple[Scalar, bool, str]:
     try:
-        found = minimised_condition_number(matrix, sides)
+        number = minimised_condition_number(matrix, sides)
     except NotApplicable:
         return ONE, False, "beyond 2x2 it needs values for the parameters"
-    return (Frac.of(fmpq(*found.as_integer_ratio())), True, "") if isinstance(found, float) else (found, False, "")
+    return (Frac.of(fmpq(*number.as_integer_ratio())), True, "") if isinstance(number, float) else (number, False, "")
 
 
 def _upper(

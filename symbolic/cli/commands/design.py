@@ -59,8 +59,8 @@ def _verify(options: Namespace) -> Any:
     if len(options.words) not in (2, 3):
         raise InputError("rhp verify takes a plant and a controller, such as: rhp verify '1/(s-1)' 2")
     options.map, plant, K = options.words if len(options.words) == 3 else (options.map, *options.words)
-    found = run_verify(options, plant, K)
-    return found.margins if options.margins and found else found
+    verification = run_verify(options, plant, K)
+    return verification.margins if options.margins and verification else verification
 
 
 def run_stabilizing(options: Namespace) -> Any:

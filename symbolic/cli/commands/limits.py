@@ -91,9 +91,9 @@ def run_crossover(options: Namespace) -> Any:
     from symbolic.questions.crossover import crossover
 
     inputs = Inputs(options, options.plant, (options.phase_margin,))
-    found = crossover(inputs.G, inputs.scalar(options.phase_margin))
+    result = crossover(inputs.G, inputs.scalar(options.phase_margin))
     rows = numbers(getattr(options, "sacrifice", None))
-    return found if rows is None else found.precompensator(rows)
+    return result if rows is None else result.precompensator(rows)
 
 
 _SACRIFICE = argument("--sacrifice", metavar="I,J", help="give the precompensator that leaves the zeros to these rows")

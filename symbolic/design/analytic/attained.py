@@ -176,8 +176,8 @@ def _of_complement(problem: Problem) -> Attaining:
     own = X[0, 0] * (form.delay[0, 0] if form.delay else 1)
     if not (own.has_s or own.has_delay):  # then no root asks for control, or the optimum 1 is only approached
         raise NotApplicable(_NONE)
-    found = (1 - own) / (1 - own / square)
+    gain = (1 - own) / (1 - own / square)
     stable = [p if p.has_delay else p.monic() for p, k in (1 - own / square).factors()[1] if k > 0]
     stable = [p for p in stable if p.has_s or p.has_delay]
-    T = found if form.core == "S" else 1 - found
+    T = gain if form.core == "S" else 1 - gain
     return _attaining(problem, Mat([[T / problem.G[0, 0]]]), square, False, stable=stable)

@@ -21,10 +21,10 @@ def axis_factor(prime: Prime) -> Frac:
     points = prime.within("axis")
     if len(points) == prime.degree:
         return prime.poly
-    found = polynomial(polys.from_roots([named_point(point).value for point in points]))
-    if not isinstance(found, Frac):
+    factor = polynomial(polys.from_roots([named_point(point).value for point in points]))
+    if not isinstance(factor, Frac):
         raise NotApplicable(f"No closed form was found for the roots on {prime.domain.boundary}.")
-    return found
+    return factor
 
 
 def lifted(p: Frac, epsilon: Frac) -> Frac:
@@ -41,5 +41,7 @@ def axis_orders(plant: Structure, kind: Kind) -> dict[Prime, int]:
 def sites(parts: Sequence[Structure], locate: Callable[[Prime], Sequence[Sequence[Any]]]) -> dict[Prime, list[Frac]]:
     """For a `Witness`: the factors that hold the roots of these systems in the closed RHP. The first one names them."""
     primes = {p.key: p for part in parts[::-1] for kind in ("pole", "zero") for p in part.roots(kind).unstable}
-    found = {p: [polynomial(c) for c in locate(p)] if p.within("rhp") else [] for p in primes.values()}
-    return {p: [x.exact() for x in held] + ([axis_factor(p)] if p.within("axis") else []) for p, held in found.items()}
+    by_prime = {p: [polynomial(c) for c in locate(p)] if p.within("rhp") else [] for p in primes.values()}
+    return {
+        p: [x.exact() for x in held] + ([axis_factor(p)] if p.within("axis") else []) for p, held in by_prime.items()
+    }

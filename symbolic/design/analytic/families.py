@@ -23,8 +23,8 @@ def family_of(K: Frac) -> tuple[str, dict[str, Frac]] | None:
     if below.degree == 2 and below.at(0).is_zero() and K.degree == 0 and _is_positive(corner := (below / S).at(0)):
         integral = (K * S).at(0)
         gain = (K - integral / S).at(0)
-        if found := _pid(integral + gain * S + (K.leading() - gain) / corner * S * S, "/(T_f·s + 1)"):
-            return found[0], found[1] | {"T_f": 1 / corner}
+        if family := _pid(integral + gain * S + (K.leading() - gain) / corner * S * S, "/(T_f·s + 1)"):
+            return family[0], family[1] | {"T_f": 1 / corner}
     return _lead_or_lag(K) if below.degree == 1 and K.degree == 0 else None
 
 

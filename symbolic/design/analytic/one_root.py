@@ -80,8 +80,8 @@ class Analytic:
     @recorded
     def norm(self) -> PeakGain:
         square = self.limit_square if self.is_optimal else None
-        found = peak_gain(self.F) if square is None else PeakGain(square, (Peak(square, ZERO),), is_flat=True)
-        return PeakGain(found.square, (Peak(found.square, None),)) if self.is_lifted and found.is_flat else found
+        peak = peak_gain(self.F) if square is None else PeakGain(square, (Peak(square, ZERO),), is_flat=True)
+        return PeakGain(peak.square, (Peak(peak.square, None),)) if self.is_lifted and peak.is_flat else peak
 
     @recorded
     def limit_square(self) -> Scalar:

@@ -104,9 +104,9 @@ class _Term:
 
 
 class _Writer:
-    def __init__(self, found: Analytic, setting: Setting, scope: Scope, k0: sympy.Expr, write: Write) -> None:
+    def __init__(self, design: Analytic, setting: Setting, scope: Scope, k0: sympy.Expr, write: Write) -> None:
         self.write = write
-        self.found, self.form, self.setting, self.scope = found, found.form, setting, scope
+        self.found, self.form, self.setting, self.scope = design, design.form, setting, scope
         self.k0, self.names = k0, dict[sympy.MatrixSymbol, Any]()
         self.meanings = dict[sympy.MatrixSymbol, str]()
         self.gain: sympy.MatrixSymbol | None = None
@@ -170,10 +170,10 @@ class _Writer:
 
     def _constant(self, parts: Parts, inverse: _Term | None, weight: Frac | None) -> _Term:
         """F without the lift. `weight` is the one scalar weight at the root, where there is nothing else."""
-        found, k0 = self.found, parts.k0 * parts.k0
-        if found.V0 is None or parts.H is None:
-            F = self.given("F_0", found.F_limit)
-            rest = found.F / parts.lift.at(parts.root) - found.F_limit
+        design, k0 = self.found, parts.k0 * parts.k0
+        if design.V0 is None or parts.H is None:
+            F = self.given("F_0", design.F_limit)
+            rest = design.F / parts.lift.at(parts.root) - design.F_limit
             return F if rest.is_zero() else F + self.given("F_1", rest / k0).times(self.k0**2, k0)
         is_oblique = not all(map(vanishes, parts.v @ parts.y - parts.y.T @ parts.v.T))
         E = self.projector(self.form.kind, parts.y.T, parts.v if is_oblique else None, is_own=True)
@@ -185,14 +185,14 @@ class _Writer:
 
     def closed_loop(self) -> _Term:
         """X = W_mo⁻¹·F·M⁻¹·B, for M = (B·V)_mi."""
-        form, found, parts = self.form, self.found, self.found.parts
+        form, design, parts = self.form, self.found, self.found.parts
         assert parts is not None
         name, factor = _NAMES[form.core, form.transposed]
         B, inverse = self.all_pass(form.divisor_factor, factor, parts.root)
         self.meanings[B.formula] = f"the all-pass factor of the {form.domain.unstable} {form.divisor_kind}s"
         W = (form.left_factor.inverse_at(S) @ form.W.matrix).exact()
         M = (B.value @ form.V.matrix @ form.right_factor.inverse_at(S)).exact()
-        W, M = (found.witness.lowest(x) if found.witness else x for x in (W, M))
+        W, M = (design.witness.lowest(x) if design.witness else x for x in (W, M))
         scalar = (W[0, 0] if W.is_scalar() else ONE) * (M[0, 0] if M.is_scalar() else ONE)
         F = self._constant(parts, inverse, scalar.at(parts.root) if W.is_scalar() and M.is_scalar() else None)
         F = self.named("F", self.scaled(F, parts.lift.at(parts.root)))
@@ -240,20 +240,20 @@ def _without_common_factor(column: Mat) -> Mat:
     return (entries := tidy(entries)) * lcm(*(int(c.q) for x in entries for c in x.num.coeffs()))
 
 
-def product_of(found: Analytic, setting: Setting, scope: Scope, k0: sympy.Expr, write: Write) -> Product:
+def product_of(design: Analytic, setting: Setting, scope: Scope, k0: sympy.Expr, write: Write) -> Product:
     """`k0` is what stands for k₀, and `write` gives the formula of a matrix."""
     with unrecorded():  # only the writing of a verified controller is chosen here
-        writer = _Writer(found.inner or found, setting, scope, k0, write)
+        writer = _Writer(design.inner or design, setting, scope, k0, write)
         formula = writer.feedback()
-        if found.inner:
-            tracking = Mat.identity(found.X.height) - found.X
-            formula = writer.prefilter(formula, found.witness.lowest(tracking) if found.witness else tracking)
+        if design.inner:
+            tracking = Mat.identity(design.X.height) - design.X
+            formula = writer.prefilter(formula, design.witness.lowest(tracking) if design.witness else tracking)
     used = dict(reversed(writer.names.items()))
     for name in list(used):
         if not any(x.has(name) for x in (formula, *used.values())):
             del used[name]
     meanings = {name: writer.meanings[name] for name in used if name in writer.meanings}
-    return Product(formula, used, writer.G, None if found.inner else writer.gain, meanings)
+    return Product(formula, used, writer.G, None if design.inner else writer.gain, meanings)
 
 
 def with_common_factor(entries: Mat, scope: Scope) -> sympy.MatMul | None:
@@ -267,6 +267,6 @@ def with_common_factor(entries: Mat, scope: Scope) -> sympy.MatMul | None:
         counts = [next((n for q, n in others if (p - q).is_zero()), 0) for others in powers]
         common = common * p ** (min(counts) if k > 0 else max(counts)) if min(counts) * max(counts) > 0 else common
     scalar, rest = scope.writer(common), scope.writer.matrix(entries / common)
-    found = sympy.MatMul(scalar, rest)
+    factored = sympy.MatMul(scalar, rest)
     is_shorter = cost(sympy.Tuple(scalar, *rest)) < cost(sympy.Tuple(*scope.writer.matrix(entries)))
-    return scope.writer.checked(found, entries) if is_shorter and width(found) <= LINE else None
+    return scope.writer.checked(factored, entries) if is_shorter and width(factored) <= LINE else None

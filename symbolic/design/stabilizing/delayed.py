@@ -39,7 +39,7 @@ def stable_pieces(chi: Frac, name: str) -> list[Piece]:
 
 def _points(loop: DelayedLoop, name: str, facts: frozenset[Fact]) -> list[Piece]:
     """A loop with endless unstable poles loses them where the delay, or the highest term that it multiplies, is 0."""
-    atom, found = Parameter(name), []
+    atom, pieces = Parameter(name), []
     moving = [x.numerator for x in (loop.time, loop.n.leading()) if not x.is_constant]
     for x in real_roots([in_s(p, name) for p in moving], name, _MEANING) if loop.n.degree >= loop.d.degree else ():
         if not isinstance(x, Frac):
@@ -51,8 +51,8 @@ def _points(loop: DelayedLoop, name: str, facts: frozenset[Fact]) -> list[Piece]
         else:
             is_stable = _is_stable(d + n * exp(-time * S))
         if is_allowed and is_stable:
-            found.append((x,))
-    return [Piece((), (Bounds(name, point, point),)) for point in found]
+            pieces.append((x,))
+    return [Piece((), (Bounds(name, point, point),)) for point in pieces]
 
 
 def _intervals(loop: DelayedLoop, name: str, chi: Frac) -> list[Piece]:
@@ -68,9 +68,9 @@ def _intervals(loop: DelayedLoop, name: str, chi: Frac) -> list[Piece]:
 
 
 def _is_stable(function: Frac) -> bool:
-    if (found := unstable_count(function)) is None and not is_advanced(function):
+    if (count := unstable_count(function)) is None and not is_advanced(function):
         raise NotApplicable(crossings.NO_ROLL_OFF)
-    return found == 0 and not function.at(0).is_zero()
+    return count == 0 and not function.at(0).is_zero()
 
 
 def _ordered(ends: Sequence[Scalar]) -> list[Scalar]:
@@ -99,11 +99,11 @@ def _for_coefficient(loop: DelayedLoop, name: str) -> list[Piece]:
             raise NotApplicable(crossings.NO_ROLL_OFF)
         reach = min(reach, abs(edge.rational))
     top = crossings.last_crossover(d[0], n[0], n[1], reach) if reach else crossings.last_approach(d[0], d[1], n[0])
-    found = crossings.critical_values(fixed, moved, top)
+    values = crossings.critical_values(fixed, moved, top)
     if reach:
-        found = [x for x in found if compare(x * x, Frac.of(reach * reach)) == -1] + [Frac.of(reach), -Frac.of(reach)]
+        values = [x for x in values if compare(x * x, Frac.of(reach * reach)) == -1] + [Frac.of(reach), -Frac.of(reach)]
 
-    named = [x if isinstance(x, Frac) else Named(name, _MEANING, x, real=True) for x in found]
+    named = [x if isinstance(x, Frac) else Named(name, _MEANING, x, real=True) for x in values]
 
     def is_stable(x: Frac) -> bool:
         return not (reach and abs(x.rational) > reach) and _is_stable((fixed + x * moved).bare())
@@ -132,9 +132,11 @@ def _for_delay(loop: DelayedLoop, name: str, offset: Frac, slope: Frac, chi: Fra
     L = (loop.n / loop.d).bare()
     if not crossings.is_coprime_on_axis(loop.d, loop.n):
         return []
-    found = [x for x in crossings.gain_crossovers(L) if x.square is not None and not x.square.is_plainly_zero()]
-    longest = _too_long(L, found, loop.d.degree) if found else None
-    times = [time for x in found for time in _critical_delays(x, longest)] + ([Frac.of(longest)] if longest else [])
+    crossovers = [x for x in crossings.gain_crossovers(L) if x.square is not None and not x.square.is_plainly_zero()]
+    longest = _too_long(L, crossovers, loop.d.degree) if crossovers else None
+    times = [time for x in crossovers for time in _critical_delays(x, longest)] + (
+        [Frac.of(longest)] if longest else []
+    )
     ends = _ordered([(time - offset) / slope for time in (ZERO, *(x for x in times if not x.is_plainly_zero()))])
 
     def is_stable(x: Frac) -> bool:
@@ -153,9 +155,9 @@ def _unless(end: Scalar | None, start: Frac, is_open: bool) -> Scalar | None:
     return None if isinstance(end, Frac) and (end - start).is_zero() and not is_open else end
 
 
-def _too_long(L: Frac, found: list[crossings.Crossover], order: int) -> fmpq:
+def _too_long(L: Frac, crossovers: list[crossings.Crossover], order: int) -> fmpq:
     """A delay from which the bands with |L| > 1 are too wide."""
-    if (band := crossings.width_above_one(L, found)) is None:
+    if (band := crossings.width_above_one(L, crossovers)) is None:
         raise NotApplicable("The loop's gain touches 1 without passing it. Change a gain slightly.")
     with balls.precision(128):
         return balls.ends((2 * order + 2) * arb.pi() / band.ball().real)[1].ceil() + fmpq(1, 7)

@@ -43,13 +43,13 @@ def characteristic(G: Core, K: Core) -> Frac:
         raise TooLarge(f"The loop has over {MAX_ORDER} states, which is the limit. For one gain, use its margins.")
     if difference.is_zero() or (is_proper(G.own) and is_proper(K.own) and difference.degree < 0):
         return ZERO
-    found = (order * difference).numerator
-    for angle in found.angles:  # so that the coefficients are polynomials in the cosine and sine, also at π
-        found = found / (1 + Frac.of(angle) ** 2) ** (len(in_powers(found, angle)) // 2)
+    chi = (order * difference).numerator
+    for angle in chi.angles:  # so that the coefficients are polynomials in the cosine and sine, also at π
+        chi = chi / (1 + Frac.of(angle) ** 2) ** (len(in_powers(chi, angle)) // 2)
     if not G.dt:
-        return found
-    image = found.at((1 + S) / (1 - S)) * (1 - S) ** found.degree
-    return image if image.degree == found.degree else ZERO
+        return chi
+    image = chi.at((1 + S) / (1 - S)) * (1 - S) ** chi.degree
+    return image if image.degree == chi.degree else ZERO
 
 
 def keep_order(*systems: Core) -> list[Group]:

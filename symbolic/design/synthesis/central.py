@@ -193,11 +193,15 @@ class Designer:
         for digits, powers in product(FAINT_DIGITS, PATTERNS[:2]):
             with balls.precision(bits := 300 + 40 * digits), mpmath.workprec(bits):
                 faint, parts = [mpmath.mpf(10) ** -round(digits * k) for k in powers], _parts(self._plant, precise)
-                found = self._controller(parts, numpy.array([*faint, 0]), mpmath.mpf(best + 0.7 * slack))
-                if found and self._is_energy:  # in H∞, that a controller exists says enough
-                    found = found if _energy(_closed(self._true(parts), found)) < (best + 0.8 * slack) ** 2 else None
-            if found:
-                yield found
+                controller = self._controller(parts, numpy.array([*faint, 0]), mpmath.mpf(best + 0.7 * slack))
+                if controller and self._is_energy:  # in H∞, that a controller exists says enough
+                    controller = (
+                        controller
+                        if _energy(_closed(self._true(parts), controller)) < (best + 0.8 * slack) ** 2
+                        else None
+                    )
+            if controller:
+                yield controller
 
     def serves(self, K: Model, limit: float) -> bool:
         with suppress(numpy.linalg.LinAlgError, ValueError):
@@ -209,7 +213,9 @@ class Designer:
         level, limit = best + 0.7 * slack, best + 0.8 * slack
         first = best + 0.2 * slack if self._spare else level
         for k, powers in product(range(STEPS), PATTERNS):
-            if found := self._attempt(faint := numpy.array([*RATIO ** (-k * numpy.array(powers)), 0]), first, limit):
+            if controller := self._attempt(
+                faint := numpy.array([*RATIO ** (-k * numpy.array(powers)), 0]), first, limit
+            ):
                 break
         else:
             return None
@@ -219,8 +225,8 @@ class Designer:
                 raised = faint * numpy.where(numpy.arange(5) == k, ratio, 1)
                 if not (gentler := self._attempt(raised, level, limit)):
                     break
-                faint, found = raised, gentler
-        return found
+                faint, controller = raised, gentler
+        return controller
 
 
 def reductions(K: Model) -> Iterator[Model]:

@@ -91,8 +91,8 @@ def proved_design(problem: Problem, tolerance: Frac, proper: bool, stack: Stack 
         square = maximum([square, floor.square])
     elif floor.square is not None:
         proper = is_proper(problem.G) and floor.is_sharp and compare(square, floor.square) == 1
-    if proper and stack and (found := if_known(partial(general_design, problem, stack, square, tolerance, False))):
-        return found
+    if proper and stack and (reduced := if_known(partial(general_design, problem, stack, square, tolerance, False))):
+        return reduced
     level = pick_candidates.decimal(square_root(square), 30)
     allowed = tolerance**2 if level.is_zero() else square * (1 + tolerance) ** 2
     slack = tolerance if level.is_zero() else tolerance * level

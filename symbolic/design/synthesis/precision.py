@@ -58,9 +58,9 @@ def semidefinite_solution(A: Array, G: Array, Q: Array) -> Array:
         return A
     if is_precise(A):
         equation = Riccati(*map(_in_balls, (A, G, Q)))
-        found = equation.solved(sum(map(size, equation), arb(0)) * arb(2) ** (-flint.ctx.prec // 2))
-        if found is not None and _is_semidefinite(found):
-            return precise(found)
+        solution = equation.solved(sum(map(size, equation), arb(0)) * arb(2) ** (-flint.ctx.prec // 2))
+        if solution is not None and _is_semidefinite(solution):
+            return precise(solution)
     elif (X := float_solution(A, G, Q)[0]) is not None:
         spectrum = numpy.linalg.eigvalsh(X)
         if spectrum[0] >= -1e-7 * max(spectrum[-1], 1e-6):

@@ -30,14 +30,14 @@ def _exact_states(plant: Generalized) -> list[int]:
     """Those of the weight on S that have poles on the axis. Its realization has a block for each prime."""
     if plant.steered:
         return list(plant.known)
-    A, driven, found = plant.control.A, plant.sensed.C, []
+    A, driven, states = plant.control.A, plant.sensed.C, []
     block: list[int] = []
     for k in plant.known:
         block.append(k)
         if k + 1 not in plant.known or all(A[k + 1, j].is_zero() and A[j, k + 1].is_zero() for j in block):
-            found += block if not driven.part(rows=block).is_zero() and axis_primes(A.part(block, block)) else []
+            states += block if not driven.part(rows=block).is_zero() and axis_primes(A.part(block, block)) else []
             block = []
-    return found
+    return states
 
 
 def _gain(K: Model, plant: Generalized, exact: list[int]) -> Mat:
@@ -67,8 +67,8 @@ def _with_copies(gain: Mat, plant: Generalized, exact: list[int]) -> Mat:
         through = gain.part(columns=range(outputs, gain.width)) @ copies
         from_y, from_u = through.part(columns=range(outputs)), through.part(columns=range(outputs, through.width))
         gain = (Mat.identity(inputs) - from_u).solve(gain.part(columns=range(outputs)) + from_y)
-    found = gain / (S + 1) ** plant.excess
-    return found + plant.offset if plant.offset else found
+    controller = gain / (S + 1) ** plant.excess
+    return controller + plant.offset if plant.offset else controller
 
 
 def _in_continuous_time(stack: Posed, best: float, slack: float, is_energy: bool) -> tuple[Posed, float, float]:
@@ -120,8 +120,8 @@ def precise_proposals(stack: Posed, best: float, slack: float, is_energy: bool) 
         is_single = min(design.D.shape) == 1  # then rounding the polynomials keeps the order, and is shorter
         for digits in PRECISE_DIGITS:
             gain = _transfer(design, 3 * digits if is_single else digits)
-            found = _with_copies(_short(gain, digits) if is_single else gain, plant, exact)
-            yield found.T if stack.is_transposed else found
+            controller = _with_copies(_short(gain, digits) if is_single else gain, plant, exact)
+            yield controller.T if stack.is_transposed else controller
 
 
 def _short(gain: Mat, digits: int) -> Mat:
@@ -133,8 +133,8 @@ def _short(gain: Mat, digits: int) -> Mat:
 
 
 def _roundings(K: Mat, flip: bool, is_transposed: bool) -> list[Candidate]:
-    found = []
+    controllers = []
     with step("fitting the controller"), suppress(TooLarge, ZeroDivisionError):
         fraction = Fraction(lambda x: (K.T if flip else K).map(lambda entry: evaluate(entry, Held(x))))
-        found = [x.T if flip != is_transposed else x for x in map(fraction.rounded, DIGITS)]
-    return [*found, Candidate(K.T if is_transposed else K)]
+        controllers = [x.T if flip != is_transposed else x for x in map(fraction.rounded, DIGITS)]
+    return [*controllers, Candidate(K.T if is_transposed else K)]

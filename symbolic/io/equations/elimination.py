@@ -72,7 +72,7 @@ class Elimination:
         steps = (self._linear, self._radical, self._factored, self._univariate, self._divided, self._inverted)
         for step in (*steps, self._reduced):
             if (branches := step(branch)) is not None:
-                yield from (found for smaller in branches for found in self.candidates(smaller))
+                yield from (solutions for smaller in branches for solutions in self.candidates(smaller))
                 return
         names = ", ".join(x.stem for x in signals_in(*branch.equations) if x.stem.isidentifier())
         raise NotApplicable(f"No closed form was found for the equilibrium{f' of {names}' if names else ''}. {REMEDY}")
@@ -162,8 +162,8 @@ class Elimination:
 
     def _reduced(self, branch: Branch) -> list[Branch] | None:
         """Of two polynomials in one unknown, the higher is replaced by its remainder."""
-        found = sorted(self._polynomials(branch), key=lambda item: len(item[2]))
-        for (low, x, (lead, *rest)), (high, y, _) in combinations(found, 2):
+        polynomials = sorted(self._polynomials(branch), key=lambda item: len(item[2]))
+        for (low, x, (lead, *rest)), (high, y, _) in combinations(polynomials, 2):
             if x == y:
                 tail = sympy.Add(*(c * x**k for k, c in enumerate(rest[::-1])))
                 lower = branch.swap(

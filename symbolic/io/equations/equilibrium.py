@@ -129,12 +129,12 @@ class _Search:
         for candidate in (x for branch in self._branches() for x in solver.candidates(branch)):
             values = {x: candidate.values[x] for x in signals if x in candidate.values}
             try:
-                found = self._proved(values, candidate)
+                proved = self._proved(values, candidate)
             except InputError as problem:
                 if isinstance(problem, LeftOpen) and not candidate.equations:
                     raise
                 continue  # it divides by zero, or is not real
-            yield from [found] if found else []
+            yield from [proved] if proved else []
 
     def _narrowed(self, needs: list[sympy.Basic], expr: sympy.Expr, kind: str) -> bool:
         """Whether `expr kind 0` can hold. What that takes of the parameters is added to `needs`."""
@@ -192,18 +192,18 @@ class _Search:
         )
 
 
-def _distinct(found: Sequence[Equilibrium], slopes: sympy.Tuple) -> list[Equilibrium]:
+def _distinct(points: Sequence[Equilibrium], slopes: sympy.Tuple) -> list[Equilibrium]:
     """Equilibria with one linearization count as one, as angles do that differ by 2π."""
     kept: dict[sympy.Tuple, Equilibrium] = {}
-    for x in found:
+    for x in points:
         if (here := at_point(slopes, x.point)).has(sympy.zoo, sympy.nan):
             here = sympy.Tuple(*x.point.values())
         kept.setdefault(here, x)
     return list(kept.values())
 
 
-def _choice(found: Sequence[Equilibrium], given: Point) -> Undecided:
-    points = [{x: value for x, value in each.point.items() if x not in given} for each in found]
+def _choice(equilibria: Sequence[Equilibrium], given: Point) -> Undecided:
+    points = [{x: value for x, value in each.point.items() if x not in given} for each in equilibria]
     lines = "".join(f"\n  {_written(point)}" for point in points[:MAX_LISTED]) + (
         "\n  and more" if points[MAX_LISTED:] else ""
     )
@@ -213,7 +213,7 @@ def _choice(found: Sequence[Equilibrium], given: Point) -> Undecided:
     is_short = sympy.count_ops(middle) < 8 and not signals_in(middle)
     hint = f' such as "{x.stem} > {as_text(middle)}"' if is_short else ""
     return Undecided(
-        f"The equations have {len(found)} equilibria here:{lines}\nChoose one by a value for {x.stem} in around, or by "
+        f"The equations have {len(equilibria)} equilibria here:{lines}\nChoose one by a value for {x.stem} in around, or by "
         f"an assumption{hint}."
     )
 
@@ -228,17 +228,17 @@ def equilibrium(equations: Equations, assumed: Sequence[sympy.Basic], quantities
     for x in (x for x, value in equations.around.items() if x.order and value != 0 and x not in cyclic):
         raise NotApplicable(f"With {x} not 0 the equations vary with time. Give a point at which {x.stem} is at rest.")
     search = _Search(equations, assumed, quantities, [])
-    found = list(search.found())
-    if not found and (moving := [x for x in cyclic if x not in equations.around]):
-        found = list(_Search(equations, assumed, quantities, moving).found())
-    if not found:
+    points = list(search.found())
+    if not points and (moving := [x for x in cyclic if x not in equations.around]):
+        points = list(_Search(equations, assumed, quantities, moving).found())
+    if not points:
         raise search.refusal()
     whole = [by_signs(x) for x in (*equations.residuals, *equations.outputs)]
-    found = _distinct(
-        found, sympy.Tuple(*(x.diff(y) if not x.has(sympy.sign) else x * y for x in whole for y in signals_in(x)))
+    points = _distinct(
+        points, sympy.Tuple(*(x.diff(y) if not x.has(sympy.sign) else x * y for x in whole for y in signals_in(x)))
     )
-    if found[1:]:
-        for each in (x for x in found if signals_in(*x.point.values())):
+    if points[1:]:
+        for each in (x for x in points if signals_in(*x.point.values())):
             raise left_open(signals_in(*each.point.values()))
-        raise _choice(found, equations.around)
-    return found[0]
+        raise _choice(points, equations.around)
+    return points[0]

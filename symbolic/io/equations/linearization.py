@@ -45,10 +45,10 @@ def linearized(
     signals = {sympy.Symbol(x.stem): x for x in (*model.unknowns, *model.inputs)}
     assumed = [_substituted(x, signals) for x in (*implied_relations(reading), *assumed)]
     values = {x: value for x, value in (values or {}).items() if x not in signals}
-    found = _linearized(model.at(values), [_substituted(x, values) for x in assumed], reading)
-    assert found.labels.linearization
-    labels = replace(found.labels, linearization=replace(found.labels.linearization, equations=model))
-    return replace(found, labels=labels, assume=[*(x for x in assumed if not signals_in(x)), *found.assume])
+    file = _linearized(model.at(values), [_substituted(x, values) for x in assumed], reading)
+    assert file.labels.linearization
+    labels = replace(file.labels, linearization=replace(file.labels.linearization, equations=model))
+    return replace(file, labels=labels, assume=[*(x for x in assumed if not signals_in(x)), *file.assume])
 
 
 def linearized_again(labels: Labels, assumed: Sequence[sympy.Basic], reading: Reading) -> ProblemFile:
@@ -56,10 +56,10 @@ def linearized_again(labels: Labels, assumed: Sequence[sympy.Basic], reading: Re
     record = labels.linearization
     assert record is not None
     finite = {x: y for x, y in record.point.items() if not (signals_in(y) or y.has(sympy.zoo, sympy.nan))}
-    found = _linearized(replace(record.equations, around={**finite, **record.equations.around}), assumed, reading)
-    own = replace(found.labels, dt=labels.dt, source=labels.source, files=labels.files)
-    model, own = selected(found.model, own, record.rows, record.columns)
-    return replace(found, model=model, labels=own)
+    file = _linearized(replace(record.equations, around={**finite, **record.equations.around}), assumed, reading)
+    own = replace(file.labels, dt=labels.dt, source=labels.source, files=labels.files)
+    model, own = selected(file.model, own, record.rows, record.columns)
+    return replace(file, model=model, labels=own)
 
 
 def _substituted(relation: sympy.Basic, values: Values) -> sympy.Basic:
@@ -76,8 +76,8 @@ def _linearized(equations: Equations, assumed: Sequence[sympy.Basic], reading: R
         raise InputError(f'With the values given, an assumption reads "{text(relation)}". Change them, or relax it.')
     numbers = Quantities(plain, taken)
     numbers.exact(sympy.S.Zero)  # assumptions that contradict each other are reported now
-    found = equilibrium(equations, [x for x in assumed if signals_in(x)], numbers)
-    rows, count = slopes(equations, found), len(equations.sides)
+    rest_point = equilibrium(equations, [x for x in assumed if signals_in(x)], numbers)
+    rows, count = slopes(equations, rest_point), len(equations.sides)
     linear = state_space(rows[:count], rows[count:], equations.unknowns, equations.inputs)
     if equations.index and not linear.is_proper:
         raise NotApplicable("An output depends on a future input, so the model is not causal. Check the steps.")
@@ -88,10 +88,10 @@ def _linearized(equations: Equations, assumed: Sequence[sympy.Basic], reading: R
     named = {name: x for name, x in numbers.named.items() if name in used}
     fixed, doubts = quantities.settled(named, {})
     unused = numbers.named.keys() - named.keys() | fixed.keys()
-    needs = [x for x in (*found.needs, *numbers.facts) if not x.free_symbols & unused]
+    needs = [x for x in (*rest_point.needs, *numbers.facts) if not x.free_symbols & unused]
     record = Linearization(
         equations,
-        found.point,
+        rest_point.point,
         tuple(linear.states),
         (*equations.inputs, *linear.delayed),
         matrices,
@@ -100,7 +100,7 @@ def _linearized(equations: Equations, assumed: Sequence[sympy.Basic], reading: R
     ).at(fixed)
     reading.roundings += doubts
     reading.has_decimals |= bool(doubts)
-    reading.phrases = _phrases(reading.phrases, found, taken)
+    reading.phrases = _phrases(reading.phrases, rest_point, taken)
     labels = Labels(
         outputs=equations.output_names,
         inputs=tuple(x.stem for x in equations.inputs),
@@ -114,11 +114,11 @@ def _linearized(equations: Equations, assumed: Sequence[sympy.Basic], reading: R
     return ProblemFile(in_z(model) if equations.index else model, reading, assume=needs, labels=labels)
 
 
-def _phrases(typed: Mapping[sympy.Expr, str], found: Equilibrium, taken: set[str]) -> dict[sympy.Expr, str]:
+def _phrases(typed: Mapping[sympy.Expr, str], point: Equilibrium, taken: set[str]) -> dict[sympy.Expr, str]:
     """The sums that were typed, at the equilibrium, and a name for each long value there."""
-    phrases = {at_point(x, found.point): name for x, name in typed.items() if not x.is_Matrix}
+    phrases = {at_point(x, point.point): name for x, name in typed.items() if not x.is_Matrix}
     looks = {name.replace("_", "") for name in taken}
-    for signal, value in found.point.items():
+    for signal, value in point.point.items():
         if value.free_symbols and sympy.count_ops(value) > MAX_UNNAMED and not signal.order:
             stem = signal.stem.replace("_", "")
             phrases[value] = f"{stem}_{'e' if stem + '0' in looks else '0'}"

@@ -104,18 +104,18 @@ def _called(function: str, *arguments: Sequence[Token]) -> list[Token]:
 
 def _with_bars(tokens: Sequence[Token]) -> list[Token]:
     """|x| as abs(x)."""
-    found, depth = list[Token](), 0
+    rewritten, depth = list[Token](), 0
     for token in tokens:
         if token.kind != "|":
-            found.append(token)
-        elif depth and found[-1].kind in ("name", "number", ")", "}", *_PRIMES):
-            found, depth = [*found, Token(")", ")", token.start)], depth - 1
+            rewritten.append(token)
+        elif depth and rewritten[-1].kind in ("name", "number", ")", "}", *_PRIMES):
+            rewritten, depth = [*rewritten, Token(")", ")", token.start)], depth - 1
         else:
-            found += [Token("function", "abs", token.start, token.spaced), Token("(", "(", token.start)]
+            rewritten += [Token("function", "abs", token.start, token.spaced), Token("(", "(", token.start)]
             depth += 1
     if depth:
         raise InputError("A bar | is never closed. Write abs(x) or |x|.")
-    return found
+    return rewritten
 
 
 def _with_calls(tokens: list[Token], source: str, index: str) -> list[Token]:
@@ -219,18 +219,18 @@ def read_lines(text: str, index: str, reading: Reading) -> list[list[Any]]:
         side = separated(_with_calls(_with_bars(side), shown, index), shown)
         return parse(side, shown, reading.definitions, sums, arithmetic)
 
-    found = [list(map(value, split_at(line, {"="})[0])) for line in _lines(tokens)]
+    lines = [list(map(value, split_at(line, {"="})[0])) for line in _lines(tokens)]
     reading.phrases = dict.fromkeys(sums, "") | reading.phrases
-    return found
+    return lines
 
 
 def _lines(tokens: list[Token]) -> list[list[Token]]:
     """A line that starts or follows on an operator continues the one before."""
-    found: list[list[Token]] = []
+    lines: list[list[Token]] = []
     for line in filter(None, split_at(tokens, {";", ",", "newline"})[0]):
-        is_open = found and found[-1][-1].kind in "+-*/="
-        if is_open or (found and line[0].kind in "+-*/" and not any(x.kind == "=" for x in line)):
-            found[-1] += line
+        is_open = lines and lines[-1][-1].kind in "+-*/="
+        if is_open or (lines and line[0].kind in "+-*/" and not any(x.kind == "=" for x in line)):
+            lines[-1] += line
         else:
-            found.append(line)
-    return found
+            lines.append(line)
+    return lines

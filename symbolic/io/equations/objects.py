@@ -80,10 +80,10 @@ def read_object(value: Any, time: sympy.Symbol | None, reading: Reading) -> list
 
     def converted(expr: sympy.Expr) -> sympy.Expr:
         if isinstance(expr, sympy.Derivative):
-            found = converted(expr.expr)
+            converted_expr = converted(expr.expr)
             for _ in expr.variables:
-                found = RATE(found)
-            return found
+                converted_expr = RATE(converted_expr)
+            return converted_expr
         if isinstance(expr, AppliedUndef):
             return AT(sympy.Symbol(spelled(expr.name)), sympy.expand(expr.args[0] - time))
         return expr.func(*map(converted, expr.args)) if expr.has(AppliedUndef) else expr

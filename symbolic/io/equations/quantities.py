@@ -57,10 +57,10 @@ class Quantities:
 
     def tidy(self, expr: sympy.Expr, more: Sequence[sympy.Basic] = ()) -> sympy.Expr:
         """The same value in lowest terms, where that is shorter."""
-        found = to_expr(self.exact(expr, more)).xreplace(
+        tidied = to_expr(self.exact(expr, more)).xreplace(
             self.named | {sympy.Symbol(x.name): x for x in signals_in(expr)}
         )
-        return min(found, expr, key=sympy.count_ops)
+        return min(tidied, expr, key=sympy.count_ops)
 
     def signs(self, expr: sympy.Expr, more: Sequence[sympy.Basic] = ()) -> frozenset[int]:
         return possible_signs(self.exact(expr, more))
@@ -138,14 +138,14 @@ def _by_cosine(expr: sympy.Expr) -> sympy.Expr:
 
 def settled(named: Values, values: Values) -> tuple[dict[sympy.Symbol, sympy.Expr], list[str]]:
     """The names that these values of the parameters make exact or numbers, and a warning for each that is rounded."""
-    found, doubts = {}, []
+    fixed, doubts = {}, []
     for name, definition in (item for item in named.items() if item[0] not in values):
         if is_exact(value := definition.xreplace(values)):
-            found[name] = value
+            fixed[name] = value
         elif value.is_number:
-            found[name] = rounded(value)
+            fixed[name] = rounded(value)
             doubts.append(f"{as_text(value)} is rounded to {DIGITS} digits, and every result is for the rounded model.")
-    return found, doubts
+    return fixed, doubts
 
 
 def caveat(name: sympy.Symbol, definition: sympy.Expr) -> str:

@@ -42,15 +42,15 @@ class _Reader:
 
     def signal(self, item: Any, place: str) -> list[tuple[str, int]]:
         """(name, order) for each of the signals or derivatives that the item names."""
-        found = []
+        spellings = []
         for expr, *rest in self.lines(item, place):
             order = 0
             while isinstance(expr, RATE) or (isinstance(expr, AT) and not expr.args[1]):
                 expr, order = expr.args[0], order + isinstance(expr, RATE)
             if rest or not expr.is_Symbol:
                 raise InputError(f'In {place}: "{item}" is not the name of a signal. Give a name, such as "u".')
-            found.append((expr.name, order))
-        return found
+            spellings.append((expr.name, order))
+        return spellings
 
 
 def _by_entry(sides: Sequence[Any]) -> list[list[sympy.Expr]]:
@@ -120,7 +120,7 @@ def _outputs(given: Any, reader: _Reader) -> list[tuple[str, sympy.Expr]]:
     """(name, expression). A formula that was typed without a name is its own."""
     if isinstance(given, Mapping):
         return [(str(name), x) for name, item in given.items() for _, x in _outputs(item, reader)]
-    found = []
+    pairs = []
     for item in objects.listed(given):
         lines = reader.lines(item, "the outputs")
         for *left, right in lines:
@@ -128,8 +128,8 @@ def _outputs(given: Any, reader: _Reader) -> list[tuple[str, sympy.Expr]]:
             if not all(x.is_Symbol for x in names):
                 raise InputError('An output is an expression, perhaps with a name, as in "y = x + l*th". Correct it.')
             is_formula = isinstance(item, str) and not lines[1:] and not (right.is_Symbol or isinstance(right, AT))
-            found.append((names[0].name if names else " ".join(item.split()) if is_formula else "", right))
-    return found
+            pairs.append((names[0].name if names else " ".join(item.split()) if is_formula else "", right))
+    return pairs
 
 
 def _around(given: Any, reader: _Reader) -> dict[tuple[str, int], sympy.Expr]:
@@ -138,7 +138,7 @@ def _around(given: Any, reader: _Reader) -> dict[tuple[str, int], sympy.Expr]:
         given = dict(pairs)
     if not isinstance(given, Mapping):
         raise InputError('around gives values to signals by name, as in {"th": 0, "d": "D"}.')
-    found: dict[tuple[str, int], sympy.Expr] = {}
+    values: dict[tuple[str, int], sympy.Expr] = {}
     for key, value in given.items():
         lines = (
             reader.lines(value, f"the value of {key}")
@@ -147,8 +147,8 @@ def _around(given: Any, reader: _Reader) -> dict[tuple[str, int], sympy.Expr]:
         )
         if [len(sides) for sides in lines] != [1] or lines[0][0].has(RATE, AT):
             raise InputError(f"The value of {key} in around must be one constant, such as 0 or x0. Correct it.")
-        found |= dict.fromkeys(reader.signal(key, "around"), lines[0][0])
-    return found
+        values |= dict.fromkeys(reader.signal(key, "around"), lines[0][0])
+    return values
 
 
 def read_equations(
@@ -200,11 +200,11 @@ def read_equations(
 def _in_order(names: set[str], sides: Sequence[Sides], text: str) -> list[str]:
     """Each equation brings the signal with its highest derivative, or of several the one that was written first."""
     written = dict.fromkeys([*re.findall(r"[A-Za-z]\w*", text), *sorted(names)])
-    places, found = {name: k for k, name in enumerate(written)}, list[str]()
+    places, ordered = {name: k for k, name in enumerate(written)}, list[str]()
     for pair in sides:
-        new = [x for x in signals_in(*pair) if x.order > 0 and x.stem in names and x.stem not in found]
-        found += [min(new, key=lambda x: (-x.order, places[x.stem])).stem] if new else []
-    return [*found, *sorted(names.difference(found), key=places.__getitem__)]
+        new = [x for x in signals_in(*pair) if x.order > 0 and x.stem in names and x.stem not in ordered]
+        ordered += [min(new, key=lambda x: (-x.order, places[x.stem])).stem] if new else []
+    return [*ordered, *sorted(names.difference(ordered), key=places.__getitem__)]
 
 
 def _check_names(

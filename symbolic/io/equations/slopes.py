@@ -18,29 +18,29 @@ Row = dict[Signal, Frac]  # a linear combination of deviations from the equilibr
 ELSEWHERE = "Choose another operating point"
 
 
-def slopes(equations: Equations, found: Equilibrium) -> list[Row]:
+def slopes(equations: Equations, rest_point: Equilibrium) -> list[Row]:
     """One row for each equation, and then one for each output."""
     whole = [by_signs(x) for x in (*equations.residuals, *equations.outputs)]
     places = [f"Equation {k}" for k in range(1, len(equations.sides) + 1)]
     places += [f"The output {name}" for name in equations.output_names]
-    moving = {x.plain for x, value in found.point.items() if x.order and value != 0}
-    rows = [_row(expr, place, found, moving) for expr, place in zip(whole, places, strict=True)]
+    moving = {x.plain for x, value in rest_point.point.items() if x.order and value != 0}
+    rows = [_row(expr, place, rest_point, moving) for expr, place in zip(whole, places, strict=True)]
     _require_regular(whole[: len(equations.sides)], rows, equations.unknowns)
     return rows
 
 
-def _row(expr: sympy.Expr, place: str, found: Equilibrium, moving: set[Signal]) -> Row:
+def _row(expr: sympy.Expr, place: str, rest_point: Equilibrium, moving: set[Signal]) -> Row:
     """At a switch, the pieces on all sides must agree in their value and their slopes, as those of v·|v| do at 0."""
-    signals, point = signals_in(expr), {x: value for x, value in found.point.items() if x not in moving}
+    signals, point = signals_in(expr), {x: value for x, value in rest_point.point.items() if x not in moving}
 
     def value(part: sympy.Expr, x: Signal) -> Frac:
         check_time()
         try:
-            return found.quantities.exact(at_point(part, point), found.needs)
+            return rest_point.quantities.exact(at_point(part, point), rest_point.needs)
         except InputError:
             raise NotApplicable(f"{place} has no finite derivative by {x} at the equilibrium. {ELSEWHERE}.") from None
 
-    pieces = [piece for (piece,) in found.sides(sympy.Tuple(expr), [1, -1])]
+    pieces = [piece for (piece,) in rest_point.sides(sympy.Tuple(expr), [1, -1])]
     row = {x: value(pieces[0].diff(x), x) for x in signals}
     for other in pieces[1:]:
         gaps = (value(part, x) for x in signals for part in (other - pieces[0], (other - pieces[0]).diff(x)))
@@ -50,7 +50,7 @@ def _row(expr: sympy.Expr, place: str, found: Equilibrium, moving: set[Signal]) 
                 "or leave out that term."
             )
     names = {getattr(a, "name", "") for slope in row.values() for atom in slope.atoms for a in (atom, *atom.needs)}
-    inner = (found.quantities.named.get(sympy.Symbol(name), sympy.S.Zero) for name in names)
+    inner = (rest_point.quantities.named.get(sympy.Symbol(name), sympy.S.Zero) for name in names)
     angles = (
         y.name for slope in row.values() for a in slope.atoms for y in getattr(a, "angle", sympy.S.Zero).free_symbols
     )

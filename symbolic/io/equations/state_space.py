@@ -73,7 +73,7 @@ def state_space(
     E = matrix([*({x: ONE} for x in chained), *[{}] * (len(equations) + len(given))])
     B = Mat.stack([Mat.zeros(A.height - len(given), len(given)), Mat.identity(len(given))])
     C = matrix([*outputs, *({x.plain: ONE} for x in delayed)])
-    if (found := explicit(Realization(A, B, C, Mat.zeros(C.height, B.width)), E)) is None:
+    if (reduced := explicit(Realization(A, B, C, Mat.zeros(C.height, B.width)), E)) is None:
         raise NotApplicable(
             "The model is singular at the equilibrium: its linear equations do not fix all the signals. Remove an "
             "equation that follows from the others, or choose another operating point."
@@ -87,6 +87,6 @@ def state_space(
                 for n, c in enumerate(p.coefficients())
             )
         )
-        for k, row in zip(found.kept, found.offset.rows, strict=True)
+        for k, row in zip(reduced.kept, reduced.offset.rows, strict=True)
     ]
-    return StateSpace(found.model, states, delayed)
+    return StateSpace(reduced.model, states, delayed)

@@ -77,13 +77,15 @@ class Evaluator:
 
     def values(self, node: Node, count: int) -> Sequence[Any]:
         """At least `count` outputs."""
-        found = self.located(node.start, lambda: used(self._value(node)))
-        found = (joined(found, 1),) if isinstance(found, Sizes) and count == 1 else found
-        found = found if isinstance(found, tuple) else (found,)
-        if len(found) < count:
-            message = f"Only {len(found)} output{'s' if len(found) != 1 else ''} of {node.callee or 'this'} can be read"
+        results = self.located(node.start, lambda: used(self._value(node)))
+        results = (joined(results, 1),) if isinstance(results, Sizes) and count == 1 else results
+        results = results if isinstance(results, tuple) else (results,)
+        if len(results) < count:
+            message = (
+                f"Only {len(results)} output{'s' if len(results) != 1 else ''} of {node.callee or 'this'} can be read"
+            )
             raise self.context.source.error(node.start, message + ". Ask for no more", Unread)
-        return [used(found[0]), *found[1:]]
+        return [used(results[0]), *results[1:]]
 
     def _value(self, node: Node) -> Any:
         kind, parts = node.kind, node.parts
@@ -123,13 +125,13 @@ class Evaluator:
         return attempted(lambda: self.value(node))
 
     def _chain(self, node: Node) -> Any:
-        found = self.value(node.parts[0])
+        result = self.value(node.parts[0])
         for sign, part in zip(node.operators, node.parts[1:], strict=True):
-            if sign.kind in ("&&", "||") and operators.is_true(found) == (sign.kind == "||"):
+            if sign.kind in ("&&", "||") and operators.is_true(result) == (sign.kind == "||"):
                 return operators.logical(single(int(sign.kind == "||")))
             right = self.value(part)
-            found = self.located(sign.start, lambda: operators.binary(sign.kind, found, right))  # noqa: B023
-        return found
+            result = self.located(sign.start, lambda: operators.binary(sign.kind, result, right))  # noqa: B023
+        return result
 
     def _apply(self, node: Node, given: Sequence[Any]) -> Any:
         if len(given) != len(node.parts) - 1:

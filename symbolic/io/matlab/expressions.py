@@ -91,9 +91,9 @@ class ExpressionParser:
         return self.tokens[self.index - 1]
 
     def skip(self, *kinds: str) -> bool:
-        found = self.next.kind in kinds
-        self.index += found
-        return found
+        is_there = self.next.kind in kinds
+        self.index += is_there
+        return is_there
 
     def unexpected(self) -> Exception:
         token = self.next
@@ -114,11 +114,11 @@ class ExpressionParser:
 
     def expression(self, level: int = 0) -> Node:
         node = self._signed(self._power)
-        while (found := self._level()) >= level:
+        while (tree := self._level()) >= level:
             parts, operators = [node], []
-            while self._level() == found:
+            while self._level() == tree:
                 operators.append(self.take())
-                parts.append(self.expression(found + 1))
+                parts.append(self.expression(tree + 1))
             node = Node(
                 "range" if operators[0].kind == ":" else "chain", node.start, "", tuple(parts), tuple(operators)
             )
@@ -161,16 +161,16 @@ class ExpressionParser:
         return node
 
     def _arguments(self, closer: str) -> list[Node]:
-        found: list[Node] = []
+        arguments: list[Node] = []
         while not self.skip(closer):
-            if found:
+            if arguments:
                 self.take(",")
             if self.next.kind == "name" and self.ahead().kind == "=":  # Name=value
-                found.append(Node("string", self.next.start, self.take().text))
+                arguments.append(Node("string", self.next.start, self.take().text))
                 self.take()
             is_all = self.next.kind == ":" and self.ahead().kind in (",", closer)
-            found.append(Node("all", self.take().start) if is_all else self._inside(False))
-        return found
+            arguments.append(Node("all", self.take().start) if is_all else self._inside(False))
+        return arguments
 
     def _inside(self, in_row: bool) -> Node:
         outer, self._in_row = self._in_row, in_row

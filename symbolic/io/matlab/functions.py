@@ -36,9 +36,9 @@ def _diag(value: Any, offset: Any = None) -> Array:
     array, k = numeric(value), 0 if offset is None else whole(scalar(offset), -400)
     if 1 not in array.shape:
         return row(list(array.diagonal(k))).T
-    found, places = filled(array.size + abs(k), array.size + abs(k)), numpy.arange(array.size)
-    found[places + max(-k, 0), places + max(k, 0)] = array.flatten()
-    return found
+    matrix, places = filled(array.size + abs(k), array.size + abs(k)), numpy.arange(array.size)
+    matrix[places + max(-k, 0), places + max(k, 0)] = array.flatten()
+    return matrix
 
 
 def _blkdiag(*blocks: Any) -> Any:
@@ -80,8 +80,8 @@ def _folding(combine: Callable[..., sympy.Expr]) -> Callable[..., Array]:
         if array.shape == (0, 0) and dimension is None and combine in (sympy.Add, sympy.Mul):
             return single(combine())
         along_rows = len(array) == 1 if dimension is None else {1: False, 2: True}[whole(scalar(dimension), 1)]
-        found = row([numbers.tidy(combine(*part)) for part in (array if along_rows else array.T)])
-        return found.T if along_rows else found
+        folded = row([numbers.tidy(combine(*part)) for part in (array if along_rows else array.T)])
+        return folded.T if along_rows else folded
 
     return fold
 
@@ -107,8 +107,8 @@ def _inexact(name: str, function: Callable[..., sympy.Expr]) -> Callable[..., Ar
             raise InputError(f"{name} of a parameter or of s is not supported. Give it a value in the script")
         if any(abs(sympy.N(x)) > 700 for x in arguments) and name.endswith(("exp", "sinh", "cosh", "db2mag")):
             raise InputError("This has no finite value in MATLAB's range. Check its arguments")
-        found = numbers.tidy(function(*arguments))
-        return found if (found / sympy.pi).is_Rational else numbers.rounded(found)
+        value = numbers.tidy(function(*arguments))
+        return value if (value / sympy.pi).is_Rational else numbers.rounded(value)
 
     return _entrywise(apply)
 
@@ -129,8 +129,8 @@ def _exp(value: Any) -> Any:
     if isinstance(value, Lti) and (value.dt != 0 or value.delay_count):
         raise InputError("exp is read only of -T*s. Write the delay so")
     array = value.matrix if isinstance(value, Lti) else numeric(value)
-    found = mapped(lambda x: sympy.exp(x) if x.free_symbols else _inexact("exp", sympy.exp)(single(x))[0, 0], array)
-    return lti.with_matrix(value, found) if isinstance(value, Lti) else found
+    powers = mapped(lambda x: sympy.exp(x) if x.free_symbols else _inexact("exp", sympy.exp)(single(x))[0, 0], array)
+    return lti.with_matrix(value, powers) if isinstance(value, Lti) else powers
 
 
 def _real(x: sympy.Expr) -> sympy.Expr:
@@ -150,10 +150,10 @@ def _struct(*pairs: Any) -> dict[str, Any]:
 
 
 def _symbols(value: Any) -> list[sympy.Expr]:
-    found = [scalar(x) for x in value.items.flat] if isinstance(value, Cell) else list(numeric(value).flat)
-    if not all(x.is_Symbol for x in found):
+    symbols = [scalar(x) for x in value.items.flat] if isinstance(value, Cell) else list(numeric(value).flat)
+    if not all(x.is_Symbol for x in symbols):
         raise InputError("Symbols are needed here. Declare them with syms, and give them values afterwards")
-    return found
+    return symbols
 
 
 def _subs(value: Any, old: Any, new: Any) -> Array:
@@ -185,8 +185,8 @@ def _sym(value: Any, *_: Any) -> Array:
 
 
 def _polyval(polynomial: Any, points: Any) -> Any:
-    found = mapped(lambda x: numbers.tidy(polynomials.value_at(polynomial, x)), lti.lti(points).matrix)
-    return lti.with_matrix(points, found) if isinstance(points, Lti) else found
+    results = mapped(lambda x: numbers.tidy(polynomials.value_at(polynomial, x)), lti.lti(points).matrix)
+    return lti.with_matrix(points, results) if isinstance(points, Lti) else results
 
 
 def _truth(value: bool) -> Array:

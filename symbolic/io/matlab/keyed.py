@@ -41,17 +41,17 @@ def form_of(keys: Collection[str]) -> Collection[str]:
 
 def data_of(parts: Mapping[str, Any], doubts: list[str]) -> dict[str, Any]:
     """The matrices or polynomials. Of D and d, the one in the case of A is taken."""
-    found, is_upper = dict[str, Any](), "A" in parts
+    properties, is_upper = dict[str, Any](), "A" in parts
     for key in form_of(parts):
         names = sorted((name for name in parts if plain(name) == key), key=lambda name: name.isupper() != is_upper)
         is_stray = is_upper and names[:1] in (["d"], ["e"]) and not _belongs(names[0], parts, doubts)
-        found |= {key: parts[names[0]]} if names and not is_stray else {}
+        properties |= {key: parts[names[0]]} if names and not is_stray else {}
         doubts += [
             f"{'The model' if is_stray else names[0]} was read, and {name} was left out. If it belongs to the model, "
             "rename it."
             for name in names[not is_stray :]
         ]
-    return {key: _called(x) for key, x in found.items()}
+    return {key: _called(x) for key, x in properties.items()}
 
 
 def _belongs(name: str, parts: Mapping[str, Any], doubts: list[str]) -> bool:
@@ -142,8 +142,8 @@ def _identified(parts: dict[str, Any]) -> dict[str, Any]:
         raise InputError(
             "An idtf is read for one continuous-time channel. In MATLAB, convert it with tf, and save that."
         )
-    found = {plain(name): x.get("Value_") for name, x in structure.items() if isinstance(x, dict)}
-    return {key: x for key, x in found.items() if x is not None} | {
+    fields = {plain(name): x.get("Value_") for name, x in structure.items() if isinstance(x, dict)}
+    return {key: x for key, x in fields.items() if x is not None} | {
         name: x for name, x in parts.items() if name in ("Ts", "Delay", "InputName", "OutputName")
     }
 

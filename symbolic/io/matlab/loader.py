@@ -29,12 +29,12 @@ def load(path: Path) -> dict[str, Any]:
     try:
         command = [sys.executable, "-P", __file__, str(path.resolve())]
         run = subprocess.run(command, capture_output=True, timeout=PATIENCE, stdin=subprocess.DEVNULL, check=False)
-        found = pickle.loads(run.stdout) if not run.returncode else None
+        variables = pickle.loads(run.stdout) if not run.returncode else None
     except subprocess.TimeoutExpired:
-        found = None
-    if not isinstance(found, dict):
-        raise Unreadable(found or "The file is damaged. Save it again.")
-    return found
+        variables = None
+    if not isinstance(variables, dict):
+        raise Unreadable(variables or "The file is damaged. Save it again.")
+    return variables
 
 
 def contents(path: Path) -> dict[str, Any] | str:

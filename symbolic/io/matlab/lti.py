@@ -143,23 +143,25 @@ def _combined(
     return Lti(tuple(parts), period, outputs, inputs, {}, given, is_merged, None, may_alias)
 
 
-def _connected(found: Lti, operands: Sequence[Lti], factor: Array | None = None) -> Lti:
+def _connected(connection: Lti, operands: Sequence[Lti], factor: Array | None = None) -> Lti:
     """The result with the modes of all its operands, as MATLAB keeps them once one has states.
 
     Their polynomial is multiplied by the determinant of `factor`.
     """
     if not any(x.has_modes for x in operands):
-        return found
+        return connection
     whole = sympy.Mul(*(x.modes for x in operands))
-    return replace(found, characteristic=whole if factor is None else modes.times_determinant(whole, factor))
+    return replace(connection, characteristic=whole if factor is None else modes.times_determinant(whole, factor))
 
 
-def _cancelled(found: Lti, operands: Sequence[Lti], factor: Array | None = None) -> Lti:
+def _cancelled(connection: Lti, operands: Sequence[Lti], factor: Array | None = None) -> Lti:
     """The same for blocks in series or in a loop. Two proper transfer functions may hide a mode between them too."""
     if any(x.has_modes for x in operands) or not all(x.is_block for x in operands):
-        return _connected(found, operands, factor)
+        return _connected(connection, operands, factor)
     blocks = [replace(x, characteristic=x.modes) for x in operands]
-    return replace(found, characteristic=modes.if_cancelled(_connected(found, blocks, factor).modes, found.matrix))
+    return replace(
+        connection, characteristic=modes.if_cancelled(_connected(connection, blocks, factor).modes, connection.matrix)
+    )
 
 
 def _plus(a: Array, b: Array) -> Array:
@@ -182,13 +184,13 @@ def series(left: Lti, right: Lti, is_quotient: bool = False) -> Lti:
             scaled = series(whole, gain) if factor is right else series(gain, whole)
             return replace(scaled, outputs=whole.outputs, inputs=whole.inputs)
         product = numbers.product(left.matrix, right.matrix)
-        found = _combined([product], (left, right), whole.outputs, whole.inputs, True)
-        return _connected(found, [whole, *[factor] * min(whole.shape)])
+        connection = _combined([product], (left, right), whole.outputs, whole.inputs, True)
+        return _connected(connection, [whole, *[factor] * min(whole.shape)])
     outputs = right.outputs if left.is_static and left.shape == (1, 1) and not left.outputs else left.outputs
     inputs = left.inputs if right.is_static and right.shape == (1, 1) and not right.inputs else right.inputs
     if left.states is None or right.states is None:
-        found = _combined([numbers.product(left.matrix, right.matrix)], (left, right), outputs, inputs, True)
-        return _connected(found, (left, right)) if is_quotient else _cancelled(found, (left, right))
+        connection = _combined([numbers.product(left.matrix, right.matrix)], (left, right), outputs, inputs, True)
+        return _connected(connection, (left, right)) if is_quotient else _cancelled(connection, (left, right))
     (A1, B1, C1, D1), (A2, B2, C2, D2) = left.states, right.states
     A = block_diagonal([A1, A2])
     A[: len(A1), len(A1) :] = _times(B1, C2)
@@ -201,15 +203,17 @@ def _names(blocks: Sequence[Lti], axis: int, is_shared: bool = False) -> Names:
     lists = [block.inputs if axis else block.outputs for block in blocks]
     if is_shared:
         return next(iter(distinct)) if len(distinct := set(filter(None, lists))) == 1 else ()
-    found = [name for names, block in zip(lists, blocks, strict=True) for name in names or [""] * block.shape[axis]]
-    return tuple(found) if any(found) else ()
+    joined_names = [
+        name for names, block in zip(lists, blocks, strict=True) for name in names or [""] * block.shape[axis]
+    ]
+    return tuple(joined_names) if any(joined_names) else ()
 
 
 def appended(blocks: Sequence[Lti]) -> Lti:
     states = [block.states for block in blocks if block.states]
     parts = zip(*states, strict=True) if len(states) == len(blocks) else [[block.matrix for block in blocks]]
-    found = _combined([block_diagonal(part) for part in parts], blocks, _names(blocks, 0), _names(blocks, 1))
-    return found if len(states) == len(blocks) else _connected(found, blocks)
+    connection = _combined([block_diagonal(part) for part in parts], blocks, _names(blocks, 0), _names(blocks, 1))
+    return connection if len(states) == len(blocks) else _connected(connection, blocks)
 
 
 def concatenated(blocks: Sequence[Lti], axis: int) -> Lti:
@@ -246,13 +250,13 @@ def with_matrix(system: Lti, matrix: Array, *others: Lti) -> Lti:
     """Something that was computed from the transfer matrices of these systems. It keeps their hidden modes."""
     names = (system.outputs, system.inputs) if matrix.shape == system.shape else ((), ())
     hidden = [modes.hidden_in(x.modes, x.matrix) for x in (system, *others) if x.has_modes]
-    found = _combined([matrix], (system, *others), *names)
-    return replace(found, characteristic=sympy.Mul(*hidden, modes.of_poles(matrix))) if hidden else found
+    changed = _combined([matrix], (system, *others), *names)
+    return replace(changed, characteristic=sympy.Mul(*hidden, modes.of_poles(matrix))) if hidden else changed
 
 
 def inverse(system: Lti) -> Lti:
-    found = _combined([numbers.inverse(system.matrix)], [system], system.inputs, system.outputs)
-    return _connected(found, [system], system.matrix)
+    inverted = _combined([numbers.inverse(system.matrix)], [system], system.inputs, system.outputs)
+    return _connected(inverted, [system], system.matrix)
 
 
 def feedback(forward: Lti, back: Lti, sign: int) -> Lti:
@@ -261,10 +265,10 @@ def feedback(forward: Lti, back: Lti, sign: int) -> Lti:
     loop = numbers.product(single(-sign), numbers.product(forward.matrix, back.matrix))
     difference = _plus(identity(len(loop)), loop)
     closed = numbers.product(numbers.inverse(difference), forward.matrix)
-    found = _cancelled(
+    connection = _cancelled(
         _combined([closed], (forward, back), forward.outputs, forward.inputs), (forward, back), difference
     )
-    return replace(found, has_merged_delays=bool(forward.delay_count + back.delay_count))
+    return replace(connection, has_merged_delays=bool(forward.delay_count + back.delay_count))
 
 
 def transposed(system: Lti, is_conjugate: bool) -> Lti:
@@ -273,8 +277,8 @@ def transposed(system: Lti, is_conjugate: bool) -> Lti:
         A, B, C, D = system.states
         return _combined([A.T, C.T, B.T, D.T], [system], (), ())
     flipped = {S: 1 / S if system.dt != 0 else -S, sympy.I: -sympy.I} if is_conjugate else {}
-    found = _combined([mapped(lambda x: x.xreplace(flipped), system.matrix.T)], [system], (), ())
-    return replace(found, characteristic=system.modes.xreplace(flipped)) if system.has_modes else found
+    turned = _combined([mapped(lambda x: x.xreplace(flipped), system.matrix.T)], [system], (), ())
+    return replace(turned, characteristic=system.modes.xreplace(flipped)) if system.has_modes else turned
 
 
 def part_of(system: Lti, rows: Sequence[int], columns: Sequence[int]) -> Lti:

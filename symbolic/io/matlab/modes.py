@@ -43,8 +43,8 @@ def is_dynamic(function: Array) -> bool:
     """True for a real, proper function with a pole."""
     if not has(function, S) or numbers.expanded(function[0, 0]).has(sympy.I):
         return False
-    found = _exact(function)[0][0, 0]
-    return found.denominator.has_s and found.degree <= 0
+    exact = _exact(function)[0][0, 0]
+    return exact.denominator.has_s and exact.degree <= 0
 
 
 def if_cancelled(characteristic: sympy.Expr, function: Array) -> sympy.Expr | None:

@@ -23,10 +23,10 @@ _ROUNDED: ContextVar[list[sympy.Expr]] = ContextVar("rounded")
 @contextmanager
 def noting_rounding() -> Iterator[list[sympy.Expr]]:
     """The constants that are rounded in a block."""
-    found: list[sympy.Expr] = []
-    token = _ROUNDED.set(found)
+    roundings: list[sympy.Expr] = []
+    token = _ROUNDED.set(roundings)
     try:
-        yield found
+        yield roundings
     finally:
         _ROUNDED.reset(token)
 
@@ -139,10 +139,10 @@ def matrix_power(base: Array, exponent: sympy.Expr) -> Array:
     check_square(base, "powers")
     if not (exponent.is_Integer and abs(exponent) <= 20):
         raise InputError("A matrix needs a whole exponent up to 20. For its entries' powers, write .^")
-    found, factor = identity(len(base)), inverse(base) if exponent < 0 else base
+    result, factor = identity(len(base)), inverse(base) if exponent < 0 else base
     for _ in range(abs(exponent)):
-        found = product(found, factor)
-    return found
+        result = product(result, factor)
+    return result
 
 
 def adjoint(array: Array) -> Array:

@@ -122,10 +122,10 @@ def fetched(value: Any, kind: str, key: Any) -> Any:
         return values.part(value, key) if key else value
     if kind == "." or not isinstance(value, Cell):
         raise InputError(f"This index is not read on {described(value)}. Keep each value in its own variable")
-    found = values.part(value.items, key)
-    if kind == "{" and found.size != 1:
+    entries = values.part(value.items, key)
+    if kind == "{" and entries.size != 1:
         raise InputError("A list of several cells is not read. Write each one out")
-    return Cell(found) if kind == "(" else used(found[0, 0])
+    return Cell(entries) if kind == "(" else used(entries[0, 0])
 
 
 def stored(whole: Any, kind: str, key: Any, new: Any) -> Any:
@@ -142,8 +142,8 @@ def stored(whole: Any, kind: str, key: Any, new: Any) -> Any:
         raise InputError(f"This assignment is not read on {described(whole)}. Keep each value in its own variable")
     whole = filled(0, 0) if whole is None else whole
     if not isinstance(whole, Lti) and not isinstance(used(new), Lti):
-        found = values.with_part(numeric(whole), key, numeric(new))
-        return logical(found) if new.dtype == bool and (is_blank or whole.dtype == bool) else found
+        changed = values.with_part(numeric(whole), key, numeric(new))
+        return logical(changed) if new.dtype == bool and (is_blank or whole.dtype == bool) else changed
     old, entry = lti.lti(whole), lti.lti(new)
     if any(isinstance(index, str | Cell) for index in key):
         key = [row([k + 1 for k in chosen]) for chosen in toolbox.lti_positions(old, key)]

@@ -118,7 +118,7 @@ class Variables:
         table = {name: x for name, x in table.items() if name in self.outputs} or table
         table = {name: x for name, x in table.items() if name != "ans"} or table
         forms = {id(x.original or x): name for name, x in reversed(table.items())}
-        found = [
+        candidates = [
             PossiblePlant(
                 name,
                 frozenset(y.name for y in closure(x.uses) if y.name in table and y.name != name),
@@ -129,8 +129,8 @@ class Variables:
             for name, x in table.items()
         ]
         for name, x in self.space.variables.items():
-            found += [PossiblePlant(f"{name}.{path}" if path else name) for path in x.systems if name not in table]
-        return found
+            candidates += [PossiblePlant(f"{name}.{path}" if path else name) for path in x.systems if name not in table]
+        return candidates
 
     def _pick(self, reading: Reading) -> tuple[list[str], Callable[[], Lti]]:
         candidates, variables = self._candidates(), self.space.variables

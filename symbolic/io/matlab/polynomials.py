@@ -46,11 +46,11 @@ def with_roots(roots: Any) -> sympy.Expr:
 
 def convolved(first: Any, second: Any) -> Array:
     a, b = vector(first), vector(second)
-    found = filled(1, len(a) + len(b) - 1 if a and b else 0)
+    product = filled(1, len(a) + len(b) - 1 if a and b else 0)
     for k, c in enumerate(a if b else []):
-        found[0, k : k + len(b)] += row(b)[0] * c
+        product[0, k : k + len(b)] += row(b)[0] * c
     is_column = numeric(first if len(a) > len(b) else second).shape[0] > 1
-    return mapped(numbers.tidy, found.T if is_column else found)
+    return mapped(numbers.tidy, product.T if is_column else product)
 
 
 def coefficients(polynomial: sympy.Expr) -> Array:
@@ -80,10 +80,10 @@ def poly(value: Any) -> Array:
     if min(numeric(value).shape) > 1:
         numbers.check_square(value, "a characteristic polynomial")
         return characteristic(numeric(value))
-    found = row([1])
+    expansion = row([1])
     for root in vector(value):
-        found = convolved(found, row([1, -root]))
-    return mapped(numbers.expanded, found)
+        expansion = convolved(expansion, row([1, -root]))
+    return mapped(numbers.expanded, expansion)
 
 
 def trimmed(polynomial: Any) -> Array:
@@ -93,8 +93,8 @@ def trimmed(polynomial: Any) -> Array:
 
 def padded(polynomial: Any, other: Any) -> Array:
     """With leading zeros, to the length of the longer of the two, as a tf stores it."""
-    found = trimmed(polynomial)
-    return joined([filled(1, max(trimmed(other).size - found.size, 0)), found], 1)
+    short = trimmed(polynomial)
+    return joined([filled(1, max(trimmed(other).size - short.size, 0)), short], 1)
 
 
 def nearly_cancels(entry: sympy.Expr, tolerance: sympy.Expr) -> bool:

@@ -43,8 +43,8 @@ def holds_system(node: Node, evaluator: Evaluator, bound: Bound) -> bool | None:
         return name == "s" if is_plain else None
     if node.kind in (".", "{", "cell", "range") or (node.operators and node.operators[0].kind[0] in "<>=~&|"):
         return False
-    found = [holds_system(part, evaluator, bound) for part in node.parts[bool(name) :]]
-    return True if any(found) else None if None in found else False
+    verdicts = [holds_system(part, evaluator, bound) for part in node.parts[bool(name) :]]
+    return True if any(verdicts) else None if None in verdicts else False
 
 
 def with_role(
@@ -53,26 +53,26 @@ def with_role(
     """The variable that is the statement's k-th target, with what its look tells."""
     node, target, old = statement.value, statement.targets[k], bound.get(variable.name)
     name = node.callee if node.callee not in bound else ""
-    found = holds_system(node, evaluator, bound)
+    is_lti = holds_system(node, evaluator, bound)
     if len(statement.targets) > 1:
         is_own = bool(name and attempted(lambda: evaluator.context.function(name)))
         outputs = attempted(lambda: evaluator.values(node, k + 1)[k]) if is_own and not is_doubtful else None
-        found = is_system(outputs) if is_own else found if not k or found is None else False
+        is_lti = is_system(outputs) if is_own else is_lti if not k or is_lti is None else False
     if node.kind in ("function", "cell"):  # what is taken from it later may be a system
         inner = node.parts[-1:] if node.kind == "function" else node.parts
         return replace(variable, is_system=None if any(holds_system(x, evaluator, bound) for x in inner) else False)
     if target.parts:
-        return _with_part(variable, target, old, found)
+        return _with_part(variable, target, old, is_lti)
     first = node.parts[1] if name and node.parts[1:] else node
     is_converted = name in toolbox.FORMS or (name in _CONVERSIONS and all(x.kind == "string" for x in node.parts[2:3]))
     source = bound.get(first.text) if first.kind == "name" and (node is first or is_converted) else None
     source = source if source and source.is_system and not _changes_meaning(node) else None
     is_unit_loop = name == "feedback" and all(x.text == "1" or x.callee == "eye" for x in node.parts[2:3])
     is_matrix = node.kind == "matrix" and sum(len(line.parts) for line in node.parts) > 1
-    is_closed = (name == "ss" or not found) and any(_feeds_back(x, bound) for x in first.walk())
+    is_closed = (name == "ss" or not is_lti) and any(_feeds_back(x, bound) for x in first.walk())
     return replace(
         variable,
-        is_system=found,
+        is_system=is_lti,
         is_laplace=variable.name == "s" or (name in ("tf", "zpk") and first.kind == "string"),
         original=source and (source.original or source),
         is_design=name in commands.DESIGNERS or is_unit_loop or is_closed or bool(source and source.is_design),
@@ -95,7 +95,7 @@ def _feeds_back(node: Node, bound: Bound) -> bool:
     )
 
 
-def _with_part(variable: Variable, target: Node, old: Variable | None, found: bool | None) -> Variable:
+def _with_part(variable: Variable, target: Node, old: Variable | None, is_lti: bool | None) -> Variable:
     steps = target.path[1:]
     if steps[0].kind == "(" or (old and old.is_system):
         is_entry = steps[-1].kind == "("
@@ -106,12 +106,12 @@ def _with_part(variable: Variable, target: Node, old: Variable | None, found: bo
         whole = old.is_system if old else False
         return replace(
             variable,
-            is_system=whole or (found if is_entry else whole),
+            is_system=whole or (is_lti if is_entry else whole),
             is_assembled=(is_entry and steps[0].kind == "(") or bool(old and old.is_assembled),
             original=old.original if old and is_name else None,
         )
     systems = dict(old.systems) if old else {}
-    if found:
+    if is_lti:
         is_named = all(step.kind == "." for step in steps)
         systems[".".join(step.text for step in steps) if is_named else ""] = True
     return replace(variable, systems=systems, is_system=old.is_system if old else False)

@@ -21,13 +21,13 @@ _PARTS = ("", "lti", "dynamicsys", "tfpoly", "idpack.tfdata", "pmodel.tf", "para
 
 
 def variables_of(path: Path) -> dict[str, Variable]:
-    found = {}
+    variables = {}
     for name, raw in _contents(path).items():
         fields = {} if _is_system(raw) else {".".join(steps): True for steps in _systems_in(raw)}
-        found[name] = Variable(
+        variables[name] = Variable(
             name, path.name, partial(_value, raw), is_system=_is_system(raw), systems=fields, saved=raw
         )
-    return found
+    return variables
 
 
 def _contents(path: Path) -> dict[str, Any]:
@@ -67,7 +67,7 @@ def _systems_in(raw: Any, steps: tuple[str, ...] = ()) -> list[tuple[str, ...]]:
         return [steps]
     fields = raw[1] if isinstance(raw, tuple) and raw[0] == "" else {}
     own = [steps] if keyed.form_of(fields) else []
-    return own + [found for name, x in fields.items() for found in _systems_in(x, (*steps, name))]
+    return own + [inner for name, x in fields.items() for inner in _systems_in(x, (*steps, name))]
 
 
 def _value(raw: Any) -> Any:
@@ -93,10 +93,10 @@ def _record(kind: str | None, fields: Any) -> Any:
         raise InputError(f"{fields}, which is not read. Save one system alone.")
     if kind not in (*_SYSTEMS, *_PARTS) and not kind.startswith("ltipack."):
         raise InputError(f"A MATLAB {kind} object is not read. In MATLAB, convert it with ss, and save that.")
-    found = {name: attempted(partial(_value, x)) for name, x in fields.items()}
+    record = {name: attempted(partial(_value, x)) for name, x in fields.items()}
     if kind in _SYSTEMS:
-        return keyed.of_object(kind, found)
-    return used(found.get("poly", found)) if kind == "tfpoly" else found
+        return keyed.of_object(kind, record)
+    return used(record.get("poly", record)) if kind == "tfpoly" else record
 
 
 def _numbers(array: Array) -> Array:

@@ -100,19 +100,19 @@ class _Parser(ExpressionParser):
 
     def _body(self) -> list[Statement]:
         """The statements up to the keyword that ends them."""
-        found: list[Statement] = []
+        statements: list[Statement] = []
         while self.next.kind != "eof" and (self.next.kind != "keyword" or self.next.text in OPENERS):
             if not self.skip(*_SEPARATORS):
-                found.append(self._block() if self.next.kind == "keyword" else self._statement())
-        return found
+                statements.append(self._block() if self.next.kind == "keyword" else self._statement())
+        return statements
 
     def _statement(self, is_head: bool = False) -> Statement:
         first = self.index
         try:
-            found = self._assignment()
+            statement = self._assignment()
             if not is_head and self.next.kind not in (*_SEPARATORS, "keyword"):
                 raise self.unexpected()
-            return found
+            return statement
         except RhpError as error:
             return self._broken(first, error)
 
@@ -197,11 +197,11 @@ class _Parser(ExpressionParser):
             pass
         if not self._starts_arguments(self.index):
             return []
-        found, target = [], None
+        statements, target = [], None
         while self.next.kind not in ("keyword", "eof"):
             token = self.take()
             if token.kind == "=" and target and not token.depth:
-                found.append(Assignment(target.start, (target,), self.expression()))
+                statements.append(Assignment(target.start, (target,), self.expression()))
             elif token.kind == "\n" and self.next.kind == "name":
                 target = Node("name", self.next.start, self.take().text)
                 while self.skip("."):
@@ -209,4 +209,4 @@ class _Parser(ExpressionParser):
             elif token.kind == "word" and token.text.startswith("="):
                 raise self.source.error(token.start, "This default is not read. Write the size after the name")
         self.take()
-        return found + self._defaults()
+        return statements + self._defaults()

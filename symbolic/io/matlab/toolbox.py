@@ -65,11 +65,11 @@ def property_key(name: Any) -> str:
 
 
 def texts(value: Any) -> list[str]:
-    found = list(value.items.flat) if isinstance(value, Cell) else [value]
-    found = ["" if isinstance(x, numpy.ndarray) and not x.size else used(x) for x in found]
-    if not all(isinstance(x, str) for x in found):
+    words = list(value.items.flat) if isinstance(value, Cell) else [value]
+    words = ["" if isinstance(x, numpy.ndarray) and not x.size else used(x) for x in words]
+    if not all(isinstance(x, str) for x in words):
         raise InputError(f"Names are needed here, not {described(value)}. Give text, or a cell array of texts")
-    return found
+    return words
 
 
 def with_property(system: Lti, name: Any, value: Any) -> Lti:
@@ -81,8 +81,8 @@ def with_property(system: Lti, name: Any, value: Any) -> Lti:
         except InputError:  # the model is the same without them
             names = []
         names = [f"{names[0]}({k + 1})" for k in range(count)] if len(names) == 1 < count and names[0] else names
-        found = signal_names(names, count, noun)
-        return replace(system, inputs=found) if key == "inputname" else replace(system, outputs=found)
+        checked = signal_names(names, count, noun)
+        return replace(system, inputs=checked) if key == "inputname" else replace(system, outputs=checked)
     if key == "ts":
         return replace(system, dt=scalar(value) if numeric(value).size else sympy.S.NegativeOne)
     if key == "variable":
@@ -270,11 +270,11 @@ def _pid(*gains: Any) -> Lti:
 
 def _data(*keys: str) -> Callable[..., tuple[Any, ...]]:
     def get(system: Any, form: Any = None) -> tuple[Any, ...]:
-        found = [get_property(lti.lti(system), key) for key in keys]
+        properties = [get_property(lti.lti(system), key) for key in keys]
         if keys[0] == "a" and "e" in system.given and "e" not in keys:
             raise InputError("ssdata of a descriptor model is not read. Use dssdata, or the system itself")
         as_vectors = form is not None and system.shape == (1, 1)
-        return tuple(x.items[0, 0] if as_vectors and isinstance(x, Cell) else x for x in found)
+        return tuple(x.items[0, 0] if as_vectors and isinstance(x, Cell) else x for x in properties)
 
     return get
 
@@ -329,7 +329,7 @@ def _c2d(value: Any, period: Any, method: Any = "zoh") -> Lti:
             raise InputError("With 'tustin', MATLAB rounds delays to whole periods. Do that in the script")
         change = {S: 2 / h * (S - 1) / (S + 1)}
         characteristic = system.modes.xreplace(change) if system.has_modes else None
-        found = Lti((mapped(lambda x: x.xreplace(change), system.matrix),), characteristic=characteristic)
+        discrete = Lti((mapped(lambda x: x.xreplace(change), system.matrix),), characteristic=characteristic)
     else:
         given = system.model()
         field = with_exponentials(given, assuming([sympy.Gt(h, 0, evaluate=False)]))
@@ -338,8 +338,8 @@ def _c2d(value: Any, period: Any, method: Any = "zoh") -> Lti:
         model, is_exact, labels = sampled(parts, to_frac(h, field), carried)
         if not is_exact:
             numbers.note_rounded(ROUNDED)
-        found = lti.of_model(model, characteristic=labels.characteristic, may_alias=labels.may_alias)
-    return replace(found, dt=h, outputs=system.outputs, inputs=system.inputs)
+        discrete = lti.of_model(model, characteristic=labels.characteristic, may_alias=labels.may_alias)
+    return replace(discrete, dt=h, outputs=system.outputs, inputs=system.inputs)
 
 
 def _dcgain(system: Any) -> Array:
@@ -353,15 +353,15 @@ def lti_positions(system: Lti, indices: Sequence[Any], may_grow: bool = False) -
         indices = [indices[0], ALL] if system.shape[1] == 1 else [ALL, indices[0]]
     if len(indices) != 2:
         raise InputError("A system takes the indices of outputs and of inputs. If this is a product, write *")
-    found = []
+    places = []
     for index, names, extent in zip(indices, (system.outputs, system.inputs), system.shape, strict=True):
         wanted = texts(index) if isinstance(index, str | Cell) and index != ":" else []
         for name in wanted:
             if names.count(name) != 1:
                 raise InputError(f'No one signal is named "{name}". Use its number')
         index = ALL if isinstance(index, str) else index
-        found.append([names.index(name) for name in wanted] or positions(index, extent, may_grow))
-    return found
+        places.append([names.index(name) for name in wanted] or positions(index, extent, may_grow))
+    return places
 
 
 def _scaled(system: Lti, gain: Any) -> Lti:

@@ -42,9 +42,9 @@ def attempted(find: Callable[[], Any]) -> Any:
 
 def filled(rows: int, columns: int, value: Any = sympy.S.Zero) -> Array:
     check_side(max(rows, columns))
-    found = numpy.empty((rows, columns), dtype=object)
-    found.fill(value)
-    return found
+    array = numpy.empty((rows, columns), dtype=object)
+    array.fill(value)
+    return array
 
 
 def single(value: Any) -> Array:
@@ -52,16 +52,16 @@ def single(value: Any) -> Array:
 
 
 def row(entries: Sequence[Any]) -> Array:
-    found = filled(1, len(entries))
+    array = filled(1, len(entries))
     for k, entry in enumerate(entries):
-        found[0, k] = sympy.Integer(entry) if isinstance(entry, int) else entry
-    return found
+        array[0, k] = sympy.Integer(entry) if isinstance(entry, int) else entry
+    return array
 
 
 def identity(rows: int, columns: int | None = None) -> Array:
-    found = filled(rows, rows if columns is None else columns)
-    numpy.fill_diagonal(found[: min(found.shape)], sympy.S.One)
-    return found
+    array = filled(rows, rows if columns is None else columns)
+    numpy.fill_diagonal(array[: min(array.shape)], sympy.S.One)
+    return array
 
 
 def mapped(function: Callable[..., Any], *arrays: Array) -> Array:
@@ -124,14 +124,14 @@ def positions(index: Any, extent: int, may_grow: bool = False) -> list[int]:
     if index is ALL:
         return list(range(extent))
     if isinstance(index, numpy.ndarray) and index.dtype == bool:
-        found = [k for k, is_set in enumerate(index.flatten("F")) if is_set]
+        places = [k for k, is_set in enumerate(index.flatten("F")) if is_set]
     elif isinstance(index, numpy.ndarray):
-        found = [whole(entry, 1) - 1 for entry in index.flatten("F")]
+        places = [whole(entry, 1) - 1 for entry in index.flatten("F")]
     else:
         raise InputError(f"An index is needed here, not {described(index)}. If this is a product, write *")
-    if not may_grow and max(found, default=-1) >= extent:
-        raise InputError(f"The index {max(found) + 1} is beyond the end, {extent}. If this is a product, write *")
-    return found
+    if not may_grow and max(places, default=-1) >= extent:
+        raise InputError(f"The index {max(places) + 1} is beyond the end, {extent}. If this is a product, write *")
+    return places
 
 
 def _check_count(indices: Sequence[Any]) -> None:
@@ -144,12 +144,12 @@ def part(array: Array, indices: Sequence[Any]) -> Array:
     if len(indices) == 2:
         return array[numpy.ix_(*(positions(index, n) for index, n in zip(indices, array.shape, strict=True)))]
     index = indices[0]
-    found = array.flatten("F")[positions(index, array.size)]
+    entries = array.flatten("F")[positions(index, array.size)]
     if index is not ALL and 1 in array.shape and array.size != 1 and 1 in index.shape:
-        return found.reshape((1, -1) if array.shape[0] == 1 else (-1, 1))
+        return entries.reshape((1, -1) if array.shape[0] == 1 else (-1, 1))
     if index is ALL or index.dtype == bool:
-        return found.reshape((-1, 1) if index is ALL or index.shape[0] > 1 else (1, -1))
-    return found.reshape(index.shape, order="F")
+        return entries.reshape((-1, 1) if index is ALL or index.shape[0] > 1 else (1, -1))
+    return entries.reshape(index.shape, order="F")
 
 
 def with_part(array: Array, indices: Sequence[Any], value: Array, blank: Any = sympy.S.Zero) -> Array:
@@ -172,10 +172,10 @@ def with_part(array: Array, indices: Sequence[Any], value: Array, blank: Any = s
     shape = (len(rows), len(columns))
     if value.size != 1 and [n for n in value.shape if n != 1] != [n for n in shape if n != 1]:
         raise InputError(f"A {size(value)} value does not fit {shape[0]}x{shape[1]} places. Correct one")
-    found = filled(max([array.shape[0] - 1, *rows]) + 1, max([array.shape[1] - 1, *columns]) + 1, blank)
-    found[: array.shape[0], : array.shape[1]] = array
-    found[numpy.ix_(rows, columns)] = value if value.size == 1 else value.reshape(shape)
-    return found
+    larger = filled(max([array.shape[0] - 1, *rows]) + 1, max([array.shape[1] - 1, *columns]) + 1, blank)
+    larger[: array.shape[0], : array.shape[1]] = array
+    larger[numpy.ix_(rows, columns)] = value if value.size == 1 else value.reshape(shape)
+    return larger
 
 
 def kept(shape: Sequence[int], indices: Sequence[Any]) -> list[Any]:
@@ -206,8 +206,8 @@ def joined(blocks: Sequence[Array], axis: int) -> Array:
 
 
 def block_diagonal(blocks: Sequence[Array]) -> Array:
-    found, top, left = filled(sum(b.shape[0] for b in blocks), sum(b.shape[1] for b in blocks)), 0, 0
+    whole_matrix, top, left = filled(sum(b.shape[0] for b in blocks), sum(b.shape[1] for b in blocks)), 0, 0
     for block in blocks:
-        found[top : top + block.shape[0], left : left + block.shape[1]] = block
+        whole_matrix[top : top + block.shape[0], left : left + block.shape[1]] = block
         top, left = top + block.shape[0], left + block.shape[1]
-    return found
+    return whole_matrix

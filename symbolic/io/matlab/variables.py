@@ -47,10 +47,10 @@ class Variable:
 
 def closure(roots: Iterable[Variable], is_wanted: Callable[[Variable], bool] = bool) -> list[Variable]:
     """These and all that they use, in the script's order."""
-    found, waiting = set[Variable](), list(roots)
+    reached, waiting = set[Variable](), list(roots)
     while waiting:
         variable = waiting.pop()
-        if variable not in found and is_wanted(variable):
-            found.add(variable)
+        if variable not in reached and is_wanted(variable):
+            reached.add(variable)
             waiting += variable.uses
-    return sorted(found, key=lambda variable: variable.serial)
+    return sorted(reached, key=lambda variable: variable.serial)

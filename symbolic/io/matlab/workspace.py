@@ -228,9 +228,9 @@ class Workspace:
         for branch in block.branches if subject is None else rest:
             if branch.keyword in ("else", "otherwise"):
                 return branch
-            found = value(branch)
-            cases = found.items.flat if isinstance(found, Cell) else [found]
-            if operators.is_true(found) if subject is None else any(is_equal(subject, case) for case in cases):
+            outcome = value(branch)
+            cases = outcome.items.flat if isinstance(outcome, Cell) else [outcome]
+            if operators.is_true(outcome) if subject is None else any(is_equal(subject, case) for case in cases):
                 return branch
         return None
 
@@ -304,14 +304,14 @@ class Workspace:
             error = script.source.error(node.start, "Only a .mat file is loaded. Write the numbers out", Unread)
             return self._fail(Path(file).stem, _place(script, node.start), error)
         try:
-            found = saved.variables_of(self._saved(file))
+            variables = saved.variables_of(self._saved(file))
         except RhpError as problem:
             return self._lose_sight("load", script.source.error(node.start, str(problem).rstrip(".")))
-        for name in commands.cleared(list(found), wanted, "load"):
+        for name in commands.cleared(list(variables), wanted, "load"):
             if self._doubt:
                 self._fail(name, _place(script, node.start), self._doubt)
             else:
-                self.put(found[name])
+                self.put(variables[name])
 
     def _saved(self, file: Any) -> Path:
         if self.project.folder is None or not isinstance(used(file), str):

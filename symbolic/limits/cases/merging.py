@@ -50,12 +50,12 @@ def _extends(first: Answer, second: Answer) -> bool:
 
 def union(parts: Sequence[Part], others: Sequence[Part]) -> list[tuple[Relation, ...]]:
     """Alternatives, each a few relations, that hold in these parts and in none of the others."""
-    found: list[tuple[Relation, ...]] = []
+    alternatives: list[tuple[Relation, ...]] = []
     for part in parts:
-        if not any(_lies_in(part.assumptions, part.relations, wide) for wide in found):
+        if not any(_lies_in(part.assumptions, part.relations, wide) for wide in alternatives):
             wide = _widened(part, others)
-            found = [x for x in found if not _lies_in(part.assumptions, x, wide)] + [wide]
-    return found
+            alternatives = [x for x in alternatives if not _lies_in(part.assumptions, x, wide)] + [wide]
+    return alternatives
 
 
 def _lies_in(assumptions: Sequence[Relation], inner: Sequence[Relation], outer: Sequence[Relation]) -> bool:

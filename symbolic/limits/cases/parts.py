@@ -38,8 +38,8 @@ def balanced(gap: sympy.Expr, sign: str) -> Relation:
     """`gap sign 0`, with each term on the side where it is positive."""
     terms = sympy.Add.make_args(sympy.expand(gap))
     right = -sympy.Add(*(x for x in terms if x.could_extract_minus_sign()))
-    found = relation(sympy.Add(*terms) + right, sign, right)
-    return relation(right, found.reversed.rel_op, found.lhs) if found.lhs.is_number else found
+    solved = relation(sympy.Add(*terms) + right, sign, right)
+    return relation(right, solved.reversed.rel_op, solved.lhs) if solved.lhs.is_number else solved
 
 
 def may_hold(relations: Sequence[Relation]) -> bool:
@@ -81,8 +81,8 @@ class Part:
         return replace(self, relations=(*self.relations, *more))
 
     def _in_free(self, relations: Iterable[Relation]) -> list[Relation]:
-        found = (relation(x.lhs.xreplace(self.values), x.rel_op, x.rhs.xreplace(self.values)) for x in relations)
-        return [x for x in found if x.rel_op != "==" and sympy.cancel(x.lhs - x.rhs).free_symbols]
+        substituted = (relation(x.lhs.xreplace(self.values), x.rel_op, x.rhs.xreplace(self.values)) for x in relations)
+        return [x for x in substituted if x.rel_op != "==" and sympy.cancel(x.lhs - x.rhs).free_symbols]
 
     @cached_property
     def assumed(self) -> list[Relation]:
@@ -126,7 +126,7 @@ class Part:
         first, *rest = more
         gap = (first.lhs - first.rhs).xreplace(self.values)
         parts = self._on(gap) if first.rel_op == "==" and self.unsolved is None else [self.narrowed(first)]
-        return [found for part in parts for found in part.where(*rest)]
+        return [piece for part in parts for piece in part.where(*rest)]
 
     def _on(self, gap: sympy.Expr) -> Iterator[Part]:
         """Where an expression vanishes, one irreducible factor after the other."""

@@ -98,7 +98,7 @@ class Splitting:
                 return _apart(part, [first])
             other = _read(question.opposite)[0] if question.opposite else with_sign(first, first.reversed.rel_op)
             sides = [first, other, *([with_sign(first, "==")] if not self._is_open else [])]
-            return [found for side in sides for found in part.where(side)]
+            return [piece for side in sides for piece in part.where(side)]
         needs = [] if self._is_open else [x for x in _conditions(result) if _is_new(x, part)]
         plain = [x for x in needs if x.is_Relational] or [min(x.args, key=sympy.count_ops) for x in needs[:1]]
         self._asked.update(plain)
@@ -123,4 +123,4 @@ def _is_new(condition: sympy.Basic, part: Part) -> bool:
 def _apart(part: Part, inequations: Sequence[Relation]) -> list[Part]:
     """Where they all hold, and then where each is the first to fail."""
     failing = (part.where(*inequations[:k], with_sign(x, "==")) for k, x in enumerate(inequations))
-    return [*part.where(*inequations), *(found for parts in failing for found in parts)]
+    return [*part.where(*inequations), *(piece for parts in failing for piece in parts)]

@@ -145,10 +145,10 @@ def interpolation(form: Form) -> Interpolation:
 
 
 def _outer(weight: Mat, label: str, locate: Locator) -> Outer:
-    found = scalar_outer(weight, label, locate)
-    if found is None:
+    outer = scalar_outer(weight, label, locate)
+    if outer is None:
         raise _out_of_reach(f"the weight {label} needs a spectral factor that is not scalar")
-    return found
+    return outer
 
 
 def _left_row(form: Form, constraint: Constraint, site: Site, outer: Outer | None) -> Mat:

@@ -104,8 +104,8 @@ class TwoPoint(Square):
         """γ is below a positive level exactly where all of these are positive."""
         known = weak_sign(self.half)
         halves = [self.half * side for side in ([known] if known else (1, -1))]
-        found = [level * level - 2 * half * level - self.both for half in halves]
-        return found if weak_sign(self.both) == 1 else found + [level - half for half in halves]
+        gaps = [level * level - 2 * half * level - self.both for half in halves]
+        return gaps if weak_sign(self.both) == 1 else gaps + [level - half for half in halves]
 
 
 def closed_form(data: Interpolation) -> Scalar:

@@ -81,8 +81,8 @@ def _exact_share(setting: Setting, index: int) -> Scalar:
 
 
 def _is_outer(weight: Mat) -> bool:
-    found = structure(weight)
-    return is_proper(weight) and found.is_invertible and not (found.poles.within("rhp") or found.zeros.within("rhp"))
+    roots = structure(weight)
+    return is_proper(weight) and roots.is_invertible and not (roots.poles.within("rhp") or roots.zeros.within("rhp"))
 
 
 def _derivation(setting: Setting, is_bound: bool, plant: NumericPlant, problem: Problem) -> NumericDerivation | None:
@@ -91,11 +91,11 @@ def _derivation(setting: Setting, is_bound: bool, plant: NumericPlant, problem: 
     roots: dict[Kind, Sequence[Root]] = {"pole": [x.right for x in poles]}
     name, zeros, is_complete = setting.name, list[Root](), True
     if name[0] == "S" or (name != "KS" and poles):
-        if (found := plant.input_zeros if name[1:] == "I" else plant.output_zeros) is None:
+        if (located := plant.input_zeros if name[1:] == "I" else plant.output_zeros) is None:
             if is_bound or poles or not (problem.is_unweighted and plant.some_zero):
                 return None
-            found, is_complete = [plant.some_zero], False
-        roots["zero"] = zeros = found
+            located, is_complete = [plant.some_zero], False
+        roots["zero"] = zeros = located
     derivation = NumericDerivation(setting, is_bound, Conditions(problem, poles, zeros), roots, is_complete)
     if derivation.constant is not None:
         return derivation

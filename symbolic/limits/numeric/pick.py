@@ -86,6 +86,6 @@ def residues(poles: Sequence[Pole]) -> tuple[list[Directed], list[Directed]] | N
     for pole in poles:
         if (residue := pole.residue()) is None:
             return None
-        for found, side in zip((outputs, inputs), residue, strict=True):
-            found += [side] if pole.right.is_real else [side, side.conjugate]
+        for vector, side in zip((outputs, inputs), residue, strict=True):
+            vector += [side] if pole.right.is_real else [side, side.conjugate]
     return outputs, inputs

@@ -30,10 +30,10 @@ class Conditions(Lazy):
         self.problem, self.poles, self.zeros = problem, poles, zeros
 
     def enclose(self, *args: Any) -> tuple[list[Pick], list[Directed], list[Directed]] | None:
-        if (found := residues(self.poles)) is None:
+        if (residue_parts := residues(self.poles)) is None:
             return None
         (outputs, inputs), zeros, name, W, V = (
-            found,
+            residue_parts,
             list[Directed](),
             self.problem.name,
             self.problem.W,
@@ -68,7 +68,7 @@ class _Enclosed(Named):
         return self.exactly().exact()
 
     def enclose(self, *args: Any) -> arb:
-        return self.read(*found) if (found := self.given.ball()) else arb("nan")
+        return self.read(*balls_given) if (balls_given := self.given.ball()) else arb("nan")
 
     def read(self, forms: list[Pick], zeros: list[Directed], poles: list[Directed]) -> arb:
         raise NotImplementedError

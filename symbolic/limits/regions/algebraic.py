@@ -53,10 +53,12 @@ def below_level(limit: Any, x: sympy.Symbol, level: sympy.Expr) -> list[Interval
             raise Undecided("The limit cannot be told from the level.")
         return answer
 
-    found: list[Interval] = []
+    intervals: list[Interval] = []
     for low, high in cells(x.name, ends, is_below, facts):  # an end that the limit does not cross is none
-        found[-1:] = [(found[-1][0], high)] if found and found[-1][1] is low else [*found[-1:], (low, high)]
-    return named_ends(x.name, [_without_assumed(pair, given, x) for pair in found])
+        intervals[-1:] = (
+            [(intervals[-1][0], high)] if intervals and intervals[-1][1] is low else [*intervals[-1:], (low, high)]
+        )
+    return named_ends(x.name, [_without_assumed(pair, given, x) for pair in intervals])
 
 
 def _without_assumed(pair: Interval, given: list[sympy.Expr], x: sympy.Symbol) -> Interval:

@@ -69,9 +69,9 @@ class Solver:
         return [atom for atom in x.atoms if atom.depends_on(self.unknown)]
 
     def _carrier(self, x: Frac) -> Atom:
-        if len(found := self._carriers(x)) != 1:
+        if len(carriers := self._carriers(x)) != 1:
             raise NoClosedForm
-        return found[0]
+        return carriers[0]
 
     def _needs(self, x: Frac) -> bool:
         """Whether x > 0 is possible. Where it is not certain, it becomes a proviso."""
@@ -100,18 +100,18 @@ class Solver:
             return self._beyond(u ** (len(c) - 1), edge, edge, side)
         if len(c) != 3:
             raise NoClosedForm
-        found = self._quadratic(p, u, *c)
-        return found if atom == self.unknown else self._in_unknown(u, found)
+        intervals = self._quadratic(p, u, *c)
+        return intervals if atom == self.unknown else self._in_unknown(u, intervals)
 
     def _in_unknown(self, u: Frac, intervals: list[Interval]) -> list[Interval]:
         """From those of a root or an exponential that holds it."""
-        found = []
+        pieces = []
         for pair in intervals:
             ends = [(end, side) for end, side in zip(pair, (1, -1), strict=True) if end is not None]
             if not all(isinstance(end, Frac) for end, _ in ends):
                 raise NoClosedForm
-            found += _shared([self._beyond(u, end, end, side) for end, side in ends])
-        return sorted(found, key=lambda pair: pair[0] is not None)
+            pieces += _shared([self._beyond(u, end, end, side) for end, side in ends])
+        return sorted(pieces, key=lambda pair: pair[0] is not None)
 
     def _for_angle(self, p: Frac, atom: HalfTangent) -> list[Interval]:
         """Where p has the sign of α + β·f, for a function f of the angle that is monotonic on its assumed range."""

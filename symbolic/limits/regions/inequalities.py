@@ -65,11 +65,11 @@ def _side(x: Frac, positive: Sequence[Frac]) -> int:
 def _reduced(p: Frac, others: Sequence[Frac]) -> Frac:
     """A polynomial with the sign of p, without the factors whose sign the others fix."""
     unit, powers = p.factors()
-    found, angular = Frac.of(sign_of_constant(unit), p.field), prod((q**k for q, k in powers if q.angles), start=ONE)
+    shorter, angular = Frac.of(sign_of_constant(unit), p.field), prod((q**k for q, k in powers if q.angles), start=ONE)
     for q, k in [*((q, k) for q, k in powers if not q.angles), (angular, 1)]:  # apart, those say nothing of the angle π
         side = _side(q, others) or int(k % 2 == 0 and not _may_hold(others, (q, "==")))
-        found = found * (side ** abs(k) if side else q ** (2 - k % 2))
-    return found
+        shorter = shorter * (side ** abs(k) if side else q ** (2 - k % 2))
+    return shorter
 
 
 def pruned(positive: Sequence[Frac]) -> list[Frac] | None:
@@ -107,13 +107,13 @@ def cells(name: str, ends: Sequence[Scalar], holds: Callable[[Frac], bool], fact
         for span, x in zip(_spans(edges), samples(edges), strict=True)
         if all(sign_of_constant(p.at(Frac.of(x))) > 0 for p in given)
     ]
-    found = []
+    intervals = []
     for (low, high), x in zip(_spans(ends), points, strict=True):
         if any(_is_below(low, b) and _is_below(a, high) for a, b in spans) and holds(Frac.of(x)):
             is_low_idle = low is not None and spans[0][0] is not None and _is_below(low, spans[0][0])
             is_high_idle = high is not None and spans[-1][1] is not None and _is_below(spans[-1][1], high)
-            found.append((None if is_low_idle else low, None if is_high_idle else high))
-    return found
+            intervals.append((None if is_low_idle else low, None if is_high_idle else high))
+    return intervals
 
 
 def _spans(ends: Sequence[Scalar]) -> list[Interval]:
@@ -146,8 +146,8 @@ def described(positive: Sequence[Frac], unknowns: Sequence[str]) -> list[Piece]:
     if name := next((name for name in unknowns if all(is_in(p, name) for p in kept)), None):
         curves = [in_s(p, name) for p in kept]
         ends = real_roots(curves, name, "an end of the range")
-        found = cells(name, ends, lambda x: all(sign_of_constant(p.at(x)) > 0 for p in curves), kept[0].field.facts)
-        return as_pieces(name, found)
+        intervals = cells(name, ends, lambda x: all(sign_of_constant(p.at(x)) > 0 for p in curves), kept[0].field.facts)
+        return as_pieces(name, intervals)
     linear = {name: solved for name in unknowns if (solved := _linear(kept, name))}
     if not linear:
         return _by_factors(kept, unknowns)

@@ -39,10 +39,10 @@ class _Crossing(Threshold):
     def test(self, level: arb, args: Sequence[Ball]) -> Trial:
         if not 1 < level < 2:
             return Trial(bool(level > 1))
-        found = self._square(self._start + self._width * (balls.ends(level)[0] - 1))
-        if found is None:
+        square = self._square(self._start + self._width * (balls.ends(level)[0] - 1))
+        if square is None:
             return Trial(self._side < 0)
-        margin = (self._level.ball().real - found.ball().real) * self._side
+        margin = (self._level.ball().real - square.ball().real) * self._side
         return Trial(bool(margin > 0) if balls.is_nonzero(margin) else None, margin)
 
 
@@ -73,8 +73,8 @@ def search(square: Square, level: Frac, name: str, values: Sequence[fmpq]) -> Se
     for x in values:
         check_time()
         try:
-            found = square(x)
-            if (order := -1 if found is None else compare(level * level, found)) is None:
+            value = square(x)
+            if (order := -1 if value is None else compare(level * level, value)) is None:
                 failures[x] = "The limit cannot be told from the level there."
             else:
                 verdicts.append((x, order))

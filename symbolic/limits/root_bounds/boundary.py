@@ -56,7 +56,7 @@ def at_infinite_frequency(form: Form) -> Demand:
 def axis_points(form: Form) -> list[Point]:
     """The roots on the axis or on the unit circle that the map interpolates at, one of each pair."""
     points = [point for point in form.plant.roots(form.kind).within("axis") if not point.is_lower]
-    return points + [found[0] for found in [form.plant.nyquist_root(form.kind)] if found]
+    return points + [at_nyquist[0] for at_nyquist in [form.plant.nyquist_root(form.kind)] if at_nyquist]
 
 
 def of_delay(problem: Problem) -> Scalar:
@@ -80,8 +80,8 @@ def _constraints(form: Form, prime: Frac) -> list[Constraint]:
 
 
 def _order(matrix: Mat, prime: Frac) -> int:
-    found = order_of(matrix, prime)
-    return 2 * UNBOUNDED if found is None else found
+    order = order_of(matrix, prime)
+    return 2 * UNBOUNDED if order is None else order
 
 
 def _is_uniform(matrix: Mat, prime: Frac) -> bool:

@@ -49,8 +49,8 @@ class Working:
 def working(form: Form, point: Point) -> Working | None:
     """None unless the root has one direction, all the matrices are invertible there, and each check holds."""
     with unrecorded():  # nothing rests on it: it repeats what was derived
-        found = if_known(lambda: _gathered(form, point))
-        return found if found and if_known(lambda: is_checked(form, found)) else None
+        gathered = if_known(lambda: _gathered(form, point))
+        return gathered if gathered and if_known(lambda: is_checked(form, gathered)) else None
 
 
 def _gathered(form: Form, point: Point) -> Working | None:
@@ -74,11 +74,11 @@ def _gathered(form: Form, point: Point) -> Working | None:
     return Working(own, direction.H, interpolation_rows(form, own)[2], divisor, M)
 
 
-def is_checked(form: Form, found: Working) -> bool:
+def is_checked(form: Form, steps: Working) -> bool:
     """The direction annihilates the plant or its inverse, the factor is all-pass, and the bound is the engine's."""
     G = form.plant.matrix @ form.delay if form.delay else form.plant.matrix
-    there = (G if form.kind == "zero" else G.inv()).map(lambda x: evaluate(x, found.point.value))
-    gaps = [*(found.direction @ there), found.square - CORRECTED.at(form, found.point).square]
+    there = (G if form.kind == "zero" else G.inv()).map(lambda x: evaluate(x, steps.point.value))
+    gaps = [*(steps.direction @ there), steps.square - CORRECTED.at(form, steps.point).square]
     if (B := form.divisor_factor).is_expanded:
         gaps += B.at(S) @ B.at(-S).T - Mat.identity(B.size)
     return all(map(_is_zero, gaps))

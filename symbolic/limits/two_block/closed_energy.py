@@ -80,16 +80,16 @@ class ClosedEnergy:
     def _over_factor(self, x: Frac, side: int, modulus: Frac, is_rationalized: bool) -> Residue:
         """x/λ(side·s) modulo a polynomial. A named factor m may be divided by as m~/(m·m~), which has no name below."""
         m = modulus.coefficients()
-        found = Residue.of(x, m)
+        quotient = Residue.of(x, m)
         for half in self.factors:
             own = half.poly.at(S * side)
             is_moved = is_rationalized and half.spectrum is not None
             inverse = Residue.of(own.at(-S), m) / Residue.of(half.spectrum, m) if is_moved else 1 / Residue.of(own, m)
             for _ in range(half.power):
-                if sum(c.size for part in (found, inverse) for c in part.coefficients) > MAX_SIZE:
+                if sum(c.size for part in (quotient, inverse) for c in part.coefficients) > MAX_SIZE:
                     raise TooLarge("The closed form would fill pages.")
-                found = found * inverse
-        return found
+                quotient = quotient * inverse
+        return quotient
 
     def _numerator(self, is_rationalized: bool) -> Frac:
         """P is ρ·b/λ~ at the roots of μ and at infinity, and makes S 1 at the zeros and 0 at the poles."""

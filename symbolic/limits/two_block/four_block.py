@@ -147,11 +147,11 @@ def forced_gains(affine: Affine, prime: Prime) -> list[Scalar]:
                 f"No controller makes this norm finite: P has the pole {points[0]} {points[0].where}, and the controls "
                 f"cannot keep it out of z. Move that pole into {prime.domain.stable_region}."
             )
-    found = []
+    gains = []
     for point, least in product(points, set(a)):
         rows, columns = [i for i, x in enumerate(a) if x >= least], [j for j, x in enumerate(b) if x + least > 0]
         if columns:
             parts = left.duals.part(rows), F.part(rows, columns), right.duals.part(columns).T
             Y, fixed, X = (part.map(lambda x, point=point: evaluate(x, point.value.exact())) for part in parts)  # type: ignore[misc]
-            found.append(largest_eigenvalue((Y @ Y.H).solve(fixed @ (X.H @ X).solve(fixed.H))))
-    return found
+            gains.append(largest_eigenvalue((Y @ Y.H).solve(fixed @ (X.H @ X).solve(fixed.H))))
+    return gains

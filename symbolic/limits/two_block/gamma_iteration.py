@@ -57,8 +57,8 @@ class Game:
             a, b, g, c, _, _ = map(floats, self.parts())
             if self.n:
                 whole = abs(numpy.block([[a, g + b @ b.T], [c.T @ c, a.T]])) * (1 - numpy.eye(2 * self.n))
-                found = numpy.log2(balancing(whole))
-                self._scales, self._balls = 2 ** numpy.round((found[: self.n] - found[self.n :]) / 2), {}
+                exponents = numpy.log2(balancing(whole))
+                self._scales, self._balls = 2 ** numpy.round((exponents[: self.n] - exponents[self.n :]) / 2), {}
             self.floats = tuple(map(floats, self.parts()))
         self.start: arb_mat | None = None
 
@@ -107,10 +107,10 @@ class Game:
                 A, B, G, C, D, _ = map(acb_mat, self.parts())
                 seen = (acb_mat(unit(self.n)) * x - A).transpose().solve(C.transpose(), nonstop=True).transpose()
                 E, cost = seen * B + D, acb_mat(unit(C.nrows())) + seen * G * seen.conjugate().transpose()
-                found = _top(cost.solve(E * E.conjugate().transpose(), nonstop=True))
-            if balls.is_accurate(found, bits // 2):
+                top = _top(cost.solve(E * E.conjugate().transpose(), nonstop=True))
+            if balls.is_accurate(top, bits // 2):
                 break
-        return found.lower().sqrt().lower() if found > 0 else arb(0)
+        return top.lower().sqrt().lower() if top > 0 else arb(0)
 
 
 def _probe(n: int) -> arb_mat:
@@ -221,12 +221,12 @@ class OptimalGamma(Threshold):
 
     def enclose(self, *args: Ball) -> Ball:
         with step("certifying the optimum"):
-            found = super().enclose(*args)
-        if not balls.is_accurate(found, flint.ctx.prec // 4) and flint.ctx.prec >= 256:
+            ball = super().enclose(*args)
+        if not balls.is_accurate(ball, flint.ctx.prec // 4) and flint.ctx.prec >= 256:
             raise TooLarge(
                 "The two-block optimum could not be certified, since the model is too ill-conditioned. Rescale it."
             )
-        return found
+        return ball
 
     def test(self, level: arb, args: Sequence[Ball]) -> Trial:
         square, lift = level * level, arb(2) ** (-flint.ctx.prec * 5 // 8)
@@ -267,8 +267,8 @@ class OptimalGamma(Threshold):
         def slack(first: arb_mat, second: arb_mat) -> tuple[arb_mat, arb_mat]:
             """I - XY/γ², and Y times that, which is positive where ρ(XY) < γ²."""
             X, Y = ((unit(x.nrows()) - x).solve(x, nonstop=True) for x in (first, second))
-            found = unit(Y.nrows()) - link.transpose() * X * link * Y / square
-            return found, Y * found
+            coupling = unit(Y.nrows()) - link.transpose() * X * link * Y / square
+            return coupling, Y * coupling
 
         plain, symmetric = slack(solved[0][1], solved[1][1])
         margin, vector = _margin(plain)

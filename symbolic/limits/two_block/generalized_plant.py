@@ -186,8 +186,8 @@ def _generalized(stack: Stack) -> Generalized:
                 f"Mirror that pole into {point.prime.domain.stable_region}."
             )
     for excess in range(MAX_EXCESS + 1) if is_proper(stack.V) else ():
-        if found := _assembled(stack, excess):
-            return found
+        if plant := _assembled(stack, excess):
+            return plant
     if stack.domain.includes_infinity:
         raise NotApplicable(
             "The two-block method cannot take these poles at both z = 1 and z = -1. Move one of a weight's poles into "

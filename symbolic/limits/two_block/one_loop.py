@@ -53,8 +53,8 @@ class OneLoop:
     def poles_of(self, entries: Sequence[Frac]) -> dict[Prime, int]:
         """With the plant's own primes for those that it shares."""
         own = {prime.poly.bare().key: prime for prime in self.primes}
-        found = structure(Mat([entries]), "W").poles.counts if entries else {}
-        return {own.get(prime.poly.bare().key, prime): k for prime, k in found.items()}
+        counts = structure(Mat([entries]), "W").poles.counts if entries else {}
+        return {own.get(prime.poly.bare().key, prime): k for prime, k in counts.items()}
 
     @property
     def cancels_unstable_weights(self) -> bool:

@@ -66,7 +66,7 @@ class TwoBlockProblem:
         primes = {p.key: p for p in (*zeros, *(p for p, _ in axis_primes(control.A, self.stack.G.field)))}
         if isinstance(self.stack, FourBlock):
             return [ZERO, *(x for prime in primes.values() for x in forced_gains(self.stack.affine, prime))]
-        stack, found = self.stack.moved, [x for prime in primes.values() for x in steady_gain(control, prime)]
+        stack, gains = self.stack.moved, [x for prime in primes.values() for x in steady_gain(control, prime)]
         if (W := stack.weight("T")) is not None:
             form = Problem.of("T", stack.G, W, stack.V).forms[0]
             for point in axis_points(form):
@@ -74,8 +74,8 @@ class TwoBlockProblem:
                 share = axis_share(form, point)
                 if not share.is_sharp or (KS_has and not S_has):
                     raise NotApplicable(f"A weight is singular at the pole {point} of G {point.where}. Move its root.")
-                found.append(share.square)
-        return found
+                gains.append(share.square)
+        return gains
 
     @cached_property
     def floor(self) -> Scalar:

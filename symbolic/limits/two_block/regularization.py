@@ -112,7 +112,7 @@ def unseen(A: Mat, C: Mat, p: Frac) -> Mat:
 def steady_gain(side: Side, prime: Prime) -> list[Scalar]:
     """The least squared gain from w to z that any input allows, at each of a prime's frequencies."""
     A, B1, B2, C, D1, D2 = side
-    found: list[Scalar] = []
+    gains: list[Scalar] = []
     for point in (p for p in prime.within("axis") if not p.is_lower):
         top = Mat.beside([Mat.identity(A.height) * point.value.exact() - A, -B2])
         rows = Mat.stack([top, Mat.beside([C, D2])]).T.nullspace().T
@@ -129,5 +129,5 @@ def steady_gain(side: Side, prime: Prime) -> list[Scalar]:
             raise NotApplicable(
                 f"A weight has the pole {point} {point.where} in a direction that no signal reaches. Remove it."
             )
-        found.append(least_gain(a, b))
-    return found or [ZERO]
+        gains.append(least_gain(a, b))
+    return gains or [ZERO]

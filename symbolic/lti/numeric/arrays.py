@@ -91,10 +91,10 @@ class ExactArray:
     @staticmethod
     def product(*factors: ExactArray, less: int = 0) -> ExactArray:
         """With `less`·I subtracted."""
-        found, below = reduce(operator.mul, (x.integers for x in factors)), math.prod(x.denominator for x in factors)
-        for k in range(found.nrows() * bool(less)):
-            found[k, k] -= less * below
-        return ExactArray.of_whole((found.nrows(), found.ncols()), list(map(int, found.entries())), below)
+        whole, below = reduce(operator.mul, (x.integers for x in factors)), math.prod(x.denominator for x in factors)
+        for k in range(whole.nrows() * bool(less)):
+            whole[k, k] -= less * below
+        return ExactArray.of_whole((whole.nrows(), whole.ncols()), list(map(int, whole.entries())), below)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in ("floats", "whole", "denominator", "digits")}

@@ -159,13 +159,13 @@ class Tangent(NamedTuple):
 
 def highest(series: Series, reach: float, bend: float) -> tuple[arb, arb] | None:
     """Balls for the largest σ̄² with |t| ≤ reach, and for every t at which it is reached, at flint's precision."""
-    found, goal = Tangent.of(series, arb(0)), arb(reach) * arb(2) ** -flint.ctx.prec
+    tangent, goal = Tangent.of(series, arb(0)), arb(reach) * arb(2) ** -flint.ctx.prec
     for _ in range(flint.ctx.prec.bit_length()):
-        if found is None or found.slope.contains(0) or abs(found.slope) < goal * bend:
+        if tangent is None or tangent.slope.contains(0) or abs(tangent.slope) < goal * bend:
             break
-        place = (found.place + found.slope / (2 * found.margin(series, found.place, arb(0)))).mid()
-        found = Tangent.of(series, place) if abs(place) < reach else None
-    if found is None or not found.margin(series, arb(0, reach), arb(bend)) > 0:
+        place = (tangent.place + tangent.slope / (2 * tangent.margin(series, tangent.place, arb(0)))).mid()
+        tangent = Tangent.of(series, place) if abs(place) < reach else None
+    if tangent is None or not tangent.margin(series, arb(0, reach), arb(bend)) > 0:
         return None
-    shift = found.slope.abs_upper() / bend
-    return found.value.union(found.value + shift * shift * bend / 4), found.place + arb(0, shift.upper())
+    shift = tangent.slope.abs_upper() / bend
+    return tangent.value.union(tangent.value + shift * shift * bend / 4), tangent.place + arb(0, shift.upper())

@@ -178,12 +178,12 @@ def numeric_peak(model: NumericModel) -> PeakGain | None:
         response = Response(model)
         for _ in range(MAX_ROUNDS):
             if (
-                not (found := _local_peak(model, response.peak()))
-                or (is_proved := _is_highest(*found, response)) is False
+                not (local := _local_peak(model, response.peak()))
+                or (is_proved := _is_highest(*local, response)) is False
             ):
                 return None
             if is_proved:
-                square, place = _scalars(found[0])
+                square, place = _scalars(local[0])
                 return PeakGain(square, (Peak(square, place),))
     return None
 

@@ -52,8 +52,8 @@ class Pole(NamedTuple):
     @property
     def is_coupled(self) -> bool:
         with balls.precision(128):
-            found = self.residue()
-        return found is not None and all(any(map(balls.is_nonzero, side.vector.entries())) for side in found)
+            residue = self.residue()
+        return residue is not None and all(any(map(balls.is_nonzero, side.vector.entries())) for side in residue)
 
 
 class NumericPlant:
@@ -95,8 +95,8 @@ class NumericPlant:
         """Those in the RHP. They are simple, no mode is on the axis, and every hidden one is stable."""
         for model in self.models():
             if (roots := all_in_rhp(model, False, model.spectrum)) is not None:
-                found = [Pole(x, SimpleRoot(model.dual, False, x.estimate)) for x in roots if isinstance(x, SimpleRoot)]
-                return found if all(x.is_coupled for x in found) else None
+                poles = [Pole(x, SimpleRoot(model.dual, False, x.estimate)) for x in roots if isinstance(x, SimpleRoot)]
+                return poles if all(x.is_coupled for x in poles) else None
         return None
 
     @property
@@ -115,8 +115,8 @@ class NumericPlant:
         for model in self.models():
             if (spectrum := model.zero_spectrum) is None:
                 break
-            if (found := all_in_rhp(model.dual if is_output else model, True, spectrum)) is not None:
-                return found
+            if (zeros := all_in_rhp(model.dual if is_output else model, True, spectrum)) is not None:
+                return zeros
         return None
 
     @cached_property
@@ -149,7 +149,7 @@ class NumericPlant:
             return DelayZero(0, model.delay_zeros)
         estimates = self.zero_estimates[(self.zero_estimates.real > 0) & (self.zero_estimates.imag >= 0)]
         tries = (in_rhp(model, True, [x]) for x in sorted(estimates, key=abs)[:TRIED_ZEROS])
-        return next((found[0] for found in tries if found), None)
+        return next((tried[0] for tried in tries if tried), None)
 
 
 def float_zeros(A: Array, B: Array, C: Array, D: Array) -> Array:
@@ -158,5 +158,5 @@ def float_zeros(A: Array, B: Array, C: Array, D: Array) -> Array:
     E = numpy.diag(1.0 * (numpy.arange(len(pencil)) < len(A)))
     with in_floats():
         real, imag, below, *_ = scipy.linalg.lapack.dggev(pencil, E, compute_vl=0, compute_vr=0)
-        found = (real + 1j * imag) / below
-    return found[numpy.isfinite(found)]
+        zeros = (real + 1j * imag) / below
+    return zeros[numpy.isfinite(zeros)]

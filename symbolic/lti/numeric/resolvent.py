@@ -52,16 +52,18 @@ class ResolventArray:
     @cached_property
     def T(self) -> ResolventArray:
         left, right, base = (x and x.T for x in (self.right, self.left, self.base))
-        found = ResolventArray(self.A.T, self.R.T, self.gain, left, right, base)
-        vars(found)["T"] = self
-        return found
+        transposed = ResolventArray(self.A.T, self.R.T, self.gain, left, right, base)
+        vars(transposed)["T"] = self
+        return transposed
 
     def times(self, vectors: acb_mat) -> acb_mat:
         given = self.right.times(vectors) if self.right else vectors
         first = self.R @ FloatBalls.of(given)
         start, size = in_flint(first.mid), float(first.upper.max())
-        found = refined(lambda x: x + self.A.times(x) - given, self.R, start, size, flint.ctx.prec - 16)[1] * self.gain
-        found = self.left.times(found) if self.left else found
+        solution = (
+            refined(lambda x: x + self.A.times(x) - given, self.R, start, size, flint.ctx.prec - 16)[1] * self.gain
+        )
+        solution = self.left.times(solution) if self.left else solution
         if not (self.left or self.right):
-            return vectors + found
-        return self.base.times(vectors) + found if self.base else found
+            return vectors + solution
+        return self.base.times(vectors) + solution if self.base else solution

@@ -50,10 +50,10 @@ class SimpleRoot:
 
     def _jacobian(self, box: FloatBalls, k: int) -> FloatBalls:
         (N, E), x, radius = self._pencil, box.mid[:, 0], box.rad[:, 0]
-        found = N - FloatBalls(numpy.diag(x[k] * E), numpy.diag(radius[k] * E))
-        found.mid[:, k], found.rad[:, k] = -E * x, E * radius
-        found.mid[k, k], found.rad[k, k] = -1, 0
-        return found
+        jacobian = N - FloatBalls(numpy.diag(x[k] * E), numpy.diag(radius[k] * E))
+        jacobian.mid[:, k], jacobian.rad[:, k] = -E * x, E * radius
+        jacobian.mid[k, k], jacobian.rad[k, k] = -1, 0
+        return jacobian
 
     @cached_property
     def _box(self) -> tuple[int, FloatBalls, FloatBalls] | None:
@@ -101,9 +101,9 @@ class SimpleRoot:
                 with balls.precision(bits + 64):
                     centre, known = in_flint(box.mid), self._found[1]
                     start = centre if known is None else known.mid()
-                    last, found = refined(lambda x: self._residual(x, k), inverse, start, 1.0, bits)
-                    is_inside = all((FloatBalls.of(x - centre).upper < box.rad).all() for x in (last, found))
-                self._found = bits, found if is_inside else None
+                    last, solution = refined(lambda x: self._residual(x, k), inverse, start, 1.0, bits)
+                    is_inside = all((FloatBalls.of(x - centre).upper < box.rad).all() for x in (last, solution))
+                self._found = bits, solution if is_inside else None
         return None if self._found[1] is None else self._split(self._found[1], k)
 
 
@@ -162,9 +162,9 @@ def in_rhp(model: NumericModel, is_zero: bool, estimates: Array, known: Sequence
     values = []
     with balls.precision(128):
         for root in (*roots, *known[:1]):
-            if (found := root.enclosed()) is None or not found[0].real > 0:
+            if (enclosure := root.enclosed()) is None or not enclosure[0].real > 0:
                 return None
-            values += [found[0]] if root.is_real else [found[0], found[0].conjugate()]
+            values += [enclosure[0]] if root.is_real else [enclosure[0], enclosure[0].conjugate()]
     return None if any(a.overlaps(b) for a, b in combinations(values, 2)) else [*roots, *known]
 
 
@@ -174,5 +174,5 @@ def all_in_rhp(model: NumericModel, is_zero: bool, spectrum: Spectrum) -> list[R
     known = [DelayZero(k, model.delay_zeros) for k in range(model.delay_zeros * is_zero)]
     if len(estimates) > MAX_ROOTS or spectrum.most_unstable is None:
         return None
-    found = in_rhp(model, is_zero, sorted(estimates, key=lambda x: abs(x - 1))[len(known) :], known)
-    return found if found is not None and sum(2 - x.is_real for x in found) == spectrum.most_unstable else None
+    roots = in_rhp(model, is_zero, sorted(estimates, key=lambda x: abs(x - 1))[len(known) :], known)
+    return roots if roots is not None and sum(2 - x.is_real for x in roots) == spectrum.most_unstable else None

@@ -65,14 +65,14 @@ class Rounding:
         shift = companion((group * S).coefficients())
         odd = list(self._rounded(lambda: _first(_half_tangent(shift, time))))[1::2]
         even = polynomial(odd, S * S)  # y/x, for y = tanh(x·time/2)
-        found = Residue.of(2 * even / (1 - S * even), group.coefficients())
-        return polynomial_at(polynomial(found.coefficients), A)
+        residue = Residue.of(2 * even / (1 - S * even), group.coefficients())
+        return polynomial_at(polynomial(residue.coefficients), A)
 
     def _rounded(self, find: Callable[[], arb_mat]) -> Mat:
         """With further digits for a matrix that has grown, so that its slow modes keep theirs."""
         for bits in balls.doublings(256, MAX_BITS):
             with balls.precision(bits):
-                entries = (found := find()).entries()
+                entries = (value := find()).entries()
                 top = max(x.abs_upper() for x in entries)
                 if not top.is_finite():
                     continue
@@ -83,7 +83,7 @@ class Rounding:
                         fmpq(0) if faint else balls.rounded(x, digits)
                         for x, faint in zip(entries, is_faint, strict=True)
                     ]
-                    return Mat.from_flint(fmpq_mat(found.nrows(), found.ncols(), kept))
+                    return Mat.from_flint(fmpq_mat(value.nrows(), value.ncols(), kept))
         raise NotApplicable("The model grows too fast over one period to be sampled. Shorten the period.")
 
 

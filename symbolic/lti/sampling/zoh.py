@@ -74,8 +74,8 @@ class Hold:
             return self.states(Realization(*given))
         if has_delay(G) or not self._rounding:
             return [G.map(self.entry)]
-        found = self.states(realize(structure(G)))  # rounding the entries one by one would add poles
-        return transfer(found)[:1] if G.shape == (1, 1) or not found.A.height else found
+        discrete = self.states(realize(structure(G)))  # rounding the entries one by one would add poles
+        return transfer(discrete)[:1] if G.shape == (1, 1) or not discrete.A.height else discrete
 
     def image(self, prime: Frac) -> Frac:
         """The polynomial whose roots are exp(period·x), for the roots x of this one."""
@@ -104,18 +104,18 @@ def sample(given: Sequence[Mat], period: Frac, modes: Frac | None = None) -> Sam
     if may_meet and len(given) == 1 and modes is None:
         modes = pole_polynomial(given[0])
 
-    def held(hold: Hold, found: Sequence[Mat], is_exact: bool) -> Sampled:
+    def held(hold: Hold, discrete: Sequence[Mat], is_exact: bool) -> Sampled:
         if modes is None:
-            return Sampled(found, is_exact, None, may_meet)
+            return Sampled(discrete, is_exact, None, may_meet)
         images = (hold.image(prime.poly) ** modes.order(prime.poly) for prime in unstable)
-        matrix = transfer(Realization(*found))[:1] if found[1:] else found
+        matrix = transfer(Realization(*discrete))[:1] if discrete[1:] else discrete
         return Sampled(matrix, is_exact, prod(images, start=ONE), may_meet)
 
     is_long = is_numeric and sum(prime.degree for prime in moving) > MAX_EXACT_POLES
     for digits in (DIGITS, 3 * DIGITS, 9 * DIGITS) if is_long and not may_meet else ():
         hold = Hold(period, Rounding(roots, digits))
-        if (found := if_known(lambda: hold.model(given))) and _keeps_regions(given, found, roots, digits):  # noqa: B023
-            return held(hold, found, False)
+        if (discrete := if_known(lambda: hold.model(given))) and _keeps_regions(given, discrete, roots, digits):  # noqa: B023
+            return held(hold, discrete, False)
     if is_explicit:
         waves = (prime.poly.at(0) for prime in unstable if prime.squares and if_known(partial(prime.within, "axis")))
         turns = [angle for angle in (sqrt(x) * period for x in waves) if not angle.is_constant]
@@ -130,10 +130,10 @@ def sample(given: Sequence[Mat], period: Frac, modes: Frac | None = None) -> Sam
 
 def _denominator(matrix: Mat) -> Frac:
     """The least common one of all the terms of a matrix with delays."""
-    found = ONE
+    multiple = ONE
     for below in {r.denominator.bare().key: r.denominator for x in matrix for _, r in parts(x)}.values():
-        found = found * below / found.gcd(below)
-    return found
+        multiple = multiple * below / multiple.gcd(below)
+    return multiple
 
 
 def _may_meet(primes: Sequence[Prime], period: Frac) -> bool:
@@ -152,15 +152,15 @@ def _counts(p: Frac, is_discrete: bool) -> tuple[int, int]:
     return roots.count("rhp"), roots.count("axis") + (p.order(S + 1) if is_discrete else 0)
 
 
-def _keeps_regions(given: Sequence[Mat], found: Sequence[Mat], modes: RootSet, digits: int) -> bool:
+def _keeps_regions(given: Sequence[Mat], discrete: Sequence[Mat], modes: RootSet, digits: int) -> bool:
     """True when the modes and the poles lie as they did, and no zero may have been rounded off the circle."""
     if len(given) == 4:
-        if _counts(characteristic(found[0]), True) != (modes.count("rhp"), modes.count("axis")):
+        if _counts(characteristic(discrete[0]), True) != (modes.count("rhp"), modes.count("axis")):
             return False
         is_whole = len(modes.counts) == 1 or all(map(Rounding.keeps_apart, modes.unstable))
         if given[0].height > MAX_COMPARED_ORDER and is_whole:
             return True
-    before, after = (structure(transfer(Realization(*x))[0] if x[1:] else x[0].exact()) for x in (given, found))
+    before, after = (structure(transfer(Realization(*x))[0] if x[1:] else x[0].exact()) for x in (given, discrete))
     if _counts(after.poles.polynomial, True) != _counts(before.poles.polynomial, False):
         return False
     if before.poles.polynomial.degree > MAX_COMPARED_ORDER:

@@ -52,10 +52,10 @@ def aliases_in(expressions: Iterable[Any]) -> list[Alias]:
     levels: dict[Alias, int] = {}
 
     def level(parts: Iterable[Any]) -> int:
-        found = set().union(*(part.atoms(Alias) for part in parts))
-        for alias in found - levels.keys():
+        aliases = set().union(*(part.atoms(Alias) for part in parts))
+        for alias in aliases - levels.keys():
             levels[alias] = level(alias.shown)
-        return 1 + max((levels[alias] for alias in found), default=0)
+        return 1 + max((levels[alias] for alias in aliases), default=0)
 
     level(expressions)
     return sorted(levels, key=lambda x: (levels[x], _RANKS.get(x.name[0], 0), x.name, x.key))
@@ -71,7 +71,7 @@ def final_names(
     aliases: Iterable[Alias], parameters: Collection[str], earlier: Iterable[Alias] = ()
 ) -> dict[Alias, Alias]:
     """The aliases under names that differ, also in print, from each other, from `earlier` and from the parameters."""
-    used, found = {_looks(name) for name in (*parameters, *(x.name for x in earlier))}, {}
+    used, names = {_looks(name) for name in (*parameters, *(x.name for x in earlier))}, {}
     spare = next((stem for stem in _HELPER_STEMS if stem not in map(_stem, parameters)), "Xi")
     for alias in sorted(aliases, key=lambda x: x.name == HELPER):
         stem, _, index = alias.name.partition("_")
@@ -84,8 +84,8 @@ def final_names(
             options = chain([alias.name], others, (f"{stem}_{index.rstrip('0123456789')}{k}" for k in count(1)))  # type: ignore[assignment]
         name = next(option for option in options if _looks(option) not in used)
         used.add(_looks(name))
-        found[alias] = Alias(name, alias.definition, alias.source, alias.key, alias.parts)
-    return found
+        names[alias] = Alias(name, alias.definition, alias.source, alias.key, alias.parts)
+    return names
 
 
 def _looks(name: str) -> str:

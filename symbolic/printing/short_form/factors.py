@@ -60,11 +60,11 @@ class Factors:
             if is_formal(x) and weight(x) <= MAX_WEIGHT
             else [x]
         )
-        found = [
+        descents = [
             self._descend(start.shrunk(), is_square)
             for start in {y.key: y for y in (*starts, *self._through_names(x)) if y.size <= 3 * x.size + 60}.values()
         ]
-        best = min(found, key=itemgetter(0))[1]
+        best = min(descents, key=itemgetter(0))[1]
         return best if best is x or vanishes(best - x) else x
 
     def _descend(self, x: Frac, is_square: bool) -> tuple[float, Frac]:
@@ -78,14 +78,14 @@ class Factors:
             steps = [
                 ratio for group in ratios.values() for ratio in (*group, *([prod(group)] if len(group) > 1 else []))
             ]
-            found = min(
+            cheapest = min(
                 ((self._cost(y := (x * ratio).shrunk(), is_square), y) for ratio in steps),
                 key=itemgetter(0),
                 default=best,
             )
-            if found[0] >= best[0]:
+            if cheapest[0] >= best[0]:
                 break
-            best = found
+            best = cheapest
         return best
 
     def _other_forms(self, p: Frac, k: int) -> dict[Any, Frac]:
@@ -93,13 +93,13 @@ class Factors:
         p = p.shrunk()
         if (p.key, p.field) not in self._moves:
             self._moves[p.key, p.field] = dict(self._rewritten(p))
-        found = {move: other**k for move, other in self._moves[p.key, p.field].items()}
+        forms = {move: other**k for move, other in self._moves[p.key, p.field].items()}
         if is_formal(p) and not self.atoms.keys() & p.atoms and weight(p) <= MAX_WEIGHT:
             for n in {1, min(abs(k), 2) if len(p.num) == 1 else 1, abs(k) if len(p.num) == 1 else 1}:
                 plain = lowered(p**n)
                 if len(plain.num) <= len(p.num) + 2 and not (plain - p**n).is_zero():
-                    found["reduce", n] = plain ** int(k / n) * p ** (k - n * int(k / n))
-        return found
+                    forms["reduce", n] = plain ** int(k / n) * p ** (k - n * int(k / n))
+        return forms
 
     def _rewritten(self, p: Frac) -> Iterator[tuple[Any, Frac]]:
         for number, phrase in enumerate(self.phrases):
@@ -131,7 +131,7 @@ class Factors:
 
     def without_radical(self, x: Frac) -> list[Frac]:
         """Forms of x in a named value α + β·√Δ, in place of the root. The name's equation may remove a parameter."""
-        found = []
+        forms = []
         for phrase in (p for p in self.phrases if p.name and p.value.shrunk().field.tower == x.field.tower):
             value, (surd, *others) = phrase.value.into(join(phrase.value.field, x.field)), x.field.tower
             if others or not isinstance(surd, Surd) or surd.is_constant:
@@ -140,15 +140,15 @@ class Factors:
             if alpha.is_zero() or 0 in possible_signs(beta):
                 continue
             u = self._atom(phrase, (S - alpha) ** 2 - beta**2 * surd.radicand, [])
-            found.append(y := x.replace({surd: (u - alpha) / beta}, x.field).shrunk())
+            forms.append(y := x.replace({surd: (u - alpha) / beta}, x.field).shrunk())
             equation = ((u - alpha) ** 2 - beta**2 * surd.radicand).numerator
             for atom in sorted(
                 (a for a in equation.atoms & y.atoms if isinstance(a, Parameter)), key=attrgetter("var")
             ):
                 rest, slope, *higher = in_powers(equation, atom)
                 if not higher and not is_formal(slope) and 0 not in possible_signs(slope):
-                    found.append(y.replace({atom: -rest / slope}, y.field).shrunk())
-        return found
+                    forms.append(y.replace({atom: -rest / slope}, y.field).shrunk())
+        return forms
 
     def _matched(self, p: Frac, phrase: Phrase, number: int) -> Iterator[tuple[Any, Frac]]:
         """p as a typed sum in s, or as that sum at one symbol, such as z/M + w for s/M + w."""
@@ -198,14 +198,14 @@ def _gaps(x: Frac) -> list[Frac]:
 
 def _by_roots(p: Frac, k: int, gaps: Sequence[Frac]) -> dict[Any, Frac]:
     """p^k through a gap between two roots, or reduced by the prime of its one root."""
-    found: dict[Any, Frac] = {}
+    forms: dict[Any, Frac] = {}
     roots = [atom for atom in p.atoms if isinstance(atom, Defined) and atom.prime is not None]
     if len(roots) != 1 or len(p.num) == 1 or weight(p) > MAX_WEIGHT:
-        return found
+        return forms
     for gap in gaps:
         if not is_formal(ratio := lowered(p) / lowered(gap)):
-            found["gap"] = (ratio * gap) ** k
+            forms["gap"] = (ratio * gap) ** k
     parts, prime = in_powers(p, roots[0]), cast(Frac, roots[0].prime)
     if len(parts) > prime.degree:
-        found["prime"] = polynomial(polys.divide(parts, prime.coefficients())[1], Frac.of(roots[0])) ** k
-    return found
+        forms["prime"] = polynomial(polys.divide(parts, prime.coefficients())[1], Frac.of(roots[0])) ** k
+    return forms

@@ -72,8 +72,8 @@ class ShortFormWriter:
             forms = [y for y in x.forms if not (isinstance(y, Frac) and len(y.num) > 2 * MAX_TERMS)]
             return min(map(self._write, forms or x.forms), key=cost)
         if isinstance(x, Repeated):
-            found = self._write(x.args[0])
-            return Alias(HELPER, found) if sympy.count_ops(found) >= WORTH_A_NAME else found
+            inner = self._write(x.args[0])
+            return Alias(HELPER, inner) if sympy.count_ops(inner) >= WORTH_A_NAME else inner
         if isinstance(x, Radical) and x.is_real:
             whole = root_expr(x.args[0], self._write, partial(self._pieces, is_square=True))
             return min(whole, self._root_by_terms(x.args[0]) or whole, key=sympy.count_ops)
@@ -149,8 +149,8 @@ class ShortFormWriter:
         p = sum((x * fmpq(c.p, c.q) for (c, _), x in zip(terms, products, strict=True)), ZERO)
         back = {next(iter(x.atoms)): base for base, x in stand_ins.items() if not x.has_s}
         variables = [back.get(atom, sympy.Symbol("s")) for atom in p.field.atoms]
-        found = written(Sums(p.field, list(map(sympy.count_ops, variables))).best(p.num), variables.__getitem__)
-        return min(expr, found, key=sympy.count_ops)
+        collected = written(Sums(p.field, list(map(sympy.count_ops, variables))).best(p.num), variables.__getitem__)
+        return min(expr, collected, key=sympy.count_ops)
 
     @staticmethod
     def _reads_better_negated(p: Frac, expr: sympy.Expr, power: int) -> bool:
@@ -184,11 +184,15 @@ class ShortFormWriter:
         if value is not None and value.size < (
             MAX_DEFINED_SIZE if isinstance(source, Abbreviation) or not value.is_constant else 300
         ):
-            found = self(value)
-            is_short = sympy.count_ops(found) <= INLINE and not any(
-                not x.exp.is_Integer for x in found.atoms(sympy.Pow)
+            formula = self(value)
+            is_short = sympy.count_ops(formula) <= INLINE and not any(
+                not x.exp.is_Integer for x in formula.atoms(sympy.Pow)
             )
-            return found if is_short and not found.has(sympy.re, sympy.im) else Alias(source.name, found, source, key)
+            return (
+                formula
+                if is_short and not formula.has(sympy.re, sympy.im)
+                else Alias(source.name, formula, source, key)
+            )
         if matrices := getattr(source, "matrices", None):
             parts = tuple(Alias(name, self.matrix(matrix)) for name, matrix in matrices.items())
         elif isinstance(source, PolynomialRoot):
@@ -253,11 +257,11 @@ def _with_squares(expr: Any) -> Any:
 def _with_exponential_named(expr: Any) -> Any:
     """An exponential gets a name where its powers stand three times or more, as in x·(x² - x + 1)."""
     entries = list(expr) if expr.is_Matrix else [expr]
-    found = [x for entry in entries for x in sympy.preorder_traversal(entry) if isinstance(x, sympy.exp)]
-    found = [x for x in found if x.free_symbols and not any(y.name == "s" for y in x.free_symbols)]
-    for base in sorted(set(found), key=lambda x: (x.exp.could_extract_minus_sign(), sympy.default_sort_key(x))):
-        powers = {x: x.exp / base.exp for x in found if (x.exp / base.exp).is_Integer}
-        if len(powers) == len(set(found)) and len(found) > 2:
+    exponentials = [x for entry in entries for x in sympy.preorder_traversal(entry) if isinstance(x, sympy.exp)]
+    exponentials = [x for x in exponentials if x.free_symbols and not any(y.name == "s" for y in x.free_symbols)]
+    for base in sorted(set(exponentials), key=lambda x: (x.exp.could_extract_minus_sign(), sympy.default_sort_key(x))):
+        powers = {x: x.exp / base.exp for x in exponentials if (x.exp / base.exp).is_Integer}
+        if len(powers) == len(set(exponentials)) and len(exponentials) > 2:
             return swapped(expr, {x: Alias(HELPER, base) ** k for x, k in powers.items()})
     return expr
 

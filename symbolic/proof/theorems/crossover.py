@@ -30,10 +30,10 @@ def _phase_lag() -> Iterator[Finding]:
 
 
 def _rows_on(G: Mat, label: str) -> Iterator[Finding]:
-    found = {rows: zeros for rows, zeros in limited_rows(G).items() if zeros}
-    if not found:
+    by_rows = {rows: zeros for rows, zeros in limited_rows(G).items() if zeros}
+    if not by_rows:
         raise NotApplicable("no set of rows has an RHP zero")
-    for rows, zeros in found.items():
+    for rows, zeros in by_rows.items():
         part = G.part(rows=rows)
         if any(not x.is_zero() and x.order(z.prime.poly) < 0 for x in part for z in zeros):
             raise NotApplicable("a zero and a pole share a place")

@@ -29,8 +29,8 @@ def is_respected(square: Scalar, loop: Loop) -> bool:
 def bound_on(name: str, G: Mat, label: str, W: Mat | None = None, V: Mat | None = None) -> Iterator[Finding]:
     setting = setting_of(name, G, W, V)
     require_root(G, setting.problem.forms[0].kind)
-    found = lower_bound(setting.problem)
-    yield closed(setting, found.square, "the bound", label, is_tight=not found.obstacle)
+    derivation = lower_bound(setting.problem)
+    yield closed(setting, derivation.square, "the bound", label, is_tight=not derivation.obstacle)
 
 
 def scalar_family() -> Mat:
@@ -60,16 +60,16 @@ def scalar_weight_on(kind: Kind, combined: bool, G: Mat, label: str) -> Iterator
             v = b.inverse_at(point.value).H @ v if kind == "zero" else b.inverse_at(point.value) @ v
         squares.append(v.norm2() / y.norm2() * evaluate(_weight(), point.value).abs2())
     setting, value = setting_of(MAP_OF[kind], G, Mat([[_weight()]])), f"{'c·' * combined}|w({kind[0]})|"
-    square, found, label = maximum(squares), lower_bound(setting.problem), f"W = w = (s + 3)/(2s + 1) and {label}"
+    square, derivation, label = maximum(squares), lower_bound(setting.problem), f"W = w = (s + 3)/(2s + 1) and {label}"
     is_whole = (combined or not plant.roots(OTHER[kind]).within("rhp")) and not plant.roots(kind).within("axis")
     if is_whole and plant.is_invertible:
-        yield closed(setting, square, value, label, is_tight=not found.obstacle)
+        yield closed(setting, square, value, label, is_tight=not derivation.obstacle)
         return
-    is_below = compare(found.square, square) == 1 or is_equal(found.square, square)
+    is_below = compare(derivation.square, square) == 1 or is_equal(derivation.square, square)
     if not (is_below or setting.problem.is_numeric):
         raise NotApplicable("the assumptions do not order its value and the bound that counts every root")
     yield Finding(evidence_of(G), f"{value} is at most the bound that counts every root, for {label}", is_below)
-    yield closed(setting, found.square, "that bound", label, is_tight=not found.obstacle)
+    yield closed(setting, derivation.square, "that bound", label, is_tight=not derivation.obstacle)
 
 
 def scalar_weight(kind: Kind, combined: bool) -> Iterator[Finding]:

@@ -32,8 +32,10 @@ def _gains() -> Iterator[Finding]:
 
 def _parity() -> Iterator[Finding]:
     plants = ((S - 2) / ((S / 10 + 1) * (S - 3)), (S - 3) / ((S / 10 + 1) * (S - 2)))
-    found = [has_stable_controller(structure(Mat([[G]]))) for G in plants]
-    holds = found == [False, True] and Loop(Problem.of("T", Mat([[plants[1]]])), Mat([[ONE * fmpq(-7, 10)]])).is_stable
+    verdicts = [has_stable_controller(structure(Mat([[G]]))) for G in plants]
+    holds = (
+        verdicts == [False, True] and Loop(Problem.of("T", Mat([[plants[1]]])), Mat([[ONE * fmpq(-7, 10)]])).is_stable
+    )
     words = "no stable controller exists for the zero 2 and the pole 3, and with these exchanged the gain -0.7 serves"
     yield Finding("instance", words, holds)
 

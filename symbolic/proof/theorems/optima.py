@@ -32,11 +32,11 @@ def _table_1() -> Iterator[Finding]:
             @ Mat([[cosine, -sine], [sine, cosine]])
             @ Mat.diagonal([S - 2, S + 2])
         )
-        found = float(square_root(TwoBlockProblem(Stack.of(Problem.stacked(G / (S / 10 + 1), weights, None))).peak))
+        optimum = float(square_root(TwoBlockProblem(Stack.of(Problem.stacked(G / (S / 10 + 1), weights, None))).peak))
         yield Finding(
             "instance",
-            f"at {degrees}° the optimum of [W_P·S; KS] is {found:.3f}, which rounds to the printed {printed}",
-            round(found, 2) == printed,
+            f"at {degrees}° the optimum of [W_P·S; KS] is {optimum:.3f}, which rounds to the printed {printed}",
+            round(optimum, 2) == printed,
         )
 
 

@@ -32,8 +32,8 @@ def _leading_directions() -> Iterator[Finding]:
     U, V = Mat([[1, 2, 2], [2, 1, -2], [2, -2, 1]]) / 3, Mat([[2, 3, 6], [3, -6, 2], [6, 2, -3]]) / 7
     G, holds = U @ Mat.diagonal([ONE * 5, ONE * 3, ONE]) @ V.T, True
     for k, (matrix, vectors) in product((1, 2), ((G, U), (G.T, V))):
-        found = projections(matrix, levels(matrix), leading(levels(matrix), k))
-        holds &= all(is_equal(x, vectors.part([i], range(k)).norm2()) for i, x in enumerate(found))
+        projected = projections(matrix, levels(matrix), leading(levels(matrix), k))
+        holds &= all(is_equal(x, vectors.part([i], range(k)).norm2()) for i, x in enumerate(projected))
         kept = vectors.part(columns=range(k))
         holds &= is_equal(largest_gain(matrix - kept @ kept.T @ matrix), levels(matrix)[k].point.value)
     words = "the ranking's numbers are the squared row norms, and what is left out has the next singular value as its "

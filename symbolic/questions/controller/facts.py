@@ -122,9 +122,9 @@ class ControllerFacts(Checkable):
         if (square := self.least) is not None:
             peak = PeakGain(square, (Peak(square, ZERO),), is_flat=True)
             return norm_of(self.verification.closed_loop.core, lambda: peak, self.scope.record)
-        if (found := self.analytic or (self.closed_form and self.closed_form.norm and self.closed_form)) is None:
+        if (source := self.analytic or (self.closed_form and self.closed_form.norm and self.closed_form)) is None:
             return self.verification.norm
-        return norm_of(self.verification.closed_loop.core, lambda: found.norm, self.scope.record)  # type: ignore[union-attr]
+        return norm_of(self.verification.closed_loop.core, lambda: source.norm, self.scope.record)  # type: ignore[union-attr]
 
     @cached_property
     def limit(self) -> Value:
@@ -194,9 +194,11 @@ class ControllerFacts(Checkable):
         if not (self.design or (self.analytic and self.analytic.uses_k0)):
             return None
         with unrecorded():  # the other controller has its own conditions
-            found = [self.of(x) for x in other_optima(self.setting, self.request, self.analytic)]
-            found = [x for x in found if x.is_inverse_based or sum(y.size for y in x.K.core.formal) <= MAX_ENTRIES_SIZE]
-            shortest = min(found, key=lambda x: x.product.cost, default=None)
+            others = [self.of(x) for x in other_optima(self.setting, self.request, self.analytic)]
+            others = [
+                x for x in others if x.is_inverse_based or sum(y.size for y in x.K.core.formal) <= MAX_ENTRIES_SIZE
+            ]
+            shortest = min(others, key=lambda x: x.product.cost, default=None)
         if shortest is None or shortest.product.cost > MAX_SIMPLE_COST:
             return None
         return None if shortest.K.core.formal.equals(self.K.core.formal) else shortest
@@ -204,14 +206,14 @@ class ControllerFacts(Checkable):
     @property
     def is_inverse_based(self) -> bool:
         """True for an optimal K that is a scalar times the inverse of G."""
-        found = self.analytic
-        return found is not None and found.is_optimal and found.form.core != "KS" and found.X.is_scalar()
+        design = self.analytic
+        return design is not None and design.is_optimal and design.form.core != "KS" and design.X.is_scalar()
 
     @cached_property
     def in_k0(self) -> Analytic | None:
         """For one loop whose K depends on a number k₀: the same controller with k₀ as a name."""
-        found, field = self.analytic, self.setting.problem.G.field
-        if not (found and found.uses_k0) or self.setting.G.shape != (1, 1) or self.request.k0.free_symbols:
+        design, field = self.analytic, self.setting.problem.G.field
+        if not (design and design.uses_k0) or self.setting.G.shape != (1, 1) or self.request.k0.free_symbols:
             return None
         k0 = to_frac(FREE_K0, field.widened(facts=assuming([FREE_K0 > 0, FREE_K0 < 1]).facts))
         with unrecorded():  # it is the same formula
@@ -220,9 +222,9 @@ class ControllerFacts(Checkable):
     @cached_property
     def product(self) -> Product:
         """K as it is shown."""
-        found, shift = self._product(), {sympy.Symbol("z"): sympy.Symbol("s")} if self.scope.dt else {}
-        formula = self.scope.writer.checked(found.formula, self.K.core.own, found.names | shift)
-        return found if formula is found.formula else Product(formula)
+        product, shift = self._product(), {sympy.Symbol("z"): sympy.Symbol("s")} if self.scope.dt else {}
+        formula = self.scope.writer.checked(product.formula, self.K.core.own, product.names | shift)
+        return product if formula is product.formula else Product(formula)
 
     def _product(self) -> Product:
         if self.analytic and (self.theorem or self.is_inverse_based) and self.setting.G.shape != (1, 1):

@@ -68,11 +68,12 @@ class Controller(ControllerFacts):
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Controller:
         """The same design, derived afresh with values for some parameters."""
-        found = self.scope.values(values, named)
-        given = {x.name: value for x, value in found.items() if x.name in self.constants}
+        numbers = self.scope.values(values, named)
+        given = {x.name: value for x, value in numbers.items() if x.name in self.constants}
         constants = {**(self.request.constants or {}), **given} if self.constants or self.closed_form else None
         return design(
-            self.setting.changed(found), self.request._replace(k0=self.request.k0.xreplace(found), constants=constants)
+            self.setting.changed(numbers),
+            self.request._replace(k0=self.request.k0.xreplace(numbers), constants=constants),
         )
 
     def text(self, digits: int | None = None) -> ControllerText:
@@ -80,11 +81,11 @@ class Controller(ControllerFacts):
 
 
 def design(setting: Setting, request: Request) -> Controller:
-    found = Controller.of(choose(setting, request))
-    if found.analytic is None and request.is_k0_chosen and request.k0 != sympy.Rational(1, 100):
+    result = Controller.of(choose(setting, request))
+    if result.analytic is None and request.is_k0_chosen and request.k0 != sympy.Rational(1, 100):
         remark = "k0 has no part in this design. It belongs to the analytic controller, which was not used."
-        return replace(found, scope=replace(found.scope, remarks=(*found.scope.remarks, remark)))
-    return found
+        return replace(result, scope=replace(result.scope, remarks=(*result.scope.remarks, remark)))
+    return result
 
 
 def read_request(k0: Any, proper: bool, tolerance: Any, published: bool) -> Request:

@@ -49,9 +49,9 @@ class ControllerText(Text[ControllerFacts]):
 
     def gains(self) -> list[Block]:
         design, x = self.result, self.scope.domain.variable
-        found = design.design and design.design.candidate
-        if found and found.N and found.D:  # these decimals are exactly the controller that was verified
-            sides = _in_z(found.N, found.D, found.is_left) if self.scope.dt else (found.N, found.D)
+        candidate = design.design and design.design.candidate
+        if candidate and candidate.N and candidate.D:  # these decimals are exactly the controller that was verified
+            sides = _in_z(candidate.N, candidate.D, candidate.is_left) if self.scope.dt else (candidate.N, candidate.D)
             N, D = (
                 sympy.ImmutableMatrix(*side.shape, [in_decimals(y, 400 if self.scope.dt else 40) for y in side])
                 for side in sides
@@ -59,7 +59,7 @@ class ControllerText(Text[ControllerFacts]):
             if design.K.shape == (1, 1):
                 return [Equation(notation(f"K({x})"), N[0, 0] / D[0, 0])]
             name = "[K_1, K_2]" if design.setting.name == "2DOF" else "K"
-            quotient = Equation(notation(name), notation("D⁻¹·N" if found.is_left else "N·D⁻¹"))
+            quotient = Equation(notation(name), notation("D⁻¹·N" if candidate.is_left else "N·D⁻¹"))
             parts = Equation(notation(f"N({x})"), N), Equation(notation(f"D({x})"), D)
             return [quotient, paragraph("with exactly these decimals:"), *parts]
         blocks = self._formula()
@@ -117,10 +117,10 @@ class ControllerText(Text[ControllerFacts]):
             design.K.shape != (1, 1)
             or self.scope.dt
             or design.in_k0
-            or not (found := family_of(design.K.core.formal[0, 0]))
+            or not (family := family_of(design.K.core.formal[0, 0]))
         ):
             return []
-        words, gains = found
+        words, gains = family
         equations = [matrix_equation(name, Mat([[x]]), design.K.scope, self.digits) for name, x in gains.items()]
         return [prose(f"It is {words}" + (", with" if gains else ".")), *equations]
 
@@ -145,19 +145,25 @@ class ControllerText(Text[ControllerFacts]):
         return [Equation(left, design.norm.short_form) if is_named else first, *rest]
 
     def _delay_equation(self) -> list[Block]:
-        found: Any = self.result.limit
+        optimum: Any = self.result.limit
         return (
-            integrator_equation(found, found.short_form) if found.derivation.dead_time and not found.is_number else []
+            integrator_equation(optimum, optimum.short_form)
+            if optimum.derivation.dead_time and not optimum.is_number
+            else []
         )
 
     @cached_property
     def _is_at_bound(self) -> bool:
         """True where the norm is the bound itself. For a K with k₀ and parameters, that is tried only for S = F."""
-        design, found = self.result, self.result.analytic
-        if found is None or not design.tends_to_bound:
+        design, analytic_form = self.result, self.result.analytic
+        if analytic_form is None or not design.tends_to_bound:
             return False
-        peak = design.norm.peak if not (found.uses_k0 and self.scope.parameters and found.inner is None) else None
-        return peak is not None and is_same(peak.square, found.limit_square)
+        peak = (
+            design.norm.peak
+            if not (analytic_form.uses_k0 and self.scope.parameters and analytic_form.inner is None)
+            else None
+        )
+        return peak is not None and is_same(peak.square, analytic_form.limit_square)
 
     def properties(self) -> list[Block]:
         design = self.result
@@ -237,8 +243,8 @@ class ControllerText(Text[ControllerFacts]):
         ]
 
     def _limit_of_K(self) -> list[Block]:
-        design, found = self.result, self.result.analytic
-        if found is None or not found.uses_k0 or found.inner or found.is_lifted:
+        design, analytic_form = self.result, self.result.analytic
+        if analytic_form is None or not analytic_form.uses_k0 or analytic_form.inner or analytic_form.is_lifted:
             return []
         with unrecorded():  # it is a remark on the formula
             limit = if_known(lambda: analytic(design.setting.problem, ZERO, design.request.published).K)

@@ -194,7 +194,7 @@ def _named_radicals(parts: dict[str, Any], taken: set[str]) -> dict[sympy.Symbol
 
 
 def _assembled(
-    limit: LimitFacts, found: ends.Ends, roots: RootParameters, needed: tuple[sympy.Basic, ...]
+    limit: LimitFacts, proof: ends.Ends, roots: RootParameters, needed: tuple[sympy.Basic, ...]
 ) -> Certificate:
     problem, notation = limit.setting.problem, Notation(limit.scope.parameters)
 
@@ -213,14 +213,14 @@ def _assembled(
         parts: dict[str, Any] = {"P": matrix(limit.setting.P.delayed)}
     else:
         parts = {"G": matrix(problem.G), "W": [matrix(W) for _, W in problem.blocks], "V": matrix(problem.V)}
-    parts["K"] = matrix(found.K)
-    if found.witness and limit.setting.is_energy:
-        parts["H"] = matrix(Mat.of_entries(problem.V.width, problem.W.height, list(found.witness.u)), False)
-    elif found.witness:
-        parts |= {"u": matrix(found.witness.u, False), "v": matrix(found.witness.v.T, False)}
-        if (place := found.witness.place) is not None:
+    parts["K"] = matrix(proof.K)
+    if proof.witness and limit.setting.is_energy:
+        parts["H"] = matrix(Mat.of_entries(problem.V.width, problem.W.height, list(proof.witness.u)), False)
+    elif proof.witness:
+        parts |= {"u": matrix(proof.witness.u, False), "v": matrix(proof.witness.v.T, False)}
+        if (place := proof.witness.place) is not None:
             parts["frequency"] = place if isinstance(place, str) else root(place)
-    parts |= {"lower": root(found.lower)} | ({"upper": root(found.upper)} if found.upper else {})
+    parts |= {"lower": root(proof.lower)} | ({"upper": root(proof.upper)} if proof.upper else {})
 
     where, defining, meanings = {}, [], {}
     for name, point in roots.roots:
@@ -234,22 +234,22 @@ def _assembled(
     where |= _named_radicals(parts, limit.scope.parameters)
     formulas = [x for part in (*parts.values(), *where.values(), *defining) for x in sympy.flatten([part])]
     used = set[Any]().union(*(x.free_symbols for x in formulas if not isinstance(x, str)))
-    needed = tuple(dict.fromkeys([*needed, *(inequality(p, "!=") for p in found.nonzero)]))
+    needed = tuple(dict.fromkeys([*needed, *(inequality(p, "!=") for p in proof.nonzero)]))
     extra = [need for relation in needed for need in _needs(relation)]
     assume = notation.assumptions(problem.G.field, extra, used) + defining
-    assume += [sympy.Gt(sympy.Symbol(name), 0) for name in found.constants]
+    assume += [sympy.Gt(sympy.Symbol(name), 0) for name in proof.constants]
     parts |= {key: part for key, part in (("where", where), ("assume", assume)) if part}
-    return Certificate(limit.scope, limit, parts, notation.meanings | meanings, found.constants, needed)
+    return Certificate(limit.scope, limit, parts, notation.meanings | meanings, proof.constants, needed)
 
 
 def _candidates(limit: LimitFacts, tolerance: sympy.Rational) -> Iterator[Certificate]:
     problem = limit.setting.problem
     if problem.is_numeric:
-        roots, found, needed = RootParameters(problem.G.field), ends.in_numbers(limit.solution, tolerance), ()
+        roots, attempts, needed = RootParameters(problem.G.field), ends.in_numbers(limit.solution, tolerance), ()
     else:
         roots = RootParameters.of(problem, limit.scope.parameters)
-        found, needed = ends.in_symbols(limit.solution, roots), tuple(limit.conditions)
-    return (_assembled(limit, pair, roots, needed) for pair in found)
+        attempts, needed = ends.in_symbols(limit.solution, roots), tuple(limit.conditions)
+    return (_assembled(limit, pair, roots, needed) for pair in attempts)
 
 
 @exclusive
@@ -288,33 +288,33 @@ class CertificateText(Text[Certificate]):
         return [Equation(Math.of(name), value) for name, value in names.items()]
 
     def _claims(self) -> list[Block]:
-        found, norm = self.result, self.result.limit.setting.norm
+        result, norm = self.result, self.result.limit.setting.norm
         blocks: list[Block] = [
             paragraph(
                 "Every rational controller that stabilizes ",
-                notation("P_22" if found.limit.setting.P else "G"),
+                notation("P_22" if result.limit.setting.P else "G"),
                 " internally has",
             ),
             Equation(norm, self._end("lower"), "≥"),
         ]
-        if found.upper is not None:
+        if result.upper is not None:
             blocks += [paragraph("One such controller has"), Equation(norm, self._end("upper"), "≤")]
-        if found.constants:
-            constants = listed(list(map(sympy.Symbol, found.constants)))
-            verb = " go" if found.constants[1:] else " goes"
+        if result.constants:
+            constants = listed(list(map(sympy.Symbol, result.constants)))
+            verb = " go" if result.constants[1:] else " goes"
             blocks.append(paragraph("The upper end tends to the lower one as ", *constants, verb, " to 0."))
         return blocks
 
     def blocks(self) -> list[Block]:
-        found, names = self.result, self._names()
-        given = relations_listed(found.parts.get("assume", []))
+        result, names = self.result, self._names()
+        given = relations_listed(result.parts.get("assume", []))
         return [
             *self._claims(),
             *([paragraph("where"), *names] if names else []),
             *([paragraph("This holds for all values with ", *given, ".")] if given else []),
             paragraph(
-                found.remark or "The checker has accepted both ends."
-                if found.limit.kind == "optimum"
+                result.remark or "The checker has accepted both ends."
+                if result.limit.kind == "optimum"
                 else "The checker has accepted this."
             ),
         ]
@@ -354,7 +354,7 @@ class CertificateText(Text[Certificate]):
         return markup.to_latex(self.document(True), whole=False)
 
     def _controller(self) -> list[Block]:
-        found, setting = self.result, self.result.limit.setting
+        result, setting = self.result, self.result.limit.setting
         opening = ""
         if self.scope.dt:
             opening += "Put $z = (1 + s)/(1 − s)$, which takes the right half plane to the outside of the unit circle. "
@@ -362,7 +362,7 @@ class CertificateText(Text[Certificate]):
             opening += "A squared norm is then twice the continuous one, with the weighted map divided by $s + 1$. "
         if setting.name == "2DOF":
             opening += "Write $K = [K_1, K_2]$, and read $[0; G]$ for the plant in the loop. "
-        if found.upper is None:
+        if result.upper is None:
             upper = ""
         elif setting.is_energy:
             upper = " Its $F$ is stable, and a sum of residues gives the upper end."
@@ -375,7 +375,7 @@ class CertificateText(Text[Certificate]):
             prose(
                 f"{opening}Let $S = (I + GK)⁻¹$ and $S_I = I − KSG$, and call the weighted map $F$. Take the controller"
             ),
-            self._matrix("K", found.parts["K"]),
+            self._matrix("K", result.parts["K"]),
             prose(f"It makes $S$, $KS$, $S_I$ and $SG$ stable, by Routh's test.{upper}"),
         ]
 

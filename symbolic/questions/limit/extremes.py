@@ -154,9 +154,9 @@ def _extreme(formula: sympy.Expr, box: Box, inner: Field, outer: Field, side: in
             return (a.value if side > 0 else b.value) == sympy.oo
         return a.value == b.value or -side not in signs_in(a.value - b.value, outer)
 
-    found = [x for x in candidates(formula, box, inner, side) if _lies_in(x, box, outer)]
+    inside = [x for x in candidates(formula, box, inner, side) if _lies_in(x, box, outer)]
     kept: list[Candidate] = []
-    for candidate in sorted(found, key=lambda x: not x.is_reached):
+    for candidate in sorted(inside, key=lambda x: not x.is_reached):
         if not any(passes(x, candidate) for x in kept):
             kept = [*(x for x in kept if not passes(candidate, x)), candidate]
     if kept[1:]:
@@ -164,19 +164,19 @@ def _extreme(formula: sympy.Expr, box: Box, inner: Field, outer: Field, side: in
     return kept[0]
 
 
-def _value(limit: LimitFacts, found: Candidate, scope: Scope, field: Field) -> tuple[Value, bool]:
+def _value(limit: LimitFacts, candidate: Candidate, scope: Scope, field: Field) -> tuple[Value, bool]:
     """Also whether it is reached. A fresh derivation shows that, and gives the shortest form."""
-    if found.value == sympy.oo:
+    if candidate.value == sympy.oo:
         return Value(scope, None), False
     again = None
-    if found.is_reached and not any(x.has(Name) for x in found.point.values()):
+    if candidate.is_reached and not any(x.has(Name) for x in candidate.point.values()):
         try:
-            again = if_known(lambda: limit.at(found.point))
+            again = if_known(lambda: limit.at(candidate.point))
         except InputError:  # the assumptions leave it out, or the plant has no meaning there
-            return Value(scope, as_scalar(found.value, field)), False
-    signs = signs_in(again.operand - found.value, field) if again is not None else ANY
-    scalar = again.scalar if again is not None and signs == {0} else as_scalar(found.value, field)
-    return Value(scope, scalar), found.is_reached and 0 in signs
+            return Value(scope, as_scalar(candidate.value, field)), False
+    signs = signs_in(again.operand - candidate.value, field) if again is not None else ANY
+    scalar = again.scalar if again is not None and signs == {0} else as_scalar(candidate.value, field)
+    return Value(scope, scalar), candidate.is_reached and 0 in signs
 
 
 def extremes(limit: LimitFacts, ranges: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> Extremes:
@@ -192,9 +192,9 @@ def extremes(limit: LimitFacts, ranges: Mapping[Any, Any] | None, named: Mapping
     ends = tuple(x for pair in box.values() for x in pair if x.is_finite is not False)
     scope = replace(inside.scope, record=Record(), extra=ends)
     with unrecorded(), step("searching the box"):  # the conditions are those of the limit
-        found = [_extreme(formula, box, inner, outer, side) for side in (1, -1)]
-        (worst, has_worst), (best, has_best) = (_value(limit, x, scope, outer) for x in found)
-    worst_at, best_at = ({x.name: in_symbols(one.point[x], scope.symbols) for x in box} for one in found)
+        chosen = [_extreme(formula, box, inner, outer, side) for side in (1, -1)]
+        (worst, has_worst), (best, has_best) = (_value(limit, x, scope, outer) for x in chosen)
+    worst_at, best_at = ({x.name: in_symbols(one.point[x], scope.symbols) for x in box} for one in chosen)
     given, is_reached = {x.name: pair for x, pair in box.items()}, (has_worst, has_best)
     return Extremes(
         scope, limit, given, worst, best, worst_at, best_at, is_reached, inside, call=Call(extremes, limit, given, {})
@@ -219,20 +219,20 @@ class ExtremesText(Text[Extremes]):
         return [" at " if is_reached else " as ", *listed(places), ":"]
 
     def blocks(self) -> list[Block]:
-        found = self.result
+        result = self.result
         ranges = [
             _joined([x for x in (low, sympy.Symbol(name), high) if x.is_finite is not False], " <= ", r" \le ")
-            for name, (low, high) in found.ranges.items()
+            for name, (low, high) in result.ranges.items()
         ]
-        what = ", the optimum of " if found.limit.kind == "optimum" else ", the bound on "
+        what = ", the optimum of " if result.limit.kind == "optimum" else ", the bound on "
         worst, best = (Math(word, rf"\text{{{word}}}") for word in ("worst", "best"))
-        start = "For ", *listed(ranges), what, found.limit.setting.norm
+        start = "For ", *listed(ranges), what, result.limit.setting.norm
         return [
-            paragraph(*start, " is worst", *self._where(found.worst_at, found.is_reached[0])),
-            equation(found.worst, worst, self.digits),
-            paragraph("It is best", *self._where(found.best_at, found.is_reached[1])),
-            equation(found.best, best, self.digits),
-            *holds_where(found.conditions, lead="Only those points count"),
+            paragraph(*start, " is worst", *self._where(result.worst_at, result.is_reached[0])),
+            equation(result.worst, worst, self.digits),
+            paragraph("It is best", *self._where(result.best_at, result.is_reached[1])),
+            equation(result.best, best, self.digits),
+            *holds_where(result.conditions, lead="Only those points count"),
         ]
 
     def document(self, paged: bool) -> list[Block]:
@@ -244,14 +244,14 @@ class ExtremesText(Text[Extremes]):
         ]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        data = context_data(found.limit.scope) | {"norm": found.limit.setting.norm.text}
-        data["ranges"] = {name: exact_list(pair) for name, pair in found.ranges.items()}
-        for name, is_reached in zip(("worst", "best"), found.is_reached, strict=True):
-            data[name] = scalar_data(getattr(found, name), self.digits) | {"is_reached": is_reached}
-            place = getattr(found, name + "_at")
+        result = self.result
+        data = context_data(result.limit.scope) | {"norm": result.limit.setting.norm.text}
+        data["ranges"] = {name: exact_list(pair) for name, pair in result.ranges.items()}
+        for name, is_reached in zip(("worst", "best"), result.is_reached, strict=True):
+            data[name] = scalar_data(getattr(result, name), self.digits) | {"is_reached": is_reached}
+            place = getattr(result, name + "_at")
             data[name + "_at"] = {
                 key: formulas.exact_text(x.evalf(self.digits) if x.is_number and x.free_symbols else x)
                 for key, x in place.items()
             }
-        return data | {"conditions": exact_list(found.conditions)}
+        return data | {"conditions": exact_list(result.conditions)}

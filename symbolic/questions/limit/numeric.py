@@ -61,13 +61,15 @@ class NumericLimit(Limit):
 
     @cached_property
     def angles(self) -> tuple[Angle, ...]:
-        found, scope = self.derivation, self.scope
-        if self.map == "KS" or not found.roots[found.kind] or not found.roots["pole"]:
+        derivation, scope = self.derivation, self.scope
+        if self.map == "KS" or not derivation.roots[derivation.kind] or not derivation.roots["pole"]:
             return ()
-        pairs = product(enumerate(found.places["zero"]), enumerate(found.places["pole"]))
+        pairs = product(enumerate(derivation.places["zero"]), enumerate(derivation.places["pole"]))
         is_scalar = self.setting.G.shape == (1, 1)
         squares = [
-            (z, p, ONE if is_scalar else SquaredCosine(found.given, i, j)) for (i, z), (j, p) in pairs if not z.is_lower
+            (z, p, ONE if is_scalar else SquaredCosine(derivation.given, i, j))
+            for (i, z), (j, p) in pairs
+            if not z.is_lower
         ]
         if scope.dt or not all(x.is_plainly_nonzero() for *_, x in squares):
             return limit(self.setting).angles
@@ -92,26 +94,26 @@ class NumericLimitText(LimitText):
         return f"G has {count or 'no'} {self.scope.domain.unstable} {kind}{'s' if count > 1 else ''}"
 
     def _roots(self, kind: Kind) -> list[Block]:
-        found, domain = self.result.derivation, self.scope.domain
-        if kind == "zero" and not found.is_complete:
+        derivation, domain = self.result.derivation, self.scope.domain
+        if kind == "zero" and not derivation.is_complete:
             words = f"Among the {domain.unstable} zeros of G is"
         else:
-            words = f"{self._counted(kind)}, and none on {domain.boundary}" + (":" if found.roots[kind] else ".")
+            words = f"{self._counted(kind)}, and none on {domain.boundary}" + (":" if derivation.roots[kind] else ".")
         values = (
             Equation(notation(x.name), x.evalf(self.digits), "≈") if x.args else Equation(notation(x.name), sympy.oo)
-            for x in found.places[kind]
+            for x in derivation.places[kind]
         )
         return [paragraph(words), *values]
 
     def _theorem(self) -> list[Block]:
-        found = self.result.derivation
-        root, size = f"{self.scope.domain.unstable} {found.kind}", len(found.places[found.kind])
-        if found.constant is not None:
+        derivation = self.result.derivation
+        root, size = f"{self.scope.domain.unstable} {derivation.kind}", len(derivation.places[derivation.kind])
+        if derivation.constant is not None:
             return [steps.constant_step(root)] if size else []
-        if not found.is_bound:
+        if not derivation.is_bound:
             return [prose(GLOVER) if self.result.map == "KS" else steps.pick_step(root, size)]
         source = _THEOREMS.get(self.result.map, "Theorems 5.3 and 5.4")
-        shares = zip(self.result.shares, found.squares, strict=True)
+        shares = zip(self.result.shares, derivation.squares, strict=True)
         bounds = (equation(share, notation(f"c({place.name})"), self.digits) for share, (place, _) in shares)
         return [paragraph(f"By {source} of Havre's thesis, each {root} gives a bound by itself:"), *bounds]
 
@@ -121,8 +123,11 @@ class NumericLimitText(LimitText):
         return [*(roots if said is None else ()), *self._theorem()]
 
     def notes(self) -> list[str]:
-        found = self.result.derivation
-        counted, tight = self._counted(found.kind), [steps.tight_note(self.scope.domain)] if self.result.tight else []
-        if not found.roots[found.kind]:
+        derivation = self.result.derivation
+        counted, tight = (
+            self._counted(derivation.kind),
+            [steps.tight_note(self.scope.domain)] if self.result.tight else [],
+        )
+        if not derivation.roots[derivation.kind]:
             return [f"{counted}, so the {self.kind} is 0: none limits this map.", *tight]
         return tight or [f"It is not proved tight, because {counted}."]

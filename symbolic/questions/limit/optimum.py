@@ -100,26 +100,26 @@ class Infimum(Limit):
 
     @cached_property
     def short_form(self) -> sympy.Expr:
-        found, problem = self.derivation, self.setting.problem
+        derivation, problem = self.derivation, self.setting.problem
         if (
-            found.forms
+            derivation.forms
             and problem.is_numeric
-            and not (isinstance(found.square, Frac) or self.scope.dt)
+            and not (isinstance(derivation.square, Frac) or self.scope.dt)
             and is_small(self.form)
         ):
             again = if_known(lambda: square_root(least_energy(replace(problem, is_named=True))[0]))
             if again is not None and math.isclose(float(again), float(self), rel_tol=1e-14):
                 return self.scope.writer(again)
-        if found.terms and self.square.size >= MAX_UNSPLIT_SIZE:
+        if derivation.terms and self.square.size >= MAX_UNSPLIT_SIZE:
             return sympy.Pow(self.short_square, sympy.S.Half, evaluate=False)
         plain = Value(self.scope, self.scalar).short_form
         if (
             self.setting.is_energy
-            and isinstance(found.square, Frac)
+            and isinstance(derivation.square, Frac)
             and self.is_number
-            and not found.square.is_rational
+            and not derivation.square.is_rational
         ):
-            return sympy.sqrt(Value(self.scope, found.square).short_form, evaluate=False)
+            return sympy.sqrt(Value(self.scope, derivation.square).short_form, evaluate=False)
         if self.setting.is_energy and not self.is_number and self.short_square.is_Add:
             return sympy.Pow(self.short_square, sympy.S.Half, evaluate=False)
         return plain
@@ -144,12 +144,12 @@ class Infimum(Limit):
         problem = self.setting.problem
         if not (self.setting.blocks and problem.is_numeric) or self.square.is_plainly_zero():
             return {}
-        found = {}
+        shares = {}
         for block in self.setting.blocks:
             moved = joint_optimum(self.setting.scaled(block.name, 1 + NUDGE), self.setting)
             ratio = float(moved.square) / float(self.square)
-            found[block.name] = round(math.log(ratio) / math.log(1 + float(NUDGE)) / 2, 2)
-        return found
+            shares[block.name] = round(math.log(ratio) / math.log(1 + float(NUDGE)) / 2, 2)
+        return shares
 
     @property
     def binding(self) -> str | None:
@@ -238,9 +238,9 @@ def optimum(
     return result
 
 
-def classic_name(found: Infimum) -> str:
+def classic_name(optimum: Infimum) -> str:
     """What the square of an H₂ optimum is known as, if anything."""
-    setting, problem = found.setting, found.setting.problem
+    setting, problem = optimum.setting, optimum.setting.problem
     if not setting.is_energy or setting.blocks:
         return ""
     if problem.is_unweighted and setting.name in ("T", "KS"):
@@ -250,7 +250,7 @@ def classic_name(found: Infimum) -> str:
             else "the least input energy that stabilizes G"
         )
     whole = problem.W @ problem.V if setting.name in ("S", "2DOF") else None
-    step = core_of(found.scope.domain.step, setting.G).matrix[0, 0]
+    step = core_of(optimum.scope.domain.step, setting.G).matrix[0, 0]
     is_step = whole is not None and whole.is_scalar() and (whole[0, 0] - step).is_zero()
     return "the least integrated squared error in tracking a unit step" if is_step else ""
 
@@ -259,26 +259,26 @@ class InfimumText(LimitText):
     result: Infimum
 
     def steps(self, said: set[str] | None = None) -> list[Block]:
-        found, domain = self.result.derivation, self.scope.domain
-        if found.closed is not None:
-            return stack_steps(found.closed, self.result, self.digits) if self.shows_working else []
-        if self.shows_working and found.forms and found.data is None:
+        derivation, domain = self.result.derivation, self.scope.domain
+        if derivation.closed is not None:
+            return stack_steps(derivation.closed, self.result, self.digits) if self.shows_working else []
+        if self.shows_working and derivation.forms and derivation.data is None:
             return delay_steps(self.result, self.digits)
-        if found.joint:
+        if derivation.joint:
             words = "Two Riccati equations give the optimum (Glover and Doyle)"
             singular = (
                 f". The problem is singular, and its zeros on {domain.boundary} or at infinity were taken out exactly"
             )
             proof = ". Both its ends are proved in ball arithmetic." if not self.result.setting.is_energy else "."
-            return [paragraph(words + (singular if found.joint.is_singular else "") + proof)]
-        if found.data and found.data.moduli:
-            roots = f"{domain.unstable} {found.forms[0].kind}s"
+            return [paragraph(words + (singular if derivation.joint.is_singular else "") + proof)]
+        if derivation.data and derivation.data.moduli:
+            roots = f"{domain.unstable} {derivation.forms[0].kind}s"
             rows = f"With the conditions at the {roots} as for the peak, the least energy is "
             trace = paragraph(rows, Math("trace(B'·P_a⁻¹·B)", r"\operatorname{trace}(B^{H}P_a^{-1}B)"), ".")
             is_worked = self.shows_working and not self.scope.dt
-            working = working_steps(self.result, found.forms[0], self.digits) if is_worked else []
-            if working and found.data.size > 1:
-                matrices = {"P_a": found.data.Pa, "B": Mat.stack(found.data.b)}
+            working = working_steps(self.result, derivation.forms[0], self.digits) if is_worked else []
+            if working and derivation.data.size > 1:
+                matrices = {"P_a": derivation.data.Pa, "B": Mat.stack(derivation.data.b)}
                 return [*working, trace, *(matrix_equation(*x, self.scope, self.digits) for x in matrices.items())]
             return working or [trace]
         return []
@@ -296,12 +296,12 @@ class InfimumText(LimitText):
         return [paragraph(f"Its square is {name}:"), self.square()]
 
     def square(self) -> Block:
-        found, left = self.result, notation(f"inf {self.norm.text}²")
-        if found.is_number and not isinstance(found.square, Frac):
-            return Equation(left, found.square.evalf(self.digits), "≈")
-        whole = equation(Value(self.scope, found.square), left, self.digits)
+        result, left = self.result, notation(f"inf {self.norm.text}²")
+        if result.is_number and not isinstance(result.square, Frac):
+            return Equation(left, result.square.evalf(self.digits), "≈")
+        whole = equation(Value(self.scope, result.square), left, self.digits)
         return (
-            replace(whole, right=found.short_square) if isinstance(whole, Equation) and not found.is_number else whole
+            replace(whole, right=result.short_square) if isinstance(whole, Equation) and not result.is_number else whole
         )
 
     def floor(self) -> list[Block]:
@@ -317,26 +317,26 @@ class InfimumText(LimitText):
         return [first, *self.named(), *rest, *self._stack()]
 
     def _stack(self) -> list[Block]:
-        found, rows = self.result, []
-        for block in found.setting.blocks:
-            own = found.blocks[block.name]
-            share = [f"{100 * found.leverage[block.name]:.0f}%"] if found.leverage else []
+        result, rows = self.result, []
+        for block in result.setting.blocks:
+            own = result.blocks[block.name]
+            share = [f"{100 * result.leverage[block.name]:.0f}%"] if result.leverage else []
             rows.append([block.norm, cell(own, self.digits) if own else "not known", *share])
-        header = ["requirement", "its own optimum", *(["leverage"] if found.leverage else [])]
+        header = ["requirement", "its own optimum", *(["leverage"] if result.leverage else [])]
         table: list[Block] = [Table(header, rows)] if rows else []
-        for block in (x for x in found.setting.blocks if x.name == found.binding):
+        for block in (x for x in result.setting.blocks if x.name == result.binding):
             words = " binds most: easing its weight by 1% lowers the optimum by about "
-            return [*table, paragraph("The requirement on ", block.norm, words, f"{found.leverage[block.name]:.2g}%.")]
+            return [*table, paragraph("The requirement on ", block.norm, words, f"{result.leverage[block.name]:.2g}%.")]
         return table
 
     def summary(self) -> dict[str, Any]:
-        found, data = self.result, super().summary()
-        if found.setting.is_energy:
+        result, data = self.result, super().summary()
+        if result.setting.is_energy:
             data |= {
-                "square": scalar_data(Value(self.scope, found.square), self.digits),
-                "name": classic_name(found) or None,
+                "square": scalar_data(Value(self.scope, result.square), self.digits),
+                "name": classic_name(result) or None,
             }
-        if found.setting.blocks:
-            blocks = {name: own and scalar_data(own, self.digits) for name, own in found.blocks.items()}
-            data |= {"blocks": blocks, "leverage": found.leverage, "binding": found.binding}
+        if result.setting.blocks:
+            blocks = {name: own and scalar_data(own, self.digits) for name, own in result.blocks.items()}
+            data |= {"blocks": blocks, "leverage": result.leverage, "binding": result.binding}
         return data

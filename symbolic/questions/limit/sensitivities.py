@@ -61,10 +61,10 @@ class Sensitivities(Checkable, Mapping[str, sympy.Expr]):
             while parts := formula.atoms(sympy.Max):
                 part = min(parts, key=sympy.count_ops)
                 formula = formula.xreplace({part: _largest_part(part, self.given, field)})
-            found = {x.name: _short((x * _relative(formula, x)).xreplace(self.given), field) for x in names}
-        if all(x.is_number for x in found.values()):
-            found = dict(sorted(found.items(), key=lambda item: -abs(item[1].evalf(30))))
-        return {name: in_symbols(x, self.scope.symbols) for name, x in found.items()}
+            by_name = {x.name: _short((x * _relative(formula, x)).xreplace(self.given), field) for x in names}
+        if all(x.is_number for x in by_name.values()):
+            by_name = dict(sorted(by_name.items(), key=lambda item: -abs(item[1].evalf(30))))
+        return {name: in_symbols(x, self.scope.symbols) for name, x in by_name.items()}
 
     def __getitem__(self, name: Any) -> sympy.Expr:
         return self.formulas[getattr(name, "name", name)]
@@ -158,36 +158,36 @@ class SensitivitiesText(Text[Sensitivities]):
         return Equation(left, x, "=", x.evalf(self.digits))
 
     def blocks(self) -> list[Block]:
-        found = self.result
-        what = "the optimum of " if found.limit.kind == "optimum" else "the bound on "
-        point = [sympy.Eq(x, value, evaluate=False) for x, value in found.given.items()]
+        result = self.result
+        what = "the optimum of " if result.limit.kind == "optimum" else "the bound on "
+        point = [sympy.Eq(x, value, evaluate=False) for x, value in result.given.items()]
         start = ["At ", *listed(point), ", a"] if point else ["A"]
         blocks: list[Block] = [
             paragraph(
                 *start,
                 " rise of 1% in a parameter raises ",
                 what,
-                found.limit.setting.norm,
+                result.limit.setting.norm,
                 ", called ",
                 self._name,
                 ", by so many percent:",
             ),
-            *(self._line(name, x) for name, x in found.items()),
+            *(self._line(name, x) for name, x in result.items()),
         ]
-        if len(found) > 1 and found.largest:
-            blocks.append(paragraph("No parameter matters more than ", sympy.Symbol(found.largest), "."))
-        return blocks + holds_where(found.conditions)
+        if len(result) > 1 and result.largest:
+            blocks.append(paragraph("No parameter matters more than ", sympy.Symbol(result.largest), "."))
+        return blocks + holds_where(result.conditions)
 
     def document(self, paged: bool) -> list[Block]:
         limit = self.result.limit
         return [*plant_section(limit.scope, self.digits, limit.setting.names), heading("Sensitivities"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        return context_data(found.limit.scope) | {
-            "norm": found.limit.setting.norm.text,
-            "at": {x.name: formulas.exact_text(value) for x, value in found.given.items()},
-            "sensitivities": {name: formulas.exact_text(x) for name, x in found.items()},
-            "largest": found.largest,
-            "conditions": exact_list(found.conditions),
+        result = self.result
+        return context_data(result.limit.scope) | {
+            "norm": result.limit.setting.norm.text,
+            "at": {x.name: formulas.exact_text(value) for x, value in result.given.items()},
+            "sensitivities": {name: formulas.exact_text(x) for name, x in result.items()},
+            "largest": result.largest,
+            "conditions": exact_list(result.conditions),
         }

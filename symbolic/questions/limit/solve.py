@@ -117,8 +117,8 @@ def _allows(relations: Iterable[sympy.Basic], point: dict[sympy.Symbol, sympy.Ex
 
 def _in_numbers(limit: LimitFacts, symbol: sympy.Symbol, at_most: sympy.Expr, level: Frac) -> Searched:
     """By the exact roots of a polynomial where the limit is algebraic, and otherwise by a scan."""
-    if (found := if_known(lambda: below_level(limit, symbol, at_most))) is not None:
-        return Searched(found, None, [], True)
+    if (intervals := if_known(lambda: below_level(limit, symbol, at_most))) is not None:
+        return Searched(intervals, None, [], True)
     values = trial_values(symbol, limit.scope.relations)
     allowed = [x for x in values if _allows(limit.scope.relations, {symbol: balls.rational(x)})]
     scanned = search(partial(_square_at, limit, symbol), level, symbol.name, allowed)
@@ -183,24 +183,24 @@ def solved(limit: LimitFacts, name: Any, at_most: Any) -> Any:
     solver, is_closed, is_complete = Solver(Parameter(symbol.name), level), True, True
     with recording() as record, step(f"solving for {symbol}"):
         try:
-            found = solver.solve(limit.square, limit.derivation.dead_time)
+            pairs = solver.solve(limit.square, limit.derivation.dead_time)
         except (NoClosedForm, Undecided):
             if len(limit.scope.parameters) > 1 or not level.is_constant:
                 raise
             solver.needed, is_closed = [], False
-            found, searched, gaps, is_complete = _in_numbers(limit, symbol, at_most, level)
+            pairs, searched, gaps, is_complete = _in_numbers(limit, symbol, at_most, level)
     scope = replace(limit.scope, extra=(at_most,), own=reading.symbols, remarks=(*limit.scope.remarks, *gaps))
     scope = scope.after(record) if is_closed else scope
-    intervals = tuple(tuple(None if x is None else Value(scope, x) for x in pair) for pair in found)
+    intervals = tuple(tuple(None if x is None else Value(scope, x) for x in pair) for pair in pairs)
     provisos = tuple(in_symbols(x, scope.symbols) for x in dict.fromkeys(map(positive, solver.needed)))
     call = Call(solved, limit, symbol.name, at_most)
     return ParameterRange(scope, limit, symbol, at_most, intervals, provisos, searched, is_complete, call=call)  # type: ignore[arg-type]
 
 
-def _sufficiency(found: ParameterRange | FeasibleRegion) -> Block:
-    if not found.is_sufficient:
+def _sufficiency(result: ParameterRange | FeasibleRegion) -> Block:
+    if not result.is_sufficient:
         return paragraph("That is necessary, and may not be sufficient. For the whole answer, solve the optimum.")
-    controllers = found.scope.domain.controllers
+    controllers = result.scope.domain.controllers
     return paragraph(f"That is sufficient too, among {controllers}. An end itself may be out of reach.")
 
 
@@ -208,26 +208,26 @@ class ParameterRangeText(Text[ParameterRange]):
     kind = "range"
 
     def blocks(self) -> list[Block]:
-        found = self.result
-        name = Math(formulas.text(found.parameter), formulas.latex(found.parameter))
-        goal = found.limit.setting.norm, Math(" ≤ ", r"\le"), found.at_most
-        which = " that was tried" if found.searched else ""
-        if not found.intervals:
+        result = self.result
+        name = Math(formulas.text(result.parameter), formulas.latex(result.parameter))
+        goal = result.limit.setting.norm, Math(" ≤ ", r"\le"), result.at_most
+        which = " that was tried" if result.searched else ""
+        if not result.intervals:
             return [paragraph("No value of ", name, which + " allows ", *goal, "."), *self._caveats()]
-        if found.lower is None and found.upper is None and len(found.intervals) == 1:
+        if result.lower is None and result.upper is None and len(result.intervals) == 1:
             blocks: list[Block] = [paragraph("For ", *goal, ", this limit rules out no value of ", name, which + ".")]
         else:
-            blocks = [paragraph("To have ", *goal, " takes" + (" either" if len(found.intervals) > 1 else ""))]
-        for k, pair in enumerate(found.intervals):
+            blocks = [paragraph("To have ", *goal, " takes" + (" either" if len(result.intervals) > 1 else ""))]
+        for k, pair in enumerate(result.intervals):
             ends = [equation(x, name, self.digits, sign) for x, sign in zip(pair, "><", strict=True) if x is not None]
             blocks += (
                 ([paragraph("or")] if k > 0 else [])
                 + ends[:1]
                 + ([paragraph("and"), *ends[1:]] if len(ends) > 1 else [])
             )
-        if found.provisos:
-            blocks.append(paragraph("No value will do unless ", *listed(found.provisos), "."))
-        return [*blocks, _sufficiency(found), *self._caveats()]
+        if result.provisos:
+            blocks.append(paragraph("No value will do unless ", *listed(result.provisos), "."))
+        return [*blocks, _sufficiency(result), *self._caveats()]
 
     def _caveats(self) -> list[Block]:
         if not self.result.searched:
@@ -247,20 +247,20 @@ class ParameterRangeText(Text[ParameterRange]):
         ]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        intervals = [[None if x is None else scalar_data(x, self.digits) for x in pair] for pair in found.intervals]
+        result = self.result
+        intervals = [[None if x is None else scalar_data(x, self.digits) for x in pair] for pair in result.intervals]
         return context_data(self.scope) | {
-            "norm": found.limit.setting.norm.text,
-            "parameter": found.parameter.name,
-            "at_most": formulas.exact_text(found.at_most),
+            "norm": result.limit.setting.norm.text,
+            "parameter": result.parameter.name,
+            "at_most": formulas.exact_text(result.at_most),
             "lower": intervals[0][0] if intervals else None,
             "upper": intervals[-1][1] if intervals else None,
             "intervals": intervals,
-            "provisos": exact_list(found.provisos),
-            "conditions": exact_list(found.conditions),
-            "is_sufficient": found.is_sufficient,
-            "searched": found.searched,
-            "is_complete": found.is_complete,
+            "provisos": exact_list(result.provisos),
+            "conditions": exact_list(result.conditions),
+            "is_sufficient": result.is_sufficient,
+            "searched": result.searched,
+            "is_complete": result.is_complete,
         }
 
 
@@ -268,21 +268,21 @@ class FeasibleRegionText(ParameterRegionText[FeasibleRegion]):
     kind = "region"
 
     def blocks(self) -> list[Block]:
-        found = self.result
-        goal = found.limit.setting.norm, Math(" ≤ ", r"\le"), found.at_most
-        if not found.pieces:
-            return [paragraph("No values allow ", *goal, "."), *holds_where(found.conditions)]
+        result = self.result
+        goal = result.limit.setting.norm, Math(" ≤ ", r"\le"), result.at_most
+        if not result.pieces:
+            return [paragraph("No values allow ", *goal, "."), *holds_where(result.conditions)]
         if self.is_everything:
             blocks: list[Block] = [paragraph("For ", *goal, ", this limit rules out no values.")]
         else:
             blocks = [paragraph("One can have ", *goal, " only where"), *self.inequalities()]
-        return [*blocks, _sufficiency(found), *holds_where(found.conditions)]
+        return [*blocks, _sufficiency(result), *holds_where(result.conditions)]
 
     def document(self, paged: bool) -> list[Block]:
         names = self.result.limit.setting.names
         return [*plant_section(self.scope, self.digits, names), heading("Region"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
-        found = self.result
-        asked = {"norm": found.limit.setting.norm.text, "at_most": formulas.exact_text(found.at_most)}
-        return super().data() | asked | {"is_sufficient": found.is_sufficient}
+        result = self.result
+        asked = {"norm": result.limit.setting.norm.text, "at_most": formulas.exact_text(result.at_most)}
+        return super().data() | asked | {"is_sufficient": result.is_sufficient}

@@ -17,13 +17,13 @@ from symbolic.printing.document import Block, Equation, notation, prose
 from symbolic.questions.limit.facts import LimitFacts
 
 
-def stack_steps(closed: ClosedEnergy | ClosedPeak, found: LimitFacts, digits: int) -> list[Block]:
+def stack_steps(closed: ClosedEnergy | ClosedPeak, optimum: LimitFacts, digits: int) -> list[Block]:
     def line(name: str, value: Frac) -> Block:
-        return matrix_equation(name, Mat([[value]]), found.scope, digits)
+        return matrix_equation(name, Mat([[value]]), optimum.scope, digits)
 
-    loop = OneLoop.of(found.setting.problem)
+    loop = OneLoop.of(optimum.setting.problem)
     assert loop is not None
-    if found.scope.dt:
+    if optimum.scope.dt:
         return []
     blocks: list[Block] = [prose("On the imaginary axis, the squared gain of the stack is $A·|S|² + B·|T|²$, with")]
     blocks += [line("A(s)", loop.A), line("B(s)", loop.B)]
@@ -69,12 +69,12 @@ def _checked(halves: Sequence[Half], spectrum: Frac) -> Frac:
     return prod((half.poly**half.power for half in halves), start=ONE)
 
 
-def delay_steps(found: LimitFacts, digits: int) -> list[Block]:
-    G = found.setting.problem.G
+def delay_steps(optimum: LimitFacts, digits: int) -> list[Block]:
+    G = optimum.setting.problem.G
     if G.shape == (1, 1):
         words = (
             "Until the delay $θ$ has passed the loop is open, so the weight's impulse response counts in full. The "
             "RHP zeros add the least energy that interpolates the rest of that response."
         )
-        return [prose(words), matrix_equation("θ", Mat([[least_delay(G)]]), found.scope, digits)]
+        return [prose(words), matrix_equation("θ", Mat([[least_delay(G)]]), optimum.scope, digits)]
     return []

@@ -74,10 +74,14 @@ def steps(limit: LimitFacts, digits: int, working: Sequence[Block] = ()) -> list
     """With the `working` of the RHP roots, that stands for the short account of them."""
     duality = [DUALITY] if limit.derivation.is_dual and working else []
     if isinstance(limit.derivation, infimum.Optimum):
-        found = limit.derivation
-        if found.dead_time:
+        derivation = limit.derivation
+        if derivation.dead_time:
             return []
-        blocks = _optimum_steps(limit, found, digits, bool(working)) if found.data or not limit.scope.has_delay else []
+        blocks = (
+            _optimum_steps(limit, derivation, digits, bool(working))
+            if derivation.data or not limit.scope.has_delay
+            else []
+        )
         return [*duality, *working, *blocks] if working else blocks + _delay_steps(limit) + _integrator_steps(limit)
     inside = [share for share in limit.shares if share.derivation.point.region == "rhp"]
     shares = [
@@ -201,16 +205,16 @@ def _factors(limit: LimitFacts, vector: str) -> list[str]:
         "W": [setting.labels[0]] if setting.W else [],
         "V": (["G"] if limit.map == "SG" else []) + ([setting.labels[1]] if setting.V else []),
     }
-    has_divisor, found = if_known(lambda: bool(limit.form.divisor_factor.chains or limit.form.delay)) is not False, []
+    has_divisor, factors = if_known(lambda: bool(limit.form.divisor_factor.chains or limit.form.delay)) is not False, []
     for factor in vector.split():
         if match := re.fullmatch(r"\(?(.+?)\)?(_m[io])(⁻¹)?", factor):
             parts = [x for part in match[1].split("·") for x in names.get(part, [part] if has_divisor else [])]
             inner = "·".join(parts)
             if any(not x.startswith("B_") for x in parts):
-                found.append(f"{inner if len(inner) == 1 else f'({inner})'}{match[2]}({root}){match[3] or ''}")
+                factors.append(f"{inner if len(inner) == 1 else f'({inner})'}{match[2]}({root}){match[3] or ''}")
         elif has_divisor or not factor.startswith("B_"):
-            found.append(factor + (f"({root})" if factor.startswith("B_") else ""))
-    return found
+            factors.append(factor + (f"({root})" if factor.startswith("B_") else ""))
+    return factors
 
 
 def _words(text: str) -> list[object]:
@@ -288,27 +292,29 @@ def pick_step(root: str, size: int | None, lead: Sequence[Any] = ()) -> Block:
     return paragraph(*lead, *words, ", the squared optimum is the largest root of ", notation("det(λ·P_a − P_b)"), ".")
 
 
-def _optimum_steps(limit: LimitFacts, found: infimum.Optimum, digits: int, has_working: bool) -> list[Block]:
-    size, kind = found.data.size if found.data else None, found.form.kind
+def _optimum_steps(limit: LimitFacts, derivation: infimum.Optimum, digits: int, has_working: bool) -> list[Block]:
+    size, kind = derivation.data.size if derivation.data else None, derivation.form.kind
     if size == 0:
         return []
     words: list[Any] = []
-    if found.is_dual:
+    if derivation.is_dual:
         kind = "pole" if kind == "zero" or limit.scope.has_delay else "zero"
         words += () if has_working else DUALITY.parts
-    root = f"{found.form.domain.unstable} {kind}"
+    root = f"{derivation.form.domain.unstable} {kind}"
     if size == 1:
         return [pick_step(root, size, words)]
-    if found.data is None or found.form.is_trivial:
+    if derivation.data is None or derivation.form.is_trivial:
         return [constant_step(root)]
-    if size == 2 and found.data.is_scalar:
+    if size == 2 and derivation.data.is_scalar:
         lead = paragraph(*words, f"The two {root}s set two conditions, and an all-pass of first order is optimal.")
-        has_two_points = has_working and len(found.data.moduli) == 2 and not limit.scope.dt
+        has_two_points = has_working and len(derivation.data.moduli) == 2 and not limit.scope.dt
         return [lead, *_TWO_POINTS] if has_two_points else [lead]
     blocks = [pick_step(root, size, words)]
-    is_small = found.data.size <= 3 and all(x.size < 40 for part in (*found.data.a, *found.data.b) for x in part)
+    is_small = derivation.data.size <= 3 and all(
+        x.size < 40 for part in (*derivation.data.a, *derivation.data.b) for x in part
+    )
     if is_small and all(alias.name != "P_a" for alias in aliases_in([limit.short_form])):
-        matrices = {"P_a": found.data.Pa, "P_b": found.data.Pb * found.data.gain}
+        matrices = {"P_a": derivation.data.Pa, "P_b": derivation.data.Pb * derivation.data.gain}
         if all(x.size < 40 for part in matrices.values() for x in part):
             blocks += [matrix_equation(name, part, limit.scope, digits) for name, part in matrices.items()]
     return blocks
@@ -316,7 +322,7 @@ def _optimum_steps(limit: LimitFacts, found: infimum.Optimum, digits: int, has_w
 
 def notes(limit: LimitFacts) -> list[str]:
     form, domain = limit.form, limit.scope.domain
-    found = kernel_note(form)
+    sentences = kernel_note(form)
     if limit.trend:
         return [trend_note(limit.trend)]
     if form.meets_delay and (limit.tight or not form.plant.zeros.within("rhp")):
@@ -326,34 +332,34 @@ def notes(limit: LimitFacts) -> list[str]:
             and not limit.square.is_plainly_zero()
         )
         if is_open:
-            found.append("Until the delay has passed the loop is open, which sets this limit.")
+            sentences.append("Until the delay has passed the loop is open, which sets this limit.")
         if not limit.tight:
-            found.append(f"It is not proved tight, because {form.hidden_delay or 'G has no RHP zero'}.")
+            sentences.append(f"It is not proved tight, because {form.hidden_delay or 'G has no RHP zero'}.")
     elif not form.plant.roots(form.kind).within("rhp"):
         effect = (
             f"only those on {domain.boundary} limit"
             if limit.derivation.shares
             else f"the {limit.kind.replace('published', 'bound')} is 0: none limits"
         )
-        found.insert(0, f"G has no {domain.unstable} {form.kind}, so {effect} this map.")
+        sentences.insert(0, f"G has no {domain.unstable} {form.kind}, so {effect} this map.")
     elif limit.kind == "published" and not limit.is_corrected:
         verdict = {
             False: "is not a valid bound here: a stabilizing controller does better",
             None: "is not proved to be a bound here",
             True: "differs from the corrected bound, though it does not exceed the optimum",
         }
-        found.append(
+        sentences.append(
             f"Warning: the published form {verdict[limit.valid]}. It overstates the effect of a matrix "
             "weight; use the corrected form."
         )
     elif isinstance(limit.derivation, lower_bounds.Bound) and not limit.tight:
         cause = limit.derivation.obstacle or f"a root on {domain.boundary} also limits the map"
-        found.append(f"It is not proved tight, because {cause}.")
+        sentences.append(f"It is not proved tight, because {cause}.")
     if limit.tight:
-        found.append(tight_note(domain))
+        sentences.append(tight_note(domain))
         if has_root_on_axis(form):
-            found.append(approached_note(domain))
-    return found
+            sentences.append(approached_note(domain))
+    return sentences
 
 
 def tight_note(domain: TimeDomain) -> str:

@@ -34,16 +34,16 @@ class LimitText(ValueText[LimitFacts]):
 
     def steps(self, said: set[str] | None = None) -> list[Block]:
         """A report passes what it has `said`. It shows the angles itself, once for all the maps."""
-        found, form, in_report = self.result, self.result.form, said is not None
-        if self.kind == "optimum" and found.derivation.is_dual and not self.scope.has_delay:
-            form = found.setting.problem.complement.forms[0]  # type: ignore[union-attr]
-        is_worked = self.shows_working and len(found.derivation.forms) == 1  # else each root may take another form
-        if in_report and self.kind == "bound" and found.derivation.is_dual and found.tight:
+        result, form, in_report = self.result, self.result.form, said is not None
+        if self.kind == "optimum" and result.derivation.is_dual and not self.scope.has_delay:
+            form = result.setting.problem.complement.forms[0]  # type: ignore[union-attr]
+        is_worked = self.shows_working and len(result.derivation.forms) == 1  # else each root may take another form
+        if in_report and self.kind == "bound" and result.derivation.is_dual and result.tight:
             return [steps.DUALITY]
         if self.kind == "optimum" and (form.meets_delay or in_report):
             is_worked = False  # a report has that working under the bound
-        working = working_steps(found, form, self.digits, said) if is_worked else []
-        return steps.steps(found, self.digits, working) + ([] if in_report else self.angles())
+        working = working_steps(result, form, self.digits, said) if is_worked else []
+        return steps.steps(result, self.digits, working) + ([] if in_report else self.angles())
 
     def angles(self) -> list[Block]:
         return steps.angle_steps(self.result, self.digits)

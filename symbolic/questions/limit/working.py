@@ -43,8 +43,8 @@ def working_steps(limit: LimitFacts, form: Form, digits: int, said: set[str] | N
     points = [x for x in form.plant.roots(form.kind).within("rhp") if not x.is_lower]
     if not 0 < len(points) <= MAX_ROOTS or not is_small(form) or limit.kind == "published":
         return []
-    found = [x for point in points if (x := working(form, point))]
-    return _Writer(limit, form, digits, said).blocks(found) if len(found) == len(points) else []
+    workings = [x for point in points if (x := working(form, point))]
+    return _Writer(limit, form, digits, said).blocks(workings) if len(workings) == len(points) else []
 
 
 def principle(domain: TimeDomain) -> str:
@@ -75,26 +75,26 @@ class _Writer:
     def _row(self, letter: str) -> str:
         return letter if self.form.transposed else letter + "'"
 
-    def blocks(self, found: Sequence[Working]) -> list[Block]:
-        names = [label(x.point) for x in found]
-        self.has_scalars = all(part.is_scalar() for x in found for part in (x.W, x.divisor, x.M))
-        blocks = self._if_new(self._roots(found, names)) + self._if_new(self._all_pass())
+    def blocks(self, workings: Sequence[Working]) -> list[Block]:
+        names = [label(x.point) for x in workings]
+        self.has_scalars = all(part.is_scalar() for x in workings for part in (x.W, x.divisor, x.M))
+        blocks = self._if_new(self._roots(workings, names)) + self._if_new(self._all_pass())
         blocks += self._theorem(notation(self.form.kind[0] + "_i") if names[1:] else names[0])
-        return blocks + [x for root in found for x in self._substitution(root, len(found) > 1)]
+        return blocks + [x for root in workings for x in self._substitution(root, len(workings) > 1)]
 
     def _if_new(self, blocks: list[Block]) -> list[Block]:
         is_new = (key := "".join(map(str, blocks))) not in self.said
         self.said.add(key)
         return blocks if is_new else []
 
-    def _roots(self, found: Sequence[Working], names: Sequence[Math]) -> list[Block]:
-        form, noun = self.form, self.form.kind + ("s" if len(found) > 1 else "")
+    def _roots(self, workings: Sequence[Working], names: Sequence[Math]) -> list[Block]:
+        form, noun = self.form, self.form.kind + ("s" if len(workings) > 1 else "")
         y = "" if self.is_scalar else self._row(self.letter)
         constraints = [Equation(_at(self._product(y, f"{self.map}(@)"), name), notation(y or "1")) for name in names]
         if self.in_report:
             return [paragraph(f"At the {noun} ", *listed(names), ", every stabilizing controller gives"), *constraints]
         blocks: list[Block] = [paragraph(f"G has the {form.domain.unstable} {noun} ", *listed(names), ":")]
-        for own, name in zip(found, names, strict=True):
+        for own, name in zip(workings, names, strict=True):
             root = Value(self.scope, shown_point(own.point).place)
             if root.scalar is not None and not is_own_symbol(root, name):
                 blocks.append(equation(root, name, self.digits))
@@ -188,18 +188,18 @@ class _Writer:
             Equation(notation(self._row("b")), _at(self._product(y, divisor and divisor + "⁻¹", M), root)),
         ]
 
-    def _substitution(self, found: Working, is_one_of_several: bool) -> list[Block]:
-        name = label(found.point)
-        parts = zip(self._names(), (found.W, found.divisor, found.M), strict=True)
+    def _substitution(self, working: Working, is_one_of_several: bool) -> list[Block]:
+        name = label(working.point)
+        parts = zip(self._names(), (working.W, working.divisor, working.M), strict=True)
         blocks = [self._value(_at(text, name), x.part([0], [0]) if x.is_scalar() else x) for text, x in parts if text]
         if self._elementary and self.form.core != "KS":
             gap = Math(f"{name.text} − {self._elementary[0].text}", f"{name.latex} - {self._elementary[0].latex}")
             inverse = Equation(_at(self.factor + "(@)⁻¹", name), self._projection("+", gap))
             blocks[bool(self._names()[0])] = inverse
         if not self.has_scalars and blocks:
-            blocks += [self._value(notation(self._row(x)), row) for x, row in (("a", found.a), ("b", found.b))]
+            blocks += [self._value(notation(self._row(x)), row) for x, row in (("a", working.a), ("b", working.b))]
         if is_one_of_several and not self.limit.setting.is_energy:
-            blocks.append(equation(Value(self.scope, square_root(found.square)), at_root("c", name), self.digits))
+            blocks.append(equation(Value(self.scope, square_root(working.square)), at_root("c", name), self.digits))
         blocks = [x for x in blocks if isinstance(x, Equation) and not _is_long(x.right)]
         return [paragraph("At ", name, ","), *blocks] if blocks else []
 
@@ -215,8 +215,8 @@ def _marked(name: str, mark: str) -> str:
 
 def _at(text: str, root: Math) -> Math:
     """The project's notation, with a root's name for each @."""
-    found = notation(text)
-    return Math(found.text.replace("@", root.text), found.latex.replace("@", root.latex))
+    symbol = notation(text)
+    return Math(symbol.text.replace("@", root.text), symbol.latex.replace("@", root.latex))
 
 
 def _quotient(above: Math, below: Math) -> Math:
