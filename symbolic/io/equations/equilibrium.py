@@ -213,8 +213,8 @@ def _choice(equilibria: Sequence[Equilibrium], given: Point) -> Undecided:
     is_short = sympy.count_ops(middle) < 8 and not signals_in(middle)
     hint = f' such as "{x.stem} > {as_text(middle)}"' if is_short else ""
     return Undecided(
-        f"The equations have {len(equilibria)} equilibria here:{lines}\nChoose one by a value for {x.stem} in around, or by "
-        f"an assumption{hint}."
+        f"The equations have {len(equilibria)} equilibria here:{lines}\nChoose one by a value for {x.stem} in "
+        f"around, or by an assumption{hint}."
     )
 
 
