@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from symbolic.cli.inputs import Inputs, assignments
+from symbolic.cli.processes import follow_parent
 from symbolic.cli.setting import read_setting
 from symbolic.core import Scope
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided
@@ -52,6 +53,6 @@ def sweep_limit(options: Namespace) -> Sweep:
     except (Undecided, NotApplicable):  # each point is then derived by itself
         if {name for system in setting.systems for name in system.parameters} != set(axes):
             raise
-    with ProcessPoolExecutor(options.jobs) if options.jobs > 1 else nullcontext() as pool:
+    with ProcessPoolExecutor(options.jobs, initializer=follow_parent) if options.jobs > 1 else nullcontext() as pool:
         label = ("optimum of " if options.optimum else "bound on ") + setting.norm.text
         return replace(sweep(source, axes, executor=pool), scope=Scope(setting.systems), label=label)

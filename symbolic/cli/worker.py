@@ -3,25 +3,25 @@
 import multiprocessing
 import os
 import shutil
-import signal
 import sys
-import threading
 import time
 from argparse import Namespace
-from contextlib import suppress
 from dataclasses import replace
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection
+from typing import Any
 
-import psutil
-from tqdm import tqdm
+import lazy_loader
 
 from symbolic.cli.given import Options
 from symbolic.cli.outcome import Outcome
+from symbolic.cli.processes import follow_parent, stop
 from symbolic.errors import RhpError
 from symbolic.progress import HAS_PARAMETERS, Stage, listening
 
-tqdm.monitor_interval = 0  # its thread would not survive the fork of a second attempt
+tqdm = lazy_loader.load("tqdm")  # a short command shows no progress
+
 PATIENCE = 1.0  # seconds before progress is shown
+PARTING = 0.2  # seconds for a child that has answered to end by itself
 GRACE = 2.0  # seconds that a part of a report may overrun
 _REMEDIES = {
     "candidate controller": "Use a looser --tolerance.",
@@ -31,8 +31,7 @@ _REMEDIES = {
 
 
 def _child(options: Namespace, pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_follow_parent, daemon=True).start()
+    follow_parent()
     try:
         from symbolic.cli.execute import execute  # noqa: PLC0415 (slow to load)
 
@@ -57,21 +56,6 @@ def _child(options: Namespace, pipe: Connection) -> None:
         )
 
 
-def _follow_parent() -> None:
-    if (parent := multiprocessing.parent_process()) is not None:
-        wait([parent.sentinel])
-        _stop(os.getpid())
-
-
-def _stop(pid: int) -> None:
-    """End a process, after those that it started, such as z3 and the workers of a sweep."""
-    with suppress(psutil.Error):
-        process = psutil.Process(pid)
-        for member in (*process.children(recursive=True), process):
-            with suppress(psutil.Error):
-                member.kill()
-
-
 def supervise(options: Namespace) -> Outcome:
     """A part of a report that cannot end itself in time is stopped, and the command starts again without it."""
     start, limit = time.monotonic(), options.timeout
@@ -88,21 +72,24 @@ def supervise(options: Namespace) -> Outcome:
             if outcome := _watch(receiver, start, limit, late):
                 return outcome
         finally:
-            _stop(process.pid)
-            process.join()
+            process.join(PARTING)
+            if process.is_alive():
+                stop(process.pid)
+                process.join()
 
 
-def _progress_line() -> tqdm:
-    """It shows on a terminal only. tqdm would hide it on one that reports no size."""
-    width, words = shutil.get_terminal_size().columns - 1, "{desc} ({elapsed_s:.0f} s)"
-    return tqdm(bar_format=words, ncols=width, nrows=2, delay=PATIENCE, miniters=0, leave=False, disable=None)
+def _progress_line() -> Any:
+    """tqdm would hide its line on a terminal that reports no size."""
+    tqdm.tqdm.monitor_interval = 0  # its thread would not survive the fork of a second attempt
+    width = shutil.get_terminal_size().columns - 1
+    return tqdm.tqdm(bar_format="{desc}", ncols=width, nrows=2, miniters=0, leave=False)
 
 
 def _watch(receiver: Connection, start: float, limit: float, late: dict[int, float]) -> Outcome | None:
     """None where a part overran. The parts that ran out of time are added to `late`."""
     running, remedy = "starting", "Use a model with fewer states or digits."
     parts: list[tuple[int, float, float]] = []  # those that are running: number, seconds and start
-    line = _progress_line()
+    line = None
     try:
         while not 0 < limit < time.monotonic() - start:
             if receiver.poll(0.1):
@@ -121,12 +108,15 @@ def _watch(receiver: Connection, start: float, limit: float, late: dict[int, flo
             elif parts and time.monotonic() - parts[-1][2] > parts[-1][1] + GRACE:
                 late.update([parts[-1][:2]])
                 return None
-            line.set_description_str(running, refresh=False)
-            line.update(0)
+            if (elapsed := time.monotonic() - start) > PATIENCE and sys.stderr and sys.stderr.isatty():
+                line = _progress_line() if line is None else line
+                line.set_description_str(f"{running} ({elapsed:.0f} s)", refresh=False)
+                line.update(0)
     except EOFError:
         return Outcome(status=2, error=f"The derivation ended without a result, perhaps for lack of memory. {remedy}")
     finally:
-        line.close()
+        if line is not None:
+            line.close()
     remedy = next((text for words, text in _REMEDIES.items() if words in running), remedy)
     return Outcome(
         status=2, error=f"The time limit of {limit:g} s ran out while {running}. {remedy} Or raise --timeout."

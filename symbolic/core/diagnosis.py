@@ -7,7 +7,7 @@ more digits is moved by about half a unit of its last place, and the roots are c
 import math
 import random
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from itertools import pairwise
 
 import sympy
@@ -91,7 +91,7 @@ def rounding_warnings(
         if not _is_suspect(plant, points, 10.0**-precision):
             return sentences
         nearby = [read(_jittered(model, digits, precision, seed)) for seed in ((1,) if is_large(model) else (1, 2))]
-        movement = partial(_first_step if is_large(model) else _movement, plant, nearby)
+        movement = cache(partial(_first_step if is_large(model) else _movement, plant, nearby))
         return [*sentences, *_findings(plant, points, nearby, movement, precision)]
     except (RhpError, ArithmeticError):
         return []

@@ -8,10 +8,12 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-import charset_normalizer
+import lazy_loader
 
 from symbolic.errors import InputError, TooLarge
 from symbolic.io.text import Reading
+
+charset_normalizer = lazy_loader.load("charset_normalizer")  # most commands read no file
 
 MAX_BYTES = 100_000_000  # which holds the stored result of the largest model
 CHUNK = 1 << 20
