@@ -6,7 +6,7 @@ from unittest import mock
 import numpy
 
 from symbolic import RhpError, System, bound, hinf_norm, optimum
-from symbolic.questions.limit import numeric as result
+from symbolic.limits.numeric import derivation
 
 KINDS = ("dense", "scaled", "damped", "nearly hidden", "hidden", "stiff", "repeated", "near the axis", "chain", "twin")
 KINDS += ("skew",)
@@ -86,7 +86,7 @@ def agree(name, quick, exact):
     )
 
 
-@mock.patch.object(result, "MAX_SHORT_ORDER", 0)  # so that the bounds of small models take that route too
+@mock.patch.object(derivation, "MAX_SHORT_ORDER", 0)  # so that the bounds of small models take that route too
 def trial(seed):
     choose, generator, kind = random.Random(seed), numpy.random.default_rng(seed), KINDS[seed % len(KINDS)]
     shape = choose.choice([(1, 1), (2, 2), (2, 2), (3, 3), (2, 1), (2, 3)])
