@@ -28,9 +28,9 @@ from symbolic.errors import InputError, NotApplicable, RhpError, TooLarge, Unbou
 from symbolic.io.convert import to_frac
 from symbolic.io.text import Reading
 from symbolic.limits.nevanlinna_pick.infimum import infimum
+from symbolic.limits.optima import by_weighted_maps, optimal
 from symbolic.limits.problem import LFT, first_applicable
 from symbolic.limits.setting import Setting
-from symbolic.limits.solutions import by_weighted_maps, optimal
 from symbolic.lti.realization import is_realizable
 
 # For a plant with delays: the tolerances that are tried in turn, each up to a Padé order

@@ -16,10 +16,11 @@ from symbolic.errors import NotApplicable, if_known
 from symbolic.io.arrays import order_of
 from symbolic.io.convert import to_frac
 from symbolic.limits.joint import stack_of
+from symbolic.limits.optima import optimal
 from symbolic.limits.partition import Partition
 from symbolic.limits.problem import LFT, Problem, first_applicable
 from symbolic.limits.setting import Setting
-from symbolic.limits.solutions import MAX_PADE_STATES, PADE_ORDERS, optimal
+from symbolic.limits.solutions import MAX_PADE_STATES, PADE_ORDERS
 from symbolic.limits.two_block.four_block import FourBlock
 from symbolic.limits.two_block.generalized_plant import Stack
 

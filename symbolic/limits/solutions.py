@@ -1,4 +1,4 @@
-"""Chooses the method for a bound or an optimum, and gives its plain derivation."""
+"""The plain solution of a bound or an optimum, and the methods that take it from the roots."""
 
 from __future__ import annotations
 
@@ -7,26 +7,26 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from operator import methodcaller
-from typing import TypeVar
+from typing import TYPE_CHECKING
 
 import sympy
 
 from symbolic.algebra import ZERO, Scalar, square_root
-from symbolic.algebra.record import attempt, recording
+from symbolic.algebra.record import recording
 from symbolic.core import Scope, Value, deriving
 from symbolic.errors import InputError, NotApplicable, TooLarge, Unbounded
-from symbolic.limits.h2 import is_finite_when_proper
-from symbolic.limits.joint import JointOptimum, energy_by_interpolation, joint_optimum, pending
 from symbolic.limits.nevanlinna_pick.infimum import Optimum, infimum
-from symbolic.limits.numeric.derivation import NumericDerivation, numeric_derivation
-from symbolic.limits.problem import Problem, TwoBlock
+from symbolic.limits.problem import Problem
 from symbolic.limits.root_bounds.boundary import at_infinite_frequency
 from symbolic.limits.root_bounds.lower_bounds import Bound, lower_bound
 from symbolic.limits.root_bounds.published import published_bound
 from symbolic.limits.setting import Setting
 from symbolic.progress import step
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from symbolic.limits.joint import JointOptimum
+    from symbolic.limits.numeric.derivation import NumericDerivation
+
 PADE_ORDERS = (2, 3, 4, 6, 8, 10, 12, 16, 20, 24)
 MAX_PADE_STATES = 40
 SETTLED = 1e-6
@@ -45,6 +45,7 @@ class Solution:
     kind: str  # "bound", "published" or "optimum"
     setting: Setting
     derivation: Bound | Optimum | JointOptimum | NumericDerivation
+    squared_floor: Callable[[], Scalar | None]  # None is infinity
     trend: tuple[tuple[int, float], ...] = ()  # with pade="auto": each order that was tried, and its value
 
     @property
@@ -58,20 +59,12 @@ class Solution:
     def floor(self) -> Value:
         """What a proper controller cannot beat either, because of the loop at infinite frequency."""
         with recording() as record:
-            square = ZERO if self.scope.domain.includes_infinity else self._squared_floor()
+            square = ZERO if self.scope.domain.includes_infinity else self.squared_floor()
         return Value(self.scope.after(record), square and square_root(square))
 
-    def _squared_floor(self) -> Scalar | None:
-        """None is infinity. For H₂ the floor is that or 0."""
-        derivation = self.derivation
-        if isinstance(derivation, NumericDerivation):
-            return at_infinite_frequency(derivation.given.problem.forms[0]).square
-        if not isinstance(derivation, JointOptimum):
-            return at_infinite_frequency(self.setting.problem.forms[0]).square
-        if not self.setting.is_energy:
-            return derivation.joint.floor if derivation.joint else derivation.floor
-        is_finite = derivation.joint or derivation.closed or is_finite_when_proper(self.setting.problem)
-        return ZERO if is_finite else None
+
+def _at_infinity(problem: Problem) -> Scalar | None:
+    return at_infinite_frequency(problem.forms[0]).square
 
 
 def at_roots(setting: Setting, kind: str = "bound") -> Solution:
@@ -81,71 +74,25 @@ def at_roots(setting: Setting, kind: str = "bound") -> Solution:
     try:
         with deriving(*setting.systems) as scope:
             setting.require_stabilizable()
-            return Solution(scope, kind, setting, AT_ROOTS[kind](setting.problem))
+            return Solution(
+                scope, kind, setting, AT_ROOTS[kind](setting.problem), partial(_at_infinity, setting.problem)
+            )
     except NotApplicable as refusal:
-        return _estimated(setting, partial(at_roots, kind=kind), refusal)
+        return estimated(setting, partial(at_roots, kind=kind), refusal)
 
 
-def energy_at_roots(setting: Setting) -> Solution:
-    """The H₂ optimum of one map, where it needs no Riccati equation."""
-    with deriving(*setting.systems) as scope:
-        setting.require_stabilizable()
-        return Solution(scope, "optimum", setting, energy_by_interpolation(setting.problem))
-
-
-def _in_numbers(setting: Setting, kind: str) -> Solution | None:
-    derivation = numeric_derivation(setting, kind)
-    return Solution(Scope(setting.systems), kind, setting, derivation) if derivation else None
-
-
-def bounded(setting: Setting, kind: str = "bound") -> Solution:
-    return _in_numbers(setting, kind) or at_roots(setting, kind)
-
-
-def optimal(setting: Setting) -> Solution:
-    """The optimum by the first method that suits the problem."""
-    setting.require_stabilizable()
-    if solution := by_weighted_maps(setting, optimal) or _in_numbers(setting, "optimum"):
-        return solution
-    if setting.is_joint or setting.is_energy:
-        return _jointly(setting)
-    try:
-        return at_roots(setting, "optimum")
-    except TwoBlock as refusal:
-        return _jointly(setting, refusal)
-    except NotApplicable as refusal:
-        scope = Scope(setting.systems)
-        if isinstance(refusal, Unbounded) or setting.G.parameters or not (scope.has_delay and scope.parameters):
-            raise
-        return Solution(scope, "optimum", setting, pending(setting))  # numbers for the weights may open a route
-
-
-def _jointly(setting: Setting, cause: TwoBlock | None = None) -> Solution:
-    try:
-        with deriving(*setting.systems) as scope, step("deriving the optimum"):
-            setting.require_stabilizable()  # for the record
-            derivation = joint_optimum(setting.problem, setting, cause)
-            if derivation.joint and not setting.is_energy:
-                derivation.square.is_plainly_nonzero()  # what cannot be certified is reported now
-            return Solution(scope, "optimum", setting, derivation)
-    except NotApplicable as refusal:
-        return _estimated(setting, optimal, refusal)
-
-
-def by_weighted_maps(setting: Setting, find: Callable[[Setting], T]) -> T | None:
-    """The answer for a generalized plant that poses weighted maps, since those have closed forms and take delays."""
-    if (same := setting.as_weighted_maps) is None:
+def in_numbers(setting: Setting, kind: str) -> Solution | None:
+    """That of a large plant, if it can be proved without a transfer matrix."""
+    if setting.G.numeric is None:
         return None
-    try:
-        with attempt():
-            return find(same)
-    except NotApplicable:
-        if setting.problem.has_delay or not setting.problem.is_numeric:
-            raise
+    from symbolic.limits.numeric.derivation import numeric_derivation  # noqa: PLC0415 (slow to load)
+
+    if (derivation := numeric_derivation(setting, kind)) is None:
         return None
+    return Solution(Scope(setting.systems), kind, setting, derivation, partial(_at_infinity, derivation.given.problem))
 
 
-def _estimated(setting: Setting, find: Callable[[Setting], Solution], cause: NotApplicable) -> Solution:
+def estimated(setting: Setting, find: Callable[[Setting], Solution], cause: NotApplicable) -> Solution:
     """With pade="auto", the limit of the last of some Padé approximations of rising order. Else `cause` is raised."""
     has_way_out = setting.G.settles and Scope(setting.systems).has_delay and not isinstance(cause, Unbounded)
     if not has_way_out or any(system.parameters for system in setting.systems):

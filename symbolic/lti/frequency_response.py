@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy
-import scipy
 from flint import acb
 
 from symbolic.algebra import ZERO, Frac, Mat, balls
@@ -55,6 +54,8 @@ def step_response(matrix: Mat, points: int = 400) -> tuple[Any, Any]:
 
     It is (2/π)·∫ Re M(jω)·sin(ωt)/ω dω, which needs no realization and so takes delays as they are.
     """
+    from scipy.special import sici  # noqa: PLC0415 (slow to load)
+
     if matrix.field.is_discrete:
         angles = numpy.pi * (2 * numpy.arange(SAMPLES) + 1) / SAMPLES
         half = frequency_response(matrix, numpy.tan(angles[: SAMPLES // 2] / 2))
@@ -67,7 +68,7 @@ def step_response(matrix: Mat, points: int = 400) -> tuple[Any, Any]:
     real = frequency_response(matrix, numpy.sqrt(edges[1:] * edges[:-1])).real
 
     def at(times: Any) -> Any:
-        integrals = scipy.special.sici(numpy.outer(times, edges))[0]
+        integrals = sici(numpy.outer(times, edges))[0]
         integrals[:, 0], integrals[:, -1] = 0, numpy.pi / 2
         return numpy.tensordot(numpy.diff(integrals), real, 1) * 2 / numpy.pi
 

@@ -11,8 +11,8 @@ from symbolic.algebra.record import recording
 from symbolic.core import Call, System, core_of
 from symbolic.core.roots import Root
 from symbolic.errors import if_known
+from symbolic.limits.optima import energy_at_roots
 from symbolic.limits.setting import Setting
-from symbolic.limits.solutions import energy_at_roots
 from symbolic.questions.band import Band, band_of
 from symbolic.questions.controller.result import Controller
 from symbolic.questions.factors import Factorization, factorize

@@ -132,7 +132,7 @@ def test_questions_about_parameters(rhp, words, status, text):
     assert found == status and text in output + errors
 
 
-@pytest.mark.parametrize("unused", ["scipy.linalg", "matplotlib", "symbolic.design"])
+@pytest.mark.parametrize("unused", ["scipy", "matplotlib", "symbolic.design"])
 def test_a_command_loads_only_what_it_uses(unused):
     work = "rhp.bound('(s-2)/(s-1)').export()"
     code = f"import sys, symbolic.cli.execute, symbolic.cli.asking, symbolic as rhp; {work}"

@@ -27,7 +27,7 @@ from symbolic.cli.commands.options import (
 
 def run_bound(options: Namespace) -> Any:
     from symbolic.cli.asking import about_limit
-    from symbolic.questions.limit.numeric import lower_limit
+    from symbolic.questions.limit.bound import lower_limit
 
     return about_limit(options, lambda setting: lower_limit(setting, "published" if options.published else "bound"))
 

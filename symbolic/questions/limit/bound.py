@@ -5,8 +5,15 @@ from __future__ import annotations
 from symbolic.core.argument_types import MapName, PlantLike
 from symbolic.exclusive import exclusive
 from symbolic.limits.setting import Setting
-from symbolic.questions.limit.numeric import lower_limit
-from symbolic.questions.limit.result import Limit
+from symbolic.questions.limit.result import Limit, limit
+
+
+def lower_limit(setting: Setting, kind: str = "bound") -> Limit:
+    if setting.G.numeric is None:
+        return limit(setting, kind)
+    from symbolic.questions.limit.numeric import large_bound  # noqa: PLC0415 (slow to load)
+
+    return large_bound(setting, kind)
 
 
 @exclusive

@@ -14,7 +14,7 @@ from symbolic.core.blocks import equation
 from symbolic.limits.numeric.derivation import NumericDerivation
 from symbolic.limits.numeric.scalars import SquaredCosine
 from symbolic.limits.setting import Setting
-from symbolic.limits.solutions import bounded
+from symbolic.limits.solutions import in_numbers
 from symbolic.lti.zeros_poles import Kind
 from symbolic.printing.document import Block, Equation, notation, paragraph, prose
 from symbolic.questions.limit import steps
@@ -55,7 +55,7 @@ class NumericLimit(Limit):
     @cached_property
     def shares(self) -> tuple[RootBound, ...]:
         if self.kind == "optimum":
-            return lower_limit(self.setting).shares
+            return large_bound(self.setting).shares
         scope, squares = self.scope, self.derivation.squares
         return tuple(NumericShare(scope, square_root(x), Value(scope, root), None) for root, x in squares)  # type: ignore[arg-type]
 
@@ -79,11 +79,11 @@ class NumericLimit(Limit):
         return NumericLimitText(self, digits)
 
 
-def lower_limit(setting: Setting, kind: str = "bound") -> Limit:
-    solution = bounded(setting, kind)
-    return (NumericLimit if isinstance(solution.derivation, NumericDerivation) else Limit).of(
-        solution, Call(lower_limit, setting, kind)
-    )
+def large_bound(setting: Setting, kind: str = "bound") -> Limit:
+    """For a plant that is kept as arrays. The exact route serves where the proof in balls fails."""
+    if (solution := in_numbers(setting, kind)) is None:
+        return limit(setting, kind)
+    return NumericLimit.of(solution, Call(large_bound, setting, kind))
 
 
 class NumericLimitText(LimitText):

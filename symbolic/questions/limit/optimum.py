@@ -21,8 +21,8 @@ from symbolic.exclusive import exclusive
 from symbolic.limits.h2 import least_energy
 from symbolic.limits.joint import JointOptimum, joint_optimum
 from symbolic.limits.numeric.derivation import NumericDerivation
+from symbolic.limits.optima import optimal
 from symbolic.limits.setting import Setting
-from symbolic.limits.solutions import optimal
 from symbolic.limits.two_block.closed_energy import ClosedEnergy
 from symbolic.lti.named_spectrum import has_coefficient_name
 from symbolic.printing.document import Block, Equation, Math, Table, notation, paragraph
