@@ -84,6 +84,7 @@ def test_the_workers_end_with_the_command(name, tmp_path):
 
 
 @posix
+@pytest.mark.slow
 def test_a_terminal_sees_progress_and_no_worker_outlives_the_time_limit():
     terminal, screen = os.openpty()
     process = psutil.Popen([*COMMAND, *ENDLESS, "--jobs", "2", "--timeout", "5"], stderr=screen)

@@ -54,8 +54,9 @@ def test_each_report_compiles_and_fits_the_page(source, tmp_path):
     assert_fits(tmp_path / "my report.tex")
 
 
-@pytest.mark.parametrize("name", [pytest.param(x, marks=[pytest.mark.slow] * (x == "states")) for x in RESULTS])
+@pytest.mark.parametrize("name", RESULTS)
 @warning("no font")
+@pytest.mark.slow
 def test_each_result_in_each_format(name, tmp_path):
     result = pickle.loads(pickle.dumps(RESULTS[name]()))
     assert re.fullmatch(r"\$.*[a-zA-Z0-9].*\$", result._repr_latex_(), re.DOTALL) and result._repr_markdown_()
