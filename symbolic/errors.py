@@ -35,8 +35,9 @@ class Undecided(RhpError):
 
     names_spare = False  # the message lists the names that only the assumptions hold
 
-    def __init__(self, message: str, condition: str = "", opposite: str = "") -> None:
-        super().__init__(message)
+    def __init__(self, message: str, condition: str = "", opposite: str = "", hint: str = "") -> None:
+        super().__init__(f"{message} {hint}" if hint else message)
+        self.without_hint = message
         self.condition = condition
         self.opposite = opposite
 

@@ -10,7 +10,17 @@ from typing import NamedTuple, TypeVar
 T = TypeVar("T")
 LISTING_SHARE = 0.5  # of a time limit; the rest is for ordering and writing what was found
 QUIET = 0.1  # seconds before a loop announces its count
-HAS_PARAMETERS = "\0"  # announced like a step, once the input is known to have free parameters
+
+
+class Step(NamedTuple):
+    name: str
+    remedy: str = ""  # for a user whose time runs out in this step
+
+
+class Remedy(NamedTuple):
+    """Announced once the input is known: what makes any step of it quicker."""
+
+    advice: str
 
 
 class Stage(NamedTuple):
@@ -21,8 +31,10 @@ class Stage(NamedTuple):
     is_late: bool = False
 
 
-_listener: ContextVar[Callable[[str | Stage], None] | None] = ContextVar("listener", default=None)
-_current: ContextVar[str] = ContextVar("step", default="")
+Message = Step | Remedy | Stage
+NO_STEP = Step("")
+_listener: ContextVar[Callable[[Message], None] | None] = ContextVar("listener", default=None)
+_current: ContextVar[Step] = ContextVar("step", default=NO_STEP)
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _closing: ContextVar[float] = ContextVar("closing", default=math.inf)
 
@@ -32,9 +44,9 @@ class OutOfTime(BaseException):
 
 
 @contextmanager
-def step(name: str) -> Iterator[None]:
+def step(name: str, remedy: str = "") -> Iterator[None]:
     """Run a block as the step `name`. Also works as a decorator."""
-    token = _current.set(name)
+    token = _current.set(Step(name, remedy or _current.get().remedy))
     announce(_current.get())
     try:
         yield
@@ -49,14 +61,14 @@ def counted(items: Sequence[T], name: str) -> Iterator[T]:
     for k, item in enumerate(items):
         check_time()
         if time.monotonic() - start > QUIET:
-            announce(f"{name}, {k + 1} of {len(items)}")
+            announce(_current.get()._replace(name=f"{name}, {k + 1} of {len(items)}"))
         yield item
     if time.monotonic() - start > QUIET:
         announce(_current.get())
 
 
 @contextmanager
-def listening(listener: Callable[[str | Stage], None]) -> Iterator[None]:
+def listening(listener: Callable[[Message], None]) -> Iterator[None]:
     """Call `listener` with the running step's name whenever it changes."""
     token = _listener.set(listener)
     try:
@@ -65,8 +77,8 @@ def listening(listener: Callable[[str | Stage], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
-def announce(message: str | Stage) -> None:
-    if message and (listener := _listener.get()) is not None:
+def announce(message: Message) -> None:
+    if message is not NO_STEP and (listener := _listener.get()) is not None:
         listener(message)
 
 
@@ -82,7 +94,7 @@ def within(seconds: float) -> Iterator[None]:
 
 def check_time() -> None:
     if time.monotonic() > _deadline.get():
-        raise OutOfTime(_current.get())
+        raise OutOfTime(_current.get().name)
 
 
 @contextmanager

@@ -77,8 +77,8 @@ def undecided(x: Frac, question: str) -> Undecided | TooLarge:
             seen = condition if side > 0 else opposite
             words = f'{question} is not proved, though "{seen}" held at every value that was tried. Assume that.'
             return Undecided(words, seen)
-        words = f'{question} is open. Assume "{condition}" or "{opposite}". For all the cases at once, use cases().'
-        return Undecided(words, condition, opposite)
+        words = f'{question} is open. Assume "{condition}" or "{opposite}".'
+        return Undecided(words, condition, opposite, "For all the cases at once, use cases().")
     needed = [inequality(p * (weak_sign(p) or 1), ">" if weak_sign(p) else "!=") for p in vanishing_factors(x)]
     condition = ", ".join(map(text, needed))
     return Undecided(f'{question} is open. Assume "{condition}", or give the parameters values.', condition)

@@ -257,7 +257,7 @@ def numerical(setting: Any, opinion: Opinion) -> tuple[Plant, Plant, Plant]:
 def rewritten(claim: Any, opinion: Opinion) -> list[tuple[str, Plant, Plant, Plant]]:
     """(core, G, W, V) for each form that the claim was derived from."""
     (G, W, V), forms = numerical(claim.setting, opinion), []
-    for form in claim.derivation.forms:
+    for form in claim.forms:
         plant, left, right = (G.T, V.T, W.T) if form.transposed else (G, W, V)
         through_plant = claim.map == "SG" or (form.core == "KS" != claim.map)
         forms.append((form.core, plant, left, plant @ right if through_plant else right))

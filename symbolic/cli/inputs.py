@@ -26,7 +26,7 @@ from symbolic.io.sources import ProblemFile, read_source
 from symbolic.io.text import Reading
 from symbolic.io.tokens import names_in, spelled
 from symbolic.printing.disk import check_apart
-from symbolic.progress import HAS_PARAMETERS, announce
+from symbolic.progress import Remedy, announce
 
 
 def _is_file(word: str) -> bool:
@@ -153,7 +153,7 @@ class Inputs:
             self.values = {name: x.xreplace(part.values) for name, x in self.values.items()} | part.values
         self.G = self.systems["G"]
         if any(system.parameters for system in self.systems.values()):
-            announce(HAS_PARAMETERS)
+            announce(Remedy("Give some parameters values with --at."))
 
     def _variables(self, word: str) -> list[str]:
         """Those of the script that a word names."""

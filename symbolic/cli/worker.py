@@ -16,18 +16,13 @@ from symbolic.cli.given import Options
 from symbolic.cli.outcome import Outcome
 from symbolic.cli.processes import follow_parent, stop
 from symbolic.errors import RhpError
-from symbolic.progress import HAS_PARAMETERS, Stage, listening
+from symbolic.progress import Remedy, Stage, Step, listening
 
 tqdm = lazy_loader.load("tqdm")  # a short command shows no progress
 
 PATIENCE = 1.0  # seconds before progress is shown
 PARTING = 0.2  # seconds for a child that has answered to end by itself
 GRACE = 2.0  # seconds that a part of a report may overrun
-_REMEDIES = {
-    "candidate controller": "Use a looser --tolerance.",
-    "mpmath": "Leave out --check, or ask for fewer --digits.",
-    "ranking": "Name fewer candidates with --outputs and --inputs.",
-}
 
 
 def _child(options: Namespace, pipe: Connection) -> None:
@@ -36,7 +31,7 @@ def _child(options: Namespace, pipe: Connection) -> None:
         from symbolic.cli.execute import execute  # noqa: PLC0415 (slow to load)
 
         with listening(pipe.send):
-            pipe.send("reading the input")
+            pipe.send(Step("reading the input"))
             pipe.send(execute(options))
     except RhpError as refusal:
         pipe.send(Outcome(status=2, error=str(refusal)))
@@ -87,7 +82,7 @@ def _progress_line() -> Any:
 
 def _watch(receiver: Connection, start: float, limit: float, late: dict[int, float]) -> Outcome | None:
     """None where a part overran. The parts that ran out of time are added to `late`."""
-    running, remedy = "starting", "Use a model with fewer states or digits."
+    running, remedy = Step("starting"), "Use a model with fewer states or digits."
     parts: list[tuple[int, float, float]] = []  # those that are running: number, seconds and start
     line = None
     try:
@@ -101,8 +96,8 @@ def _watch(receiver: Connection, start: float, limit: float, late: dict[int, flo
                 elif isinstance(message, Stage):
                     number, seconds, _ = parts.pop()
                     late |= {number: seconds} if message.is_late else {}
-                elif message == HAS_PARAMETERS:
-                    remedy = "Give some parameters values with --at."
+                elif isinstance(message, Remedy):
+                    remedy = message.advice
                 else:
                     running = message
             elif parts and time.monotonic() - parts[-1][2] > parts[-1][1] + GRACE:
@@ -110,14 +105,12 @@ def _watch(receiver: Connection, start: float, limit: float, late: dict[int, flo
                 return None
             if (elapsed := time.monotonic() - start) > PATIENCE and sys.stderr and sys.stderr.isatty():
                 line = _progress_line() if line is None else line
-                line.set_description_str(f"{running} ({elapsed:.0f} s)", refresh=False)
+                line.set_description_str(f"{running.name} ({elapsed:.0f} s)", refresh=False)
                 line.update(0)
     except EOFError:
         return Outcome(status=2, error=f"The derivation ended without a result, perhaps for lack of memory. {remedy}")
     finally:
         if line is not None:
             line.close()
-    remedy = next((text for words, text in _REMEDIES.items() if words in running), remedy)
-    return Outcome(
-        status=2, error=f"The time limit of {limit:g} s ran out while {running}. {remedy} Or raise --timeout."
-    )
+    words = f"The time limit of {limit:g} s ran out while {running.name}."
+    return Outcome(status=2, error=f"{words} {running.remedy or remedy} Or raise --timeout.")

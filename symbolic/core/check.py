@@ -83,7 +83,7 @@ class Checkable(Conditional):
         plain = [_fixed({}, c) for c in self._needs() if not c.atoms(Name)]
         point = sample_point(names, self.scope.relations, plain) if names else {}
         opinion = Opinion(digits, point, partial(_fixed, point))
-        with mp.workdps(3 * digits + 100), step("checking in mpmath"):
+        with mp.workdps(3 * digits + 100), step("checking in mpmath", "Leave out --check, or ask for fewer --digits."):
             try:
                 method = self.second_opinion(self, opinion)
                 for plant in (x for x in self.scope.systems[:1] if x.labels.linearization and method != METHOD):

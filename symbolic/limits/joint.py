@@ -14,9 +14,9 @@ from symbolic.algebra.record import attempt
 from symbolic.core import Scope
 from symbolic.errors import NotApplicable, TooLarge, Unbounded
 from symbolic.limits.h2 import by_kind_of_root, least_energy
-from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
+from symbolic.limits.nevanlinna_pick.infimum import Optimum
 from symbolic.limits.partition import Partition
-from symbolic.limits.problem import LFT, Form, Problem, TwoBlock, first_applicable
+from symbolic.limits.problem import LFT, Problem, TwoBlock, first_applicable
 from symbolic.limits.setting import Setting
 from symbolic.limits.two_block.closed_energy import ClosedEnergy
 from symbolic.limits.two_block.closed_form import ClosedPeak, closed_peak
@@ -41,18 +41,14 @@ class Pending(Named):
 
 
 @dataclass(frozen=True)
-class JointOptimum:
+class JointOptimum(Optimum):
     """An infimum in closed form, from the interpolation `data` of `forms`, or from the Riccati equations of `joint`."""
 
-    square: Scalar
     floor: Scalar = ZERO
-    forms: tuple[Form, ...] = ()
-    data: Interpolation | None = None
     joint: TwoBlockProblem | None = None
     is_pending: bool = False
     closed: ClosedPeak | ClosedEnergy | None = None  # for a stack on one loop
     terms: tuple[Frac, ...] = ()  # whose sum is `square`, where it reads better so
-    shares, lag, dead_time, is_dual = (), ZERO, None, False
 
 
 def stack_of(problem: Problem, setting: Setting) -> Stack | FourBlock:
@@ -79,7 +75,7 @@ def _closed_stack(problem: Problem, is_energy: bool) -> JointOptimum | None:
     if (loop := OneLoop.of(problem)) is None:
         return None
     if not is_energy:
-        return JointOptimum(peak.square, peak.floor, closed=peak) if (peak := closed_peak(loop)) else None
+        return JointOptimum(peak.square, floor=peak.floor, closed=peak) if (peak := closed_peak(loop)) else None
     if problem.is_numeric or problem.domain.includes_infinity:
         return None
     try:

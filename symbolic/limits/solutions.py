@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from operator import methodcaller
-from typing import TYPE_CHECKING
 
 import sympy
 
@@ -15,22 +14,18 @@ from symbolic.algebra import ZERO, Scalar, square_root
 from symbolic.algebra.record import recording
 from symbolic.core import Scope, Value, deriving
 from symbolic.errors import InputError, NotApplicable, TooLarge, Unbounded
-from symbolic.limits.nevanlinna_pick.infimum import Optimum, infimum
+from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.problem import Problem
 from symbolic.limits.root_bounds.boundary import at_infinite_frequency
-from symbolic.limits.root_bounds.lower_bounds import Bound, lower_bound
+from symbolic.limits.root_bounds.lower_bounds import Derivation, lower_bound
 from symbolic.limits.root_bounds.published import published_bound
 from symbolic.limits.setting import Setting
 from symbolic.progress import step
 
-if TYPE_CHECKING:
-    from symbolic.limits.joint import JointOptimum
-    from symbolic.limits.numeric.derivation import NumericDerivation
-
 PADE_ORDERS = (2, 3, 4, 6, 8, 10, 12, 16, 20, 24)
 MAX_PADE_STATES = 40
 SETTLED = 1e-6
-AT_ROOTS: dict[str, Callable[[Problem], Bound | Optimum]] = {
+AT_ROOTS: dict[str, Callable[[Problem], Derivation]] = {
     "bound": lower_bound,
     "published": published_bound,
     "optimum": infimum,
@@ -44,7 +39,7 @@ class Solution:
     scope: Scope
     kind: str  # "bound", "published" or "optimum"
     setting: Setting
-    derivation: Bound | Optimum | JointOptimum | NumericDerivation
+    derivation: Derivation
     squared_floor: Callable[[], Scalar | None]  # None is infinity
     trend: tuple[tuple[int, float], ...] = ()  # with pade="auto": each order that was tried, and its value
 

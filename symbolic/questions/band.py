@@ -16,7 +16,6 @@ from symbolic.core import Core, Result, Scope, Text, Value
 from symbolic.core.blocks import brief, equation, label
 from symbolic.core.json_parts import scalar_data
 from symbolic.limits import costs
-from symbolic.limits.root_bounds.lower_bounds import Bound
 from symbolic.lti.delays import least_delay
 from symbolic.lti.frequency_response import frequency_grid, frequency_response
 from symbolic.lti.half_plane import Point
@@ -87,7 +86,6 @@ def band_of(G: Core, bounds: Iterable[Limit]) -> Band:
     edges, scope = [], Scope((G,))
     with recording() as record:
         for bound in bounds:
-            assert isinstance(bound.derivation, Bound)
             own = bound.derivation.direct or bound.derivation
             scope, kind = scope.after(bound.scope.record), own.forms[0].kind
             for share in (x for x in own.shares if x.point.region == "rhp"):

@@ -166,7 +166,7 @@ def _ranking(scaled: Scaled, request: Choices) -> Ranking:
     sizes = [Held(x) for x in spans(*scaled.values, kept, columns)] if span else []
     choices = [(a, b) for a in combinations(rows, choose) for b in combinations(columns, choose)]
     scored, total = [], 0
-    with step("ranking the choices"):
+    with step("ranking the choices", "Name fewer candidates with --outputs and --inputs."):
         for held, used in while_in_time(choices, "ranking the choices"):
             quick = Partition(values[0], values[1], primary_outputs(primary, held, height), held, used, sizes)
             total += 1

@@ -96,7 +96,7 @@ def proved_design(problem: Problem, tolerance: Frac, proper: bool, stack: Stack 
     level = pick_candidates.decimal(square_root(square), 30)
     allowed = tolerance**2 if level.is_zero() else square * (1 + tolerance) ** 2
     slack = tolerance if level.is_zero() else tolerance * level
-    for candidate in pick_candidates.candidates(best.form, level, slack, proper):
+    for candidate in pick_candidates.candidates(best.forms[0], level, slack, proper):
         if is_within(loop := Loop(problem, candidate.K), allowed, proper=proper):
             return Design(loop, square, candidate)
     raise OutOfTolerance(
@@ -105,7 +105,7 @@ def proved_design(problem: Problem, tolerance: Frac, proper: bool, stack: Stack 
     )
 
 
-@step("verifying a candidate controller")
+@step("verifying a candidate controller", "Use a looser --tolerance.")
 def is_within(loop: Loop, allowed: Scalar, is_energy: bool = False, proper: bool = True) -> bool:
     """True when the loop is proved stable, with a squared norm of at most `allowed`."""
     if not (is_energy or loop.may_be_below(allowed)):

@@ -72,7 +72,7 @@ class Equilibrium:
         try:
             side = sign(self.quantities.exact(value, self.needs), f"The sign of {switch.args[0]} at the equilibrium")
         except Undecided as question:  # `cases` takes a system, and there is none yet
-            raise Undecided(str(question).partition(" For all")[0], question.condition, question.opposite) from None
+            raise Undecided(question.without_hint, question.condition, question.opposite) from None
         for option in [side] if side else at_zero:
             yield from self.sides(whole.xreplace({switch: sympy.Integer(option)}), at_zero)
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from symbolic.algebra import ONE, ZERO, Mat, Scalar, maximum
+from symbolic.algebra import ONE, Mat, maximum
 from symbolic.errors import NotApplicable
 from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation, closed_form
 from symbolic.limits.problem import Constraint, Form, Problem, TwoBlock, first_applicable
 from symbolic.limits.root_bounds import boundary
 from symbolic.limits.root_bounds.boundary import axis_points
 from symbolic.limits.root_bounds.dead_time import DeadTime, decouples, slowest_output
-from symbolic.limits.root_bounds.lower_bounds import RootCondition, axis_share, largest, of_delay
+from symbolic.limits.root_bounds.lower_bounds import Derivation, RootCondition, axis_share, largest, of_delay
 from symbolic.lti.all_pass import Locator, Site
 from symbolic.lti.half_plane import Prime
 from symbolic.lti.lyapunov import require_few_roots
@@ -23,18 +23,8 @@ from symbolic.progress import step
 
 
 @dataclass(frozen=True)
-class Optimum:
-    square: Scalar
-    form: Form
-    data: Interpolation | None  # None where the map must only be I at the roots, so that the optimum is 1
-    shares: tuple[RootCondition, ...]  # of the roots on the axis
-    is_dual: bool = False  # `data` are those of the complementary map, which has the same optimum
-    lag: Scalar = ZERO  # the part of `square` that a delay forces by itself
-    dead_time: DeadTime | None = None  # for one loop with a delay and a weight on S
-
-    @property
-    def forms(self) -> tuple[Form, ...]:
-        return (self.form,)
+class Optimum(Derivation):
+    data: Interpolation | None = None  # the conditions that were met, which are the complement's with `is_dual`
 
 
 @step("deriving the optimum")
@@ -50,11 +40,12 @@ def _infimum(problem: Problem, form: Form) -> Optimum:
     roots = form.plant.roots(form.kind)
     is_one = form.is_trivial and form.plant.is_invertible and not problem.is_named and roots.count("rhp") > 1
     if is_one and not axis_points(form):
-        return Optimum(ONE, form, None, ())
+        return Optimum(ONE, (form,))
     data = interpolation(dual or form)
     shares = _axis_shares(form)
     inside = [ONE if form.is_trivial else closed_form(data) if form.is_named else data.square] if data.moduli else []
-    return Optimum(largest(problem, inside, [share.square for share in shares]), form, data, tuple(shares), bool(dual))
+    square = largest(problem, inside, [share.square for share in shares])
+    return Optimum(square, (form,), tuple(shares), is_dual=bool(dual), data=data)
 
 
 def _axis_shares(form: Form) -> list[RootCondition]:
@@ -68,18 +59,18 @@ def _with_delay(problem: Problem, form: Form) -> Optimum:
     """S has endless conditions to meet. They are those of T where there is no weight, and else solved for one loop."""
     if form.kind == "zero" and problem.complement and (lag := boundary.of_delay(problem)).is_plainly_nonzero():
         if not form.plant.poles.within("rhp"):
-            return Optimum(ONE, form, None, (), lag=lag)
+            return Optimum(ONE, (form,), lag=lag)
         return replace(infimum(problem.complement), is_dual=True)
     if form.plant.matrix.shape == (1, 1) and form.meets_located_zeros:
         lag, shares, data = boundary.of_delay(problem), _axis_shares(form), DeadTime.of(form)
         if len(data.n) == len(data.d) == 1:  # a constant weight
             plain = infimum(Problem.of("S", problem.G)).square if form.divisor_kind else ONE
-            return Optimum(plain * data.gain, form, None, (), lag=lag)
+            return Optimum(plain * data.gain, (form,), lag=lag)
         square = maximum([data.square, *(share.square for share in shares)])
-        return Optimum(square, form, None, tuple(shares), lag=lag, dead_time=data if data.is_implicit else None)
+        return Optimum(square, (form,), tuple(shares), lag=lag, dead_time=data if data.is_implicit else None)
     if form.kind == "zero" and slowest_output(form) and decouples(form):
         lag, slowest = of_delay(problem)
-        return Optimum(lag, form, None, (), lag=lag, dead_time=slowest)
+        return Optimum(lag, (form,), lag=lag, dead_time=slowest)
     is_weighted = form.kind == "zero" and not (problem.is_unweighted or form.plant.is_prompt)
     cause = (
         "a weighted S with delays is solved only for one loop, or for diagonal weights and no RHP root"

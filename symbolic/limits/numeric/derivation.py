@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 from symbolic.algebra import ONE, ZERO, Mat, S, Scalar, maximum
 from symbolic.core import Scope
 from symbolic.core.numeric_route import MAX_SHORT_ORDER
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.numeric.scalars import Conditions, LeastSquare, NamedPlace, Share
-from symbolic.limits.problem import Form, Problem
-from symbolic.limits.root_bounds.lower_bounds import lower_bound
+from symbolic.limits.problem import Problem
+from symbolic.limits.root_bounds.lower_bounds import Derivation, lower_bound
 from symbolic.limits.setting import Setting
 from symbolic.lti.numeric.plant import NumericPlant
 from symbolic.lti.numeric.roots import Root
@@ -23,53 +23,14 @@ from symbolic.progress import step
 MAPS = ("S", "T", "SI", "TI", "KS")
 
 
-@dataclass(frozen=True)
-class NumericDerivation:
-    setting: Setting
-    is_bound: bool
+@dataclass(frozen=True, kw_only=True)
+class NumericDerivation(Derivation):
+    kind: Kind  # of the roots at which the map interpolates
     given: Conditions  # its problem has a stand-in for G, which is the same at infinity
-    roots: dict[Kind, Sequence[Root]]  # those in the RHP that the limit rests on
-    is_complete: bool = True  # False where one zero is enough, and the others were not counted
-    shares, lag, dead_time, is_dual = (), ZERO, None, False
-
-    @property
-    def kind(self) -> Kind:
-        """That of the roots at which the map interpolates."""
-        return "zero" if self.setting.name[0] == "S" else "pole"
-
-    @property
-    def forms(self) -> list[Form]:
-        return self.setting.problem.forms[: None if self.is_bound else 1]
-
-    @cached_property
-    def places(self) -> dict[Kind, list[NamedPlace]]:
-        """Each root is followed by its conjugate."""
-        return {kind: NamedPlace.all(kind, roots, self.setting.G.domain) for kind, roots in self.roots.items()}
-
-    @property
-    def constant(self) -> Scalar | None:
-        """The limit where it is 0 for lack of a root, or 1 since nothing competes with the roots."""
-        if not self.roots[self.kind]:
-            return ZERO
-        is_trivial = self.setting.name != "KS" and self.given.problem.is_unweighted and not all(self.roots.values())
-        return ONE if is_trivial else None
-
-    @cached_property
-    def squares(self) -> list[tuple[NamedPlace, Scalar]]:
-        """The squared bound of each root that is not below the real axis."""
-        upper = [(k, x) for k, x in enumerate(self.places[self.kind]) if not x.is_lower]
-        return [
-            (x, self.constant or Share(self.given, k, x.name, partial(_exact_share, self.setting, index)))
-            for index, (k, x) in enumerate(upper)
-        ]
-
-    @cached_property
-    def square(self) -> Scalar:
-        if self.constant is not None:
-            return self.constant
-        if self.is_bound:
-            return maximum(square for _, square in self.squares)
-        return LeastSquare(self.given, partial(_exact_optimum, self.setting))
+    places: dict[Kind, list[NamedPlace]]  # the RHP roots that the limit rests on, each followed by its conjugate
+    squares: Sequence[tuple[NamedPlace, Scalar]]  # the squared bound of each one that is not below the real axis
+    is_constant: bool  # the limit is 0 for lack of a root, or 1 since nothing competes with the roots
+    is_complete: bool  # False where one zero is enough, and the others were not counted
 
 
 def _exact_optimum(setting: Setting) -> Scalar:
@@ -96,10 +57,26 @@ def _derivation(setting: Setting, is_bound: bool, plant: NumericPlant, problem: 
                 return None
             located, is_complete = [plant.some_zero], False
         roots["zero"] = zeros = located
-    derivation = NumericDerivation(setting, is_bound, Conditions(problem, poles, zeros), roots, is_complete)
-    if derivation.constant is not None:
-        return derivation
-    return derivation if not plant.may_have_closed_form(zeros) and derivation.square.is_plainly_nonzero() else None
+    kind: Kind = "zero" if name[0] == "S" else "pole"
+    is_constant = not roots[kind] or (name != "KS" and problem.is_unweighted and not all(roots.values()))
+    if not is_constant and plant.may_have_closed_form(zeros):
+        return None
+    given = Conditions(problem, poles, zeros)
+    places = {noun: NamedPlace.all(noun, part, setting.G.domain) for noun, part in roots.items()}
+    upper = [(k, x) for k, x in enumerate(places[kind]) if not x.is_lower]
+    squares = [
+        (x, ONE if is_constant else Share(given, k, x.name, partial(_exact_share, setting, index)))
+        for index, (k, x) in enumerate(upper)
+    ]
+    if is_constant:
+        square: Scalar = ONE if roots[kind] else ZERO
+    else:
+        square = maximum(x for _, x in squares) if is_bound else LeastSquare(given, partial(_exact_optimum, setting))
+        if not square.is_plainly_nonzero():
+            return None
+    return NumericDerivation(
+        square, kind=kind, given=given, places=places, squares=squares, is_constant=is_constant, is_complete=is_complete
+    )
 
 
 def numeric_derivation(setting: Setting, kind: str) -> NumericDerivation | None:

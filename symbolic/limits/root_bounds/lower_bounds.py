@@ -30,15 +30,17 @@ class RootCondition:
 
 
 @dataclass(frozen=True)
-class Bound:
+class Derivation:
+    """How a squared bound or optimum follows from the roots. Each other method adds what it rests on."""
+
     square: Scalar
-    shares: tuple[RootCondition, ...]
-    forms: tuple[Form, ...]
-    obstacle: str  # why the bound is not known to be the infimum; empty when it is
+    forms: tuple[Form, ...] = ()
+    shares: tuple[RootCondition, ...] = ()  # for an optimum, only those of the roots on the axis
+    obstacle: str = ""  # why this is not known to be the infimum
     lag: Scalar = ZERO  # the part of `square` that a delay forces by itself
     dead_time: DeadTime | None = None  # the output that gives `lag`, if that is the root of an equation
     is_dual: bool = False  # the first form is that of the complementary map
-    direct: Bound | None = None  # for such a bound: the one from this map's own roots
+    direct: Derivation | None = None  # for such a bound: the one from this map's own roots
 
 
 class Rule:
@@ -61,7 +63,7 @@ CORRECTED = Rule()
 
 
 @step("deriving the bound")
-def lower_bound(problem: Problem, rule: Rule = CORRECTED) -> Bound:
+def lower_bound(problem: Problem, rule: Rule = CORRECTED) -> Derivation:
     """A delay has no zero for S to meet, but it limits T at the poles, and so S too where there is no weight."""
     own, form = _from_roots(problem, rule), problem.forms[0]
     if not (form.meets_delay and form.plant.poles.within("rhp") and problem.complement):
@@ -70,10 +72,11 @@ def lower_bound(problem: Problem, rule: Rule = CORRECTED) -> Bound:
     if not dual.obstacle or not form.plant.zeros.within("rhp"):
         return replace(dual, is_dual=True, direct=own)
     square = maximum([dual.square, own.square])
-    return Bound(square, dual.shares + own.shares, dual.forms + own.forms, dual.obstacle, is_dual=True, direct=own)
+    forms, shares = dual.forms + own.forms, dual.shares + own.shares
+    return Derivation(square, forms, shares, dual.obstacle, is_dual=True, direct=own)
 
 
-def _from_roots(problem: Problem, rule: Rule) -> Bound:
+def _from_roots(problem: Problem, rule: Rule) -> Derivation:
     first_applicable(problem.forms, Form.require_stabilizable)
     forms = rule.forms([form for form in problem.forms if if_known(form.require_stabilizable)])
     shares: list[RootCondition] = []
@@ -93,7 +96,7 @@ def _from_roots(problem: Problem, rule: Rule) -> Bound:
     lag, slowest = of_delay(problem)
     square = largest(problem, inside, [*axis, lag])
     reason = "" if slowest and decouples(forms[0]) else reason
-    return Bound(square, tuple(shares), tuple(forms), reason, lag, slowest)
+    return Derivation(square, tuple(forms), tuple(shares), reason, lag, slowest)
 
 
 def of_delay(problem: Problem) -> tuple[Scalar, DeadTime | None]:

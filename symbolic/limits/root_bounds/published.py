@@ -5,7 +5,7 @@
 
 from symbolic.algebra import maximum
 from symbolic.limits.problem import Form, Problem
-from symbolic.limits.root_bounds.lower_bounds import Bound, RootCondition, Rule, interpolation_rows, lower_bound
+from symbolic.limits.root_bounds.lower_bounds import Derivation, RootCondition, Rule, interpolation_rows, lower_bound
 from symbolic.lti.half_plane import Point
 
 
@@ -24,5 +24,5 @@ class _Published(Rule):
         return RootCondition(point, maximum((weight @ y.H).norm2() * x.norm2() / y.norm2() ** 2 for y, x in rows))
 
 
-def published_bound(problem: Problem) -> Bound:
+def published_bound(problem: Problem) -> Derivation:
     return lower_bound(problem, _Published())

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar, Self, cast
+from typing import ClassVar, Self
 
 import sympy
 
@@ -13,7 +14,6 @@ from symbolic.algebra import ZERO, Frac, Scalar, compare, square_root
 from symbolic.algebra.extremes import is_same
 from symbolic.core import Call, Checkable, Repeatable, Value
 from symbolic.errors import NotApplicable, if_known
-from symbolic.limits.nevanlinna_pick import infimum
 from symbolic.limits.problem import Form
 from symbolic.limits.root_bounds import lower_bounds
 from symbolic.limits.setting import Setting
@@ -84,7 +84,7 @@ class LimitFacts(Value, Checkable, Repeatable):
     solution: Solution
 
     _internal: ClassVar[tuple[str, ...]] = ("solution", "setting", "derivation", "trend", "square", "form")
-    _internal += ("is_corrected", "is_pending", "is_two_block", "of")
+    _internal += ("is_corrected", "is_pending", "is_two_block", "of", "forms")
 
     @classmethod
     def of(cls, solution: Solution, call: Call) -> Self:
@@ -99,8 +99,8 @@ class LimitFacts(Value, Checkable, Repeatable):
         return self.solution.setting
 
     @property
-    def derivation(self) -> lower_bounds.Bound | infimum.Optimum:
-        return cast(lower_bounds.Bound | infimum.Optimum, self.solution.derivation)
+    def derivation(self) -> lower_bounds.Derivation:
+        return self.solution.derivation
 
     @property
     def trend(self) -> tuple[tuple[int, float], ...]:
@@ -124,8 +124,13 @@ class LimitFacts(Value, Checkable, Repeatable):
         return self.derivation.square
 
     @property
+    def forms(self) -> Sequence[Form]:
+        """The rewritings of the map that the limit is stated for."""
+        return self.derivation.forms or self.setting.problem.forms[: 1 if self.kind == "optimum" else None]
+
+    @property
     def form(self) -> Form:
-        return self.derivation.forms[0]
+        return self.forms[0]
 
     @property
     def map(self) -> str:
@@ -182,9 +187,7 @@ class LimitFacts(Value, Checkable, Repeatable):
         """True when this is proved to be the infimum over all stabilizing controllers, improper ones included."""
         if self.trend:
             return False
-        if isinstance(self.derivation, infimum.Optimum):
-            return True
-        if self.kind == "bound":
+        if self.kind != "published":
             return not self.derivation.obstacle
         return self._corrected.tight and self.is_corrected and len(self._corrected.derivation.shares) == 1
 

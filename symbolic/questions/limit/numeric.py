@@ -41,7 +41,7 @@ class NumericShare(RootBound):
 
 class NumericLimit(Limit):
     @property
-    def derivation(self) -> NumericDerivation:  # type: ignore[override]
+    def derivation(self) -> NumericDerivation:
         return cast(NumericDerivation, self.solution.derivation)
 
     @cached_property
@@ -62,7 +62,7 @@ class NumericLimit(Limit):
     @cached_property
     def angles(self) -> tuple[Angle, ...]:
         derivation, scope = self.derivation, self.scope
-        if self.map == "KS" or not derivation.roots[derivation.kind] or not derivation.roots["pole"]:
+        if self.map == "KS" or not derivation.places[derivation.kind] or not derivation.places["pole"]:
             return ()
         pairs = product(enumerate(derivation.places["zero"]), enumerate(derivation.places["pole"]))
         is_scalar = self.setting.G.shape == (1, 1)
@@ -98,7 +98,7 @@ class NumericLimitText(LimitText):
         if kind == "zero" and not derivation.is_complete:
             words = f"Among the {domain.unstable} zeros of G is"
         else:
-            words = f"{self._counted(kind)}, and none on {domain.boundary}" + (":" if derivation.roots[kind] else ".")
+            words = f"{self._counted(kind)}, and none on {domain.boundary}" + (":" if derivation.places[kind] else ".")
         values = (
             Equation(notation(x.name), x.evalf(self.digits), "≈") if x.args else Equation(notation(x.name), sympy.oo)
             for x in derivation.places[kind]
@@ -108,9 +108,9 @@ class NumericLimitText(LimitText):
     def _theorem(self) -> list[Block]:
         derivation = self.result.derivation
         root, size = f"{self.scope.domain.unstable} {derivation.kind}", len(derivation.places[derivation.kind])
-        if derivation.constant is not None:
+        if derivation.is_constant:
             return [steps.constant_step(root)] if size else []
-        if not derivation.is_bound:
+        if self.kind == "optimum":
             return [prose(GLOVER) if self.result.map == "KS" else steps.pick_step(root, size)]
         source = _THEOREMS.get(self.result.map, "Theorems 5.3 and 5.4")
         shares = zip(self.result.shares, derivation.squares, strict=True)
@@ -119,7 +119,7 @@ class NumericLimitText(LimitText):
 
     def steps(self, said: set[str] | None = None) -> list[Block]:
         """A report lists the roots itself."""
-        roots = [paragraph(METHOD), *(block for kind in self.result.derivation.roots for block in self._roots(kind))]
+        roots = [paragraph(METHOD), *(block for kind in self.result.derivation.places for block in self._roots(kind))]
         return [*(roots if said is None else ()), *self._theorem()]
 
     def notes(self) -> list[str]:
@@ -128,6 +128,6 @@ class NumericLimitText(LimitText):
             self._counted(derivation.kind),
             [steps.tight_note(self.scope.domain)] if self.result.tight else [],
         )
-        if not derivation.roots[derivation.kind]:
+        if not derivation.places[derivation.kind]:
             return [f"{counted}, so the {self.kind} is 0: none limits this map.", *tight]
         return tight or [f"It is not proved tight, because {counted}."]

@@ -63,12 +63,8 @@ class Infimum(Limit):
     second_opinion = staticmethod(check_infimum)
 
     @property
-    def derivation(self) -> JointOptimum:  # type: ignore[override]
+    def derivation(self) -> JointOptimum:
         return cast(JointOptimum, self.solution.derivation)
-
-    @cached_property
-    def tight(self) -> bool:
-        return not self.trend
 
     @property
     def is_pending(self) -> bool:

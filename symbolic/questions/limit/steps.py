@@ -16,7 +16,6 @@ from symbolic.core.blocks import at_root, brief, equation, in_decimals, label, m
 from symbolic.errors import if_known
 from symbolic.limits.nevanlinna_pick import infimum
 from symbolic.limits.problem import Form
-from symbolic.limits.root_bounds import lower_bounds
 from symbolic.lti.directions import Degrees
 from symbolic.lti.time_domain import TimeDomain
 from symbolic.printing.document import Block, Equation, Math, listed, notation, paragraph, prose
@@ -293,17 +292,17 @@ def pick_step(root: str, size: int | None, lead: Sequence[Any] = ()) -> Block:
 
 
 def _optimum_steps(limit: LimitFacts, derivation: infimum.Optimum, digits: int, has_working: bool) -> list[Block]:
-    size, kind = derivation.data.size if derivation.data else None, derivation.form.kind
+    size, kind = derivation.data.size if derivation.data else None, limit.form.kind
     if size == 0:
         return []
     words: list[Any] = []
     if derivation.is_dual:
         kind = "pole" if kind == "zero" or limit.scope.has_delay else "zero"
         words += () if has_working else DUALITY.parts
-    root = f"{derivation.form.domain.unstable} {kind}"
+    root = f"{limit.form.domain.unstable} {kind}"
     if size == 1:
         return [pick_step(root, size, words)]
-    if derivation.data is None or derivation.form.is_trivial:
+    if derivation.data is None or limit.form.is_trivial:
         return [constant_step(root)]
     if size == 2 and derivation.data.is_scalar:
         lead = paragraph(*words, f"The two {root}s set two conditions, and an all-pass of first order is optimal.")
@@ -352,7 +351,7 @@ def notes(limit: LimitFacts) -> list[str]:
             f"Warning: the published form {verdict[limit.valid]}. It overstates the effect of a matrix "
             "weight; use the corrected form."
         )
-    elif isinstance(limit.derivation, lower_bounds.Bound) and not limit.tight:
+    elif limit.kind != "optimum" and not limit.tight:
         cause = limit.derivation.obstacle or f"a root on {domain.boundary} also limits the map"
         sentences.append(f"It is not proved tight, because {cause}.")
     if limit.tight:
