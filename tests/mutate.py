@@ -40,7 +40,7 @@ PROOFS = {
     "design.witness": "*",
     "design.methods": "verified",
 }
-OPINIONS = {"checks.*": "*"}
+OPINIONS = {"checks.*": "*", "*opinion": "*", "questions.*": "*second_opinion *compare_*"}
 CHECKING = [path for path in ROOT.glob("tests/*/test_*.py") if ".check(" in path.read_text()]
 GROUPS = {
     "proofs": (PROOFS, ["tests/proof_steps"]),

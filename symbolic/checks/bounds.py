@@ -7,7 +7,19 @@ from itertools import zip_longest
 from typing import Any
 
 from symbolic.checks.factors import all_pass
-from symbolic.checks.functions import Function, distinct_roots, merged, mp, side, singular_values, times, tiny, value
+from symbolic.checks.functions import (
+    PROBE,
+    Function,
+    Number,
+    distinct_roots,
+    merged,
+    mp,
+    side,
+    singular_values,
+    times,
+    tiny,
+    value,
+)
 from symbolic.checks.laurent import (
     analytic_inverse,
     blocks,
@@ -18,8 +30,8 @@ from symbolic.checks.laurent import (
     realization,
     svd,
 )
-from symbolic.checks.opinion import PROBE, Opinion
 from symbolic.checks.plant import Plant
+from symbolic.checks.posed import Map
 from symbolic.errors import NotApplicable
 
 
@@ -187,7 +199,7 @@ def outer(V: Plant) -> Plant:
     return result
 
 
-def limit(forms: Sequence[tuple[str, Plant, Plant, Plant]], kind: str) -> Any:
+def limit(forms: Sequence[Map], kind: str) -> Any:
     """`kind` is "bound", "published" or "optimum". The result is the largest over the rewritings."""
     core, G, W, V = forms[0]
     roots = analytic_inverse(G.at, G.rank) if core in ("S", "2DOF") else G.at
@@ -244,53 +256,15 @@ def dead_time_optimum(form: Matching, W: Plant, V: Plant, start: Any) -> Any:
     return b
 
 
-def numerical(setting: Any, opinion: Opinion) -> tuple[Plant, Plant, Plant]:
-    """(G, W, V), with scalar weights made matrices."""
-    G, weights = opinion.plant(setting.G), []
-    sides = {"SI": (1, 1), "TI": (1, 1), "KS": (1, 0), "SG": (0, 1)}.get(setting.name, (0, 0))
-    for weight, k in zip((setting.W, setting.V), sides, strict=True):
-        given = Plant.identity(G.shape[k]) if weight is None else opinion.plant(weight)
-        weights.append(Plant.identity(G.shape[k]).scaled(given) if given.shape == (1, 1) else given)
-    return G, weights[0], weights[1]
+def delay_optimum(form: Map, output: int, start: Number) -> Number:
+    """That of the delay of one output by itself."""
+    time = form.G.T.column_delays[output]
+    alone = Plant(lambda x: mp.matrix([mp.exp(-time * x)]), [], 0, Plant.identity(1))
+    W, V = (x.rows([output]).T.rows([output]) for x in (form.W, form.V))
+    return dead_time_optimum(Matching("2DOF", alone, Plant.identity(1), Plant.identity(1)), W, V, start)
 
 
-def rewritten(claim: Any, opinion: Opinion) -> list[tuple[str, Plant, Plant, Plant]]:
-    """(core, G, W, V) for each form that the claim was derived from."""
-    (G, W, V), forms = numerical(claim.setting, opinion), []
-    for form in claim.forms:
-        plant, left, right = (G.T, V.T, W.T) if form.transposed else (G, W, V)
-        through_plant = claim.map == "SG" or (form.core == "KS" != claim.map)
-        forms.append((form.core, plant, left, plant @ right if through_plant else right))
-    return forms
-
-
-def check_limit(claim: Any, opinion: Opinion) -> str:
-    forms = rewritten(claim, opinion)
-    core, plant, left, right = forms[0]
-    if claim.kind == "optimum" and core in ("S", "2DOF") and plant.shape == (1, 1) and any(plant.column_delays):
-        value = dead_time_optimum(Matching(*forms[0]), left, right, opinion.number(opinion.closed(claim, claim)))
-    else:
-        value = limit(forms, claim.kind)
-    if (slowest := claim.derivation.dead_time) and (claim.kind != "optimum" or plant.shape != (1, 1)):
-        i, time = slowest.output, plant.T.column_delays[slowest.output]
-        alone = Plant(lambda x: mp.matrix([mp.exp(-time * x)]), [], 0, Plant.identity(1))
-        first, second = (x.rows([i]).T.rows([i]) for x in (left, right))
-        value = max(
-            value,
-            dead_time_optimum(
-                Matching("2DOF", alone, *[Plant.identity(1)] * 2),
-                first,
-                second,
-                mp.sqrt(opinion.number(slowest.square.evalf(25))),
-            ),
-        )
-    elif not claim.derivation.lag.is_plainly_zero():  # far along the real axis, S is I wherever there is a delay
-        far = mp.mpf(10) ** (mp.dps // 2)
-        value = max(value, *singular_values(left.T.advanced().T.at(far) * right.advanced().at(far)))
-    if claim.scope.dt:
-        value = max(value, *(Matching(name, *(x.turned for x in parts)).share(mp.zero) for name, *parts in forms))
-    opinion.compare(opinion.closed(claim, claim), value)
-    if opinion.point and (shown := opinion.shown(claim)) is not None:
-        opinion.compare(shown, value)
-    is_equation = claim.derivation.dead_time
-    return "the equation of Foias, Tannenbaum and Zames" if is_equation else "Laurent coefficients and singular values"
+def gain_before_delay(form: Map) -> Number:
+    """Far along the real axis, S is I wherever there is a delay."""
+    far = mp.mpf(10) ** (mp.dps // 2)
+    return max(singular_values(form.W.T.advanced().T.at(far) * form.V.advanced().at(far)))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import zip_longest
-from typing import Any
+from typing import Any, TypeAlias
 
 import mpmath
 import sympy
@@ -11,8 +11,11 @@ import sympy
 from symbolic.errors import NotApplicable
 
 mp = mpmath.MPContext()  # a context of our own, whose precision nobody else sets
-Polynomial = list[Any]  # constant term first
-Function = Callable[[Any], Any]  # a point to an mpmath matrix
+PROBE = ("0.3183", "0.8807")  # a value of s at which functions are compared
+Number: TypeAlias = mpmath.mpc  # or an mpf
+Matrix: TypeAlias = mpmath.matrix
+Polynomial = list[Number]  # constant term first
+Function = Callable[[Number], Matrix]
 
 
 def tiny() -> Any:

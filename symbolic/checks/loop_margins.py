@@ -4,41 +4,40 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from symbolic.checks.functions import distinct_roots, interpolated, mp, tiny
-from symbolic.checks.opinion import Opinion, longest_delay
+from symbolic.checks.functions import Matrix, Number, distinct_roots, interpolated, mp, tiny
+from symbolic.checks.plant import Plant
 from symbolic.checks.response import peak
 
 MAX_DIGITS = 20
 Response = Callable[[Any], Any]
 
 
-def check_loop_margins(margins: Any, opinion: Opinion) -> str:
-    opinion.settle_for(MAX_DIGITS)
-    systems = margins.verification.setting.G, margins.verification.K
-    (G, K), delay = map(opinion.plant, systems), longest_delay(opinion, *systems)
-    (outputs, _), period = G.shape, opinion.number(margins.scope.period) if margins.scope.dt else None
+class BrokenLoop:
+    """`period` is None in continuous time."""
 
-    def sensitivity(x: Any, is_input: bool = False) -> Any:
-        g, k = G.at(x), K.at(x)[:, K.shape[1] - outputs :]
-        return (mp.eye(k.rows) + k * g if is_input else mp.eye(outputs) + g * k) ** -1
+    def __init__(self, G: Plant, K: Plant, delay: Number, period: Number | None) -> None:
+        self.G, self.K, self.delay, self.period = G, K, delay, period
+        self.places = [*G.places, *K.places]
+        if not delay:
+            degree = sum(k for _, k in G.poles + K.poles) + G.shape[0] * (G.growth + K.growth)
+            closed = interpolated(lambda x: G.clearing(x) * K.clearing(x) / mp.det(self.sensitivity(x)), degree)
+            self.places += distinct_roots(closed)
 
-    places = [*G.places, *K.places]
-    if not delay:
-        degree = sum(k for _, k in G.poles + K.poles) + outputs * (G.growth + K.growth)
-        places += distinct_roots(interpolated(lambda x: G.clearing(x) * K.clearing(x) / mp.det(sensitivity(x)), degree))
-    for one in (margins, *margins.loops.values()):
-        noun, _, number = one.place.partition(" ")
-        chosen = slice(int(number) - 1, int(number)) if number else slice(None)
+    def sensitivity(self, x: Number, is_input: bool = False) -> Matrix:
+        g, k = self.G.at(x), self.K.at(x)[:, self.K.shape[1] - self.G.shape[0] :]
+        return (mp.eye(k.rows) + k * g if is_input else mp.eye(g.rows) + g * k) ** -1
 
-        def own(x: Any, is_input: bool = noun == "input", chosen: slice = chosen) -> Any:
-            return sensitivity(x, is_input)[chosen, chosen]
+    def margins(self, is_input: bool, chosen: slice, digits: int) -> dict[str, Number]:
+        """Those of the chosen loops, by their names in `LoopMargins`. The classical ones are for one loop."""
 
-        again = {} if one.loops else _classical(lambda w, own=own: 1 / own(mp.j * w)[0, 0] - 1, places, delay, period)  # type: ignore[misc]
-        size = peak(lambda x, own=own: (y := own(x)) - mp.eye(y.rows) / 2, places, opinion.requested, delay)  # type: ignore[misc]
-        for name, value in (again | {"disk": 1 / size if size > tiny() else mp.inf}).items():
-            if (claimed := getattr(one, name)) is not None:
-                opinion.compare(claimed, value)
-    return "a scan of the frequency response"
+        def own(x: Number) -> Matrix:
+            return self.sensitivity(x, is_input)[chosen, chosen]
+
+        size = peak(lambda x: (y := own(x)) - mp.eye(y.rows) / 2, self.places, digits, self.delay)
+        disk = {"disk": 1 / size if size > tiny() else mp.inf}
+        if own(mp.mpc(0.7, 0.3)).rows > 1:
+            return disk
+        return disk | _classical(lambda w: 1 / own(mp.j * w)[0, 0] - 1, self.places, self.delay, self.period)
 
 
 def _grid(places: list[Any], delay: Any) -> list[Any]:

@@ -2,31 +2,11 @@
 
 from typing import Any
 
-import sympy
-
-from symbolic.checks.functions import mp, side
+from symbolic.checks.functions import Function, Number, mp, side
 from symbolic.checks.laurent import coefficients
-from symbolic.checks.opinion import Opinion, longest_delay
 from symbolic.checks.plant import Plant
-from symbolic.checks.response import peak
-from symbolic.errors import NotApplicable
 
-
-def check_norm(norm: Any, opinion: Opinion) -> str:
-    plant = opinion.plant(norm.scope.plant)
-    highest = peak(plant.at, plant.pole_places, opinion.requested, longest_delay(opinion, norm.scope.plant))
-    opinion.compare(claimed(norm, opinion), highest)
-    return "a search of the frequency response"
-
-
-def check_energy(norm: Any, opinion: Opinion) -> str:
-    plant = opinion.plant(norm.scope.plant)
-    if norm.scope.has_delay and any(x.has(sympy.exp) for x in norm.scope.plant.model[0].atoms(sympy.Add)):
-        raise NotApplicable("There is no second opinion on the H2 norm of a sum of delayed terms.")
-    if norm.scope.dt:
-        plant = plant.scaled(Plant(lambda x: mp.matrix([mp.sqrt(2) / (1 + x)]), [[mp.one, mp.one]], 0))
-    opinion.compare(norm, mp.sqrt(energy(plant)))
-    return "a sum of residues"
+PERIODS = 60  # of a delay's ripple, over which an energy is integrated before its tail is averaged
 
 
 def energy(plant: Plant) -> Any:
@@ -40,8 +20,14 @@ def energy(plant: Plant) -> Any:
     return mp.re(mp.fsum(c[1][0, 0] for c in series if len(c) > 1))
 
 
-def claimed(norm: Any, opinion: Opinion) -> sympy.Expr:
-    """An enclosure is narrowed no further than the check needs."""
-    return (
-        norm.evalf(opinion.requested + 5) if getattr(getattr(norm, "peak", None), "is_enclosed", False) else norm.expr
-    )
+def rippled_energy(weighted: Function, period: Number) -> Number:
+    """Beyond the last whole period the squared gain falls as 1/ω², so its tail follows from that period."""
+
+    def gain(w: Any) -> Any:
+        return mp.mnorm(weighted(mp.mpc(0, w)), "F") ** 2
+
+    with mp.workdps(25):
+        ends = [0, *(period / 4**k for k in range(8, 0, -1)), *(period * k for k in range(1, PERIODS + 1))]
+        head = mp.quad(gain, ends, method="gauss-legendre", maxdegree=3)
+        last = mp.quad(lambda w: gain(w) * w * w, ends[-2:], method="gauss-legendre", maxdegree=3)
+        return (head + last / period / ends[-1]) / mp.pi

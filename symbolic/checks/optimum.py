@@ -7,69 +7,44 @@ equations are then solved by eigenvectors, at a precision far beyond that faintn
 from collections.abc import Sequence
 from typing import Any
 
-from symbolic.checks.bounds import Matching, numerical, outer, rewritten, spectral_factor
-from symbolic.checks.functions import Function, merged, mp, side, tiny
+from symbolic.checks.bounds import Matching, outer, spectral_factor
+from symbolic.checks.functions import Function, Number, merged, mp, side, tiny
 from symbolic.checks.laurent import blocks, realization
-from symbolic.checks.opinion import Opinion
 from symbolic.checks.plant import Plant
+from symbolic.checks.posed import Map, Posed
 from symbolic.errors import NotApplicable, TooLarge
 
 MAX_STATES = 14
 MAX_DIGITS = 8  # of a singular problem, whose optimum follows the faint terms only by a root of their size
 
 
-def check_infimum(claim: Any, opinion: Opinion) -> str:
-    if claim.derivation.forms:
-        opinion.compare(opinion.closed(claim, claim), mp.sqrt(_energy(claim, opinion)))
-        return "Laurent coefficients and Gramians"
-    shown = opinion.shown(claim) if claim.derivation.closed and opinion.point else None
-    value, setting = opinion.number(claim if shown is None else shown), claim.setting
-    if claim.floor.scalar is not None and opinion.number(claim.floor) > value:
-        raise NotApplicable(
-            "There is no second opinion on a two-block optimum that only improper controllers approach."
+class Generalized:
+    def __init__(self, posed: Posed, faint: Number, is_singular: bool) -> None:
+        cost, (name, G, _, _) = faint * is_singular, posed.maps[0]
+        whole, places = (
+            self._of_plant(posed, posed.P, cost) if name == "LFT" and posed.P else self._of_maps(posed, faint, cost)
         )
-    is_coprime = not setting.is_energy and bool(getattr(claim.derivation.closed, "factors", ()))
-    is_singular = not is_coprime and (claim.derivation.joint is None or claim.derivation.joint.is_singular)
-    if is_singular:
-        opinion.settle_for(MAX_DIGITS)
-    digits = opinion.requested + 2
-    faintness = digits * (5 if is_singular else 2)
-    with mp.workdps(6 * faintness if is_singular else 6 * digits + 60):
-        plant = _Generalized(setting, opinion, mp.mpf(10) ** -faintness, is_singular)
-        if setting.is_energy:
-            opinion.compare(value, mp.sqrt(plant.energy()))
-        else:
-            step = mp.mpf(10) ** -digits
-            opinion.require(
-                plant.passes(value * (1 + step) or step) and not (value and plant.passes(value * (1 - step)))
-            )
-    return "eigenvectors of the Hamiltonian matrices"
-
-
-class _Generalized:
-    def __init__(self, setting: Any, opinion: Opinion, faint: Any, is_singular: bool) -> None:
-        build = self._of_plant if setting.name == "LFT" else self._of_maps
-        whole, places = build(setting, opinion, faint, faint * is_singular)
         self.A, self.B, self.C, self.D = _realized(
             whole, merged([*places, -mp.one]), faint**3 if is_singular else faint
         )
-        self.m, self.p = setting.G.shape[1], setting.G.shape[0] * (1 + (setting.name == "2DOF"))
-        if setting.name in ("SI", "TI"):
+        self.m, self.p = G.shape[1], G.shape[0] * (1 + (name == "2DOF"))
+        if name in ("SI", "TI") and len(posed.maps) == 1:
             self.m, self.p = self.p, self.m
 
     @staticmethod
-    def _of_plant(setting: Any, opinion: Opinion, faint: Any, cost: Any) -> tuple[Function, list[Any]]:
-        P, (p, m) = opinion.plant(setting.P), setting.G.shape
-        P, G = (P.turned, opinion.plant(setting.G).turned) if P.growth else (P, opinion.plant(setting.G))
+    def _of_plant(posed: Posed, P: Plant, cost: Number) -> tuple[Function, list[Number]]:
+        G = posed.maps[0].G
+        p, m = G.shape
+        P, G = (P.turned, G.turned) if P.growth else (P, G)
         z, w = P.shape[0] - p, P.shape[1] - m
         if P.growth or sum(k for x, k in P.poles if side(x) == 0) > sum(k for x, k in G.poles if side(x) == 0):
             raise NotApplicable("There is no second opinion where P has a pole on the boundary that P22 lacks.")
         direct = P.at(mp.mpf(10) ** mp.dps)[:z, :w]
-        if setting.is_energy and not setting.G.dt and mp.mnorm(direct, 1) > tiny():
+        if posed.is_energy and not posed.is_discrete and mp.mnorm(direct, 1) > tiny():
             raise NotApplicable("There is no second opinion on an H2 optimum for which w reaches z directly.")
 
         def whole(x: Any) -> Any:
-            value, lag = P.at(x), mp.sqrt(2) / (1 + x) if setting.is_energy and setting.G.dt else 1
+            value, lag = P.at(x), mp.sqrt(2) / (1 + x) if posed.is_energy and posed.is_discrete else 1
             y = blocks([[value[z:, :w] * lag, mp.eye(p) * cost, value[z:, w:] * cost, value[z:, w:]]])
             errors = blocks([[value[:z, :w] * lag, mp.zeros(z, p), value[:z, w:] * cost, value[:z, w:]]])
             return blocks([[errors], [y * cost], [blocks([[mp.zeros(m, y.cols - m), mp.eye(m) * cost]])], [y]])
@@ -77,23 +52,23 @@ class _Generalized:
         return whole, P.pole_places
 
     @staticmethod
-    def _of_maps(setting: Any, opinion: Opinion, faint: Any, cost: Any) -> tuple[Function, list[Any]]:
-        parts = [(x.name, *numerical(x, opinion)) for x in setting.blocks or (setting,)]
-        if setting.G.dt and any(x.growth for _, *systems in parts for x in systems):  # z = -1 has no state in s
-            parts = [(name, G.turned, W.turned, V.turned) for name, G, W, V in parts]
-            if any(x.growth for _, *systems in parts for x in systems):
+    def _of_maps(posed: Posed, faint: Number, cost: Number) -> tuple[Function, list[Number]]:
+        parts = posed.maps
+        if posed.is_discrete and any(x.G.growth or x.W.growth or x.V.growth for x in parts):  # z = -1 has no state in s
+            parts = [Map(name, G.turned, W.turned, V.turned) for name, G, W, V in parts]
+            if any(x.G.growth or x.W.growth or x.V.growth for x in parts):
                 raise NotApplicable("There is no second opinion on a two-block problem with poles at both 1 and -1.")
-        parts = _with_one_input(parts) if setting.blocks else parts
+        parts = _with_one_input(parts) if parts[1:] else parts
         name, G, W, V = parts[0]
         if name in ("SI", "TI"):
-            parts, G, V = [(name[0], G, V.T, W)], G.T, W.T
+            parts, G, V = [Map(name[0], G, V.T, W)], G.T, W.T
         V = G @ V if name == "SG" else V
-        lag = max(G.growth + W.growth for _, _, W, _ in parts) * (not setting.G.dt)
+        lag = max(G.growth + W.growth for _, _, W, _ in parts) * (not posed.is_discrete)
         outputs, inputs = G.shape
 
         def whole(x: Any) -> Any:
             g, v, u = G.at(x) / (x + 1) ** lag, V.at(x), mp.eye(inputs) / (x + 1) ** lag
-            v = v * (mp.sqrt(2) / (1 + x) if setting.is_energy and setting.G.dt else 1)
+            v = v * (mp.sqrt(2) / (1 + x) if posed.is_energy and posed.is_discrete else 1)
             y = blocks([[v, mp.eye(outputs) * cost, -g * cost, -g]])
             usage = blocks([[mp.zeros(inputs, y.cols - inputs), u]])
             response = blocks([[mp.zeros(outputs, v.cols + outputs), g * cost, g]])
@@ -118,16 +93,16 @@ class _Generalized:
         return mp.re(mp.fsum(term[k, k] for term in terms for k in range(term.rows)))
 
 
-def _with_one_input(parts: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+def _with_one_input(parts: list[Map]) -> list[Map]:
     """A stack with SG, S_I or T_I, as one of S, KS and T."""
     names, (_, G, _, V) = {part[0] for part in parts}, parts[0]
     if names <= {"SG", "TI", *(["T"] if G.shape == (1, 1) else [])}:
-        return [("S" if name == "SG" else "KS", G, W, G @ V) for name, _, W, _ in parts]
+        return [Map("S" if name == "SG" else "KS", G, W, G @ V) for name, _, W, _ in parts]
     stable = G
     for pole, order in ((p, k) for p, k in G.poles if side(p) > 0 and "SG" in names):
         stable = stable.times_power(pole, order).times_power(-mp.conj(pole), -order)
         stable.growth = G.growth  # an all-pass factor adds none
-    return [(name if name == "KS" else name[0], G, W @ stable if name == "SG" else W, V) for name, _, W, _ in parts]
+    return [Map(name if name == "KS" else name[0], G, W @ stable if name == "SG" else W, V) for name, _, W, _ in parts]
 
 
 def _realized(function: Function, places: Sequence[Any], shift: Any) -> tuple[Any, ...]:
@@ -164,12 +139,11 @@ def _riccati(A: Any, B: Any, C: Any, D: Any, w: int, level: Any) -> Any:
     return X if min(spectrum) > -(tiny() ** 0.25) else None
 
 
-def _energy(claim: Any, opinion: Opinion) -> Any:
-    core, G, W, V = rewritten(claim, opinion)[0]
-    if claim.scope.dt:
-        V = V.scaled(Plant(lambda x: mp.matrix([mp.sqrt(2) / (1 + x)]), [[mp.one, mp.one]], 0))
+def least_energy(form: Map, is_discrete: bool, meets_delay: bool) -> Number:
+    core, G, W, V = form
+    V = V.for_discrete_energy if is_discrete else V
     W, V = W.T.advanced().T, V.advanced()
-    if core in ("S", "2DOF") and claim.derivation.data is None:
+    if core in ("S", "2DOF") and meets_delay:
         return _delayed_energy(core, G, W, V)
     if W.rank < W.shape[1]:
         raise NotApplicable("There is no second opinion on the optimum for a weight with fewer rows than columns.")

@@ -5,7 +5,6 @@ from typing import Any
 
 from symbolic.checks.functions import Function, mp, side, singular_values
 from symbolic.checks.laurent import blocks, cross_gramian, realization
-from symbolic.checks.opinion import Opinion
 
 
 def input_usage(G: Function, places: Sequence[Any]) -> tuple[Any, Any]:
@@ -19,15 +18,3 @@ def input_usage(G: Function, places: Sequence[Any]) -> tuple[Any, Any]:
     gain = B.H * P**-1
     cost = gain * Q**-1 * gain.H
     return 1 / mp.sqrt(min(singular_values(root.H * Q * root))), mp.re(mp.fsum(cost[i, i] for i in range(cost.rows)))
-
-
-def check_pairing(pairing: Any, opinion: Opinion) -> str:
-    G = opinion.plant(pairing.scope.plant)
-    for place in (opinion.number(mode) for mode in pairing.modes if not pairing.pairs):
-        opinion.compare(place, sorted((abs(p - place), k, p) for k, p in enumerate(G.pole_places))[0][2])
-    for pair in (pairing.full, *(pair for pair in pairing.pairs if pair.stabilizes)) if pairing.pairs else ():
-        part = tuple(slice(None) if k is None else slice(k - 1, k) for k in (pair.output, pair.input))
-        peak, energy = input_usage(lambda x: G.at(x)[part], G.pole_places)  # noqa: B023
-        opinion.compare(pair.peak, peak)
-        opinion.compare(pair.energy, energy)
-    return "Gramians of the unstable part" if pairing.pairs else "the roots of the denominators"

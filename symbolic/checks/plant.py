@@ -147,6 +147,11 @@ class Plant:
         """This matrix times the first entry of another."""
         return self._joined(scalar, lambda x: self.at(x) * scalar.at(x)[0, 0], Plant.scaled)
 
+    @property
+    def for_discrete_energy(self) -> Plant:
+        """With the factor that makes the H₂ norm in s that of the discrete system."""
+        return self.scaled(Plant(lambda x: mp.matrix([mp.sqrt(2) / (1 + x)]), [[mp.one, mp.one]], 0))
+
     def times_power(self, place: Any, power: int) -> Plant:
         """This matrix times (s - place)^power."""
         return self.scaled(Plant(lambda x: mp.matrix([(x - place) ** power]), [[-place, mp.one]], max(power, 0)))

@@ -2,16 +2,12 @@
 
 from typing import Any
 
-import sympy
-
-from symbolic.checks.bounds import numerical
-from symbolic.checks.functions import distinct_roots, interpolated, merged, mp, side, tiny
+from symbolic.checks.functions import Matrix, Number, distinct_roots, interpolated, merged, mp, side, tiny
 from symbolic.checks.laurent import blocks, coefficients
-from symbolic.checks.norms import claimed, energy
-from symbolic.checks.opinion import Opinion, longest_delay
+from symbolic.checks.norms import energy
 from symbolic.checks.plant import Plant
+from symbolic.checks.posed import Posed
 from symbolic.checks.response import peak
-from symbolic.errors import NotApplicable
 
 
 class ClosedLoop:
@@ -80,44 +76,20 @@ class ClosedLoop:
         is_finite = all(side(p) < 0 or len(coefficients(everything, p)) == 1 for p in self.places)
         return is_finite and (not self.delay or self._encircles())
 
+    def norm(self, posed: Posed, digits: int, delay: Number) -> Number:
+        """That of the weighted map of a stable loop. `delay` counts the weights' too."""
+        P, V = posed.P, posed.maps[0].V
 
-def check_verification(verification: Any, opinion: Opinion) -> str:
-    K = opinion.plant(verification.K)
-    if K.twin and any(
-        x.exp < 0 and x.base.is_Add and x.base.has(sympy.exp) for x in verification.K.core.model[0].atoms(sympy.Pow)
-    ):
-        raise NotApplicable("There is no second opinion on a controller with a delay in its denominator.")
-    return compare_loop(
-        opinion,
-        verification.setting,
-        K,
-        verification.loop.is_stable,
-        claimed(verification.norm, opinion),
-        verification.K,
-    )
+        def weighted(x: Number) -> Matrix:
+            if P:
+                whole, z, w = P.at(x), P.shape[0] - self.G.shape[0], P.shape[1] - self.G.shape[1]
+                return whole[:z, :w] + whole[:z, w:] * self.map("KS", x) * whole[z:, :w]
+            return blocks([[W.at(x) * self.map(name, x) * V.at(x)] for name, _, W, _ in posed.maps])
 
-
-def compare_loop(opinion: Opinion, setting: Any, K: Plant, stable: bool, norm: sympy.Expr, *more: Any) -> str:
-    parts = [(x.name, *numerical(x, opinion)) for x in setting.blocks or (setting,)]
-    (_, G, _, V), poles = parts[0], [p for _, _, W, _ in parts for p in W.pole_places]
-    if P := setting.P and opinion.plant(setting.P):
-        poles += P.pole_places
-
-    def weighted(x: Any) -> Any:
-        if P:
-            whole, z, w = P.at(x), P.shape[0] - G.shape[0], P.shape[1] - G.shape[1]
-            return whole[:z, :w] + whole[:z, w:] * loop.map("KS", x) * whole[z:, :w]
-        return blocks([[W.at(x) * loop.map(name, x) * V.at(x)] for name, _, W, _ in parts])
-
-    loop = ClosedLoop(G, K, longest_delay(opinion, setting.G, *more))
-    opinion.require(loop.is_stable(bool(setting.G.dt)) == stable)
-    if stable and norm is not sympy.oo:
-        places = loop.places + poles + V.pole_places
-        if setting.is_energy:
-            whole = Plant(lambda x: weighted(x) * (mp.sqrt(2) / (1 + x) if setting.G.dt else 1), [], 0)
-            whole.pole_places = merged([*places, -mp.one])
-            computed = mp.sqrt(energy(whole))
-        else:
-            computed = peak(weighted, places, opinion.requested, longest_delay(opinion, *setting.systems, *more))
-        opinion.compare(norm, computed, None if norm != 0 else mp.one)
-    return f"{'the Nyquist criterion' if loop.delay else 'closed-loop poles'} and a search of the frequency response"
+        outside = (*(x.W for x in posed.maps), *([P] if P else []), V)
+        places = self.places + [p for system in outside for p in system.pole_places]
+        if not posed.is_energy:
+            return peak(weighted, places, digits, delay)
+        whole = Plant(lambda x: weighted(x) * (mp.sqrt(2) / (1 + x) if posed.is_discrete else 1), [], 0)
+        whole.pole_places = merged([*places, -mp.one])
+        return mp.sqrt(energy(whole))

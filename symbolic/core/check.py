@@ -11,9 +11,9 @@ import sympy
 
 from symbolic.algebra.names import Name
 from symbolic.checks.functions import mp
-from symbolic.checks.linearization import METHOD, check_linearization
-from symbolic.checks.opinion import Opinion
 from symbolic.core.arguments import Values, checked_digits
+from symbolic.core.linearized_opinion import METHOD, check_linearization
+from symbolic.core.opinion import Opinion
 from symbolic.core.result import Conditional, Result
 from symbolic.core.sample_point import sample_point
 from symbolic.core.scope import Scope
@@ -68,9 +68,8 @@ class Checkable(Conditional):
 
     _internal: ClassVar[tuple[str, ...]] = ("second_opinion",)
 
-    @staticmethod
-    def second_opinion(result: Any, opinion: Opinion, /) -> str:
-        """A function of `checks`, which sets the result against mpmath's numbers, and names the method."""
+    def second_opinion(self, opinion: Opinion) -> str:
+        """Set the result against the numbers that `checks` computes in mpmath, and name the method."""
         raise NotImplementedError
 
     def check(self, digits: int = 50) -> Check:
@@ -85,7 +84,7 @@ class Checkable(Conditional):
         opinion = Opinion(digits, point, partial(_fixed, point))
         with mp.workdps(3 * digits + 100), step("checking in mpmath", "Leave out --check, or ask for fewer --digits."):
             try:
-                method = self.second_opinion(self, opinion)
+                method = self.second_opinion(opinion)
                 for plant in (x for x in self.scope.systems[:1] if x.labels.linearization and method != METHOD):
                     check_linearization(plant, opinion)
                     method += f", and by {METHOD}"

@@ -10,13 +10,15 @@ import sympy
 
 from symbolic.algebra import Mat
 from symbolic.algebra.record import note, recording
-from symbolic.checks.roots import check_root
+from symbolic.checks.functions import mp, side, tiny
+from symbolic.checks.laurent import analytic_inverse, coefficients, multiplicity
 from symbolic.core.arguments import indices
 from symbolic.core.blocks import at_root, brief, direction_equation, equation, holds_where, label, matrix_equation
 from symbolic.core.check import Checkable
 from symbolic.core.directions import Directions
 from symbolic.core.expressions import Definition, definitions_of, sympy_matrix
 from symbolic.core.json_parts import matrix_data, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.core.scope import deriving
 from symbolic.core.system_core import Core
 from symbolic.core.value import Value, ValueText
@@ -74,7 +76,6 @@ class Root(Located, Checkable):
 
     kind: Kind
     _internal = ("directions",)
-    second_opinion = staticmethod(check_root)
 
     @cached_property
     def directions(self) -> dict[str, Directions]:
@@ -135,6 +136,29 @@ class Root(Located, Checkable):
     def definitions(self) -> dict[str, Definition]:
         """The names in `expr` and in the directions."""
         return definitions_of([self.expr, self.input_directions, self.output_directions])
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        plant, claimed, is_pole = opinion.plant(self.scope.plant), opinion.number(self), self.kind == "pole"
+        regions = ("axis", "rhp", "lhp")
+        if self.scope.dt:
+            regions, is_opposite = ("circle", "outside", "inside"), claimed == -1
+            plant, claimed = (
+                (plant.turned, mp.zero)
+                if is_opposite
+                else (plant, mp.one if claimed is mp.inf else (claimed - 1) / (claimed + 1))
+            )
+        function = plant.at if is_pole else analytic_inverse(plant.at, plant.rank)
+        nearest = min(plant.pole_places if is_pole else plant.places, key=lambda place: abs(place - claimed))
+        opinion.compare(claimed, nearest)
+        opinion.require(multiplicity(function, nearest) == self.multiplicity)
+        opinion.require(regions[side(nearest)] == self.region)
+        lead = coefficients(function, nearest)[-1]
+        inputs, outputs = (lead.H, lead) if is_pole else (lead, lead.H)
+        for basis, columns in ((self.input_directions, inputs), (self.output_directions, outputs)):
+            if is_pole or plant.rank == basis.rows or abs(mp.im(nearest)) < tiny():
+                unit = opinion.number(basis)
+                opinion.compare(columns, unit * unit.H * columns)
+        return "polynomial roots and Laurent coefficients"
 
     def text(self, digits: int | None = None) -> RootText:
         return RootText(self, digits)
@@ -292,8 +316,8 @@ class RootText(ValueText[Root]):
             "multiplicity": root.multiplicity,
             "region": root.region,
         }
-        for side, direction in root.directions.items() if root.point.region != "lhp" else ():
-            data[side + "_directions"] = matrix_data(direction.units.T, self.scope, self.digits, side[0])
+        for end, direction in root.directions.items() if root.point.region != "lhp" else ():
+            data[end + "_directions"] = matrix_data(direction.units.T, self.scope, self.digits, end[0])
         return data
 
 

@@ -12,7 +12,6 @@ import sympy
 from symbolic.algebra import Mat, to_expr
 from symbolic.algebra.decide import everywhere
 from symbolic.algebra.names import swapped
-from symbolic.checks.linearization import check_system
 from symbolic.core.argument_types import Assumptions, EquationsLike, PlantLike, ScalarLike, SignalsLike
 from symbolic.core.arguments import Values, positions
 from symbolic.core.blocks import as_typed, context_blocks, origin_blocks, shown
@@ -21,6 +20,8 @@ from symbolic.core.construction import core_of, core_of_equations
 from symbolic.core.derived_core import Derived
 from symbolic.core.expressions import Definition, definitions_of, in_symbols, sympy_matrix
 from symbolic.core.json_parts import definitions_data, formula_data, origin_data, problem_data
+from symbolic.core.linearized_opinion import METHOD, check_linearization
+from symbolic.core.opinion import Opinion
 from symbolic.core.result import Written
 from symbolic.core.roots import HiddenMode, Mode, Root, hidden_modes_of, modes_of, roots_of
 from symbolic.core.scope import Scope
@@ -99,7 +100,6 @@ class System(Checkable, Written):
     """
 
     _internal = ("core", "changed")
-    second_opinion = staticmethod(check_system)
 
     def __init__(
         self,
@@ -478,6 +478,15 @@ class System(Checkable, Written):
             self.state_space() if self._prefers_states(form) else self.matrix,
             self.core.symbols.get("s", sympy.Symbol("s")),
         )
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        if self.core.labels.linearization is None:
+            raise NotApplicable(
+                "Only a system that was read from equations can be checked against them. Check a result of this one, "
+                "such as a zero or a bound."
+            )
+        check_linearization(self.core, opinion, None if self.pade else self.matrix)
+        return METHOD
 
     def text(self, digits: int | None = None) -> SystemText:
         return SystemText(self, digits)

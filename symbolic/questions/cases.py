@@ -11,13 +11,13 @@ from typing import Any
 import sympy
 
 from symbolic.algebra.names import Name
-from symbolic.checks.cases import check_cases
 from symbolic.core import Call, Checkable, Repeatable, Result, Scope, System, Text, Value, core_of
 from symbolic.core.argument_types import PlantLike, ScalarLike, Weights
 from symbolic.core.blocks import cell, holds_where, plant_section
 from symbolic.core.expressions import in_symbols
 from symbolic.core.json_parts import context_data
-from symbolic.errors import HiddenInstability, InputError, RhpError, RhpWarning, Unbounded, Undecided
+from symbolic.core.opinion import Opinion
+from symbolic.errors import HiddenInstability, InputError, NotApplicable, RhpError, RhpWarning, Unbounded, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
@@ -83,7 +83,6 @@ class Cases(Checkable, Repeatable):
 
     members: tuple[Case, ...]
     _internal = ("members",)
-    second_opinion = staticmethod(check_cases)
 
     def __iter__(self) -> Iterator[Case]:
         return iter(self.members)
@@ -94,8 +93,33 @@ class Cases(Checkable, Repeatable):
     def __getitem__(self, index: int) -> Case:
         return self.members[index]
 
+    def second_opinion(self, opinion: Opinion) -> str:
+        answers = [(case, x.part, x.result) for case in self for x in case.answers if hasattr(x.result, "check")]
+        if not answers:
+            raise NotApplicable("No case has an answer with a second opinion.")
+        for case, part, result in answers:
+            check = result.check(opinion.requested)
+            opinion.require(check.ok)
+            opinion.settle_for(check.requested)
+            point = {sympy.Symbol(name): x for name, x in check.values.items()}
+            point = {x: value for x, value in opinion.point.items() if x not in part.values} | point
+            point |= {x: value.xreplace(point) for x, value in part.values.items()}
+            opinion.require([x for x in self if _applies(x, opinion.moved(point))] == [case])
+            if result is not case.result and hasattr(result, "expr"):
+                opinion.compare(*(opinion.moved(point).number(x) for x in (case.result, result)))
+        opinion.point.clear()  # each part had its own
+        return "the second opinion at one point of each part"
+
     def text(self, digits: int | None = None) -> CasesText:
         return CasesText(self, digits)
+
+
+def _applies(case: Case, there: Opinion) -> bool:
+    def holds(relation: Relation) -> bool:
+        gap = there.fixed(relation.lhs - relation.rhs).evalf(40, chop=1e-35)
+        return bool(gap.is_real and relation.func(gap, 0))
+
+    return any(all(map(holds, relations)) for relations in case.alternatives)
 
 
 def split(scope: Scope, ask: Callable[[Part], Any], call: Call, limit: int = MAX_PARTS) -> Cases:

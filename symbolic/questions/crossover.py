@@ -10,11 +10,13 @@ import sympy
 
 from symbolic.algebra import Mat
 from symbolic.algebra.record import recording
-from symbolic.checks.crossover import check_crossover
+from symbolic.checks.functions import PROBE, mp
+from symbolic.checks.laurent import analytic_inverse, multiplicity
 from symbolic.core import Call, Checkable, Core, Derived, Repeatable, Text, Value, core_of, deriving
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.blocks import brief, holds_where, plant_section, shown, signal
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
 from symbolic.io.objects import read_scalar
@@ -27,6 +29,7 @@ from symbolic.questions.crossover_range import (
     LOOP_CLASS,
     CrossoverRange,
     CrossoverRangeText,
+    compare_range,
     cotangent_of_half,
     crossover_range,
 )
@@ -61,7 +64,6 @@ class Crossover(Checkable, Repeatable):
     loops: tuple[CrossoverRange | None, ...]  # None where a diagonal minor vanishes; empty unless G is invertible
     row_sets: dict[tuple[int, ...], tuple[Value, ...]]  # the minimal sets of rows that lose rank, and their RHP zeros
     sacrifices: tuple[tuple[int, ...], ...]  # the smallest sets of rows that meet them all
-    second_opinion = staticmethod(check_crossover)
 
     @property
     def _only(self) -> CrossoverRange:
@@ -116,6 +118,18 @@ class Crossover(Checkable, Repeatable):
 
     def _needs(self) -> Iterable[sympy.Basic]:
         return [*self.conditions, *(c for loop in self.loops if loop for c in loop.conditions)]
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        plant, x = opinion.plant(self.scope.plant), mp.mpc(*PROBE)
+        for k, loop in enumerate(self.loops):
+            if loop:
+                opinion.compare(opinion.plant(loop.function).at(x)[0, 0], 1 / (plant.at(x) ** -1)[k, k])
+                compare_range(loop, opinion)
+        for rows, zeros in self.row_sets.items():
+            part = plant.rows([i - 1 for i in rows])
+            opinion.require((part.rank < len(rows)) == (not zeros))
+            opinion.require(all(multiplicity(analytic_inverse(part.at, part.rank), opinion.number(z)) for z in zeros))
+        return "summing the phase lags of numerical roots"
 
     def text(self, digits: int | None = None) -> CrossoverText:
         return CrossoverText(self, digits)

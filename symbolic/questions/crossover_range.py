@@ -12,10 +12,13 @@ from symbolic.algebra import Frac, Scalar, to_expr
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.names import expanded, swapped
 from symbolic.algebra.record import Record
+from symbolic.checks.crossover import Lags
+from symbolic.checks.functions import mp
 from symbolic.core import Conditional, Core, System, Text, Value, deriving
 from symbolic.core.blocks import equation, holds_where
 from symbolic.core.expressions import in_symbols
 from symbolic.core.json_parts import exact_list, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.core.scope import Conditions
 from symbolic.errors import InputError
 from symbolic.io.convert import assuming, to_frac
@@ -153,6 +156,18 @@ def crossover_range(function: Core, margin: sympy.Expr, earlier: Record) -> Cros
         lag = Lag(function.structure)
         band = lag.delayed_band(to_frac(sympy.pi - margin)) if lag.has_delay else lag.band(cotangent_of_half(margin))
         return CrossoverRange(scope.after(earlier), System(function), margin, lag, band)
+
+
+def compare_range(loop: CrossoverRange, opinion: Opinion) -> None:
+    """Set the margin against the phase lags in mpmath, at the ends of the range and across it."""
+    lags, wanted = Lags(opinion.plant(loop.function)), opinion.number(loop.phase_margin)
+    ends = [[opinion.number(end) for end in pair] for pair in loop.intervals or ()]
+    for end in (end for pair in ends for end in pair if 0 < end < mp.inf):
+        opinion.compare(wanted, lags.margin(end))
+    for w in lags.frequencies() if loop.intervals is not None else ():
+        opinion.require((lags.margin(w) >= wanted) == any(a <= w <= b for a, b in ends))
+    if loop.max_phase_margin and (lags.zeros or lags.time) and lags.poles:
+        opinion.compare(loop.max_phase_margin, mp.degrees(lags.best_margin(opinion.requested)), 180)
 
 
 class CrossoverRangeText(Text[CrossoverRange]):

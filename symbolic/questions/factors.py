@@ -9,7 +9,8 @@ from typing import Any
 import sympy
 
 from symbolic.algebra import Frac, Mat, S, named
-from symbolic.checks.factors import check_factorization
+from symbolic.checks.factors import all_pass
+from symbolic.checks.functions import PROBE, mp
 from symbolic.core import (
     Call,
     Checkable,
@@ -37,6 +38,7 @@ from symbolic.core.blocks import (
 )
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.json_parts import exact_list, matrix_data, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.core.system import SystemText
 from symbolic.errors import InputError, TooLarge, Undecided, if_known
 from symbolic.exclusive import exclusive
@@ -99,7 +101,6 @@ class Factorization(Checkable, Repeatable):
     side: str
     factor: AllPass
     _internal = ("factor", "elementary")
-    second_opinion = staticmethod(check_factorization)
 
     @cached_property
     def all_pass(self) -> System:
@@ -142,6 +143,14 @@ class Factorization(Checkable, Repeatable):
             )
             factors.append(ElementaryFactor(Elementary(b.root, Mat([x] for x in entries)), self.scope))
         return tuple(factors)
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        plant, x = opinion.plant(self.scope.plant), mp.mpc(*PROBE)
+        B, rest = opinion.plant(self.all_pass).at(x), opinion.plant(self.rest).at(x)
+        opinion.compare(B, all_pass(plant, self.kind, self.side)(x))
+        B = B if self.kind == "zero" else B**-1
+        opinion.compare(B * rest if self.side == "output" else rest * B, plant.at(x))
+        return "one elementary factor at a time"
 
     def text(self, digits: int | None = None) -> FactorizationText:
         return FactorizationText(self, digits)

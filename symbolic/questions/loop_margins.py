@@ -9,10 +9,11 @@ from typing import Any, Protocol
 from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, maximum, square_root
 from symbolic.algebra.extremes import is_same, least
 from symbolic.algebra.record import recording
-from symbolic.checks.loop_margins import check_loop_margins
+from symbolic.checks.loop_margins import MAX_DIGITS, BrokenLoop
 from symbolic.core import Call, Checkable, Repeatable, Scope, System, Text, Value
 from symbolic.core.blocks import cell, holds_where, plant_section, rough, shown
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
+from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.design.classical_margins import OneLoop
 from symbolic.design.loop import Loop
 from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
@@ -100,7 +101,6 @@ class LoopMargins(Checkable, Repeatable):
     place: str  # where the loop is broken, if it is one of several
     undecided: Undecided | None  # the first sign that was open
     _internal = ("verification", "place", "undecided")
-    second_opinion = staticmethod(check_loop_margins)
 
     @cached_property
     def best(self) -> dict[str, Value]:
@@ -123,6 +123,19 @@ class LoopMargins(Checkable, Repeatable):
         square = maximum([stack.square, (floor or ZERO) ** 2]) * 2 - 1
         is_free = isinstance(square, Frac) and is_same(square, ZERO)
         return Value(stack.scope, None if is_free else square_root(4 / square))
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        opinion.settle_for(MAX_DIGITS)
+        G, K = self.verification.setting.G, self.verification.K
+        period = opinion.number(self.scope.period) if self.scope.dt else None
+        loop = BrokenLoop(opinion.plant(G), opinion.plant(K), longest_delay(opinion, G, K), period)
+        for one in (self, *self.loops.values()):
+            noun, _, number = one.place.partition(" ")
+            chosen = slice(int(number) - 1, int(number)) if number else slice(None)
+            for name, value in loop.margins(noun == "input", chosen, opinion.requested).items():
+                if (claimed := getattr(one, name)) is not None and (name == "disk" or not one.loops):
+                    opinion.compare(claimed, value)
+        return "a scan of the frequency response"
 
     def text(self, digits: int | None = None) -> LoopMarginsText:
         return LoopMarginsText(self, digits)

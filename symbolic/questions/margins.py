@@ -6,11 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from symbolic.algebra import ONE, Frac, Mat, Scalar, square_root
-from symbolic.checks.margins import check_margins
+from symbolic.checks.functions import mp, tiny
+from symbolic.checks.tradeoffs import Roots
 from symbolic.core import Call, Checkable, Core, Repeatable, Text, Value, core_of, derived, deriving
 from symbolic.core.argument_types import PlantLike
 from symbolic.core.blocks import equation, holds_where, plant_section
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.errors import NotApplicable, TooLarge, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.limits import best_margins
@@ -65,7 +67,22 @@ class Margins(Checkable, Repeatable):
     stack: Limit | None  # the optimum whose inverse `coprime` is
     undecided: Undecided | None = None  # the first sign that was open
     _internal = ("stack", "undecided")
-    second_opinion = staticmethod(check_margins)
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        best = opinion.closed(self, *(x for x in (self.gain, self.delay, self.coprime) if x is not None))
+        if best.peak is not None and best.gain is not None and best.phase is not None:
+            best.peak.second_opinion(opinion)
+            radius = 1 / max(opinion.number(best.peak), mp.one)  # of the disc that T/‖T‖ must avoid
+            is_free = radius > 1 - tiny()
+            opinion.compare(best.gain, mp.inf if is_free else mp.exp(4 * mp.atanh(radius)))
+            is_endless = is_free and best.phase.scalar is None  # no crossover is needed, which is not checked here
+            opinion.compare(best.phase, mp.inf if is_endless else mp.degrees(mp.acos(1 - 2 * radius**2)))
+        if best.delay is not None:
+            opinion.compare(best.delay, Roots(opinion.plant(best.scope.plant)).delay_margin())
+        if best.stack is not None:
+            best.stack.second_opinion(opinion)
+            opinion.compare(best.coprime, 1 / opinion.number(best.stack))
+        return "its own optimum of T, roots and Riccati equations"
 
     def text(self, digits: int | None = None) -> MarginsText:
         return MarginsText(self, digits)

@@ -12,11 +12,14 @@ from flint import fmpq
 
 from symbolic.algebra import Scalar, balls, square_root
 from symbolic.algebra.record import Record, note_nonzero, recording
-from symbolic.checks.norms import check_energy, check_norm
+from symbolic.checks.functions import mp
+from symbolic.checks.norms import energy
+from symbolic.checks.response import peak as highest_gain
 from symbolic.core import Call, Checkable, Core, Repeatable, Value, ValueText, core_of, deriving
 from symbolic.core.argument_types import PlantLike
 from symbolic.core.blocks import equation, holds_where, plant_section
 from symbolic.core.json_parts import decimal_text
+from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.errors import NotApplicable, if_known
 from symbolic.exclusive import exclusive
 from symbolic.io.convert import to_frac
@@ -49,7 +52,6 @@ class Norm(Value, Checkable, Repeatable):
 
     peak: norms.PeakGain | None  # None for infinity
     _internal = ("peak", "square")
-    second_opinion = staticmethod(check_norm)
 
     @property
     def square(self) -> Scalar | None:
@@ -86,6 +88,12 @@ class Norm(Value, Checkable, Repeatable):
         """True when no singular value depends on frequency."""
         return self.peak is not None and self.peak.is_flat
 
+    def second_opinion(self, opinion: Opinion) -> str:
+        plant = opinion.plant(self.scope.plant)
+        highest = highest_gain(plant.at, plant.pole_places, opinion.requested, longest_delay(opinion, self.scope.plant))
+        opinion.compare(claimed(self, opinion), highest)
+        return "a search of the frequency response"
+
     def text(self, digits: int | None = None) -> NormText:
         return NormText(self, digits)
 
@@ -103,10 +111,24 @@ class Energy(Value, Checkable, Repeatable):
     square: Scalar | None
 
     _internal = ("square",)
-    second_opinion = staticmethod(check_energy)
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        plant = opinion.plant(self.scope.plant)
+        if self.scope.has_delay and any(x.has(sympy.exp) for x in self.scope.plant.model[0].atoms(sympy.Add)):
+            raise NotApplicable("There is no second opinion on the H2 norm of a sum of delayed terms.")
+        if self.scope.dt:
+            plant = plant.for_discrete_energy
+        opinion.compare(self, mp.sqrt(energy(plant)))
+        return "a sum of residues"
 
     def text(self, digits: int | None = None) -> EnergyText:
         return EnergyText(self, digits)
+
+
+def claimed(norm: Norm | Energy, opinion: Opinion) -> sympy.Expr:
+    """An enclosure is narrowed no further than the check needs."""
+    is_enclosed = isinstance(norm, Norm) and norm.peak is not None and norm.peak.is_enclosed
+    return norm.evalf(opinion.requested + 5) if is_enclosed else norm.expr
 
 
 def norm_of(system: Core, find: Callable[[], norms.PeakGain | None], *earlier: Record) -> Norm:

@@ -28,7 +28,7 @@ from symbolic.limits.setting import Setting
 from symbolic.lti import norms
 from symbolic.lti.named_roots import shown_point
 from symbolic.printing.document import Block, Math, notation, paragraph
-from symbolic.questions.controller.result import Controller, design, read_request
+from symbolic.questions.controller.result import Controller, read_request
 from symbolic.structure.input_usage import InputUsage, state_gain
 from symbolic.structure.numeric_usage import NumericUsage
 
@@ -104,7 +104,7 @@ class Pair(Conditional):
     def hinf_controller(self) -> Controller:
         """The verified controller for this loop alone: optimal for one real pole, and else within 1%."""
         simple = self._plant.shape == (1, 1) and not self.scope.plant.structure.poles.within("axis")
-        return design(
+        return Controller.designed(
             Setting(self._plant, "KS"),
             read_request(0, False, None if simple or self.scope.has_delay else "0.01", False),
         )

@@ -12,13 +12,14 @@ import sympy
 
 from symbolic.algebra import Frac, compare, to_expr
 from symbolic.algebra.record import recording
-from symbolic.checks.pairing import check_pairing
+from symbolic.checks.pairing import input_usage
 from symbolic.core import Call, Checkable, Repeatable, Result, System, Text, Value, core_of, deriving
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.arguments import indices
 from symbolic.core.blocks import MAX_SHOWN_STATES, holds_where, matrix_equation, plant_section, rough, shown, signal
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.core.roots import Mode, ModeText, modes_of
 from symbolic.core.system_core import warn
 from symbolic.errors import InputError, NotApplicable, RhpError, if_known
@@ -133,7 +134,6 @@ class Pairing(Checkable, Repeatable):
     rate: Frac  # stable modes that decay more slowly count as slow
     shows_plan: bool
     _internal = ("targets", "rate", "shows_plan")
-    second_opinion = staticmethod(check_pairing)
 
     @property
     def best(self) -> Pair | None:
@@ -164,6 +164,17 @@ class Pairing(Checkable, Repeatable):
             if (pair.output, pair.input) == (output, input):
                 return pair
         raise NotApplicable("This pair was not costed, since the plant is stable or time ran out.")
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        G = opinion.plant(self.scope.plant)
+        for place in (opinion.number(mode) for mode in self.modes if not self.pairs):
+            opinion.compare(place, sorted((abs(p - place), k, p) for k, p in enumerate(G.pole_places))[0][2])
+        for pair in (self.full, *(pair for pair in self.pairs if pair.stabilizes)) if self.pairs else ():
+            part = tuple(slice(None) if k is None else slice(k - 1, k) for k in (pair.output, pair.input))
+            peak, energy = input_usage(lambda x: G.at(x)[part], G.pole_places)  # noqa: B023
+            opinion.compare(pair.peak, peak)
+            opinion.compare(pair.energy, energy)
+        return "Gramians of the unstable part" if self.pairs else "the roots of the denominators"
 
     def text(self, digits: int | None = None) -> PairingText:
         return PairingText(self, digits)

@@ -13,12 +13,15 @@ import sympy
 
 from symbolic.algebra import ZERO, Mat, Scalar, recorded, square_root
 from symbolic.algebra.record import recording
-from symbolic.checks.partial_control import check_partial
+from symbolic.checks.functions import PROBE, Matrix, Number, mp, singular_values
+from symbolic.checks.laurent import blocks
+from symbolic.checks.partial_control import at_high_gain, by_spans, part_of
 from symbolic.core import Call, Checkable, Repeatable, Scope, System, Text, Value, derived
 from symbolic.core.argument_types import PlantLike, ScalarLike, Signals
 from symbolic.core.arguments import indices
 from symbolic.core.blocks import brief, equation, holds_where, plant_section, rough, shown, signal
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.core.roots import Root
 from symbolic.core.system import SystemText
 from symbolic.errors import InputError, NotApplicable, RhpError, if_known
@@ -61,8 +64,7 @@ class Partial(Checkable, Repeatable):
 
     scaled: Scaled
     partition: Partition
-    _internal = ("scaled", "partition", "failure", "of")
-    second_opinion = staticmethod(check_partial)
+    _internal = ("scaled", "partition", "failure", "of", "compare_criteria")
 
     @staticmethod
     def of(scaled: Scaled, partition: Partition) -> Partial:
@@ -137,6 +139,29 @@ class Partial(Checkable, Repeatable):
         with recording(*(value.scope.record for value in criteria)) as record, suppress(RhpError):
             self.partition.is_possible, structure(self.partition.G22).zeros.points
         return self.scope.after(record).conditions(value.scalar for value in criteria)
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        x = mp.mpc(*PROBE)
+        for claimed, computed in zip((self.Pd, self.Pr, self.Pu), self._at_high_gain(opinion, x), strict=True):
+            if claimed:
+                opinion.compare(opinion.plant(claimed).at(x), computed)
+        self.compare_criteria(opinion)
+        return "closing the loop at high gain"
+
+    def _at_high_gain(self, opinion: Opinion, x: Number) -> list[Matrix]:
+        G, Gd = (opinion.plant(system).at(x) for system in (self.scaled.G, self.scaled.Gd or self.scaled.G))
+        part = self.partition
+        return at_high_gain(G, Gd, part.primary, part.outputs, part.inputs, opinion.requested)
+
+    def compare_criteria(self, opinion: Opinion, span_inputs: Sequence[int] = ()) -> None:
+        if self.failure:
+            return
+        x = mp.mpc(0, opinion.number(self.scaled.frequency))
+        (Pd, Pr, _), G = self._at_high_gain(opinion, x), opinion.plant(self.scaled.G).at(x)
+        if self.scaled.Gd and (span_inputs := span_inputs or (range(G.cols) if self.partition.spans else ())):
+            G = by_spans(G, opinion.plant(self.scaled.Gd).at(x), self.partition.primary, span_inputs)
+        opinion.compare(self.error, max(singular_values(blocks([[Pd, Pr]]) if self.Pd else Pr)))
+        opinion.compare(self.gain, min(singular_values(part_of(G, self.partition.outputs, self.partition.inputs))))
 
     def text(self, digits: int | None = None) -> PartialText:
         return PartialText(self, digits)

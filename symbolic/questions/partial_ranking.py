@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import sympy
 
 from symbolic.algebra import Held
-from symbolic.checks.partial_control import check_ranking
 from symbolic.core import Call, Checkable, Repeatable, Text
 from symbolic.core.argument_types import PlantLike, ScalarLike, Signals
 from symbolic.core.arguments import indices
 from symbolic.core.blocks import holds_where
+from symbolic.core.opinion import Opinion
 from symbolic.core.system_core import warn
 from symbolic.errors import InputError, TooLarge
 from symbolic.exclusive import exclusive
@@ -75,7 +75,6 @@ class Ranking(Checkable, Repeatable):
     is_ranked: bool  # False with parameters, where both lists are in index order
     request: Choices
     _internal = ("scaled", "request", "span_inputs")
-    second_opinion = staticmethod(check_ranking)
 
     @property
     def span_inputs(self) -> list[int]:
@@ -86,6 +85,11 @@ class Ranking(Checkable, Repeatable):
     def conditions(self) -> tuple[sympy.Basic, ...]:
         """With parameters: what keeps each listed choice possible."""
         return () if self.is_ranked else self.scope.after(*(c.gain.scope.record for c in self.by_error)).conditions()
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        for choice in {*self.by_error[:2], *self.by_gain[:2]}:
+            choice.compare_criteria(opinion, self.span_inputs)
+        return "closing the leading choices at high gain"
 
     def text(self, digits: int | None = None) -> RankingText:
         return RankingText(self, digits)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from symbolic.checks.crossover import check_precompensator
+from symbolic.checks.functions import PROBE, mp, side
 from symbolic.core import Call, Checkable, Core, Repeatable, System, Text, derived, deriving
 from symbolic.core.arguments import indices
 from symbolic.core.blocks import holds_where, plant_section, shown
 from symbolic.core.json_parts import context_data, exact_list
+from symbolic.core.opinion import Opinion
 from symbolic.core.system import SystemText
 from symbolic.errors import NotApplicable
 from symbolic.limits.precompensator import precompensator
@@ -38,7 +39,16 @@ class Precompensator(Checkable, Repeatable):
     W: System
     P: System
     sacrificed: tuple[int, ...]
-    second_opinion = staticmethod(check_precompensator)
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        G, W, P = map(opinion.plant, (self.scope.plant, self.W.core, self.P.core))
+        product = G.at(mp.mpc(*PROBE)) * W.at(mp.mpc(*PROBE))
+        opinion.compare(P.at(mp.mpc(*PROBE)), product)
+        others = (i for i in range(product.rows) if i + 1 not in self.sacrificed)
+        coupling = mp.norm([0, *(product[i, j - 1] for i in others for j in self.sacrificed)])
+        opinion.compare(mp.zero, coupling, mp.mnorm(product, 1))
+        opinion.require(all(side(x) < 0 for x in W.places))
+        return "the product at one point, and the roots of W"
 
     def text(self, digits: int | None = None) -> PrecompensatorText:
         return PrecompensatorText(self, digits)

@@ -16,12 +16,14 @@ from symbolic.algebra.display import inequality
 from symbolic.algebra.extremes import least
 from symbolic.algebra.frac import sign_of_constant
 from symbolic.algebra.names import expanded
+from symbolic.checks.regions import probes
 from symbolic.core import Checkable, Text, Value
 from symbolic.core.arguments import Values
 from symbolic.core.blocks import brief
 from symbolic.core.counterexample import Region, is_true, plain_symbols
 from symbolic.core.expressions import in_symbols, parameters_of
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.errors import InputError, NotApplicable, Undecided, if_known
 from symbolic.limits.regions.inequalities import Bounds, Piece, is_solved
 from symbolic.printing import formulas, plots
@@ -61,7 +63,7 @@ class ParameterRegion(Checkable):
 
     parameters: tuple[str, ...]
     pieces: tuple[Piece, ...]
-    _internal: ClassVar[tuple[str, ...]] = ("pieces", "alternatives")
+    _internal: ClassVar[tuple[str, ...]] = ("pieces", "alternatives", "probes")
 
     def _relations(self, piece: Piece) -> Iterator[sympy.Basic]:
         yield from map(positive, piece.raw or piece.positive)
@@ -107,6 +109,11 @@ class ParameterRegion(Checkable):
     def _holds_afresh(self, point: Values) -> bool:
         """At values for which the inequalities were not derived."""
         raise NotImplementedError
+
+    def probes(self, opinion: Opinion, count: int) -> Iterator[tuple[Values, bool]]:
+        """Points for the second opinion, each with whether it is in the set."""
+        given = [*self.scope.relations, *(x for x in self.conditions if x.is_Relational)]
+        return probes(self.alternatives, given, self.parameters, opinion.point, opinion.requested, count)
 
     def _end(self, ends: Sequence[Scalar], side: int) -> Value | None:
         if not ends[1:]:

@@ -8,13 +8,15 @@ from typing import Any
 import sympy
 
 from symbolic.algebra import Mat, S, Scalar, named, to_expr
-from symbolic.checks.rga import check_relative_gains
+from symbolic.checks.functions import mp, singular_values
+from symbolic.checks.rga import gain_array, uncertainty_bounds
 from symbolic.core import Call, Checkable, Core, Repeatable, System, Text, Value, core_of, derived, deriving
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.arguments import read_frequency
 from symbolic.core.blocks import brief, equation, holds_where, matrix_equation, plant_section, shown, with_decimals
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.json_parts import context_data, exact_list, matrix_data, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.design.loop import Loop
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
@@ -71,7 +73,6 @@ class RelativeGains(Checkable, Repeatable):
     array: Mat
     estimates: list[Estimate]
     _internal = ("response", "array", "estimates")
-    second_opinion = staticmethod(check_relative_gains)
 
     @cached_property
     def in_s(self) -> System:
@@ -142,6 +143,21 @@ class RelativeGains(Checkable, Repeatable):
         numeric = len(self.scope.systems) == 3 and not any(system.parameters for system in self.scope.systems)
         highest = searched_peak(*(system.delayed for system in self.scope.systems)) if numeric else None
         return highest and (highest[0], float(self.scope.domain.float_frequency(highest[1], float(self.scope.period))))
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        omega = opinion.number(self.frequency)
+        omega = mp.tan(omega * abs(opinion.number(self.scope.dt)) / 2) if self.scope.dt else omega
+        x = mp.mpc(0, omega + mp.mpf(10) ** -(opinion.requested + 15))
+        plant, *others = map(opinion.plant, self.scope.systems)
+        array, gains = gain_array(plant, x), singular_values(plant.at(x))
+        opinion.compare(self.matrix, array)
+        opinion.compare(self.norm, mp.mnorm(array, "inf"))
+        if self.condition_number.scalar is not None:
+            opinion.compare(self.condition_number, max(gains) / min(gains))
+        for key, value in uncertainty_bounds(x, plant, *others).items() if others else ():
+            if isinstance(bound := self.bounds.get(key), Value):
+                opinion.compare(bound, value)
+        return "singular values"
 
     def text(self, digits: int | None = None) -> RelativeGainsText:
         return RelativeGainsText(self, digits)

@@ -9,13 +9,14 @@ from typing import Any
 import sympy
 
 from symbolic.algebra import Mat, Scalar, named, square_root
-from symbolic.checks.io_selection import check_screening
+from symbolic.checks.functions import mp
 from symbolic.core import Checkable, Scope, Text, Value, core_of
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.arguments import indices, read_frequency
 from symbolic.core.blocks import plant_section, signal
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.json_parts import context_data, matrix_data, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
 from symbolic.io.convert import to_frac
@@ -55,7 +56,6 @@ class Screening(Checkable):
     Gd: Mat | None
     levels: list[measures.SingularLevel]
     _internal = ("G", "Gd", "levels", "has_gains")
-    second_opinion = staticmethod(check_screening)
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Screening:
         """A screening is made in numbers, so no value changes it."""
@@ -112,6 +112,27 @@ class Screening(Checkable):
         (i,), (j,) = indices(output, self.G.height, "output"), indices(input, self.G.width, "input")
         gains = measures.partial_gains(self.G, self._disturbances()).get((i, j))
         return gains and sympy_matrix(gains, {})
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        x = mp.mpc(0, opinion.number(self.frequency) + mp.mpf(10) ** -(opinion.requested + 15))
+        G, *rest = (opinion.plant(system).at(x) for system in self.scope.systems)
+        U, gains, V = mp.svd_c(G * mp.mpc(1))
+        for claimed, gain in zip(self.singular_values, gains, strict=False):
+            opinion.compare(claimed, gain)
+        for claims, vectors in ((self.output_projections, U), (self.input_projections, V.H)):
+            for i, claimed in enumerate(claims):
+                opinion.compare(
+                    opinion.number(claimed) ** 2, mp.fsum(abs(vectors[i, k]) ** 2 for k in range(self.directions)), 1
+                )
+        if self.has_gains:
+            high = mp.mpf(10) ** (opinion.requested + 30)
+            direct = mp.diag([G[i, i] for i in range(G.rows)])
+            opinion.compare(self.closed_loop_gains, direct * high * (mp.eye(G.rows) + G * high) ** -1 * rest[0])
+            if (row := self.partial_gains(1, 1)) is not None:
+                opinion.compare(
+                    row, ((mp.eye(G.rows) + G * mp.diag([0] + [high] * (G.rows - 1))) ** -1 * rest[0])[0, :]
+                )
+        return "a singular value decomposition" + (" and loops of high gain" if self.has_gains else "")
 
     def text(self, digits: int | None = None) -> ScreeningText:
         return ScreeningText(self, digits)

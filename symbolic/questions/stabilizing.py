@@ -9,13 +9,16 @@ import sympy
 
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.record import Decision, Record, unrecorded
-from symbolic.checks.stabilizing import check_stabilizing_set
+from symbolic.checks.functions import mp
+from symbolic.checks.stabilizing import MAX_DELAYED_DIGITS, MAX_DIGITS, Realized, has_stable_modes, realized
+from symbolic.checks.verify import ClosedLoop
 from symbolic.core import Core, Scope, core_of
 from symbolic.core.argument_types import PlantLike
 from symbolic.core.arguments import Values
 from symbolic.core.blocks import holds_where, plant_section
 from symbolic.core.counterexample import plain_symbols
 from symbolic.core.json_parts import problem_data
+from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.design.stabilizing import delayed, hurwitz
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
@@ -46,7 +49,6 @@ class StabilizingSet(ParameterRegion):
 
     cause: str  # why the set is empty, where that is plain
     _internal = ("cause",)
-    second_opinion = staticmethod(check_stabilizing_set)
 
     def _holds_afresh(self, point: Values) -> bool:
         G, K = (system.changed(point) for system in self.scope.systems)
@@ -58,8 +60,26 @@ class StabilizingSet(ParameterRegion):
         left = [name for name in self.parameters if sympy.Symbol(name) not in given]
         return stabilizing_set(*(system.changed(given) for system in self.scope.systems), names=left or None)
 
+    def second_opinion(self, opinion: Opinion) -> str:
+        (G, K), has_delay = self.scope.systems, self.scope.has_delay
+        opinion.settle_for(MAX_DELAYED_DIGITS if has_delay else MAX_DIGITS)
+        with mp.workdps(6 * opinion.requested + 60):
+            for point, is_inside in self.probes(opinion, 4 if has_delay else 12):
+                there = opinion.moved(point)
+                if has_delay:
+                    is_stable = ClosedLoop(there.plant(G), there.plant(K), longest_delay(there, G, K)).is_stable()
+                else:
+                    is_stable = has_stable_modes(_with_modes(G, there), _with_modes(K, there), bool(G.dt))
+                opinion.require(is_stable == is_inside)
+        return f"{'the Nyquist criterion' if has_delay else 'the closed-loop poles'} on both sides of each end"
+
     def text(self, digits: int | None = None) -> StabilizingSetText:
         return StabilizingSetText(self, digits)
+
+
+def _with_modes(system: Core, there: Opinion) -> Realized:
+    modes = system.carried.characteristic
+    return realized([there.fixed(part) for part in system.model], modes and there.fixed(modes))
 
 
 def stabilizing_set(*systems: Core, names: Any = None) -> StabilizingSet:

@@ -9,12 +9,14 @@ import sympy
 
 from symbolic.algebra import Frac, Mat, Scalar, maximum
 from symbolic.algebra.signs import possible_signs
-from symbolic.checks.tradeoffs import check_tradeoffs
+from symbolic.checks.functions import mp
+from symbolic.checks.tradeoffs import Roots
 from symbolic.core import Call, Checkable, Core, Repeatable, Text, Value, core_of, deriving
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.blocks import equation, holds_where, label, matrix_equation, plant_section, rough
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.json_parts import context_data, exact_list, matrix_data, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.errors import InputError, NotApplicable, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.io.convert import to_frac
@@ -94,12 +96,27 @@ class Tradeoffs(Checkable, Repeatable):
     notes: tuple[str, ...]
     rows: tuple[tuple[Point, Mat], ...]  # of the moves
     _internal = ("rows",)
-    second_opinion = staticmethod(check_tradeoffs)
 
     def _needs(self) -> Iterable[sympy.Basic]:
         demands = self.demands
         needs = [*(x > 0 for x in demands.values()), demands["attenuation"] < 1, demands["error"] < 1]
         return [x for x in (*self.conditions, *needs, demands["available"] > demands["bandwidth"]) if x.is_Relational]
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        result = opinion.closed(self, self.bode, *(z for z, _ in self.poisson), *(x.zero for x in self.moves))
+        roots = Roots(opinion.plant(result.scope.plant))
+        opinion.compare(result.bode, roots.bode)
+        for zero, claimed in result.poisson:
+            opinion.compare(claimed, roots.poisson(opinion.number(zero)))
+        for name, values in roots.costs(opinion.requested, *map(opinion.number, result.demands.values())).items():
+            if getattr(result, name) is not None:
+                opinion.compare(getattr(result, name), max(values))
+        for move in result.moves:  # at the zero, T must lose its rank where G does: G⁻¹·T stays finite
+            T = mp.eye(result.scope.plant.shape[0])
+            T[move.output - 1, :] = opinion.number(move.interaction) / 2
+            near = roots.inverse(opinion.number(move.zero) + mp.mpf(10) ** -(opinion.requested + 20))
+            opinion.compare(near * T, near * 0, mp.mnorm(near, 1))
+        return "polynomial roots and quadrature"
 
     def text(self, digits: int | None = None) -> TradeoffsText:
         return TradeoffsText(self, digits)

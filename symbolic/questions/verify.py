@@ -7,14 +7,18 @@ from functools import cached_property
 from typing import Any
 
 import numpy
+import sympy
 
 from symbolic.algebra import ZERO, Mat
 from symbolic.algebra.extremes import is_same
-from symbolic.checks.verify import check_verification
+from symbolic.checks.functions import mp
+from symbolic.checks.plant import Plant
+from symbolic.checks.verify import ClosedLoop
 from symbolic.core import Call, Checkable, Core, Derived, Repeatable, System, Text, Value, core_of, derived, deriving
 from symbolic.core.argument_types import Maps, NormName, PlantLike, Weights
 from symbolic.core.blocks import equation, holds_where, plant_section, shown, where_clause
 from symbolic.core.json_parts import exact_list, scalar_data
+from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.core.system import SystemText
 from symbolic.design.loop import Loop
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided, if_known
@@ -24,11 +28,12 @@ from symbolic.lti.frequency_response import frequency_grid, frequency_response, 
 from symbolic.lti.realization import is_proper
 from symbolic.printing import plots
 from symbolic.printing.document import Block, Math, heading, notation, paragraph, prose
+from symbolic.questions.limit.opinion import posed
 from symbolic.questions.limit.optimum import best
 from symbolic.questions.limit.result import Limit, limit
 from symbolic.questions.limit.text import generalized_blocks, setting_data
 from symbolic.questions.loop_margins import LoopMargins, loop_margins
-from symbolic.questions.norms import Energy, Norm, energy_of, norm_of
+from symbolic.questions.norms import Energy, Norm, claimed, energy_of, norm_of
 
 _DISTANCE = Math("distance", r"\text{distance}")
 
@@ -68,7 +73,6 @@ class Verification(Checkable, Repeatable):
     loop: Loop
     hidden: tuple[str, ...]  # the unstable modes that G or K hides
     _internal = ("setting", "loop", "hidden")
-    second_opinion = staticmethod(check_verification)
 
     @property
     def stable(self) -> bool:
@@ -134,8 +138,25 @@ class Verification(Checkable, Repeatable):
             raise NotApplicable(f"The loop is not stable, so it has no margins: {self.problems[0]}.")
         return loop_margins(self)
 
+    def second_opinion(self, opinion: Opinion) -> str:
+        K, powers = opinion.plant(self.K), self.K.core.model[0].atoms(sympy.Pow) if self.K.core.has_delay else ()
+        if any(x.exp < 0 and x.base.is_Add and x.base.has(sympy.exp) for x in powers):
+            raise NotApplicable("There is no second opinion on a controller with a delay in its denominator.")
+        return compare_loop(opinion, self.setting, K, self.loop.is_stable, claimed(self.norm, opinion), self.K)
+
     def text(self, digits: int | None = None) -> VerificationText:
         return VerificationText(self, digits)
+
+
+def compare_loop(opinion: Opinion, setting: Setting, K: Plant, stable: bool, norm: sympy.Expr, *more: System) -> str:
+    """Set a loop's stability and norm against mpmath's. `more` are systems whose delays count too."""
+    problem = posed(setting, opinion)
+    loop = ClosedLoop(problem.maps[0].G, K, longest_delay(opinion, setting.G, *more))
+    opinion.require(loop.is_stable(problem.is_discrete) == stable)
+    if stable and norm is not sympy.oo:
+        computed = loop.norm(problem, opinion.requested, longest_delay(opinion, *setting.systems, *more))
+        opinion.compare(norm, computed, None if norm != 0 else mp.one)
+    return f"{'the Nyquist criterion' if loop.delay else 'closed-loop poles'} and a search of the frequency response"
 
 
 def verification(setting: Setting, K: Core, loop: Loop | None = None) -> Verification:

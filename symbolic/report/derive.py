@@ -27,7 +27,7 @@ from symbolic.limits.cases.splitting import Splitting
 from symbolic.limits.setting import LABELS, Setting, map_name
 from symbolic.printing.document import Block, heading, listed, paragraph
 from symbolic.questions.cases import Cases, CasesText, cases_of
-from symbolic.questions.controller.result import Controller, design, read_request
+from symbolic.questions.controller.result import Controller, read_request
 from symbolic.questions.controller.text import ControllerText
 from symbolic.questions.factors import FactorizationText
 from symbolic.questions.limit.optimum import best
@@ -145,7 +145,7 @@ def _design(setting: Setting, proper: bool) -> Controller:
     """A plant with parameters keeps k₀ as a symbol too."""
     taken = Scope(setting.systems).parameters
     k0 = next(name for name in ("k0", "k_K", "kappa_K") if name not in taken) if taken else "1/100"
-    return design(setting, read_request(k0, proper, None, False)._replace(is_k0_chosen=False))
+    return Controller.designed(setting, read_request(k0, proper, None, False)._replace(is_k0_chosen=False))
 
 
 def _cases(G: Core, weights: Mapping[str, Core], name: str | None, proper: bool, budget: TimeBudget) -> list[Case]:

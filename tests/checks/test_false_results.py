@@ -32,7 +32,7 @@ from symbolic import (
     tradeoffs,
     verify,
 )
-from symbolic.checks.opinion import Opinion
+from symbolic.core.opinion import Opinion
 
 DIGITS = 8
 OFF = 1 + sympy.Rational(1, 10**5)
@@ -161,57 +161,61 @@ def off_balance(system):
     return System(core)
 
 
-# (the module in checks, the number of the comparison in it), the result, and what is claimed of it
+# (the module, the number of the comparison in it), the result, and what is claimed of it
 FALSE = [
-    (("linearization", 0), "equations", off_balance),
-    (("linearization", 1), "equations", inner(matrix=off)),
-    (("roots", 0), "zero", inner(expr=off)),
-    (("roots", 1), "zero", inner(multiplicity=2)),
-    (("roots", 1), "discrete pole", inner(multiplicity=2)),
-    (("roots", 2), "zero", inner(region="lhp")),
-    (("roots", 2), "discrete pole", inner(region="inside")),
-    (("roots", 3), "zero", inner(output_directions=sympy.ImmutableMatrix([0, 1]))),
-    (("roots", 3), "zero", inner(input_directions=sympy.ImmutableMatrix([0, 1]))),
+    (("core/linearized_opinion", 0), "equations", off_balance),
+    (("core/linearized_opinion", 1), "equations", inner(matrix=off)),
+    (("core/roots", 0), "zero", inner(expr=off)),
+    (("core/roots", 1), "zero", inner(multiplicity=2)),
+    (("core/roots", 1), "discrete pole", inner(multiplicity=2)),
+    (("core/roots", 2), "zero", inner(region="lhp")),
+    (("core/roots", 2), "discrete pole", inner(region="inside")),
+    (("core/roots", 3), "zero", inner(output_directions=sympy.ImmutableMatrix([0, 1]))),
+    (("core/roots", 3), "zero", inner(input_directions=sympy.ImmutableMatrix([0, 1]))),
     (("factors", 0), "factors", other_factors),
     (("factors", 1), "factors", inner(rest=off)),
     (("norms", 0), "peak", inner(expr=off)),
     (("norms", 1), "energy", inner(expr=off)),
-    (("bounds", 0), "bound", inner(expr=off)),
-    (("bounds", 0), "bound", inner(expr=lambda _: bound(EXAMPLE, "SI").expr)),  # the wrong side's direction
-    (("bounds", 0), "delay", inner(expr=off)),
-    (("bounds", 1), "formula", inner(formula=off)),
-    (("optimum", 0), "least energy", inner(expr=off)),
-    (("optimum", 1), "stack energy", inner(expr=off)),
-    (("optimum", 2), "stack", inner(expr=off)),
-    (("optimum", 2), "stack", inner(expr=lambda x: x / OFF)),
+    (("limit/opinion", 0), "bound", inner(expr=off)),
+    (("limit/opinion", 0), "bound", inner(expr=lambda _: bound(EXAMPLE, "SI").expr)),  # the wrong side's direction
+    (("limit/opinion", 0), "delay", inner(expr=off)),
+    (("limit/opinion", 1), "formula", inner(formula=off)),
+    (("limit/opinion", 2), "least energy", inner(expr=off)),
+    (("limit/opinion", 3), "stack energy", inner(expr=off)),
+    (("limit/opinion", 4), "stack", inner(expr=off)),
+    (("limit/opinion", 4), "stack", inner(expr=lambda x: x / OFF)),
     (("verify", 0), "unstable loop", inner(loop=inner(is_stable=True))),
     (("verify", 0), "delayed loop", inner(loop=inner(is_stable=True))),
     (("verify", 0), "loop", inner(loop=inner(is_stable=False))),
     (("verify", 1), "loop", inner(norm=off)),
     (("verify", 1), "design", inner(K=off)),
-    (("solve", 0), "range", misled_limit),
-    (("solve", 1), "range", inner(intervals=first(first(off)))),
-    (("solve", 2), "region", inner(alternatives=moved_ends)),
+    (("limit/solve", 0), "range", misled_limit),
+    (("limit/solve", 1), "range", inner(intervals=first(first(off)))),
+    (("limit/solve", 2), "region", inner(alternatives=moved_ends)),
     (("cases", 0), "cases", first_case(answers=first(misled_part))),
     (("cases", 1), "cases", first_case(alternatives=lambda _: [(sympy.Symbol("p") > 0,)])),
     (("cases", 2), "cases", first_case(result=off)),
-    (("extremes", 0), "extremes", inner(worst=off)),
-    (("extremes", 1), "extremes", lambda x: claiming(x, best=x.worst, best_at=x.worst_at)),
-    (("sensitivities", 0), "sensitivities", inner(formulas=entry("z"))),
+    (("limit/extremes", 0), "extremes", inner(worst=off)),
+    (("limit/extremes", 1), "extremes", lambda x: claiming(x, best=x.worst, best_at=x.worst_at)),
+    (("limit/sensitivities", 0), "sensitivities", inner(formulas=entry("z"))),
     (("stabilizing", 0), "stabilizing", inner(alternatives=moved_ends)),
     *((("loop_margins", 0), "loop margins", inner(**{x: off})) for x in ("gain_upper", "phase", "delay", "disk")),
     (("margins", 0), "margins", inner(gain=off)),
     (("margins", 1), "margins", inner(phase=off)),
     (("margins", 2), "margins", inner(delay=off)),
     (("margins", 3), "margins", inner(coprime=off)),
-    (("controller", 0), "product", inner(formula=off)),
-    (("controller", 1), "predictor", inner(usage=off)),
-    (("controller", 2), "predictor", inner(K=System(NEGATED, "p > 0"), usage=System("exp(p)*(p - s)", "p > 0"))),
-    (("controller", 3), "predictor's energy", inner(norm=inner(formula=lambda x: x * 1.01))),
-    (("controller", 4), "predictor", inner(norm=inner(formula=off))),
-    (("crossover", 6), "precompensator", inner(P=off)),
-    (("crossover", 7), "precompensator", inner(sacrificed=(2,))),
-    (("crossover", 8), "precompensator", inner(W=lambda W: W * "(s-1)/(s+1)", P=lambda P: P * "(s-1)/(s+1)")),
+    (("controller/opinion", 0), "product", inner(formula=off)),
+    (("controller/opinion", 1), "predictor", inner(usage=off)),
+    (
+        ("controller/opinion", 2),
+        "predictor",
+        inner(K=System(NEGATED, "p > 0"), usage=System("exp(p)*(p - s)", "p > 0")),
+    ),
+    (("controller/opinion", 3), "predictor's energy", inner(norm=inner(formula=lambda x: x * 1.01))),
+    (("controller/opinion", 4), "predictor", inner(norm=inner(formula=off))),
+    (("precompensator", 0), "precompensator", inner(P=off)),
+    (("precompensator", 1), "precompensator", inner(sacrificed=(2,))),
+    (("precompensator", 2), "precompensator", inner(W=lambda W: W * "(s-1)/(s+1)", P=lambda P: P * "(s-1)/(s+1)")),
     (("tradeoffs", 0), "tradeoffs", inner(bode=off)),
     (("tradeoffs", 1), "tradeoffs", inner(poisson=first(lambda pair: (pair[0], off(pair[1]))))),
     *(
@@ -223,9 +227,9 @@ FALSE = [
     (("crossover", 0), "crossover", inner(loops=first(inner(function=off)))),
     (("crossover", 1), "rows", inner(row_sets={(1, 2): ()})),
     (("crossover", 2), "rows", inner(row_sets={(1, 2): (sympy.Integer(2),)})),
-    (("crossover", 3), "crossover", inner(loops=first(inner(intervals=first(first(off)))))),
-    (("crossover", 4), "crossover", inner(loops=first(inner(intervals=())))),
-    (("crossover", 5), "crossover", inner(loops=first(inner(max_phase_margin=off)))),
+    (("crossover_range", 0), "crossover", inner(loops=first(inner(intervals=first(first(off)))))),
+    (("crossover_range", 1), "crossover", inner(loops=first(inner(intervals=())))),
+    (("crossover_range", 2), "crossover", inner(loops=first(inner(max_phase_margin=off)))),
     (("pairing", 0), "slow modes", inner(modes=first(off))),
     (("pairing", 1), "pairing", inner(pairs=first(inner(peak=off)))),
     (("pairing", 2), "pairing", inner(full=inner(energy=off))),
@@ -236,11 +240,11 @@ FALSE = [
     (("rga", 1), "rga", inner(norm=off)),
     (("rga", 2), "rga", inner(condition_number=off)),
     *((("rga", 3), "rga", inner(bounds=entry(key))) for key in ("feedforward", "lower", "output", "input_G")),
-    (("io_selection", 0), "screen", inner(singular_values=first(off))),
-    (("io_selection", 1), "screen", inner(input_projections=first(off))),
-    (("io_selection", 1), "screen", inner(output_projections=first(off))),
-    (("io_selection", 2), "screen", inner(closed_loop_gains=off)),
-    (("io_selection", 3), "screen", inner(partial_gains=lambda find: functools.partial(lambda *at: off(find(*at))))),
+    (("screen", 0), "screen", inner(singular_values=first(off))),
+    (("screen", 1), "screen", inner(input_projections=first(off))),
+    (("screen", 1), "screen", inner(output_projections=first(off))),
+    (("screen", 2), "screen", inner(closed_loop_gains=off)),
+    (("screen", 3), "screen", inner(partial_gains=lambda find: functools.partial(lambda *at: off(find(*at))))),
 ]
 
 
@@ -248,12 +252,13 @@ FALSE = [
 def comparisons():
     """The lines of each call that can lower the opinion's count, by its topic and its number there."""
     found = {}
-    for path in Path(symbolic.__file__).parent.glob("checks/*.py"):
+    for path in (root := Path(symbolic.__file__).parent).rglob("*.py"):
+        topic = path.relative_to(root).as_posix().removeprefix("questions/").removesuffix(".py")
         calls = (x for x in ast.walk(ast.parse(path.read_text())) if isinstance(x, ast.Call))
         own = sorted(
             (x for x in calls if ast.unparse(x.func) in ("opinion.compare", "opinion.require")), key=lambda x: x.lineno
         )
-        found |= {(path.stem, k): (str(path), range(x.lineno, x.end_lineno + 1)) for k, x in enumerate(own)}
+        found |= {(topic, k): (str(path), range(x.lineno, x.end_lineno + 1)) for k, x in enumerate(own)}
     return found
 
 

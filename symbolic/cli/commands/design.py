@@ -33,7 +33,7 @@ _CONSTANTS = ("epsilon", "epsilon_2", "epsilon_K", "tau", "tau_2", "tau_K")  # w
 def run_controller(options: Namespace) -> Any:
     from symbolic.cli.inputs import assignments
     from symbolic.cli.setting import read_setting
-    from symbolic.questions.controller.result import design, read_request
+    from symbolic.questions.controller.result import Controller, read_request
 
     names = [name for name in assignments(options.at, "--at") if name in _CONSTANTS]
     inputs, setting = read_setting(options, options.plant, options.k0, *names)
@@ -41,7 +41,7 @@ def run_controller(options: Namespace) -> Any:
     tolerance = None if options.tolerance is None else inputs.scalar(options.tolerance)
     request = read_request(inputs.scalar(options.k0), options.proper, tolerance, published)
     given = {name: inputs.scalar(name) for name in names if name not in inputs.parameters}
-    return design(setting, request._replace(constants=given or None))
+    return Controller.designed(setting, request._replace(constants=given or None))
 
 
 _CONTROLLER_ARGUMENTS = (MAP_OR_NONE, PLANT, *W_AND_V, *STACK_AND_NORM, *GENERALIZED, CHECK, PUBLISHED, *DESIGN_OPTIONS)

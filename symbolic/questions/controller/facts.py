@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
@@ -17,7 +19,7 @@ from symbolic.core.expressions import sympy_matrix
 from symbolic.design.analytic.one_root import Analytic, analytic
 from symbolic.design.analytic.products import Product, named_k0, product_of
 from symbolic.design.analytic.siso_closed_form import ClosedForm
-from symbolic.design.methods import Choice, other_optima
+from symbolic.design.methods import Choice, choose, other_optima
 from symbolic.design.proposal import Request
 from symbolic.design.synthesis.near_optimal import Design
 from symbolic.errors import if_known
@@ -51,11 +53,29 @@ class ControllerFacts(Checkable):
         "product",
         "in_k0",
     )
-    _internal += ("usage", "is_inverse_based", "of")
+    _internal += ("usage", "is_inverse_based", "of", "designed")
 
     @classmethod
     def of(cls, choice: Choice) -> Self:
         return cls(choice.scope, choice)
+
+    @classmethod
+    def designed(cls, setting: Setting, request: Request) -> Self:
+        result = cls.of(choose(setting, request))
+        if result.analytic is None and request.is_k0_chosen and request.k0 != sympy.Rational(1, 100):
+            remark = "k0 has no part in this design. It belongs to the analytic controller, which was not used."
+            return replace(result, scope=replace(result.scope, remarks=(*result.scope.remarks, remark)))
+        return result
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
+        """The same design, derived afresh with values for some parameters."""
+        numbers = self.scope.values(values, named)
+        given = {x.name: value for x, value in numbers.items() if x.name in self.constants}
+        constants = {**(self.request.constants or {}), **given} if self.constants or self.closed_form else None
+        return self.designed(
+            self.setting.changed(numbers),
+            self.request._replace(k0=self.request.k0.xreplace(numbers), constants=constants),
+        )
 
     @property
     def setting(self) -> Setting:

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import sympy
 
-from symbolic.checks.controller import check_controller
 from symbolic.core.argument_types import Maps, NormName, PlantLike, ScalarLike, Weights
+from symbolic.core.opinion import Opinion
 from symbolic.core.system_core import warn
-from symbolic.design.methods import choose
 from symbolic.design.proposal import Request
 from symbolic.errors import InputError
 from symbolic.exclusive import exclusive
@@ -19,6 +16,7 @@ from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
 from symbolic.limits.setting import Setting
 from symbolic.questions.controller.facts import ControllerFacts
+from symbolic.questions.controller.opinion import compare_controller
 from symbolic.questions.controller.text import ControllerText
 
 
@@ -64,28 +62,11 @@ class Controller(ControllerFacts):
     ('5.5', True, False)
     """
 
-    second_opinion = staticmethod(check_controller)
-
-    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Controller:
-        """The same design, derived afresh with values for some parameters."""
-        numbers = self.scope.values(values, named)
-        given = {x.name: value for x, value in numbers.items() if x.name in self.constants}
-        constants = {**(self.request.constants or {}), **given} if self.constants or self.closed_form else None
-        return design(
-            self.setting.changed(numbers),
-            self.request._replace(k0=self.request.k0.xreplace(numbers), constants=constants),
-        )
+    def second_opinion(self, opinion: Opinion) -> str:
+        return compare_controller(self, opinion)
 
     def text(self, digits: int | None = None) -> ControllerText:
         return ControllerText(self, digits)
-
-
-def design(setting: Setting, request: Request) -> Controller:
-    result = Controller.of(choose(setting, request))
-    if result.analytic is None and request.is_k0_chosen and request.k0 != sympy.Rational(1, 100):
-        remark = "k0 has no part in this design. It belongs to the analytic controller, which was not used."
-        return replace(result, scope=replace(result.scope, remarks=(*result.scope.remarks, remark)))
-    return result
 
 
 def read_request(k0: Any, proper: bool, tolerance: Any, published: bool) -> Request:
@@ -181,7 +162,7 @@ def controller(
     >>> design.is_proper, 5 <= float(design.norm) <= 5.05
     (True, True)
     """
-    result = design(
+    result = Controller.designed(
         Setting.of(G, map, W, V, norm, measurements, controls), read_request(k0, proper, tolerance, published)
     )
     result.setting.given.warn_once()

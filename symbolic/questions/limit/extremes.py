@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -14,7 +15,8 @@ from symbolic.algebra.field import Field
 from symbolic.algebra.names import Name
 from symbolic.algebra.record import Record, unrecorded
 from symbolic.algebra.signs import ANY
-from symbolic.checks.extremes import check_extremes
+from symbolic.checks.boxes import MAX_DIGITS, SAMPLES, beside, within
+from symbolic.checks.functions import mp
 from symbolic.core import Call, Checkable, Repeatable, Scope, Text, Value
 from symbolic.core.arguments import read_names
 from symbolic.core.blocks import equation, holds_where, plant_section
@@ -23,6 +25,7 @@ from symbolic.core.comparison import possible_signs_of
 from symbolic.core.counterexample import plain_symbols
 from symbolic.core.expressions import in_symbols
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.errors import InputError, NotApplicable, Undecided, if_known
 from symbolic.io.convert import assuming
 from symbolic.io.objects import read_scalar
@@ -67,12 +70,30 @@ class Extremes(Checkable, Repeatable):
     is_reached: tuple[bool, bool]  # the worst and the best
     inside: LimitFacts  # the limit, derived for the inside of the box
     _internal = ("is_reached", "inside")
-    second_opinion = staticmethod(check_extremes)
 
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
         """Points of the box at which these fail are left out, though the values near them count."""
         return tuple(self.inside.conditions)
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        opinion.settle_for(MAX_DIGITS)
+        ranges = {sympy.Symbol(name): [opinion.fixed(x) for x in pair] for name, pair in self.ranges.items()}
+        worst, best = opinion.number(self.worst), opinion.number(self.best)
+        for place, claimed in ((self.worst_at, worst), (self.best_at, best)):
+            point = {x: beside(opinion.fixed(place[x.name]), pair[1], k) for k, (x, pair) in enumerate(ranges.items())}
+            own = {x: y for x, y in (opinion.point | point).items() if x.name in self.limit.scope.parameters}
+            near = opinion.moved(own).number(self.inside)
+            opinion.compare(*((0, 1 / near) if claimed == mp.inf else (claimed, near)))
+        generator, slack = random.Random(1998), mp.mpf(10) ** -opinion.requested
+        for _ in range(SAMPLES):
+            point = {
+                x: within(pair[0], pair[1], sympy.Rational(generator.randint(1, 10006), 10007))
+                for x, pair in ranges.items()
+            }
+            value = opinion.moved(opinion.point | point).number(self.inside)
+            opinion.require(best * (1 - slack) <= value <= worst * (1 + slack))
+        return f"the formula beside both places and at {SAMPLES} points of the box"
 
     def text(self, digits: int | None = None) -> ExtremesText:
         return ExtremesText(self, digits)

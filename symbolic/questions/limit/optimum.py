@@ -11,11 +11,11 @@ import sympy
 from flint import fmpq
 
 from symbolic.algebra import Frac, Mat, square_root
-from symbolic.checks.optimum import check_infimum
 from symbolic.core import Call, Value, core_of
 from symbolic.core.argument_types import Maps, NormName, PlantLike, Weights
 from symbolic.core.blocks import cell, equation, matrix_equation
 from symbolic.core.json_parts import scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.errors import if_known
 from symbolic.exclusive import exclusive
 from symbolic.limits.h2 import least_energy
@@ -29,6 +29,7 @@ from symbolic.printing.document import Block, Equation, Math, Table, notation, p
 from symbolic.printing.short_form.aliases import cost
 from symbolic.questions.limit.facts import is_small
 from symbolic.questions.limit.numeric import NumericLimit
+from symbolic.questions.limit.opinion import compare_infimum
 from symbolic.questions.limit.result import Limit, limit
 from symbolic.questions.limit.stack_working import delay_steps, stack_steps
 from symbolic.questions.limit.steps import tight_note, trend_note
@@ -60,7 +61,6 @@ class Infimum(Limit):
     """
 
     _internal = ("short_square",)
-    second_opinion = staticmethod(check_infimum)
 
     @property
     def derivation(self) -> JointOptimum:
@@ -151,6 +151,9 @@ class Infimum(Limit):
     def binding(self) -> str | None:
         """The map whose weight has the most leverage."""
         return max(self.leverage, key=self.leverage.__getitem__, default=None)
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        return compare_infimum(self, self.derivation, opinion)
 
     def text(self, digits: int | None = None) -> InfimumText:
         return InfimumText(self, digits)

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, overload
 
 import sympy
 
-from symbolic.checks.bounds import check_limit
 from symbolic.core import Call
 from symbolic.core.argument_types import ScalarLike
+from symbolic.core.opinion import Opinion
 from symbolic.limits.setting import Setting
 from symbolic.limits.solutions import at_roots
 from symbolic.questions.limit.facts import LimitFacts
+from symbolic.questions.limit.opinion import compare_limit
 from symbolic.questions.limit.text import LimitText
 
 if TYPE_CHECKING:
@@ -59,8 +60,6 @@ class Limit(LimitFacts):
     >>> b.expr, b.tight, b.floor.expr
     (3/2, False, 1/2)
     """
-
-    second_opinion = staticmethod(check_limit)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -170,6 +169,9 @@ class Limit(LimitFacts):
         from symbolic.questions.limit.certificate import certificate  # noqa: PLC0415 (slow to load)
 
         return certificate(self, tolerance)
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        return compare_limit(self, opinion)
 
     def text(self, digits: int | None = None) -> LimitText:
         return LimitText(self, digits)

@@ -12,7 +12,7 @@ from symbolic.algebra import to_expr
 from symbolic.algebra.field import Field
 from symbolic.algebra.names import Name, expanded
 from symbolic.algebra.record import unrecorded
-from symbolic.checks.sensitivities import check_sensitivities
+from symbolic.checks.functions import mp
 from symbolic.core import Checkable, Scope, Text
 from symbolic.core.arguments import Values
 from symbolic.core.blocks import holds_where, plant_section
@@ -20,11 +20,14 @@ from symbolic.core.calculus import derivative, signs_in
 from symbolic.core.counterexample import is_true, plain_symbols
 from symbolic.core.expressions import in_symbols
 from symbolic.core.json_parts import context_data, exact_list
+from symbolic.core.opinion import Opinion
 from symbolic.errors import InputError, NotApplicable, RhpError, Undecided
 from symbolic.io.convert import assuming, to_frac
 from symbolic.printing import formulas
 from symbolic.printing.document import Block, Equation, Math, heading, listed, paragraph
 from symbolic.questions.limit.facts import LimitFacts
+
+CHECKED_DIGITS = 20
 
 
 class Sensitivities(Checkable, Mapping[str, sympy.Expr]):
@@ -49,7 +52,6 @@ class Sensitivities(Checkable, Mapping[str, sympy.Expr]):
     limit: LimitFacts
     given: Values  # the values at which they are taken
     _internal = ("formulas", "given")
-    second_opinion = staticmethod(check_sensitivities)
 
     @cached_property
     def formulas(self) -> dict[str, sympy.Expr]:
@@ -89,6 +91,17 @@ class Sensitivities(Checkable, Mapping[str, sympy.Expr]):
         """The same derivatives, at values of some parameters."""
         more = self.scope.values(values, named)
         return sensitivities_of(self.limit, {x: y.xreplace(more) for x, y in self.given.items()} | dict(more))
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        opinion.settle_for(CHECKED_DIGITS)
+        point = opinion.point | {x: opinion.fixed(value) for x, value in self.given.items()}
+        step = sympy.Rational(1, 10 ** (opinion.requested // 2 + 4))
+        for name, claimed in self.items():
+            x = sympy.Symbol(name)
+            moved = (self.limit.at(point | {x: point[x] * (1 + step * side)}) for side in (1, -1))
+            above, below = (opinion.number(value.evalf(3 * CHECKED_DIGITS)) for value in moved)
+            opinion.compare(claimed, mp.log(above / below) / opinion.number(2 * step), 1 + abs(opinion.number(claimed)))
+        return "central differences of the limit in numbers"
 
     def text(self, digits: int | None = None) -> SensitivitiesText:
         return SensitivitiesText(self, digits)

@@ -14,13 +14,14 @@ from symbolic.algebra import Frac, Scalar, balls
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.record import recording
 from symbolic.algebra.signs import fact, possible_signs
-from symbolic.checks.solve import check_feasible_region, check_parameter_range
+from symbolic.checks.functions import mp
 from symbolic.core import Call, Checkable, Repeatable, Text, Value
 from symbolic.core.arguments import Values
 from symbolic.core.blocks import equation, holds_where, plant_section
 from symbolic.core.counterexample import Region
 from symbolic.core.expressions import in_symbols
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
+from symbolic.core.opinion import Opinion
 from symbolic.core.sample_point import holds
 from symbolic.errors import InputError, NotApplicable, Unbounded, Undecided, if_known
 from symbolic.io.convert import to_frac
@@ -35,6 +36,8 @@ from symbolic.printing.document import Block, Math, heading, listed, paragraph
 from symbolic.progress import step
 from symbolic.questions.limit.facts import LimitFacts
 from symbolic.questions.region import ParameterRegion, ParameterRegionText, positive
+
+CHECKED_DIGITS = 15
 
 
 class ParameterRange(Checkable, Repeatable):
@@ -72,7 +75,6 @@ class ParameterRange(Checkable, Repeatable):
     provisos: tuple[sympy.Basic, ...]  # without these, no value will do
     searched: tuple[float, float] | None  # where ends were sought, if there is no closed form
     is_complete: bool = True
-    second_opinion = staticmethod(check_parameter_range)
 
     @property
     def lower(self) -> Value | None:
@@ -99,6 +101,23 @@ class ParameterRange(Checkable, Repeatable):
         inside = (x.subs(own, end) for x in self.assumptions for end in ends)
         needs = [*self.conditions, *self.provisos, self.at_most > 0, *inside]
         return [x for x in needs if x.is_Relational]
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        ends = [end for pair in self.intervals for end in pair if end is not None]
+        if not ends:
+            raise NotApplicable("The range has no end to check. Check the limit itself.")
+        digits, others = (
+            opinion.requested,
+            {x: v for x, v in opinion.point.items() if x.name in self.limit.scope.parameters},
+        )
+        for end in ends:
+            place = end.evalf(digits + 10) if end.is_number else mp.nstr(opinion.number(end), digits + 10)
+            limit = self.limit.at(others | {self.parameter: sympy.Rational(str(place))})
+            check = limit.check(digits)
+            opinion.require(check.ok)
+            opinion.settle_for(check.requested)
+            opinion.compare(self.at_most, opinion.number(limit.evalf(digits + 5)))
+        return f"{check.method} at each end"
 
     def text(self, digits: int | None = None) -> ParameterRangeText:
         return ParameterRangeText(self, digits)
@@ -138,7 +157,6 @@ class FeasibleRegion(ParameterRegion):
 
     limit: LimitFacts
     at_most: sympy.Expr
-    second_opinion = staticmethod(check_feasible_region)
 
     @property
     def is_sufficient(self) -> bool:
@@ -160,6 +178,17 @@ class FeasibleRegion(ParameterRegion):
         given = self.scope.values(values, named)
         left = [name for name in self.parameters if sympy.Symbol(name) not in given]
         return solved(self.limit.changed(given), left, self.at_most.xreplace(given))
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        """At each probe the limit is derived afresh."""
+        opinion.settle_for(CHECKED_DIGITS)
+        for point, is_inside in self.probes(opinion, 6):
+            value = self.limit.at({x: v for x, v in point.items() if x.name in self.limit.scope.parameters})
+            opinion.require(
+                (opinion.number(value.evalf(2 * CHECKED_DIGITS)) < opinion.moved(point).number(self.at_most))
+                == is_inside
+            )
+        return "the limit in numbers on both sides of the edge"
 
     def text(self, digits: int | None = None) -> FeasibleRegionText:
         return FeasibleRegionText(self, digits)

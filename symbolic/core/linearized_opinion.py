@@ -1,27 +1,24 @@
 """Sets a linearized system against finite differences of its equations, in mpmath."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 import sympy
 
-from symbolic.checks.functions import function, mp, number, numbers
-from symbolic.checks.opinion import PROBE, Opinion
-from symbolic.errors import NotApplicable
+from symbolic.checks.functions import PROBE, Matrix, Number, function, mp, number, numbers
+from symbolic.core.opinion import Fixing, Opinion
+from symbolic.core.system_core import Core
+from symbolic.io.motion import Linearization
+from symbolic.io.signals import Signal, signals_in
 
 METHOD = "finite differences of the equations"
 ROUNDED_DIGITS = 20  # of a model in which a value such as 2^0.37 was rounded
 
 
-def _signals(expr: Any) -> set[Any]:
-    return {x for x in expr.free_symbols if hasattr(x, "stem")}
+def _value(expr: sympy.Expr, values: Mapping[Signal, Number]) -> Number:
+    return number(expr.xreplace({x: sympy.Float(values[x], mp.dps) for x in signals_in(expr)}))
 
 
-def _value(expr: sympy.Expr, values: Mapping[Any, Any]) -> Any:
-    return number(expr.xreplace({x: sympy.Float(values[x], mp.dps) for x in _signals(expr)}))
-
-
-def _response(record: Any, fixed: Callable[[Any], Any], s: Any) -> tuple[Any, Any]:
+def _response(record: Linearization, fixed: Fixing, s: Number) -> tuple[Matrix, Number]:
     """(the transfer matrix at s, or at z = s; the largest residual of the equations, relative to their slopes)."""
     equations, step = record.equations, mp.mpf(10) ** (-mp.dps // 2)
     signals, count = [x.stem for x in (*equations.unknowns, *equations.inputs)], len(equations.unknowns)
@@ -31,9 +28,9 @@ def _response(record: Any, fixed: Callable[[Any], Any], s: Any) -> tuple[Any, An
     for i, expr in enumerate(rows):
         rest = {
             x: point.get((x.stem, 0 if x.index else x.order), sympy.S(int(bool(x.index or not x.order))))
-            for x in _signals(expr)
+            for x in signals_in(expr)
         }
-        values = {x: _value(value, dict.fromkeys(_signals(value), mp.one)) for x, value in rest.items()}  # 1 for any
+        values = {x: _value(value, dict.fromkeys(signals_in(value), mp.one)) for x, value in rest.items()}  # 1 for any
         for x, here in values.items():
             above, below = (_value(expr, values | {x: here + k * step}) for k in (1, -1))
             shift = s**x.order * mp.exp(-s * number(fixed(x.lag)))
@@ -43,7 +40,7 @@ def _response(record: Any, fixed: Callable[[Any], Any], s: Any) -> tuple[Any, An
     return mp.matrix([[whole[i, j] for j in record.columns] for i in record.rows]), residual
 
 
-def _model_at(model: list[Any], s: Any) -> Any:
+def _model_at(model: list[sympy.MatrixBase], s: Number) -> Matrix:
     if len(model) == 1:
         entries = model[0].xreplace({sympy.Symbol("z"): sympy.Symbol("s")}).tolist()
         return mp.matrix([[function(x)(s) for x in row] for row in entries])
@@ -51,25 +48,16 @@ def _model_at(model: list[Any], s: Any) -> Any:
     return C * (s * mp.eye(A.rows) - A) ** -1 * B + D
 
 
-def check_linearization(core: Any, opinion: Opinion, matrix: Any = None) -> None:
+def check_linearization(core: Core, opinion: Opinion, matrix: sympy.MatrixBase | None = None) -> None:
     """Of the system's model, or of a transfer matrix that was derived from that."""
+    assert core.labels.linearization is not None
     named, s = dict(core.labels.named), mp.mpc(*PROBE)
 
-    def fixed(expr: Any) -> Any:
-        return expr.xreplace({x: opinion.fixed(x.xreplace(named)) for x in expr.free_symbols - _signals(expr)})
+    def fixed(expr: sympy.Basic) -> sympy.Basic:
+        return expr.xreplace({x: opinion.fixed(x.xreplace(named)) for x in expr.free_symbols - set(signals_in(expr))})
 
     response, residual = _response(core.labels.linearization, fixed, s)
     if any("is rounded" in doubt for doubt in core.doubts):
         opinion.settle_for(ROUNDED_DIGITS)
     opinion.compare(residual, 0, 1)
     opinion.compare(_model_at([fixed(part) for part in (core.typed if matrix is None else [matrix])], s), response)
-
-
-def check_system(system: Any, opinion: Opinion) -> str:
-    if system.core.labels.linearization is None:
-        raise NotApplicable(
-            "Only a system that was read from equations can be checked against them. Check a result of this one, "
-            "such as a zero or a bound."
-        )
-    check_linearization(system.core, opinion, None if system.pade else system.matrix)
-    return METHOD

@@ -1,26 +1,26 @@
-"""A controller's loop again, in mpmath."""
-
-from typing import Any
+"""Sets a controller, as it is shown, against its loop in mpmath."""
 
 import sympy
 
-from symbolic.checks.bounds import numerical
-from symbolic.checks.functions import mp, side
+from symbolic.checks.functions import PROBE, Matrix, Number, mp, side
 from symbolic.checks.laurent import coefficients
-from symbolic.checks.norms import claimed
-from symbolic.checks.opinion import PROBE, Opinion, longest_delay
+from symbolic.checks.norms import rippled_energy
 from symbolic.checks.plant import Plant
-from symbolic.checks.verify import ClosedLoop, compare_loop
+from symbolic.checks.verify import ClosedLoop
+from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.errors import NotApplicable
+from symbolic.questions.controller.facts import ControllerFacts
+from symbolic.questions.limit.opinion import posed
+from symbolic.questions.norms import claimed
+from symbolic.questions.verify import compare_loop
 
 QUADRATURE_DIGITS = 5
-PERIODS = 60  # of the delay's ripple, over which an energy is integrated before its tail is averaged
 
 
-def check_controller(design: Any, opinion: Opinion) -> str:
+def compare_controller(design: ControllerFacts, opinion: Opinion) -> str:
     """With parameters, it is the formula as shown that is checked. A norm that has no closed form is not."""
     if design.simpler is not None and not design.simpler.constants:
-        check_controller(design.simpler, opinion)
+        compare_controller(design.simpler, opinion)
     _compare_product(design, opinion)
     if design.K.core.has_delay:
         return _check_predictor(design, opinion)
@@ -35,7 +35,7 @@ def check_controller(design: Any, opinion: Opinion) -> str:
     )
 
 
-def _compare_product(design: Any, opinion: Opinion) -> None:
+def _compare_product(design: ControllerFacts, opinion: Opinion) -> None:
     """The factors that are shown, multiplied at one point, against the entries of K."""
     if design.product.names or design.in_k0:
         point = {sympy.Symbol(design.scope.domain.variable): sympy.Rational(PROBE[0])}
@@ -44,19 +44,19 @@ def _compare_product(design: Any, opinion: Opinion) -> None:
             opinion.compare(shown, opinion.number(entries))
 
 
-def _check_predictor(design: Any, opinion: Opinion) -> str:
+def _check_predictor(design: ControllerFacts, opinion: Opinion) -> str:
     """K's own poles are endless, so the loop is judged through Q = K·(I + GK)⁻¹, which must be the rational one."""
     formula, norm, usage = (opinion.shown(x) for x in (design.K, design.norm, design.usage))
     if formula is None or norm is None or usage is None:
         if (fresh := design.at(opinion.point).simpler) is None:
             raise NotApplicable("A name in this controller has no formula. Give values with .at(), then check.")
         return _check_predictor(fresh, opinion)
-    (G, W, V), Q, s = numerical(design.setting, opinion), Plant.of([usage]), sympy.Symbol("s")
+    (_, G, W, V), Q, s = posed(design.setting, opinion).maps[0], Plant.of([usage]), sympy.Symbol("s")
     function = sympy.lambdify(s, formula, [{"exp": mp.exp, "ImmutableDenseMatrix": mp.matrix, "mpf": mp.mpf}, "mpmath"])
     loop = ClosedLoop(G, Plant(function, [], 0), delay := longest_delay(opinion, design.setting.G))
     opinion.compare(loop.map("KS", mp.mpc(*PROBE)), Q.at(mp.mpc(*PROBE)))
 
-    def weighted(x: Any) -> Any:
+    def weighted(x: Number) -> Matrix:
         return W.at(x) * loop.map(design.setting.name, x) * V.at(x)
 
     for place in (p for p in (*G.pole_places, *Q.pole_places, *W.pole_places, *V.pole_places) if side(p) >= 0):
@@ -64,20 +64,7 @@ def _check_predictor(design: Any, opinion: Opinion) -> str:
         opinion.require(all(len(coefficients(part, place)) == 1 for part in maps))
     if design.setting.is_energy:
         opinion.settle_for(QUADRATURE_DIGITS)
-        opinion.compare(norm, mp.sqrt(_energy(weighted, 2 * mp.pi / delay)))
+        opinion.compare(norm, mp.sqrt(rippled_energy(weighted, 2 * mp.pi / delay)))
     for k in range(-6, 7) if not design.setting.is_energy else ():
         opinion.compare(norm, mp.mnorm(weighted(mp.mpc(0, mp.mpf(3) ** k / delay)), "F"))
     return "the closed loop's Laurent coefficients and its frequency response"
-
-
-def _energy(weighted: Any, period: Any) -> Any:
-    """Beyond the last whole period the squared gain falls as 1/ω², so its tail follows from that period."""
-
-    def gain(w: Any) -> Any:
-        return mp.mnorm(weighted(mp.mpc(0, w)), "F") ** 2
-
-    with mp.workdps(25):
-        ends = [0, *(period / 4**k for k in range(8, 0, -1)), *(period * k for k in range(1, PERIODS + 1))]
-        head = mp.quad(gain, ends, method="gauss-legendre", maxdegree=3)
-        last = mp.quad(lambda w: gain(w) * w * w, ends[-2:], method="gauss-legendre", maxdegree=3)
-        return (head + last / period / ends[-1]) / mp.pi
