@@ -92,7 +92,7 @@ class Abbreviation(Named):
     """A name that reports use for a closed form, and that `expanded` writes out."""
 
 
-def swapped(expr: Any, images: Mapping[Any, Any]) -> Any:
+def swapped(expr: sympy.Basic, images: Mapping[Any, Any]) -> sympy.Basic:
     """Like `xreplace`, but what stands above a replaced part keeps its form: sqrt(2*x) is not split."""
     if isinstance(expr, sympy.MatrixBase):
         return sympy.ImmutableMatrix(*expr.shape, [swapped(x, images) for x in expr])
@@ -106,7 +106,7 @@ def swapped(expr: Any, images: Mapping[Any, Any]) -> Any:
     return expr.func(*args) if expr.is_Pow and expr.exp.is_Integer else expr.func(*args, evaluate=False)
 
 
-def expanded(expr: Any) -> Any:
+def expanded(expr: sympy.Basic) -> sympy.Basic:
     """The expression with every abbreviation written out."""
     while short := {x: to_expr(x.source.args[0]) for x in expr.atoms(Name) if isinstance(x.source, Abbreviation)}:
         expr = (

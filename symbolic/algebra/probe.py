@@ -134,20 +134,20 @@ class Probe:
         root = roots[getattr(name, "index", 0) % len(roots)] if roots else _NAN
         return acb(root.real) if name.is_real else root
 
-    def formula(self, expr: Any) -> Any:
+    def formula(self, expr: sympy.Basic) -> Any:
         """A ball, or a matrix of them. A symbol may have a `definition` or a `source`, or be defined in `where`."""
         if expr not in self._known:
             self._known[expr] = self._matrix(expr) if expr.is_Matrix else self._scalar(expr)
         return self._known[expr]
 
-    def _scalar(self, expr: Any) -> acb:
+    def _scalar(self, expr: sympy.Expr) -> acb:
         if not expr.is_Symbol:
             return enclosure(expr, self.formula)
         if (meant := self._where.get(expr, getattr(expr, "definition", None))) is not None:
             return self.formula(meant)
         return self.value(expr.source) if hasattr(expr, "source") else self.parameter(expr.name)
 
-    def _matrix(self, expr: Any) -> acb_mat:
+    def _matrix(self, expr: sympy.Basic) -> acb_mat:
         if isinstance(expr, sympy.MatrixBase | sympy.Identity):
             return acb_mat([[self.formula(expr[i, j]) for j in range(expr.cols)] for i in range(expr.rows)])
         if isinstance(expr, sympy.MatrixSymbol):
@@ -200,7 +200,7 @@ def _facts(x: Scalar) -> Iterator[Fact]:
     return (fact for y in leaves if isinstance(y, Frac) and not y.is_constant for fact in y.field.facts)
 
 
-def agrees(formula: Any, value: Scalar | Mat, where: Mapping[Any, Any] | None = None) -> bool | None:
+def agrees(formula: sympy.Basic, value: Scalar | Mat, where: Mapping[Any, Any] | None = None) -> bool | None:
     """Whether the two are equal at a point that meets the assumptions. None where no such point was found."""
     entries = list(value) if isinstance(value, Mat) else [value]
     facts = frozenset(fact for x in entries for fact in _facts(x))
@@ -213,7 +213,9 @@ def agrees(formula: Any, value: Scalar | Mat, where: Mapping[Any, Any] | None = 
     return None
 
 
-def _agrees_at(point: dict[str, fmpq], seed: int, formula: Any, entries: list[Scalar], where: Any) -> bool | None:
+def _agrees_at(
+    point: dict[str, fmpq], seed: int, formula: sympy.Basic, entries: list[Scalar], where: Any
+) -> bool | None:
     is_costly = any(x.is_costly for x in entries)
     for bits in PRECISIONS[:1] if is_costly else PRECISIONS:
         with balls.precision(bits):

@@ -10,6 +10,7 @@ from symbolic.checks.factors import all_pass
 from symbolic.checks.functions import (
     PROBE,
     Function,
+    Matrix,
     Number,
     distinct_roots,
     merged,
@@ -69,7 +70,7 @@ class Matching:
         self.W_mo: Function = lambda x: left(x) ** -1 * W.at(x)
         self.M: Function = lambda x: V.at(x) * self.right(x) ** -1
 
-    def pair(self, x: Any) -> tuple[Any, Any]:
+    def pair(self, x: Number) -> tuple[Any, Any]:
         """(α, β) such that α·X - β·(divisor) is stable."""
         if self.at_zeros:
             alpha = analytic_inverse(lambda y: self.divisor(y) * self.G.at(y), self.G.rank)(x) * self.divisor(x)
@@ -79,11 +80,11 @@ class Matching:
             return alpha * mp.diag([mp.exp(-time * x) for time in self.delay]), alpha
         return alpha, alpha if self.core == "TI" else mp.eye(alpha.rows)
 
-    def _data(self, place: Any, weighted: bool) -> tuple[Any, Any, Any] | None:
+    def _data(self, place: Number, weighted: bool) -> tuple[Any, Any, Any] | None:
         on_axis = side(place) == 0
         shift = len(coefficients(self.W.at, place)) - 1 if on_axis else 0
 
-        def joined(x: Any) -> Any:
+        def joined(x: Number) -> Matrix:
             alpha, beta = self.pair(x)
             return blocks([[alpha * self.W_mo(x) ** -1 if weighted else alpha, beta * self.M(x)]]) / (x - place) ** (
                 shift * weighted
@@ -95,15 +96,15 @@ class Matching:
         width = self.W.shape[1]
         return part and (part[0], part[1][:, :width], part[1][:, width:])
 
-    def _is_root(self, place: Any) -> bool:
+    def _is_root(self, place: Number) -> bool:
         return len(coefficients(lambda x: self.pair(x)[0], place)) > 1
 
-    def _kernel(self, place: Any) -> Any:
+    def _kernel(self, place: Number) -> Matrix:
         """Rows that span the limit of G's left null space."""
         step = tiny() ** 0.9
         return svd(self.G.at(place + step))[0][:, self.G.rank :].H
 
-    def share(self, place: Any, published: bool = False) -> Any:
+    def share(self, place: Number, published: bool = False) -> Number:
         deficient = self.at_zeros and self.G.rank < self.G.shape[0]
         square = self.W.shape[0] == self.W.shape[1] == self.W.rank and not (published or deficient)
         data = self._data(place, square)
@@ -136,7 +137,7 @@ class Matching:
             a, b = U[:, len(gains) :].H * a * pseudo_inverse(weight), U[:, len(gains) :].H * b
         return max(singular_values(pseudo_inverse(a) * b))
 
-    def bound(self, published: bool = False) -> Any:
+    def bound(self, published: bool = False) -> Number:
         places = [p for p in self.places if side(p) >= int(published) and mp.im(p) > -tiny()]
         return max((self.share(p, published) for p in places), default=mp.zero)
 
@@ -144,17 +145,17 @@ class Matching:
     def _parts(self) -> list[tuple[Any, Any]]:
         return [(p, data) for p in self.places if side(p) > 0 and (data := self._data(p, True))]
 
-    def _gramian(self, k: int) -> Any:
+    def _gramian(self, k: int) -> Matrix:
         return blocks([[cross_gramian(p, u[0], u[k], q, v[0], v[k]) for q, v in self._parts] for p, u in self._parts])
 
-    def energy(self) -> Any:
+    def energy(self) -> Number:
         if not self._parts:
             return mp.zero
         B = blocks([[data[2]] for _, data in self._parts])
         cost = B.H * self._gramian(1) ** -1 * B
         return mp.re(mp.fsum(cost[k, k] for k in range(cost.rows)))
 
-    def optimum(self) -> Any:
+    def optimum(self) -> Number:
         best = max((self.share(p) for p in self.places if side(p) == 0), default=mp.zero)
         if not self._parts:
             return best
@@ -163,7 +164,7 @@ class Matching:
         return max(best, mp.sqrt(max(singular_values(root * Pb * root.H))))
 
 
-def _order(function: Function, place: Any) -> int:
+def _order(function: Function, place: Number) -> int:
     """The least power of s - place in the entries, from how the size changes on the way there."""
     near, far = (mp.mnorm(function(place + k * tiny() ** 0.05), 1) for k in (1, 2))
     return int(mp.nint(mp.log(far / near, 2))) if near else 0
@@ -180,7 +181,7 @@ def spectral_factor(V: Plant) -> tuple[Any, list[tuple[Any, int]]]:
         if order and side(place) <= 0:
             powers.append((place, order if side(place) else order // 2))
 
-    def shape(x: Any) -> Any:
+    def shape(x: Number) -> Number:
         return mp.fprod((x - place) ** order for place, order in powers)
 
     probe = mp.mpc(0, "1.2345")
@@ -199,7 +200,7 @@ def outer(V: Plant) -> Plant:
     return result
 
 
-def limit(forms: Sequence[Map], kind: str) -> Any:
+def limit(forms: Sequence[Map], kind: str) -> Number:
     """`kind` is "bound", "published" or "optimum". The result is the largest over the rewritings."""
     core, G, W, V = forms[0]
     roots = analytic_inverse(G.at, G.rank) if core in ("S", "2DOF") else G.at
@@ -211,7 +212,7 @@ def limit(forms: Sequence[Map], kind: str) -> Any:
     return Matching(core, G, outer(W.T) if W.rank < W.shape[0] else W, outer(V) if V.rank < V.shape[1] else V).optimum()
 
 
-def dead_time_optimum(form: Matching, W: Plant, V: Plant, start: Any) -> Any:
+def dead_time_optimum(form: Matching, W: Plant, V: Plant, start: Number) -> Number:
     """The root of the equation of Foias, Tannenbaum and Zames that is nearest to `start`, or the gain at infinity."""
     G, (left, lefts), (right, rights) = form.G, spectral_factor(W.T), spectral_factor(V)
     powers = {
@@ -227,8 +228,8 @@ def dead_time_optimum(form: Matching, W: Plant, V: Plant, start: Any) -> Any:
     B, (time,), size = all_pass(G, "zero", "output"), G.column_delays, len(d) - 1 + sum(k for _, k in poles)
     squares = [times(p, [c * (-1) ** k for k, c in enumerate(p)])[::2] for p in (n, d)]
 
-    def determinant(gamma: Any, sign: int) -> Any:
-        def term(x: Any, j: int) -> Any:
+    def determinant(gamma: Number, sign: int) -> Number:
+        def term(x: Number, j: int) -> Number:
             return value(n, x) * x**j + sign * gamma * mp.exp(-time * x) * B(x)[0, 0] * value(d, -x) * (-x) ** j
 
         crossing = [a - gamma**2 * b for a, b in zip_longest(*squares, fillvalue=0)]

@@ -18,19 +18,19 @@ Polynomial = list[Number]  # constant term first
 Function = Callable[[Number], Matrix]
 
 
-def tiny() -> Any:
+def tiny() -> Number:
     """What counts as zero, relative to the quantities beside it."""
     return mp.mpf(10) ** (-mp.dps // 3)
 
 
-def number(expr: sympy.Expr) -> Any:
+def number(expr: sympy.Expr) -> Number:
     if expr.is_Rational:
         return mp.mpf(expr.p) / expr.q
     real, imag = (mp.mpf(sympy.Float(part, mp.dps)) for part in expr.evalf(mp.dps, maxn=4 * mp.dps).as_real_imag())
     return mp.mpc(real, imag) if imag else real
 
 
-def numbers(matrix: sympy.MatrixBase) -> Any:
+def numbers(matrix: sympy.MatrixBase) -> Matrix:
     return mp.matrix([[number(x) for x in row] for row in matrix.tolist()])
 
 
@@ -41,7 +41,7 @@ def times(a: Polynomial, b: Polynomial) -> Polynomial:
     ]
 
 
-def value(p: Polynomial, x: Any) -> Any:
+def value(p: Polynomial, x: Number) -> Number:
     return mp.polyval(p[::-1], x)
 
 
@@ -75,7 +75,7 @@ def function(expr: sympy.Expr) -> Callable[[Any], Any]:
     return lambda x: parts[0](x) ** int(expr.exp) if expr.is_Pow else mp.exp(parts[0](x))
 
 
-def _trimmed(p: Polynomial, scale: Any) -> Polynomial:
+def _trimmed(p: Polynomial, scale: Number) -> Polynomial:
     while p and abs(p[-1]) <= scale * tiny() ** 2:
         p = p[:-1]
     return p
@@ -129,14 +129,14 @@ def interpolated(function: Function, degree: int) -> Polynomial:
     ]
 
 
-def mixer(rows: int, columns: int) -> Any:
+def mixer(rows: int, columns: int) -> Matrix:
     """A fixed matrix with no special structure."""
     return mp.matrix(
         [[mp.sin(1 + 7 * i * i + 3 * j + 5 * i * j * j + 2 * i * j) for j in range(columns)] for i in range(rows)]
     )
 
 
-def singular_values(matrix: Any) -> list[Any]:
+def singular_values(matrix: Matrix) -> list[Any]:
     return (
         [mp.mnorm(matrix, "f")]
         if 1 in (matrix.rows, matrix.cols)
@@ -144,6 +144,6 @@ def singular_values(matrix: Any) -> list[Any]:
     )
 
 
-def side(point: Any) -> int:
+def side(point: Number) -> int:
     """1 in the RHP, 0 on the axis and -1 in the LHP."""
     return 0 if abs(mp.re(point)) <= tiny() * (1 + abs(point)) else int(mp.sign(mp.re(point)))

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from symbolic.checks.functions import Function, mixer, mp, side, tiny
+from symbolic.checks.functions import Function, Matrix, Number, mixer, mp, side, tiny
 from symbolic.errors import NotApplicable
 
 MAX_ORDER = 22
 
 
-def coefficients(function: Function, centre: Any) -> list[Any]:
+def coefficients(function: Function, centre: Number) -> list[Any]:
     """[c₀, c₋₁, c₋₂, ...], ending with the last that is not negligible."""
     near, far = (mp.mnorm(function(centre + mp.mpc(k, k) / 10 ** (mp.dps // 48 + 2)), 1) for k in (1, 2))
     points = 16 if near <= far * 2**5.5 else 2 * MAX_ORDER + 4
@@ -30,18 +30,18 @@ def coefficients(function: Function, centre: Any) -> list[Any]:
     return laurent[1:]
 
 
-def blocks(rows: Sequence[Sequence[Any]]) -> Any:
+def blocks(rows: Sequence[Sequence[Any]]) -> Matrix:
     return mp.matrix([[x for block in row for x in block.tolist()[i]] for row in rows for i in range(row[0].rows)])
 
 
-def svd(matrix: Any, floor: Any = None) -> tuple[Any, list[Any], Any]:
+def svd(matrix: Matrix, floor: Number | None = None) -> tuple[Any, list[Any], Any]:
     """(U, σ, V) with matrix = U·diag(σ)·V, where σ lists only the values that are not negligible."""
     U, gains, V = mp.svd_c(matrix.apply(mp.mpc), full_matrices=True)
     floor = tiny() * max(gains) if floor is None else floor
     return U, [gain for gain in gains if gain > floor], V
 
 
-def pseudo_inverse(matrix: Any) -> Any:
+def pseudo_inverse(matrix: Matrix) -> Matrix:
     U, gains, V = svd(matrix)
     return (
         V[: len(gains), :].H * mp.diag([1 / gain for gain in gains]) * U[:, : len(gains)].H if gains else matrix.T * 0
@@ -51,7 +51,7 @@ def pseudo_inverse(matrix: Any) -> Any:
 def analytic_inverse(function: Function, rank: int) -> Function:
     """The Moore-Penrose inverse with plain transposes, which is rational in s. Its poles include the zeros."""
 
-    def inverse(x: Any) -> Any:
+    def inverse(x: Number) -> Matrix:
         H = function(x)
         if H.rows == H.cols == rank:
             return H**-1
@@ -61,7 +61,7 @@ def analytic_inverse(function: Function, rank: int) -> Function:
     return inverse
 
 
-def realization(function: Function, centre: Any) -> tuple[Any, Any, Any] | None:
+def realization(function: Function, centre: Number) -> tuple[Any, Any, Any] | None:
     """(N, Y, C) of a minimal realization C·((s - centre)I - N)⁻¹·Y of the pole there (Ho-Kalman)."""
     c = coefficients(function, centre)[1:]
     if not c:
@@ -73,7 +73,7 @@ def realization(function: Function, centre: Any) -> tuple[Any, Any, Any] | None:
     return left * shifted * right.H, right[:, : c[0].cols], U[: c[0].rows, : len(gains)] * mp.diag(gains)
 
 
-def multiplicity(function: Function, centre: Any) -> int:
+def multiplicity(function: Function, centre: Number) -> int:
     part = realization(function, centre)
     return 0 if part is None else int(part[0].rows)
 
@@ -82,7 +82,7 @@ def pole_factor(function: Function, places: Sequence[Any], size: int) -> Functio
     """B_po of a function, one elementary factor at a time."""
     taken: list[tuple[Any, Any]] = []
 
-    def factor(x: Any) -> Any:
+    def factor(x: Number) -> Matrix:
         product = mp.eye(size)
         for root, projector in taken:
             product = product - projector * product * (2 * mp.re(root) / (x + mp.conj(root)))
@@ -97,7 +97,7 @@ def pole_factor(function: Function, places: Sequence[Any], size: int) -> Functio
     return factor
 
 
-def cross_gramian(p: Any, N: Any, Y: Any, q: Any, M: Any, X: Any) -> Any:
+def cross_gramian(p: Number, N: Matrix, Y: Matrix, q: Number, M: Matrix, X: Matrix) -> Matrix:
     """The P with (p + N)·P + P·(q + M)' = Y·X', by a series that ends because N and M are nilpotent."""
     term = total = Y * X.H / (p + mp.conj(q))
     for _ in range(N.rows + M.rows - 2):

@@ -40,7 +40,7 @@ class BrokenLoop:
         return disk | _classical(lambda w: 1 / own(mp.j * w)[0, 0] - 1, self.places, self.delay, self.period)
 
 
-def _grid(places: list[Any], delay: Any) -> list[Any]:
+def _grid(places: list[Any], delay: Number) -> list[Any]:
     sizes = [abs(p) for p in places if abs(p) > tiny()] + [1 / delay if delay else mp.one]
     low, high = min(sizes) / 1000, max(sizes) * 1000 if not delay else 20 * max(sizes)
     steps = int(40 * mp.log10(high / low))
@@ -59,7 +59,7 @@ def _zeros(function: Response, grid: list[Any], values: list[Any]) -> Iterator[A
             yield (a + b) / 2
 
 
-def _classical(L: Response, places: list[Any], delay: Any, period: Any) -> dict[str, Any]:
+def _classical(L: Response, places: list[Any], delay: Number, period: Any) -> dict[str, Any]:
     grid, small = _grid(places, delay), mp.mpf(10) ** -(MAX_DIGITS // 2)
     values, first, last = list(map(L, grid)), L(tiny()), L(1 / tiny())
     real = [L(w) for w in _zeros(lambda w: mp.im(L(w)), grid, [mp.chop(mp.im(x), tiny()) for x in values])]

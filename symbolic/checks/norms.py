@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from symbolic.checks.functions import Function, Number, mp, side
+from symbolic.checks.functions import Function, Matrix, Number, mp, side
 from symbolic.checks.laurent import coefficients
 from symbolic.checks.plant import Plant
 
 PERIODS = 60  # of a delay's ripple, over which an energy is integrated before its tail is averaged
 
 
-def energy(plant: Plant) -> Any:
+def energy(plant: Plant) -> Number:
     """‖M‖₂² as the sum of the residues of trace(M(-s)ᵀ·M(s)) in the left half plane."""
 
-    def density(x: Any) -> Any:
+    def density(x: Number) -> Matrix:
         product = plant.at(-x).T * plant.at(x)
         return mp.matrix([[mp.fsum(product[i, i] for i in range(product.rows))]])
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from symbolic.checks.bounds import Matching, outer, spectral_factor
-from symbolic.checks.functions import Function, Number, merged, mp, side, tiny
+from symbolic.checks.functions import Function, Matrix, Number, merged, mp, side, tiny
 from symbolic.checks.laurent import blocks, realization
 from symbolic.checks.plant import Plant
 from symbolic.checks.posed import Map, Posed
@@ -43,7 +43,7 @@ class Generalized:
         if posed.is_energy and not posed.is_discrete and mp.mnorm(direct, 1) > tiny():
             raise NotApplicable("There is no second opinion on an H2 optimum for which w reaches z directly.")
 
-        def whole(x: Any) -> Any:
+        def whole(x: Number) -> Matrix:
             value, lag = P.at(x), mp.sqrt(2) / (1 + x) if posed.is_energy and posed.is_discrete else 1
             y = blocks([[value[z:, :w] * lag, mp.eye(p) * cost, value[z:, w:] * cost, value[z:, w:]]])
             errors = blocks([[value[:z, :w] * lag, mp.zeros(z, p), value[:z, w:] * cost, value[:z, w:]]])
@@ -66,7 +66,7 @@ class Generalized:
         lag = max(G.growth + W.growth for _, _, W, _ in parts) * (not posed.is_discrete)
         outputs, inputs = G.shape
 
-        def whole(x: Any) -> Any:
+        def whole(x: Number) -> Matrix:
             g, v, u = G.at(x) / (x + 1) ** lag, V.at(x), mp.eye(inputs) / (x + 1) ** lag
             v = v * (mp.sqrt(2) / (1 + x) if posed.is_energy and posed.is_discrete else 1)
             y = blocks([[v, mp.eye(outputs) * cost, -g * cost, -g]])
@@ -82,11 +82,11 @@ class Generalized:
         (A, B, C, D), w, z = (self.A, self.B, self.C, self.D), self.B.cols - self.m, self.C.rows - self.p
         return [(A, B, C[:z, :], D[:z, :], w), (A.H, C.H, B[:, :w].H, D[:, :w].H, z)]
 
-    def passes(self, level: Any) -> bool:
+    def passes(self, level: Number) -> bool:
         X, Y = (_riccati(A, B, C, D, w, level) for A, B, C, D, w in self._sides())
         return X is not None and Y is not None and max(map(abs, mp.eig(X * Y)[0])) < level**2
 
-    def energy(self) -> Any:
+    def energy(self) -> Number:
         (A, B, C, _, w), _ = self._sides()
         X, Y = (_riccati(a, b[:, k:], c, d[:, k:], 0, 0) for a, b, c, d, k in self._sides())
         terms = B[:, :w].H * X * B[:, :w], (A.H * X + X * A + C.H * C) * Y
@@ -105,7 +105,7 @@ def _with_one_input(parts: list[Map]) -> list[Map]:
     return [Map(name if name == "KS" else name[0], G, W @ stable if name == "SG" else W, V) for name, _, W, _ in parts]
 
 
-def _realized(function: Function, places: Sequence[Any], shift: Any) -> tuple[Any, ...]:
+def _realized(function: Function, places: Sequence[Any], shift: Number) -> tuple[Any, ...]:
     """With every pole moved left by `shift`, so that a weight's integrator is stable."""
     pieces = [(p, part) for p in places if (part := realization(function, p))]
     if not pieces:  # a constant gets one stable state that nothing reaches
@@ -123,7 +123,7 @@ def _realized(function: Function, places: Sequence[Any], shift: Any) -> tuple[An
     return A - mp.eye(A.rows) * shift, B, C, function(x) - C * (mp.eye(A.rows) * x - A) ** -1 * B
 
 
-def _riccati(A: Any, B: Any, C: Any, D: Any, w: int, level: Any) -> Any:
+def _riccati(A: Matrix, B: Matrix, C: Matrix, D: Matrix, w: int, level: Any) -> Matrix | None:
     """The stabilizing solution, if it exists and is not negative."""
     R, n = D.H * D - mp.diag([level**2 * (k < w) for k in range(D.cols)]), A.rows
     if sum(x < 0 for x in mp.eigh(R, eigvals_only=True)) < w:

@@ -11,6 +11,8 @@ import sympy
 
 from symbolic.checks.functions import (
     Function,
+    Matrix,
+    Number,
     Polynomial,
     distinct_roots,
     fraction,
@@ -39,7 +41,7 @@ class Plant:
         self.denominators = denominators
         self.growth = growth
 
-    def at(self, x: Any) -> Any:
+    def at(self, x: Number) -> Matrix:
         check_time()
         return self.function(x)
 
@@ -67,7 +69,7 @@ class Plant:
         )
 
     @staticmethod
-    def _from_state_space(A: Any, B: Any, C: Any, D: Any) -> Plant:
+    def _from_state_space(A: Matrix, B: Matrix, C: Matrix, D: Matrix) -> Plant:
         coefficients, terms, term = [mp.one], [], mp.eye(A.rows)
         for k in range(1, A.rows + 1):
             terms.append(C * term * B)
@@ -152,7 +154,7 @@ class Plant:
         """With the factor that makes the H₂ norm in s that of the discrete system."""
         return self.scaled(Plant(lambda x: mp.matrix([mp.sqrt(2) / (1 + x)]), [[mp.one, mp.one]], 0))
 
-    def times_power(self, place: Any, power: int) -> Plant:
+    def times_power(self, place: Number, power: int) -> Plant:
         """This matrix times (s - place)^power."""
         return self.scaled(Plant(lambda x: mp.matrix([(x - place) ** power]), [[-place, mp.one]], max(power, 0)))
 
@@ -191,6 +193,6 @@ class Plant:
         """Each place with its multiplicity as a pole, which may be 0."""
         return [(place, multiplicity(self.at, place)) for place in self.pole_places]
 
-    def clearing(self, x: Any) -> Any:
+    def clearing(self, x: Number) -> Number:
         """The pole polynomial, which clears the denominator of every minor."""
         return mp.fprod((x - place) ** k for place, k in self.poles)

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from symbolic.checks.functions import Function, merged, mp, side, singular_values, tiny
+from symbolic.checks.functions import Function, Number, merged, mp, side, singular_values, tiny
 
 
-def gain(function: Function, frequency: Any) -> Any:
+def gain(function: Function, frequency: Number) -> Number:
     return max(singular_values(function(mp.mpc(0, frequency))))
 
 
-def peak(function: Function, poles: Sequence[Any], digits: int, delay: Any = 0) -> Any:
+def peak(function: Function, poles: Sequence[Any], digits: int, delay: Any = 0) -> Number:
     """The largest gain: a scan that is dense around each pole, refined by golden sections."""
     poles = [p for p in poles if side(p)] + [mp.mpc(-0.5, 2 * k + 1) / delay for k in range(30 * bool(delay))] or [
         mp.mpf(-1)
@@ -34,7 +34,7 @@ def peak(function: Function, poles: Sequence[Any], digits: int, delay: Any = 0) 
     return max([best, *(_refined(function, mp.log(grid[k - 1]), mp.log(grid[k + 1]), digits) for k in tops)])
 
 
-def _refined(function: Function, a: Any, b: Any, digits: int) -> Any:
+def _refined(function: Function, a: Number, b: Number, digits: int) -> Number:
     ratio = (mp.sqrt(5) - 1) / 2
     left, right = b - ratio * (b - a), a + ratio * (b - a)
     at_left, at_right = gain(function, mp.exp(left)), gain(function, mp.exp(right))

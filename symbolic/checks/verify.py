@@ -1,7 +1,5 @@
 """A loop again in mpmath: its poles, and the peak of its frequency response."""
 
-from typing import Any
-
 from symbolic.checks.functions import Matrix, Number, distinct_roots, interpolated, merged, mp, side, tiny
 from symbolic.checks.laurent import blocks, coefficients
 from symbolic.checks.norms import energy
@@ -11,7 +9,7 @@ from symbolic.checks.response import peak
 
 
 class ClosedLoop:
-    def __init__(self, G: Plant, K: Plant, delay: Any = 0) -> None:
+    def __init__(self, G: Plant, K: Plant, delay: Number = 0) -> None:
         self.G, self.K, self.delay = G, K, delay
         self.outputs = G.shape[0]
         if delay:
@@ -21,14 +19,14 @@ class ClosedLoop:
         characteristic = interpolated(lambda x: mp.det(self._difference(x)) * G.clearing(x) * K.clearing(x), degree)
         self.places = merged(G.pole_places + K.pole_places + distinct_roots(characteristic))
 
-    def _feedback(self, x: Any) -> Any:
+    def _feedback(self, x: Number) -> Matrix:
         K = self.K.at(x)
         return K[:, K.cols - self.outputs :]
 
-    def _difference(self, x: Any) -> Any:
+    def _difference(self, x: Number) -> Matrix:
         return mp.eye(self.outputs) + self.G.at(x) * self._feedback(x)
 
-    def map(self, name: str, x: Any) -> Any:
+    def map(self, name: str, x: Number) -> Matrix:
         G, K, S = self.G.at(x), self._feedback(x), self._difference(x) ** -1
         if name == "2DOF":
             return S * G * self.K.at(x)[:, : self.outputs] - mp.eye(self.outputs)
@@ -66,7 +64,7 @@ class ClosedLoop:
         return int(mp.nint(turn / mp.pi)) == sum(k for p, k in self.G.poles + self.K.poles if side(p) > 0)
 
     def is_stable(self, is_discrete: bool = False) -> bool:
-        def everything(x: Any) -> Any:
+        def everything(x: Number) -> Matrix:
             G, K, S = self.G.at(x), self.K.at(x), self._difference(x) ** -1
             inner = mp.eye(G.cols) - self._feedback(x) * S * G
             return blocks([[S, S * G, S * G * K], [self._feedback(x) * S, inner, inner * K]])

@@ -115,7 +115,7 @@ def equation(value: Exact, left: Math, digits: int, relation: str = "=") -> Bloc
     return _stated(left, formula, relation, value.evalf(digits))
 
 
-def _stated(left: Math, formula: sympy.Expr, relation: str, number: Any = None) -> Block:
+def _stated(left: Math, formula: sympy.Expr, relation: str, number: sympy.Expr | None = None) -> Block:
     if isinstance(formula, Alias) and formula.name == left.text:
         return Defines(formula)
     return Equation(
@@ -123,12 +123,12 @@ def _stated(left: Math, formula: sympy.Expr, relation: str, number: Any = None) 
     )
 
 
-def _is_long(formula: Any) -> bool:
+def _is_long(formula: sympy.Basic) -> bool:
     parts = [formula, *(part for alias in aliases_in([formula]) for part in alias.shown)]
     return sum(sympy.count_ops(part) for part in parts) > PRINTABLE_SIZE
 
 
-def is_readable(expr: Any) -> bool:
+def is_readable(expr: sympy.MatrixBase) -> bool:
     return all(max(abs(n.p), n.q) < READABLE_NUMBER for n in expr.atoms(sympy.Rational)) and not expr.atoms(Name)
 
 
@@ -161,7 +161,7 @@ def _own_equation(left: str | Math, matrix: Mat, scope: Scope, digits: int) -> B
     return Equation(left, _decimal_entries(matrix, digits), "≈")
 
 
-def _decimal_entries(matrix: Mat, digits: int) -> Any:
+def _decimal_entries(matrix: Mat, digits: int) -> sympy.Basic:
     """An entry that is negligible beside another shows as 0, since a proof that it is zero can take hours."""
 
     def is_negligible(x: Scalar) -> bool:
@@ -223,7 +223,7 @@ def direction_equation(left: Math, basis: Sequence[Mat], scope: Scope, digits: i
     return replace(block, relation="∝") if isinstance(block, Equation) else block
 
 
-def _unwrapped(matrix: sympy.MatrixBase) -> Any:
+def _unwrapped(matrix: sympy.MatrixBase) -> sympy.Basic:
     return matrix[0, 0] if matrix.shape == (1, 1) else matrix
 
 

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Protocol, Self, runtime_checkable
 
 import sympy
 
+from symbolic.core.argument_types import Assumptions
 from symbolic.core.arguments import Values
 from symbolic.core.result import Result
 
@@ -17,14 +18,14 @@ from symbolic.core.result import Result
 class Parametric(Protocol):
     """A system, or something that holds systems."""
 
-    def changed(self, values: Values, assume: Any = None) -> Any:
+    def changed(self, values: Values, assume: Assumptions = None) -> Any:
         """The same with values for some parameters, and under more assumptions."""
 
 
 class Call(partial[Any]):
     """A function with its arguments, in which each system and each formula has been read."""
 
-    def changed(self, values: Values, assume: Any = None) -> Call:
+    def changed(self, values: Values, assume: Assumptions = None) -> Call:
         def image(argument: Any) -> Any:
             if isinstance(argument, Parametric):
                 return argument.changed(values, assume)
@@ -43,7 +44,7 @@ class Repeatable(Result):
     call: Call = field(kw_only=True)
     _internal: ClassVar[tuple[str, ...]] = ("call", "changed")
 
-    def changed(self, values: Values, assume: Any = None) -> Self:
+    def changed(self, values: Values, assume: Assumptions = None) -> Self:
         return self.call.changed(values, assume)()
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:

@@ -99,7 +99,7 @@ class Checkable(Conditional):
         return self.conditions
 
 
-def _fixed(point: Values, expr: Any) -> Any:
+def _fixed(point: Values, expr: sympy.Basic) -> sympy.Basic:
     """The expression in plain symbols, at the point, with names replaced by their values."""
     names = expr.atoms(Name)
     if any(not name.source.is_constant for name in names):

@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from symbolic.core.argument_types import Assumptions
 from symbolic.core.arguments import read_values
 from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core, parameter_names, warn
@@ -23,7 +24,7 @@ from symbolic.io.tokens import spelled
 def core_of(
     value: Any,
     like: Core | None = None,
-    assume: Any = None,
+    assume: Assumptions = None,
     pade: Any = None,
     name: str | None = None,
     dt: Any = None,
@@ -67,21 +68,21 @@ def _without_root_names(core: Core) -> Core:
     return core
 
 
-def core_of_equations(equations: Any, inputs: Any, outputs: Any, around: Any, assume: Any, dt: Any) -> Core:
+def core_of_equations(equations: Any, inputs: Any, outputs: Any, around: Any, assume: Assumptions, dt: Any) -> Core:
     from symbolic.io.equations.linearization import linearized  # noqa: PLC0415 (slow to load)
 
     given = linearized(equations, inputs, outputs, around, assume, Reading(), read_period(dt) is not None)
     return core_from(given, given.assume, None, dt=dt)
 
 
-def core_from(given: ProblemFile, assume: Any, pade: Any, like: Core | None = None, dt: Any = None) -> Core:
+def core_from(given: ProblemFile, assume: Assumptions, pade: Any, like: Core | None = None, dt: Any = None) -> Core:
     """Beside a discrete plant, a model that does not state its own kind of time is discrete too."""
     labels = with_period(given.labels, like.dt if like and given.labels.dt is None else dt)
     return Core(given.model, given.reading, assume, pade, labels=labels).require_period(like.parameters if like else ())
 
 
 def problem_systems(
-    file: ProblemFile, assume: Any = None, pade: Any = None, with_values: bool = True, dt: Any = None
+    file: ProblemFile, assume: Assumptions = None, pade: Any = None, with_values: bool = True, dt: Any = None
 ) -> dict[str, Core]:
     """The plant "G" and the weights of a file."""
     pade, models = file.pade if pade is None else pade, {"G": file.model, **file.weights}

@@ -31,7 +31,7 @@ SIMPLE = tuple(map(sympy.Rational, "1 2 3 1/2 0 -1 10 1/10 5 -2 100 1/100".split
 TRIALS = 250
 
 
-def plain_symbols(expr: Any) -> Any:
+def plain_symbols(expr: sympy.Basic) -> sympy.Basic:
     """With the user's own symbols replaced by those that text gives."""
     return expr.xreplace({x: sympy.Symbol(spelled(x.name)) for x in expr.free_symbols if not isinstance(x, Name)})
 

@@ -28,12 +28,12 @@ def domain_of(expr: sympy.Basic, divisors: bool = True) -> Iterator[sympy.Basic]
 def noting(needs: list[sympy.Basic]) -> Arithmetic:
     """The usual arithmetic, which adds the domain of each operation to `needs`."""
 
-    def noted(base: Any, exponent: Any, value: Any) -> Any:
+    def noted(base: sympy.Expr, exponent: sympy.Expr, value: sympy.Expr) -> sympy.Expr:
         if isinstance(base, sympy.Expr) and not base.is_Matrix and getattr(exponent, "is_Rational", False):
             needs.extend(domain_of(sympy.Pow(base, exponent, evaluate=False)))
         return value
 
-    def call(name: str, arguments: Sequence[Any]) -> Any:
+    def call(name: str, arguments: Sequence[Any]) -> sympy.Expr:
         value = operations.call(name, arguments)
         if name in ("sqrt", "inv"):
             return noted(arguments[0], sympy.S.Half if name == "sqrt" else sympy.S.NegativeOne, value)

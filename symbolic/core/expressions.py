@@ -21,13 +21,13 @@ from symbolic.printing import formulas
 Symbols = Mapping[str, sympy.Symbol]
 
 
-def in_symbols(expr: Any, symbols: Symbols) -> Any:
+def in_symbols(expr: sympy.Basic, symbols: Symbols) -> sympy.Basic:
     """The expression in the user's own sympy symbols."""
     own = {x: symbols[x.name] for x in expr.free_symbols if not isinstance(x, Name) and symbols.get(x.name, x) != x}
     return with_values(expr, own)
 
 
-def with_values(expr: Any, values: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
+def with_values(expr: sympy.Basic, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Basic:
     """Like `xreplace`, but sympy does not get to decide a relation."""
     if values and isinstance(expr, sympy.Or):
         return sympy.Or(*(with_values(option, values) for option in expr.args))
@@ -42,7 +42,7 @@ def sympy_matrix(matrix: Mat, symbols: Symbols, name: str = "", meaning: str = "
     return in_symbols(expanded(sympy.ImmutableMatrix(*matrix.shape, [to_expr(x) for x in entries])), symbols)
 
 
-def parameters_of(expr: Any) -> set[str]:
+def parameters_of(expr: sympy.Basic) -> set[str]:
     """The parameters that an expression depends on, through its names too."""
     names = set()
     for symbol in expr.free_symbols:

@@ -40,12 +40,12 @@ def writer_for(typed: tuple[tuple[sympy.Expr, str], ...]) -> ShortFormWriter:
     return ShortFormWriter(phrases[:MAX_PHRASES])
 
 
-def opened(formula: Any) -> Any:
+def opened(formula: sympy.Basic) -> sympy.Basic:
     """A formula that is only a name is shown as what that stands for."""
     return formula.definition if isinstance(formula, Alias) and formula.definition is not None else formula
 
 
-def resolved(formula: Any, taken: set[str], symbols: Symbols) -> tuple[Any, dict[sympy.Symbol, Any]]:
+def resolved(formula: sympy.Basic, taken: set[str], symbols: Symbols) -> tuple[Any, dict[sympy.Symbol, Any]]:
     """(formula, where) in ordinary symbols. Each name is defined in the parameters and in earlier names."""
     aliases = aliases_in([formula])
     plain = {old: sympy.Symbol(new.name) for old, new in final_names(aliases, taken).items()}
@@ -57,7 +57,7 @@ def resolved(formula: Any, taken: set[str], symbols: Symbols) -> tuple[Any, dict
     return _tidy(swapped(formula, images)), where
 
 
-def _tidy(formula: Any) -> Any:
+def _tidy(formula: sympy.Basic) -> sympy.Basic:
     return swapped(formula, {x: y for x in formula.atoms(sympy.Mul) if (y := with_surd_inside(x)) is not x})
 
 

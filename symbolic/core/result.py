@@ -130,7 +130,7 @@ class Written(Result):
         return resolved(opened(self.short_form), self.scope.parameters, self.scope.symbols)
 
     @property
-    def formula(self) -> Any:
+    def formula(self) -> sympy.Basic:
         """The formula as a person would write it, in the parameters and in the names that `where` defines."""
         return self._resolved[0]
 

@@ -114,7 +114,7 @@ class Scope:
         """The parameters, such as kappa_1, that stand for formulas in the others."""
         return dict(item for system in self.systems for item in system.labels.named)
 
-    def meant(self, expr: Any) -> Any:
+    def meant(self, expr: sympy.Basic) -> sympy.Basic:
         """The expression or relation with those written out."""
         return with_values(expr, self.named)
 

@@ -66,7 +66,7 @@ class Stored(Result):
         """The stored formula. Names such as z_1 are plain symbols, which data["definitions"] explains."""
         return self._read(self._part("exact"))
 
-    def _read(self, exact: Any) -> Any:
+    def _read(self, exact: Any) -> sympy.Expr:
         given = str([self._content.get(key) for key in ("plant", "W", "V")])
         constants = {"oo": sympy.oo} | ({} if re.search(r"\bI\b", given) else {"I": sympy.I})
         return read_text(str(exact), Reading(constants))

@@ -40,6 +40,7 @@ from symbolic.lti.realization import Realization
 from symbolic.lti.zeros_poles import unstable_poles
 from symbolic.printing import foreign, formulas, plots
 from symbolic.printing.document import Block, to_text
+from symbolic.printing.plots import Plot
 from symbolic.printing.short_form.aliases import Alias
 
 
@@ -367,7 +368,7 @@ class System(Checkable, Written):
         """The system with values for some parameters. A float means its shortest decimal."""
         return self.changed(self.scope.values(values, named))
 
-    def changed(self, values: Values, assume: Any = None) -> System:
+    def changed(self, values: Values, assume: Assumptions = None) -> System:
         return System(self.core.changed(values, assume))
 
     # Arithmetic
@@ -471,7 +472,7 @@ class System(Checkable, Written):
         """A `scipy.signal.lti` or `dlti` in floats. `form` is "tf" or "ss"."""
         return foreign.to_scipy(*self._in_floats(form), strict=form == "tf")
 
-    def to_sympy(self, form: str = "tf") -> Any:
+    def to_sympy(self, form: str = "tf") -> sympy.Basic:
         """An exact `sympy.physics.control` model. `form` is "tf" or "ss"."""
         self.core.require("A sympy control model")
         return foreign.to_sympy(
@@ -501,7 +502,7 @@ class SystemText(Text[System]):
     kind = "system"
 
     @property
-    def _formula(self) -> Any:
+    def _formula(self) -> sympy.Basic:
         """A transfer matrix in decimals is given back as it was typed."""
         core = self.result.core
         if core.is_data and not (core.is_derived or core.has_states or core.labels.linearization):
@@ -547,7 +548,7 @@ class SystemText(Text[System]):
     def source(self) -> tuple[str, Any]:
         return "G", self.result.matrix
 
-    def figure(self) -> Any:
+    def figure(self) -> Plot:
         self.scope.plant.numbers()
         roots = self.result.zeros(), self.result.poles()
         zeros, poles = ([(complex(x), x.multiplicity) for x in part if x.scalar is not None] for part in roots)

@@ -20,6 +20,7 @@ from symbolic.algebra.frac import common_field
 from symbolic.algebra.names import Name
 from symbolic.algebra.record import unrecorded
 from symbolic.algebra.trig import without_half_angles
+from symbolic.core.argument_types import Assumptions
 from symbolic.core.arguments import Values
 from symbolic.core.counterexample import is_true
 from symbolic.core.diagnosis import artefacts, hidden_warnings, is_large, rounding_warnings
@@ -70,7 +71,7 @@ class Core:
         self,
         model: Model,
         reading: Reading,
-        assume: Any,
+        assume: Assumptions,
         pade: Any = None,
         label: int | None = None,
         labels: Labels = labels,
@@ -432,7 +433,7 @@ class Core:
         said = {*self.doubts, *(text for sentences in self._diagnoses.values() for text in sentences)}
         warn(text for text in self.relevant_warnings if text not in said)
 
-    def changed(self, values: Values | None = None, assume: Any = None, labels: Labels | None = None) -> Core:
+    def changed(self, values: Values | None = None, assume: Assumptions = None, labels: Labels | None = None) -> Core:
         """The same system with values for some parameters, or under more assumptions."""
         values, labels = values or {}, labels or self.carried
         if any(name in values for name, _ in labels.named):  # it is then no longer what it stood for

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
+import sympy
+
 from symbolic.core.arguments import checked_digits
 from symbolic.core.definitions import Definer, Defines
 from symbolic.core.scope import Scope
@@ -13,6 +15,7 @@ from symbolic.io.files import RESULT_VERSION
 from symbolic.printing import formulas, markup, output
 from symbolic.printing.document import Block, Equation, Math, Paragraph, paragraph, to_text
 from symbolic.printing.endings import format_of
+from symbolic.printing.plots import Plot
 
 DIGITS = 5
 STORED_DIGITS = 30
@@ -59,10 +62,10 @@ class Text(Generic[R]):
         where = [f"This holds where {', '.join(map(formulas.text, needs))}."] if needs else []
         return [" ".join(line.split()) for line in (*where, *self.scope.labels)]
 
-    def figure(self) -> Any:
+    def figure(self) -> Plot:
         raise InputError(f"A {type(self.result).__name__} has no plot. Plot a system, a sweep, a loop or a crossover.")
 
-    def step_figure(self) -> Any:
+    def step_figure(self) -> Plot:
         raise InputError(f"A {type(self.result).__name__} has no step response. Plot a controller or a verified loop.")
 
     def defined(self, blocks: Sequence[Block]) -> list[Block]:
@@ -92,7 +95,7 @@ class Text(Generic[R]):
     def latex(self) -> str:
         return markup.to_latex(self.finished(self.blocks()), whole=False)
 
-    def with_definitions(self, formula: Any) -> str:
+    def with_definitions(self, formula: sympy.Expr) -> str:
         """As LaTeX for use inside mathematics: a formula, and after it what each of its names stands for."""
         first, *definitions = self.defined([Equation(Math("", ""), formula)])
         assert isinstance(first, Equation)

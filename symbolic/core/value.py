@@ -45,7 +45,7 @@ _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!="}
 
 def _compared(relation: str) -> Callable[[Value, Any], Any]:
     @exclusive
-    def compared(self: Value, other: Any) -> Any:
+    def compared(self: Value, other: Any) -> sympy.Basic:
         answer = _decided(self, relation, other)
         if answer is None:
             right = other.expr if isinstance(other, Value) else in_symbols(_read(self, other, []), self.scope.symbols)

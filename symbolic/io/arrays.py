@@ -36,7 +36,7 @@ class StateArrays(Sequence[Matrix]):
     def __len__(self) -> int:
         return 4
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Any) -> sympy.MatrixBase:
         if isinstance(key, slice):
             return tuple(self[k] for k in range(4)[key])
         if (k := range(4)[key]) not in self._matrices:
@@ -91,7 +91,7 @@ def _height(value: Any) -> int:
     return len(value) if isinstance(value, list) else value.shape[0] if getattr(value, "ndim", 0) else 0
 
 
-def _doubles(value: Any) -> Any:
+def _doubles(value: Any) -> numpy.ndarray | None:
     """A copy, or None where doubles would change a number or its shortest decimal."""
     if max(value.shape if getattr(value, "ndim", 0) else [_height(value)]) > MAX_STATES:
         raise TooLarge(f"The model has over {MAX_STATES} states, which is the limit. Reduce it.")

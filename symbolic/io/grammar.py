@@ -32,7 +32,7 @@ def parse(
     definitions: Mapping[str, Any],
     sums: list[Any] | None = None,
     arithmetic: Arithmetic = RATIONAL,
-) -> Any:
+) -> sympy.Basic:
     """The sympy expression or matrix that the tokens spell. Each sum in it is added to `sums`."""
     if not tokens:
         raise InputError("An expression is missing. Write one such as (s-1)/(s+2).")
@@ -94,10 +94,10 @@ class _Builder:
     def __init__(self, source: str, definitions: Mapping[str, Any], sums: list[Any], arithmetic: Arithmetic) -> None:
         self.source, self.definitions, self.sums, self.arithmetic = source, definitions, sums, arithmetic
 
-    def number(self, token: Token) -> Any:
+    def number(self, token: Token) -> sympy.Expr:
         return decimal(token.text)
 
-    def name(self, token: Token) -> Any:
+    def name(self, token: Token) -> sympy.Basic:
         return self.definitions.get(token.text, sympy.pi if token.text == "pi" else sympy.Symbol(token.text))
 
     def sum(self, first: Any, *rest: Any) -> Any:
@@ -170,7 +170,7 @@ class _Builder:
     def arguments(self, *values: Any) -> tuple[Any, ...]:
         return values
 
-    def fraction(self, above: Any, below: Any) -> Any:
+    def fraction(self, above: sympy.Expr, below: sympy.Expr) -> sympy.Expr:
         return operations.multiply([above, self.arithmetic.reciprocal(below)])
 
     def row(self, *entries: Any) -> list[Any]:

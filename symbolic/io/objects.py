@@ -60,7 +60,7 @@ def _from_roots(roots: Sequence[Any], reading: Reading) -> sympy.Expr:
     return sympy.Mul(*((S - real) ** 2 + imag**2 if imag else S - real for real, imag in parts if imag >= 0))
 
 
-def _from_sympy_control(value: Any, reading: Reading) -> Model:
+def _from_sympy_control(value: sympy.Basic, reading: Reading) -> Model:
     value = value if hasattr(value, "state_matrix") else value.doit()
     if hasattr(value, "state_matrix"):
         return read_state_space(
@@ -137,7 +137,7 @@ def read_scalar(value: Any, reading: Reading) -> sympy.Expr:
     )
 
 
-def _plain(expr: sympy.Basic, reading: Reading, is_model: bool = True) -> Any:
+def _plain(expr: sympy.Basic, reading: Reading, is_model: bool = True) -> sympy.Expr:
     """The expression with exact numbers, and with symbols that carry no assumptions and that the grammar can read."""
     replacements: dict[Any, Any] = {number: exact_number(number) for number in expr.atoms(sympy.Float)}
     reading.has_decimals |= bool(replacements)
@@ -174,7 +174,7 @@ def read_arrays(reading: Reading, *parts: Any) -> Model | None:
     return arrays
 
 
-def read_state_space(A: Any, B: Any, C: Any, D: Any, reading: Reading, E: Any = None) -> Model:
+def read_state_space(A: Any, B: Any, C: Any, D: Any, reading: Reading, E: sympy.MatrixBase | None = None) -> Model:
     """Four matrices of matching sizes. B may be a flat list, and D may be None or 0. With E, a descriptor model."""
     if E is None and (arrays := read_arrays(reading, A, B, C, D)):
         return arrays

@@ -25,17 +25,17 @@ class Listed:
     matrix: Matrix
 
 
-def unlisted(value: Any) -> Any:
+def unlisted(value: Any) -> sympy.Basic:
     return value.matrix if isinstance(value, Listed) else value
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any) -> sympy.Basic:
     """A matrix, or a scalar when it is 1x1."""
     value = unlisted(value)
     return value[0, 0] if value.is_Matrix and value.shape == (1, 1) else value
 
 
-def _size(value: Any) -> str:
+def _size(value: sympy.Basic) -> str:
     return f"a {value.rows}x{value.cols} matrix" if value.is_Matrix else "a scalar"
 
 
@@ -51,7 +51,7 @@ def add(terms: Sequence[Any]) -> Any:
     return reduce(lambda a, b: a + b, terms) if terms[0].is_Matrix else sympy.Add(*terms)
 
 
-def negated(value: Any) -> Any:
+def negated(value: sympy.Expr) -> sympy.Expr:
     return -unlisted(value)
 
 
@@ -78,7 +78,7 @@ def _normalised(matrix: Matrix) -> Matrix:
     return matrix
 
 
-def reciprocal(value: Any) -> Any:
+def reciprocal(value: sympy.Expr) -> sympy.Expr:
     value = _plain(value)
     if value.is_Matrix:
         raise InputError("Cannot divide by a matrix. Multiply by inv(...) on the side that you mean.")
@@ -97,7 +97,7 @@ def _too_many_bits() -> TooLarge:
     return TooLarge(f"A number has over {MAX_BITS:,} bits, which is the limit. Rescale the model.")
 
 
-def power(base: Any, exponent: Any) -> Any:
+def power(base: sympy.Basic, exponent: sympy.Expr) -> sympy.Basic:
     base, exponent = _plain(base), _plain(exponent)
     if not exponent.is_Matrix and base == sympy.Symbol("e") and exponent.has(sympy.Symbol("s")):
         return sympy.exp(exponent)
@@ -128,7 +128,7 @@ def _matrix_power(base: Matrix, exponent: int) -> Matrix:
     return multiply([Matrix.eye(base.rows), *[base] * abs(exponent)])
 
 
-def call(name: str, arguments: Sequence[Any]) -> Any:
+def call(name: str, arguments: Sequence[Any]) -> sympy.Basic:
     values = [_plain(argument) for argument in arguments]
     if name == "diag":
         vector = len(values) == 1 and values[0].is_Matrix and 1 in values[0].shape

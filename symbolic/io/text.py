@@ -38,7 +38,7 @@ class Reading:
     declared: set[str] = field(default_factory=set)  # names that are known from elsewhere to be parameters
 
 
-def read_text(source: str, reading: Reading) -> Any:
+def read_text(source: str, reading: Reading) -> sympy.Basic:
     """An expression or a matrix. In `a = ...; G = ...` each statement defines a name for the next."""
     return read_plant(source, reading)[0]
 

@@ -38,16 +38,16 @@ def bode(poles: Sequence[RhpRoot]) -> Scalar:
     return sum((p.value.real() * p.multiplicity for p in poles), ZERO) * Frac.of(PI)
 
 
-def penalty(z: Any, poles: Sequence[RhpRoot]) -> Scalar:
+def penalty(z: Scalar, poles: Sequence[RhpRoot]) -> Scalar:
     """c = ∏ |z + p̄|/|z - p|."""
     return plain_root(prod((((z + p.value.conj()) / (z - p.value)).abs2() ** p.multiplicity for p in poles), start=ONE))
 
 
-def poisson(z: Any, poles: Sequence[RhpRoot]) -> Scalar:
+def poisson(z: Scalar, poles: Sequence[RhpRoot]) -> Scalar:
     return Applied("log", penalty(z, poles)) * Frac.of(PI) if poles else ZERO
 
 
-def peak_for_attenuation(z: Any, poles: Sequence[RhpRoot], bandwidth: Frac, attenuation: Frac) -> Scalar:
+def peak_for_attenuation(z: Scalar, poles: Sequence[RhpRoot], bandwidth: Frac, attenuation: Frac) -> Scalar:
     """Poisson's integral, with |S| below `attenuation` up to `bandwidth` (Freudenberg and Looze)."""
     if z.is_real:
         angle = Applied("atan", bandwidth / z) * 2
@@ -63,7 +63,7 @@ def peak_for_available(poles: Sequence[RhpRoot], bandwidth: Frac, available: Fra
     return Applied("exp", (bode(poles) + bandwidth) / available)
 
 
-def undershoot(z: Any, settling: Frac, error: Frac) -> Scalar:
+def undershoot(z: Scalar, settling: Frac, error: Frac) -> Scalar:
     return (1 - error) / (Applied("exp", z * settling) - 1)
 
 
@@ -106,7 +106,7 @@ def decoupled_peaks(plant: Structure, zeros: Sequence[RhpRoot], poles: Sequence[
             yield None if meets else penalty(z.value, own)
 
 
-def bandwidth(kind: Kind, root: Any, square: Scalar) -> Scalar | None:
+def bandwidth(kind: Kind, root: Scalar, square: Scalar) -> Scalar | None:
     """From |w(root)|·c ≤ 1 for w = 1/2 + ω_B/s at a zero, or 1/2 + s/ω_T at a pole. None where c ≥ 2 is proved."""
     if is_same(square, ONE * 4) or (square.is_constant or isinstance(square, Frac)) and weak_sign(square - 4) == 1:
         return None

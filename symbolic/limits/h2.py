@@ -78,7 +78,7 @@ def by_kind_of_root(square: Scalar, form: Form, data: Interpolation | None) -> t
     return (alone, square - alone) if isinstance(alone, Frac) else ()
 
 
-def optimal_map(data: Interpolation, x: Any) -> Mat:
+def optimal_map(data: Interpolation, x: Scalar) -> Mat:
     """The F of least energy, at s = x."""
     A, B = Mat.stack(data.a), Mat.stack(data.b)
     return A.T @ (data.Pa @ (data.Z.T + Mat.identity(A.height) * x)).solve(B)

@@ -14,7 +14,7 @@ from functools import cached_property
 from math import prod
 from typing import Any, Literal, TypeVar
 
-from symbolic.algebra import ONE, Frac, Mat, S, evaluate, recorded
+from symbolic.algebra import ONE, Frac, Mat, S, Scalar, evaluate, recorded
 from symbolic.algebra.frac import common_field, polynomial
 from symbolic.algebra.record import attempt, unrecorded
 from symbolic.errors import InputError, NotApplicable, Unbounded
@@ -434,12 +434,12 @@ class Form:
                 )
         return self
 
-    def closed_loop(self, F: Mat, x: Any) -> Mat:
+    def closed_loop(self, F: Mat, x: Scalar) -> Mat:
         """X = W_mo⁻¹·F·B_zi·V⁻¹ at s = x, for square weights, given F there."""
         W, V = (weight.matrix.map(lambda entry: evaluate(entry, x)) for weight in (self.W, self.V))
         return W.solve(self.left_factor.at(x) @ F @ self.right_factor.at(x) @ V.inv())
 
-    def feedback(self, X: Mat, x: Any) -> Mat:
+    def feedback(self, X: Mat, x: Scalar) -> Mat:
         """The K that gives X, at s = x, in the user's orientation."""
         G = self.plant.matrix.map(lambda entry: evaluate(entry, x))
         if self.core == "S":
@@ -450,7 +450,7 @@ class Form:
             K = (Mat.identity(X.height) - X @ G).solve(X)
         return K.T if self.transposed else K
 
-    def prefilter(self, X: Mat, K2: Mat, x: Any) -> Mat:
+    def prefilter(self, X: Mat, K2: Mat, x: Scalar) -> Mat:
         """[K₁ K₂] at s = x, where K₁ = (SG)⁻¹·(I - X) makes the tracking error -X."""
         G = self.plant.matrix.map(lambda entry: evaluate(entry, x))
         return Mat.beside([(G.inv() + K2) @ (Mat.identity(X.height) - X), K2])

@@ -9,6 +9,7 @@ from typing import Any
 
 from symbolic.algebra import Mat
 from symbolic.core import Core, Derived, Scope, core_of
+from symbolic.core.argument_types import Assumptions, PlantLike
 from symbolic.core.arguments import Values
 from symbolic.errors import InputError, Unbounded
 from symbolic.io.convert import check_consistent
@@ -67,7 +68,7 @@ class Setting:
 
     @staticmethod
     def of(
-        G: Any,
+        G: PlantLike,
         name: Any,
         W: Any = None,
         V: Any = None,
@@ -197,7 +198,7 @@ class Setting:
         blocks = [(own, (W or Mat([[1]])) * factor if own == name else W) for own, W in blocks]
         return Problem.stacked(G, blocks, V) if self.blocks else Problem.of(self.name, G, blocks[0][1], V)
 
-    def changed(self, values: Values, assume: Any = None) -> Setting:
+    def changed(self, values: Values, assume: Assumptions = None) -> Setting:
         return self.mapped(lambda system: system.changed(values, assume))
 
     def mapped(self, change: Callable[[Core], Core]) -> Setting:

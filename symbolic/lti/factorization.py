@@ -29,10 +29,10 @@ class Elementary:
     def projector(self) -> Mat:
         return self.direction @ self.direction.H / self.direction.norm2()
 
-    def at(self, x: Any) -> Mat:
+    def at(self, x: Scalar) -> Mat:
         return Mat.identity(self.direction.height) - self.projector * (2 * self.root.real() / (x + self.root.conj()))
 
-    def inverse_at(self, x: Any) -> Mat:
+    def inverse_at(self, x: Scalar) -> Mat:
         return Mat.identity(self.direction.height) + self.projector * (2 * self.root.real() / (x + -self.root))
 
 

@@ -13,7 +13,7 @@ from symbolic.algebra.lazy import ball_fraction
 SAMPLES = 4096
 
 
-def frequency_response(matrix: Mat, frequencies: Any) -> Any:
+def frequency_response(matrix: Mat, frequencies: Any) -> numpy.ndarray:
     """An array of shape (frequencies, rows, columns)."""
     bits = 256 if max((x.denominator.degree for x in matrix), default=0) < 24 else 1024
     with balls.precision(bits):
@@ -24,7 +24,7 @@ def frequency_response(matrix: Mat, frequencies: Any) -> Any:
     return numpy.array(values).reshape(len(frequencies), *matrix.shape)
 
 
-def frequency_grid(matrices: Sequence[Mat], points: int = 400) -> Any:
+def frequency_grid(matrices: Sequence[Mat], points: int = 400) -> numpy.ndarray:
     """A logarithmic grid that reaches well past the poles and the delays' rates on both sides."""
     sizes = []
     for x in (x for matrix in matrices for x in matrix):
@@ -67,7 +67,7 @@ def step_response(matrix: Mat, points: int = 400) -> tuple[Any, Any]:
     edges = numpy.geomspace(low / 100, high * 100, SAMPLES + 1)
     real = frequency_response(matrix, numpy.sqrt(edges[1:] * edges[:-1])).real
 
-    def at(times: Any) -> Any:
+    def at(times: numpy.ndarray) -> numpy.ndarray:
         integrals = sici(numpy.outer(times, edges))[0]
         integrals[:, 0], integrals[:, -1] = 0, numpy.pi / 2
         return numpy.tensordot(numpy.diff(integrals), real, 1) * 2 / numpy.pi
@@ -77,6 +77,6 @@ def step_response(matrix: Mat, points: int = 400) -> tuple[Any, Any]:
     return times, at(times)
 
 
-def _settled(responses: Any, spare: float = 1.5) -> int:
+def _settled(responses: numpy.ndarray, spare: float = 1.5) -> int:
     gaps = abs(responses - responses[-1]).max(axis=(1, 2))
     return int(spare * (numpy.flatnonzero(gaps >= 0.02 * min(gaps.max(), 1))[-1] + 1))

@@ -6,7 +6,6 @@ at 0, at ∞, or where Φ and ∂Φ/∂x vanish together, so only finitely many 
 
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
 
 from symbolic.algebra import ZERO, Frac, Mat, S, Scalar, compare, evaluate, maximum, named, polys
 from symbolic.algebra.decide import nonzero_sign, sign
@@ -181,7 +180,7 @@ def _low_order_positive_roots(p: Frac) -> list[Scalar]:
     return [point.value for point in Prime(p, "squared peak frequency").within("rhp")]
 
 
-def energy(matrix: Mat) -> Any:
+def energy(matrix: Mat) -> Scalar:
     """The squared H₂ norm of a real matrix that is known to be stable. A discrete one has that of its samples."""
     domain = domain_of(matrix.field)
     if not has_finite_energy(matrix):

@@ -75,7 +75,7 @@ def to_scipy(model: Realization | Mat, dt: Any, strict: bool) -> Any:
     return make(zeros, poles, above[0])
 
 
-def to_sympy(model: Any, s: sympy.Symbol) -> Any:
+def to_sympy(model: Any, s: sympy.Symbol) -> sympy.Basic:
     from sympy.physics import control  # noqa: PLC0415 (slow to load)
 
     if isinstance(model, tuple):

@@ -30,7 +30,7 @@ class _Shift(sympy.Symbol):
 SHIFT = _Shift("z")
 
 
-def with_shift(expr: Any) -> Any:
+def with_shift(expr: sympy.Basic) -> sympy.Basic:
     """A discrete system's formula, ready to print."""
     return swapped(expr, {x: SHIFT for x in expr.free_symbols if x.name in ("s", "z")})
 
@@ -101,7 +101,7 @@ class _Products:
     _print: Callable[[Any], str]
     times, inverse, transpose, brackets = "·", "⁻¹", "'", "({})"
 
-    def _factor(self, expr: Any) -> str:
+    def _factor(self, expr: sympy.Expr) -> str:
         return self.brackets.format(self._print(expr)) if expr.is_Add else self._print(expr)
 
     def _print_MatMul(self, expr: sympy.MatMul) -> str:
@@ -112,7 +112,7 @@ class _Products:
         first, *rest = map(self._print, expr.args)
         return first + "".join(f" - {x[1:].lstrip()}" if x.startswith("-") else f" + {x}" for x in rest)
 
-    def _marked(self, expr: Any, mark: str) -> str:
+    def _marked(self, expr: sympy.Expr, mark: str) -> str:
         base = self._print(expr.args[0])
         return (base if isinstance(expr.args[0], sympy.MatrixSymbol) else self.brackets.format(base)) + mark
 
@@ -200,7 +200,7 @@ class _Latex(_Products, LatexPrinter):
     reversible = False
     taken: Collection[str] = ()  # the names in the formula
 
-    def doprint(self, expr: Any) -> str:
+    def doprint(self, expr: sympy.Basic) -> str:
         self.taken = {x.name for x in expr.free_symbols}
         return str(super().doprint(expr))
 
@@ -295,7 +295,7 @@ class _Displayed(_Latex):
     slashed = False
     command = r"\frac"
 
-    def _print(self, expr: Any, **settings: Any) -> str:
+    def _print(self, expr: sympy.Basic, **settings: Any) -> str:
         if isinstance(expr, sympy.MatrixBase):
             self.command = r"\dfrac"
         is_product = isinstance(expr, sympy.Mul | sympy.Pow | sympy.Rational) and not expr.is_Matrix
@@ -338,7 +338,7 @@ def typeset(expr: sympy.Basic, place: str = "display") -> str:
     return re.sub(r"(?<=[\w}]) (?=\\mathit)", r"\\,", spaced)
 
 
-def source_code(name: str, expr: Any, language: str, dt: sympy.Expr | None = None) -> str:
+def source_code(name: str, expr: sympy.Basic, language: str, dt: sympy.Expr | None = None) -> str:
     """Statements that define `name`: for sympy in Python, and for the Control System Toolbox in MATLAB."""
     expr = expr.xreplace(
         {x: x.source.evalf(20) for x in expr.free_symbols if isinstance(x, Name) and x.source.is_constant}

@@ -1,47 +1,49 @@
 """Draws arrays with matplotlib, which is loaded only here and only when a plot is asked for."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 import numpy
 
 from symbolic.printing.document import Figure
 from symbolic.printing.foreign import optional
 
+if TYPE_CHECKING:
+    import matplotlib.figure
+    from matplotlib.axes import Axes
+
+Plot: TypeAlias = "matplotlib.figure.Figure"
 BLUE, RED, GREEN, GREY = "#1f5fa8", "#c23b22", "#2e8b57", "#777777"
 FORMATS = ("png", "svg", "pdf")
 
 
-def _axes(x_label: str, y_label: str) -> Any:
+def _axes(x_label: str, y_label: str) -> Axes:
     axes = optional("matplotlib.figure", "plot").Figure(figsize=(5.6, 3.6), layout="constrained").add_subplot()
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.grid(alpha=0.25)
     return axes
 
 
-def root_map(zeros: Sequence[tuple[complex, int]], poles: Sequence[tuple[complex, int]], is_discrete: bool) -> Any:
+def _plot(axes: Axes) -> Plot:
+    return cast(Plot, axes.figure)
+
+
+def root_map(zeros: Sequence[tuple[complex, int]], poles: Sequence[tuple[complex, int]], is_discrete: bool) -> Plot:
     axes = _axes("real part", "imaginary part")
-    for roots, style in (
-        (zeros, {"marker": "o", "mfc": "none", "color": BLUE, "label": "zeros"}),
-        (poles, {"marker": "x", "color": RED, "label": "poles"}),
-    ):
+    for roots, marker, color, label in ((zeros, "o", BLUE, "zeros"), (poles, "x", RED, "poles")):
         if roots:
-            axes.plot(
-                [r.real for r, _ in roots],
-                [r.imag for r, _ in roots],
-                linestyle="none",
-                markersize=8,
-                markeredgewidth=1.5,
-                **style,
-            )
+            x, y = [r.real for r, _ in roots], [r.imag for r, _ in roots]
+            axes.plot(x, y, marker, color=color, label=label, mfc="none", markersize=8, markeredgewidth=1.5)
         for root, count in roots:
             axes.annotate(
                 f"×{count}" if count > 1 else "",
                 (root.real, root.imag),
                 xytext=(5, 6),
                 textcoords="offset points",
-                color=style["color"],
+                color=color,
             )
     if is_discrete:
         return _with_circle(axes, max((abs(root) for root, _ in (*zeros, *poles)), default=1.0))
@@ -59,19 +61,19 @@ def root_map(zeros: Sequence[tuple[complex, int]], poles: Sequence[tuple[complex
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.set_xlim(left, right)
     axes.legend()
-    return axes.figure
+    return _plot(axes)
 
 
-def _with_circle(axes: Any, reach: float) -> Any:
+def _with_circle(axes: Axes, reach: float) -> Plot:
     ring, reach = numpy.exp(1j * numpy.linspace(0, 2 * numpy.pi, 400)), 1.2 * max(reach, 1.0)
     axes.axvspan(-1.6 * reach, 1.6 * reach, color=RED, alpha=0.07, linewidth=0, label="unstable", zorder=0)
     axes.fill(ring.real, ring.imag, facecolor="white", edgecolor=GREY, linewidth=0.8, zorder=0.5)
     axes.set(xlim=(-1.6 * reach, 1.6 * reach), ylim=(-reach, reach), aspect="equal")
     axes.legend()
-    return axes.figure
+    return _plot(axes)
 
 
-def surface(grid: dict[str, Any], values: Any, label: str) -> Any:
+def surface(grid: dict[str, numpy.ndarray], values: numpy.ndarray, label: str) -> Plot:
     """A curve for one parameter, and a colour map for two. Points that fail are left blank."""
     (name, x), *rest = grid.items()
     finite = values[numpy.isfinite(values)]
@@ -80,7 +82,7 @@ def surface(grid: dict[str, Any], values: Any, label: str) -> Any:
         axes = _axes(name, label)
         axes.plot(x, values, color=BLUE, marker="." if len(x) < 30 else None)
         axes.set_yscale("log" if wide else "linear")
-        return axes.figure
+        return _plot(axes)
     axes = _axes(name, rest[0][0])
     axes.grid(False)
     mesh = axes.pcolormesh(
@@ -92,10 +94,10 @@ def surface(grid: dict[str, Any], values: Any, label: str) -> Any:
         rasterized=True,
     )
     axes.figure.colorbar(mesh, label=label)
-    return axes.figure
+    return _plot(axes)
 
 
-def singular_values(frequencies: Any, gains: Any, bound: float, label: str) -> Any:
+def singular_values(frequencies: numpy.ndarray, gains: numpy.ndarray, bound: float, label: str) -> Plot:
     axes = _axes("frequency", "singular values of " + label)
     for k in range(gains.shape[1]):
         axes.loglog(
@@ -110,10 +112,12 @@ def singular_values(frequencies: Any, gains: Any, bound: float, label: str) -> A
     top = max(numpy.nanmax(gains), bound)
     axes.set_ylim(max(min(numpy.nanmin(gains), bound or top) / 2, top / 1e6), top * 2)
     axes.legend()
-    return axes.figure
+    return _plot(axes)
 
 
-def allowed_band(frequencies: Any, gains: Any, low: float | None, high: float | None, is_empty: bool) -> Any:
+def allowed_band(
+    frequencies: numpy.ndarray, gains: numpy.ndarray, low: float | None, high: float | None, is_empty: bool
+) -> Plot:
     """A Bode plot of the gains, with the least bandwidth of T and the largest of S."""
     axes = _axes("frequency", "gain of G" if gains.shape[1] == 1 else "singular values of G")
     axes.loglog(frequencies, gains, color=BLUE)
@@ -128,10 +132,10 @@ def allowed_band(frequencies: Any, gains: Any, low: float | None, high: float | 
     axes.margins(x=0)
     if not is_empty:
         axes.legend()
-    return axes.figure
+    return _plot(axes)
 
 
-def step_responses(times: Any, responses: Any, is_sampled: bool) -> Any:
+def step_responses(times: numpy.ndarray, responses: numpy.ndarray, is_sampled: bool) -> Plot:
     """One panel for each reference. `responses` has the shape (times, outputs, references)."""
     _, outputs, references = responses.shape
     size = 5.6, max(3.6, 1.8 * references)
@@ -150,7 +154,9 @@ def step_responses(times: Any, responses: Any, is_sampled: bool) -> Any:
     return figure
 
 
-def crossover_band(curves: Sequence[tuple[str, Any, Any, Sequence[tuple[float, float]]]], margin: float) -> Any:
+def crossover_band(
+    curves: Sequence[tuple[str, numpy.ndarray, numpy.ndarray, Sequence[tuple[float, float]]]], margin: float
+) -> Plot:
     """For each loop: (label, frequencies, largest margin in degrees, allowed intervals)."""
     axes = _axes("crossover frequency", "largest phase margin (degrees)")
     for k, (label, frequencies, margins, intervals) in enumerate(curves):
@@ -167,10 +173,12 @@ def crossover_band(curves: Sequence[tuple[str, Any, Any, Sequence[tuple[float, f
     axes.axhline(margin, color=RED, linestyle="--", label=f"margin of {margin:g}°")
     axes.margins(x=0)
     axes.legend()
-    return axes.figure
+    return _plot(axes)
 
 
-def region(names: Sequence[str], inside: Callable[[Any, Any], Any], marks: Any) -> Any:
+def region(
+    names: Sequence[str], inside: Callable[[numpy.ndarray, numpy.ndarray], numpy.ndarray], marks: numpy.ndarray
+) -> Plot:
     """A set in the plane. The window widens from the marks until it holds the set, or the set proves endless."""
     low, high = marks.min(axis=0), marks.max(axis=0)
     pad = numpy.where(high > low, high - low, numpy.where(high != 0, abs(high), 1))
@@ -191,14 +199,14 @@ def region(names: Sequence[str], inside: Callable[[Any, Any], Any], marks: Any) 
     axes.contourf(x, y, mask, [0.5, 1.5], colors=[GREEN], alpha=0.3)
     if not mask.all():
         axes.contour(x, y, mask, [0.5], colors=[GREEN], linewidths=1.2)
-    return axes.figure
+    return _plot(axes)
 
 
-def image(figure: Any, format: str) -> bytes:
+def image(figure: Plot, format: str) -> bytes:
     stream = io.BytesIO()
     figure.savefig(stream, format=format, dpi=150)
     return stream.getvalue()
 
 
-def block(figure: Any, caption: str) -> Figure:
+def block(figure: Plot, caption: str) -> Figure:
     return Figure(image(figure, "svg").decode(), image(figure, "pdf"), caption)

@@ -22,6 +22,7 @@ from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import shown_point
 from symbolic.printing import plots
 from symbolic.printing.document import Block, Equation, Math, paragraph
+from symbolic.printing.plots import Plot
 from symbolic.questions.limit.result import Limit
 
 
@@ -135,7 +136,7 @@ class BandText(Text[Band]):
         sides = {name: None if x is None else scalar_data(x, self.digits) for name, x in ends.items()}
         return sides | {"is_empty": self.result.is_empty}
 
-    def figure(self) -> Any:
+    def figure(self) -> Plot:
         matrix, band = self.scope.plant.numbers(), self.result
         low, high = (None if x is None or band.is_empty else float(x) for x in (band.lower, band.upper))
         reach = [*frequency_grid([matrix], 2), *(x * k for x in (low, high) if x for k in (0.1, 10))]

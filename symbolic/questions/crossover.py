@@ -25,6 +25,7 @@ from symbolic.limits.phase_lag import limited_rows, loop_functions, sacrifices
 from symbolic.lti.named_roots import shown_point
 from symbolic.printing import formulas, plots
 from symbolic.printing.document import Block, Math, heading, listed, paragraph
+from symbolic.printing.plots import Plot
 from symbolic.questions.crossover_range import (
     LOOP_CLASS,
     CrossoverRange,
@@ -254,7 +255,7 @@ class CrossoverText(Text[Crossover]):
     def document(self, paged: bool) -> list[Block]:
         return [*plant_section(self.scope, self.digits), heading("Crossover limits"), *self.blocks()]
 
-    def figure(self) -> Any:
+    def figure(self) -> Plot:
         self.scope.plant.numbers()
         result = self.result
         loops = {f"loop {k}" if result.loops[1:] else "limit": loop for k, loop in enumerate(result.loops, 1) if loop}

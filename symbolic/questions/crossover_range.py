@@ -217,7 +217,7 @@ class CrossoverRangeText(Text[CrossoverRange]):
             "conditions": exact_list(loop.conditions),
         }
 
-    def margins(self, grid: Any) -> Any:
+    def margins(self, grid: numpy.ndarray) -> numpy.ndarray:
         """The largest margin in degrees at each frequency."""
         lag = sum(numpy.arctan2(grid + z.imag, z.real) for z in map(complex, self.result.lag.values("zero")))
         lag += sum(numpy.arctan2(p.real, grid + p.imag) for p in map(complex, self.result.lag.values("pole")))

@@ -28,6 +28,7 @@ from symbolic.errors import InputError, NotApplicable, Undecided, if_known
 from symbolic.limits.regions.inequalities import Bounds, Piece, is_solved
 from symbolic.printing import formulas, plots
 from symbolic.printing.document import Block, Equation, Math, paragraph
+from symbolic.printing.plots import Plot
 
 
 def positive(p: Frac) -> sympy.Basic:
@@ -225,7 +226,7 @@ class ParameterRegionText(Text[R]):
             "conditions": exact_list(result.conditions),
         }
 
-    def figure(self) -> Any:
+    def figure(self) -> Plot:
         result, names = self.result, sorted(self.scope.parameters, key=lambda x: x not in self.result.parameters)
         if len(names) != 2:
             raise InputError(f"A region is drawn for two parameters, not {len(names)}. Give values with --at or .at().")

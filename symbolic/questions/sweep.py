@@ -30,6 +30,7 @@ from symbolic.io.tokens import spelled
 from symbolic.limits.float_formulas import ACCURACY, may_hold, with_error
 from symbolic.printing import plots
 from symbolic.printing.document import Block, Table
+from symbolic.printing.plots import Plot
 from symbolic.progress import check_time
 
 MAX_POINTS = 10_000_000
@@ -129,7 +130,9 @@ def _derived(derive: Callable[..., Any], axes: dict[str, list[Any]], executor: E
 
 
 @exclusive
-def _on_grid(formula: sympy.Expr, relations: list[Any], floats: dict[str, Any], given: dict[str, list[Any]]) -> Any:
+def _on_grid(
+    formula: sympy.Expr, relations: list[Any], floats: dict[str, Any], given: dict[str, list[Any]]
+) -> numpy.ndarray:
     """In floats, but exactly at the points where floats cancel or overflow."""
     points = dict(zip(floats, numpy.meshgrid(*floats.values(), indexing="ij"), strict=True))
     with numpy.errstate(all="ignore"):
@@ -307,7 +310,7 @@ class SweepText(Text[Sweep]):
     def document(self, paged: bool) -> list[Block]:
         return self._table(self._rows())
 
-    def figure(self) -> Any:
+    def figure(self) -> Plot:
         if len(self.result.grid) > 2 or numpy.iscomplexobj(self.result.values):
             raise InputError("A plot shows real values against one or two parameters. Fix the others.")
         return plots.surface(self.result.grid, self.result.values, self.result.label)

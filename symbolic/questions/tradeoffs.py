@@ -27,6 +27,7 @@ from symbolic.limits.setting import Setting
 from symbolic.lti.half_plane import Point
 from symbolic.printing import formulas
 from symbolic.printing.document import Block, Math, heading, listed, notation, paragraph
+from symbolic.printing.plots import Plot
 from symbolic.questions.band import Band, BandText, band_of
 from symbolic.questions.limit.result import limit
 
@@ -293,7 +294,7 @@ class TradeoffsText(Text[Tradeoffs]):
     def document(self, paged: bool) -> list[Block]:
         return [*plant_section(self.scope, self.digits), heading("Trade-offs"), *self.blocks()]
 
-    def figure(self) -> Any:
+    def figure(self) -> Plot:
         return BandText(self.result.band).figure()
 
     def data(self) -> dict[str, Any]:

@@ -28,6 +28,7 @@ from symbolic.lti.frequency_response import frequency_grid, frequency_response, 
 from symbolic.lti.realization import is_proper
 from symbolic.printing import plots
 from symbolic.printing.document import Block, Math, heading, notation, paragraph, prose
+from symbolic.printing.plots import Plot
 from symbolic.questions.limit.opinion import posed
 from symbolic.questions.limit.optimum import best
 from symbolic.questions.limit.result import Limit, limit
@@ -314,7 +315,7 @@ class VerificationText(Text[Verification]):
         data |= {name: if_known(part) for name, part in parts.items()}
         return data | {"K": SystemText(result.K, self.digits).data()} | setting_data(result.setting, self.scope)
 
-    def step_figure(self) -> Any:
+    def step_figure(self) -> Plot:
         result, dt = self.result, self.scope.dt
         if not result.stable:
             raise NotApplicable(f"The loop is not stable, so its step response grows: {result.problems[0]}.")
@@ -325,7 +326,7 @@ class VerificationText(Text[Verification]):
         times, responses = step_response(derived(T, *self.scope.systems).core.numbers())
         return plots.step_responses(times * (abs(float(dt)) if dt and not dt.free_symbols else 1), responses, bool(dt))
 
-    def figure(self) -> Any:
+    def figure(self) -> Plot:
         result = self.result
         if not result.stable:
             raise NotApplicable(f"The loop is not stable, so its gain means nothing: {result.problems[0]}.")

@@ -1,6 +1,6 @@
 """The relative gain array and condition numbers."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy
 
@@ -78,7 +78,7 @@ def minimised_condition_number(G: Mat, sides: Sides) -> Scalar | float:
     return square_root(square) + square_root(square - 1)
 
 
-def _searched(G: Any, sides: Sides) -> float:
+def _searched(G: numpy.ndarray, sides: Sides) -> float:
     """The ellipsoid method. log κ is convex in the logarithms of the scalings."""
     n = len(G)
     free = numpy.array([sides != "input"] * n + [sides != "output"] * n)

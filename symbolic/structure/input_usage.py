@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import prod
-from typing import Any
 
 from symbolic.algebra import ONE, Frac, Held, Mat, S, Scalar, recorded
 from symbolic.design.analytic.one_root import require_exact_form
@@ -50,7 +49,7 @@ class InputUsage:
             yield _least_energy_gain(form, interpolation(form), S)
 
 
-def _least_energy_gain(form: Form, data: Interpolation, x: Any) -> Mat:
+def _least_energy_gain(form: Form, data: Interpolation, x: Scalar) -> Mat:
     return form.feedback(form.closed_loop(optimal_map(data, x), x), x)
 
 

@@ -10,6 +10,7 @@ import sympy
 
 from symbolic.algebra import Mat, recorded
 from symbolic.core import Core, Derived, Scope, core_of
+from symbolic.core.argument_types import Assumptions, PlantLike
 from symbolic.core.arguments import Values, read_frequency
 from symbolic.errors import InputError
 from symbolic.io.convert import to_frac
@@ -38,7 +39,7 @@ class Scaled:
         frequency = to_frac(self.frequency)
         return response(self.functions[0], frequency, "G"), response(self.functions[1], frequency, "Gd")
 
-    def changed(self, values: Values, assume: Any = None) -> Scaled:
+    def changed(self, values: Values, assume: Assumptions = None) -> Scaled:
         G, Gd = self.G.changed(values, assume), self.Gd and self.Gd.changed(values, assume)
         given = G if self.given is self.G else self.given.changed(values, assume)
         return Scaled(G, Gd, self.frequency.xreplace(values), given)
@@ -62,7 +63,7 @@ def _scaling(value: Any, size: int, name: str, plant: Core) -> Mat:
     return Mat.diagonal(entries)
 
 
-def scale(G: Any, Gd: Any, frequency: Any, De: Any, Du: Any, Dd: Any) -> Scaled:
+def scale(G: PlantLike, Gd: Any, frequency: Any, De: Any, Du: Any, Dd: Any) -> Scaled:
     """G = De⁻¹·Ĝ·Du and Gd = De⁻¹·Ĝd·Dd."""
     plant = core_of(G).require("Partial control")
     disturbance = None if Gd is None else core_of(Gd, plant)

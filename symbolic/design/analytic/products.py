@@ -75,7 +75,7 @@ class _Term:
     value: Mat
     is_transposed: bool
 
-    def _with(self, formula: Any, value: Mat) -> _Term:
+    def _with(self, formula: sympy.Expr, value: Mat) -> _Term:
         return _Term(formula, value, self.is_transposed)
 
     def __matmul__(self, other: _Term) -> _Term:
@@ -120,7 +120,7 @@ class _Writer:
             name += "K" if "_" in name else "_K"
         return sympy.MatrixSymbol(name, rows, columns)
 
-    def _term(self, formula: Any, value: Mat) -> _Term:
+    def _term(self, formula: sympy.Basic, value: Mat) -> _Term:
         return _Term(formula, value, self.form.transposed)
 
     def named(self, name: str, term: _Term) -> _Term:
@@ -203,7 +203,7 @@ class _Writer:
         self.meanings |= {X.formula: "the map KS"} if form.core == "KS" else {}
         return X
 
-    def feedback(self) -> Any:
+    def feedback(self) -> sympy.Expr:
         """K, from the closed loop that it gives."""
         G, ordered = self.G, (lambda *x: sympy.MatMul(*x[::-1])) if self.form.transposed else sympy.MatMul
         if self.found.is_optimal:  # the closed loop is a scalar

@@ -163,7 +163,7 @@ def _looks_called(name: Token, inner: Sequence[Token]) -> bool:
     return not name.is_latex and (len(inner) == 1 or is_word or len(split_at(list(inner), {","})[0]) > 1)
 
 
-def _power(base: Any, exponent: Any) -> Any:
+def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     if any(operations.unlisted(x).is_Matrix for x in (base, exponent)):
         return operations.power(base, exponent)
     if base == sympy.Symbol("e") and not exponent.is_Rational:
@@ -174,12 +174,12 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent
 
 
-def _order_in(expr: Any) -> int:
+def _order_in(expr: sympy.Basic) -> int:
     parts = expr.flat() if expr.is_Matrix else expr.args
     return isinstance(expr, RATE) + max(map(_order_in, parts), default=0)
 
 
-def _call(name: str, arguments: Sequence[Any], time: sympy.Symbol) -> Any:
+def _call(name: str, arguments: Sequence[Any], time: sympy.Symbol) -> sympy.Basic:
     first, *rest = map(operations.unlisted, arguments)
     if name == "at":
         if (offset := sympy.expand(rest[0] - time)).has(time):
@@ -215,7 +215,7 @@ def read_lines(text: str, index: str, reading: Reading) -> list[list[Any]]:
     time, sums = sympy.Symbol(index or "t"), list[Any]()
     arithmetic = Arithmetic(_power, lambda name, arguments: _call(name, arguments, time))
 
-    def value(side: list[Token]) -> Any:
+    def value(side: list[Token]) -> sympy.Basic:
         side = separated(_with_calls(_with_bars(side), shown, index), shown)
         return parse(side, shown, reading.definitions, sums, arithmetic)
 

@@ -71,7 +71,7 @@ def is_stepped(values: list[Any], time: sympy.Symbol, has_period: bool) -> bool:
     return not whole.has(sympy.Derivative) and (ahead or has_period or time.name != "t")
 
 
-def read_object(value: Any, time: sympy.Symbol | None, reading: Reading) -> list[sympy.Expr]:
+def read_object(value: sympy.Basic, time: sympy.Symbol | None, reading: Reading) -> list[sympy.Expr]:
     """The sides of an equation, or the one of an expression."""
     if not isinstance(value, sympy.Eq | sympy.Expr):
         raise InputError(

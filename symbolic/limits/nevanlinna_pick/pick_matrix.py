@@ -67,7 +67,7 @@ class Interpolation:
         Pa, Pb = (P.map(lambda x: x if x.is_plainly_zero() else Held(x)) for P in (self.Pa, self.Pb))
         return float(largest_eigenvalue(Pa.solve(Pb) * self.gain))
 
-    def interpolant(self, square: Scalar, spare: Scalar, x: Any, shape: tuple[int, int]) -> Mat:
+    def interpolant(self, square: Scalar, spare: Scalar, x: Scalar, shape: tuple[int, int]) -> Mat:
         """At s = x, an F that interpolates with norm at most √square + spare. `spare` makes it invertible."""
         if not self.moduli:
             return Mat([spare * int(i == j) for j in range(shape[1])] for i in range(shape[0]))

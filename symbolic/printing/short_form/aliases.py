@@ -61,7 +61,7 @@ def aliases_in(expressions: Iterable[Any]) -> list[Alias]:
     return sorted(levels, key=lambda x: (levels[x], _RANKS.get(x.name[0], 0), x.name, x.key))
 
 
-def cost(expr: Any) -> float:
+def cost(expr: sympy.Basic) -> float:
     """The operations of a formula, and a part of those in its definitions."""
     defined = (1 + 0.6 * sympy.count_ops(x.definition) for x in aliases_in([expr]) if x.definition is not None)
     return sympy.count_ops(expr) + sum(defined)

@@ -52,7 +52,7 @@ class ShortFormWriter:
         with unrecorded():  # only weak signs are used, and they only choose between equal forms
             return self.checked(self._with_repeats_named(self._write(value)), value)
 
-    def checked(self, formula: Any, value: Scalar | Mat, where: Mapping[Any, Any] | None = None) -> Any:
+    def checked(self, formula: sympy.Basic, value: Scalar | Mat, where: Mapping[Any, Any] | None = None) -> sympy.Basic:
         """The formula if it has this value at an exact point, and otherwise the value as it stands."""
         with unrecorded():
             if answer := agrees(formula, value, where):
@@ -167,7 +167,7 @@ class ShortFormWriter:
             return Alias(phrase.name, typed) if phrase.name else typed
         return self.converted(atom_expr(atom))
 
-    def converted(self, expr: Any) -> Any:
+    def converted(self, expr: sympy.Basic) -> sympy.Basic:
         """A sympy expression with its `Name`s spelled."""
         return swapped(expr, {name: self.name(name.source) for name in expr.atoms(Name)})
 
@@ -222,7 +222,7 @@ class ShortFormWriter:
             return self.checked(self._with_repeats_named(entries), matrix)
 
     @staticmethod
-    def _with_repeats_named(expr: Any) -> Any:
+    def _with_repeats_named(expr: sympy.Basic) -> sympy.Basic:
         """Long sums and radicals that stand in the formula twice, or in one of its definitions too, get a name."""
         known = {x.definition: x for x in aliases_in([expr]) if x.definition is not None and not x.definition.is_Matrix}
         expr = swapped(expr, {definition: x for definition, x in known.items() if definition != expr})
@@ -238,7 +238,7 @@ class ShortFormWriter:
             expr = swapped(expr, {part: Alias(HELPER, part)})
 
 
-def _with_squares(expr: Any) -> Any:
+def _with_squares(expr: sympy.Basic) -> sympy.Basic:
     """(x - 1)·(x + 1) is x² - 1."""
 
     def joined(term: sympy.Expr) -> sympy.Expr:
@@ -254,7 +254,7 @@ def _with_squares(expr: Any) -> Any:
     return expr
 
 
-def _with_exponential_named(expr: Any) -> Any:
+def _with_exponential_named(expr: sympy.Basic) -> sympy.Basic:
     """An exponential gets a name where its powers stand three times or more, as in x·(x² - x + 1)."""
     entries = list(expr) if expr.is_Matrix else [expr]
     exponentials = [x for entry in entries for x in sympy.preorder_traversal(entry) if isinstance(x, sympy.exp)]

@@ -263,7 +263,7 @@ class ControllerFacts(Checkable):
         return self.product.resolved(self.scope)
 
     @property
-    def formula(self) -> Any:
+    def formula(self) -> sympy.Basic:
         """K in the names that `where` defines: a sympy matrix, or a product of named ones."""
         return self._resolved[0]
 

@@ -34,6 +34,7 @@ from symbolic.lti.bilinear import to_circle
 from symbolic.lti.zeros_poles import unstable_poles
 from symbolic.printing import formulas, markup
 from symbolic.printing.document import Block, Equation, Math, heading, listed, notation, paragraph, prose
+from symbolic.printing.plots import Plot
 from symbolic.printing.short_form.aliases import Alias, cost
 from symbolic.questions.controller.facts import FREE_K0, ControllerFacts
 from symbolic.questions.limit.steps import integrator_equation
@@ -368,10 +369,10 @@ class ControllerText(Text[ControllerFacts]):
         has_k0 = design.product.names and design.analytic and design.analytic.uses_k0 and design.request.k0.is_number
         return markup.gathered(lines + ([Equation(notation("k_0"), design.request.k0)] if has_k0 else []))
 
-    def step_figure(self) -> Any:
+    def step_figure(self) -> Plot:
         return VerificationText(self.result.verification).step_figure()
 
-    def figure(self) -> Any:
+    def figure(self) -> Plot:
         return VerificationText(self.result.verification).figure()
 
 

@@ -1,5 +1,9 @@
 """Sets a bound or an optimum against its second computation in mpmath."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from symbolic.checks.bounds import Matching, dead_time_optimum, delay_optimum, gain_before_delay, limit
 from symbolic.checks.functions import mp
 from symbolic.checks.optimum import MAX_DIGITS, Generalized, least_energy
@@ -7,9 +11,11 @@ from symbolic.checks.plant import Plant
 from symbolic.checks.posed import Map, Posed
 from symbolic.core.opinion import Opinion
 from symbolic.errors import NotApplicable
-from symbolic.limits.joint import JointOptimum
 from symbolic.limits.setting import Setting
 from symbolic.questions.limit.facts import LimitFacts
+
+if TYPE_CHECKING:
+    from symbolic.limits.joint import JointOptimum
 
 
 def _map(setting: Setting, opinion: Opinion) -> Map:
