@@ -3,17 +3,22 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
+from math import gcd, lcm, prod
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from symbolic.algebra import balls, trig
 from symbolic.algebra.atoms import LAPLACE, Algebraic, Atom, Defined, Exponential, HalfTangent, Parameter
-from symbolic.algebra.frac import ONE, Frac
+from symbolic.algebra.formal import in_powers
+from symbolic.algebra.frac import ONE, ZERO, Frac
 from symbolic.algebra.signs import weak_sign
 
 MAX_FACTORED_TERMS = 3000  # larger polynomials are left expanded
 MAX_TIDIED_TERMS = 60
+SQUARES_BONUS = 2  # operations that a sum of squares may cost more than a difference
 MAX_EXPONENT = 20  # exp(n*x) is factored as a power of exp(x) up to this n
 MAX_CONDITION_TERMS = 200  # a longer condition is not tidied
 
@@ -95,8 +100,7 @@ def polynomial_expr(x: Frac) -> sympy.Expr:
 def inequality(p: Frac, relation: str) -> sympy.Basic:
     """`p relation 0` with each term on the side where it is positive, and numbers on the right."""
     if len(p.num) > MAX_CONDITION_TERMS:
-        tangents = {a: sympy.tan(a.angle / 2) for a in p.atoms if isinstance(a, HalfTangent)}
-        return sympy.Rel(_expanded(p, tangents), 0, relation, evaluate=False)
+        return sympy.Rel(_expanded(*_in_cosines(p)), 0, relation, evaluate=False)
     expr = frac_expr(_without_half_angles(p)).as_coeff_Mul()
     terms = sympy.Add.make_args(expr[1] * sympy.sign(expr[0]))
     left = sympy.Add(*(t for t in terms if not t.could_extract_minus_sign()))
@@ -104,6 +108,22 @@ def inequality(p: Frac, relation: str) -> sympy.Basic:
     if left.is_number or (relation == "!=" and not right.is_number and str(left) < str(right)):
         return sympy.Rel(right, left, relation.replace(">", "<"), evaluate=False)
     return sympy.Rel(left, right, relation, evaluate=False)
+
+
+def _in_cosines(p: Frac) -> tuple[Frac, dict[Atom, sympy.Expr]]:
+    """`_without_half_angles` for a long polynomial: one in stand-ins for cos a and sin a, and what those are."""
+    waves = dict[Atom, sympy.Expr]()
+    for atom in (a for a in p.atoms if isinstance(a, HalfTangent)):
+        own: dict[Atom, sympy.Expr] = {
+            Parameter(f"{wave} {atom.var}"): wave(atom.angle) for wave in (sympy.cos, sympy.sin)
+        }
+        (cos, sin), half = map(Frac.of, own), (_degree(p, atom) + 1) // 2
+        powers = enumerate(in_powers(p, atom))
+        p = sum(
+            (c * (1 - cos) ** (k // 2) * (1 + cos) ** (half - (k + 1) // 2) * sin ** (k % 2) for k, c in powers), ZERO
+        )
+        waves |= own
+    return p, waves
 
 
 def _without_half_angles(p: Frac) -> Frac:
@@ -155,7 +175,7 @@ def _pieces(x: Frac) -> tuple[sympy.Expr, list[Piece]]:
     scale = balls.rational(unit.rational)
     groups = [(p, k, {a: _degree(p, a) for a in angles}) for p, k in powers]
     for angle in angles:
-        groups = _pair_half_angles(groups, angle)
+        groups = _with_double_angle(_pair_half_angles(groups, angle), angle)
     pieces = []
     for p, k, degrees in groups:
         content, expr = _tidy(p, degrees)
@@ -200,8 +220,54 @@ def _pair_half_angles(groups: list[_Group], angle: HalfTangent) -> list[_Group]:
     return done
 
 
+def _with_double_angle(groups: list[_Group], angle: HalfTangent) -> list[_Group]:
+    """(cos a - sin a)·(cos a + sin a) is cos 2a."""
+    t = Frac.of(angle)
+    for first, second in combinations((g for g in groups if g[2][angle] == 2 and len(g[0].num) == 3), 2):
+        if first[1] == second[1] and (first[0] * second[0] / (t**4 - 6 * t * t + 1)).is_rational:
+            joined = first[0] * second[0], first[1], first[2] | {angle: 4}
+            return [*(g for g in groups if g is not first and g is not second), joined]
+    return groups
+
+
 def _tidy(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.Expr]:
     """(rational content, the shortest spelling found) of one polynomial factor."""
+    content, expr = _in_powers_of_waves(p, degrees)
+    if (squares := _in_squares(p, degrees)) is None:
+        return content, expr
+    is_double = any(wave.args[0] not in (a.angle for a in degrees) for wave in expr.atoms(sympy.cos, sympy.sin))
+    is_better = sympy.count_ops(squares[1]) <= sympy.count_ops(expr) + (-1 if is_double else SQUARES_BONUS)
+    return squares if is_better else (content, expr)
+
+
+def _in_squares(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.Expr] | None:
+    """As `_tidy`, with every term of one degree in an angle's cosine and sine, as in a·cos² + b·sin²."""
+    atom = next((a for a, degree in degrees.items() if degree > 2), None)
+    if (
+        atom is None
+        or p.has_s
+        or p.field.tower
+        or len(p.num) > MAX_CONDITION_TERMS
+        or any(d % 2 for d in degrees.values())
+    ):
+        return None
+    t, half, rest = Frac.of(atom, p.field), degrees[atom] // 2, p
+    others = prod(((1 + Frac.of(a) ** 2) ** (d // 2) for a, d in degrees.items() if a != atom), start=ONE)
+    parts = {}
+    for k in range(half + 1):
+        if k < len(powers := in_powers(rest, atom)) and not powers[k].is_zero():
+            parts[sympy.cos(atom.angle) ** (half - k) * sympy.sin(atom.angle) ** k] = powers[k] / 2**k / others
+            rest = rest - powers[k] * t**k * (1 - t * t) ** (half - k)
+    if not rest.is_zero():
+        return None
+    units = [x.factors()[0].rational for x in parts.values()]
+    unit = fmpq(gcd(*(int(x.p) for x in units)), lcm(*(int(x.q) for x in units)))
+    total = sympy.Add(*(frac_expr(x / unit) * wave for wave, x in parts.items()))
+    is_flipped = 2 * sum(term.could_extract_minus_sign() for term in sympy.Add.make_args(total)) > len(parts)
+    return (-balls.rational(unit), -total) if is_flipped else (balls.rational(unit), total)
+
+
+def _in_powers_of_waves(p: Frac, degrees: dict[HalfTangent, int]) -> tuple[sympy.Expr, sympy.Expr]:
     tangents = {atom: sympy.Dummy() for atom in degrees}
     used = p.atoms
     expr = _expanded(p, tangents)

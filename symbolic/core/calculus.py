@@ -6,7 +6,7 @@ from math import prod
 
 import sympy
 
-from symbolic.algebra import ONE, ZERO, Frac, Held, Scalar, to_expr
+from symbolic.algebra import ONE, ZERO, Frac, Held, S, Scalar, to_expr
 from symbolic.algebra.applied import Applied
 from symbolic.algebra.extremes import Maximum, Minimum, Radical
 from symbolic.algebra.field import RATIONALS, Field
@@ -129,15 +129,27 @@ def angle_zeros(expr: sympy.Expr, x: sympy.Symbol, low: sympy.Expr, high: sympy.
         return None
     if not ((high - low).is_number and (high - low) * rate <= 2 * MAX_TURNS * sympy.pi):
         return None
-    tangents = real_roots([polynomial(in_powers(value, moving[0])).bare()], "t", "a half tangent")
-    if not all(isinstance(t, Frac) for t in tangents):
+    if (angles := _angles_of(polynomial(in_powers(value, moving[0])).bare())) is None:
         return None
-    angles = [sign_of_constant(t) * sympy.acos(to_expr((1 - t * t) / (1 + t * t))) for t in tangents]
     if expr.xreplace({x: sympy.pi / rate}) == 0:
         angles.append(sympy.pi)
     turns = range(sympy.floor(low * rate / (2 * sympy.pi)), sympy.ceiling(high * rate / (2 * sympy.pi)) + 1)
     zeros = ((angle + 2 * k * sympy.pi) / rate for k in turns for angle in angles)
     return [y for y in zeros if all(signs_in(gap, RATIONALS) != {-1} for gap in (y - low, high - y))]
+
+
+def _angles_of(p: Frac) -> list[sympy.Expr] | None:
+    """Those between -π and π whose half tangents are the roots of p. For an even p they come from the squares."""
+    tangents = real_roots([p], "t", "a half tangent")
+    if all(isinstance(t, Frac) for t in tangents):
+        return [sign_of_constant(t) * sympy.acos(to_expr((1 - t * t) / (1 + t * t))) for t in tangents]
+    if not (p - p.at(-S)).is_zero():
+        return None
+    squares = real_roots([polynomial(p.coefficients()[::2])], "t", "a squared half tangent")
+    if not all(isinstance(x, Frac) for x in squares):
+        return None
+    angles = (sympy.acos(to_expr((1 - x) / (1 + x))) for x in squares if sign_of_constant(x) >= 0)
+    return list(dict.fromkeys(side * x for x in angles for side in (1, -1)))
 
 
 def signs_in(expr: sympy.Expr, field: Field) -> frozenset[int]:

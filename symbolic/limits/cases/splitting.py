@@ -64,7 +64,8 @@ class Splitting:
 
     def _tried(self, ask: Callable[[Part], Any], part: Part) -> Answer:
         if part.unsolved is not None:
-            remedy = 'Assume a range, such as "0 <= a <= pi"' if part.unsolved.has(*ANGULAR) else "Give values on it"
+            is_open = part.unsolved.has(*ANGULAR) and not any(x.has(sympy.pi) for x in part.assumptions)
+            remedy = 'Assume a range, such as "0 <= a <= pi"' if is_open else "Give values on it"
             return Answer(part, NotApplicable(f"No parameter could be solved for in this equation. {remedy}."))
         try:
             return Answer(part, ask(part), self._cancels(part))
