@@ -18,7 +18,7 @@ from symbolic.algebra.decide import nonzero_sign
 from symbolic.algebra.display import modulus_of, pieces_of, root_of
 from symbolic.algebra.factor import factor, root_in_field
 from symbolic.algebra.formal import actual, is_formal, vanishes
-from symbolic.algebra.frac import ZERO, Frac, polynomial
+from symbolic.algebra.frac import ZERO, Frac, S, polynomial
 from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.lazy import Either, Lazy, Operation
 from symbolic.algebra.matrix import Mat
@@ -276,4 +276,19 @@ def _largest_of_prime(p: Frac, name: str) -> Scalar:
         return Either(*([Radical(square) - c[1] / 2] if square.size < 100 else []), h + Radical(h * h - d))
     if p.is_numeric and not is_formal(p):
         return PolynomialRoot(name, "the largest root", p, 0, Isolation(p), real=True)
-    return LargestRoot(name, "the largest root", c)
+    return _scaled_root(p) or LargestRoot(name, "the largest root", c)
+
+
+def _scaled_root(p: Frac) -> Scalar | None:
+    """The largest root as a number times a formula, where the parameters only scale all the roots alike."""
+    total = -p.coefficients()[-2]
+    if total.is_zero() or is_formal(p) or weak_sign(total) != 1:
+        return None
+    scale = total / abs(total.factors()[0].rational)
+    if not (plain := p.at(S * scale).monic().shrunk()).is_numeric:
+        return None
+    halves = [q for q, _ in factor(plain.at(S * S))]  # a singular value often has an equation of half the degree
+    roots = (
+        PolynomialRoot("c", "the largest root", q, 0, Isolation(q), real=True) for q in halves[1:] and halves or [plain]
+    )
+    return Square(maximum(roots) * Radical(scale)) if halves[1:] else maximum(roots) * scale

@@ -20,7 +20,7 @@ from symbolic.algebra.field import Fact
 from symbolic.algebra.frac import Frac
 from symbolic.algebra.lazy import Evaluation, Lazy
 from symbolic.algebra.matrix import Mat
-from symbolic.algebra.names import Name, Named
+from symbolic.algebra.names import Abbreviation, Name, Named
 from symbolic.algebra.scalar import Scalar
 from symbolic.algebra.smt import example
 from symbolic.algebra.surds import Surd
@@ -116,7 +116,7 @@ class Probe:
             return _real_root(args[0]) if node.is_real else args[0].sqrt()
         if isinstance(node, Evaluation):
             return self._frac(node.function, lambda atom: args[0] if atom == LAPLACE else self._atom(atom))
-        if isinstance(node, Named) and node.formula() is None and not isinstance(node, LargestRoot):
+        if isinstance(node, Named) and node.formula() is None and not isinstance(node, LargestRoot | Abbreviation):
             return self._root(node)
         return acb(node.enclose(*(x.real if x.imag.is_zero() else x for x in args)))
 

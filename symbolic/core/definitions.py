@@ -15,7 +15,7 @@ import sympy
 from symbolic.algebra.names import swapped
 from symbolic.core.scope import Scope
 from symbolic.printing import formulas
-from symbolic.printing.document import Block, Equation, Math, Paragraph, notation, paragraph
+from symbolic.printing.document import Block, Equation, Math, Paragraph, notation, paragraph, prose
 from symbolic.printing.short_form.aliases import HELPER, Alias, aliases_in, final_names
 
 READABLE_TEXT = 90  # a longer constant is shown in decimals only
@@ -67,17 +67,15 @@ class Definer:
         self._names |= final_names(new, self._scope.parameters, self._names.values())
 
     def _definitions(self, aliases: Sequence[Alias], lead: str) -> list[Block]:
-        blocks: list[Block] = []
+        blocks, matrices = list[Block](), {part for alias in aliases for part in alias.parts}
         for alias in aliases:
             first, *rest = self._definition(alias)
             if isinstance(first, Paragraph):
                 blocks += [Paragraph(("Here " if blocks else lead + " ", *first.parts)), *rest]
+            elif blocks and (isinstance(blocks[-1], Equation) or alias in matrices):
+                blocks.append(first)
             else:
-                blocks += (
-                    [first]
-                    if blocks and isinstance(blocks[-1], Equation)
-                    else [paragraph("and" if blocks else lead), first]
-                )
+                blocks += [paragraph("Here" if blocks else lead), first]
         return blocks
 
     def _definition(self, alias: Alias) -> list[Block]:
@@ -92,16 +90,24 @@ class Definer:
                 return [Equation(Math.of(self._names[alias]), number, "≈")]
             return [Equation(Math.of(self._names[alias]), alias.definition, "=", number)]
         assert source is not None
-        start = [alias, *((notation(" ≈ "), number) if number is not None else ()), f" is {source.meaning}"]
-        if not alias.parts or isinstance(alias.parts[0], Alias):
-            degree = len(source.polynomial() or []) - 1 if not alias.parts else 0
+        start = [
+            alias,
+            *((notation(" ≈ "), number) if number is not None else ()),
+            *prose(f" is {source.meaning}").parts,
+        ]
+        if alias.parts and isinstance(alias.parts[0], Alias):  # the matrices follow
+            return [paragraph(*start, ", with")]
+        if not alias.parts:
+            degree = len(source.polynomial() or []) - 1
             return [paragraph(*start, f", a root of a polynomial of degree {degree}." if degree > 0 else ".")]
         twin = self._polynomials.setdefault(alias.parts, alias)
         if twin != alias:
             return [paragraph(*start, ", a root of the same polynomial as ", twin, ".")]
+        is_own = source.meaning.startswith("the largest")  # it is no root of the plant, so s would mislead
+        variable = {sympy.Symbol("s"): formulas.Variable(self._names[alias].name)} if is_own else {}
         return [
             paragraph(*start, " of" if re.match("the root|.* root$", source.meaning) else ", a root of"),
-            Equation(Math("0", "0"), alias.parts[0]),
+            Equation(Math("0", "0"), swapped(alias.parts[0], variable)),
         ]
 
 
@@ -112,8 +118,9 @@ def _outermost_first(expressions: Iterable[Any]) -> list[Alias]:
     while new := [x for x in aliases_in(waiting) if x not in ordered and any(part.has(x) for part in waiting)]:
         inner = set(aliases_in(part for x in new for part in x.shown))
         outer = [x for x in new if x not in inner]
-        ordered |= dict.fromkeys(sorted(outer, key=lambda x: (x.name == HELPER, x.name[0] == "p", x.name)))
-        waiting += [part for x in outer for part in x.shown]
+        for alias in sorted(outer, key=lambda x: (x.name == HELPER, x.name[0] == "p", x.name)):
+            ordered |= dict.fromkeys([alias, *(x for x in alias.parts if isinstance(x, Alias))])
+        waiting += [part for x in ordered for part in x.shown]
     return list(ordered)
 
 

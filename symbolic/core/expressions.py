@@ -66,7 +66,7 @@ class Definition(Exclusive):
 
     @property
     def meaning(self) -> str:
-        return self.source.meaning
+        return self.source.meaning.replace("$", "")
 
     @cached_property
     def polynomial(self) -> sympy.Expr | None:

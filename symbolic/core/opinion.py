@@ -7,6 +7,7 @@ from typing import Any, Protocol, Self, TypeVar
 
 import sympy
 
+from symbolic.algebra.names import Name, expanded, to_expr
 from symbolic.checks.functions import Matrix, Number, mp, number, numbers
 from symbolic.checks.plant import Plant
 from symbolic.core.exact import Exact
@@ -89,7 +90,8 @@ class Opinion:
                 roots = mp.polyroots(list(map(number, terms)), maxsteps=500, extraprec=4 * mp.prec)
                 values[name] = sympy.Float(mp.nstr(max(map(mp.re, roots)), mp.dps), mp.dps)
                 continue
-            if not isinstance(x, sympy.Basic) and not x.source.is_constant:
+            is_open = not isinstance(x, sympy.Basic) and not x.source.is_constant
+            if is_open and (x := expanded(to_expr(x.source))).has(Name):
                 return None
             meant = _explicit(self.fixed(x.xreplace(values))) if isinstance(x, sympy.Basic) else x
             values[name] = meant.evalf(mp.dps)

@@ -66,7 +66,7 @@ def energy_by_interpolation(problem: Problem) -> JointOptimum:
     square, form, data = least_energy(problem)
     terms = by_kind_of_root(square, form, data) if problem.is_named else ()
     return JointOptimum(
-        named(square, "J_1", "the least energy, trace(B'·P_a⁻¹·B)"), forms=(form,), data=data, terms=terms
+        named(square, "J_1", "the least energy, $trace(B'·P_a⁻¹·B)$"), forms=(form,), data=data, terms=terms
     )
 
 

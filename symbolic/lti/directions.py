@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from itertools import product
-from math import prod
+from math import gcd, lcm, prod
 
-from flint import arb
+from flint import arb, fmpq
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, evaluate, named, square_root
 from symbolic.algebra.atoms import HalfTangent
 from symbolic.algebra.balls import Ball
-from symbolic.algebra.formal import settled
+from symbolic.algebra.display import pieces_of
+from symbolic.algebra.formal import lowered, settled, vanishes
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.signs import weak_sign
@@ -89,6 +90,15 @@ def tidy(vector: Mat) -> Mat:
     return -vector if weak_sign(next(x for x in vector if not x.is_zero()).leading()) == -1 else vector
 
 
+def primitive(column: Mat) -> Mat:
+    """A direction as it is shown: numbers that begin with 1, or polynomials that share no factor."""
+    entries = column.map(lambda x: ZERO if vanishes(x) else min(x, lowered(x), key=lambda y: y.size)).exact()
+    if all(x.is_constant for x in entries):
+        return entries / next(x for x in entries if not x.is_zero())
+    units = [pieces_of(x)[0] for x in tidy(entries) if not x.is_zero()]
+    return tidy(entries) * fmpq(lcm(*(x.q for x in units)), gcd(*(x.p for x in units)))
+
+
 def cosine_squared(u: Mat, v: Mat) -> Scalar:
     """cos²φ for the angle φ between two columns."""
     return (u.H @ v)[0, 0].abs2() / (u.norm2() * v.norm2())
@@ -105,7 +115,9 @@ def cosines(plant: Structure) -> Iterator[tuple[Point, Point, Scalar]]:
             yield (
                 z,
                 p,
-                square_root(named(settled(cosine_squared(y, x)), f"q_{i}_{j}", f"cos²φ between {z.name} and {p.name}")),
+                square_root(
+                    named(settled(cosine_squared(y, x)), f"q_{i}_{j}", f"$cos²φ$ between ${z.name}$ and ${p.name}$")
+                ),
             )
 
 

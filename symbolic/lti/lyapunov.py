@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from symbolic.algebra import Mat, batch
+from symbolic.algebra import Mat, batch, polys
 from symbolic.errors import TooLarge
 from symbolic.lti.residue import companion
 
@@ -25,6 +25,19 @@ def gramian(moduli: Sequence[Sequence[Any]], blocks: Sequence[Mat]) -> Mat:
             parts[i, j] = _sylvester(modulus, moduli[j], blocks[i] @ blocks[j].T)
             parts.setdefault((j, i), parts[i, j].T)
     return Mat.stack([Mat.beside([parts[i, j] for j in range(len(moduli))]) for i in range(len(moduli))])
+
+
+def cross_gramian(
+    moduli: Sequence[Sequence[Any]], blocks: Sequence[Mat], others: Sequence[Sequence[Any]], rows: Sequence[Mat]
+) -> Mat:
+    """The Q with Z·Q - Q·Z₂ᵀ = Y·Y₂ᵀ, where Z₂ and Y₂ are made of `others` and `rows`, and share no root with Z."""
+
+    def part(modulus: Sequence[Any], block: Mat, other: Sequence[Any], row: Mat) -> Mat:
+        signs = Mat.diagonal([(-1) ** k for k in range(row.height)])  # which turn -Z₂ into a companion matrix
+        return _sylvester(modulus, polys.mirror(other), block @ row.T @ signs) @ signs
+
+    pairs = list(zip(others, rows, strict=True))
+    return Mat.stack([Mat.beside([part(*own, *pair) for pair in pairs]) for own in zip(moduli, blocks, strict=True)])
 
 
 def _sylvester(first: Sequence[Any], second: Sequence[Any], right: Mat) -> Mat:

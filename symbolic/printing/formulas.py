@@ -23,11 +23,11 @@ _LATIN_STEM = re.compile(r"(?!th[0-9]*$)([A-Za-z])(?:[A-Za-z][0-9]*|max|min|in|o
 _FREQUENCIES = {*"B b BT T c n d r z p o 0 max min".split()}  # w with another index is rather a weight
 
 
-class _Shift(sympy.Symbol):
-    """The variable of discrete time, by whose powers a sum is printed."""
+class Variable(sympy.Symbol):
+    """A symbol by whose powers a sum is printed, as it is by those of s."""
 
 
-SHIFT = _Shift("z")
+SHIFT = Variable("z")
 
 
 def with_shift(expr: sympy.Basic) -> sympy.Basic:
@@ -42,7 +42,10 @@ def digits_of(number: int) -> str:
 
 def ordered_terms(expr: sympy.Expr) -> list[sympy.Expr]:
     """Terms by falling powers of s, except as in 1 - s, or else with the positive ones first."""
-    terms, s = expr.as_ordered_terms(), next((x for x in expr.free_symbols if x.name == "s" or x == SHIFT), None)
+    terms, s = (
+        expr.as_ordered_terms(),
+        next((x for x in expr.free_symbols if x.name == "s" or isinstance(x, Variable)), None),
+    )
     if expr.has(Signal):  # the highest derivatives lead
         terms = sorted(terms, key=lambda term: -max((x.order for x in term.atoms(Signal)), default=0))
         first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
@@ -83,7 +86,7 @@ def _ordered_factors(expr: sympy.Expr) -> list[sympy.Expr]:
     def place(factor: sympy.Expr) -> int:
         if factor.has(Signal):
             return 1 if factor.as_base_exp()[0].is_Symbol else 2 if factor.is_Add else 3
-        if not any(x.name == "s" or x == SHIFT for x in factor.free_symbols):
+        if not any(x.name == "s" or isinstance(x, Variable) for x in factor.free_symbols):
             return 0
         return 3 if isinstance(factor, sympy.exp) else 1 if factor.as_base_exp()[0].is_Symbol else 2
 
@@ -261,7 +264,9 @@ class _Latex(_Products, LatexPrinter):
 
     def _print_MatrixSymbol(self, expr: sympy.MatrixSymbol) -> str:
         stem, _, index = expr.name.partition("_")
-        return (r"\mathcal{B}" if stem == "B" else _letters(stem)) + (f"_{{{index}}}" if index else "")
+        return (r"\mathcal{B}" if stem == "B" and index[:1] in ("z", "p") else _letters(stem)) + (
+            f"_{{{index}}}" if index else ""
+        )
 
 
 def subscripted(name: str) -> str:

@@ -11,8 +11,9 @@ from symbolic.design.synthesis.fitting import Fraction
 from symbolic.design.synthesis.pick_candidates import DIGITS
 from symbolic.errors import NotApplicable, TooLarge
 from symbolic.limits.h2 import energy_of, optimal_map
+from symbolic.limits.nevanlinna_pick.closed_form import closed_form
 from symbolic.limits.nevanlinna_pick.infimum import interpolation
-from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation, closed_form
+from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
 from symbolic.limits.problem import Form, Problem
 from symbolic.lti.all_pass import exact_rhp_factor
 from symbolic.lti.half_plane import Point

@@ -38,6 +38,6 @@ def test_a_boundary_in_an_angle_is_solved():
     """det G(0) is a multiple of 5·sin²α - 2, so there an integrator meets a zero at 0."""
     G = System("[cos(alpha)/(s+1), -sin(alpha)/(s+2); sin(alpha)/(s+1), -cos(alpha)/(s+3)]", ACUTE)
     limited, _, boundary = cases(bound, G, "S", W="1/s")
-    assert limited.result.formula.has(expr("cos(2*alpha)"))
+    assert limited.result.expr.has(expr("cos(2*alpha)"))
     assert close(sympy.sin(boundary.condition.rhs) ** 2, sympy.Rational(2, 5))
     assert isinstance(boundary.result, Unbounded)

@@ -13,7 +13,8 @@ from symbolic.algebra.names import Abbreviation
 from symbolic.algebra.record import note_nonzero
 from symbolic.algebra.signs import weak_sign
 from symbolic.errors import NotApplicable
-from symbolic.limits.nevanlinna_pick.pick_matrix import MAX_FACTORED_SIZE, Interpolation, line_through
+from symbolic.limits.nevanlinna_pick.closed_form import MAX_FACTORED_SIZE, line_through
+from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
 from symbolic.lti.named_roots import quadratic_root
 
 

@@ -7,13 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import lcm
 from typing import Any
 
 import sympy
 
 from symbolic.algebra import ONE, Frac, Mat, S
-from symbolic.algebra.formal import lowered, vanishes
+from symbolic.algebra.formal import vanishes
 from symbolic.algebra.record import unrecorded
 from symbolic.core import Scope
 from symbolic.core.blocks import in_own_form
@@ -21,7 +20,7 @@ from symbolic.core.formula import resolved
 from symbolic.design.analytic.one_root import Analytic, Parts
 from symbolic.limits.setting import Setting
 from symbolic.lti.all_pass import AllPass
-from symbolic.lti.directions import tidy, values
+from symbolic.lti.directions import primitive, values
 from symbolic.lti.named_roots import shown_point
 from symbolic.printing.page import LINE, width
 from symbolic.printing.short_form.aliases import Alias, cost
@@ -146,10 +145,10 @@ class _Writer:
         """On the direction y of a zero or a pole. With `along`, the oblique v·(y'v)⁻¹·y'."""
         is_input = self.form.transposed == (self.form.core == "S" or (self.form.core == "KS" and not is_own))
         letter = "u" if is_input else "y"
-        y = self.direction(f"{letter}_{kind[0]}", _without_common_factor(column))
+        y = self.direction(f"{letter}_{kind[0]}", primitive(column))
         self.meanings[y.formula] = f"the {'input' if is_input else 'output'} direction of the {kind}"
         root = letter if self.form.core == "KS" else kind[0]
-        v = y if along is None else self.direction("v", _without_common_factor(along))
+        v = y if along is None else self.direction("v", primitive(along))
         a, b = (y, v) if self.form.transposed else (v, y)
         term = a @ (b.T @ a).inv() @ b.T
         value = term.value.T if self.form.transposed else term.value
@@ -229,15 +228,6 @@ class _Writer:
         K1 = self._symbol("K_1", *feedback.shape)
         self.names[K1] = sympy.MatMul(sympy.MatAdd(sympy.Inverse(self.G), K2), T)
         return sympy.BlockMatrix([[K1, K2]])
-
-
-def _without_common_factor(column: Mat) -> Mat:
-    """A direction with polynomial entries that share no factor."""
-    entries = column.map(lambda x: min(x, lowered(x), key=lambda y: y.size)).exact()
-    first = next(x for x in entries if not vanishes(x))
-    if all(x.is_constant for x in entries):
-        return entries / first
-    return (entries := tidy(entries)) * lcm(*(int(c.q) for x in entries for c in x.num.coeffs()))
 
 
 def product_of(design: Analytic, setting: Setting, scope: Scope, k0: sympy.Expr, write: Write) -> Product:

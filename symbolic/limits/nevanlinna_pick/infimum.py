@@ -6,7 +6,8 @@ from functools import partial
 
 from symbolic.algebra import ONE, Mat, maximum
 from symbolic.errors import NotApplicable
-from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation, closed_form
+from symbolic.limits.nevanlinna_pick.closed_form import closed_form
+from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
 from symbolic.limits.problem import Constraint, Form, Problem, TwoBlock, first_applicable
 from symbolic.limits.root_bounds import boundary
 from symbolic.limits.root_bounds.boundary import axis_points
@@ -124,6 +125,11 @@ def interpolation(form: Form) -> Interpolation:
     if wide:
         primes = list({p.key: p for p in (*form.W.zeros.primes("rhp"), *primes)}.values())
     data = Interpolation([], [], [], (left.gain if left else ONE) * (right.gain if right else ONE))
+    cancelled, plain = (
+        {chain.site.prime.key for chain in form.right_factor.chains} if form.is_named and not right else (),
+        [],
+    )
+    is_apart = cancelled and form.right_factor.is_expanded and not any(prime.key in cancelled for prime in primes)
     for prime in primes:
         for constraint in _seen_through(form, prime) if wide else form.constraints(prime.poly):
             for factor in named_sites(prime) if form.is_named else [form.locate(prime)]:
@@ -132,7 +138,8 @@ def interpolation(form: Form) -> Interpolation:
                 data.moduli.append(site.modulus)
                 data.a.append(coefficient_rows(row, site.modulus))
                 data.b.append(coefficient_rows(_right_row(form, constraint, site, right), site.modulus))
-    return data
+                plain += [coefficient_rows(constraint.beta @ form.V.matrix, site.modulus)] if is_apart else []
+    return replace(data, undivided=(plain, form.right_factor)) if plain else data
 
 
 def _outer(weight: Mat, label: str, locate: Locator) -> Outer:

@@ -76,7 +76,7 @@ class _Enclosed(Named):
 
 class LeastSquare(_Enclosed):
     def __init__(self, given: Conditions, exactly: Callable[[], Scalar]) -> None:
-        super().__init__("lambda_1", "the largest root of det(λ·Pa - Pb)", given, exactly)
+        super().__init__("lambda_1", "the largest root of $det(λ·P_a − P_b)$", given, exactly)
 
     def read(self, forms: list[Pick], zeros: list[Directed], poles: list[Directed]) -> arb:
         return forms[0].square
@@ -86,7 +86,7 @@ class Share(_Enclosed):
     """The squared bound of root k."""
 
     def __init__(self, given: Conditions, k: int, root: str, exactly: Callable[[], Scalar]) -> None:
-        super().__init__(f"J_{k + 1}", f"the squared bound ‖b‖²/‖a‖² at {root}", given, exactly)
+        super().__init__(f"J_{k + 1}", f"the squared bound $‖b‖²/‖a‖²$ at ${root}$", given, exactly)
         self.k = k
 
     def read(self, forms: list[Pick], zeros: list[Directed], poles: list[Directed]) -> arb:
@@ -97,7 +97,7 @@ class SquaredCosine(_Enclosed):
     """Between the directions of zero i and pole j."""
 
     def __init__(self, given: Conditions, i: int, j: int) -> None:
-        super().__init__(f"q_{i + 1}_{j + 1}", f"cos²φ between z_{i + 1} and p_{j + 1}", given)
+        super().__init__(f"q_{i + 1}_{j + 1}", f"$cos²φ$ between $z_{i + 1}$ and $p_{j + 1}$", given)
         self.i, self.j = i, j
 
     def read(self, forms: list[Pick], zeros: list[Directed], poles: list[Directed]) -> arb:

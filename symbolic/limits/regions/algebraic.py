@@ -14,7 +14,7 @@ from symbolic.core.calculus import derivative, edges, monotone_side, zero_set
 from symbolic.core.counterexample import Region, is_true, plain_symbols
 from symbolic.errors import NotApplicable, Undecided, if_known
 from symbolic.io.convert import to_frac
-from symbolic.limits.nevanlinna_pick.pick_matrix import TwoPoint
+from symbolic.limits.nevanlinna_pick.closed_form import TwoPoint
 from symbolic.limits.regions.closed_form import Interval
 from symbolic.limits.regions.inequalities import cells, in_s, named_ends
 from symbolic.lti.crossings import squared_gain

@@ -17,7 +17,7 @@ from symbolic.algebra.smt import angle_range, is_possible
 from symbolic.algebra.surds import sqrt
 from symbolic.errors import NotApplicable
 from symbolic.io.convert import to_frac
-from symbolic.limits.nevanlinna_pick.pick_matrix import TwoPoint
+from symbolic.limits.nevanlinna_pick.closed_form import TwoPoint
 
 Interval = tuple[Any, Any]  # of scalars. None is an end that the requirement does not set
 EVERYTHING: list[Interval] = [(None, None)]

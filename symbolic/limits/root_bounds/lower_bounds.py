@@ -87,7 +87,7 @@ def _from_roots(problem: Problem, rule: Rule) -> Derivation:
             ]
             best = maximum(option.square for option in options)
             chosen = next((option for option in options if option.square is best), options[0])
-            square = named(best, f"J_{len(shares) + 1}", f"the squared bound ‖b‖²/‖a‖² at {point.name}")
+            square = named(best, f"J_{len(shares) + 1}", f"the squared bound $‖b‖²/‖a‖²$ at ${point.name}$")
             shares.append(RootCondition(point, square, chosen.a, chosen.b, any(option.is_sharp for option in options)))
     reason = obstacle(forms[0]) or (
         "" if all(s.is_sharp for s in shares) else f"a weight is singular at a root on {problem.domain.boundary}"

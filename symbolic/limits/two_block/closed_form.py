@@ -10,7 +10,8 @@ from symbolic.algebra.formal import vanishes
 from symbolic.algebra.record import note_nonzero
 from symbolic.algebra.signs import weak_sign
 from symbolic.errors import if_known
-from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation, closed_form
+from symbolic.limits.nevanlinna_pick.closed_form import closed_form
+from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
 from symbolic.limits.two_block.one_loop import OneLoop
 from symbolic.lti.named_roots import named_sites
 from symbolic.lti.named_spectrum import Half, mirror, stable_halves
