@@ -200,15 +200,24 @@ def _facts(x: Scalar) -> Iterator[Fact]:
     return (fact for y in leaves if isinstance(y, Frac) and not y.is_constant for fact in y.field.facts)
 
 
-def agrees(formula: sympy.Basic, value: Scalar | Mat, where: Mapping[Any, Any] | None = None) -> bool | None:
-    """Whether the two are equal at a point that meets the assumptions. None where no such point was found."""
+def agrees(
+    formula: sympy.Basic,
+    value: Scalar | Mat,
+    where: Mapping[Any, Any] | None = None,
+    at: Mapping[sympy.Symbol, sympy.Expr] | None = None,
+) -> bool | None:
+    """Whether the two are equal at a point that meets the assumptions. None where no such point was found.
+
+    `at` has the values that some parameters of the formula were given in `value`.
+    """
+    given = {x.name: fmpq(y.p, y.q) for x, y in (at or {}).items()}
     entries = list(value) if isinstance(value, Mat) else [value]
     facts = frozenset(fact for x in entries for fact in _facts(x))
     with balls.precision(PRECISIONS[0]):
         points = ((point, seed) for seed in range(POINTS) if (point := _point_in(facts, seed)) is not None)
         for point, seed in islice(points, 1 if all(x.is_constant for x in entries) else None):
             check_time()
-            if (answer := _agrees_at(point, seed, formula, entries, where)) is not None:
+            if (answer := _agrees_at(point | given, seed, formula, entries, where)) is not None:
                 return answer
     return None
 

@@ -267,9 +267,9 @@ def holds_where(
     return condition_blocks(lead + " where ", written(conditions, said))
 
 
-def where_clause(conditions: Sequence[sympy.Basic]) -> list[Any]:
+def where_clause(conditions: Sequence[sympy.Basic], said: Sequence[sympy.Basic] = ()) -> list[Any]:
     """The same inside a sentence."""
-    return [" where ", *relations_listed(written(conditions))] if conditions else []
+    return [" where ", *relations_listed(rest)] if (rest := written(conditions, said)) else []
 
 
 def shown(given: Any, name: str, digits: int) -> list[Block]:

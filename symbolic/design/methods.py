@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -10,16 +11,19 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq
 
-from symbolic.algebra import Held, Scalar, compare, evaluate
+from symbolic.algebra import Held, Mat, Scalar, compare, evaluate
 from symbolic.algebra.atoms import Exponential
 from symbolic.algebra.extremes import is_same
 from symbolic.algebra.frac import sign_of_constant
+from symbolic.algebra.names import Name
 from symbolic.algebra.record import attempt, unrecorded
 from symbolic.algebra.surds import imaginary_unit
 from symbolic.core import Core, Derived, Scope, deriving
+from symbolic.core.sample_point import sample_point
 from symbolic.design.analytic.attained import Attaining, attaining
+from symbolic.design.analytic.many_roots import Interpolating, interpolating, is_long
 from symbolic.design.analytic.one_root import Analytic, analytic, least_energy_controller, without_k0
-from symbolic.design.analytic.siso_closed_form import Constants, closed_form
+from symbolic.design.analytic.siso_closed_form import ClosedForm, Constants, closed_form
 from symbolic.design.loop import Loop
 from symbolic.design.proposal import Proposal, Request
 from symbolic.design.rational import rational_design
@@ -29,7 +33,7 @@ from symbolic.io.convert import to_frac
 from symbolic.io.text import Reading
 from symbolic.limits.nevanlinna_pick.infimum import infimum
 from symbolic.limits.optima import by_weighted_maps, optimal
-from symbolic.limits.problem import LFT, first_applicable
+from symbolic.limits.problem import LFT, Problem, first_applicable
 from symbolic.limits.setting import Setting
 from symbolic.lti.realization import is_realizable
 
@@ -50,6 +54,18 @@ class Choice(NamedTuple):
     K: Core
     proposal: Proposal
     reason: str = ""  # why an earlier method did not serve
+
+
+class Outline(NamedTuple):
+    """A design that is not multiplied out. For one point of the parameters it is, and has been verified."""
+
+    scope: Scope
+    setting: Setting
+    request: Request
+    design: Interpolating
+    constants: tuple[str, ...]
+    point: dict[sympy.Symbol, sympy.Expr]
+    sample: Choice
 
 
 def choose(setting: Setting, request: Request) -> Choice:
@@ -146,24 +162,40 @@ def verified(setting: Setting, request: Request, method: Method) -> Choice:
         setting.require_stabilizable()  # for the record
         proposal = method(setting, request)
         loop, request = proposal.loop, proposal.request
-        whose = "The analytic controller" if proposal.analytic else "The controller in closed form"
-        if method is optimal_design:
-            whose = "The controller that would reach the optimum"
-        if not loop.is_stable:
-            raise NotApplicable(f"{whose} does not stabilize this plant: {loop.problems[-1]}.")
-        if loop.unbounded:
-            raise NotApplicable(f"{whose} has no finite norm, since {loop.unbounded}.")
-        if request.needs_proper(setting) and not (is_realizable(loop.gains) and loop.well_posed):
-            raise NotApplicable(f"{whose} is not {scope.domain.proper} for this plant.")
+        with unrecorded() if loop.witness and loop.witness.is_recorded else nullcontext():
+            _require_sound(setting, proposal, method)
         if proposal.attains and not proposal.attains():
             raise NotApplicable("The controller in closed form could not be proved to reach the optimum.")
-    free = (name for name in proposal.constants if name not in (request.constants or {}))
-    positive = [sympy.Gt(sympy.Symbol(name), 0) for name in free]
-    K = Derived(proposal.K, [*setting.systems, Reading(symbols=request.symbols)], assume=positive, is_design=True)
+    K = _with_constants(proposal.K, setting, request, proposal.constants, proposal.interpolating)
     scope = replace(scope, systems=(*setting.systems, K), remarks=_gain_warnings(loop) if proposal.design else ())
     if proposal.analytic and not proposal.analytic.is_optimal:
         scope = replace(scope, extra=(request.k0,), own=request.symbols)
     return Choice(scope, setting, K, proposal)
+
+
+def _between(k0: sympy.Expr) -> list[sympy.Basic]:
+    return [sympy.Gt(k0, 0), sympy.Lt(k0, 1)] if k0.free_symbols else []
+
+
+def _with_constants(
+    K: Mat, setting: Setting, request: Request, constants: Sequence[str], design: Interpolating | None
+) -> Core:
+    """As a system that assumes what its free constants must meet."""
+    assumed = [sympy.Gt(sympy.Symbol(name), 0) for name in constants if name not in (request.constants or {})]
+    assumed += _between(request.k0) if design and not design.loop.interpolant.k0.is_zero() else []
+    return Derived(K, [*setting.systems, Reading(symbols=request.symbols)], assume=assumed, is_design=True)
+
+
+def _require_sound(setting: Setting, proposal: Proposal, method: Method) -> None:
+    loop, whose = proposal.loop, "The analytic controller" if proposal.analytic else "The controller in closed form"
+    if method is optimal_design:
+        whose = "The controller that would reach the optimum"
+    if not loop.is_stable:
+        raise NotApplicable(f"{whose} does not stabilize this plant: {loop.problems[-1]}.")
+    if loop.unbounded:
+        raise NotApplicable(f"{whose} has no finite norm, since {loop.unbounded}.")
+    if proposal.request.needs_proper(setting) and not (is_realizable(loop.gains) and loop.well_posed):
+        raise NotApplicable(f"{whose} is not {setting.G.domain.proper} for this plant.")
 
 
 def _gain_warnings(loop: Loop) -> tuple[str, ...]:
@@ -187,23 +219,80 @@ def analytic_design(setting: Setting, request: Request, small: Constants | None 
     return Proposal(design.K, Loop(problem, design.K, design.witness), request, design, constants=constants)
 
 
-def closed_design(setting: Setting, request: Request) -> Proposal:
-    """A design in closed form that needs the small constants ε or τ, or two RHP roots."""
-    problem, values = setting.problem, {name: to_frac(x) for name, x in (request.constants or {}).items()}
+def _small_constants(setting: Setting, request: Request) -> Constants:
+    values = {name: to_frac(x) for name, x in (request.constants or {}).items()}
     if not all(x.is_constant and sign_of_constant(x) > 0 for x in values.values()):
         raise InputError(f"The value of {' and '.join(values)} must be a positive number.")
-    small = Constants(Scope(setting.systems).parameters, values)
-    if setting.G.shape != (1, 1) or setting.name == "2DOF":
-        if request.proper:
-            raise NotApplicable("A proper controller has a closed form only for one loop.")
-        return analytic_design(setting, request, small)
+    return Constants(Scope(setting.systems).parameters, values)
+
+
+def _root_count(problem: Problem) -> int:
+    """Of those that limit the map."""
+    return problem.forms[0].plant.roots(problem.forms[0].kind).count("rhp")
+
+
+def _is_one_loop(setting: Setting) -> bool:
+    return setting.G.shape == (1, 1) and setting.name != "2DOF"
+
+
+def _require_closed_form(problem: Problem, request: Request) -> None:
     infimum(problem)  # a norm that cannot be finite is reported now
     if obstacle := obstacle_to_design(problem, request.proper):
         raise NotApplicable(obstacle)
-    form = closed_form(problem, request.proper, small)
-    return Proposal(
-        form.shown, Loop(problem, form.K, form.witness), request, closed_form=form, constants=form.constants
-    )
+
+
+def closed_design(setting: Setting, request: Request) -> Proposal:
+    """A design in closed form that needs the small constants ε or τ, or several RHP roots."""
+    problem, small = setting.problem, _small_constants(setting, request)
+    if not _is_one_loop(setting) and _root_count(problem) == 1 and not request.proper:
+        return analytic_design(setting, request, small)
+    _require_closed_form(problem, request)
+    if _is_one_loop(setting) and _root_count(problem) <= 2:
+        short = closed_form(problem, request.proper, small)
+        loop = Loop(problem, short.K, short.witness)
+        return Proposal(short.shown, loop, request, closed_form=short, constants=short.constants)
+    design, constants = _interpolating(setting, request, small)
+    K, witness = design.multiplied_out()
+    whole = ClosedForm(K, K, witness, constants, design.optimal.norm, None)
+    return Proposal(K, Loop(problem, K, witness), request, None, None, whole, design, constants)
+
+
+def _interpolating(
+    setting: Setting, request: Request, small: Constants, like: Interpolating | None = None
+) -> tuple[Interpolating, tuple[str, ...]]:
+    """The design for any number of roots, and its small constants in the order in which they go to 0."""
+    k0 = to_frac(request.k0, setting.problem.G.field)
+    design = interpolating(setting.problem, k0, request.proper, small, like)
+    if not design.loop.interpolant.k0.is_zero() and k0.is_constant and sign_of_constant(1 - k0 * k0) < 1:
+        raise InputError("For several roots, k0 must lie between -1 and 1.")
+    return design, tuple(sorted(small.used, reverse=True))
+
+
+def outlined(setting: Setting, request: Request) -> Outline | None:
+    """For a controller that would take long to multiply out. The theorem proves its loop stable."""
+    setting.require_stabilizable()
+    problem, request = setting.problem, _checked(setting, request)
+    if problem.is_numeric or setting.name == LFT or closed_design not in _methods(setting, request):
+        return None
+    with attempt(), deriving(*setting.systems) as scope:
+        setting.require_stabilizable()  # for the record
+        if _root_count(problem) <= 1 + _is_one_loop(setting) or not if_known(lambda: is_long(problem, request.proper)):
+            return None
+        _require_closed_form(problem, request)
+        names = sorted(scope.parameters | {x.name for x in request.k0.free_symbols})
+        plain = [c for c in scope.conditions() if not c.atoms(Name)]
+        point = sample_point(names, [*scope.relations, *_between(request.k0)], plain)
+        with unrecorded():
+            there = request._replace(k0=request.k0.xreplace(point), constants=request.constants or {})
+            sample = verified(setting.changed(point), there, closed_design)
+        like = sample.proposal.interpolating
+        if like is None or len(like.optimal.interpolant.kept) < like.optimal.interpolant.data.size:
+            return None
+        small = _small_constants(setting, request)
+        design, constants = _interpolating(setting, request, small, like)
+    free = Mat([[design.loop.interpolant.k0, *map(small, constants)]])
+    scope = replace(scope, systems=(*setting.systems, _with_constants(free, setting, request, constants, design)))
+    return Outline(scope, setting, request, design, constants, point, sample)
 
 
 def optimal_design(setting: Setting, request: Request, is_rotated: bool = False) -> Proposal:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from symbolic.algebra import Mat, Scalar
+from symbolic.design.analytic.many_roots import Interpolating
 from symbolic.design.analytic.one_root import Analytic
 from symbolic.design.analytic.siso_closed_form import ClosedForm
 from symbolic.design.loop import Loop
@@ -41,6 +42,7 @@ class Proposal(NamedTuple):
     analytic: Analytic | None = None
     design: Design | None = None
     closed_form: ClosedForm | None = None
+    interpolating: Interpolating | None = None  # where that closed form is the one for any number of roots
     constants: tuple[str, ...] = ()  # ε and τ, in the order in which they go to 0
     least: Scalar | None = None  # the squared optimum, where K is to attain it
     attains: Callable[[], bool] | None = None  # the proof of that, once the loop is known to be stable

@@ -27,6 +27,7 @@ class Witness:
     usage: Mat
     places: tuple[Frac, ...]
     stable: tuple[Frac, ...]
+    is_recorded: bool = False  # its method has noted all that the loop needs of the parameters
 
     @staticmethod
     def of(usage: Mat, sites: Mapping[Prime, Sequence[Frac]]) -> Witness:

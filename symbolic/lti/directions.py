@@ -99,6 +99,13 @@ def primitive(column: Mat) -> Mat:
     return tidy(entries) * fmpq(lcm(*(x.q for x in units)), gcd(*(x.p for x in units)))
 
 
+def primitive_scale(rows: Mat) -> Frac:
+    """The number that makes a direction `primitive`. Its further rows are its other coefficients."""
+    column = Mat([x] for x in rows)
+    k = next((k for k, x in enumerate(column) if not vanishes(x)), None)
+    return ONE if k is None else primitive(column)[k, 0] / column[k, 0]
+
+
 def cosine_squared(u: Mat, v: Mat) -> Scalar:
     """cos²φ for the angle φ between two columns."""
     return (u.H @ v)[0, 0].abs2() / (u.norm2() * v.norm2())

@@ -9,11 +9,12 @@ from symbolic.algebra import ONE, Frac, Mat, S, Scalar, named, polys
 from symbolic.algebra.formal import lowest_terms, settled
 from symbolic.algebra.frac import polynomial
 from symbolic.lti.all_pass import AllPass
-from symbolic.lti.directions import tidy
+from symbolic.lti.directions import primitive_scale, tidy
 from symbolic.lti.half_plane import Point
+from symbolic.lti.lyapunov import gramian
 from symbolic.lti.named_roots import shown_point
 from symbolic.lti.realization import Realization
-from symbolic.lti.residue import Residue, reduced
+from symbolic.lti.residue import Residue, companion, reduced
 from symbolic.lti.zeros_poles import Kind
 
 
@@ -72,6 +73,12 @@ def _shortened(row: Mat, root: Scalar) -> Mat:
     """A chain that vanishes at its root, divided by s - root."""
     modulus = polys.divide(row[0, 0].modulus, [-root, ONE])[0]
     return row.map(lambda x: Residue(polys.divide(x.coefficients, [-root, ONE])[0], modulus))
+
+
+def in_states(factor: AllPass) -> tuple[Mat, Mat, Mat]:
+    """The real (Z, Y, P) with Z·P + P·Zᵀ = Y·Yᵀ, for which a factor is I - Yᵀ·P⁻¹·(sI + Z)⁻¹·Y, or its transpose."""
+    rows = [block * primitive_scale(block) for block in factor.blocks]
+    return Mat.block_diagonal(list(map(companion, factor.moduli))), Mat.stack(rows), gramian(factor.moduli, rows)
 
 
 def product(factor: AllPass) -> Mat:

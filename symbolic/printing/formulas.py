@@ -109,7 +109,11 @@ class _Products:
 
     def _print_MatMul(self, expr: sympy.MatMul) -> str:
         first, *rest = expr.args
-        return "-" + self._print(sympy.MatMul(*rest)) if first == -1 else self.times.join(map(self._factor, expr.args))
+        if first == -1:
+            return "-" + self._print(sympy.MatMul(*rest))
+        if not first.is_Matrix and first.is_Pow and first.base.is_Symbol and first.exp.is_negative:
+            return f"{self._print(sympy.MatMul(*rest))}/{self._print(1 / first)}"
+        return self.times.join(map(self._factor, expr.args))
 
     def _print_MatAdd(self, expr: sympy.MatAdd) -> str:
         first, *rest = map(self._print, expr.args)

@@ -64,6 +64,9 @@ RESULTS = {
     "loop margins": lambda: verify("3/(s*(s+1)*(s+2))", 1).margins,
     "margins": lambda: margins("(s-26)/((s-6)*(s+1))"),
     "product": lambda: controller(EXAMPLE, "S", published=True),
+    "long product": lambda: controller(
+        System("[s-a, c; 0, s-b]/((s+c)*(s-p))", "a > b > p > 0, c > 0"), "S", "1/s", proper=True
+    ),
     "predictor": lambda: controller(System("exp(-s)/(s-p)", "p > 0"), "T"),
     "predictor's energy": lambda: controller("exp(-s)/(s+1)", V="1/s", norm=2),
     "precompensator": lambda: crossover("[1/(s+1), 1/(s+1); 2/(s+3), 1/(s+1)]").precompensator(1),
@@ -205,6 +208,7 @@ FALSE = [
     (("margins", 2), "margins", inner(delay=off)),
     (("margins", 3), "margins", inner(coprime=off)),
     (("controller/opinion", 0), "product", inner(formula=off)),
+    (("controller/outline", 0), "long product", inner(formula=off)),
     (("controller/opinion", 1), "predictor", inner(usage=off)),
     (
         ("controller/opinion", 2),

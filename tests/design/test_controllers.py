@@ -95,9 +95,8 @@ def test_where_a_hypothesis_fails_the_next_method_serves():
         and 1 <= float(near.norm) <= 1.01
         and "SG has the pole s = 0" in " ".join(str(near).split())
     )
-    plant, name = System("(s-a)(s-b)(s-c)/(s+1)^3", "a, b, c > 0"), "S"
     with pytest.raises(NotApplicable, match="values"):
-        controller(plant, name)
+        controller(System("[(s-a)/(s+1); (s-a)/(s+2)]", "a > 0"), "S", "1/(s+1)")
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ DESIGN_OPTIONS = (
     argument("--tolerance", help="relative distance to the optimum (0.01)"),
 )
 
-_CONSTANTS = ("epsilon", "epsilon_2", "epsilon_K", "tau", "tau_2", "tau_K")  # which --at may set too
+_CONSTANTS = ("epsilon", "epsilon_2", "epsilon_K", "tau", "tau_2", "tau_3", "tau_K")  # which --at may set too
 
 
 def run_controller(options: Namespace) -> Any:

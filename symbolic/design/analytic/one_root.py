@@ -164,10 +164,10 @@ def _analytic(given: Form, k0: Frac, published: bool, epsilon: Frac | None) -> A
     lift = _lift(form, epsilon)
     F = F * lift.at(root)
     X = form.closed_loop(F, S) / lift
-    if _needs_infinite_gain(form, X) and not k0.is_zero():
+    if needs_infinite_gain(form, X) and not k0.is_zero():
         F, V0 = F - a @ a.T * (k0**2 * (S - root) / (S + root) / a.norm2()), None
         X = form.closed_loop(F, S) / lift
-    if _needs_infinite_gain(form, X):
+    if needs_infinite_gain(form, X):
         raise NotApplicable("With this k0 the closed loop needs infinite gain. Use a small k0 other than 0.")
     K, witness = _feedback(form, X)
     V0 = V0.T if V0 and form.transposed else V0
@@ -196,7 +196,7 @@ def without_k0(form: Form, is_rotated: bool) -> Analytic:
             k = min((k for k, x in enumerate(a) if not vanishes(x)), key=lambda k: a[k, 0].size)
             F = Mat.identity(a.height) * (b[0, k] / a[k, 0])
     X = form.closed_loop(F, S)
-    if _needs_infinite_gain(form, X):
+    if needs_infinite_gain(form, X):
         raise NotApplicable("The optimum needs infinite gain.")
     K, witness = _feedback(form, X)
     parts = Parts(point.value.exact(), y, y.T, w, None, ZERO, ONE)
@@ -222,7 +222,7 @@ def usage_of(form: Form, X: Mat) -> Mat:
     return usage.T if form.transposed else usage
 
 
-def _needs_infinite_gain(form: Form, X: Mat) -> bool:
+def needs_infinite_gain(form: Form, X: Mat) -> bool:
     """True when S or S_I would be singular, as for T = 1. A term that vanishes at the root then restores it."""
     if form.kind == "pole":
         X = X @ form.delay if form.delay else X
@@ -275,6 +275,6 @@ def least_energy_controller(problem: Problem) -> tuple[Scalar, Mat, Witness | No
         else Mat.zeros(form.W.matrix.height, form.V.matrix.width)
     )
     X = form.closed_loop(F, S)
-    if _needs_infinite_gain(form, X):
+    if needs_infinite_gain(form, X):
         raise NotApplicable("The least energy needs infinite gain.")
     return square, *_feedback(form, X)

@@ -8,7 +8,7 @@ is stable for all positive values of the small constants. `docs/theory.md` shows
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import prod
 
@@ -28,7 +28,6 @@ from symbolic.limits.problem import Form, Problem
 from symbolic.lti.half_plane import Prime
 from symbolic.lti.named_roots import named_factor, named_sites
 from symbolic.lti.norms import Peak, PeakGain
-from symbolic.lti.residue import Residue
 from symbolic.lti.zeros_poles import structure
 from symbolic.progress import step
 
@@ -184,11 +183,7 @@ def _flat(form: Form, lift: Frac, small: Constants) -> tuple[Frac, Frac]:
     """(X₀, γ): the optimum for the weight times `lift`, whose weighted gain is |γ| at every frequency."""
     data = interpolation(form)
     require_normal_forms(data)
-    raised = [
-        Mat([(Residue(list(b), m) * Residue.of(lift, m)).coefficients]).T
-        for b, m in zip(data.b, data.moduli, strict=True)
-    ]
-    data = replace(data, b=raised)
+    data = data.lifted(lift)
     level, F = flat_interpolant(data) if data.moduli or form.core != "S" else (small("epsilon"),) * 2
     return form.closed_loop(Mat([[F]]), S)[0, 0] / lift, level
 

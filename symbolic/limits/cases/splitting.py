@@ -112,7 +112,8 @@ def _read(condition: str) -> list[Relation]:
 
 def _conditions(result: Any) -> list[sympy.Basic]:
     results = result if isinstance(result, list | tuple) else [result]
-    return list(dict.fromkeys(plain_symbols(c) for x in results for c in getattr(x, "conditions", ())))
+    conditions = (c for x in results for c in getattr(x, "conditions", ()) if not c.has(sympy.Determinant))
+    return list(dict.fromkeys(map(plain_symbols, conditions)))
 
 
 def _is_new(condition: sympy.Basic, part: Part) -> bool:

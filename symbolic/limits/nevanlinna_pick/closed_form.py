@@ -37,6 +37,11 @@ class PickRoot(Abbreviation):
         return None
 
 
+def is_pick_root(x: Scalar | None) -> bool:
+    """Whether it is shown through matrices."""
+    return isinstance(x, Lazy) and any(isinstance(node, PickRoot) for node in x.nodes())
+
+
 class TwoPoint(Square):
     """γ², where γ is the larger root of γ² - 2·|half|·γ - both."""
 

@@ -8,25 +8,22 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from symbolic.algebra import ONE, ZERO, Frac, Held, Mat, Scalar, named, recorded, to_expr
-from symbolic.algebra.formal import vanishes
 from symbolic.lti.all_pass import AllPass
-from symbolic.lti.directions import primitive
+from symbolic.lti.directions import primitive_scale
 from symbolic.lti.lyapunov import cross_gramian, gramian
 from symbolic.lti.norms import largest_eigenvalue
-from symbolic.lti.residue import companion
+from symbolic.lti.residue import Residue, companion
 
 MAX_EXACT_ORDER = 8
 
 
 class Gramians(NamedTuple):
-    """B = plain + cross·own⁻¹·rows, where the last three belong to the all-pass factor that B is divided by."""
+    """B = plain + cross·own⁻¹·Y, where Y and its Gramian `own` are those of the all-pass factor that divides B."""
 
     plain: Mat
     plain_gramian: Mat
     cross: Mat
     own: Mat
-    rows: Mat
-    Z: Mat  # of the factor's roots
 
 
 @dataclass(frozen=True)
@@ -68,12 +65,9 @@ class Interpolation:
         if self.undivided is None:
             return None
         plain, factor = self.undivided
-        rows = [block * _tidy_scale(block) for block in factor.blocks]
-        cross, Z = cross_gramian(self.moduli, plain, factor.moduli, rows), list(map(companion, factor.moduli))
-        own = gramian(factor.moduli, rows)
-        return Gramians(
-            Mat.stack(plain), gramian(self.moduli, plain), cross, own, Mat.stack(rows), Mat.block_diagonal(Z)
-        )
+        blocks = [block * primitive_scale(block) for block in factor.blocks]
+        cross = cross_gramian(self.moduli, plain, factor.moduli, blocks)
+        return Gramians(Mat.stack(plain), gramian(self.moduli, plain), cross, gramian(factor.moduli, blocks))
 
     def scaled(self, left: Sequence[Frac], right: Frac = ONE) -> Interpolation:
         """With both sides of each condition multiplied by its own number, and every b by `right` too."""
@@ -84,12 +78,21 @@ class Interpolation:
         undivided = self.undivided and (times(self.undivided[0], right), self.undivided[1])
         return Interpolation(self.moduli, times(self.a, ONE), times(self.b, right), self.gain, undivided)
 
+    def lifted(self, factor: Frac) -> Interpolation:
+        """For the weight times a scalar function that is finite at the roots."""
+
+        def times(blocks: Sequence[Mat]) -> list[Mat]:
+            return [Residue.of(factor, m).operator() @ block for m, block in zip(self.moduli, blocks, strict=True)]
+
+        undivided = self.undivided and (times(self.undivided[0]), self.undivided[1])
+        return Interpolation(self.moduli, self.a, times(self.b), self.gain, undivided)
+
     def tidied(self) -> Interpolation:
         """The same conditions in the order of their roots' names, with each direction in its shortest form."""
         order = sorted(range(len(self.moduli)), key=lambda k: str(to_expr(self.moduli[k][0])))
         moduli, (a, b) = [self.moduli[k] for k in order], ([part[k] for k in order] for part in (self.a, self.b))
         undivided = self.undivided and ([self.undivided[0][k] for k in order], self.undivided[1])
-        return Interpolation(moduli, a, b, self.gain, undivided).scaled(list(map(_tidy_scale, a)))
+        return Interpolation(moduli, a, b, self.gain, undivided).scaled(list(map(primitive_scale, a)))
 
     @recorded
     def square(self) -> Scalar:
@@ -116,9 +119,3 @@ class Interpolation:
         if spare.is_plainly_zero() or not F.is_square:
             return F
         return F + (Mat.identity(F.height) - A.T @ (self.Pa @ shifted).solve(A)) * spare
-
-
-def _tidy_scale(block: Mat) -> Frac:
-    if block.height > 1 or (k := next((k for k, x in enumerate(block) if not vanishes(x)), None)) is None:
-        return ONE
-    return primitive(block.T)[k, 0] / block[0, k]

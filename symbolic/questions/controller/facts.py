@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
@@ -16,10 +15,12 @@ from symbolic.algebra.record import unrecorded
 from symbolic.core import Checkable, System, Value, derived
 from symbolic.core.blocks import as_shown
 from symbolic.core.expressions import sympy_matrix
+from symbolic.design.analytic.many_roots_product import interpolating_product
 from symbolic.design.analytic.one_root import Analytic, analytic
-from symbolic.design.analytic.products import Product, named_k0, product_of
+from symbolic.design.analytic.one_root_product import product_of
+from symbolic.design.analytic.products import Product, Write, named_k0
 from symbolic.design.analytic.siso_closed_form import ClosedForm
-from symbolic.design.methods import Choice, choose, other_optima
+from symbolic.design.methods import Choice, other_optima
 from symbolic.design.proposal import Request
 from symbolic.design.synthesis.near_optimal import Design
 from symbolic.errors import if_known
@@ -53,7 +54,7 @@ class ControllerFacts(Checkable):
         "product",
         "in_k0",
     )
-    _internal += ("usage", "is_inverse_based", "of", "designed")
+    _internal += ("usage", "is_inverse_based", "of", "designed", "uses_k0", "in_names")
 
     @classmethod
     def of(cls, choice: Choice) -> Self:
@@ -61,21 +62,15 @@ class ControllerFacts(Checkable):
 
     @classmethod
     def designed(cls, setting: Setting, request: Request) -> Self:
-        result = cls.of(choose(setting, request))
-        if result.analytic is None and request.is_k0_chosen and request.k0 != sympy.Rational(1, 100):
-            remark = "k0 has no part in this design. It belongs to the analytic controller, which was not used."
-            return replace(result, scope=replace(result.scope, remarks=(*result.scope.remarks, remark)))
-        return result
+        raise NotImplementedError
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
         """The same design, derived afresh with values for some parameters."""
         numbers = self.scope.values(values, named)
         given = {x.name: value for x, value in numbers.items() if x.name in self.constants}
         constants = {**(self.request.constants or {}), **given} if self.constants or self.closed_form else None
-        return self.designed(
-            self.setting.changed(numbers),
-            self.request._replace(k0=self.request.k0.xreplace(numbers), constants=constants),
-        )
+        request = self.request._replace(k0=self.request.k0.xreplace(numbers), constants=constants)
+        return self.designed(self.setting.changed(numbers), request)
 
     @property
     def setting(self) -> Setting:
@@ -246,12 +241,28 @@ class ControllerFacts(Checkable):
         formula = self.scope.writer.checked(product.formula, self.K.core.own, product.names | shift)
         return product if formula is product.formula else Product(formula)
 
+    @property
+    def uses_k0(self) -> bool:
+        general = self.choice.proposal.interpolating
+        return not general.loop.interpolant.k0.is_zero() if general else bool(self.analytic and self.analytic.uses_k0)
+
+    def in_names(self, k0: sympy.Expr, write: Write) -> Product:
+        if general := self.choice.proposal.interpolating:
+            return interpolating_product(
+                general, self.choice.proposal.loop.witness, self.setting, self.scope, k0, write
+            )
+        assert self.analytic is not None
+        return product_of(self.analytic, self.setting, self.scope, k0, write)
+
     def _product(self) -> Product:
-        if self.analytic and (self.theorem or self.is_inverse_based) and self.setting.G.shape != (1, 1):
-            write = partial(as_shown, scope=self.scope)
-            named = product_of(self.analytic, self.setting, self.scope, named_k0(self.request.k0), write)
-            is_long = self.analytic.uses_k0 or sum(x.size for x in self.analytic.K) > MAX_ENTRIES_SIZE
-            if is_long or named.cost < Product(self.K.short_form).cost:
+        is_matrix = self.analytic and (self.theorem or self.is_inverse_based) and self.setting.G.shape != (1, 1)
+        if is_matrix or self.choice.proposal.interpolating:
+            named = self.in_names(named_k0(self.request.k0), partial(as_shown, scope=self.scope))
+            is_long = self.uses_k0 or sum(x.size for x in self.choice.proposal.loop.gains) > MAX_ENTRIES_SIZE
+            if (
+                is_long
+                or (named.cost if is_matrix else min(named.cost, MAX_SIMPLE_COST)) < Product(self.K.short_form).cost
+            ):
                 return named
         if self.in_k0:
             entries = derived(self.in_k0.K, self.K.core).short_form

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -9,6 +10,7 @@ import sympy
 from symbolic.core.argument_types import Maps, NormName, PlantLike, ScalarLike, Weights
 from symbolic.core.opinion import Opinion
 from symbolic.core.system_core import warn
+from symbolic.design.methods import choose, outlined
 from symbolic.design.proposal import Request
 from symbolic.errors import InputError
 from symbolic.exclusive import exclusive
@@ -17,6 +19,7 @@ from symbolic.io.text import Reading
 from symbolic.limits.setting import Setting
 from symbolic.questions.controller.facts import ControllerFacts
 from symbolic.questions.controller.opinion import compare_controller
+from symbolic.questions.controller.outline import OutlineFacts, OutlineText, compare_outline
 from symbolic.questions.controller.text import ControllerText
 
 
@@ -62,11 +65,34 @@ class Controller(ControllerFacts):
     ('5.5', True, False)
     """
 
+    @classmethod
+    def designed(cls, setting: Setting, request: Request) -> Controller:
+        outline = outlined(setting, request)
+        result = (
+            LongController(outline.scope, outline.sample, outline)
+            if outline
+            else Controller.of(choose(setting, request))
+        )
+        if result.analytic or result.uses_k0 or not request.is_k0_chosen or request.k0 == sympy.Rational(1, 100):
+            return result
+        remark = "k0 has no part in this design. It belongs to the analytic controller, which was not used."
+        return replace(result, scope=replace(result.scope, remarks=(*result.scope.remarks, remark)))
+
     def second_opinion(self, opinion: Opinion) -> str:
         return compare_controller(self, opinion)
 
     def text(self, digits: int | None = None) -> ControllerText:
         return ControllerText(self, digits)
+
+
+class LongController(OutlineFacts, Controller):
+    """A controller whose formula is a product that is too long to be multiplied out until that is asked for."""
+
+    def second_opinion(self, opinion: Opinion) -> str:
+        return compare_outline(self, self.at(opinion.point), opinion)
+
+    def text(self, digits: int | None = None) -> ControllerText:
+        return OutlineText(self, digits)
 
 
 def read_request(k0: Any, proper: bool, tolerance: Any, published: bool) -> Request:
@@ -100,7 +126,7 @@ def controller(
     """A controller that reaches, or comes near, the least ‖W·map·V‖. It is proved to stabilize G internally.
 
     With one RHP root of the kind that limits the map, and square invertible G, W and V, it is Havre's analytic
-    controller. With parameters, one loop with up to two such roots gets a closed form, which may hold the small
+    controller. With parameters, any number of roots and loops gets a closed form, which may hold the small
     constants epsilon and tau. So do small stacks on one loop, and with a delay the Smith predictor. Any other
     problem needs numbers, and gets a controller with short rational coefficients whose norm is proved to be within
     `tolerance` of the optimum.

@@ -9,7 +9,7 @@ from symbolic.algebra import ZERO, Frac, Mat, S, square_root
 from symbolic.algebra.decide import everywhere
 from symbolic.algebra.extremes import is_same
 from symbolic.algebra.formal import is_formal, vanishes
-from symbolic.algebra.names import swapped
+from symbolic.algebra.names import Name, swapped
 from symbolic.algebra.record import unrecorded
 from symbolic.core import Text, Value
 from symbolic.core.blocks import (
@@ -26,14 +26,16 @@ from symbolic.core.expressions import sympy_matrix
 from symbolic.core.json_parts import exact_list, formula_data, scalar_data
 from symbolic.core.system import SystemText
 from symbolic.design.analytic.families import family_of
+from symbolic.design.analytic.many_roots import Regularity
 from symbolic.design.analytic.one_root import analytic
-from symbolic.design.analytic.products import named_k0, product_of, with_common_factor
+from symbolic.design.analytic.products import named_k0, with_common_factor
 from symbolic.design.rational import TOLERANCE
 from symbolic.errors import TooLarge, if_known
+from symbolic.limits.nevanlinna_pick.closed_form import is_pick_root
 from symbolic.lti.bilinear import to_circle
 from symbolic.lti.zeros_poles import unstable_poles
 from symbolic.printing import formulas, markup
-from symbolic.printing.document import Block, Equation, Math, heading, listed, notation, paragraph, prose
+from symbolic.printing.document import Block, Equation, Inline, Math, heading, listed, notation, paragraph, prose
 from symbolic.printing.plots import Plot
 from symbolic.printing.short_form.aliases import Alias, cost
 from symbolic.questions.controller.facts import FREE_K0, ControllerFacts
@@ -93,15 +95,16 @@ class ControllerText(Text[ControllerFacts]):
             rounded.update(block.right.atoms(sympy.Float) if block.relation == "≈" else ())
             return block.right if block.right.is_Matrix else sympy.ImmutableMatrix([block.right])
 
-        assert design.analytic is not None
         k0, is_taken = design.request.k0, not self.scope.parameters.isdisjoint(("k0", "k_0"))
         name = named_k0(k0) if is_taken or k0.is_Symbol else sympy.Symbol("k_0")
-        product = product_of(design.analytic, design.setting, self.scope, name, write)
+        product = design.in_names(name, write)
         lines = {} if design.setting.name == "2DOF" else {notation("K"): product.formula}
         lines |= {left: meant for left, meant in product.names.items() if left != product.plant}
         blocks = [Equation(Math.of(x), y, "≈" if y.atoms(sympy.Float) & rounded else "=") for x, y in lines.items()]
-        words: list[tuple[Any, ...]] = [(left, " is " + meaning) for left, meaning in product.meanings.items()]
-        if type(name) is sympy.Symbol and name != k0 and design.analytic.uses_k0:
+        words: list[tuple[Any, ...]] = [
+            (left, *prose(" is " + meaning).parts) for left, meaning in product.meanings.items()
+        ]
+        if type(name) is sympy.Symbol and name != k0 and design.uses_k0:
             words.append((name, notation(" = "), k0))
         legend = [y for part in listed(words) for y in (part if isinstance(part, tuple) else [part])]
         return [*blocks, *([paragraph("Here ", *legend, ".")] if legend else [])]
@@ -141,6 +144,8 @@ class ControllerText(Text[ControllerFacts]):
                 gain = notation(f"‖{F.name}‖∞" if any(x.has_s for x in design.analytic.F) else f"σ̄({F.name})")
                 number = design.norm.evalf(self.digits) if not self.scope.parameters else None
                 return [Equation(left, gain, "=", number)]
+        if design.product.level is not None:
+            return [Equation(left, design.product.level)]
         first, *rest = design.norm.text(self.digits).statement(left, design.conditions)
         is_named = design.closed_form and isinstance(design.norm.short_form, Alias)
         return [Equation(left, design.norm.short_form) if is_named else first, *rest]
@@ -175,7 +180,7 @@ class ControllerText(Text[ControllerFacts]):
         outside = outside_blocks(design.setting)
         loop = ["Its loop with ", notation("P_22")] if outside else ["The loop"]
         start = f"K is {form}{stability}. ", *loop, " is proved internally stable"
-        blocks: list[Block] = [paragraph(*start, *scope, *where_clause(design.conditions), "."), *outside]
+        blocks: list[Block] = [paragraph(*start, *scope, *self._where(), "."), *outside]
         if design.is_proper and design.verification.loop.is_ill_posed:
             blocks.append(paragraph("But I + GK is singular at infinity, so the loop is ill-posed. Use proper=True."))
         norm = self._norm()
@@ -184,6 +189,12 @@ class ControllerText(Text[ControllerFacts]):
         blocks += norm
         blocks += self._approach() if design.design is None else [self._distance()]
         return [*blocks, *map(prose, self._notes()), *(paragraph("Warning: " + text) for text in design.warnings)]
+
+    def _where(self) -> list[Inline]:
+        conditions = self.result.conditions
+        inverses = [c for c in conditions if any(isinstance(x.source, Regularity) for x in c.atoms(Name))]
+        stated = where_clause(conditions, inverses)
+        return [*stated, (", and" if stated else "") + " wherever these inverses exist"] if inverses else stated
 
     def _constants(self) -> list[sympy.Symbol]:
         return [sympy.Symbol(name) for name in self.result.constants]
@@ -235,7 +246,10 @@ class ControllerText(Text[ControllerFacts]):
             if design.closed_form and not design.closed_form.norm
             else ""
         )
-        lead = paragraph("As ", *steps, f"{',' if len(constants) > 1 else ''} the norm tends to {goal}:")
+        words = f"{',' if len(constants) > 1 else ''} the norm tends to {goal}"
+        if design.product.level is not None and is_pick_root(design.limit.scalar):  # its matrices stand above
+            return [paragraph("As ", *steps, f"{words}.{proof}")]
+        lead = paragraph("As ", *steps, words + ":")
         return [
             lead,
             equation(design.limit, Math("limit", r"\lim " + design.setting.norm.latex), self.digits),
@@ -333,21 +347,26 @@ class ControllerText(Text[ControllerFacts]):
             *self.details(),
         ]
 
-    def summary(self) -> dict[str, Any]:
-        design = self.result
-        model = self._realization()
+    def entries(self) -> dict[str, Any]:
+        """What is said of K as it is multiplied out."""
+        design, model = self.result, self._realization()
+        has_norm = not design.closed_form or design.closed_form.norm
         return {
             "K": SystemText(design.K, self.digits).data(),
             "state_space": model
             and {name: formulas.exact_text(sympy_matrix(part, {})) for name, part in zip("ABCD", model, strict=True)},
-            "theorem": design.theorem,
-            "k0": formulas.exact_text(design.request.k0) if design.analytic else None,
             "proper": design.is_proper,
             "stabilizes": design.verification.stable,
-            "norm": None
-            if design.closed_form and not design.closed_form.norm
-            else design.norm.text(self.digits).data(),
+            "norm": design.norm.text(self.digits).data() if has_norm else None,
             "notes": [note.replace("$", "") for note in self._notes()],
+        }
+
+    def summary(self) -> dict[str, Any]:
+        design = self.result
+        return {
+            **self.entries(),
+            "theorem": design.theorem,
+            "k0": formulas.exact_text(design.request.k0) if design.analytic or design.uses_k0 else None,
             **formula_data(design, self.digits),
             "simpler": design.simpler and ControllerText(design.simpler, self.digits).summary(),
             "limit": scalar_data(design.limit, self.digits),
@@ -366,7 +385,7 @@ class ControllerText(Text[ControllerFacts]):
         if not (design.product.names or gains[1:]) and gains and gains[0].relation == "=":
             return self.with_definitions(gains[0].right)
         lines = [x for x in self.defined(self.gains()) if isinstance(x, Equation)]
-        has_k0 = design.product.names and design.analytic and design.analytic.uses_k0 and design.request.k0.is_number
+        has_k0 = design.product.names and design.uses_k0 and design.request.k0.is_number
         return markup.gathered(lines + ([Equation(notation("k_0"), design.request.k0)] if has_k0 else []))
 
     def step_figure(self) -> Plot:
