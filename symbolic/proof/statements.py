@@ -113,6 +113,11 @@ STATEMENTS: dict[str, tuple[str, str]] = {
         "The infimum of one weighted map is the root of the largest $λ$ with $det(λP_a − P_b) = 0$.",
         "The controller may be improper. $P_a$ and $P_b$ are the Pick matrices of the RHP roots.",
     ),
+    "optimal-controller": (
+        "With $U = γk_0·I$ and $N = (P_a − P_b/γ²)(sI + Z') + (B − AU)B'/γ²$, the function "
+        "$F = U + (A' − UB'/γ²)·N⁻¹·(B − AU)$ is stable, meets the conditions at the RHP roots, and has the norm $γ$.",
+        "$γ$ is the optimum, $|k_0| < 1$, and $N$ is invertible. $G$ and the weights are square and invertible.",
+    ),
     "6.1": ("With one input and one output, the least $‖KS‖₂²$ is $8p³/R²$ for their entry of $R$.", _ONE_POLE),
     "6.2": ("With all inputs and outputs, the least $‖KS‖₂²$ is $8p³/‖R‖²$.", _ONE_POLE),
     "6.3": ("With one input and one output, the least $‖KS‖∞$ is $2p/|R|$ for their entry of $R$.", _ONE_POLE),

@@ -84,7 +84,8 @@ def test_a_wrong_bound_in_the_engine_fails_its_certificate(name, error, monkeypa
 
 
 @pytest.mark.parametrize("error", ERRORS)
-def test_an_error_that_the_optimum_shares_leaves_no_certificate(error, monkeypatch):
+def test_an_error_that_the_optimum_shares_leaves_no_certificate(error, monkeypatch, request):
+    request.addfinalizer(sharpness._certificate.cache_clear)
     right = lower_bounds.largest
     for module in (lower_bounds, infimum):
         monkeypatch.setattr(module, "largest", lambda *args: right(*args) * error**2)

@@ -1,6 +1,6 @@
 """Thesis chapters 4 and 5: the controllers that reach the bounds, and the list of the bounds' entries."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from flint import fmpq
@@ -8,10 +8,14 @@ from flint import fmpq
 from symbolic.algebra import ONE, Frac, Mat, S, compare
 from symbolic.algebra.formal import actual
 from symbolic.algebra.surds import sqrt
+from symbolic.design.analytic.interpolant import factors_of
+from symbolic.design.analytic.many_roots import interpolating
 from symbolic.design.analytic.one_root import analytic
+from symbolic.design.analytic.siso_closed_form import Constants
 from symbolic.design.loop import Loop
 from symbolic.errors import NotApplicable
 from symbolic.limits.nevanlinna_pick.infimum import infimum
+from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
 from symbolic.limits.problem import Problem
 from symbolic.limits.root_bounds.lower_bounds import lower_bound
 from symbolic.limits.root_bounds.published import published_bound
@@ -24,7 +28,10 @@ from symbolic.proof.entry import (
     is_equal,
     matrix_weights,
     positive,
+    real,
     rotated_plant,
+    several_roots,
+    symbolic_matrix,
 )
 from symbolic.proof.theorems.bounds import MAP_OF
 from symbolic.proof.theorems.lower_bounds import (
@@ -104,6 +111,47 @@ def _scalar_controller_on(name: str, G: Mat, label: str) -> Iterator[Finding]:
 def _two_degrees() -> Iterator[Finding]:
     yield from bound_holds("2DOF")
     yield from _controller("2DOF")
+
+
+def is_lossless(data: Interpolation, level: Frac, k0: Frac) -> bool:
+    """The two identities from which the theorem for any number of roots follows, for x = N⁻¹·R and v = I - B'x/γ².
+
+    The first makes F meet the conditions, and the second bounds its gain by γ.
+    """
+    A, B, square = Mat.stack(data.a), Mat.stack(data.b), level * level
+    left, N, right = factors_of(data, square, k0 * level)
+    x, identity = N.solve(right), Mat.identity(A.width)
+    F, v = identity * (k0 * level) + left.T @ x, identity - B.T @ x / square
+    rest = (data.Z - Mat.identity(A.height) * S) @ (data.Pa - data.Pb / square) @ x
+    loss = v.at(-S).T @ v * (1 - k0 * k0)
+    return is_equal(A @ F - B, rest) and is_equal(identity - F.at(-S).T @ F / square, loss)
+
+
+def _many_roots_on(G: Mat, label: str, names: Sequence[str] = ("S", "SI", "T", "TI", "KS")) -> Iterator[Finding]:
+    if structure(G).zeros.within("axis") or structure(G).poles.within("axis") or not _has_radicals_only(G):
+        raise NotApplicable("the plant has a root on the imaginary axis, or one that needs more than a square root")
+    if evidence_of(G) != "instance":
+        raise NotApplicable("the norm of the loop is found for numbers")
+    for name in names:
+        problem = Problem.of(name, G)
+        if not problem.forms[0].plant.roots(problem.forms[0].kind).count("rhp"):
+            continue
+        K, _ = interpolating(problem, ONE / 2, False, Constants((), {})).multiplied_out()
+        norm = Loop(problem, K.map(actual)).norm
+        holds = norm is not None and is_equal(norm.square, infimum(problem).square)
+        yield Finding(
+            "instance", f"the controller for {name} stabilizes, and its norm is the optimum, for {label}", holds
+        )
+
+
+def _many_roots() -> Iterator[Finding]:
+    z1, z2, level, k0 = real("z1 z2 gamma k0")
+    a, b = ([symbolic_matrix(f"{side}{k}", 1, 2) for k in (1, 2)] for side in "ab")
+    a[0] = Mat([[1, 0]])  # a rotation of the outputs brings it there
+    holds = is_lossless(Interpolation([[-z1, ONE], [-z2, ONE]], a, b), level, k0)
+    yield Finding("identity", "F meets any two conditions on two loops, and its gain on the axis is at most γ", holds)
+    label = "a 2×2 plant with the RHP zeros 1 and 4 and the RHP poles 2 and 3"
+    yield from _many_roots_on(several_roots(), label, ("S", "T", "KS"))
 
 
 def _erratum_1() -> Iterator[Finding]:
@@ -210,6 +258,7 @@ THEOREMS = [
     ),
     Theorem("lemma-4.1", "Havre's thesis, Lemma 4.1: mirrored factors", mirrored_factors, mirrored_factors_on),
     Theorem("optimum", "The optimum for several RHP roots (Nevanlinna-Pick)", optimum_holds, optimum_on),
+    Theorem("optimal-controller", "The controller for any number of RHP roots", _many_roots, _many_roots_on),
     Theorem("erratum-1", "Havre and Skogestad (2001), Theorems 1-5: matrix weights", _erratum_1),
     Theorem(
         "erratum-2", "Havre and Skogestad (2001), Theorem 1: tightness for a weight that is not square", _erratum_2
