@@ -1,14 +1,18 @@
 """The best margins of a plant, and whether a stable controller exists. None is infinity."""
 
-from symbolic.algebra import ONE, Frac, Scalar
+from symbolic.algebra import ONE, Frac, Scalar, maximum
 from symbolic.algebra.applied import Applied
 from symbolic.algebra.atoms import PI
 from symbolic.algebra.decide import sign
 from symbolic.algebra.extremes import is_same, plain_root
+from symbolic.algebra.factor import root_in_field
+from symbolic.algebra.names import Abbreviation
 from symbolic.errors import NotApplicable
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import shown_point
 from symbolic.lti.zeros_poles import Structure
+
+PEAK = "the least peak of T"
 
 
 def _is_free(square: Scalar) -> bool:
@@ -18,8 +22,14 @@ def _is_free(square: Scalar) -> bool:
 
 def gain_margin(square: Scalar) -> Scalar | None:
     """k_max/k_min, from the squared least peak of T (Khargonekar and Tannenbaum)."""
+    if _is_free(square):
+        return None
     peak = plain_root(square)
-    return None if _is_free(square) else ((peak + 1) / (peak - 1)) ** 2
+    if not (isinstance(peak, Frac) or peak.is_constant):
+        if isinstance(square, Frac) and (signed := root_in_field(square.shrunk())) and signed.is_real:
+            return maximum(((signed + sign) / (signed - sign)) ** 2 for sign in (1, -1))
+        peak = Abbreviation("gamma", PEAK, peak)
+    return ((peak + 1) / (peak - 1)) ** 2
 
 
 def phase_margin(square: Scalar, plant: Structure) -> Scalar | None:

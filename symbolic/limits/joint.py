@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
-from symbolic.algebra import ZERO, Frac, Scalar, named
+from symbolic.algebra import ZERO, Frac, Scalar, maximum, named
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.extremes import Square
 from symbolic.algebra.names import Named
 from symbolic.algebra.record import attempt
 from symbolic.core import Scope
-from symbolic.errors import NotApplicable, TooLarge, Unbounded
+from symbolic.errors import NotApplicable, TooLarge, Unbounded, if_known
 from symbolic.limits.h2 import by_kind_of_root, least_energy
 from symbolic.limits.nevanlinna_pick.infimum import Optimum
 from symbolic.limits.partition import Partition
@@ -24,6 +24,7 @@ from symbolic.limits.two_block.four_block import FourBlock
 from symbolic.limits.two_block.generalized_plant import Stack
 from symbolic.limits.two_block.one_loop import OneLoop
 from symbolic.limits.two_block.problem import TwoBlockProblem
+from symbolic.limits.two_block.rotations import complementary_peak, decoupled
 
 
 class Pending(Named):
@@ -49,6 +50,8 @@ class JointOptimum(Optimum):
     is_pending: bool = False
     closed: ClosedPeak | ClosedEnergy | None = None  # for a stack on one loop
     terms: tuple[Frac, ...] = ()  # whose sum is `square`, where it reads better so
+    loops: tuple[Frac, ...] = ()  # those that constant rotations decouple
+    is_complementary: bool = False  # several loops, whose optimum follows from that of S
 
 
 def stack_of(problem: Problem, setting: Setting) -> Stack | FourBlock:
@@ -89,6 +92,21 @@ def _closed_stack(problem: Problem, is_energy: bool) -> JointOptimum | None:
     return JointOptimum(sum(terms, ZERO), closed=closed, terms=terms)
 
 
+def _closed_loops(problem: Problem, is_energy: bool) -> JointOptimum | None:
+    """For several loops with parameters."""
+    loops = decoupled(problem) or []
+    optima = [(_closed_stack(replace(loop, is_named=True), is_energy), count) for loop, count in loops]
+    if loops and (known := [(x, count) for x, count in optima if x]) == optima:
+        gains = tuple(loop.G[0, 0] for loop, _ in loops)
+        if is_energy:
+            terms = tuple(term * count for x, count in known for term in x.terms)
+            return JointOptimum(sum(terms, ZERO), terms=terms, loops=gains)
+        return JointOptimum(maximum(x.square for x, _ in known), floor=maximum(x.floor for x, _ in known), loops=gains)
+    if is_energy or (peak := complementary_peak(problem)) is None:
+        return None
+    return JointOptimum(peak[0], floor=peak[1], is_complementary=True)
+
+
 def joint_optimum(problem: Problem, setting: Setting, refusal: TwoBlock | None = None) -> JointOptimum:
     if setting.is_energy and not setting.is_joint:
         try:
@@ -96,6 +114,9 @@ def joint_optimum(problem: Problem, setting: Setting, refusal: TwoBlock | None =
         except TwoBlock as error:
             refusal = error
     if setting.blocks and (closed := _closed_stack(problem, setting.is_energy)):
+        return closed
+    is_several = setting.blocks and problem.G.shape != (1, 1) and not problem.is_numeric
+    if is_several and (closed := if_known(partial(_closed_loops, problem, setting.is_energy))):
         return closed
     if problem.has_delay:
         raise NotApplicable(

@@ -36,8 +36,8 @@ class Half(NamedTuple):
     is_on_axis: bool = False
 
 
-class SumOfRoots(Named):
-    """Minus the sum of a spectral factor's roots."""
+class LargestRealRoot(Named):
+    """Of a polynomial in parameters, such as the one that minus the sum of a spectral factor's roots solves."""
 
     is_largest_real_root = True
 
@@ -55,7 +55,7 @@ class SumOfRoots(Named):
 
 
 def has_coefficient_name(x: Frac) -> bool:
-    return any(isinstance(a.source, SumOfRoots) or a.source.meaning == _MEANING for a in defined_in(x))
+    return any(isinstance(a.source, LargestRealRoot) or a.source.meaning == _MEANING for a in defined_in(x))
 
 
 def in_normal_form(coefficients: Sequence[Any]) -> Frac:
@@ -131,7 +131,7 @@ def _in_names(spectrum: Frac, letter: str) -> Frac:
         third = (second * second + 2 * last - c[2]) / (2 * S)
         middle, equation = [third, second], third * third - 2 * last * second - c[1]
     equation = (equation.numerator / S ** equation.numerator.order(S)).monic()
-    first = Frac.of(Defined(SumOfRoots(f"{letter}_{order - 1}", equation), equation, [S]), equation.field)
+    first = Frac.of(Defined(LargestRealRoot(f"{letter}_{order - 1}", equation), equation, [S]), equation.field)
     return polynomial([last, *(_named(f"{letter}_{k}", x.at(first)) for k, x in enumerate(middle, 1)), first, ONE])
 
 

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import sympy
+
 from symbolic.algebra import ONE, Frac, Mat, Scalar, square_root
+from symbolic.algebra.names import swapped
 from symbolic.checks.functions import mp, tiny
 from symbolic.checks.tradeoffs import Roots
 from symbolic.core import Call, Checkable, Core, Repeatable, Text, Value, core_of, derived, deriving
@@ -17,7 +21,8 @@ from symbolic.errors import NotApplicable, TooLarge, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.limits import best_margins
 from symbolic.limits.setting import Setting
-from symbolic.printing.document import Block, Math, heading, listed, paragraph
+from symbolic.printing.document import Block, Equation, Math, heading, listed, paragraph
+from symbolic.printing.short_form.aliases import Alias
 from symbolic.questions.limit.optimum import best
 from symbolic.questions.limit.result import Limit
 
@@ -190,6 +195,14 @@ def margins(G: PlantLike) -> Margins:
     )
 
 
+def _in_peak(line: Block) -> Block:
+    """The least peak has a line of its own, and is not defined again."""
+    if not isinstance(line, Equation):
+        return line
+    peaks = [x for x in line.right.atoms(Alias) if x.source and x.source.meaning == best_margins.PEAK]
+    return replace(line, right=swapped(line.right, dict.fromkeys(peaks, sympy.Symbol("gamma"))))
+
+
 class MarginsText(Text[Margins]):
     kind = "margins"
 
@@ -198,6 +211,7 @@ class MarginsText(Text[Margins]):
         for name, (words, symbol) in _LINES.items():
             if (value := getattr(result, name)) is not None:
                 blocks += [paragraph(words + ":"), equation(value, symbol, self.digits)]
+        blocks = blocks if "gamma" in self.scope.parameters else list(map(_in_peak, blocks))
         blocks.append(paragraph("Each is approached by a controller of its own, and none is beaten by any."))
         if result.has_stable_controller is not None:
             no = "No stable controller stabilizes G: an odd number of its real poles lies between two real zeros."

@@ -68,7 +68,7 @@ def test_a_name_never_clashes_with_a_parameter():
 def test_three_roots_show_their_matrices():
     found = optimum(System("(s-a)(s-b)(s-c)/((s-p)(s-q)(s-r))", "a > b > c > p > q > r > 0"), "S")
     text = str(found)
-    assert all(words in text for words in ("lambda_1 is the largest root", "P_a = [1/(2*", "P_b =", "b_3 ="))
+    assert all(words in text for words in ("lambda_1 is the largest root", "P_a = [1/(2*", "P_b =", "f_3 ="))
 
 
 def test_json_and_pickles_keep_the_formula(tmp_path):

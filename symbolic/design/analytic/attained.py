@@ -106,7 +106,7 @@ def _for_stack(problem: Problem, is_energy: bool) -> Attaining:
         raise NotApplicable(_NONE)
     if peak.data is None:
         assert peak.gain is not None
-        return _attaining(problem, Mat([[peak.gain / (1 + loop.G * peak.gain)]]), peak.square, False)
+        return _attaining(problem, Mat([[peak.gain / (1 + loop.G * peak.gain)]]), peak.flat or peak.square, False)
     (level, F), (a, b, c, d) = flat_interpolant(peak.data), peak.fraction
     usage = (a * F + b) / (c * F + d + loop.G * (a * F + b))
     return _attaining(problem, Mat([[usage]]), peak.square_at(level), False, peak.factors)

@@ -82,6 +82,12 @@ class DeadTime:
         return len(self.zeros) == len(self.poles) == 1 and len(self.d) == 2 and self.d[0].is_plainly_zero()
 
     @property
+    def pole(self) -> Frac | None:
+        """For the weight b/s and no RHP zero, the one RHP pole. Then γ = b/ω, where ω solves one equation."""
+        is_plain = len(self.zeros) == len(self.n) == 1 and len(self.d) == len(self.poles) == 2
+        return -self.poles[0] if is_plain and self.d[0].is_plainly_zero() and isinstance(self.poles[0], Frac) else None
+
+    @property
     def is_implicit(self) -> bool:
         """True where the optimum is known only as the root of an equation."""
         return not isinstance(self.square, Frac)

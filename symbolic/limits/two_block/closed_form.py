@@ -5,16 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from symbolic.algebra import ONE, ZERO, Frac, Held, Mat, S, Scalar, maximum, polys, square_root
-from symbolic.algebra.extremes import Square, largest_root
+from symbolic.algebra.atoms import Defined
+from symbolic.algebra.extremes import Radical, Square, largest_root
 from symbolic.algebra.formal import vanishes
+from symbolic.algebra.names import Abbreviation, Named
 from symbolic.algebra.record import note_nonzero
 from symbolic.algebra.signs import weak_sign
+from symbolic.algebra.surds import sqrt
 from symbolic.errors import if_known
 from symbolic.limits.nevanlinna_pick.closed_form import closed_form
 from symbolic.limits.nevanlinna_pick.pick_matrix import Interpolation
 from symbolic.limits.two_block.one_loop import OneLoop
 from symbolic.lti.named_roots import named_sites
-from symbolic.lti.named_spectrum import Half, mirror, stable_halves
+from symbolic.lti.named_spectrum import Half, LargestRealRoot, mirror, stable_halves
 from symbolic.lti.residue import coefficient_rows
 
 MAX_ROOTS = 3
@@ -27,7 +30,7 @@ MAX_NUMERIC_SIZE = 30  # and so they do beside long nested radicals
 class ClosedPeak:
     """The squared infimum and floor, and what the optimal K follows from.
 
-    That is `gain`, where K is a constant. Or it is `data`, with K = (a·F + b)/(c·F + d) for their least interpolant F.
+    That is `gain`, which is K itself. Or it is `data`, with K = (a·F + b)/(c·F + d) for their least interpolant F.
     """
 
     square: Scalar
@@ -37,6 +40,8 @@ class ClosedPeak:
     fraction: tuple[Frac, ...] = ()  # a, b, c and d
     factors: tuple[Half, ...] = ()  # of the spectral factor, where there is one
     line: tuple[Frac, Frac] = (ZERO, ONE)  # the squared gain is the first plus the second times |F|²
+
+    flat: Frac | None = None  # `square` in the corner of the loop, where `gain` has that as a name
 
     def square_at(self, level: Frac) -> Frac:
         return self.line[0] + self.line[1] * level * level
@@ -54,6 +59,8 @@ def closed_peak(loop: OneLoop) -> ClosedPeak | None:
     spectrum = G * G.at(-S)
     if not (A.is_zero() or loop.pointwise.has_s or (ratio := B * spectrum / A).has_s):
         return if_known(lambda: _of_coprime_factors(loop, ratio))
+    if peak := _of_crossing_weights(loop):
+        return peak
     if G.numerator.has_s or G.degree != -1:
         return None
     p, k = -G.denominator.monic().at(0), G.leading()
@@ -65,6 +72,41 @@ def closed_peak(loop: OneLoop) -> ClosedPeak | None:
     if not (A.is_zero() or B.has_s or (a := A / spectrum).has_s):
         return _of_input_disturbance(loop, p, k, a, B)
     return None
+
+
+def _of_crossing_weights(loop: OneLoop) -> ClosedPeak | None:
+    """For A = a + w/ω² and B = c + b·ω², and no RHP zero. docs/theory.md proves that a flat loop is optimal.
+
+    It has S = s/(s + u), times (s - p)/(s + p) for one RHP pole p. That needs c = b·p², as a weight on KS gives.
+    """
+    low, high, plant = loop.A * S * S, loop.B, loop.plant
+    if any(x.denominator.has_s or x.degree > 2 for x in (low, high)) or low.at(0).is_zero() or high.degree < 2:
+        return None
+    unstable = [prime for prime in plant.poles.unstable for _ in range(plant.poles.counts[prime])]
+    if plant.zeros.unstable or unstable[1:] or any(prime.degree > 1 for prime in unstable):
+        return None
+    w, c, b = -low.at(0), high.at(0), -high.leading()
+    a, p = (low + w) / (S * S), -unstable[0].poly.at(0) if unstable else ZERO
+    if not (p.is_zero() or ((c - b * p * p).is_zero() and not loop.G.is_numeric)):
+        return None
+    note_nonzero(w)
+    note_nonzero(b)
+    relation = (S * S * (a - c + b * (S + 2 * p) ** 2) - w).monic()
+    if p.is_zero():
+        half = (c - a) / (2 * b)
+        square = (a + c) / 2 + _root(b * b * half * half + b * w)
+        corner = square_root(half + _root(half * half + w / b))
+        source: Named = Abbreviation("omega_0", "the corner of the optimal loop", corner)
+    else:
+        source = LargestRealRoot("omega_0", relation)
+    u = Frac.of(Defined(source, relation, [S]), relation.field)
+    flat = a + b * (u + 2 * p) ** 2
+    K = ((u + 2 * p) * S + p * u) / (S * (S - p) * loop.G)
+    return ClosedPeak(square if p.is_zero() else flat, a, K, flat=flat)
+
+
+def _root(x: Frac) -> Scalar:
+    return sqrt(x) if x.is_rational else Radical(x)
 
 
 def _of_one_pole(loop: OneLoop, p: Frac, k: Frac, a: Frac, b: Frac, c: Frac) -> ClosedPeak:

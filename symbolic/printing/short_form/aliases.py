@@ -13,6 +13,8 @@ from symbolic.algebra.names import Named
 
 HELPER = "helper"  # the name of a part that repeats, until it gets its own
 _RANKS = {"z": -2, "p": -1}
+_LETTERED = ("b", "c", "d", "h", "m", "gamma", "lambda")  # names that, unlike z_1 or p_1, say nothing by their letter
+_OTHER_STEMS = ("c", "f", "g", "w", "beta", "eta", "mu", "nu")
 _HELPER_STEMS = ("q", "r", "mu", "nu", "kappa", "xi")
 
 
@@ -77,11 +79,13 @@ def final_names(
         stem, _, index = alias.name.partition("_")
         if stem == HELPER:
             options = (f"{spare}_{k}" for k in count(1))
-        else:  # b_1 becomes c_1 beside a parameter b1, and h becomes h_1 beside a parameter h
-            others = (
-                f"{letter}_{index}" for letter in "cfgw" if index and _looks(alias.name) in map(_looks, parameters)
-            )
-            options = chain([alias.name], others, (f"{stem}_{index.rstrip('0123456789')}{k}" for k in count(1)))  # type: ignore[assignment]
+        else:  # beside a parameter b1 or b, the name b_1 takes another letter, and so does h beside a parameter h
+            is_taken = _looks(alias.name) in map(_looks, parameters) or (stem in _LETTERED and stem in parameters)
+            letters = [x for x in _OTHER_STEMS if is_taken and x not in map(_stem, parameters)]
+            others = (f"{letter}_{index}" if index else letter for letter in letters)
+            options = chain(
+                [] if is_taken else [alias.name], others, (f"{stem}_{index.rstrip('0123456789')}{k}" for k in count(1))
+            )  # type: ignore[assignment]
         name = next(option for option in options if _looks(option) not in used)
         used.add(_looks(name))
         names[alias] = Alias(name, alias.definition, alias.source, alias.key, alias.parts)

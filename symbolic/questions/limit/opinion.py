@@ -67,7 +67,7 @@ def compare_infimum(claim: LimitFacts, derivation: JointOptimum, opinion: Opinio
         energy = least_energy(_rewritten(claim, opinion)[0], bool(claim.scope.dt), derivation.data is None)
         opinion.compare(opinion.closed(claim, claim), mp.sqrt(energy))
         return "Laurent coefficients and Gramians"
-    shown = opinion.shown(claim) if derivation.closed and opinion.point else None
+    shown = opinion.shown(claim) if not derivation.joint and opinion.point else None
     value, setting = opinion.number(claim if shown is None else shown), claim.setting
     if claim.floor.scalar is not None and opinion.number(claim.floor) > value:
         raise NotApplicable(

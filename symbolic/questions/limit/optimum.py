@@ -31,7 +31,7 @@ from symbolic.questions.limit.facts import is_small
 from symbolic.questions.limit.numeric import NumericLimit
 from symbolic.questions.limit.opinion import compare_infimum
 from symbolic.questions.limit.result import Limit, limit
-from symbolic.questions.limit.stack_working import delay_steps, stack_steps
+from symbolic.questions.limit.stack_working import delay_steps, rotation_steps, stack_steps
 from symbolic.questions.limit.steps import tight_note, trend_note
 from symbolic.questions.limit.text import LimitText
 from symbolic.questions.limit.working import working_steps
@@ -77,7 +77,7 @@ class Infimum(Limit):
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
         """A spectral factor shares no root with a mirror image, so what its names divide by is never zero."""
-        if not isinstance(self.derivation.closed, ClosedEnergy):
+        if not (isinstance(self.derivation.closed, ClosedEnergy) or (self.derivation.loops and self.derivation.terms)):
             return super().conditions
         below = (p for x in self.derivation.terms for p, k in x.factors()[1] if k < 0)
         return self.scope.conditions([1 / p for p in below if not has_coefficient_name(p)], in_roots=True)
@@ -261,6 +261,8 @@ class InfimumText(LimitText):
         derivation, domain = self.result.derivation, self.scope.domain
         if derivation.closed is not None:
             return stack_steps(derivation.closed, self.result, self.digits) if self.shows_working else []
+        if derivation.loops or derivation.is_complementary:
+            return rotation_steps(derivation, self.result, self.digits)
         if self.shows_working and derivation.forms and derivation.data is None:
             return delay_steps(self.result, self.digits)
         if derivation.joint:

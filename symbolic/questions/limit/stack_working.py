@@ -8,9 +8,11 @@ from math import prod
 from symbolic.algebra import ONE, Frac, Mat, S
 from symbolic.algebra.formal import vanishes
 from symbolic.core.blocks import matrix_equation
+from symbolic.limits.joint import JointOptimum
 from symbolic.limits.two_block.closed_energy import ClosedEnergy
 from symbolic.limits.two_block.closed_form import ClosedPeak
 from symbolic.limits.two_block.one_loop import OneLoop
+from symbolic.lti.bilinear import to_circle
 from symbolic.lti.delays import least_delay
 from symbolic.lti.named_spectrum import Half
 from symbolic.printing.document import Block, Equation, notation, prose
@@ -50,7 +52,21 @@ def stack_steps(closed: ClosedEnergy | ClosedPeak, optimum: LimitFacts, digits: 
     if closed.data is not None:
         pick = prose("$F = (A + B)·S − B$ must be $A$ at each RHP zero and $−B$ at each RHP pole. For the least one,")
         return [*blocks, pick, *_line(closed, line)]
+    if closed.flat is not None and closed.gain is not None:
+        words = "The loop that makes this gain the same at every frequency is optimal. It has"
+        return [*blocks, prose(words), line("S(s)", 1 / (1 + loop.G * closed.gain))]
     return [*blocks, prose("For a plant of first order, the two Riccati equations of Glover and Doyle are scalar.")]
+
+
+def rotation_steps(derivation: JointOptimum, optimum: LimitFacts, digits: int) -> list[Block]:
+    if derivation.is_complementary:
+        return [prose("The weights act as constants on $S$ and $T$, so the optimum follows from that of $S$ alone.")]
+    whole = "the sum of their least energies" if optimum.setting.is_energy else "the largest of their optima"
+    lead = "Constant changes of the inputs and the outputs keep the norm, and leave single loops with these plants:"
+    x = optimum.scope.domain.variable
+    loops = [Mat([[to_circle(g) if optimum.scope.dt else g]]) for g in derivation.loops]
+    plants = [matrix_equation(f"g_{k}({x})", g, optimum.scope, digits) for k, g in enumerate(loops, 1)]
+    return [prose(lead), *plants, prose(f"The {'square of the ' * optimum.setting.is_energy}optimum is {whole}.")]
 
 
 def _line(closed: ClosedPeak, line: Callable[[str, Frac], Block]) -> list[Block]:

@@ -19,7 +19,7 @@ from symbolic.limits.problem import Form
 from symbolic.lti.directions import Degrees
 from symbolic.lti.time_domain import TimeDomain
 from symbolic.printing.document import Block, Equation, Math, listed, notation, paragraph, prose
-from symbolic.printing.short_form.aliases import aliases_in
+from symbolic.printing.short_form.aliases import Alias, aliases_in, final_names
 from symbolic.questions.limit.facts import Angle, LimitFacts, RootBound
 
 # (core, transposed): the theorem, the direction, and the factors of a and b in the papers' notation
@@ -124,7 +124,9 @@ def equation_steps(limit: LimitFacts, digits: int) -> list[Block]:
     if data.is_integrator and all(isinstance(x, Frac) for x in data.n):
         is_matrix = limit.form.plant.matrix.height > 1
         lead = [paragraph(f"The delay of output {data.output + 1} costs the most.")] if is_matrix else []
-        return lead + integrator_equation(limit, sympy.Symbol("gamma"))
+        return lead + integrator_equation(limit, optimum_name(limit))
+    if data.pole is not None:
+        return _pole_equation(limit, data.pole, data.time)
     which = (
         f"For output {data.output + 1}, whose delay costs the most, and w"
         if limit.form.plant.matrix.height > 1
@@ -149,6 +151,28 @@ def equation_steps(limit: LimitFacts, digits: int) -> list[Block]:
         Equation(notation("d(s)"), d),
         Equation(notation("m(s)"), sympy.exp(-spell(data.time) * sympy.Symbol("s")) * zeros / mirrored),
     ]  # fmt: skip
+
+
+def _free_name(limit: LimitFacts, stem: str) -> sympy.Symbol:
+    (name,) = final_names([Alias(stem, None, key=stem)], limit.scope.parameters).values()
+    return sympy.Symbol(name.name)
+
+
+def optimum_name(limit: LimitFacts) -> sympy.Expr:
+    """How an optimum with a delay is written, where only an equation defines it."""
+    data = limit.derivation.dead_time
+    if data is None or data.pole is None:
+        return _free_name(limit, "gamma")
+    return limit.scope.writer(plain_root(data.gain)) / _free_name(limit, "omega_0")
+
+
+def _pole_equation(limit: LimitFacts, pole: Frac, time: Frac) -> list[Block]:
+    omega, p, theta = _free_name(limit, "omega_0"), limit.scope.writer(pole), limit.scope.writer(time)
+    shrunk = p * sympy.exp(-p * theta)
+    left = omega * sympy.tan(sympy.Add(sympy.pi / 4, -theta * omega / 2, evaluate=False), evaluate=False)
+    words = [" is the least positive root of the equation of Foias, Tannenbaum and Zames:"]
+    lead = ["The optimum is ", optimum_name(limit), ", where "] if limit.is_number else ["Here "]
+    return [paragraph(*lead, omega, *words), Equation(Math.of(left), p * (omega - shrunk) / (omega + shrunk))]
 
 
 def integrator_equation(limit: LimitFacts, gamma: sympy.Expr) -> list[Block]:

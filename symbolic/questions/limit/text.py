@@ -9,6 +9,7 @@ from symbolic.core.blocks import brief, equation, holds_where, plant_section
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
 from symbolic.limits.problem import LFT
 from symbolic.limits.setting import Setting
+from symbolic.printing import formulas, markup
 from symbolic.printing.document import Block, Equation, heading, notation, paragraph, prose
 from symbolic.questions.limit import steps
 from symbolic.questions.limit.facts import LimitFacts
@@ -53,10 +54,17 @@ class LimitText(ValueText[LimitFacts]):
             left = notation("inf " + self.norm.text) if self.kind == "optimum" else self.norm
             return Equation(left, self.result.evalf(self.digits), "≈" if self.kind == "optimum" else "≥")
         if self.result.derivation.dead_time and not self.result.is_number:
-            return Equation(notation("inf " + self.norm.text), notation("γ"))
+            return Equation(notation("inf " + self.norm.text), steps.optimum_name(self.result))
         if self.kind == "optimum":
             return equation(self.result, notation("inf " + self.norm.text), self.digits)
         return equation(self.result, self.norm, self.digits, "≥")
+
+    def latex(self) -> str:
+        """An optimum that an equation defines has that equation after it."""
+        lines = self.defined(self.equation()) if self.result.derivation.dead_time and not self.result.is_number else []
+        if not lines or self.kind != "optimum":
+            return super().latex()
+        return formulas.latex(steps.optimum_name(self.result)) + r"\quad " + markup.stacked(lines)
 
     def equation(self) -> list[Block]:
         """For a report: what defines a value that has no formula, or why it is not proved."""
