@@ -76,7 +76,7 @@ def _shortened(row: Mat, root: Scalar) -> Mat:
 
 
 def in_states(factor: AllPass) -> tuple[Mat, Mat, Mat]:
-    """The real (Z, Y, P) with Z·P + P·Zᵀ = Y·Yᵀ, for which a factor is I - Yᵀ·P⁻¹·(sI + Z)⁻¹·Y, or its transpose."""
+    """The real (Z, Y, P) with Z·P + P·Zᵀ = Y·Yᵀ, for which a transposed factor is I - Yᵀ·P⁻¹·(sI + Z)⁻¹·Y."""
     rows = [block * primitive_scale(block) for block in factor.blocks]
     return Mat.block_diagonal(list(map(companion, factor.moduli))), Mat.stack(rows), gramian(factor.moduli, rows)
 

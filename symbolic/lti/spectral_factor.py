@@ -9,6 +9,7 @@ from symbolic.algebra import ONE, Frac, Mat, S, polys
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import polynomial
 from symbolic.lti.all_pass import Locator, rhp_factor
+from symbolic.lti.half_plane import Point
 from symbolic.lti.zeros_poles import RootSet
 
 
@@ -28,6 +29,14 @@ class Outer:
         return above / below
 
 
+class SpectralRoots(RootSet):
+    """The mirror images of a spectral factor's roots, which are no zeros of the plant or of a weight."""
+
+    def name_of(self, point: Point) -> str:
+        ordered = sorted(self.points, key=lambda x: (self.counts[x.prime] < 0, x.region != "rhp"))
+        return f"mu_{ordered.index(point) + 1}"
+
+
 def scalar_outer(matrix: Mat, owner: str, locate: Locator = rhp_factor) -> Outer | None:
     """The v with matrix·matrix~ = v·v~·I, or None when that product is no multiple of I."""
     if matrix.height > 1 and matrix.field.is_numeric:
@@ -38,7 +47,7 @@ def scalar_outer(matrix: Mat, owner: str, locate: Locator = rhp_factor) -> Outer
     if not spectrum.is_scalar() or spectrum.is_zero() or spectrum[0, 0].has_delay:
         return None
     phi = spectrum[0, 0]
-    roots = RootSet("zero", factor(phi) + [(p, -k) for p, k in factor(phi.denominator)], owner)
+    roots = SpectralRoots("zero", factor(phi) + [(p, -k) for p, k in factor(phi.denominator)], owner)
     factors = [(polys.mirror(locate(prime)), roots.counts[prime]) for prime in roots.primes("rhp")]
     for prime in roots.primes("axis"):
         on_axis = [point.value for point in prime.within("axis")]

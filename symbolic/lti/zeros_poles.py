@@ -46,7 +46,7 @@ class RootSet:
         letters = [kind[0], *("x" if kind == "zero" else "q"), *"abcdefgh"]
         self._stem = next(letter for letter in letters if letter not in taken | names) + owner
         ordered = sorted(counts, key=lambda item: (item[0].degree, item[0].size, item[0].key))
-        self.counts = {(DelayPrime if p.has_delay else Prime)(p, kind, self._name, owner): k for p, k in ordered}
+        self.counts = {(DelayPrime if p.has_delay else Prime)(p, kind, self.name_of, owner): k for p, k in ordered}
 
     def restricted(self, counts: dict[Prime, int]) -> RootSet:
         """Some of these roots, under the same names."""
@@ -54,7 +54,7 @@ class RootSet:
         subset.counts = counts
         return subset
 
-    def _name(self, point: Point) -> str:
+    def name_of(self, point: Point) -> str:
         return f"{self._stem}_{self.points.index(point) + 1}"
 
     @recorded

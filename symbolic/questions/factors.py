@@ -40,6 +40,7 @@ from symbolic.core.expressions import sympy_matrix
 from symbolic.core.json_parts import exact_list, matrix_data, scalar_data
 from symbolic.core.opinion import Opinion
 from symbolic.core.system import SystemText
+from symbolic.design.analytic.products import with_common_factor
 from symbolic.errors import InputError, TooLarge, Undecided, if_known
 from symbolic.exclusive import exclusive
 from symbolic.lti import factorization
@@ -49,7 +50,7 @@ from symbolic.lti.factorization import Elementary
 from symbolic.lti.named_roots import shown_factor
 from symbolic.lti.realization import Realization
 from symbolic.lti.zeros_poles import Kind
-from symbolic.printing.document import Block, Equation, Math, notation, paragraph
+from symbolic.printing.document import Block, Equation, Math, notation, paragraph, prose
 from symbolic.printing.short_form.aliases import cost
 
 IDENTITIES = {
@@ -62,6 +63,7 @@ IDENTITIES = {
 ELEMENTARY = paragraph(
     "The elementary factor of a root ", notation("a"), " is ", notation("b(a, v) = I − 2·Re(a)/(s + ā)·vv'/(v'v)"), "."
 )
+MAX_SHOWN_REST = 150  # terms, of what is left of a plant with parameters
 MAX_SHOWN_ENTRY = 8  # operations, for the entries of a matrix factor with parameters
 
 
@@ -252,9 +254,12 @@ class FactorizationText(Text[Factorization]):
             or (factors := if_known(lambda: result.elementary)) is None
         ):
             return [matrix_equation(left, result.all_pass.core.entries, self.scope, self.digits)]
-        blocks = (
-            self._projection(left, factors[0], in_report) if count == 1 else self._product(left, factors, in_report)
-        )
+        if count == 1:
+            blocks = self._projection(left, factors[0], in_report)
+        elif self.scope.parameters and result.factor.size > 1 and not all(b.root.is_real for b in factors):
+            blocks = self._in_states(left)
+        else:
+            blocks = self._product(left, factors, in_report)
         entries = is_short and matrix_equation(left, result.all_pass.core.entries, self.scope, self.digits)
         if isinstance(entries, Equation) and (
             not self.scope.parameters or max(map(cost, entries.right)) <= MAX_SHOWN_ENTRY
@@ -292,17 +297,37 @@ class FactorizationText(Text[Factorization]):
             ELEMENTARY,
         ]
 
+    def _in_states(self, left: Math) -> list[Block]:
+        """A complex pair has a real factor."""
+        factor = self.result.factor
+        if factor.is_expanded and (entries := with_common_factor(self.result.all_pass.core.own, self.scope)):
+            return [Equation(left, entries)]
+        Z, Y, P = factorization.in_states(factor)
+        formula = "I − Y'·P⁻¹·(sI + Z)⁻¹·Y" if factor.transposed else "I − Y'·(sI + Z')⁻¹·P⁻¹·Y"
+        parts = (matrix_equation(name, x, self.scope, self.digits) for name, x in zip("ZYP", (Z, Y, P), strict=True))
+        words = (
+            f"The eigenvalues of $Z$ are the RHP {self.result.kind}s, $Y$ is made of their directions, and $P$ solves "
+            "$Z·P + P·Z' = Y·Y'$."
+        )
+        return [Equation(left, notation(formula)), *parts, prose(words)]
+
+    def _rest(self) -> list[Block]:
+        """By its entries, unless they are long."""
+        result = self.result
+        factor, name, _ = IDENTITIES[result.kind, result.side]
+        if not all(isinstance(x, Frac) for x in result.rest.core.entries):
+            return []
+        if not self.scope.parameters or sum(x.size for x in result.rest.core.entries) <= MAX_SHOWN_REST:
+            return shown(result.rest, name, self.digits)
+        factor += "⁻¹" if result.kind == "zero" else ""
+        return [Equation(notation(name), notation(f"{factor}·G" if result.side == "output" else f"G·{factor}"))]
+
     def _roots(self, factors: list[Elementary]) -> list[Block]:
         values = {label(b.point): Value(self.scope, b.root) for b in factors if b.point}
         return [equation(x, name, self.digits) for name, x in values.items() if not is_own_symbol(x, name)]
 
     def blocks(self) -> list[Block]:
-        result = self.result
-        rest = IDENTITIES[result.kind, result.side][1]
-        blocks = [paragraph(self.identity, ", with"), *self.factor()]
-        if all(isinstance(x, Frac) for x in result.rest.core.entries):
-            blocks += shown(result.rest, rest, self.digits)
-        return blocks + holds_where(result.conditions)
+        return [paragraph(self.identity, ", with"), *self.factor(), *self._rest(), *holds_where(self.result.conditions)]
 
     def data(self) -> dict[str, Any]:
         result = self.result

@@ -4,7 +4,8 @@ import pytest
 import sympy
 from plants import expr
 
-from symbolic import System, optimum
+from symbolic import System, factor_poles, optimum
+from symbolic.printing.short_form.aliases import Alias
 
 TURN = "[cos(alpha), -sin(alpha); sin(alpha), cos(alpha)]"
 ACUTE = "0 < alpha < pi/2"
@@ -47,3 +48,28 @@ def test_a_gain_stands_outside_the_pick_matrices():
 def test_a_gain_of_unknown_sign_stays_inside():
     best = optimum(System("k/((s-a)*(s-b))", "k != 0, a > b > 0"), "KS")
     assert best.expr.subs({"k": -2, "a": 3, "b": 1}).equals(best.at(k=2, a=3, b=1).expr)
+
+
+def test_a_long_rest_is_named_and_not_multiplied_out():
+    G = "[(s-z)*cos(phi)/(s-p), -(s-z)*sin(phi)/(s+a); (s+b)*sin(phi)/(s-p), (s+b)*cos(phi)/(s+a)]/(s+b)"
+    text = str(factor_poles(System(G, "z > p > 0, a, b > 0, 0 < phi < pi/2")))
+    assert "G_so = B_po·G" in text and len(text) < 300
+
+
+@pytest.mark.parametrize("side", ["output", "input"])
+def test_a_complex_pair_has_a_real_factor(side):
+    plant = System("[1, 2; k*s, 2*k*s + s^2 - 2*x*s + x^2 + y^2]/(s^2 - 2*x*s + x^2 + y^2)", "k, x, y > 0")
+    found = factor_poles(plant if side == "output" else System(plant.matrix.T, "k, x, y > 0"), side)
+    lines = {x.left.text: x.right for x in found.text().finished(found.text().factor()) if hasattr(x, "left")}
+    point = {sympy.Symbol(name): x for name, x in {"k": 2, "x": 1, "y": 3, "s": 5}.items()}
+    Z, Y, P = (
+        lines[name].xreplace({x: x.definition for x in lines[name].atoms(Alias)}).xreplace(point) for name in "ZYP"
+    )
+    shown = sympy.eye(2) - Y.T * P.inv() * (5 * sympy.eye(2) + Z).inv() * Y
+    is_transposed = "(sI + Z')" in str(found)
+    assert (shown.T if is_transposed else shown) == found.all_pass.matrix.xreplace(point) and "I*" not in str(found)
+
+
+def test_a_spectral_root_has_a_plain_name():
+    G = System("[(s-z1)/((s-p)*(s+a)); k*(s-z2)/((s-p)*(s+a))]", "z1 > z2 > p > 0, a, k > 0")
+    assert list(map(str, optimum(G, "T").where)) == ["mu_1"]
