@@ -10,7 +10,7 @@ from numpydoc.docscrape import NumpyDocString
 import symbolic
 
 CHAPTERS = {
-    "Systems": "System Root Mode HiddenMode",
+    "Systems": "System Root Mode HiddenMode expansion Expansion",
     "What every result does": "Result Value Check plot load Stored time_limit",
     "Factors and norms": "factor_zeros factor_poles Factorization hinf_norm Norm h2_norm Energy",
     "Bounds and optima": "bound optimum Limit Infimum RootBound Angle",

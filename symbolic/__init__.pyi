@@ -25,6 +25,7 @@ from .questions.cases import Case as Case, Cases as Cases, cases as cases
 from .questions.controller.result import Controller as Controller, controller as controller
 from .questions.crossover import Crossover as Crossover, crossover as crossover
 from .questions.crossover_range import CrossoverRange as CrossoverRange
+from .questions.expansion import Expansion as Expansion, expansion as expansion
 from .questions.factors import (
     Factorization as Factorization,
     factor_poles as factor_poles,

@@ -130,11 +130,14 @@ class Modes:
         residues = (values(self._states(start, prime), shown_point(point)) for start in starts)
         return next(x for x in residues if not all(entry.is_plainly_zero() for entry in x))
 
-    def output_vectors(self, point: Point) -> Mat:
-        """The output pole vectors C·x for unit eigenvectors x, as columns."""
+    def unit_eigenvectors(self, point: Point) -> Mat:
         basis = self.eigenvectors(point)
         columns = [tidy(basis.column(j)) for j in range(basis.width)]
-        vectors = Mat.beside([self.model.C @ x / square_root(x.norm2()) for x in columns])
+        return Mat.beside([x / square_root(x.norm2()) for x in columns])
+
+    def output_vectors(self, point: Point) -> Mat:
+        """The output pole vectors C·x for unit eigenvectors x, as columns."""
+        vectors = self.model.C @ self.unit_eigenvectors(point)
         if self.roots.counts[point.prime] > 1:
             return vectors
         seen = [

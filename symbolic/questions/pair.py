@@ -135,8 +135,8 @@ class Pair(Conditional):
     def gains(self, targets: Any = None) -> tuple[sympy.ImmutableMatrix, sympy.ImmutableMatrix]:
         """(k, l) that move the RHP modes to `targets`, or mirror them, in A - B[:, j]·k and in A - l·C[i, :].
 
-        Complex targets come in conjugate pairs, and I and j are the imaginary unit. The states are
-        those of `G.state_space()`.
+        A repeated mode takes as many targets. Complex ones come in conjugate pairs, and I and j are the imaginary
+        unit. The states are those of `G.state_space()`.
         """
         exact = self.exact_gains(targets)
         return sympy_matrix(exact[0], self.scope.symbols, "k", "the state gain"), sympy_matrix(
@@ -148,9 +148,10 @@ class Pair(Conditional):
             raise NotApplicable("The gains are for one loop. Choose a pair.")
         modes = self.scope.plant.minimal_modes
         points = modes.roots.within("rhp")
-        places = [-shown_point(p).value for p in points] if targets is None else _places(targets, self.scope.parameters)
-        if len(places) != len(points):
-            raise InputError(f"The plant has {len(points)} RHP modes. Give as many targets.")
+        mirrored = [-shown_point(p).value for p in points for _ in range(modes.roots.counts[p.prime])]
+        places = mirrored if targets is None else _places(targets, self.scope.parameters)
+        if len(places) != len(mirrored):
+            raise InputError(f"The plant has {len(mirrored)} RHP modes. Give as many targets.")
         return state_gain(modes, points, self.input - 1, places), state_gain(
             modes.dual, points, self.output - 1, places
         ).T

@@ -15,7 +15,7 @@ from symbolic.algebra import ZERO, Mat, Scalar, recorded, square_root
 from symbolic.algebra.record import recording
 from symbolic.checks.functions import PROBE, Matrix, Number, mp, singular_values
 from symbolic.checks.laurent import blocks
-from symbolic.checks.partial_control import at_high_gain, by_spans, part_of
+from symbolic.checks.partial_control import at_high_gain, by_spans, full_error, part_of
 from symbolic.core import Call, Checkable, Repeatable, Scope, System, Text, Value, derived
 from symbolic.core.argument_types import PlantLike, ScalarLike, Signals
 from symbolic.core.arguments import indices
@@ -35,6 +35,7 @@ from symbolic.structure.scaling import Scaled, scale
 SINGULAR = "G22 is singular at this frequency."
 SPANS = ", with each output divided by its optimal variation plus its noise"
 ERROR = Math("‖[P_d P_r]‖", r"\|[P_d\ P_r]\|_2")
+WHOLE = Math("‖E_partial‖", r"\|E_\mathrm{partial}\|_2")  # with the errors in the held outputs
 GAIN = Math("σ_min(G_22)", r"\underline\sigma(G_{22})")
 
 
@@ -47,7 +48,10 @@ class Partial(Checkable, Repeatable):
         The responses of the primary outputs to the disturbances, to the secondary setpoints and to the unused
         inputs.
     error : Value
-        The largest singular value of [Pd Pr] at the frequency, which should be small.
+        The largest singular value of [Pd Pr] at the frequency, which should be small. With fewer inputs than held
+        outputs, the errors in those outputs count too.
+    full_error : Value
+        The same error under full control by least squares. Partial control loses little if `error` is near it.
     gain : Value
         The least singular value of G22 at the frequency, which should be large.
     zeros : list of Root
@@ -116,6 +120,11 @@ class Partial(Checkable, Repeatable):
         return self._criterion(attrgetter("error_square"), None)
 
     @cached_property
+    def full_error(self) -> Value:
+        """The least error that all the inputs together can leave at the frequency."""
+        return self._criterion(attrgetter("full_error_square"), None)
+
+    @cached_property
     def gain(self) -> Value:
         """The least singular value of G22 at the frequency, which is to be large."""
         return self._criterion(attrgetter("gain_square"), ZERO)
@@ -142,25 +151,29 @@ class Partial(Checkable, Repeatable):
 
     def second_opinion(self, opinion: Opinion) -> str:
         x = mp.mpc(*PROBE)
-        for claimed, computed in zip((self.Pd, self.Pr, self.Pu), self._at_high_gain(opinion, x), strict=True):
+        for claimed, computed in zip((self.Pd, self.Pr, self.Pu), self._at_high_gain(opinion, x), strict=False):
             if claimed:
                 opinion.compare(opinion.plant(claimed).at(x), computed)
         self.compare_criteria(opinion)
+        if not self.failure:
+            x, part = mp.mpc(0, opinion.number(self.scaled.frequency)), self.partition
+            G, Gd = (system and opinion.plant(system).at(x) for system in (self.scaled.G, self.scaled.Gd))
+            opinion.compare(self.full_error, full_error(G, Gd, part.primary, part.outputs), 1)
         return "closing the loop at high gain"
 
     def _at_high_gain(self, opinion: Opinion, x: Number) -> list[Matrix]:
-        G, Gd = (opinion.plant(system).at(x) for system in (self.scaled.G, self.scaled.Gd or self.scaled.G))
+        G, Gd = (opinion.plant(system) for system in (self.scaled.G, self.scaled.Gd or self.scaled.G))
         part = self.partition
-        return at_high_gain(G, Gd, part.primary, part.outputs, part.inputs, opinion.requested)
+        return at_high_gain(G.at(x), G.at(-x).T, Gd.at(x), (part.primary, part.outputs, part.inputs), opinion.requested)
 
     def compare_criteria(self, opinion: Opinion, span_inputs: Sequence[int] = ()) -> None:
         if self.failure:
             return
         x = mp.mpc(0, opinion.number(self.scaled.frequency))
-        (Pd, Pr, _), G = self._at_high_gain(opinion, x), opinion.plant(self.scaled.G).at(x)
+        (*_, Ed, Er), G = self._at_high_gain(opinion, x), opinion.plant(self.scaled.G).at(x)
         if self.scaled.Gd and (span_inputs := span_inputs or (range(G.cols) if self.partition.spans else ())):
             G = by_spans(G, opinion.plant(self.scaled.Gd).at(x), self.partition.primary, span_inputs)
-        opinion.compare(self.error, max(singular_values(blocks([[Pd, Pr]]) if self.Pd else Pr)))
+        opinion.compare(self.error, max(singular_values(blocks([[Ed, Er]]) if self.Pd else Er)))
         opinion.compare(self.gain, min(singular_values(part_of(G, self.partition.outputs, self.partition.inputs))))
 
     def text(self, digits: int | None = None) -> PartialText:
@@ -168,8 +181,8 @@ class Partial(Checkable, Repeatable):
 
 
 def _partial(scaled: Scaled, primary: Sequence[int], outputs: Sequence[int], inputs: Sequence[int]) -> Partial:
-    if len(outputs) != len(inputs) or not primary:
-        raise InputError("Choose as many secondary outputs as inputs, and leave or name at least one primary output.")
+    if not (outputs and inputs and primary):
+        raise InputError("Choose secondary outputs and inputs, and leave or name at least one primary output.")
     partition = Partition(*scaled.functions, primary, outputs, inputs)
     if not partition.is_possible:
         raise NotApplicable("G22 is singular, so these inputs cannot hold these outputs. Choose others.")
@@ -205,7 +218,8 @@ def partial(
     Gd : PlantLike, optional
         The model from the disturbances to the outputs.
     outputs, inputs : int or list of int
-        The outputs that are held, and as many inputs that hold them, numbered from 1.
+        The outputs that are held, and the inputs that hold them, numbered from 1. If their numbers differ, the
+        inputs are those of least squares. The three matrices then hold on the imaginary axis, and are not causal.
     primary : int or list of int, optional
         The outputs that matter. By default they are all the others.
     frequency : ScalarLike
@@ -247,10 +261,11 @@ class PartialText(Text[Partial]):
 
     def blocks(self) -> list[Block]:
         choice, labels = self.result, self.scope.plant.labels
+        is_square = len(choice.outputs) == len(choice.inputs)
         blocks: list[Block] = [
             paragraph(
                 f"Outputs {signal_list(choice.outputs, labels.outputs)} are held by inputs "
-                f"{signal_list(choice.inputs, labels.inputs)}. "
+                f"{signal_list(choice.inputs, labels.inputs)}{'' if is_square else ', in the sense of least squares'}. "
                 f"For outputs {signal_list(choice.primary, labels.outputs)}:"
             )
         ]
@@ -265,9 +280,12 @@ class PartialText(Text[Partial]):
         else:
             blocks += [
                 paragraph("At ", notation("ω = "), choice.scaled.frequency, ":"),
-                equation(choice.error, ERROR, self.digits),
+                equation(choice.error, ERROR if len(choice.outputs) <= len(choice.inputs) else WHOLE, self.digits),
                 equation(choice.gain, GAIN, self.digits),
             ]
+            if (full := if_known(lambda: choice.full_error)) is not None and full.expr != 0:
+                lead = paragraph("Full control by least squares leaves")
+                blocks += [lead, equation(full, Math("‖E_full‖", r"\|E_\mathrm{full}\|_2"), self.digits)]
         blocks.append(paragraph("RHP zeros of ", notation("G_22"), ": ", *self.zero_cell(), "."))
         return blocks + holds_where(choice.conditions)
 
@@ -296,7 +314,13 @@ class PartialText(Text[Partial]):
     def data(self) -> dict[str, Any]:
         parts = {"Pd": self.result.Pd, "Pr": self.result.Pr, "Pu": self.result.Pu}
         systems = {name: part and SystemText(part, self.digits).data() for name, part in parts.items()}
-        return self.summary() | systems | scaled_data(self.result.scaled, self.result.conditions, self.scope)
+        full = None if self.result.failure else if_known(lambda: scalar_data(self.result.full_error, self.digits))
+        return (
+            self.summary()
+            | systems
+            | {"full_error": full}
+            | scaled_data(self.result.scaled, self.result.conditions, self.scope)
+        )
 
 
 def given_blocks(scaled: Scaled, digits: int) -> list[Block]:

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import sympy
 
-from symbolic.algebra import Mat, Scalar, named, square_root
+from symbolic.algebra import Frac, Mat, Scalar, named, square_root
+from symbolic.algebra.frac import common_field
 from symbolic.checks.functions import mp
-from symbolic.core import Checkable, Scope, Text, Value, core_of
+from symbolic.core import Call, Checkable, Repeatable, Text, Value, core_of, deriving
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.arguments import indices, read_frequency
-from symbolic.core.blocks import plant_section, signal
+from symbolic.core.blocks import holds_where, plant_section, rough, signal
 from symbolic.core.expressions import sympy_matrix
-from symbolic.core.json_parts import context_data, matrix_data, scalar_data
+from symbolic.core.json_parts import context_data, exact_list, matrix_data, scalar_data
 from symbolic.core.opinion import Opinion
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
@@ -28,7 +28,7 @@ from symbolic.structure.gain_array import is_invertible, response
 MAX_SHOWN = 12  # partial control schemes
 
 
-class Screening(Checkable):
+class Screening(Checkable, Repeatable):
     """The measures of `screen`, at one frequency. The gains need Gd and an invertible G.
 
     Attributes
@@ -57,11 +57,6 @@ class Screening(Checkable):
     levels: list[measures.SingularLevel]
     _internal = ("G", "Gd", "levels", "has_gains")
 
-    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Screening:
-        """A screening is made in numbers, so no value changes it."""
-        self.scope.values(values, named)
-        return self
-
     def _roots(self, squares: list[Scalar], name: str, meaning: str) -> tuple[Value, ...]:
         return tuple(Value(self.scope, square_root(named(x, f"{name}_{k}", meaning))) for k, x in enumerate(squares, 1))
 
@@ -83,6 +78,11 @@ class Screening(Checkable):
     def input_projections(self) -> tuple[Value, ...]:
         return self._projections(self.G.H, "eta_u")
 
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        values = (*self.singular_values, *self.output_projections, *self.input_projections)
+        return self.scope.conditions(x.scalar for x in values)
+
     @property
     def has_gains(self) -> bool:
         return self.Gd is not None and is_invertible(self.G)
@@ -97,21 +97,21 @@ class Screening(Checkable):
     @cached_property
     def closed_loop_gains(self) -> sympy.ImmutableMatrix:
         """The CLDG, diag(G)·G⁻¹·Gd."""
-        return sympy_matrix(measures.closed_loop_gains(self.G, self._disturbances()), {})
+        return sympy_matrix(measures.closed_loop_gains(self.G, self._disturbances()), self.scope.symbols)
 
     @cached_property
     def relative_gains(self) -> sympy.ImmutableMatrix:
         """The RDG: each entry of the CLDG over that of Gd, and nan where that is 0."""
         Gd = self._disturbances()
         pairs = zip(measures.closed_loop_gains(self.G, Gd), Gd, strict=True)
-        entries = [sympy.nan if b.is_zero() else sympy_matrix(Mat([[a / b]]), {})[0] for a, b in pairs]
+        entries = [sympy.nan if b.is_zero() else sympy_matrix(Mat([[a / b]]), self.scope.symbols)[0] for a, b in pairs]
         return sympy.ImmutableMatrix(*Gd.shape, entries)
 
     def partial_gains(self, output: int, input: int) -> sympy.ImmutableMatrix | None:
         """The PDG: from each disturbance to this output when it is left free, this input unused and the rest held."""
         (i,), (j,) = indices(output, self.G.height, "output"), indices(input, self.G.width, "input")
         gains = measures.partial_gains(self.G, self._disturbances()).get((i, j))
-        return gains and sympy_matrix(gains, {})
+        return gains and sympy_matrix(gains, self.scope.symbols)
 
     def second_opinion(self, opinion: Opinion) -> str:
         x = mp.mpc(0, opinion.number(self.frequency) + mp.mpf(10) ** -(opinion.requested + 15))
@@ -148,8 +148,7 @@ def screen(
     Parameters
     ----------
     G : PlantLike
-        The plant: a `System`, or anything that `System` reads. It must be continuous and in numbers, with no
-        delay.
+        The plant: a `System`, or anything that `System` reads. It must be continuous, with no delay.
     Gd : PlantLike, optional
         The model from the disturbances to the outputs.
     frequency : ScalarLike
@@ -176,41 +175,40 @@ def screen(
     """
     plant, omega = core_of(G).require("The screening"), read_frequency(frequency)
     systems = (plant,) if Gd is None else (plant, core_of(Gd, plant))
-    if omega.free_symbols:
-        raise InputError("The screening needs a number for the frequency.")
     if systems[-1].shape[0] != plant.shape[0]:
         raise InputError(
             f"Gd has {systems[-1].shape[0]} rows but G has {plant.shape[0]}. Give Gd one row for each output."
         )
-    for system in systems:
-        system.numbers()
-    value, *rest = (response(x.matrix, to_frac(omega), name) for x, name in zip(systems, ("G", "Gd"), strict=False))
-    levels = measures.levels(value)
-    if directions is None:
-        directions = sum(x.multiplicity for x in (levels[:-1] if is_invertible(value) and levels[1:] else levels))
-    elif isinstance(directions, bool) or not isinstance(directions, int) or directions < 1:
+    if directions is not None and (isinstance(directions, bool) or not isinstance(directions, int) or directions < 1):
         raise InputError(f"The number of directions is a whole number from 1 up, not {directions!r}.")
-    measures.leading(levels, directions)
-    return Screening(Scope(systems), omega, directions, value, rest[0] if rest else None, levels)
+    with deriving(*systems, extra=(omega,)) as scope:
+        field = common_field([x for system in systems for x in system.matrix])
+        place = to_frac(omega, field)
+        value, *rest = (response(x.matrix.into(field), place, n) for x, n in zip(systems, ("G", "Gd"), strict=False))
+        levels, is_square = measures.levels(value), is_invertible(value)
+        count = directions or sum(x.multiplicity for x in (levels[:-1] if is_square and levels[1:] else levels))
+        measures.leading(levels, count)
+    call = Call(screen, plant, systems[-1] if rest else None, frequency=omega, directions=directions)
+    return Screening(scope, omega, count, value, rest[0] if rest else None, levels, call=call)
 
 
 class ScreeningText(Text[Screening]):
     kind = "screening"
 
     def _ranked(self, noun: str, values: tuple[Value, ...], names: tuple[str, ...]) -> Block:
-        order = sorted(range(len(values)), key=lambda k: -values[k].evalf(self.digits))
-        return Table([noun, "projection"], [[signal(k + 1, names), values[k].evalf(self.digits)] for k in order])
+        order = sorted(range(len(values)), key=lambda k: 0 if self.scope.parameters else -values[k].evalf(self.digits))
+        return Table([noun, "projection"], [[signal(k + 1, names), rough(values[k], self.digits)] for k in order])
 
     def _schemes(self) -> list[tuple[int, int, Mat]]:
-        """By the largest gain of each, rising."""
+        """For numbers, by the largest gain of each, rising."""
         G, Gd = self.result.G, self.result.Gd
         assert Gd is not None
         rows = ((i, j, x) for (i, j), x in measures.partial_gains(G, Gd).items())
-        return sorted(rows, key=lambda item: max(abs(complex(x)) for x in item[2]))
+        return sorted(rows, key=lambda item: 0 if self.scope.parameters else max(abs(complex(x)) for x in item[2]))
 
     def blocks(self) -> list[Block]:
         result, labels = self.result, self.scope.plant.labels
-        gains = listed([x.evalf(self.digits) for x in result.singular_values], ", ")
+        gains = listed([rough(x, self.digits) for x in result.singular_values], ", ")
         strongest = "strongest direction" if result.directions == 1 else f"{result.directions} strongest directions"
         blocks = [
             paragraph("At ", notation("ω = "), result.frequency, ", the nonzero singular values are ", *gains, "."),
@@ -221,22 +219,31 @@ class ScreeningText(Text[Screening]):
             self._ranked("output", result.output_projections, labels.outputs),
             self._ranked("input", result.input_projections, labels.inputs),
         ]
+        return [*blocks, *self._gains(), *holds_where(result.conditions)]
+
+    def _entry(self, x: Frac) -> sympy.Expr:
+        return x.evalf(self.digits) if x.is_constant else self.scope.writer(x)
+
+    def _gains(self) -> list[Block]:
+        result, labels = self.result, self.scope.plant.labels
         if not result.has_gains:
-            return blocks + (
-                [paragraph("The disturbance gains need a square invertible G.")] if result.Gd is not None else []
-            )
+            return [] if result.Gd is None else [paragraph("The disturbance gains need a square invertible G.")]
         rows = [
-            [signal(i + 1, labels.outputs), signal(j + 1, labels.inputs), *(x.evalf(self.digits) for x in row)]
+            [signal(i + 1, labels.outputs), signal(j + 1, labels.inputs), *map(self._entry, row)]
             for i, j, row in self._schemes()[:MAX_SHOWN]
         ]
         header = ["free output", "unused input", *(notation(f"d_{k}") for k in range(1, len(rows[0]) - 1))]
         arrays = {"CLDG": result.closed_loop_gains, "RDG": result.relative_gains}
+        shown = ((Math(name, rf"\mathrm{{{name}}}"), x) for name, x in arrays.items())
+        order = "" if self.scope.parameters else ", the least first"
         return [
-            *blocks,
             heading("Disturbance gains", level=2),
             paragraph("The closed-loop and the relative gains, by output and disturbance:"),
-            *(Equation(Math(name, rf"\mathrm{{{name}}}"), sympy.N(x, self.digits), "≈") for name, x in arrays.items()),
-            paragraph("The partial gains, with the other outputs held, the least first:"),
+            *(
+                Equation(name, x) if x.free_symbols else Equation(name, sympy.N(x, self.digits), "≈")
+                for name, x in shown
+            ),
+            paragraph(f"The partial gains, with the other outputs held{order}:"),
             Table(header, rows),
         ]
 
@@ -254,4 +261,5 @@ class ScreeningText(Text[Screening]):
             {"output": i + 1, "input": j + 1, "gains": matrix_data(row, self.scope, self.digits)[0]}
             for i, j, row in (self._schemes() if result.has_gains else ())
         ]
+        data |= {"conditions": exact_list(result.conditions)} if self.scope.parameters else {}
         return data | context_data(self.scope)

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import accumulate
 from math import prod
+from operator import matmul
 
 from symbolic.algebra import ONE, Frac, Held, Mat, S, Scalar, recorded
 from symbolic.design.analytic.one_root import require_exact_form
@@ -71,15 +73,26 @@ def loops_needed(plant: Structure) -> int:
     )
 
 
+def _by_ackermann(A: Mat, B: Mat, places: Sequence[Frac], targets: Sequence[Scalar]) -> Mat:
+    """Ackermann's formula, in the states that the modes at these places span."""
+
+    def shifted(roots: Sequence[Scalar]) -> Mat:
+        return reduce(matmul, (A - Mat.identity(A.height) * x.exact() for x in roots)).map(lambda x: x.real())
+
+    left = shifted(places).T.nullspace().T
+    reach = left @ Mat.beside(list(accumulate([A] * (len(places) - 1), lambda x, a: a @ x, initial=B)))
+    return reach.inv().row(len(places) - 1) @ left @ shifted(targets)
+
+
 def state_gain(modes: Modes, points: Sequence[Point], column: int, targets: Sequence[Scalar]) -> Mat:
-    """The row k with which A - B[:, column]·k has these simple modes at the targets, and keeps the others."""
+    """The row k with which A - B[:, column]·k has these modes at the targets, and keeps the others."""
     B, total = modes.model.B.column(column), Mat.zeros(1, modes.model.A.height)
+    for point in (x for x in points if not modes.is_controllable(x, [column])):
+        raise NotApplicable(f"The mode {point} is out of this loop's reach, so no gain moves it. Choose another pair.")
+    if any(modes.roots.counts[point.prime] > 1 for point in points):
+        places = [x.value.exact() for x in points for _ in range(modes.roots.counts[x.prime])]
+        return _by_ackermann(modes.model.A, B, places, targets)
     for point in points:
-        if modes.roots.counts[point.prime] > 1 or not modes.is_controllable(point, [column]):
-            raise NotApplicable(
-                f"The mode {point} is repeated, or out of this loop's reach, so the formula for its gain "
-                "does not apply."
-            )
         left, p = modes.dual.eigenvectors(point).T, shown_point(point).value
         scale = prod((p - mu for mu in targets), start=ONE) / prod(
             (p - shown_point(other).value for other in points if other is not point), start=ONE

@@ -1,12 +1,12 @@
 """The projections of Result 7.1 and the disturbance gains, for the values G and Gd at one frequency."""
 
 from collections.abc import Iterator
-from functools import partial, reduce
+from functools import cmp_to_key, partial, reduce
 from itertools import product
 from typing import NamedTuple
 
-from symbolic.algebra import ONE, ZERO, Frac, Mat, S, Scalar, evaluate
-from symbolic.algebra.extremes import by_size
+from symbolic.algebra import ONE, ZERO, Frac, Mat, S, Scalar, compare, evaluate
+from symbolic.algebra.decide import sign
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import polynomial
 from symbolic.errors import NotApplicable
@@ -31,7 +31,16 @@ def levels(G: Mat) -> list[SingularLevel]:
         for n, (p, k) in enumerate(counts, 1)
         for point in Prime(p, "squared singular value", partial(_name, n)).points
     ]
-    return sorted(singular, key=lambda level: by_size(level.point.value), reverse=True)
+    return sorted(singular, key=cmp_to_key(_order))
+
+
+def _order(a: SingularLevel, b: SingularLevel) -> int:
+    """The real roots of one polynomial are numbered from the largest."""
+    if a.point.prime is b.point.prime:
+        return a.point.index - b.point.index
+    if a.point.value.is_constant and b.point.value.is_constant:
+        return compare(b.point.value, a.point.value) or 0
+    return sign(b.point.value - a.point.value, "Which of two singular values is the larger")
 
 
 def _name(prime: int, point: Point) -> str:

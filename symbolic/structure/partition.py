@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from symbolic.algebra import ONE, Mat, Scalar, recorded
+from symbolic.algebra import ONE, Mat, S, Scalar, recorded
 from symbolic.algebra.extremes import modulus
 from symbolic.lti.norms import largest_gain
 
 
 @dataclass(frozen=True)
 class Partition:
-    """y₁ = `primary`; y₂ = `outputs` is held by u₂ = `inputs`. G and Gd may be functions of s or values."""
+    """y₁ = `primary`; y₂ = `outputs` is held by u₂ = `inputs`. G and Gd may be functions of s or values.
+
+    Where the numbers of those outputs and inputs differ, the inputs are those of least squares (thesis 7.5.2).
+    """
 
     G: Mat
     Gd: Mat
@@ -25,11 +28,11 @@ class Partition:
 
     @recorded
     def is_possible(self) -> bool:
-        return self.G22.rank() == self.G22.height
+        return self.G22.rank() == min(self.G22.shape)
 
     @recorded
     def _inverse(self) -> Mat:
-        return self.G22.inv()
+        return self.G22.pseudo_inverse(lambda matrix: matrix.at(-S).H)
 
     @recorded
     def Pr(self) -> Mat:
@@ -46,8 +49,20 @@ class Partition:
 
     @recorded
     def error_square(self) -> Scalar:
-        """‖[P_d P_r]‖² for values."""
-        return largest_gain(Mat.beside([self.Pd, self.Pr]))
+        """‖[P_d P_r]‖² for values, with the errors that too few inputs leave in the held outputs."""
+        errors = Mat.beside([self.Pd, self.Pr])
+        if len(self.outputs) > len(self.inputs):
+            left = Mat.identity(len(self.outputs)) - self.G22 @ self._inverse
+            errors = Mat.stack([errors, Mat.beside([left @ self.Gd.part(self.outputs), -left])])
+        return largest_gain(errors)
+
+    @recorded
+    def full_error_square(self) -> Scalar:
+        """The same where all the inputs serve all these outputs, by least squares."""
+        rows, count = [*self.primary, *self.outputs], len(self.outputs)
+        G, identity = self.G.part(rows), Mat.identity(len(rows))
+        causes = Mat.beside([self.Gd.part(rows), -identity.part(columns=range(len(rows) - count, len(rows)))])
+        return largest_gain((identity - G @ G.pseudo_inverse()) @ causes)
 
     @recorded
     def gain_square(self) -> Scalar:

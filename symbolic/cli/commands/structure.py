@@ -76,6 +76,13 @@ def run_screen(options: Namespace) -> Any:
     return screen(inputs.G, inputs.systems.get("Gd"), frequency=frequency, directions=options.directions)
 
 
+def run_expansion(options: Namespace) -> Any:
+    from symbolic.cli.inputs import Inputs
+    from symbolic.questions.expansion import expansion
+
+    return expansion(Inputs(options, options.plant).G)
+
+
 _SCREEN_OPTIONS = (
     argument("--Gd", help="the disturbance model; by default the problem file's"),
     argument("--directions", type=int, metavar="K", help="the number of loops in mind"),
@@ -99,5 +106,6 @@ COMMANDS = [
         run_rga,
         (PLANT, CHECK, FREQUENCY, *_RGA_OPTIONS),
     ),
+    Command("expansion", "the partial fractions in the pole vectors", run_expansion, (PLANT, CHECK)),
     Command("screen", _SCREEN_SUMMARY, run_screen, (PLANT, CHECK, FREQUENCY, *_SCREEN_OPTIONS)),
 ]
