@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import sympy
 
-from symbolic import System, bound, crossover, derive, optimum, rga
+from symbolic import System, bound, crossover, derive, expansion, optimum, pairing, rga, screen
 
 FOLDER = Path(__file__).parents[2] / "derivations"
 
@@ -78,3 +78,38 @@ def test_the_bicycle_and_the_converter():
     bicycle = System(FOLDER / "rear-steered-bicycle.toml").at(m=1, h=1, g=9, J=1, D=1, b=1, V=5)  # z = 5 and p = 3
     assert bound(bicycle, "S").expr == 4
     assert "z_1 = R*(1 - D)^2/L" in str(bound(FOLDER / "boost-converter.toml", "S", "(s/2 + 1)/s"))
+
+
+def example(number):
+    return System(FOLDER / f"thesis-{number}.toml")
+
+
+def test_lags_in_series_and_in_parallel():
+    aligned = expansion(example("2-1").at(p1=3, p2=1)).alignments
+    assert [abs(float(x[0])) for x in aligned] == pytest.approx([2 / 5**0.5] * 2)
+    assert not any(pairing(example("2-2")).pair(i, j).stabilizes for i in (1, 2) for j in (1, 2))
+    entry = example("2-3").at(p1=3, p2=1, alpha="pi/4", beta="pi/4").matrix[0, 0]  # (1/(s - 3) + 1/(s - 1))/2
+    assert [zero.expr for zero in System(entry).zeros()] == [2]
+
+
+def test_noise_and_an_input_disturbance():
+    p, n = sympy.symbols("p n")
+    assert derive(FOLDER / "thesis-4-2.toml").bounds["‖KS·N‖∞"].expr == 2 * p * n
+    found = derive(FOLDER / "thesis-4-3.toml").bounds
+    assert [found[name].at(z=2, p=1, kd=1).expr for name in ("‖S·G_d‖∞", "‖KS·G_d‖∞")] == [4, 3]
+
+
+def test_the_examples_of_chapter_6():
+    assert expansion(example("6-2")).residues[0][0] == sympy.sympify("p - z")
+    pair = pairing(example("6-3")).pair(1, 1)
+    assert (pair.energy.expr, pair.peak.expr) == (sympy.Rational(242, 25), sympy.Rational(11, 5))
+    for number in ("6-4", "6-5"):
+        assert [x[0] for x in expansion(example(number).at(p=2, eps="1/10")).residues] == [sympy.S.Half] * 2
+        peaks = [float(optimum(example(number).at(p=2, eps=eps), "KS")) for eps in ("1/100", "1/1000")]
+        assert peaks[1] / peaks[0] == pytest.approx(100, rel=1e-3)
+
+
+def test_the_dv_column():
+    assert float(rga(example("10-2")).matrix[0, 0]) == pytest.approx(87.8 / (87.8 + 108.2))
+    largest, least = map(float, screen(example("10-2")).singular_values)
+    assert largest / least == pytest.approx(70.8, abs=0.05)
