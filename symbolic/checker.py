@@ -18,6 +18,8 @@ the differences of the four stable maps. So:
   (b) If X vanishes at a `frequency`, u F' v has there one value c for every K', and ||F'||_inf >= |c| / (|u| |v|).
 
 In discrete time z stands for (1 + s)/(1 - s), and a stable map is finite at s = infinity too, which is z = -1.
+The cosine and the sine of an angle are any point of the unit circle but (-1, 0), which the assumptions must exclude.
+Nothing else is used of an angle, so the proof holds whatever relations there are between several of them.
 """
 
 import json
@@ -69,11 +71,13 @@ def size(expr: Any) -> int:
 
 
 class Reader:
-    """Parses numbers, names, + - * / ^, brackets and sqrt. Text is never evaluated as code."""
+    """Parses numbers, names, + - * / ^, brackets, sqrt, cos and sin. Text is never evaluated as code."""
 
     def __init__(self, is_discrete: bool) -> None:
         self.names: dict[str, Any] = {"s": s, "z": (1 + s) / (1 - s)} if is_discrete else {"s": s}
         self.roots: dict[Any, Any] = {}  # a new symbol for the square root of each of these
+        self.angles: dict[Any, Any] = {}  # for each angle, the tangent of its half, in which cos and sin are rational
+        self.straight = None  # an angle that is read as pi
 
     def read(self, text: str) -> Any:
         self.tokens = ["", *TOKEN.findall(text.replace("**", "^"))[::-1]]
@@ -110,6 +114,8 @@ class Reader:
         return value
 
     def atom(self) -> Any:
+        if self.tokens[-2:-1] == ["("] and (wave := self.take("cos", "sin")):
+            return self.wave(wave, self.atom())
         is_root = self.take("sqrt")
         if self.take("("):
             value = self.sum()
@@ -120,6 +126,13 @@ class Reader:
         word = self.tokens.pop()
         require(re.match(r"\w", word, re.ASCII) and not is_root, f"a formula has {word[:20]!a} out of place")
         return sympy.Rational(word) if word[0].isdigit() else self.names.setdefault(word, sympy.Symbol(word))
+
+    def wave(self, name: str, angle: Any) -> Any:
+        require(not angle.has(s), "cos or sin holds s")
+        if angle == self.straight:
+            return sympy.Integer(-(name == "cos"))
+        t = self.angles.setdefault(angle, sympy.Dummy("t"))
+        return (1 - t**2 if name == "cos" else 2 * t) / (1 + t**2)
 
 
 class NumberField(AlgebraicField):
@@ -377,8 +390,8 @@ class Loop:
         for c in (gram - self.identity(gram) * square).charpoly():  # no eigenvalue is positive if no c is negative
             require(algebra.holds(algebra.on_axis(c), ">="), "the norm is not proved at most `upper`")
 
-    def prove_lower(self, square: Any, parts: list[Any]) -> None:
-        """By (a). H is the product of the parts, which are v and u, or H alone."""
+    def prove_lower(self, square: Any, parts: list[Any]) -> list[Any]:
+        """By (a). H is the product of the parts, which are v and u, or H alone. Returns c and their squared norms."""
         algebra, product = self.algebra, (parts[1] * self.F if parts[1:] else self.F) * parts[0]
         column, row = self.coupling(parts)
         is_free = algebra.poles(column, row) <= {"left", "axis"} or algebra.poles(column * row) <= {"left", "axis"}
@@ -388,6 +401,7 @@ class Loop:
         require(algebra.holds(most, ">"), "the witness may be zero")
         claims = [c * c - error * error, *((c + end) ** 2 - square * most for end in (error, -error))]
         require(all(algebra.holds(claim, ">=") for claim in claims), "the witness is not proved to reach `lower`")
+        return [number.as_expr() for number in (c, *(energy for energy, _ in energies))]
 
     def prove_lower_at(self, square: Any, v: Any, u: Any, point: Any) -> None:
         """By (b), at the frequency whose square is `point`. None is infinity."""
@@ -439,6 +453,8 @@ class Claim:
         else:
             self.witness = ["H"] if self.is_energy else ["v", "u"]
         self.matrices = self.read_matrices()
+        for angle in list(self.reader.angles):
+            self.exclude_pi(angle)
 
     def read_names(self) -> None:
         for name, text in self.data.get("where", {}).items():
@@ -456,6 +472,13 @@ class Claim:
             require(relations and not any(x.has(s) for x in sides), "an assumption is no relation between constants")
             facts += [(a - b, relation) for a, b, relation in zip(sides, sides[1:], relations, strict=False)]
         return facts
+
+    def exclude_pi(self, angle: Any) -> None:
+        """Some assumption must be plainly false where the cosine is -1."""
+        self.reader.straight = angle
+        numbers = [(value, relation) for value, relation in self.read_assumptions() if value.is_Rational]
+        self.reader.straight = None
+        require(any(sympy.sign(x) not in SIGNS[relation] for x, relation in numbers), "an angle may be pi")
 
     def read_ends(self) -> dict[str, Any]:
         """The lower end, the upper end and the witness's finite frequency, as far as they are given."""
@@ -485,8 +508,11 @@ class Claim:
         return [sympy.Mul(*(f for f in sympy.Mul.make_args(end) if not is_surd(f))) for end in self.ends.values()]
 
 
-def prove(data: dict[str, Any]) -> None:
-    """The steps of the proof at the top of this file. Each one raises Refused unless it succeeds."""
+def prove(data: dict[str, Any]) -> list[Any]:
+    """The steps of the proof at the top of this file. Each one raises Refused unless it succeeds.
+
+    Returns the numbers of (a), where that was used.
+    """
     claim = Claim(data)
     squares, signs = claim.squares(), claim.signs()
 
@@ -513,14 +539,14 @@ def prove(data: dict[str, Any]) -> None:
 
     # 6. The lower end, by (a) or by (b).
     if not claim.witness:
-        return
+        return []
     require(claim.is_energy or given["v"].shape[1] == 1, "v is not a column")
     if claim.frequency is None:
-        loop.prove_lower(levels["lower"], [given[key] for key in claim.witness])
-    else:
-        is_on_boundary = claim.is_discrete or claim.frequency != "inf"
-        require(is_on_boundary and not claim.is_energy, "this frequency gives no limit on this norm")
-        loop.prove_lower_at(levels["lower"], given["v"], given["u"], squares.get("frequency"))
+        return loop.prove_lower(levels["lower"], [given[key] for key in claim.witness])
+    is_on_boundary = claim.is_discrete or claim.frequency != "inf"
+    require(is_on_boundary and not claim.is_energy, "this frequency gives no limit on this norm")
+    loop.prove_lower_at(levels["lower"], given["v"], given["u"], squares.get("frequency"))
+    return []
 
 
 def assumptions(data: dict[str, Any]) -> list[str]:

@@ -22,6 +22,8 @@ ENERGY = PEAK | {"norm": "2", "maps": ["T"], "G": [["1/(s-2)"]], "K": [["4"]], "
 ENERGY |= {"lower": "2", "upper": "2"}
 SYMBOLS = PEAK | {"G": [["(s-z)/(s-p)"]], "K": [["-2*p/(z+p)"]], "u": [["1/(s-z)"]], "v": [["(s+p)/((s-p)*(s+z))"]]}
 SYMBOLS |= {"lower": "(z+p)/(z-p)", "upper": "(z+p)/(z-p)", "assume": "z > p > 0"}
+# The same with the pole at cos(t)
+ANGLE = SYMBOLS | {"where": {"p": "cos(t)"}, "assume": ["z > 1", "cos(t) > 0"]}
 # S is 1 at the zero s = 0
 AXIS = PEAK | {"G": [["s/(s+1)"]], "K": [["0"]], "u": ONE, "v": ONE, "frequency": "0", "lower": "1", "upper": "1"}
 # The zero √2 gives ‖S‖ ≥ |1/(√2 + 1)| = 0.41421356…, and v is rounded
@@ -44,6 +46,8 @@ def outcome(data):
         PEAK,
         ENERGY,
         SYMBOLS,
+        ANGLE,
+        ANGLE | {"upper": "(z+p)/(z-p)*(cos(t)^2 + sin(t)^2)"},
         AXIS,
         IRRATIONAL,
         DISCRETE,
@@ -127,6 +131,10 @@ FALSE = [
     (PARTITIONED | {"K": [["4/7"]]}, UNSTABLE),
     (PARTITIONED | {"controls": 2}, "not split into four blocks"),
     (PARTITIONED | {"measurements": 0}, "not split into four blocks"),
+    (ANGLE | {"upper": "(z+p)/(z-p)*(cos(t)^2 + sin(2*t)^2)", "assume": "z > 1, cos(t) > 0, cos(2*t) > 0"}, ABOVE),
+    (PEAK | {"G": [["(s-5)/(s-2)*(1+cos(t))"]], "K": [["-4/7/(1+cos(t))"]]}, "an angle may be pi"),
+    (PEAK | {"G": [["(s-5)/(s-2)*(1+cos(t))"]], "K": [["-4/7/(1+cos(t))"]], "assume": "sin(t) >= 0"}, "may be pi"),
+    (PEAK | {"K": [["cos(s)"]]}, "cos or sin holds s"),
     (PEAK | {"version": 2}, "version 1"),
     (PEAK | {"norm": "1"}, "the norm is not"),
 ]  # fmt: skip
