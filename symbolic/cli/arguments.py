@@ -42,6 +42,8 @@ def _common() -> argparse.ArgumentParser:
     add("--digits", type=int, metavar="N", help="significant digits (5 in text, 30 in JSON)")
     add("--format", choices=FORMATS, help="by default, text or what the ending of -o names")
     add("--fragment", action="store_true", help="LaTeX to \\input, without a preamble")
+    add("--label", metavar="PREFIX", help="what the labels of a fragment's equations start with")
+    add("--no-model", action="store_true", help="leave the plant and the assumptions out of a fragment")
     add("-o", "--output", metavar="FILE", help="write to a file")
     add(
         "--timeout",

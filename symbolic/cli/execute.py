@@ -37,6 +37,7 @@ def _outcome(options: Namespace) -> Outcome:
         return Outcome(result) if isinstance(result, str) else Outcome(files=result)
     text = result.text(options.digits)
     text.shows_working = getattr(options, "steps", False)
+    text.label, text.has_model = options.label, not options.no_model
     outcome = Outcome(status=int(not result))
     if isinstance(result, Checkable) and getattr(options, "check", False):
         check = result.check(max(options.digits or 0, 50))
@@ -45,7 +46,9 @@ def _outcome(options: Namespace) -> Outcome:
     with step("writing the result"), warnings.catch_warnings(record=True) as late:
         warnings.filterwarnings("always", "pdfLaTeX", RhpWarning)
         if proof:
-            outcome.files = proof.text().files(Path(options.certificate), None, options.fragment)
+            proposition = proof.text()
+            proposition.label, proposition.has_model = options.label and options.label + ":proof", not options.no_model
+            outcome.files = proposition.files(Path(options.certificate), None, options.fragment)
         if path:
             outcome.files |= text.files(path, format, options.fragment)
         else:

@@ -53,6 +53,8 @@ def _checked_output(options: Namespace) -> str | None:
         raise InputError(f"This result has no form as {format}. Use one of {', '.join(DOCUMENTS)}.")
     if options.fragment and format != "latex" and not (getattr(options, "certificate", None) or "").endswith(".tex"):
         raise InputError("Only LaTeX has a fragment. Add --format latex, or write a .tex file.")
+    if not options.fragment and (options.label is not None or options.no_model):
+        raise InputError("--label and --no-model belong to a fragment. Add --fragment.")
     if getattr(options, "plots", False) and format in ("text", "json"):
         raise InputError("--plots needs a format with figures. Write a .tex, .pdf, .md or .html file with -o.")
     if format == "pdf" and not path:

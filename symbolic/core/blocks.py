@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -27,15 +28,17 @@ from symbolic.io.labels import UNSPECIFIED, Labels
 from symbolic.io.numbers import decimal_digits
 from symbolic.lti.bilinear import to_circle
 from symbolic.lti.delays import is_in_loop
+from symbolic.lti.directions import primitive
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import NamedRoot
 from symbolic.printing import formulas
 from symbolic.printing.document import (
+    ASSUMED,
     Block,
     Equation,
     Math,
+    Opening,
     condition_blocks,
-    heading,
     notation,
     paragraph,
     relations_listed,
@@ -219,7 +222,7 @@ def direction_equation(left: Math, basis: Sequence[Mat], scope: Scope, digits: i
     """Unit vectors for numbers, and else multiples that are free of the normalising root."""
     if all(x.is_constant for vector in basis for x in vector):
         return with_decimals(left, Mat.beside([v / square_root(v.norm2()) for v in basis]), scope, digits)[0]
-    block = matrix_equation(left, Mat.beside(basis), scope, digits)
+    block = matrix_equation(left, Mat.beside(list(map(primitive, basis))), scope, digits)
     return replace(block, relation="∝") if isinstance(block, Equation) else block
 
 
@@ -340,7 +343,7 @@ def context_blocks(scope: Scope, with_warnings: bool = True) -> list[Block]:
         *(paragraph(system.labels.source) for system in scope.systems if system.labels.source),
         *_signal_blocks(scope.plant.labels),
         *period_blocks(scope),
-        *condition_blocks("Assumed: ", _gathered(scope.relations)),
+        *condition_blocks(ASSUMED, _gathered(scope.relations)),
         *(paragraph(text) for text in scope.labels if text not in warnings),
         *(paragraph("Warning: " + text) for text in warnings),
     ]
@@ -367,17 +370,26 @@ def _gathered(relations: Sequence[sympy.Basic]) -> list[Any]:
     """As people write them: a, b > 0 and 0 < c < 1."""
     runs: list[list[Any]] = []
     for new in relations:
-        old = runs[-1][-1] if runs else None
-        is_listed = all(isinstance(x, sympy.StrictGreaterThan) and x.lhs.is_Symbol and x.rhs == 0 for x in (old, new))
-        is_chained = all(getattr(x, "rel_op", "") in ("<", "<=") for x in (old, new)) and old.rhs == new.lhs  # type: ignore[union-attr]
+        is_listed = bool(runs) and _is_list([*runs[-1], new])
+        is_chained = bool(runs) and _is_chain([*runs[-1], new])
         runs[-1:] = [[*runs[-1], new]] if is_listed or is_chained else [*runs[-1:], [new]]
     return [run[0] if len(run) == 1 else _joined(run) for run in runs]
+
+
+def _is_list(run: Sequence[Any]) -> bool:
+    return all(isinstance(x, sympy.StrictGreaterThan) and x.lhs.is_Symbol and x.rhs == 0 for x in run)
+
+
+def _is_chain(run: Sequence[Any]) -> bool:
+    sides = {getattr(x, "rel_op", "=")[0] for x in run}
+    return sides in ({"<"}, {">"}) and all(a.rhs == b.lhs for a, b in pairwise(run))
 
 
 def _joined(run: list[Any]) -> Math:
     parts: list[Math] = []
     for x in run[:-1]:
-        link = {">": Math(", ", ", "), "<": Math(" < ", " < "), "<=": Math(" <= ", r" \le ")}[x.rel_op]
+        sign = {"<=": r"\le", ">=": r"\ge"}.get(x.rel_op, x.rel_op)
+        link = Math(", ", ", ") if _is_list(run) else Math(f" {x.rel_op} ", f" {sign} ")
         parts += [Math.of(x.lhs, "text"), link]
     parts.append(Math.of(run[-1], "text"))
     return Math("".join(x.text for x in parts), "".join(x.latex for x in parts))
@@ -385,8 +397,9 @@ def _joined(run: list[Any]) -> Math:
 
 def plant_section(scope: Scope, digits: int, names: Sequence[str] = ("G",), title: str = "Plant") -> list[Block]:
     """The opening of a document: the first systems of a scope, under these names."""
-    given = (block for system, name in zip(scope.systems, names, strict=False) for block in shown(system, name, digits))
-    return [heading(title), *origin_blocks(scope, digits), *given, *context_blocks(scope)]
+    first, *others = (shown(system, name, digits) for system, name in zip(scope.systems, names, strict=False))
+    plant, weights, context = [*origin_blocks(scope, digits), *first], sum(others, []), context_blocks(scope)
+    return [Opening((title,), 1, (len(plant), len(weights), len(context))), *plant, *weights, *context]
 
 
 def origin_blocks(scope: Scope, digits: int) -> list[Block]:

@@ -67,7 +67,15 @@ class Result(Exclusive):
         """The printed formula and its names, for use inside mathematics. A result of several parts gives a fragment."""
         return self.text().latex()
 
-    def export(self, format: str | None = None, digits: int | None = None, fragment: bool = False) -> str:
+    def export(
+        self,
+        format: str | None = None,
+        digits: int | None = None,
+        fragment: bool = False,
+        *,
+        label: str | None = None,
+        model: bool = True,
+    ) -> str:
         """The result as a string, with the plant that it was derived from.
 
         Parameters
@@ -78,13 +86,32 @@ class Result(Exclusive):
         digits : int, optional
             The significant digits of decimals: 5 by default, and 30 in JSON.
         fragment : bool
-            Leave out LaTeX's preamble. The document then needs amsmath, graphicx and longtable.
+            Give LaTeX as running text with numbered equations. The document needs amsmath, graphicx and longtable.
+        label : str, optional
+            The fragment's equations get the labels label:1, label:2 and so on. By default no two results share one.
+        model : bool
+            With False a fragment leaves out the plant and the assumptions, which an earlier one has stated.
         """
-        _check_fragment(fragment, format)
-        return self.text(digits).export(format, fragment)
+        return self._set(format, digits, fragment, label, model).export(format, fragment)
+
+    def _set(self, format: str | None, digits: int | None, fragment: bool, label: str | None, model: bool) -> Text[Any]:
+        if fragment and format != "latex":
+            raise InputError('Only LaTeX has a fragment. Give the format "latex" or a .tex file, or leave it out.')
+        if not fragment and (label is not None or not model):
+            raise InputError("label and model belong to a fragment. Add fragment=True.")
+        text = self.text(digits)
+        text.label, text.has_model = label, model
+        return text
 
     def save(
-        self, path: str | os.PathLike[str], format: str | None = None, digits: int | None = None, fragment: bool = False
+        self,
+        path: str | os.PathLike[str],
+        format: str | None = None,
+        digits: int | None = None,
+        fragment: bool = False,
+        *,
+        label: str | None = None,
+        model: bool = True,
     ) -> None:
         """Write the result to a file, whole or not at all. A file that the plant was read from is never replaced.
 
@@ -92,14 +119,9 @@ class Result(Exclusive):
         is a format too if pdflatex is installed.
         """
         check_writable(Path(path))
-        _check_fragment(fragment, format or FORMATS.get(Path(path).suffix.lower()))
+        text = self._set(format or FORMATS.get(Path(path).suffix.lower()), digits, fragment, label, model)
         check_apart([Path(path)], [file for system in self.scope.systems for file in system.labels.files])
-        write(self.text(digits).files(Path(path), format, fragment))
-
-
-def _check_fragment(fragment: bool, format: str | None) -> None:
-    if fragment and format != "latex":
-        raise InputError('Only LaTeX has a fragment. Give the format "latex" or a .tex file, or leave fragment out.')
+        write(text.files(Path(path), format, fragment))
 
 
 class Conditional(Result):

@@ -13,7 +13,17 @@ from symbolic.algebra.record import note, recording
 from symbolic.checks.functions import mp, side, tiny
 from symbolic.checks.laurent import analytic_inverse, coefficients, multiplicity
 from symbolic.core.arguments import indices
-from symbolic.core.blocks import at_root, brief, direction_equation, equation, holds_where, label, matrix_equation
+from symbolic.core.blocks import (
+    at_root,
+    brief,
+    direction_equation,
+    equation,
+    holds_where,
+    is_own_symbol,
+    label,
+    matrix_equation,
+    plant_section,
+)
 from symbolic.core.check import Checkable
 from symbolic.core.directions import Directions
 from symbolic.core.expressions import Definition, definitions_of, sympy_matrix
@@ -290,9 +300,26 @@ class RootText(ValueText[Root]):
     def blocks(self) -> list[Block]:
         root = self.result
         times = f" of multiplicity {root.multiplicity}" if root.multiplicity > 1 else ""
-        place = paragraph(f"  a {root.kind}{times} {root.point.where}")
         name = label(root.point) if root.scalar is not None else notation("z")
+        if is_own_symbol(root, name):
+            return [paragraph(name, f" is a {root.kind}{times} {root.point.where}."), *holds_where(root.conditions)]
+        place = paragraph(f"  a {root.kind}{times} {root.point.where}")
         return [equation(root, name, self.digits), place, *holds_where(root.conditions)]
+
+    def document(self, paged: bool) -> list[Block]:
+        root, name = self.result, label(self.result.point)
+        if not self.is_fragment or root.scalar is None:
+            return self.blocks()
+        times = f" of multiplicity {root.multiplicity}" if root.multiplicity > 1 else ""
+        place = [] if is_own_symbol(root, name) else [equation(root, name, self.digits)]
+        directions = self.directions() if root.point.region != "lhp" else []
+        words = f"G has a {root.kind}{times} {root.point.where}, at"
+        ending = ("with the input and output directions" if directions[1:] else "with the direction") * bool(directions)
+        if place:
+            blocks = [paragraph(words), *place, *([paragraph(ending)] if ending else [])]
+        else:
+            blocks = [paragraph(words + " ", name, f", {ending}" if ending else ".")]
+        return [*plant_section(self.scope, self.digits), *blocks, *directions, *holds_where(root.conditions)]
 
     def directions(self) -> list[Block]:
         name, sizes = label(self.result.point), dict(zip(LETTERS, self.scope.plant.shape[::-1], strict=True))

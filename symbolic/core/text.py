@@ -1,5 +1,6 @@
 """The base class of every result's text."""
 
+import hashlib
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ from symbolic.io.files import RESULT_VERSION
 from symbolic.printing import formulas, markup, output
 from symbolic.printing.document import Block, Equation, Math, Paragraph, paragraph, to_text
 from symbolic.printing.endings import format_of
+from symbolic.printing.fragment import checked_label, running
 from symbolic.printing.plots import Plot
 
 DIGITS = 5
@@ -40,6 +42,9 @@ class Text(Generic[R]):
         self.result, self.scope, self.digits, self._asked = result, result.scope, digits or DIGITS, digits
         self.check: Text[Any] | None = None  # that of a second opinion to add to the document and to the JSON
         self.shows_working = False  # give each line of a derivation, where there is one
+        self.label: str | None = None  # what the labels of a fragment's equations start with
+        self.has_model = True  # a fragment states the plant and the assumptions
+        self.is_fragment = False
 
     def blocks(self) -> list[Block]:
         """The result itself. The names in it are defined afterwards."""
@@ -101,8 +106,17 @@ class Text(Generic[R]):
         assert isinstance(first, Equation)
         return r"\quad ".join(filter(None, [formulas.latex(first.right), markup.stacked(definitions)]))
 
-    def _whole(self, paged: bool) -> list[Block]:
-        return self.finished(self.document(paged)) + (self.check.blocks() if self.check is not None else [])
+    def _whole(self, paged: bool, fragment: bool) -> tuple[list[Block], str]:
+        """The blocks, and for a fragment the prefix of its labels. By default that differs between results."""
+        self.is_fragment = fragment
+        blocks = self.finished(self.opened(self.document(paged)))
+        blocks += self.check.blocks() if self.check is not None else []
+        if not fragment or self.label is not None:
+            return blocks, checked_label(self.label) if self.label is not None else ""
+        return blocks, f"{self.kind.replace(' ', '-')}-{hashlib.sha256(to_text(blocks).encode()).hexdigest()[:4]}"
+
+    def opened(self, blocks: list[Block]) -> list[Block]:
+        return running(blocks, self.has_model) if self.is_fragment else blocks
 
     def export(self, format: str | None, fragment: bool = False) -> str:
         format = format or self.default_format
@@ -120,10 +134,12 @@ class Text(Generic[R]):
                 f'The format "{format}" is not text. Use text, latex, markdown, html, json, python or '
                 "matlab; a PDF needs a file name."
             )
-        return output.rendered(self._whole(format != "text"), format, fragment)
+        blocks, prefix = self._whole(format != "text", fragment)
+        return output.rendered(blocks, format, prefix)
 
     def files(self, path: Path, format: str | None, fragment: bool) -> dict[Path, bytes]:
         format = format or format_of(path)
         if format in ("latex", "pdf"):
-            return output.files(self._whole(True), path, format, fragment)
+            blocks, prefix = self._whole(True, fragment)
+            return output.files(blocks, path, format, prefix)
         return {path: self.export(format).encode()}

@@ -13,6 +13,7 @@ import sympy
 from symbolic.printing import formulas
 
 WIDTH = 100
+ASSUMED = "Assumed: "
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,13 @@ class Heading(Block):
     def lines(self) -> list[str]:
         title = _plain(self.parts)
         return ["", title, *(["=-"[self.level] * len(title)] if self.level < 2 else [])]
+
+
+@dataclass(frozen=True, repr=False)
+class Opening(Heading):
+    """The heading of the model. So many blocks follow it for the plant, then for the weights, then for the rest."""
+
+    counts: tuple[int, int, int] = (0, 0, 0)
 
 
 @dataclass(frozen=True, repr=False)

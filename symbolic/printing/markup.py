@@ -4,7 +4,7 @@ import base64
 import html
 import re
 from collections.abc import Callable, Sequence
-from itertools import groupby
+from itertools import count, groupby, pairwise
 
 from symbolic.printing.document import Block, Equation, Figure, Heading, Inline, Math, Paragraph, Table
 from symbolic.printing.escaping import escape_latex
@@ -81,16 +81,35 @@ def _without_advice(part: Inline) -> Inline:
     return first + "".join(sentence for sentence in rest if not _INTERFACE.search(sentence))
 
 
-def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "figure") -> str:
-    """A whole document, or a fragment that needs amsmath, graphicx and longtable."""
+def _continues(block: Block | None) -> bool:
+    """Whether the block goes on with the sentence that an equation stands in."""
+    return isinstance(block, Paragraph) and isinstance(block.parts[0], str) and block.parts[0][:1].islower()
+
+
+def _numbered(body: str, label: str, following: Block | None) -> str:
+    """An equation with its punctuation, and one number for all its lines."""
+    goes_on = isinstance(following, Equation) or _continues(following)
+    is_joined = isinstance(following, Paragraph) and str(following).startswith(("and ", "with ", "for "))
+    mark = "" if is_joined else "," if goes_on else "."
+    return body.replace(" \\\\\n", " \\notag\\\\\n") + rf"{mark}\label{{{label}}}"
+
+
+def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "figure", prefix: str = "") -> str:
+    """A whole document, or a fragment that needs amsmath, graphicx and longtable.
+
+    With a `prefix` for their labels, the equations are numbered.
+    """
 
     def inline(parts: Inline, place: str = "text") -> str:
         return _inline(parts, escape_latex, lambda formula: f"${formula}$", place)
 
     out: list[str] = []
-    figures = 0
-    for block in fitted(blocks):
-        if isinstance(block, Heading):
+    figures, numbers, environment = 0, count(1), "align" if prefix else "align*"
+    has_sections = whole or not prefix or any(isinstance(block, Heading) and not block.level for block in blocks)
+    for block, following in pairwise([*fitted(blocks), None]):
+        if isinstance(block, Heading) and not has_sections:
+            out.append(rf"\par\medskip\noindent\textbf{{{inline(block.parts)}.}}")
+        elif isinstance(block, Heading):
             title = inline(block.parts)
             out.append(
                 rf"\begin{{center}}\LARGE {title}\end{{center}}"
@@ -98,13 +117,16 @@ def to_latex(blocks: Sequence[Block], whole: bool = True, figure_stem: str = "fi
                 else rf"\{'sub' * max(block.level - whole, 0)}section*{{{title}}}"
             )
         elif isinstance(block, Paragraph):
-            out.append("\n" + inline(_with_letters_as_math(tuple(map(_without_advice, block.parts)))))
+            words = inline(_with_letters_as_math(tuple(map(_without_advice, block.parts))))
+            out.append(words if prefix else "\n" + words)
         elif isinstance(block, Equation):
             body = re.sub(r"\\begin\{bmatrix\}.*?\\end\{bmatrix\}", _spacious, _aligned(block))
-            if out and out[-1].endswith("\n\\end{align*}"):
-                out[-1] = out[-1].removesuffix("\n\\end{align*}") + f" \\\\\n{{}}{body}\n\\end{{align*}}"
+            body = _numbered(body, f"{prefix}:{next(numbers)}", following) if prefix else body
+            end = f"\n\\end{{{environment}}}"
+            if out and out[-1].endswith(end):
+                out[-1] = out[-1].removesuffix(end) + f" \\\\\n{{}}{body}{end}"
             else:
-                out.append(f"\\begin{{align*}}\n{{}}{body}\n\\end{{align*}}")
+                out.append(f"\\begin{{{environment}}}\n{{}}{body}{end}")
         elif isinstance(block, Table):
             head, *rows = (
                 " & ".join("{}" + inline(cell, "table") for cell in row) + r" \\" for row in (block.header, *block.rows)

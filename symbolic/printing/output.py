@@ -21,9 +21,10 @@ from symbolic.printing.escaping import unprinted
 LATEX_SECONDS = 120
 
 
-def rendered(blocks: Sequence[Block], format: str, fragment: bool = False, stem: str = "figure") -> str:
+def rendered(blocks: Sequence[Block], format: str, prefix: str = "", stem: str = "figure") -> str:
+    """With the `prefix` of its labels, LaTeX is a fragment."""
     if format == "latex":
-        latex = markup.to_latex(blocks, not fragment, stem)
+        latex = markup.to_latex(blocks, not prefix, stem, prefix)
         if lost := unprinted(latex):
             words = f"pdfLaTeX has no font for {lost[:20]}, so each is shown by its code. HTML shows them as they are."
             warnings.warn(words, RhpWarning, stacklevel=2)
@@ -31,7 +32,7 @@ def rendered(blocks: Sequence[Block], format: str, fragment: bool = False, stem:
     return {"text": to_text, "markdown": markup.to_markdown, "html": markup.to_html}[format](blocks)
 
 
-def files(blocks: Sequence[Block], path: Path, format: str, fragment: bool = False) -> dict[Path, bytes]:
+def files(blocks: Sequence[Block], path: Path, format: str, prefix: str = "") -> dict[Path, bytes]:
     """The contents of the report at `path`, and of the plots that a LaTeX report includes."""
     if format == "pdf":
         return {path: _compiled(blocks)}
@@ -39,7 +40,7 @@ def files(blocks: Sequence[Block], path: Path, format: str, fragment: bool = Fal
     stem = _free_stem(path, len(figures))
     figure_files = dict(zip(_beside(path, stem, len(figures)), figures, strict=True))
     marks = "".join(f"% {file.name} was written with this file: {_mark(pdf)}\n" for file, pdf in figure_files.items())
-    return figure_files | {path: (rendered(blocks, format, fragment, stem) + marks).encode()}
+    return figure_files | {path: (rendered(blocks, format, prefix, stem) + marks).encode()}
 
 
 def _beside(path: Path, stem: str, number: int) -> list[Path]:

@@ -71,7 +71,9 @@ def fitted(blocks: Sequence[Block]) -> list[Block]:
         for part in page.fit(block):
             joined = _side_by_side(result[-1], part) if result else None
             result[len(result) - bool(joined) :] = [joined or part]
-        result += (named := page.definitions())
+        named = page.definitions()
+        last = next((x for x in reversed(result) if not isinstance(x, Equation)), None)
+        result += [paragraph("and"), *named[1:]] if named and last == named[0] else named
     return result
 
 

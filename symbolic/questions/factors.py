@@ -34,6 +34,7 @@ from symbolic.core.blocks import (
     is_own_symbol,
     label,
     matrix_equation,
+    plant_section,
     shown,
 )
 from symbolic.core.expressions import sympy_matrix
@@ -61,9 +62,10 @@ IDENTITIES = {
 }
 
 ELEMENTARY = paragraph(
-    "The elementary factor of a root ", notation("a"), " is ", notation("b(a, v) = I − 2·Re(a)/(s + ā)·vv'/(v'v)"), "."
+    "The elementary factor of a root ", notation("λ"), " is ", notation("b(λ, v) = I − 2·Re(λ)/(s + λ')·vv'/(v'v)"), "."
 )
 MAX_SHOWN_REST = 150  # terms, of what is left of a plant with parameters
+MAX_SHOWN_DIRECTION = 60  # terms
 MAX_SHOWN_ENTRY = 8  # operations, for the entries of a matrix factor with parameters
 
 
@@ -231,6 +233,10 @@ def factor_poles(G: PlantLike, side: Side = "output") -> Factorization:
     return factorize(core_of(G), "pole", side)
 
 
+def _is_plain(b: Elementary) -> bool:
+    return b.root.is_real and sum(x.size for x in b.direction) <= MAX_SHOWN_DIRECTION
+
+
 class FactorizationText(Text[Factorization]):
     kind = "factorization"
 
@@ -256,7 +262,7 @@ class FactorizationText(Text[Factorization]):
             return [matrix_equation(left, result.all_pass.core.entries, self.scope, self.digits)]
         if count == 1:
             blocks = self._projection(left, factors[0], in_report)
-        elif self.scope.parameters and result.factor.size > 1 and not all(b.root.is_real for b in factors):
+        elif self.scope.parameters and result.factor.size > 1 and not all(map(_is_plain, factors)):
             blocks = self._in_states(left)
         else:
             blocks = self._product(left, factors, in_report)
@@ -298,7 +304,7 @@ class FactorizationText(Text[Factorization]):
         ]
 
     def _in_states(self, left: Math) -> list[Block]:
-        """A complex pair has a real factor."""
+        """In real matrices, which hold the roots' own directions."""
         factor = self.result.factor
         if factor.is_expanded and (entries := with_common_factor(self.result.all_pass.core.own, self.scope)):
             return [Equation(left, entries)]
@@ -327,7 +333,15 @@ class FactorizationText(Text[Factorization]):
         return [equation(x, name, self.digits) for name, x in values.items() if not is_own_symbol(x, name)]
 
     def blocks(self) -> list[Block]:
-        return [paragraph(self.identity, ", with"), *self.factor(), *self._rest(), *holds_where(self.result.conditions)]
+        lines = sorted([*self.factor(), *self._rest()], key=lambda block: not isinstance(block, Equation))
+        return [paragraph(self.identity, ", with"), *lines, *holds_where(self.result.conditions)]
+
+    def document(self, paged: bool) -> list[Block]:
+        if not self.is_fragment:
+            return self.blocks()
+        result = self.result
+        lead = paragraph(f"Taking the RHP {result.kind}s out at the {result.side} gives ", self.identity, ", with")
+        return [*plant_section(self.scope, self.digits), lead, *self.blocks()[1:]]
 
     def data(self) -> dict[str, Any]:
         result = self.result

@@ -21,6 +21,7 @@ from symbolic.errors import NotApplicable, TooLarge, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.limits import best_margins
 from symbolic.limits.setting import Setting
+from symbolic.limits.two_block.rotations import SHARED_PEAK
 from symbolic.printing.document import Block, Equation, Math, heading, listed, paragraph
 from symbolic.printing.short_form.aliases import Alias
 from symbolic.questions.limit.optimum import best
@@ -199,7 +200,7 @@ def _in_peak(line: Block) -> Block:
     """The least peak has a line of its own, and is not defined again."""
     if not isinstance(line, Equation):
         return line
-    peaks = [x for x in line.right.atoms(Alias) if x.source and x.source.meaning == best_margins.PEAK]
+    peaks = [x for x in line.right.atoms(Alias) if x.source and x.source.meaning in (best_margins.PEAK, SHARED_PEAK)]
     return replace(line, right=swapped(line.right, dict.fromkeys(peaks, sympy.Symbol("gamma"))))
 
 
@@ -216,7 +217,7 @@ class MarginsText(Text[Margins]):
         if result.has_stable_controller is not None:
             no = "No stable controller stabilizes G: an odd number of its real poles lies between two real zeros."
             blocks.append(paragraph("A stable controller exists." if result.has_stable_controller else no))
-        for reason in dict.fromkeys(result.left_out.values()):
+        for reason in () if self.is_fragment else dict.fromkeys(result.left_out.values()):
             names = [_NAMES.get(name, f"the {name} margin") for name, own in result.left_out.items() if own == reason]
             blocks.append(paragraph("Nothing is said of ", *listed(names, " or "), ". " + reason))
         return blocks + holds_where(result.conditions)

@@ -37,7 +37,10 @@ _UNMOVED = (
     "and no other obstacle: no delay, no RHP pole, and on the axis only single integrators."
 )
 _VALUES = "bode peak_for_attenuation peak_for_available undershoot overshoot feedback_undershoot decoupled_peak"
-_BODE = Math("∫ ln|det S| dω", r"\int_0^\infty \ln|\det S|\,d\omega")
+_BODE = {  # by whether there is one loop
+    False: Math("∫ ln|det S| dω", r"\int_0^\infty \ln|\det S|\,d\omega"),
+    True: Math("∫ ln|S| dω", r"\int_0^\infty \ln|S|\,d\omega"),
+}
 _POISSON = Math("∫ ln|S|·Re(z)/|z - jω|² dω", r"\int_{-\infty}^\infty \frac{\Re z\,\ln|S|}{|z - j\omega|^2}\,d\omega")
 _PEAK, _UNDER, _OVER = notation("‖S‖∞"), *(Math(x, rf"\text{{{x}}}") for x in ("undershoot", "overshoot"))
 
@@ -263,7 +266,11 @@ class TradeoffsText(Text[Tradeoffs]):
         result = self.result
         bandwidth, attenuation, available, settling, error = result.demands.values()
         blocks = BandText(result.band, self.digits).blocks()
-        blocks += self._line(result.bode, _BODE, "Bode's integral, for a loop that rolls off at least as 1/s²:")
+        blocks += self._line(
+            result.bode,
+            _BODE[self.scope.plant.shape[0] == 1],
+            "Bode's integral, for a loop that rolls off at least as 1/s²:",
+        )
         blocks += self._line(
             result.peak_for_available,
             _PEAK,

@@ -26,6 +26,7 @@ from symbolic.limits.cases.parts import Part
 from symbolic.limits.cases.splitting import Splitting
 from symbolic.limits.setting import LABELS, Setting, map_name
 from symbolic.printing.document import Block, heading, listed, paragraph
+from symbolic.printing.fragment import running
 from symbolic.questions.cases import Cases, CasesText, cases_of
 from symbolic.questions.controller.result import Controller, read_request
 from symbolic.questions.controller.text import ControllerText
@@ -253,10 +254,14 @@ class ReportText(Text[Report]):
     def defined(self, blocks: Sequence[Block]) -> list[Block]:
         return list(blocks)  # each case has defined its own names
 
+    def opened(self, blocks: list[Block]) -> list[Block]:
+        return blocks  # it keeps its sections
+
     def document(self, paged: bool) -> list[Block]:
         report, digits = self.result, self.digits
         whole = Definer(self.scope, digits)
-        plant = whole(plant_section(self.scope, digits, ["G", *(LABELS[name] for name in report.weights)]))
+        plant = plant_section(self.scope, digits, ["G", *(LABELS[name] for name in report.weights)])
+        plant = whole(plant[:1] * self.has_model + running(plant, self.has_model) if self.is_fragment else plant)
         top: list[Block] = [heading("Summary")]
         if len(report.cases) > 1:
             top.append(paragraph(f"The assumptions leave a sign open, so there are {len(report.cases)} cases."))

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import sympy
 
+from symbolic.algebra import Frac
 from symbolic.algebra.record import recording
 from symbolic.core import Call, System, core_of
 from symbolic.core.roots import Root
@@ -33,6 +34,15 @@ class Entry:
     @property
     def best(self) -> Limit | None:
         return self.optimum or self.bound
+
+    @property
+    def says_nothing(self) -> bool:
+        """True for a limit of 0, and for one of 1 on a map that is I at some frequency in any working loop."""
+        if self.best is None or self.best.trend:
+            return False
+        square, is_plain = self.best.square, len(self.setting.systems) == 1 and self.setting.name not in ("KS", "SG")
+        is_known = self.optimum is not None or self.is_optimal or not self.refusal
+        return square.is_plainly_zero() or (is_plain and is_known and isinstance(square, Frac) and square.is_one())
 
 
 @dataclass(frozen=True, eq=False)

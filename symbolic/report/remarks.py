@@ -33,14 +33,8 @@ def remarks(case: Case, digits: int) -> list[Block]:
     floors = list(_floors([x for x in bounds if is_limited or not x.setting.problem.is_unweighted], digits))
     if not is_limited:
         return floors + blocks
-    for kind in ("pole", "zero"):
-        if idle := [
-            x.setting.norm for x in bounds if x.square.is_plainly_zero() and not x.shares and x.form.kind == kind
-        ]:
-            blocks.insert(
-                0, paragraph(f"G has no {domain.unstable} {kind}, so the bound is 0 for ", *listed(idle), ".")
-            )
-    known = [e.bound for e in case.entries if e.bound and e.bound.shares and (e.optimum or e.is_optimal)]
+    shown = [e for e in case.entries if not e.says_nothing and (e.optimum or e.is_optimal)]
+    known = [e.bound for e in shown if e.bound and e.bound.shares]
     axis = f" {approached_note(domain)}" if any(has_root_on_axis(x.form) for x in known) else ""
     meaning = f"An optimum is the infimum over all {domain.controllers}. A tight bound equals it.{axis}"
     return ([paragraph(meaning)] if known else []) + floors + blocks
@@ -50,10 +44,8 @@ def _floors(bounds: Sequence[Limit], digits: int) -> Iterator[Block]:
     claims: list[Any] = []
     for bound in bounds:
         floor = bound.floor.scalar
-        is_passed = bound.setting.problem.is_unweighted and any(
-            share.derivation.point.region == "rhp" for share in bound.shares
-        )
-        if floor is not None and not floor.is_plainly_zero() and not (is_passed and is_same(floor, ONE)):
+        is_plain = bound.setting.problem.is_unweighted and floor is not None and is_same(floor, ONE)
+        if floor is not None and not floor.is_plainly_zero() and not is_plain:
             claims.append((bound.setting.norm, notation(" ≥ "), brief(bound.floor, digits)))
     if claims:
         words = (x for part in listed(claims) for x in (part if isinstance(part, tuple) else (part,)))

@@ -6,8 +6,6 @@ from typing import Any
 
 import sympy
 
-from symbolic.algebra import ONE
-from symbolic.algebra.extremes import is_same
 from symbolic.core.blocks import brief, equation, is_own_symbol, label
 from symbolic.core.definitions import Definer
 from symbolic.core.plotting import plot
@@ -15,11 +13,11 @@ from symbolic.core.roots import Root, RootText
 from symbolic.errors import if_known
 from symbolic.lti.time_domain import TimeDomain
 from symbolic.printing import plots
-from symbolic.printing.document import Block, Equation, Math, heading, listed, notation, paragraph
+from symbolic.printing.document import Block, Equation, heading, listed, notation, paragraph
 from symbolic.questions.controller.text import ControllerText
 from symbolic.questions.factors import ELEMENTARY, Factorization, FactorizationText
 from symbolic.questions.limit.optimum import InfimumText, classic_name
-from symbolic.questions.limit.steps import CHANGE, theorem_number
+from symbolic.questions.limit.steps import CHANGE
 from symbolic.questions.limit.text import LimitText
 from symbolic.questions.limit.working import principle
 from symbolic.report.findings import Case, Entry
@@ -133,13 +131,13 @@ class Sections:
 
     def _bounds(self) -> list[Block]:
         limiting = [e for e in self.case.entries if e.bound and (e.bound.shares or _is_delayed(e))]
-        plain = [e for e in limiting if _is_plain(e)]
+        limiting = [e for e in limiting if not e.says_nothing]
         blocks, said = list[Block](), set[str]()
-        for entry in (e for e in limiting if e not in plain):
+        for entry in limiting:
             shown_entry = self._part(partial(self._entry, entry, said), "This bound")
             blocks += [heading(entry.setting.norm, level=self.level + 1), *shown_entry]
         is_marked = any(mark in str(x) for x in blocks for mark in ("_mo", "_mi", "_so", "_si"))
-        rest = _plain_bounds(plain) + self._part(partial(remarks, self.case, self.digits), "The remarks' list")
+        rest = self._part(partial(remarks, self.case, self.digits), "The remarks' list")
         title = [heading("Remarks", level=self.level + 1)] if blocks and rest else []
         return (
             ([_loop(self.case.system.shape != (1, 1))] if limiting else [])
@@ -158,10 +156,8 @@ class Sections:
         text.shows_working, angles = self.shows_working, text.angles()
         key = "".join(map(str, angles[:2]))
         blocks = [*text.steps(said), *(angles if key not in said else ())]
-        shares = [x.left for x in blocks if isinstance(x, Equation) and x.left.text.startswith("c(")]
-        if shares[1:] and not entry.bound.is_number:
-            text_form, latex = (", ".join(part) for part in zip(*((x.text, x.latex) for x in shares), strict=True))
-            blocks.append(Equation(entry.setting.norm, Math(f"max({text_form})", rf"\max({latex})"), "≥"))
+        if largest := text.largest(blocks):
+            blocks.append(largest)
         elif not (entry.optimum and entry.bound.square.is_plainly_zero()):
             blocks += [text.headline(), *_once(text.equation() if entry.optimum is None else [], said)]
         said.add(key)
@@ -213,28 +209,6 @@ def _is_delayed(entry: Entry) -> bool:
     """True where a delay limits a weighted map by itself."""
     best = entry.best
     return best is not None and bool(best.trend or best.derivation.dead_time)
-
-
-def _is_plain(entry: Entry) -> bool:
-    """True where a root in the RHP gives 1 only because the map is I in its direction."""
-    bound = entry.bound
-    if bound is None or entry.optimum or not bound.form.is_trivial:
-        return False
-    return any(share.derivation.point.region == "rhp" for share in bound.shares) and is_same(bound.square, ONE)
-
-
-def _plain_bounds(entries: list[Entry]) -> list[Block]:
-    blocks: list[Block] = []
-    for kind in ("zero", "pole"):
-        bounds = [e.bound for e in entries if e.bound and e.bound.form.kind == kind]
-        if bounds:
-            numbers = list(dict.fromkeys(map(theorem_number, bounds)))
-            source = f" (Havre's Theorem{'s' if len(numbers) > 1 else ''} {''.join(listed(numbers))})."
-            norms = listed([x.setting.norm for x in bounds])
-            blocks.append(
-                paragraph(f"An {bounds[0].scope.domain.unstable} {kind} holds ", *norms, " at 1 or more" + source)
-            )
-    return blocks
 
 
 def _loop(is_matrix: bool) -> Block:

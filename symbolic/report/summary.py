@@ -89,7 +89,7 @@ def summary(case: Case, digits: int, budget: TimeBudget) -> list[Block]:
     if bool(doubtful) and not any(z.point.region == "rhp" for z in sound):
         zeros.append(" that the data support")
     words: list[Any] = ["The plant has ", *zeros, ", and " if " and " in zeros else " and ", *poles, "."]
-    limited = [entry for entry in case.entries if entry.best and not entry.best.square.is_plainly_zero()]
+    limited = [entry for entry in case.entries if entry.best and not entry.says_nothing]
     plain = [entry for entry in limited if entry.setting.name in _MEANINGS and len(entry.setting.systems) == 1]
     if doubtful and not any(z.point.region != "lhp" for z in sound):
         plain = [entry for entry in plain if entry.setting.name != "S"]
@@ -112,7 +112,9 @@ def summary(case: Case, digits: int, budget: TimeBudget) -> list[Block]:
     parts = (budget(partial(part, case, digits))[0] for part in (bandwidth, signals, rejection, requirements))
     verdict = [block for part in parts for block in part or ()]
     if not limited:
-        return [paragraph(*words, " No root limits the closed loop." if not unknown else ""), *verdict, *special]
+        is_free = all(entry.best.square.is_plainly_zero() for entry in case.entries if entry.best)
+        ending = " No root limits the closed loop." if is_free else " No root forces a peak above 1."
+        return [paragraph(*words, ending if not unknown else ""), *verdict, *special]
 
     def shown(value: Limit | None) -> Any:
         return "not known" if value is None else budget(partial(_cell, value, digits))[0] or _ELSEWHERE
@@ -131,7 +133,7 @@ def _cause(entry: Entry) -> tuple[Cause, ...]:
     inside = {kind: form.plant.roots(kind).within("rhp") for kind in ("zero", "pole")}
     own = inside[form.kind] or form.plant.roots(form.kind).within("axis") or axis_points(form)
     first = _roots(form.kind, own) if own else _DELAY if has_delay else ("the rank of G",)
-    if entry.setting.name == "KS" or (isinstance(square := entry.best.square, Frac) and square.is_one()):
+    if entry.setting.name == "KS":
         return (first,)
     causes = [first if kind == form.kind else _roots(kind, x) for kind, x in inside.items() if x or kind == form.kind]
     return tuple(dict.fromkeys([*causes, *([_DELAY] if has_delay else [])]))

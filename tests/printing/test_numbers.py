@@ -37,4 +37,4 @@ def test_exact_data_keep_their_fractions():
 
 def test_equal_factors_and_the_elementary_one_are_stated_once():
     report = str(derive("diag((s-1)*(s-2)/(s+1)^2, 1/((s-3)*(s-4)))"))
-    assert report.count("b(a, v) =") == 1 and report.count("B_zo(s) = B_zi(s) = b(") == 1 and "\n  B_zi" not in report
+    assert report.count("b(λ, v) =") == 1 and report.count("B_zo(s) = B_zi(s) = b(") == 1 and "\n  B_zi" not in report

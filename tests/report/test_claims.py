@@ -77,7 +77,7 @@ def test_a_summary_draws_verdicts_from_optima_alone():
         "The rank of G and the pole p_1 together force the sensitivity peak to at least 201" in loose
         and "‖T‖∞ 1 201" in loose
     )
-    assert "not known" not in summary("1/s") and "‖T‖∞ 1 tight" in summary("1/s")
+    assert "not known" not in summary("1/s") and "No root forces a peak above 1" in summary("1/s")
     assert "No root limits" in summary("1/(s+1)") and "No root limits" not in summary("[1/(s+1); 1/(s+2)]")
 
 

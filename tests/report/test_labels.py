@@ -133,7 +133,8 @@ def test_a_fragment_needs_only_the_documented_packages(tmp_path):
     start = r"\documentclass{article}\usepackage{amsmath,graphicx,longtable}\begin{document}"
     (tmp_path / "page.tex").write_text(start + r"\input{m}\input{r}\end{document}")
     subprocess.run(["pdflatex", "-halt-on-error", "page"], cwd=tmp_path, stdin=subprocess.DEVNULL, check=True)
-    text = (tmp_path / "m.tex").read_text()
+    assert "is open" not in (tmp_path / "m.tex").read_text()
+    text = margins(System("(s-z)/(s-p)", "z,p > 0")).export("latex")
     assert "above the pole is open." in text and "cases()" not in text and "Assume " not in text
 
 

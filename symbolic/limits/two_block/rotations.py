@@ -17,6 +17,7 @@ from symbolic.limits.problem import Problem
 from symbolic.lti.realization import at_infinity, is_proper
 from symbolic.lti.zeros_poles import structure
 
+SHARED_PEAK = "the optimum of S and of T"
 MAX_SIZE = 1500  # of a plant whose directions are sought
 PLACE = Frac.of(37) / 11  # where the directions are read off. Any place serves at which the loops' gains differ
 
@@ -102,6 +103,6 @@ def complementary_peak(problem: Problem) -> tuple[Scalar, Scalar] | None:
         return None
     note_nonzero(a := a * v)
     note_nonzero(c := c * v)
-    gamma = Abbreviation("gamma_S", "the optimum of S", square_root(infimum(plain).square))
+    gamma = Abbreviation("gamma_S", SHARED_PEAK, square_root(infimum(plain).square))
     square = gamma * (gamma + Radical(gamma * gamma - Held(4 * a * c / (a + c) ** 2))) * ((a + c) / 2)
     return square, a if at_infinity(G).det().is_zero() else ZERO

@@ -84,7 +84,7 @@ class LimitFacts(Value, Checkable, Repeatable):
     solution: Solution
 
     _internal: ClassVar[tuple[str, ...]] = ("solution", "setting", "derivation", "trend", "square", "form")
-    _internal += ("is_corrected", "is_pending", "is_two_block", "of", "forms")
+    _internal += ("corrected", "is_corrected", "is_pending", "is_two_block", "of", "forms")
 
     @classmethod
     def of(cls, solution: Solution, call: Call) -> Self:
@@ -164,7 +164,7 @@ class LimitFacts(Value, Checkable, Repeatable):
         return super().short_form
 
     @cached_property
-    def _corrected(self) -> LimitFacts:
+    def corrected(self) -> LimitFacts:
         return self if self.kind == "bound" else _at_roots(self.setting)
 
     @cached_property
@@ -173,7 +173,7 @@ class LimitFacts(Value, Checkable, Repeatable):
         roots.
         """
         ours = [share.square for share in self.derivation.shares if share.point.region == "rhp"]
-        theirs = [share.square for share in self._corrected.derivation.shares if share.point.region == "rhp"]
+        theirs = [share.square for share in self.corrected.derivation.shares if share.point.region == "rhp"]
         weight = self.form.W.matrix
         return (
             weight.is_scalar()
@@ -189,7 +189,7 @@ class LimitFacts(Value, Checkable, Repeatable):
             return False
         if self.kind != "published":
             return not self.derivation.obstacle
-        return self._corrected.tight and self.is_corrected and len(self._corrected.derivation.shares) == 1
+        return self.corrected.tight and self.is_corrected and len(self.corrected.derivation.shares) == 1
 
     @cached_property
     def valid(self) -> bool | None:
@@ -203,7 +203,7 @@ class LimitFacts(Value, Checkable, Repeatable):
         try:
             best = _at_roots(self.setting, "optimum").square
         except NotApplicable:
-            return True if compare(self._corrected.square, self.square) == 1 else None
+            return True if compare(self.corrected.square, self.square) == 1 else None
         order = compare(best, self.square)
         return None if order is None else order == 1
 
@@ -211,7 +211,7 @@ class LimitFacts(Value, Checkable, Repeatable):
     def shares(self) -> tuple[RootBound, ...]:
         """The bound from each root by itself."""
         if self.kind == "optimum":
-            return self._corrected.shares
+            return self.corrected.shares
         scope = self.scope
         return tuple(
             RootBound(scope, square_root(s.square), Value(scope, shown_point(s.point).place), s)

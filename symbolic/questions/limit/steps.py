@@ -92,6 +92,8 @@ def steps(limit: LimitFacts, digits: int, working: Sequence[Block] = ()) -> list
         ([DUALITY] if limit.derivation.is_dual else []) + ([_theorem(limit)] if inside else []) + _delay_steps(limit)
     )
     blocks = [*duality, *working] if working else blocks
+    if len(shares) > 1 and inside and not working:
+        blocks.append(paragraph("The roots give these bounds:"))
     for share in (x for x in shares if not (working and any(x is y for y in inside))):
         blocks += _share_steps(limit, share, digits, len(shares) > 1)
     return blocks
@@ -214,11 +216,32 @@ def _theorem(limit: LimitFacts) -> Block:
         above = [x.removesuffix("⁻¹") for x in a if x.endswith("⁻¹")] + [x for x in b if len(x) > 2]
         below = ["G_so(p)"] if form.core == "KS" else [x for x in a if x.startswith("B_")]
         size = f"|{'·'.join(above)}|" if above else "1"
-        return paragraph(*lead, notation(f" ≥ {size}" + "".join(f"/|{x}|" for x in below)), ".")
+        return paragraph(
+            *lead, notation(f" ≥ {size}" + "".join(f"/|{x}|" for x in below)), ".", *glossary([*a, *b, *below])
+        )
     rows = (notation(f"{name}{chr(39) * (not form.transposed)} = {'·'.join(x)}") for name, x in (("a", a), ("b", b)))
     return paragraph(
-        *lead, notation(" ≥ ‖b‖/‖a‖"), ", with ", *listed(list(rows)), ", for the ", *_words(direction), "."
+        *lead,
+        notation(" ≥ ‖b‖/‖a‖"),
+        ", with ",
+        *listed(list(rows)),
+        ", for the ",
+        *_words(direction),
+        ".",
+        *glossary([*a, *b, direction]),
     )
+
+
+def glossary(texts: Sequence[str]) -> list[Any]:
+    """A sentence on the papers' names that these texts hold."""
+    whole, meanings = " ".join(texts), []
+    for name in sorted(set(re.findall(r"B_[zp][io]", whole))):
+        kind, side = {"z": "zeros", "p": "poles"}[name[2]], {"i": "input", "o": "output"}[name[3]]
+        meanings.append(f"${name}$ is the all-pass factor of the unstable {kind} of $G$ at its {side}")
+    for mark in sorted(set(re.findall(r"_([ms][io])\b", whole))):
+        kind, side = {"m": "zeros", "s": "poles"}[mark[0]], {"i": "input", "o": "output"}[mark[1]]
+        meanings.append(f"the subscript ${mark}$ says that the unstable {kind} are mirrored at the {side}")
+    return list(prose(" Here " + "".join(listed(meanings, ", and ")) + ".").parts) if meanings else []
 
 
 def _factors(limit: LimitFacts, vector: str) -> list[str]:

@@ -10,7 +10,7 @@ from symbolic.core.json_parts import context_data, exact_list, problem_data, sca
 from symbolic.limits.problem import LFT
 from symbolic.limits.setting import Setting
 from symbolic.printing import formulas, markup
-from symbolic.printing.document import Block, Equation, heading, notation, paragraph, prose
+from symbolic.printing.document import Block, Equation, Math, heading, notation, paragraph, prose
 from symbolic.questions.limit import steps
 from symbolic.questions.limit.facts import LimitFacts
 from symbolic.questions.limit.working import working_steps
@@ -73,7 +73,11 @@ class LimitText(ValueText[LimitFacts]):
     def statement(self) -> list[Block]:
         """The result, its conditions and its notes."""
         lead = [self.headline(), *steps.equation_steps(self.result, self.digits)]
-        return [*lead, *holds_where(self.result.conditions), paragraph(" ".join(self.notes())), *self.floor()]
+        notes = self.notes()
+        if not self.has_model:  # an earlier fragment has said what "tight" means
+            short = [] if self.kind == "optimum" else ["It is tight."]
+            notes = [y for x in notes for y in (short if x == steps.tight_note(self.scope.domain) else [x])]
+        return [*lead, *holds_where(self.result.conditions), paragraph(" ".join(notes)), *self.floor()]
 
     def floor(self) -> list[Block]:
         floor = self.result.floor
@@ -102,9 +106,27 @@ class LimitText(ValueText[LimitFacts]):
             *generalized_blocks(self.result.setting),
             title,
             *([steps.CHANGE] if self.scope.dt else []),
-            *self.steps(),
-            *self.statement(),
+            *(working := self.steps()),
+            *self._conclusion(working),
         ]
+
+    def _conclusion(self, working: list[Block]) -> list[Block]:
+        """In a fragment a sentence leads to the result, and the largest of several bounds is given by their names."""
+        first, *rest = self.statement()
+        if not (self.is_fragment and isinstance(first, Equation)):
+            return [first, *rest]
+        words = (
+            ("Hence" if working else "The optimum is") if self.kind == "optimum" else "Every stabilizing controller has"
+        )
+        return [paragraph(words), self.largest(working) or first, *rest]
+
+    def largest(self, working: list[Block]) -> Block | None:
+        """A bound with parameters as the largest of those that the working has shown for each root."""
+        shares = [x.left for x in working if isinstance(x, Equation) and x.left.text.startswith("c(")]
+        if self.kind != "bound" or not shares[1:] or self.result.is_number or self.scope.has_delay:
+            return None
+        text, latex = (", ".join(part) for part in zip(*((x.text, x.latex) for x in shares), strict=True))
+        return Equation(self.norm, Math(f"max({text})", rf"\max({latex})"), "≥")
 
     def summary(self) -> dict[str, Any]:
         limit, scalar = self.result, partial(scalar_data, digits=self.digits)
