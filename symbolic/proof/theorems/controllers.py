@@ -136,7 +136,10 @@ def _many_roots_on(G: Mat, label: str, names: Sequence[str] = ("S", "SI", "T", "
         problem = Problem.of(name, G)
         if not problem.forms[0].plant.roots(problem.forms[0].kind).count("rhp"):
             continue
-        K, _ = interpolating(problem, ONE / 2, False, Constants((), {})).multiplied_out()
+        design = interpolating(problem, ONE / 2, False, Constants((), {}))
+        if design.loop.order:  # the optimal F needs infinite gain, so no controller has it
+            continue
+        K, _ = design.multiplied_out()
         norm = Loop(problem, K.map(actual)).norm
         holds = norm is not None and is_equal(norm.square, infimum(problem).square)
         yield Finding(
