@@ -17,20 +17,36 @@ the differences of the four stable maps. So:
       and Cauchy-Schwarz gives ||F'||_inf >= |c| / (||u||_2 ||v||_2). For any such matrix H, ||F'||_2 >= |c| / ||H||_2.
   (b) If X vanishes at a `frequency`, u F' v has there one value c for every K', and ||F'||_inf >= |c| / (|u| |v|).
 
+Several specifications (version 2). Each caps the peak of one F_i, or keeps the step response y(t) of an entry of T or R
+between lo(t) and hi(t). The level of a proper controller is the least factor on their amplitudes with which it meets
+them all. Give a peak the witness H_i = v u, for matrices v and u. For a step let F_i be T/s or R/s, and take any H_i.
+  (c) Add up the matrices X of them all. If that sum has no pole in the open RHP, then as in (a) the sum c of the RHP
+      residues of all trace(H_i F_i) is the same for every K'. A peak's part of c is at most level ||u||_2 ||v||_2. An
+      entry of a step's H_i gives the signal h(t), the sum of the RHP residues of H_i exp(-s t). Its part is the
+      integral of h y, which is at most that of max(h hi, h lo). If these caps add up to less than c at some level,
+      no K' has that level.
+  (d) Where hi or lo is missing, the part of h with that sign is a leak. Its term is at most the product of the L2
+      norms of leak exp(a t) and y exp(-a t). The second is that of T/s on the line Re s = a, where another
+      specification bounds T.
+
 In discrete time z stands for (1 + s)/(1 - s), and a stable map is finite at s = infinity too, which is z = -1.
+There a step is (1 + s)/(2 s), exp(-s t) is 1/z^t, t counts samples, and integrals over t are sums.
 The cosine and the sine of an angle are any point of the unit circle but (-1, 0), which the assumptions must exclude.
 Nothing else is used of an angle, so the proof holds whatever relations there are between several of them.
 """
 
+import copy
+import itertools
 import json
 import math
 import os
 import re
 import sys
 import threading
-from collections.abc import Callable
-from functools import cache, lru_cache, reduce
-from typing import Any
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cache, lru_cache, partial, reduce
+from typing import Any, NamedTuple
 
 import mpmath
 import sympy
@@ -42,6 +58,8 @@ MAX_BYTES = 2_000_000  # of the file
 MAX_SIZE, MAX_POWER = 200_000, 999  # of one formula, and of an exponent
 SECONDS, Z3_SECONDS = 60, 5  # for the whole proof, and for one question to z3
 DIGITS = 100  # of the intervals
+DEGREE, HALVINGS, MAX_CELLS = 14, 3, 20_000  # of the Taylor polynomials that enclose a signal
+ACCURACY = 1e-9  # of that enclosure, against the sum of the sizes of the signal's modes
 OLDEST_Z3 = (4, 15, 3)  # issue 7489 of z3
 SIGNS = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}, "==": {0}}
 TOKEN = re.compile(r"\d+\.?\d*(?:[eE][-+]?\d{1,3})?|[A-Za-z_]\w*|\*\*|\S", re.ASCII)
@@ -116,15 +134,15 @@ class Reader:
     def atom(self) -> Any:
         if self.tokens[-2:-1] == ["("] and (wave := self.take("cos", "sin")):
             return self.wave(wave, self.atom())
-        is_root = self.take("sqrt")
+        has_root = self.take("sqrt")
         if self.take("("):
             value = self.sum()
-            require(self.take(")") and not (is_root and value.has(s)), "a bracket is not closed, or sqrt holds s")
-            if is_root and value.is_number and value.is_positive:
+            require(self.take(")") and not (has_root and value.has(s)), "a bracket is not closed, or sqrt holds s")
+            if has_root and value.is_number and value.is_positive:
                 return sympy.sqrt(value)
-            return self.roots.setdefault(value, sympy.Dummy("r")) if is_root else value
+            return self.roots.setdefault(value, sympy.Dummy("r")) if has_root else value
         word = self.tokens.pop()
-        require(re.match(r"\w", word, re.ASCII) and not is_root, f"a formula has {word[:20]!a} out of place")
+        require(re.match(r"\w", word, re.ASCII) and not has_root, f"a formula has {word[:20]!a} out of place")
         return sympy.Rational(word) if word[0].isdigit() else self.names.setdefault(word, sympy.Symbol(word))
 
     def wave(self, name: str, angle: Any) -> Any:
@@ -310,25 +328,289 @@ class Algebra:
         return total, error
 
 
+class Intervals:
+    """Complex interval arithmetic. `Signal` needs only these methods, and the operators of the numbers."""
+
+    def __init__(self) -> None:
+        self.mp, self.iv = mpmath.mp.clone(), type(mpmath.iv)()
+        self.mp.dps = self.iv.dps = DIGITS
+        self.exp, self.log = self.iv.exp, self.iv.log
+
+    def number(self, q: Any) -> Any:
+        return self.iv.mpf(int(q.numerator)) / int(q.denominator)
+
+    def ends(self, x: Any) -> tuple[float, float]:
+        """Of the real part."""
+        return math.nextafter(float(x.real.a), -math.inf), math.nextafter(float(x.real.b), math.inf)
+
+    def roots(self, p: list[Any]) -> list[tuple[Any, int]]:
+        """A box around each root of a real polynomial, with the sign of that root's imaginary part."""
+        return self.isolated(list(map(self.number, p)))
+
+    def isolated(self, p: list[Any]) -> list[tuple[Any, int]]:
+        """Within n |p/p'| of any point there is a root. If it is alone in a box on the real axis, it is real."""
+        mp, iv, n = self.mp, self.iv, len(p) - 1
+        slope, boxes = [c * (n - k) for k, c in enumerate(p[:-1])], []
+        for guess in mp.polyroots([mp.mpf(c.mid) for c in p], maxsteps=2000, extraprec=3 * DIGITS):
+            point = iv.mpc(guess.real, guess.imag)
+            reach = (n * abs(iv.polyval(p, point) / iv.polyval(slope, point))).b * iv.mpf([-1, 1])
+            boxes.append((point + iv.mpc(reach, reach), int(mp.sign(guess.imag))))
+        are_apart = all(abs(boxes[i][0] - boxes[j][0]).a > 0 for i in range(n) for j in range(i))
+        is_clear = not any(0 in box.real or (side and 0 in box.imag) for box, side in boxes)
+        require(are_apart and is_clear, "a pole of the witness is on the axis, or too near")
+        return boxes
+
+
 def enclosed_residues(a: Any, g: Any) -> tuple[Any, Any]:
-    """The sum of a/g' over the RHP roots of g. Within n |g/g'| of any point there is a root of g, of degree n."""
-    mp, iv, n = mpmath.mp.clone(), type(mpmath.iv)(), g.degree()
-    mp.dps = iv.dps = DIGITS
+    """The sum of a/g' over the RHP roots of g, as a middle and a radius."""
+    intervals = Intervals()
+    mp, iv = intervals.mp, intervals.iv
 
     def leaf(atom: Any) -> Any:
         return iv.mpf(atom.p) / atom.q if atom.is_Rational else fold(atom.base, leaf) ** leaf(atom.exp)
 
     top, value, slope = ([fold(c, leaf) for c in p.all_coeffs()] for p in (a, g, g.diff()))
-    boxes = []
-    for guess in mp.polyroots([mp.mpf(c.mid) for c in value], maxsteps=2000, extraprec=3 * DIGITS):
-        point = iv.mpc(guess.real, guess.imag)
-        reach = (n * abs(iv.polyval(value, point) / iv.polyval(slope, point))).b * iv.mpf([-1, 1])
-        boxes.append(point + iv.mpc(reach, reach))
-    are_apart = all(abs(boxes[i] - boxes[j]).a > 0 for i in range(n) for j in range(i))
-    require(are_apart and not any(0 in box.real for box in boxes), "a pole of the witness is on the axis, or too near")
-    total = sum((iv.polyval(top, box) / iv.polyval(slope, box) for box in boxes if box.real.a > 0), iv.mpc(0)).real
+    boxes = [box for box, _ in intervals.isolated(value) if box.real.a > 0]
+    total = sum((iv.polyval(top, box) / iv.polyval(slope, box) for box in boxes), iv.mpc(0)).real
     low, high = (sympy.Rational(*mpmath.libmp.to_rational(mp.mpf(end)._mpf_)) for end in (total.a, total.b))
     return (low + high) / 2, (high - low) / 2
+
+
+def taylor(p: list[Any], point: Any, count: int) -> list[Any]:
+    """The first Taylor coefficients of a polynomial, by Horner's scheme."""
+    found = []
+    for _ in range(count):
+        p = list(itertools.accumulate(p, lambda total, c: total * point + c))
+        found.append(p.pop() if p else 0)
+    return found
+
+
+def times(a: list[Any], b: list[Any]) -> list[Any]:
+    """The product of two power series, as far as the first goes."""
+    return [sum(a[j - i] * b[i] for i in range(min(j + 1, len(b)))) for j in range(len(a))]
+
+
+class Mode(NamedTuple):
+    """Near the root, f is series(x)/x^k, with k terms. The n-th derivative of its signal is at most
+    size speed^n exp(-rate t). For a repeated root that is Cauchy's estimate.
+    """
+
+    root: Any
+    series: list[Any]
+    size: Any
+    speed: Any
+    rate: Any
+    keeps_sign: bool  # its signal is one real exponential
+
+
+class Cell(NamedTuple):
+    """A stretch of time with numbers that are each within `error` of Bernstein coefficients of the signal.
+
+    So the signal lies between the least and the largest, and a convex function of it has at most their mean.
+    """
+
+    start: Fraction
+    end: Fraction
+    values: list[int]  # in units, as the error is
+    error: int
+    unit: Fraction
+
+
+class Signal:
+    """The sum of the residues of f(s) exp(-s t) in the RHP and at s = 0, enclosed for all t >= 0.
+
+    `top` and `bottom` are f's coefficients from the highest, and `factors` are those of `bottom` with their powers.
+    """
+
+    def __init__(
+        self, arithmetic: Any, top: list[Any], bottom: list[Any], factors: list[Any], is_discrete: bool
+    ) -> None:
+        self.arithmetic, self.is_discrete, self.modes = arithmetic, is_discrete, list[Mode]()
+        top, bottom = (list(map(arithmetic.number, p)) for p in (top, bottom))
+        for p, k in factors:
+            for root, side in arithmetic.roots(p) if p[-1] else [(arithmetic.number(0), 0)]:
+                require(p[-1] or (len(p), k) == (2, 1), "a signal grows without bound")
+                low, high = arithmetic.ends(root)
+                require(not p[-1] or low > 0 or high < 0, "a pole is on the axis, or too near")
+                if side >= 0 and (low > 0 or not p[-1]):  # one of a conjugate pair counts twice
+                    above, below = taylor(top, root, k), taylor(bottom, root, 2 * k)[k:]
+                    series: list[Any] = []
+                    for c in above:
+                        series.append(((1 + side) * c - times([*series, 0], below)[-1]) / below[0])
+                    self.modes.append(self.mode(root, series, is_real=not side))
+        self.is_settling = any(not p[-1] for p, _ in factors)  # the slowest mode is a constant
+
+    def mode(self, root: Any, series: list[Any], is_real: bool) -> Mode:
+        radius = root.real / (4 * abs(1 + root) if self.is_discrete else 4) if series[1:] else 0
+        size = abs(series[-1]) + sum(abs(c) / radius**j for j, c in enumerate(series[-2::-1], 1))
+        is_plain = not self.is_discrete or self.arithmetic.ends(1 - root)[0] > 0
+        spare = 0 if is_plain else self.arithmetic.number(Fraction(1, 10**9))  # a mode at z = 0 has no finite rate
+        return Mode(
+            root,
+            series,
+            size,
+            abs(root) + radius,
+            self.rate(root, radius, spare),
+            is_real and is_plain and not series[1:],
+        )
+
+    def rate(self, root: Any, radius: Any = 0, spare: Any = 0) -> Any:
+        """At most that with which exp(-s t) decays, for s within the radius of the root."""
+        if self.is_discrete:
+            return self.arithmetic.log((abs(1 + root) - radius) / (abs(1 - root) + radius + spare))
+        return root.real - radius
+
+    def duration(self, rate: Any) -> Any:
+        """The integral of exp(-rate t)."""
+        require(self.arithmetic.ends(rate)[0] > 0, "a signal does not decay fast enough")
+        return 1 / (1 - self.arithmetic.exp(-rate)) if self.is_discrete else 1 / rate
+
+    def at(self, mode: Mode, t: Fraction) -> list[Any]:
+        """The mode's series times that of exp(-s t). Its last term is the residue."""
+        count, time = len(mode.series), self.arithmetic.number(t)
+        if not self.is_discrete:
+            first = self.arithmetic.exp(-mode.root * time)
+            return times(mode.series, [first * (-time) ** i / math.factorial(i) if i else first for i in range(count)])
+        base = [(1 - mode.root) / (1 + mode.root), *(-2 * (-1 / (1 + mode.root)) ** i for i in range(2, count + 1))]
+        series = mode.series
+        for bit in reversed(f"{int(t):b}"):
+            series, base = times(series, base) if bit == "1" else series, times(base, base)
+        return series
+
+    def enclose(self, pause: Fraction) -> None:
+        """Sets `cells`, one of which starts at the pause. From their `end` on, the signal is between the two numbers
+        of `tail`, times a positive function that is at most exp(-slowest (t - end)).
+        """
+        ends, t = self.arithmetic.ends, Fraction(0)
+        modes = sorted(self.modes, key=lambda mode: ends(mode.rate))
+        leads = bool(modes) and modes[0].keeps_sign and all(ends(x.rate - modes[0].rate)[0] > 0 for x in modes[1:])
+        self.cells, self.slowest, small = list[Cell](), min((ends(x.rate)[0] for x in modes), default=1e9), 0.0
+        while True:
+            sizes = [ends(x.size * self.arithmetic.exp(-x.rate * self.arithmetic.number(t)))[1] for x in modes]
+            small, rest = small or ACCURACY * sum(sizes), sum(map(Fraction, sizes[leads:]), Fraction(0))
+            is_spent = (
+                rest <= small if self.is_settling else sum(sizes) <= small and (not leads or rest <= sizes[0] / 2)
+            )
+            if t >= pause and is_spent:
+                low, high = map(Fraction, ends(self.at(modes[0], t)[0]) if leads else (0, 0))
+                self.end, self.tail = t, (low - rest, high + rest)
+                return
+            require(len(self.cells) < MAX_CELLS, "a signal rings for too long")
+            room = pause - t if t < pause else Fraction(10**30)
+            self.cells.append(self.cell(t, list(zip(modes, sizes, strict=True)), room))
+            t = self.cells[-1].end
+
+    def cell(self, t: Fraction, sized: list[tuple[Mode, float]], room: Fraction) -> Cell:
+        """Floats choose its length, and which modes are small enough to count as an error."""
+        number, ends = self.arithmetic.number, self.arithmetic.ends
+        share = max(ACCURACY * sum(size for _, size in sized) / max(len(sized), 1), 1e-250)
+        kept, degree = [(x, size) for x, size in sized if size > share], 0 if self.is_discrete else DEGREE
+        error, length = sum((Fraction(size) for _, size in sized if size <= share), Fraction(0)), Fraction(1)
+        if degree:
+            reaches = (
+                (share * math.factorial(degree + 1) / size) ** (1 / (degree + 1)) / ends(x.speed)[1] for x, size in kept
+            )
+            length = min(room, Fraction(f"{min([*reaches, 1e30]):.1e}"))
+            sizes = (Fraction(size) * (Fraction(ends(x.speed)[1]) * length) ** (degree + 1) for x, size in kept)
+            error += sum(sizes, Fraction(0)) / math.factorial(degree + 1)  # Lagrange's remainder
+        coefficients, step = [number(0)] * (degree + 1), number(length)
+        for mode, _ in kept:
+            series, slope = self.at(mode, t), [-mode.root * step, -step]
+            for n in range(degree + 1):
+                coefficients[n], series = coefficients[n] + series[-1].real, times(series, slope)
+        unit = Fraction(2) ** (math.frexp(share)[1] - 30)
+        pairs = [[Fraction(end) / unit / math.factorial(n) for end in ends(c)] for n, c in enumerate(coefficients)]
+        lows = [math.floor(low) for low, _ in pairs]
+        rounding = sum(high - low + 1 for low, high in pairs) + (1 + HALVINGS) * (degree + 1)
+        return Cell(t, t + length, bernstein(lows), math.ceil(error / unit + rounding), unit)
+
+    def extent(self, is_late: bool, pause: Fraction) -> tuple[Fraction, Fraction]:
+        """The least and the largest value before the pause, or from it on."""
+        cells = [x for x in self.cells if (x.start >= pause) == is_late]
+        values = [(f(x.values) + side * x.error) * x.unit for x in cells for f, side in ((min, -1), (max, 1))]
+        values += [*self.tail, *([] if self.is_settling else [Fraction(0)])] if is_late else []
+        return min(values), max(values)
+
+    def cap(self, bounds: Callable[[bool], tuple[Any, Any]], pause: Fraction, a: Fraction | None) -> tuple[Any, Any]:
+        """Upper ends for the integral of max(h lo, h hi), and for the L2 norm of the leak times exp(a t).
+
+        `bounds` gives lo and hi, before the pause or after it. Where one is None, the other does not exclude 0.
+        """
+        number, ends = self.arithmetic.number, self.arithmetic.ends
+        growth, total, leak = self.rate(number(a or 0)), Fraction(0), number(0)
+        for cell in self.cells:
+            (lo, hi), share = bounds(cell.start >= pause), (cell.end - cell.start) * cell.unit / len(cell.values)
+            above, below = (sum(max(side * value, 0) for value in cell.values) for side in (1, -1))
+            doubt = cell.error * len(cell.values) * max(abs(lo or 0), abs(hi or 0))
+            total += ((hi or 0) * above - (lo or 0) * below + doubt) * share
+            sides = [side for side, bound in ((-1, lo), (1, hi)) if bound is None]
+            if squares := sum(max(side * value + cell.error, 0) ** 2 for side in sides for value in cell.values):
+                require(a, "the witness has a sign that no limit meets")
+                leak += number(squares * share * cell.unit) * self.arithmetic.exp(2 * growth * number(cell.end))
+        (lo, hi), size, rate = bounds(True), max(map(abs, self.tail)), number(Fraction(self.slowest))
+        total += size * max(abs(lo or 0), abs(hi or 0)) * Fraction(ends(self.duration(rate))[1])
+        if (lo is None and self.tail[0] < 0) or (hi is None and self.tail[1] > 0):
+            require(a, "the witness has a sign that no limit meets")
+            leak += (
+                number(size**2)
+                * self.arithmetic.exp(2 * growth * number(self.end))
+                * self.duration(2 * (rate - growth))
+            )
+        return total, root_above(ends(leak)[1] * ends(self.duration(2 * growth))[1]) if a else 0
+
+
+def bernstein(coefficients: list[int]) -> list[int]:
+    """The Bernstein coefficients of a polynomial on equal parts of [0, 1]. Each step may round down by one unit."""
+    n = len(coefficients) - 1
+    rows = [[sum(c * math.comb(k, i) // math.comb(n, i) for i, c in enumerate(coefficients)) for k in range(n + 1)]]
+    for _ in range(HALVINGS if n else 0):  # de Casteljau
+        halved = []
+        for row in rows:
+            table = list(
+                itertools.accumulate(
+                    range(n), lambda x, _: [(a + b) // 2 for a, b in itertools.pairwise(x)], initial=row
+                )
+            )
+            halved += [[x[0] for x in table], [x[-1] for x in table]]
+        rows = halved
+    return [value for row in rows for value in row]
+
+
+def root_above(square: Any) -> Fraction:
+    """A number that is not below the square root, even of a product of two floats."""
+    return Fraction(math.sqrt(square) * (1 + 1e-14) + 1e-150)
+
+
+class Envelope(NamedTuple):
+    """The amplitudes of the limits on a step in a reference, by their names, and the settling time."""
+
+    amplitudes: dict[str, Fraction]
+    pause: Fraction
+
+    def limits(self, name: str, is_own: bool, is_late: bool) -> list[tuple[int, int, Fraction]]:
+        """Each says side (y - offset) <= level amplitude, for an entry of T or KS. `is_own` marks T's diagonal."""
+        shapes = [("umax", 1, 0), ("umax", -1, 0)] if name == "KS" else []
+        shapes += [("overshoot", 1, 1), ("undershoot", -1, 0)] if name == "T" and is_own else []
+        shapes += [("settling", side, int(is_own)) for side in (1, -1)] if name == "T" and is_late else []
+        return [(side, offset, self.amplitudes[key]) for key, side, offset in shapes if key in self.amplitudes]
+
+    def bounds(self, name: str, is_own: bool, level: Fraction, is_late: bool) -> tuple[Any, Any]:
+        """lo and hi. One that is missing is None."""
+        limits = self.limits(name, is_own, is_late)
+        lo, hi = ([offset + side * level * size for side, offset, size in limits if side == own] for own in (-1, 1))
+        return max(lo, default=None), min(hi, default=None)
+
+    def level(self, response: Signal, name: str, is_own: bool) -> Fraction:
+        """One that an enclosed step response is proved to keep."""
+        phases = [False, True] if self.pause else [True]
+        return max(
+            (
+                side * (response.extent(is_late, self.pause)[side > 0] - offset) / size
+                for is_late in phases
+                for side, offset, size in self.limits(name, is_own, is_late)
+            ),
+            default=Fraction(0),
+        )
 
 
 class Loop:
@@ -342,6 +624,13 @@ class Loop:
         self.R = K * self.S
         self.SI, self.SG = one(K) - self.R * G, self.S * G
         self.F = F0 * lag + self.L * self.R * self.M
+
+    def reweighted(self, name: str, given: dict[str, Any]) -> "Loop":
+        """The same loop with another map and other weights."""
+        other = copy.copy(self)
+        _, F0, other.L, other.M = self.weighted([name], given)
+        other.F = F0 + other.L * self.R * other.M
+        return other
 
     def weighted(self, maps: list[str], given: dict[str, Any]) -> tuple[Any, ...]:
         """G, F0, L and M for a stack of maps."""
@@ -386,9 +675,14 @@ class Loop:
         if is_energy:
             require(algebra.holds(square - self.energy(F)[0], ">="), "the norm is not proved at most `upper`")
             return
+        require(self.is_bounded(F, square), "the norm is not proved at most `upper`")
+
+    def is_bounded(self, F: Any, square: Any) -> bool:
+        """On the axis. No eigenvalue is positive if no coefficient of their polynomial is negative."""
         gram = self.adjoint(F) * F if F.shape[0] >= F.shape[1] else F * self.adjoint(F)
-        for c in (gram - self.identity(gram) * square).charpoly():  # no eigenvalue is positive if no c is negative
-            require(algebra.holds(algebra.on_axis(c), ">="), "the norm is not proved at most `upper`")
+        return all(
+            self.algebra.holds(self.algebra.on_axis(c), ">=") for c in (gram - self.identity(gram) * square).charpoly()
+        )
 
     def prove_lower(self, square: Any, parts: list[Any]) -> list[Any]:
         """By (a). H is the product of the parts, which are v and u, or H alone. Returns c and their squared norms."""
@@ -432,6 +726,10 @@ def is_surd(expr: Any) -> bool:
     return bool(expr.is_Pow and expr.base.is_Rational)
 
 
+def is_root(power: Any) -> bool:
+    return not power.exp.is_Integer
+
+
 def excess(matrix: Any) -> Any:
     return max(f.numer.degree() - f.denom.degree() for f in matrix.to_list_flat())
 
@@ -440,7 +738,10 @@ class Claim:
     """What a certificate says, as formulas. Reading it proves nothing yet."""
 
     def __init__(self, data: dict[str, Any]) -> None:
-        require(data["kind"] == "certificate" and data["version"] == 1, "this is not a certificate of version 1")
+        require(
+            data["kind"] == "certificate" and data["version"] == 1,
+            "this is no certificate of version 1, nor one of version 2",
+        )
         require(data["norm"] in ("inf", "2"), 'the norm is not "inf" or "2"')
         self.data, self.frequency = data, data.get("frequency")
         self.is_energy, self.is_discrete = data["norm"] == "2", bool(data.get("discrete"))
@@ -508,11 +809,170 @@ class Claim:
         return [sympy.Mul(*(f for f in sympy.Mul.make_args(end) if not is_surd(f))) for end in self.ends.values()]
 
 
+class Specifications:
+    """A certificate of version 2, which has numbers alone."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self.data, self.is_discrete = data, bool(data.get("discrete"))
+        self.reader, self.algebra = Reader(self.is_discrete), Algebra([], [], [], {})
+        self.G, self.K = self.matrix(data["G"]), self.matrix(data["K"])
+        one = DomainMatrix.eye(self.G.shape[0], self.algebra.K).to_dense()
+        given = {"G": self.G, "K": self.K, "W0": one, "V": one}
+        self.loop = Loop(self.algebra, {"maps": ["S"]}, given, self.algebra.K.one)
+        self.peaks = {
+            name: self.loop.reweighted(x["map"], given | {"W0": self.matrix(x["W"]), "V": self.matrix(x["V"])})
+            for name, x in data["peaks"].items()
+        }
+        require(all(x["map"] in ("S", "T", "KS") for x in data["peaks"].values()), "a peak is that of S, T or KS")
+        amplitudes = {name: self.number(text) for name, text in data["step"].items()}
+        pause = amplitudes.pop("time", Fraction(0))
+        is_known = amplitudes.keys() <= {"overshoot", "undershoot", "settling", "umax"}
+        is_whole = pause.denominator == 1 or not self.is_discrete
+        require(
+            is_known and is_whole and pause >= 0 and min(amplitudes.values(), default=1) > 0, "a limit is senseless"
+        )
+        self.envelope = Envelope(amplitudes, pause)
+        step = (1 + self.algebra.s) / (2 * self.algebra.s) if self.is_discrete else 1 / self.algebra.s
+        weights = {"T": one, "KS": self.loop.identity(self.K)}
+        self.steps = {
+            name: self.loop.reweighted(name, given | {"W0": W, "V": one * step}) for name, W in weights.items()
+        }
+
+    def number(self, text: str) -> Fraction:
+        value = self.reader.read(text)
+        require(value.is_Rational, "a limit or an end is not a rational number")
+        return Fraction(value.p, value.q)
+
+    def matrix(self, rows: list[list[str]]) -> Any:
+        entries = [[self.reader.read(text) for text in row] for row in rows]
+        is_plain = all(
+            x.free_symbols <= {s} and not any(map(is_root, x.atoms(sympy.Pow))) for row in entries for x in row
+        )
+        require(is_plain, "a matrix holds more than rational numbers and the variable")
+        return self.algebra.matrix(entries)
+
+    def signal(self, f: Any) -> Signal:
+        factors = [(p.to_dense(), k) for p, k in f.denom.factor_list()[1]]
+        return Signal(Intervals(), f.numer.to_dense(), f.denom.to_dense(), factors, self.is_discrete)
+
+    def entries(self, matrix: Any) -> Iterator[tuple[Any, bool]]:
+        """Each with whether it is on the diagonal."""
+        return ((f, i == j) for i, row in enumerate(matrix.to_list()) for j, f in enumerate(row))
+
+    def prove(self) -> None:
+        # 1. K is proper, or causal, and stabilizes G. The closed loop is proper too.
+        self.loop.prove_stable(True)
+        is_causal = all(f.denom(1) for f in self.K.to_list_flat()) if self.is_discrete else excess(self.K) <= 0
+        require(is_causal, "K is not proper")
+        ends = {key: self.number(self.data[key]) for key in ("lower", "upper") if self.data.get(key) is not None}
+        require(ends and min(ends.values()) >= 0, "an end is missing or negative")
+
+        # 2. K has at most the upper level.
+        if "upper" in ends:
+            self.prove_upper(ends["upper"])
+
+        # 3. No controller has less than the lower one, by (b) for one peak, or by (c).
+        if ends.get("lower") and self.data.get("frequency") is None:
+            self.prove_lower(ends["lower"])
+        elif ends.get("lower"):
+            ((name, parts),) = self.data["witness"].items()
+            v, u, point = self.matrix(parts["v"]), self.matrix(parts["u"]), {"0": sympy.S.Zero, "inf": None}
+            require(v.shape[1] == 1, "v is not a column")
+            self.peaks[name].prove_lower_at(self.exact(ends["lower"] ** 2), v, u, point[self.data["frequency"]])
+
+    def exact(self, number: Fraction) -> Any:
+        return self.algebra.of(sympy.Rational(number.numerator, number.denominator))
+
+    def prove_upper(self, level: Fraction) -> None:
+        for peak in self.peaks.values():
+            peak.prove_upper(self.exact(level**2), is_energy=False)
+        for name, loop in self.steps.items():
+            for f, is_own in self.entries(loop.F):
+                if self.envelope.limits(name, is_own, True):  # these residues are those of the inverse transform
+                    mirrored = -self.algebra.mirror(f) * (2 / (1 - self.algebra.s**2) if self.is_discrete else 1)
+                    (response := self.signal(mirrored)).enclose(self.envelope.pause)
+                    reached = self.envelope.level(response, name, is_own)
+                    require(reached <= level, "a step response is not proved to keep within its limits")
+
+    def prove_lower(self, level: Fraction) -> None:
+        algebra, caps, sums, traces = self.algebra, Fraction(0), [], []
+        a, reach = self.reach(level)
+        for name, parts in self.data["witness"].items():
+            if "H" in parts:
+                loop, H = self.steps[name], self.matrix(parts["H"])
+                require("axis" not in algebra.poles(H), "the witness has a pole on the axis")
+                for f, is_own in self.entries(H):
+                    (h := self.signal(f)).enclose(self.envelope.pause)
+                    cap, leak = h.cap(
+                        partial(self.envelope.bounds, name, is_own, level),
+                        self.envelope.pause,
+                        a if name == "T" else None,
+                    )
+                    caps += cap + leak * reach
+            else:
+                loop, v, u = self.peaks[name], self.matrix(parts["v"]), self.matrix(parts["u"])
+                H, squares = v * u, [(energy + doubt).as_expr() for energy, doubt in map(loop.energy, (v, u))]
+                caps += level * root_above(float(squares[0] * squares[1]))
+            sums.append(loop.M * H * loop.L)
+            traces += (H * loop.F).diagonal()
+        X = self.loop.S.vstack(self.loop.R) * sum(sums[1:], sums[0]) * self.loop.SI.hstack(self.loop.R)
+        require(algebra.poles(X) <= {"left", "axis"}, "X is not proved free of RHP poles")
+        c, error = algebra.residues(sum(traces))
+        require(algebra.holds(c - error - self.exact(caps), ">"), "the witness is not proved to reach `lower`")
+
+    def reach(self, level: Fraction) -> tuple[Fraction | None, Fraction]:
+        """For (d): a, and a bound on the norm of y exp(-a t) over that of exp(-a t)."""
+        if "leak" not in self.data:
+            return None, Fraction(0)
+        name, a, gain = self.data["leak"]["by"], *(self.number(self.data["leak"][key]) for key in ("rate", "gain"))
+        require(a > 0 and gain > 0 and (a < 1 or not self.is_discrete), "the leak's rate or gain is senseless")
+        if name == "umax":  # T is G R, and no column of R has a larger response than the sum of its entries' limits
+            factor, offset = self.G * self.exact(self.envelope.amplitudes[name] * self.G.shape[1]), 0
+        else:  # T is W^-1 F V^-1, or G or I minus that
+            peak = self.data["peaks"][name]
+            require(self.matrix(peak["V"]) == self.loop.identity(self.G), "the leak's peak has an input weight")
+            inverse, offset = self.matrix(peak["W"]).inv(), int(peak["map"] == "S")
+            factor = self.G * inverse if peak["map"] == "KS" else inverse
+        rate = sympy.Rational(a.numerator, a.denominator)
+        line = (s + rate) / (1 + rate * s) if self.is_discrete else s + rate
+        shifted = factor.applyfunc(lambda f: self.algebra.of(f.as_expr().xreplace({s: line})))
+        require(self.loop.is_bounded(shifted, self.exact(gain**2)), "the leak's gain is not proved")
+        return a, offset + level * gain
+
+    @staticmethod
+    def statement(data: dict[str, Any]) -> str:
+        lines, step = [f"G = {written(data['G'])}"], data["step"]
+        for name, x in data["peaks"].items():
+            lines.append(
+                f"{name}: ||W {x['map']} V||_inf <= level, with W = {written(x['W'])} and V = {written(x['V'])}"
+            )
+        late = f"from {'sample' if data.get('discrete') else 'the time'} {step.get('time', 0)} on"
+        words = {
+            "overshoot": "y <= 1 + {}",
+            "undershoot": "y >= -{}",
+            "settling": "|y - r| <= {} " + late,
+            "umax": "|u| <= {}",
+        }
+        lines += [
+            f"{name}: for a unit step, " + words[name].format(f"level*({step[name]})") for name in words if name in step
+        ]
+        claims = {
+            "lower": "Every proper rational controller that stabilizes G internally has a level >= {}.",
+            "upper": "The certificate's K is proper, stabilizes G internally, and has a level <= {}.",
+        }
+        return report(
+            data, lines, [text.format(data[key]) for key, text in claims.items() if data.get(key) is not None]
+        )
+
+
 def prove(data: dict[str, Any]) -> list[Any]:
     """The steps of the proof at the top of this file. Each one raises Refused unless it succeeds.
 
     Returns the numbers of (a), where that was used.
     """
+    if (data["kind"], data["version"]) == ("certificate", 2) and "peaks" in data:
+        Specifications(data).prove()
+        return []
     claim = Claim(data)
     squares, signs = claim.squares(), claim.signs()
 
@@ -556,6 +1016,8 @@ def assumptions(data: dict[str, Any]) -> list[str]:
 
 def statement(data: dict[str, Any]) -> str:
     """What `prove` proves, in words."""
+    if data["version"] == 2:
+        return Specifications.statement(data)
     if "P" in data:
         plant, norm, matrices = "P22", f"||P11 + P12 K (I - P22 K)^-1 P21||_{data['norm']}", {"P": data["P"]}
     else:
@@ -563,7 +1025,7 @@ def statement(data: dict[str, Any]) -> str:
         stack = "; ".join(f"{W} {m}".replace("2DOF", "(S G K1 - I)") for W, m in zip(names, data["maps"], strict=True))
         plant, norm = "G", f"||{f'[{stack}]' if names[1:] else stack} V||_{data['norm']}"
         matrices = {"G": data["G"], **dict(zip(names, data["W"], strict=True)), "V": data["V"]}
-    lines = [f"{name} = [{'; '.join(', '.join(row) for row in rows)}]" for name, rows in matrices.items()]
+    lines = [f"{name} = {written(rows)}" for name, rows in matrices.items()]
     lines += [f"whose last block P22 is {data['measurements']:d} by {data['controls']:d}"] if "P" in data else []
     lines += [f"where {name} = {text}" for name, text in data.get("where", {}).items()]
     claims = [f"The parameters have any real values with {', '.join(assumptions(data))}."] if assumptions(data) else []
@@ -571,6 +1033,14 @@ def statement(data: dict[str, Any]) -> str:
         claims.append(f"Every rational controller that stabilizes {plant} internally has {norm} >= {data['lower']}.")
     if data.get("upper") is not None:
         claims.append(f"The certificate's K stabilizes {plant} internally, and has {norm} <= {data['upper']}.")
+    return report(data, lines, claims)
+
+
+def written(rows: list[list[str]]) -> str:
+    return f"[{'; '.join(', '.join(row) for row in rows)}]"
+
+
+def report(data: dict[str, Any], lines: list[str], claims: list[str]) -> str:
     lead = f"Proved, in {'discrete' if data.get('discrete') else 'continuous'} time, for"
     return "\n".join([lead, *("  " + " ".join(line.split()) for line in lines), *(" ".join(c.split()) for c in claims)])
 
