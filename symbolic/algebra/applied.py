@@ -23,4 +23,7 @@ class Applied(Lazy):
         raise TooLarge(f"A value of {self.function} cannot be decided exactly. Ask for one more digit.")
 
     def write(self, *args: sympy.Expr) -> sympy.Expr:
+        logs = [x for x in sympy.Mul.make_args(args[0]) if isinstance(x, sympy.log) and x.is_number]
+        if self.function == "exp" and len(logs) == 1:  # a power of a number
+            return sympy.Pow(logs[0].args[0], args[0] / logs[0])
         return getattr(sympy, self.function)(args[0])

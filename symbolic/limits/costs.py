@@ -47,6 +47,30 @@ def poisson(z: Scalar, poles: Sequence[RhpRoot]) -> Scalar:
     return Applied("log", penalty(z, poles)) * Frac.of(PI) if poles else ZERO
 
 
+def discrete_bode(poles: Sequence[RhpRoot]) -> Scalar:
+    """π·Σ ln|p|, for the images in s of the poles."""
+    square = prod((((1 + p.value) / (1 - p.value)).abs2() ** p.multiplicity for p in poles), start=ONE)
+    return Applied("log", plain_root(square)) * Frac.of(PI) if poles else ZERO
+
+
+def poisson_of_T(p: Scalar, zeros: Sequence[RhpRoot], delay: Frac) -> Scalar:
+    return poisson(p, zeros) + p.real() * delay * Frac.of(PI)
+
+
+def integral_of_T(zeros: Sequence[RhpRoot], delay: Frac) -> Scalar:
+    """π·Σ 1/z + π·θ/2 (Middleton)."""
+    return sum(((1 / z.value).real() * z.multiplicity for z in zeros), delay / 2) * Frac.of(PI)
+
+
+def step_peaks(zeros: Sequence[RhpRoot], poles: Sequence[RhpRoot], delay: Frac) -> Iterator[Scalar]:
+    """Of |y| after a unit step, from ∫y·e^(-pt) = 1/p, and from ∫y·e^(-zt) = 0 or y = 0 before the delay."""
+    for p in real(poles):
+        yield from () if delay.is_zero() else [Applied("exp", p * delay)]
+        for z in real(zeros):
+            power = Applied("exp", (1 - p / z) * Applied("log", 2 * ONE))
+            yield 1 / (power - 1 if sign(z - p, "Whether the zero is above the pole") > 0 else 1 - power)
+
+
 def peak_for_attenuation(z: Scalar, poles: Sequence[RhpRoot], bandwidth: Frac, attenuation: Frac) -> Scalar:
     """Poisson's integral, with |S| below `attenuation` up to `bandwidth` (Freudenberg and Looze)."""
     if z.is_real:

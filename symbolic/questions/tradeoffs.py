@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import sympy
 
-from symbolic.algebra import Frac, Mat, Scalar, maximum
+from symbolic.algebra import Frac, Mat, S, Scalar, maximum
 from symbolic.algebra.signs import possible_signs
 from symbolic.checks.functions import mp
 from symbolic.checks.tradeoffs import Roots
@@ -16,7 +16,7 @@ from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.blocks import equation, holds_where, label, matrix_equation, plant_section, rough
 from symbolic.core.expressions import sympy_matrix
 from symbolic.core.json_parts import context_data, exact_list, matrix_data, scalar_data
-from symbolic.core.opinion import Opinion
+from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.errors import InputError, NotApplicable, Undecided
 from symbolic.exclusive import exclusive
 from symbolic.io.convert import to_frac
@@ -24,11 +24,13 @@ from symbolic.io.objects import read_scalar
 from symbolic.io.text import Reading
 from symbolic.limits import costs
 from symbolic.limits.setting import Setting
+from symbolic.lti.delays import least_delay
 from symbolic.lti.half_plane import Point
 from symbolic.printing import formulas
-from symbolic.printing.document import Block, Math, heading, listed, notation, paragraph
+from symbolic.printing.document import Block, Math, heading, listed, notation, paragraph, prose
 from symbolic.printing.plots import Plot
 from symbolic.questions.band import Band, BandText, band_of
+from symbolic.questions.cost import Cost
 from symbolic.questions.limit.result import limit
 
 DEMANDS = {"bandwidth": "omega_B", "attenuation": "epsilon", "available": "Omega", "settling": "t_s", "error": "delta"}
@@ -37,10 +39,12 @@ _UNMOVED = (
     "and no other obstacle: no delay, no RHP pole, and on the axis only single integrators."
 )
 _VALUES = "bode peak_for_attenuation peak_for_available undershoot overshoot feedback_undershoot decoupled_peak"
-_BODE = {  # by whether there is one loop
-    False: Math("∫ ln|det S| dω", r"\int_0^\infty \ln|\det S|\,d\omega"),
-    True: Math("∫ ln|S| dω", r"\int_0^\infty \ln|S|\,d\omega"),
-}
+_VALUES += " integral_of_T step_peak"
+_RAMP = Math("∫ ln|T|/ω² dω", r"\int_0^\infty \frac{\ln|T|}{\omega^2}\,d\omega")
+_STEP = Math("max |y|", r"\max_t |y(t)|")
+_POISSON_OF_T = Math(
+    "∫ ln|T|·Re(p)/|p - jω|² dω", r"\int_{-\infty}^\infty \frac{\Re p\,\ln|T|}{|p - j\omega|^2}\,d\omega"
+)
 _POISSON = Math("∫ ln|S|·Re(z)/|z - jω|² dω", r"\int_{-\infty}^\infty \frac{\Re z\,\ln|S|}{|z - j\omega|^2}\,d\omega")
 _PEAK, _UNDER, _OVER = notation("‖S‖∞"), *(Math(x, rf"\text{{{x}}}") for x in ("undershoot", "overshoot"))
 
@@ -54,16 +58,23 @@ class Move(NamedTuple):
 
 
 class Tradeoffs(Checkable, Repeatable):
-    """The lower limits from `tradeoffs`. Each is a `Value`, or None where the plant has no root that sets it.
+    """The lower limits from `tradeoffs`. Each is a `Cost`, or None where the plant has no root that sets it.
 
     Attributes
     ----------
-    band : Band
-        The bandwidths that the roots and delays allow.
+    band : Band or None
+        In continuous time, the bandwidths that the roots and delays allow.
     bode : Value
         The least integral of ln|det S| over frequency.
     poisson : tuple
         For one loop, each RHP zero with the integral of ln|S| that it weights.
+    poisson_of_T : tuple
+        For one loop, each RHP pole with the integral of ln|T| that it weights.
+    integral_of_T : Value
+        For one loop that tracks a ramp, the least integral of ln|T|/ω². A finite K_v takes π/(2·K_v) from it.
+    step_peak : Value
+        For one loop, the least peak of |y| after a unit step. That is also the input which a step disturbance at
+        the plant's input needs.
     peak_for_attenuation, peak_for_available
         For one loop, the least peak of S that each of those demands forces.
     undershoot
@@ -86,9 +97,12 @@ class Tradeoffs(Checkable, Repeatable):
     """
 
     demands: dict[str, sympy.Expr]
-    band: Band
+    band: Band | None
     bode: Value
     poisson: tuple[tuple[Value, Value], ...]  # each zero, with its integral
+    poisson_of_T: tuple[tuple[Value, Value], ...]
+    integral_of_T: Value | None
+    step_peak: Value | None
     peak_for_attenuation: Value | None
     peak_for_available: Value | None
     undershoot: Value | None
@@ -102,17 +116,22 @@ class Tradeoffs(Checkable, Repeatable):
     _internal = ("rows",)
 
     def _needs(self) -> Iterable[sympy.Basic]:
-        demands = self.demands
-        needs = [*(x > 0 for x in demands.values()), demands["attenuation"] < 1, demands["error"] < 1]
-        return [x for x in (*self.conditions, *needs, demands["available"] > demands["bandwidth"]) if x.is_Relational]
+        return [x for x in (*self.conditions, *_needs(self.demands)) if x.is_Relational]
 
     def second_opinion(self, opinion: Opinion) -> str:
-        result = opinion.closed(self, self.bode, *(z for z, _ in self.poisson), *(x.zero for x in self.moves))
+        result = opinion.closed(
+            self, self.bode, *(z for z, _ in (*self.poisson, *self.poisson_of_T)), *(x.zero for x in self.moves)
+        )
         roots = Roots(opinion.plant(result.scope.plant))
-        opinion.compare(result.bode, roots.bode)
-        for zero, claimed in result.poisson:
-            opinion.compare(claimed, roots.poisson(opinion.number(zero)))
-        for name, values in roots.costs(opinion.requested, *map(opinion.number, result.demands.values())).items():
+        opinion.compare(result.bode, roots.discrete_bode if self.scope.dt else roots.bode)
+        delay = longest_delay(opinion, result.scope.plant) if self.scope.has_delay else 0
+        integrals = [(claimed, roots.poisson(opinion.number(zero))) for zero, claimed in result.poisson]
+        integrals += [(claimed, roots.poisson_of_T(opinion.number(p), delay)) for p, claimed in result.poisson_of_T]
+        for claimed, computed in integrals:
+            opinion.compare(claimed, computed)
+        for name, values in roots.costs(
+            opinion.requested, delay, *map(opinion.number, result.demands.values())
+        ).items():
             if getattr(result, name) is not None:
                 opinion.compare(getattr(result, name), max(values))
         for move in result.moves:  # at the zero, T must lose its rank where G does: G⁻¹·T stays finite
@@ -124,6 +143,29 @@ class Tradeoffs(Checkable, Repeatable):
 
     def text(self, digits: int | None = None) -> TradeoffsText:
         return TradeoffsText(self, digits)
+
+
+def _needs(demands: Mapping[str, sympy.Expr]) -> tuple[sympy.Basic, ...]:
+    """What makes the demands meaningful."""
+    needs = [*(x > 0 for x in demands.values()), demands["attenuation"] < 1, demands["error"] < 1]
+    return tuple(x for x in (*needs, demands["available"] > demands["bandwidth"]) if x.is_Relational)
+
+
+def _member(name: str, G: Core, **demands: sympy.Expr) -> Cost:
+    if (cost := getattr(tradeoffs(G, **demands), name)) is None:
+        raise NotApplicable(f"At these values the plant has no root that sets the {name}.")
+    return cost
+
+
+def _left(member: str, G: Core) -> Math:
+    """What a member is a lower limit of."""
+    if member == "bode":
+        integrand = r"\ln|S|" if G.shape[0] == 1 else r"\ln|\det S|"
+        text = "∫ ln|S| dω" if G.shape[0] == 1 else "∫ ln|det S| dω"
+        return Math(text, rf"\int_0^\{'pi' if G.dt else 'infty'} {integrand}\,d\omega")
+    return {"overshoot": _OVER, "integral_of_T": _RAMP, "step_peak": _STEP}.get(
+        member, _UNDER if "under" in member else _PEAK
+    )
 
 
 def _read(given: Mapping[str, sympy.Expr], G: Core) -> list[Frac]:
@@ -146,8 +188,20 @@ def _derive(G: Core, demands: list[Frac], given: Sequence[str]) -> tuple[dict[st
             "in G[0, 0] or with --select-outputs and --select-inputs."
         )
     zeros, poles, notes = costs.rhp_roots(plant, "zero"), costs.rhp_roots(plant, "pole"), []
+    if G.dt:
+        if given:
+            raise NotApplicable(
+                f"The cost of a demand on the {given[0]} is known in continuous time only. Use feasible."
+            )
+        return {"bode": [costs.discrete_bode(poles)]}, ["The other limits are known in continuous time only."]
     scalars: dict[str, list[Any]] = {"bode": [costs.bode(poles)]}
     if G.shape == (1, 1):
+        delay = least_delay(G.delayed)
+        if zeros or not delay.is_zero():
+            scalars["poisson_of_T"] = [
+                (p.value, costs.poisson_of_T(p.value, zeros, delay)) for p in poles if not p.point.is_lower
+            ]
+            scalars["integral_of_T"] = [costs.integral_of_T(zeros, delay)] * (G.delayed[0, 0].order(S) <= 0)
         upper = [z.value for z in zeros if not z.point.is_lower]
         scalars["poisson"] = [(z, costs.poisson(z, poles)) for z in upper]
         scalars["attenuation"] = [costs.peak_for_attenuation(z, poles, bandwidth, attenuation) for z in upper]
@@ -162,6 +216,7 @@ def _derive(G: Core, demands: list[Frac], given: Sequence[str]) -> tuple[dict[st
         try:
             for name, x in costs.swings(zeros, poles):
                 scalars.setdefault(name, []).append(x)
+            scalars["step_peak"] = list(costs.step_peaks(zeros, poles, delay))
         except Undecided as question:
             notes.append(f"The swing that a zero and a pole force is left out. {question}")
     elif plant.rank == G.shape[0]:
@@ -192,7 +247,7 @@ def tradeoffs(
     Parameters
     ----------
     G : PlantLike
-        The plant: a `System`, or anything that `System` reads. It must be continuous.
+        The plant: a `System`, or anything that `System` reads. A discrete one has Bode's integral alone.
     bandwidth, attenuation : ScalarLike
         The demand that |S| stay below `attenuation` up to the frequency `bandwidth`.
     available : ScalarLike
@@ -216,20 +271,24 @@ def tradeoffs(
     >>> costs.bode.expr, costs.overshoot.expr
     (6*pi, 3/10)
     """
-    plant, reading = core_of(G).require("A trade-off", delays=True), Reading()
+    plant, reading = core_of(G).require("A trade-off", discrete=True, delays=True), Reading()
     given = (read_scalar(x, reading) for x in (bandwidth, attenuation, available, settling, error))
     demands = dict(zip(DEMANDS, given, strict=True))
     with deriving(plant, extra=tuple(demands.values()), own=reading.symbols) as scope:
         plant.require_stabilizable()
         asked = [name for name, x in demands.items() if x != sympy.Symbol(DEMANDS[name])]
         scalars, notes = _derive(plant, _read(demands, plant), asked)
-    band = band_of(plant, (limit(Setting(plant, name)) for name in "ST"))
-    scope = scope.after(band.scope.record)
+    band = None if plant.dt else band_of(plant, (limit(Setting(plant, name)) for name in "ST"))
+    scope = scope.after(band.scope.record) if band else scope
+    call = Call(tradeoffs, plant, **demands)
 
-    def largest(name: str) -> Value | None:
+    def largest(name: str, member: str = "") -> Cost | None:
         values: list[Scalar | None] = scalars.get(name, [])
-        is_finite = not any(x is None for x in values)
-        return Value(scope, maximum(x for x in values if x is not None) if is_finite else None) if values else None
+        if not values:
+            return None
+        finite, member = [x for x in values if x is not None], member or name
+        scalar, again = maximum(finite) if len(finite) == len(values) else None, Call(_member, member, plant, **demands)
+        return Cost(scope, scalar, _left(member, plant), _needs(demands), call, call=again)
 
     moves = scalars.get("moves", [])
     plant.warn_once()
@@ -237,22 +296,25 @@ def tradeoffs(
         scope,
         demands,
         band,
-        Value(scope, scalars["bode"][0]),
+        cast(Value, largest("bode")),
         tuple((Value(scope, z), Value(scope, x)) for z, x in scalars.get("poisson", ())),
-        peak_for_attenuation=largest("attenuation"),
-        peak_for_available=largest("available"),
-        undershoot=largest("settling"),
+        poisson_of_T=tuple((Value(scope, p), Value(scope, x)) for p, x in scalars.get("poisson_of_T", ())),
+        integral_of_T=largest("integral_of_T"),
+        step_peak=largest("step_peak"),
+        peak_for_attenuation=largest("attenuation", "peak_for_attenuation"),
+        peak_for_available=largest("available", "peak_for_available"),
+        undershoot=largest("settling", "undershoot"),
         overshoot=largest("overshoot"),
-        feedback_undershoot=largest("undershoot"),
+        feedback_undershoot=largest("undershoot", "feedback_undershoot"),
         moves=tuple(
             Move(Value(scope, z.value), k + 1, sympy_matrix(row, scope.symbols, "beta", "an interaction"))
             for z, k, row in moves
         ),
         decoupled_outputs=tuple(scalars.get("outputs", ())),
-        decoupled_peak=largest("decoupled"),
+        decoupled_peak=largest("decoupled", "decoupled_peak"),
         notes=tuple(notes),
         rows=tuple((z.point, row) for z, _, row in moves),
-        call=Call(tradeoffs, plant, **demands),
+        call=call,
     )
 
 
@@ -265,25 +327,46 @@ class TradeoffsText(Text[Tradeoffs]):
     def blocks(self) -> list[Block]:
         result = self.result
         bandwidth, attenuation, available, settling, error = result.demands.values()
+        if result.band is None:
+            over = "Bode's integral over the angles from 0 to π, for a loop with a delay of one sample or more:"
+            return [
+                *self._line(result.bode, _left("bode", self.scope.plant), over),
+                *map(paragraph, result.notes),
+                *holds_where(result.conditions),
+            ]
         blocks = BandText(result.band, self.digits).blocks()
-        blocks += self._line(
-            result.bode,
-            _BODE[self.scope.plant.shape[0] == 1],
-            "Bode's integral, for a loop that rolls off at least as 1/s²:",
-        )
+        over = "Bode's integral, for a loop that rolls off at least as 1/s²:"
+        blocks += self._line(result.bode, _left("bode", self.scope.plant), over)
+        if not self.scope.has_delay and self.scope.plant.shape == (1, 1):
+            blocks.append(prose("A loop $L$ that rolls off as $κ/s$ takes $π·κ/2$ from that."))
         blocks += self._line(
             result.peak_for_available,
             _PEAK,
-            *("So if |S| rises in proportion to ω up to ", bandwidth, ", and is at most 1 beyond ", available, ":"),
+            *(
+                "So with that faster roll-off, if |S| rises in proportion to ω up to ",
+                bandwidth,
+                ", and is at most 1 beyond ",
+                available,
+                ":",
+            ),
         )
         for zero, integral in result.poisson:
             blocks += self._line(integral, _POISSON, "Poisson's integral at the zero ", rough(zero, self.digits), ":")
         lead = "So if |S| is at most ", attenuation, " up to the frequency ", bandwidth, ":"
         blocks += self._line(result.peak_for_attenuation, _PEAK, *lead)
+        for pole, integral in result.poisson_of_T:
+            blocks += self._line(
+                integral, _POISSON_OF_T, "Poisson's integral at the pole ", rough(pole, self.digits), ":"
+            )
+        blocks += self._line(result.integral_of_T, _RAMP, "With two integrators in the loop, T has:")
+        if result.integral_of_T is not None:
+            blocks.append(prose("With one, and the velocity constant $K_v$, that falls by $π/(2·K_v)$."))
         lead = "If a unit step settles to within ", error, " by the time ", settling, ", with any prefilter:"
         blocks += self._line(result.undershoot, _UNDER, *lead)
         for value, left in ((result.overshoot, _OVER), (result.feedback_undershoot, _UNDER)):
             blocks += self._line(value, left, "Without a prefilter, a unit step that is tracked has, however slowly:")
+        words = "The step response of T, which is also the input that rejects a step at the plant's input, has:"
+        blocks += self._line(result.step_peak, _STEP, words)
         return blocks + self._directions() + list(map(paragraph, result.notes)) + holds_where(result.conditions)
 
     def _directions(self) -> list[Block]:
@@ -302,6 +385,8 @@ class TradeoffsText(Text[Tradeoffs]):
         return [*plant_section(self.scope, self.digits), heading("Trade-offs"), *self.blocks()]
 
     def figure(self) -> Plot:
+        if self.result.band is None:
+            raise NotApplicable("The band of a discrete plant is not known, so there is nothing to draw.")
         return BandText(self.result.band).figure()
 
     def data(self) -> dict[str, Any]:
@@ -320,7 +405,10 @@ class TradeoffsText(Text[Tradeoffs]):
             | {name: None if x is None else scalar_data(x, digits) for name, x in values.items()}
             | {
                 "demands": {name: formulas.exact_text(x) for name, x in result.demands.items()},
-                "band": BandText(result.band, digits).data(),
+                "band": result.band and BandText(result.band, digits).data(),
+                "poisson_of_T": [
+                    {"pole": scalar_data(p, digits), "integral": scalar_data(x, digits)} for p, x in result.poisson_of_T
+                ],
                 "poisson": [
                     {"zero": scalar_data(z, digits), "integral": scalar_data(x, digits)} for z, x in result.poisson
                 ],

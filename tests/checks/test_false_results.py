@@ -228,6 +228,8 @@ FALSE = [
         (("tradeoffs", 2), "tradeoffs", inner(**{name: off}))
         for name in ("peak_for_attenuation", "peak_for_available", "undershoot", "overshoot")
     ),
+    (("tradeoffs", 1), "tradeoffs", inner(poisson_of_T=first(lambda pair: (pair[0], off(pair[1]))))),
+    *((("tradeoffs", 2), "tradeoffs", inner(**{name: off})) for name in ("integral_of_T", "step_peak")),
     (("tradeoffs", 2), "slow zero", inner(feedback_undershoot=off)),
     (("tradeoffs", 3), "moves", inner(moves=first(lambda x: x._replace(interaction=off(x.interaction))))),
     (("crossover", 0), "crossover", inner(loops=first(inner(function=off)))),

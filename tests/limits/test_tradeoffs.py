@@ -99,8 +99,8 @@ def test_bad_demands():
     for demands in ({"attenuation": 2}, {"bandwidth": -1}, {"bandwidth": 5, "available": 1}, {"error": "s"}):
         with pytest.raises(InputError):
             tradeoffs(X29, **demands)
-    with pytest.raises(NotApplicable, match="discrete"):
-        tradeoffs(System("1/(z-2)", dt=1))
+    with pytest.raises(NotApplicable, match="continuous time only"):
+        tradeoffs(System("1/(z-2)", dt=1), settling=3)
 
 
 def test_step_responses_match_a_simulation():

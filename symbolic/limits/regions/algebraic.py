@@ -77,16 +77,12 @@ def is_monotone(limit: Any, x: sympy.Symbol) -> bool:
     region = Region.of([limit])
     if not limit.conditions and if_known(lambda: monotone_side(plain_symbols(limit.expr), x, region.field) != 0):
         return True
+    if not limit.tight:
+        return False
     moved = [
         system for system in limit.setting.systems if x.name in system.parameters and system is not limit.setting.P
     ]
-    if (
-        not limit.tight
-        or len(moved) != 1
-        or moved[0] is limit.setting.G
-        or moved[0].shape != (1, 1)
-        or moved[0].has_delay
-    ):
+    if len(moved) != 1 or moved[0] is limit.setting.G or moved[0].shape != (1, 1) or moved[0].has_delay:
         return False
     w = moved[0].delayed[0, 0]
     gain = (squared_gain(w.numerator) / squared_gain(w.denominator)).at(Frac.of(Parameter("ω")) ** 2)

@@ -43,11 +43,11 @@ class Solver:
 
     def solve(self, square: Scalar, dead_time: Any = None) -> list[Interval]:
         if isinstance(square, Maximum):
-            return _shared([self.solve(part, dead_time) for part in square.args])
+            return shared([self.solve(part, dead_time) for part in square.args])
         if isinstance(square, Square) and dead_time:
             return self._for_delay(dead_time)
         if isinstance(square, TwoPoint):
-            return _shared([self._where_reduced(slack) for slack in square.slacks(self.level)])
+            return shared([self._where_reduced(slack) for slack in square.slacks(self.level)])
         if not isinstance(square, Frac):
             raise NoClosedForm
         return self._where_below(square, self.level * self.level)
@@ -110,7 +110,7 @@ class Solver:
             ends = [(end, side) for end, side in zip(pair, (1, -1), strict=True) if end is not None]
             if not all(isinstance(end, Frac) for end, _ in ends):
                 raise NoClosedForm
-            pieces += _shared([self._beyond(u, end, end, side) for end, side in ends])
+            pieces += shared([self._beyond(u, end, end, side) for end, side in ends])
         return sorted(pieces, key=lambda pair: pair[0] is not None)
 
     def _for_angle(self, p: Frac, atom: HalfTangent) -> list[Interval]:
@@ -206,7 +206,7 @@ class Solver:
         return self._beyond(b * data.time, edge, ONE, -1)
 
 
-def _shared(parts: Sequence[list[Interval]]) -> list[Interval]:
+def shared(parts: Sequence[list[Interval]]) -> list[Interval]:
     if not all(parts):
         return []
     if any(part[1:] for part in parts):

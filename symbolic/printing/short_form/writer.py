@@ -290,7 +290,7 @@ def _with_coth(pieces: list[Piece]) -> list[Piece]:
 
 def _may_be_named(x: sympy.Expr) -> bool:
     return (
-        bool(x.is_Add or (x.is_Pow and not x.exp.is_Integer and x.exp > 0))
+        bool(x.is_Add or (x.is_Pow and not x.exp.is_Integer and x.exp.is_positive))
         and bool(x.free_symbols)
         and not any(y.name == "s" or y.name.endswith("_") for y in x.free_symbols)
     )

@@ -12,9 +12,11 @@ import sympy
 
 from symbolic.algebra import ZERO, Frac, Scalar, compare, square_root
 from symbolic.algebra.extremes import is_same
+from symbolic.algebra.field import Field
 from symbolic.core import Call, Checkable, Repeatable, Value
 from symbolic.errors import NotApplicable, if_known
 from symbolic.limits.problem import Form
+from symbolic.limits.regions.closed_form import Interval, Solver
 from symbolic.limits.root_bounds import lower_bounds
 from symbolic.limits.setting import Setting
 from symbolic.limits.solutions import AT_ROOTS, Solution, at_roots
@@ -22,6 +24,7 @@ from symbolic.lti.delays import has_delay
 from symbolic.lti.directions import cosines
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import shown_point
+from symbolic.printing.document import Math
 
 MAX_NAMED_ROOTS = 6
 
@@ -84,6 +87,7 @@ class LimitFacts(Value, Checkable, Repeatable):
     solution: Solution
 
     _internal: ClassVar[tuple[str, ...]] = ("solution", "setting", "derivation", "trend", "square", "form")
+    _internal += ("is_limit", "quantity", "model_names", "field", "below")
     _internal += ("corrected", "is_corrected", "is_pending", "is_two_block", "of", "forms")
 
     @classmethod
@@ -114,6 +118,26 @@ class LimitFacts(Value, Checkable, Repeatable):
     def is_pending(self) -> bool:
         """True for an optimum that is known only once its parameters have values."""
         return False
+
+    @property
+    def is_limit(self) -> bool:
+        """True where no controller is proved to do better."""
+        return not self.trend and self.valid is True
+
+    @property
+    def quantity(self) -> Math:
+        return self.setting.norm
+
+    @property
+    def model_names(self) -> list[str]:
+        return self.setting.names
+
+    @property
+    def field(self) -> Field:
+        return self.setting.problem.G.field
+
+    def below(self, solver: Solver) -> list[Interval]:
+        return solver.solve(self.square, self.derivation.dead_time)
 
     @property
     def is_two_block(self) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from flint import fmpq
@@ -40,6 +40,9 @@ from symbolic.questions.region import ParameterRegion, ParameterRegionText, posi
 CHECKED_DIGITS = 15
 
 
+Solvable: TypeAlias = Any  # a `Limit`, or a `Cost`, which has the same members as far as they are used here
+
+
 class ParameterRange(Checkable, Repeatable):
     """The values of a parameter for which a limit is below a level, from `Limit.solve`.
 
@@ -68,7 +71,7 @@ class ParameterRange(Checkable, Repeatable):
     log(2)
     """
 
-    limit: LimitFacts
+    limit: Solvable
     parameter: sympy.Symbol
     at_most: sympy.Expr
     intervals: tuple[tuple[Value | None, Value | None], ...]
@@ -123,7 +126,7 @@ class ParameterRange(Checkable, Repeatable):
         return ParameterRangeText(self, digits)
 
 
-def _square_at(limit: LimitFacts, symbol: sympy.Symbol, value: fmpq) -> Scalar | None:
+def _square_at(limit: Solvable, symbol: sympy.Symbol, value: fmpq) -> Scalar | None:
     try:
         return limit.at({symbol: balls.rational(value)}).square
     except Unbounded:
@@ -134,7 +137,7 @@ def _allows(relations: Iterable[sympy.Basic], point: dict[sympy.Symbol, sympy.Ex
     return all(holds(relation, point) for relation in relations)
 
 
-def _in_numbers(limit: LimitFacts, symbol: sympy.Symbol, at_most: sympy.Expr, level: Frac) -> Searched:
+def _in_numbers(limit: Solvable, symbol: sympy.Symbol, at_most: sympy.Expr, level: Frac) -> Searched:
     """By the exact roots of a polynomial where the limit is algebraic, and otherwise by a scan."""
     if (intervals := if_known(lambda: below_level(limit, symbol, at_most))) is not None:
         return Searched(intervals, None, [], True)
@@ -145,8 +148,8 @@ def _in_numbers(limit: LimitFacts, symbol: sympy.Symbol, at_most: sympy.Expr, le
     return scanned._replace(is_complete=len(ends) == 1 and is_monotone(limit, symbol))
 
 
-def _level(at_most: sympy.Expr, limit: LimitFacts, names: Sequence[str]) -> Frac:
-    field = limit.setting.problem.G.field
+def _level(at_most: sympy.Expr, limit: Solvable, names: Sequence[str]) -> Frac:
+    field = limit.field
     if at_most.has(*map(sympy.Symbol, ["s", *names])) or 1 not in possible_signs(level := to_frac(at_most, field)):
         raise InputError(f"at_most must be a positive constant that does not hold {' or '.join(names)}.")
     return level if level.is_constant else level.into(level.field.widened(facts=[fact(level, ">")]))
@@ -155,7 +158,7 @@ def _level(at_most: sympy.Expr, limit: LimitFacts, names: Sequence[str]) -> Frac
 class FeasibleRegion(ParameterRegion):
     """The same as a `ParameterRange`, for several parameters."""
 
-    limit: LimitFacts
+    limit: Solvable
     at_most: sympy.Expr
 
     @property
@@ -194,12 +197,12 @@ class FeasibleRegion(ParameterRegion):
         return FeasibleRegionText(self, digits)
 
 
-def solved(limit: LimitFacts, name: Any, at_most: Any) -> Any:
+def solved(limit: Solvable, name: Any, at_most: Any) -> Any:
     if not limit.scope.parameters:
         raise InputError(f"There is no parameter to solve for. Write {str(name)[:40]} in the plant or in a weight.")
     names = limit.scope.varied(name)
     symbol = sympy.Symbol(names[0])
-    if limit.trend or limit.valid is not True:
+    if not limit.is_limit:
         raise NotApplicable("This value is not proved to be a limit, so no range follows from it. Solve the bound.")
     reading = Reading()
     at_most = read_scalar(at_most, reading)
@@ -212,7 +215,7 @@ def solved(limit: LimitFacts, name: Any, at_most: Any) -> Any:
     solver, is_closed, is_complete = Solver(Parameter(symbol.name), level), True, True
     with recording() as record, step(f"solving for {symbol}"):
         try:
-            pairs = solver.solve(limit.square, limit.derivation.dead_time)
+            pairs = limit.below(solver)
         except (NoClosedForm, Undecided):
             if len(limit.scope.parameters) > 1 or not level.is_constant:
                 raise
@@ -228,7 +231,8 @@ def solved(limit: LimitFacts, name: Any, at_most: Any) -> Any:
 
 def _sufficiency(result: ParameterRange | FeasibleRegion) -> Block:
     if not result.is_sufficient:
-        return paragraph("That is necessary, and may not be sufficient. For the whole answer, solve the optimum.")
+        advice = " For the whole answer, solve the optimum." if isinstance(result.limit, LimitFacts) else ""
+        return paragraph("That is necessary, and may not be sufficient." + advice)
     controllers = result.scope.domain.controllers
     return paragraph(f"That is sufficient too, among {controllers}. An end itself may be out of reach.")
 
@@ -239,7 +243,7 @@ class ParameterRangeText(Text[ParameterRange]):
     def blocks(self) -> list[Block]:
         result = self.result
         name = Math(formulas.text(result.parameter), formulas.latex(result.parameter))
-        goal = result.limit.setting.norm, Math(" ≤ ", r"\le"), result.at_most
+        goal = result.limit.quantity, Math(" ≤ ", r"\le"), result.at_most
         which = " that was tried" if result.searched else ""
         if not result.intervals:
             return [paragraph("No value of ", name, which + " allows ", *goal, "."), *self._caveats()]
@@ -270,7 +274,7 @@ class ParameterRangeText(Text[ParameterRange]):
 
     def document(self, paged: bool) -> list[Block]:
         return [
-            *plant_section(self.scope, self.digits, self.result.limit.setting.names),
+            *plant_section(self.scope, self.digits, self.result.limit.model_names),
             heading("Range"),
             *self.blocks(),
         ]
@@ -279,7 +283,7 @@ class ParameterRangeText(Text[ParameterRange]):
         result = self.result
         intervals = [[None if x is None else scalar_data(x, self.digits) for x in pair] for pair in result.intervals]
         return context_data(self.scope) | {
-            "norm": result.limit.setting.norm.text,
+            "norm": result.limit.quantity.text,
             "parameter": result.parameter.name,
             "at_most": formulas.exact_text(result.at_most),
             "lower": intervals[0][0] if intervals else None,
@@ -298,7 +302,7 @@ class FeasibleRegionText(ParameterRegionText[FeasibleRegion]):
 
     def blocks(self) -> list[Block]:
         result = self.result
-        goal = result.limit.setting.norm, Math(" ≤ ", r"\le"), result.at_most
+        goal = result.limit.quantity, Math(" ≤ ", r"\le"), result.at_most
         if not result.pieces:
             return [paragraph("No values allow ", *goal, "."), *holds_where(result.conditions)]
         if self.is_everything:
@@ -308,10 +312,10 @@ class FeasibleRegionText(ParameterRegionText[FeasibleRegion]):
         return [*blocks, _sufficiency(result), *holds_where(result.conditions)]
 
     def document(self, paged: bool) -> list[Block]:
-        names = self.result.limit.setting.names
+        names = self.result.limit.model_names
         return [*plant_section(self.scope, self.digits, names), heading("Region"), *self.blocks()]
 
     def data(self) -> dict[str, Any]:
         result = self.result
-        asked = {"norm": result.limit.setting.norm.text, "at_most": formulas.exact_text(result.at_most)}
+        asked = {"norm": result.limit.quantity.text, "at_most": formulas.exact_text(result.at_most)}
         return super().data() | asked | {"is_sufficient": result.is_sufficient}
