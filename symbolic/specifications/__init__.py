@@ -1,0 +1,1 @@
+"""Several specifications at once: a controller that meets them, or a witness that none does."""
