@@ -168,6 +168,18 @@ def _is_above(phi: Phi, level: fmpq) -> bool:
     return all(c > 0 for c in shifted.coeffs())
 
 
+def is_within(matrix: Mat, level: fmpq) -> bool:
+    """True only if the gain of a proper matrix is below the level at every finite frequency."""
+    if matrix.is_zero():
+        return level > 0
+    phi = characteristic(matrix if matrix.height >= matrix.width else matrix.T)
+    crossings = _at_level(phi, level**2)
+    if not _is_above(phi, level**2):
+        return False
+    count = dense.positive_root_count(crossings) if crossings.degree() > 0 else 0
+    return not _crossings(crossings) if count is None else count == 0  # repeated roots stop Sturm's sequence
+
+
 @dataclass(frozen=True)
 class _Box:
     """λ within DEPTH of `level`, relatively, and x within `radius` of `x`. `bounds` are Φ's derivatives over it."""
