@@ -15,9 +15,10 @@ CHAPTERS = {
     "Factors and norms": "factor_zeros factor_poles Factorization hinf_norm Norm h2_norm Energy",
     "Bounds and optima": "bound optimum Limit Infimum RootBound Angle",
     "Parameters": "cases Cases Case Extremes Sensitivities ParameterRange ParameterRegion sweep Sweep",
-    "Margins and trade-offs": "margins Margins tradeoffs Tradeoffs Band crossover Crossover CrossoverRange "
+    "Margins and trade-offs": "margins Margins tradeoffs Tradeoffs Cost Band crossover Crossover CrossoverRange "
     "Precompensator",
     "Controllers": "controller Controller verify Verification LoopMargins stabilizing StabilizingSet",
+    "Several specifications": "feasible Feasibility Least Tradeoff JointCertificate",
     "Control structure": "rga RelativeGains pairing Pairing Pair PlanStep screen Screening partial Partial "
     "partial_ranking Ranking",
     "Proofs": "claim Claim ClaimCertificate Certificate prove Verdicts",

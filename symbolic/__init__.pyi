@@ -23,6 +23,7 @@ from .proof.prove import Verdicts as Verdicts, prove as prove
 from .questions.band import Band as Band
 from .questions.cases import Case as Case, Cases as Cases, cases as cases
 from .questions.controller.result import Controller as Controller, controller as controller
+from .questions.cost import Cost as Cost
 from .questions.crossover import Crossover as Crossover, crossover as crossover
 from .questions.crossover_range import CrossoverRange as CrossoverRange
 from .questions.expansion import Expansion as Expansion, expansion as expansion
@@ -31,6 +32,9 @@ from .questions.factors import (
     factor_poles as factor_poles,
     factor_zeros as factor_zeros,
 )
+from .questions.feasible.certificate import JointCertificate as JointCertificate
+from .questions.feasible.least import Least as Least, Tradeoff as Tradeoff
+from .questions.feasible.result import Feasibility as Feasibility, feasible as feasible
 from .questions.limit.bound import bound as bound
 from .questions.limit.certificate import Certificate as Certificate
 from .questions.limit.extremes import Extremes as Extremes

@@ -24,9 +24,10 @@ from symbolic.io.text import Reading, read_name, read_text
 PROBLEM_VERSION = 1
 RESULT_VERSION = 1
 WEIGHTS = ("Gd", "Wp", "Wt", "Wu", "R", "N")
+LIMITS = ("Ms", "Mt", "overshoot", "undershoot", "settling", "error", "umax")
 SUFFIXES = (".toml", ".txt", ".m", ".tex", ".csv", ".tsv", ".mat", ".npz", ".json")
 _KEYS = ("version", "title", "assume", "pade", "dt", *"GABCDE", "outputs", "inputs", *WEIGHTS, "define", "values")
-_KEYS += ("characteristic", "equations", "around")
+_KEYS += ("characteristic", "equations", "around", *LIMITS)
 
 
 class FileOptions(NamedTuple):
@@ -134,6 +135,7 @@ def read_table(table: Any, path: Path, reading: Reading, beside: FileOptions = N
     else:
         given = _of_matrices(table, entry, scripts, reading, period)
     weights: dict[str, Model] = {key: (entry(key),) for key in WEIGHTS if key in table}
+    given.limits = {key: table[key] for key in LIMITS if key in table}
     return replace(
         given, title=table.get("title", ""), pade=table.get("pade"), weights=weights, values=table.get("values", {})
     )

@@ -61,6 +61,7 @@ class ProblemFile:
     values: dict[str, Any] = field(default_factory=dict)
     labels: Labels = Labels()
     others: Others | None = None
+    limits: dict[str, Any] = field(default_factory=dict)  # the specifications that are numbers
 
     def assumed(self, more: Any) -> list[Any]:
         """With the assumptions that were given beside the file, which equations have already taken in."""

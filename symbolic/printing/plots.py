@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypeAlias, cast
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy
 
@@ -152,6 +152,73 @@ def step_responses(times: numpy.ndarray, responses: numpy.ndarray, is_sampled: b
     if outputs > 1:
         figure.axes[0].legend()
     return figure
+
+
+def step_envelope(
+    times: numpy.ndarray,
+    outputs: numpy.ndarray,
+    inputs: numpy.ndarray,
+    limits: Mapping[str, Sequence[tuple[Any, Any]]],
+    pause: float,
+    is_sampled: bool,
+    title: str,
+) -> Plot:
+    """The outputs above the inputs, for a step in each reference. `limits` has the two bounds on T's diagonal and on
+    KS, before the pause and after it. What they forbid is shaded.
+    """
+    count = outputs.shape[2]
+    figure = optional("matplotlib.figure", "plot").Figure(figsize=(2.6 + 3 * count, 4.8), layout="constrained")
+    rows = zip(
+        figure.subplots(2, count, sharex=True, squeeze=False), (outputs, inputs), "yu", limits.values(), strict=True
+    )
+    for panels, values, letter, phases in rows:
+        for j, axes in enumerate(panels):
+            for i, column in enumerate(values[:, :, j].T):
+                axes.plot(
+                    times, column, label=f"${letter}_{i + 1}$", drawstyle="steps-post" if is_sampled else "default"
+                )
+            shown = [*values[:, :, j].flat, *(float(x) for pair in phases for x in pair if x is not None), 0]
+            low, high = min(shown) - numpy.ptp(shown) / 12, max(shown) + numpy.ptp(shown) / 12
+            for span, pair in zip(((0, pause), (pause, times[-1])), phases, strict=True):
+                for bound, edge in ((x, edge) for x, edge in zip(pair, (low, high), strict=True) if x is not None):
+                    axes.fill_between(span, float(bound), edge, color=RED, alpha=0.15, linewidth=0)
+            axes.set(ylim=(low, high) if high > low else None, xlim=(0, times[-1]))
+            axes.set_ylabel({"y": "output", "u": "input"}[letter] if not j else "")
+            axes.set_xlabel("time" if letter == "u" else "")
+            axes.set_title(f"step in reference {j + 1}" if count > 1 and letter == "y" else "", fontsize="medium")
+            axes.grid(alpha=0.25)
+        if values.shape[1] > 1:
+            panels[0].legend()
+    figure.suptitle(
+        title + ("; the shading on an output is for its own reference" if count > 1 else ""), fontsize="medium"
+    )
+    return figure
+
+
+def peaks(frequencies: numpy.ndarray, curves: Mapping[str, numpy.ndarray], title: str) -> Plot:
+    """Each weighted gain, which is to stay below 1."""
+    axes = _axes("frequency", "gain over its limit")
+    for name, values in curves.items():
+        axes.semilogx(frequencies, values, label=name)
+    top = 1.15 * max(1, *(x.max() for x in curves.values()))
+    axes.axhspan(1, top, color=RED, alpha=0.15, linewidth=0)
+    axes.set(ylim=(0, top), xlim=(frequencies[0], frequencies[-1]))
+    axes.set_title(title, fontsize="medium")
+    axes.legend()
+    return _plot(axes)
+
+
+def tradeoff(values: numpy.ndarray, lower: numpy.ndarray, upper: numpy.ndarray, names: tuple[str, str]) -> Plot:
+    """Easing a specification never harms the other, so each proved point settles a whole quadrant."""
+    axes = _axes(*names)
+    top = 1.15 * numpy.nanmax([*lower, *upper, 1e-9])
+    axes.fill_between(values, 0, lower, step="pre", color=RED, alpha=0.15, linewidth=0)
+    axes.fill_between(values, upper, top, step="post", color=GREEN, alpha=0.15, linewidth=0)
+    axes.plot(values, upper, "o", color=GREEN, label="reached by a controller")
+    axes.plot(values, lower, "x", color=RED, label="proved out of reach")
+    axes.set_ylim(0, top)
+    axes.legend()
+    return _plot(axes)
 
 
 def crossover_band(

@@ -1,0 +1,1 @@
+"""Whether several specifications can hold together."""
