@@ -2,14 +2,16 @@
 
 import importlib
 from decimal import Decimal
+from types import SimpleNamespace
 
 import octave
 import pytest
 import sympy
 from expected import HIDDEN_MODE
+from numpy import poly1d
 from plants import THESIS
 from search import SEARCHES
-from searches import digits, equivalent, mirror, numeric, points, printed, special, youla
+from searches import digits, equivalent, mirror, numeric, points, printed, special, specifications, youla
 
 from symbolic import System, hinf_norm, optimum
 
@@ -27,6 +29,7 @@ SEEDS |= {
     "numeric": 4,
     "printed": 8,
     "points": 6,
+    "specifications": 3,
 }
 
 
@@ -56,6 +59,11 @@ def test_each_search_catches_a_false_claim():
     shown, other = (optimum(System(f"1/(s-{k}*p)", "p > 0"), "KS") for k in (1, 2))
     with pytest.raises(AssertionError, match="the text is wrong"):
         printed.compare(shown, [("inf", other)], {"p": sympy.S.One})
+    lag = specifications.Loop(False, {"settling": 1}), poly1d([1]), poly1d([1, 1])
+    with pytest.raises(AssertionError, match="K does not meet"):
+        specifications.judge(SimpleNamespace(holds=True, K=System("1/s")), *lag)
+    with pytest.raises(AssertionError, match="a controller has the level"):
+        specifications.judge(SimpleNamespace(holds=False, lower=1.1), *lag)
     result = optimum("diag((s-2)/(s-1),1)", "S", W="[1,k]")
     vars(result)["conditions"] = ()
     with pytest.raises(AssertionError, match="value is 0, but 3"):

@@ -38,7 +38,7 @@ def _outcome(options: Namespace) -> Outcome:
     text = result.text(options.digits)
     text.shows_working = getattr(options, "steps", False)
     text.label, text.has_model = options.label, not options.no_model
-    outcome = Outcome(status=int(not result))
+    outcome = Outcome(status=getattr(result, "status", int(not result)))
     if isinstance(result, Checkable) and getattr(options, "check", False):
         check = result.check(max(options.digits or 0, 50))
         text.check, outcome.status = check.text(), int(not (result and check))

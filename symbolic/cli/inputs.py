@@ -114,7 +114,7 @@ class Inputs:
         with noting_files() as files:
             whole = _source(plant, Reading(wants_generalized=beside.is_generalized), options.variable, beside)
             self._file = file = _narrowed(whole, options)
-            self.title, self.values = file.title, dict[sympy.Symbol, sympy.Expr]()
+            self.title, self.limits, self.values = file.title, file.limits, dict[sympy.Symbol, sympy.Expr]()
             self._known = dict(file.reading.definitions)
             file.reading.definitions |= self._reading(" ".join(options.assume)).definitions
             file.reading.declared |= {x for word in (*at, *swept) for x in names_in(word)}

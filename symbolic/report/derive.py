@@ -149,7 +149,9 @@ def _design(setting: Setting, proper: bool) -> Controller:
     return Controller.designed(setting, read_request(k0, proper, None, False)._replace(is_k0_chosen=False))
 
 
-def _cases(G: Core, weights: Mapping[str, Core], name: str | None, proper: bool, budget: TimeBudget) -> list[Case]:
+def _cases(
+    G: Core, weights: Mapping[str, Core], limits: Mapping[str, Any], name: str | None, proper: bool, budget: TimeBudget
+) -> list[Case]:
     """`name` is the map to add a controller for."""
     splitting = Splitting(Scope((G, *weights.values())), MAX_CASES, is_open=True)
 
@@ -159,7 +161,17 @@ def _cases(G: Core, weights: Mapping[str, Core], name: str | None, proper: bool,
         zeros, poles = roots_of(system, "zero"), roots_of(system, "pole")
         entries = [_entry(x, budget, partial(splitting.would_split, part)) for x in _settings(system, own)]
         answer, why = budget(partial(_design, Setting.named(system, name, own), proper)) if name else (None, "")
-        return Case(part.words, System(system), zeros, poles, entries, answer, controller_refusal=why)
+        return Case(
+            part.words,
+            System(system),
+            zeros,
+            poles,
+            entries,
+            answer,
+            controller_refusal=why,
+            weights=own,
+            limits=limits,
+        )
 
     done = []
     for part, answer, _ in splitting.answers(derived):
@@ -179,13 +191,20 @@ def report(
     proper: bool,
     plots: bool,
     budget: TimeBudget | None = None,
+    limits: Mapping[str, Any] | None = None,
 ) -> Report:
     budget = budget or TimeBudget()
     if proper and name is None:
         raise InputError('proper is for a controller. Name its map too, as in controller="S" or --controller S.')
-    cases, scope = tuple(_cases(G, weights, name and map_name(name), proper, budget)), Scope((G, *weights.values()))
+    cases, scope = (
+        tuple(_cases(G, weights, limits or {}, name and map_name(name), proper, budget)),
+        Scope((G, *weights.values())),
+    )
     systems = {key: System(weight) for key, weight in weights.items()}
-    title, call = title or "Limits of feedback control", Call(report, G, dict(weights), title, name, proper, plots)
+    title, call = (
+        title or "Limits of feedback control",
+        Call(report, G, dict(weights), title, name, proper, plots, limits=limits),
+    )
     return Report(scope, title, System(G), systems, cases, plots, budget, call=call)
 
 
@@ -236,13 +255,13 @@ def derive(
     """
     if unknown := sorted(weights.keys() - set(WEIGHTS)):
         raise InputError(f"There is no weight {unknown[0]}. The weights are {', '.join(WEIGHTS)}.")
-    given: dict[str, Core] = {}
+    given, limits = dict[str, Core](), dict[str, Any]()
     if isinstance(G, os.PathLike):
         file = read_file(Path(G))
-        given, title = problem_systems(file), title or file.title
+        given, title, limits = problem_systems(file), title or file.title, file.limits
     plant = given.pop("G", None) or core_of(G)
     given |= {name: core_of(weight, plant) for name, weight in weights.items() if weight is not None}
-    return report(plant, given, title, controller, proper, plots)
+    return report(plant, given, title, controller, proper, plots, limits=limits)
 
 
 class ReportText(Text[Report]):
@@ -331,5 +350,6 @@ def _case_data(case: Case, digits: int, budget: TimeBudget) -> dict[str, Any]:
         "band": part("band", lambda: case.band and case.band.text(digits).data()),
         "energies": part("energies", lambda: [x.text(digits).summary() for x in case.energies]),
         "controller": case.controller and part("controller", ControllerText(case.controller, digits).summary),
+        "together": part("together", lambda: case.together.text(digits).summary()) if case.is_joint else None,
         "left_out": left_out,
     }

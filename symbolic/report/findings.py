@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import Any
 
 import sympy
 
 from symbolic.algebra import Frac
 from symbolic.algebra.record import recording
-from symbolic.core import Call, System, core_of
+from symbolic.core import Call, Core, Scope, System, core_of
 from symbolic.core.roots import Root
 from symbolic.errors import if_known
 from symbolic.limits.optima import energy_at_roots
@@ -17,6 +19,8 @@ from symbolic.limits.setting import Setting
 from symbolic.questions.band import Band, band_of
 from symbolic.questions.controller.result import Controller
 from symbolic.questions.factors import Factorization, factorize
+from symbolic.questions.feasible.asked import WEIGHTED
+from symbolic.questions.feasible.result import Feasibility, decided
 from symbolic.questions.limit.optimum import Infimum, best
 from symbolic.questions.limit.result import Limit
 
@@ -57,6 +61,20 @@ class Case:
     controller: Controller | None = None
     refusal: str = ""
     controller_refusal: str = ""
+    weights: Mapping[str, Core] = field(default_factory=dict)
+    limits: Mapping[str, Any] = field(default_factory=dict)  # a problem file's other specifications
+
+    @property
+    def is_joint(self) -> bool:
+        """True for a plant in numbers with several specifications, or with one that is no weight."""
+        weighted = [entry for entry in self.entries if entry.setting.W and entry.setting.name != "2DOF"]
+        return bool(weighted[1:] or self.limits) and not Scope((self.system.core, *self.weights.values())).parameters
+
+    @cached_property
+    def together(self) -> Feasibility:
+        """An input weight without its output weight asks for nothing."""
+        taken = {key for left, (_, rights) in WEIGHTED.items() if left in self.weights for key in (left, *rights)}
+        return decided(self.system.core, {name: x for name, x in self.weights.items() if name in taken}, self.limits)
 
     @cached_property
     def special(self) -> tuple[sympy.Basic, ...]:

@@ -7,9 +7,12 @@ import sympy
 from symbolic.algebra import ONE, compare
 from symbolic.core import Value
 from symbolic.core.blocks import equation, label
+from symbolic.errors import NotApplicable, TooLarge
 from symbolic.limits.disturbances import largest_disturbance
 from symbolic.printing.document import Block, Math, paragraph
+from symbolic.progress import check_time
 from symbolic.questions.band import BandText
+from symbolic.questions.feasible.text import FeasibilityText
 from symbolic.questions.limit.result import Limit
 from symbolic.report.findings import Case, Entry
 
@@ -96,13 +99,29 @@ def _requirement(entry: Entry, digits: int) -> list[Any]:
         return [*goal, " cannot be met, since it is at least ", best.evalf(digits), ": ", *_blame(entry.bound), "."]
     if _side(best.floor) > 0:
         return [*goal, " cannot be met by a proper controller, since the weight is too large at high frequency."]
+    return []
+
+
+def _alone(entry: Entry) -> list[Any]:
+    best = entry.best
+    if best is None or best.trend or not (best.is_number and best.floor.is_number):
+        return []
+    goal = entry.setting.norm, Math(" ≤ 1", r"\le 1")
     if not (entry.is_optimal or best.tight):
         return [*goal, " is not ruled out."]
     return [*goal, " can be met." if max(_side(best), _side(best.floor)) < 0 else " is at the very limit."]
 
 
 def requirements(case: Case, digits: int) -> list[Block]:
-    """The weights that were given, each as a demand that its norm be at most 1."""
-    sentences = (_requirement(entry, digits) for entry in case.entries if entry.setting.W)
-    words = [x for sentence in sentences if sentence for x in (" ", *sentence)]
-    return [paragraph("Each weight is taken alone.", *words)] if words else []
+    """The weights that were given, each as a demand that its norm be at most 1. Several are judged together."""
+    entries = [entry for entry in case.entries if entry.setting.W]
+    is_alone = sum(entry.setting.name != "2DOF" for entry in entries) == 1 and not case.limits
+    sentences = [x for entry in entries if (x := _requirement(entry, digits))]
+    sentences = sentences or [_alone(entry) for entry in entries if entry.setting.name != "2DOF" and is_alone]
+    words = [x for sentence in sentences if sentence for x in (" ", *sentence)][1:]
+    blocks: list[Block] = [paragraph(*words)] if words else []
+    try:
+        return blocks + (FeasibilityText(case.together, digits).verdict() if case.is_joint else [])
+    except (NotApplicable, TooLarge) as refusal:
+        check_time()
+        return blocks or [paragraph(f"Whether the specifications can be met together is not decided. {refusal}")]

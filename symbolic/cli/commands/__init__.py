@@ -1,5 +1,13 @@
 """Every command. These modules load the engine only when a command runs, so that --help answers at once."""
 
-from symbolic.cli.commands import design, general, limits, plot, proof, structure
+from symbolic.cli.commands import design, feasible, general, limits, plot, proof, structure
 
-COMMANDS = [*general.COMMANDS, *limits.COMMANDS, *design.COMMANDS, *structure.COMMANDS, *proof.COMMANDS, *plot.COMMANDS]
+COMMANDS = [
+    *general.COMMANDS,
+    *limits.COMMANDS,
+    *design.COMMANDS,
+    *feasible.COMMANDS,
+    *structure.COMMANDS,
+    *proof.COMMANDS,
+    *plot.COMMANDS,
+]

@@ -13,7 +13,9 @@ def run_derive(options: Namespace) -> Any:
     budget = TimeBudget(max(options.timeout, 0), getattr(options, "late", None))
     inputs = Inputs(options, options.plant, **{name: getattr(options, name) for name in _WEIGHTS})
     title = options.title or inputs.title
-    return report(inputs.G, inputs.weights, title, options.controller, options.proper, options.plots, budget)
+    return report(
+        inputs.G, inputs.weights, title, options.controller, options.proper, options.plots, budget, inputs.limits
+    )
 
 
 _WEIGHTS = ("Gd", "Wp", "Wt", "Wu", "R", "N")

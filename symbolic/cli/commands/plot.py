@@ -3,11 +3,11 @@
 from argparse import Namespace
 from pathlib import Path
 
-from symbolic.cli.commands import design, limits
+from symbolic.cli.commands import design, feasible, limits
 from symbolic.cli.commands.options import MAP_OPTION, STACK_AND_NORM, W_AND_V, Command, argument
 from symbolic.errors import InputError
 
-_KINDS = ("roots", "bound", "loop", "step", "band", "crossover", "region")
+_KINDS = ("roots", "bound", "loop", "step", "band", "crossover", "region", "feasible")
 
 
 def run_plot(options: Namespace) -> dict[Path, bytes]:
@@ -32,6 +32,7 @@ def run_plot(options: Namespace) -> dict[Path, bytes]:
         result = Inputs(options, options.plant).G
     else:
         runs = {"bound": limits.run_sweep, "band": limits.run_tradeoffs, "crossover": limits.run_crossover}
+        runs |= {"feasible": feasible.run_feasible}
         result = runs.get(kind, design.run_controller)(options)
     return {Path(options.output): image(plot(result, step=kind == "step"), format)}
 
@@ -43,13 +44,14 @@ _PLOT_ARGUMENTS = (
         "words",
         nargs="+",
         metavar="[KIND] PLANT",
-        help="KIND is roots (the default), bound, loop, step, band, crossover or region",
+        help="KIND is roots (the default), bound, loop, step, band, crossover, region or feasible",
     ),
     MAP_OPTION,
     argument("--controller", metavar="K", help="for loop, step and region: your own controller"),
     design.PARAMETERS,
     *design.DESIGN_OPTIONS,
     *limits.GRID_OPTIONS,
+    *(x for x in feasible.SPECIFICATIONS if x[0] not in [names for names, _ in STACK_AND_NORM]),
     limits.margin_option("45"),
 )
 
