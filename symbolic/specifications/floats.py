@@ -84,9 +84,9 @@ class Factored(NamedTuple):
     def of_matrix(self, X: Array) -> Array:
         identity = numpy.eye(len(X))
         value = identity * complex(self.gain)
-        for zero, pole in self.sections:
-            value = value if zero is None else value @ (X - zero * identity)
-            value = value if pole is None else numpy.linalg.solve(X - pole * identity, value)
+        for zero, pole in self.sections:  # with its two halves on different sides, each would amplify the rounding
+            above = identity if zero is None else X - zero * identity
+            value = value @ (above if pole is None else numpy.linalg.solve(X - pole * identity, above))
         return value.real
 
     def states(self) -> States:

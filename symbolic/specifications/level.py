@@ -23,6 +23,7 @@ from symbolic.specifications.youla import Youla
 
 EFFORTS = range(3)
 NEAR = 1.018  # the ratio of the two estimates that is enough
+MANY_STATES = 6  # of a plant with several loops
 TRIES = 3  # of candidates that seem to reach a level
 
 
@@ -92,12 +93,19 @@ class Search:
         return True
 
     def refine(self) -> None:
-        """Until the verdict is clear, and the ends are near. Step limits converge slowly, and get fewer rounds."""
-        enough = len(EFFORTS) if not self.demands.responses else 2 if self.demands.G.shape == (1, 1) else 1
+        """Until the verdict is clear, and the ends are near.
+
+        Step limits converge slowly, and get fewer rounds. A large design is repeated only for the verdict's sake.
+        """
+        G = self.demands.G
+        enough = len(EFFORTS) if not self.demands.responses else 2 if G.shape == (1, 1) else 1
+        is_large, is_clear = G.shape != (1, 1) and len(self.youla.plant.A) > MANY_STATES, False
         for rounds in count(1):
-            if not self.design() | self.relax():
+            has_designed = not (is_large and is_clear) and self.design()
+            if not has_designed | self.relax():
                 return
-            if (self.high < 0.97 or self.low > 1.03) and (self.high <= NEAR * self.low + 1e-3 or rounds >= enough):
+            is_clear = self.high < 0.97 or self.low > 1.03
+            if is_clear and (self.high <= NEAR * self.low + 1e-3 or rounds >= enough):
                 return
 
     def verdict(self) -> bool | None:

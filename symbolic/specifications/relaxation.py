@@ -51,10 +51,14 @@ class Proposal(NamedTuple):
 
 
 def plant_moduli(demands: Demands) -> list[tuple[Frac, int]]:
-    """The factors that hold the plant's RHP zeros and poles, with their powers. A pole fixes KS to twice its order."""
+    """The factors that hold the plant's RHP zeros and poles, each with its power.
+
+    A pole fixes KS to twice its order. On several loops that is slow to round, and S or T says nearly as much.
+    """
     found: dict[str, tuple[Frac, int]] = {}
-    plant, has_input = structure(demands.G), any(x[0] == "KS" for x in (demands.peaks | demands.responses).values())
-    for kind, times in ((plant.zeros, 1), (plant.poles, 1 + has_input)):
+    plant, maps = structure(demands.G), {x.map for x in (demands.peaks | demands.responses).values()}
+    is_doubled = "KS" in maps if demands.G.shape == (1, 1) else maps == {"KS"}
+    for kind, times in ((plant.zeros, 1), (plant.poles, 1 + is_doubled)):
         for prime in kind.primes("rhp"):
             found[prime.key] = prime.poly, times * kind.counts[prime] + found.get(prime.key, (None, 0))[1]
     return list(found.values())

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import reduce
 from itertools import product
 from typing import Any, Literal, NamedTuple
 
 import numpy
-from flint import acb, acb_poly, arb_mat, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, acb_poly, arb_mat, fmpq, fmpq_mat, fmpq_poly, fmpz
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, S, balls
 from symbolic.algebra.frac import polynomial
@@ -47,8 +48,10 @@ def _function(basis: Basis, coordinates: Array) -> Frac:
     return total
 
 
-def _remainder(x: Frac, modulus: fmpq_poly) -> fmpq_poly:
-    return dense(x) * (dense(x.denominator) % modulus).xgcd(modulus)[1] % modulus
+def _remainders(matrices: list[Mat], modulus: fmpq_poly) -> list[list[list[fmpq_poly]]]:
+    """Of all the entries times their common denominator. Its inverse would have far longer coefficients."""
+    below = reduce(lambda a, b: a * b // a.gcd(b), (dense(x.denominator) for M in matrices for x in M))
+    return [[[dense(x) * (below // dense(x.denominator)) % modulus for x in row] for row in M.rows] for M in matrices]
 
 
 class _Site:
@@ -81,16 +84,16 @@ class _Site:
     def _solutions(self, sides: dict[str, tuple[Mat, Mat]], entries: list[Entry]) -> list[list[Any]]:
         """Whole columns that span the coefficients of the allowed U. Empty if there are none."""
         m, degree = self._polynomial, self.modulus.degree
-        values = {
-            name: [[[_remainder(x, m) for x in row] for row in M.rows] for M in pair] for name, pair in sides.items()
-        }
+        lefts, rights = (_remainders([pair[k] for pair in sides.values()], m) for k in (0, 1))
+        values = dict(zip(sides, zip(lefts, rights, strict=True), strict=True))
         columns = []
         for (name, row, column), power in product(entries, range(degree)):
             left, right = values[name]
             terms = [(b[row] * a).left_shift(power) % m for b in left for a in right[column]]
             columns.append([x[k] for x in terms for k in range(degree)])
         null, count = fmpq_mat(columns).transpose().numer_denom()[0].nullspace()
-        primitive = [[x // math.gcd(*map(int, column)) for x in column] for column in null.transpose().tolist()[:count]]
+        found = ((column, reduce(fmpz.gcd, column)) for column in null.transpose().tolist()[:count])
+        primitive = [[x // common for x in column] for column, common in found]
         return [list(row) for row in zip(*primitive, strict=True)]
 
     def _moments(self, coordinates: Array) -> tuple[arb_mat, list[float]]:

@@ -74,6 +74,12 @@ def test_several_loops_are_verified_apart():
     assert verify(G, result.K, "S").norm <= 2 and verify(G, result.K, "KS").norm <= 10
 
 
+def test_the_ends_are_near_over_six_decades_of_frequency():
+    G = "(s^2-1.5*s+0.7)*(s+1.6)*(s+2.8)*(s+5.4)/((s-1)*(s-0.01)*(s+0.6)*(s^2+5*s+7)*(s+3.7))"
+    result = feasible(G, Ms=10, Wu=0.01)
+    assert float(result.upper) <= 1.03 * float(result.lower)
+
+
 def test_a_controller_for_an_approximation_is_verified_with_the_delay():
     result = feasible(System("exp(-0.2*s)/(s-1)", pade=2), Ms=2.5)
     assert result.holds and result.with_delays["Ms"].stable and "Padé" in str(result)
