@@ -47,6 +47,7 @@ def test_python_examples(text, scratch):
     assert tried and not failed
 
 
+@pytest.mark.slow
 def test_docstring_examples(scratch):
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     for path in Path(symbolic.__file__).parent.rglob("*.py"):

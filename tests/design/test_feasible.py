@@ -20,6 +20,7 @@ def step(function, times):
     return scipy.signal.step([[float(c) for c in sympy.Poly(p, s).all_coeffs()] for p in sides], T=times)[1]
 
 
+@pytest.mark.slow
 def test_a_yes_keeps_its_envelope_in_a_simulation():
     G = System("1/(s+1)")
     result = feasible(G, settling=0.5, error=0.05, umax=4, overshoot="10%")
@@ -31,6 +32,7 @@ def test_a_yes_keeps_its_envelope_in_a_simulation():
     assert result.certificate().upper <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("G", "limits", "level", "conflict"),
     [
@@ -62,29 +64,34 @@ def test_at_the_boundary_the_answer_is_open_with_both_ends():
     assert result.holds is None and 0.97 < float(result.lower) <= 1 < float(result.upper) < 1.03
 
 
+@pytest.mark.slow
 def test_a_discrete_plant_cannot_settle_before_its_delay():
     G = System("1/(z^2*(z-0.5))", dt=0.1)
     assert feasible(G, settling=0.2, umax=5).holds is False
     assert feasible(G, settling=0.3, umax=5).certificate().upper <= 1
 
 
+@pytest.mark.slow
 def test_several_loops_are_verified_apart():
     G = System("[1/(s-1), 1/(s+2); 0, (3-s)/((s+1)*(s+3))]")
     result = feasible(G, Ms=2, Wu=0.1)
     assert verify(G, result.K, "S").norm <= 2 and verify(G, result.K, "KS").norm <= 10
 
 
+@pytest.mark.slow
 def test_the_ends_are_near_over_six_decades_of_frequency():
     G = "(s^2-1.5*s+0.7)*(s+1.6)*(s+2.8)*(s+5.4)/((s-1)*(s-0.01)*(s+0.6)*(s^2+5*s+7)*(s+3.7))"
     result = feasible(G, Ms=10, Wu=0.01)
     assert float(result.upper) <= 1.03 * float(result.lower)
 
 
+@pytest.mark.slow
 def test_a_controller_for_an_approximation_is_verified_with_the_delay():
     result = feasible(System("exp(-0.2*s)/(s-1)", pade=2), Ms=2.5)
     assert result.holds and result.with_delays["Ms"].stable and "Padé" in str(result)
 
 
+@pytest.mark.slow
 def test_least_encloses_the_fastest_settling():
     least = feasible("(1-s)/(s+1)^2", undershoot=0.1, settling=2, error=0.05).least("settling")
     assert 2.2 < float(least.lower) <= math.log(10.5) <= float(least.upper) < 3.5
