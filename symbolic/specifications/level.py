@@ -23,7 +23,7 @@ from symbolic.specifications.youla import Youla
 
 EFFORTS = range(3)
 NEAR = 1.018  # the ratio of the two estimates that is enough
-MANY_STATES = 6  # of a plant with several loops
+SETTLED = 1.004  # and the one that more effort cannot better, even for a verdict
 TRIES = 3  # of candidates that seem to reach a level
 
 
@@ -95,14 +95,13 @@ class Search:
     def refine(self) -> None:
         """Until the verdict is clear, and the ends are near.
 
-        Step limits converge slowly, and get fewer rounds. A large design is repeated only for the verdict's sake.
+        Step limits converge slowly, and get fewer rounds. Several loops are designed again only for the verdict.
         """
-        G = self.demands.G
-        enough = len(EFFORTS) if not self.demands.responses else 2 if G.shape == (1, 1) else 1
-        is_large, is_clear = G.shape != (1, 1) and len(self.youla.plant.A) > MANY_STATES, False
+        is_large, is_clear = self.demands.G.shape != (1, 1), False
+        enough = len(EFFORTS) if not self.demands.responses else 1 if is_large else 2
         for rounds in count(1):
             has_designed = not (is_large and is_clear) and self.design()
-            if not has_designed | self.relax():
+            if not has_designed | self.relax() or self.high <= SETTLED * self.low:
                 return
             is_clear = self.high < 0.97 or self.low > 1.03
             if is_clear and (self.high <= NEAR * self.low + 1e-3 or rounds >= enough):
