@@ -162,6 +162,12 @@ def _crossings(p: fmpz_poly) -> list[float]:
         return [float(root.real) for root, _ in roots if root.imag.is_zero() and root.real > 0]
 
 
+def _crossing_count(p: fmpz_poly) -> int:
+    """Sturm's sequence is quicker than finding the roots, but repeated ones stop it."""
+    count = dense.positive_root_count(p)
+    return len(_crossings(p)) if count is None else count
+
+
 def _is_above(phi: Phi, level: fmpq) -> bool:
     """True when the level is above every root at x = 0: all its Taylor coefficients are then positive."""
     shifted = flint.fmpq_poly([p[0] for p in phi])(flint.fmpq_poly([level, 1]))
@@ -173,11 +179,8 @@ def is_within(matrix: Mat, level: fmpq) -> bool:
     if matrix.is_zero():
         return level > 0
     phi = characteristic(matrix if matrix.height >= matrix.width else matrix.T)
-    crossings = _at_level(phi, level**2)
-    if not _is_above(phi, level**2):
-        return False
-    count = dense.positive_root_count(crossings) if crossings.degree() > 0 else 0
-    return not _crossings(crossings) if count is None else count == 0  # repeated roots stop Sturm's sequence
+    crossing = _at_level(phi, level**2)
+    return _is_above(phi, level**2) and (crossing.degree() < 1 or _crossing_count(crossing) == 0)
 
 
 @dataclass(frozen=True)
@@ -298,8 +301,7 @@ def _search(phi: Phi) -> tuple[Scalar, Scalar | None] | None:
         own = phi if is_inside else ends[place]
         crossing = _at_level(own, floor)
         is_clear = all(_is_above(part, floor) for end, part in ends.items() if is_inside or end is not place)
-        count = dense.positive_root_count(crossing)
-        if is_clear and (len(_crossings(crossing)) if count is None else count) == 1 + is_inside:
+        if is_clear and _crossing_count(crossing) == 1 + is_inside:
             if (box := _box(own, level, place if is_inside else fmpq(0))) is None:
                 return None
             if not is_inside:
