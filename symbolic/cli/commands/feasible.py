@@ -3,10 +3,10 @@
 from argparse import Namespace
 from typing import Any
 
-from symbolic.cli.commands.options import PLANT, WITH_SOURCE, Command, argument
+from symbolic.cli.commands.options import PLANT, WITH_SOURCE, Argument, Command, argument
 from symbolic.errors import InputError
 
-_WEIGHTS = ("Wp", "Wu", "Wt", "Gd", "R", "N")
+_OUTPUT_WEIGHTS, _INPUT_WEIGHTS = ("Wp", "Wu", "Wt"), ("Gd", "R", "N")
 _LIMITS = {
     "Ms": "the largest peak of S",
     "Mt": "the largest peak of T",
@@ -16,8 +16,14 @@ _LIMITS = {
     "error": "that band, as a fraction (0.02)",
     "umax": "the largest input after a unit step",
 }
-SPECIFICATIONS = (
-    *(argument(f"--{name}", metavar="WEIGHT", help=f"as {name} in a problem file") for name in _WEIGHTS),
+
+
+def _weight(name: str) -> Argument:
+    return argument(f"--{name}", metavar="WEIGHT", help=f"as {name} in a problem file")
+
+
+BEYOND_A_STACK = (  # `rhp plot` has the weights of a stack already
+    *map(_weight, _INPUT_WEIGHTS),
     *(argument(f"--{name}", metavar="X", help=words) for name, words in _LIMITS.items()),
     argument("--tradeoff", metavar="A,B", help="the least value of the specification B, for five values of A"),
 )
@@ -32,7 +38,7 @@ def run_feasible(options: Namespace) -> Any:
         raise InputError(
             "Give one of --certificate, --least NAME and --tradeoff with two names, such as settling,umax."
         )
-    inputs = Inputs(options, options.plant, **{key: getattr(options, key) for key in _WEIGHTS})
+    inputs = Inputs(options, options.plant, **{key: getattr(options, key) for key in _OUTPUT_WEIGHTS + _INPUT_WEIGHTS})
     given = {key: word for key in _LIMITS if (word := getattr(options, key)) is not None}
     result = decided(inputs.G, inputs.weights, inputs.limits | given)
     return result.least(name) if name else result.tradeoff(*pair) if pair else result
@@ -40,7 +46,8 @@ def run_feasible(options: Namespace) -> Any:
 
 _ARGUMENTS = (
     PLANT,
-    *SPECIFICATIONS,
+    *map(_weight, _OUTPUT_WEIGHTS),
+    *BEYOND_A_STACK,
     argument("--least", metavar="NAME", help="how far this one can be tightened, with the others held"),
     argument("--certificate", metavar="FILE", help="also write a proof of the verdict for rhp check, as .json"),
 )

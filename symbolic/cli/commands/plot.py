@@ -51,7 +51,7 @@ _PLOT_ARGUMENTS = (
     design.PARAMETERS,
     *design.DESIGN_OPTIONS,
     *limits.GRID_OPTIONS,
-    *(x for x in feasible.SPECIFICATIONS if x[0] not in [names for names, _ in STACK_AND_NORM]),
+    *feasible.BEYOND_A_STACK,
     limits.margin_option("45"),
 )
 
