@@ -119,9 +119,7 @@ class FeasibilityText(Text[FeasibilityFacts]):
             return []
         if formula := closed_form(result.clash.search.demands):
             values = [
-                sympy.Eq(x, y if y.q == 1 or not y.is_Rational else sympy.Float(y, self.digits), evaluate=False)
-                if y.is_Rational
-                else sympy.Eq(x, y, evaluate=False)
+                sympy.Eq(x, sympy.Float(y, self.digits) if y.is_Rational and not y.is_Integer else y, evaluate=False)
                 for x, y in formula.values.items()
             ]
             lead = prose(f"In closed form, for {formula.cause}:")
@@ -239,10 +237,10 @@ class FeasibilityText(Text[FeasibilityFacts]):
         return K @ (Mat.identity(G.height) + G @ K).inv()
 
     def figure(self) -> Plot:
-        demands, usage = self.result.asked.demands, self._usage()
+        demands = self.result.asked.demands
         if demands.responses:
             return self.step_figure()
-        scales = self.result.search.scales
+        scales, usage = self.result.search.scales, self._usage()
         grid = numpy.geomspace(scales.low / 3, scales.high * 3, 600)
         curves = {name: gains(response(x.closed(demands.G, usage), 1j * grid)) for name, x in demands.peaks.items()}
         frequencies = self.scope.domain.float_frequency(grid, float(self.scope.period))
