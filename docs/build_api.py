@@ -17,7 +17,8 @@ CHAPTERS = {
     "Parameters": "cases Cases Case Extremes Sensitivities ParameterRange ParameterRegion sweep Sweep",
     "Margins and trade-offs": "margins Margins tradeoffs Tradeoffs Cost Band crossover Crossover CrossoverRange "
     "Precompensator",
-    "Controllers": "controller Controller verify Verification LoopMargins stabilizing StabilizingSet",
+    "Controllers": "controller Controller",
+    "Your own loop": "verify Verification LoopMargins GainCrossover PhaseCrossover stabilizing StabilizingSet",
     "Several specifications": "feasible Feasibility Least Tradeoff JointCertificate",
     "Control structure": "rga RelativeGains pairing Pairing Pair PlanStep screen Screening partial Partial "
     "partial_ranking Ranking",

@@ -43,7 +43,8 @@ from .questions.limit.optimum import Infimum as Infimum, optimum as optimum
 from .questions.limit.result import Limit as Limit
 from .questions.limit.sensitivities import Sensitivities as Sensitivities
 from .questions.limit.solve import ParameterRange as ParameterRange
-from .questions.loop_margins import LoopMargins as LoopMargins
+from .questions.loop.crossovers import GainCrossover as GainCrossover, PhaseCrossover as PhaseCrossover
+from .questions.loop.margins import LoopMargins as LoopMargins
 from .questions.margins import Margins as Margins, margins as margins
 from .questions.norms import Energy as Energy, Norm as Norm, h2_norm as h2_norm, hinf_norm as hinf_norm
 from .questions.pair import Pair as Pair

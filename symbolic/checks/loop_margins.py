@@ -27,7 +27,7 @@ class BrokenLoop:
         g, k = self.G.at(x), self.K.at(x)[:, self.K.shape[1] - self.G.shape[0] :]
         return (mp.eye(k.rows) + k * g if is_input else mp.eye(g.rows) + g * k) ** -1
 
-    def margins(self, is_input: bool, chosen: slice, digits: int) -> dict[str, Number]:
+    def margins(self, is_input: bool, chosen: slice, digits: int) -> dict[str, Any]:
         """Those of the chosen loops, by their names in `LoopMargins`. The classical ones are for one loop."""
 
         def own(x: Number) -> Matrix:
@@ -62,15 +62,22 @@ def _zeros(function: Response, grid: list[Any], values: list[Any]) -> Iterator[A
 def _classical(L: Response, places: list[Any], delay: Number, period: Any) -> dict[str, Any]:
     grid, small = _grid(places, delay), mp.mpf(10) ** -(MAX_DIGITS // 2)
     values, first, last = list(map(L, grid)), L(tiny()), L(1 / tiny())
-    real = [L(w) for w in _zeros(lambda w: mp.im(L(w)), grid, [mp.chop(mp.im(x), tiny()) for x in values])]
-    ends = [first, -abs(last) if delay else last]
-    gains = [-1 / mp.re(x) for x in (*real, *ends) if small < abs(x) < 1 / small and mp.re(x) < -abs(x) / 2]
+    real = [(w, L(w)) for w in _zeros(lambda w: mp.im(L(w)), grid, [mp.chop(mp.im(x), tiny()) for x in values])]
+    real = [(0, first), *real, (mp.inf, -abs(last) if delay else last)]
+    gains = [(w, -1 / mp.re(x)) for w, x in real if tiny() ** 0.5 < abs(x) < tiny() ** -0.5 and mp.re(x) < -abs(x) / 2]
+    gains = [(w, k) for w, k in gains if w in (0, mp.inf) or all(abs(mp.j * w - p) > small * w for p in places)]
     unit = [(w, L(w)) for w in _zeros(lambda w: abs(L(w)) - 1, grid, [mp.chop(abs(x) - 1, tiny()) for x in values])]
-    unit += [(w, x) for w, x in ((0, first), (mp.inf, last)) if abs(x - 1) < small]
-    times = [mp.arg(-x) % (2 * mp.pi) / (2 * mp.atan(w) / period if period else w) for w, x in unit if w]
+    unit += [(w, mp.one) for w, x in ((0, first), (mp.inf, last)) if abs(x - 1) < small]
+
+    def frequency(w: Any) -> Any:
+        return 2 * mp.atan(w) / period if period else w
+
+    times = [mp.arg(-x) % (2 * mp.pi) / frequency(w) for w, x in unit if w]
     return {
-        "gain_lower": max((k for k in gains if k < 1), default=mp.zero),
-        "gain_upper": min((k for k in gains if k > 1), default=mp.inf),
+        "gain_lower": max((k for _, k in gains if k < 1), default=mp.zero),
+        "gain_upper": min((k for _, k in gains if k > 1), default=mp.inf),
         "phase": min((mp.degrees(abs(mp.arg(-x))) for _, x in unit), default=mp.inf),
         "delay": mp.zero if not period and abs(last) > 1 - small else min(times, default=mp.inf),
+        "gain_crossovers": sorted((frequency(w), mp.degrees(mp.arg(-x))) for w, x in unit),
+        "phase_crossovers": [(frequency(w), k) for w, k in gains],
     }

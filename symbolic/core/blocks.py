@@ -92,7 +92,7 @@ def cell(value: Exact, digits: int) -> Any:
     short = brief(value, digits)
     return (
         short
-        if short.is_Integer or short.is_Float or not value.is_number
+        if short.is_Integer or short.is_Float or not value.is_number or value.scalar is None
         else (short, " = " if sympy.Rational(str(value.evalf(digits))) == short else " ≈ ", value.evalf(digits))
     )
 

@@ -1,18 +1,19 @@
 """The classical margins of one stable loop with the transfer function L, over all its crossovers. None is infinity."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, cmp_to_key
 
 from flint import fmpq
 
 from symbolic.algebra import ONE, ZERO, Frac, S, Scalar, balls, compare, maximum
+from symbolic.algebra.applied import Applied
 from symbolic.algebra.atoms import PI
 from symbolic.algebra.decide import sign
 from symbolic.algebra.extremes import least
 from symbolic.algebra.names import named
 from symbolic.errors import NotApplicable, if_known
 from symbolic.lti import crossings
-from symbolic.lti.crossings import DelayedLoop
+from symbolic.lti.crossings import Critical, Crossover, DelayedLoop
 from symbolic.lti.time_domain import domain_of
 
 MAX_WIDENINGS = 6
@@ -33,44 +34,68 @@ class OneLoop:
         return loop.n / loop.d, loop.time
 
     @cached_property
-    def _critical(self) -> list[Scalar]:
+    def _critical(self) -> list[Critical]:
         """The positive gains that put a pole on the boundary. With a delay, all that can be the nearest to 1."""
         rational, time = self._parts
         if self.L.is_zero():
             return []
         return _positive(crossings.critical_gains(rational)) if time.is_zero() else self._delayed()
 
-    def _delayed(self) -> list[Scalar]:
+    def _delayed(self) -> list[Critical]:
         (rational, time), n, d = self._parts, self.L.numerator, self.L.denominator
-        last = [ONE / rational.leading() * sign(rational.leading(), "")] if rational.degree == 0 else []
+        last = [Critical(None, sign(rational.leading(), "") / rational.leading())] if rational.degree == 0 else []
         if last and (rational * rational.at(-S)).is_constant:  # the same gain at every crossover
-            return list(last)
+            return last
         top = _above(ONE * 4 / time)
         for _ in range(MAX_WIDENINGS):
-            gains = _positive(crossings.critical_values(d, n, top)) + last
-            if above := [k for k in gains if _exceeds_one(k)]:
+            critical = _positive(crossings.critical_values(d, n, top)) + last
+            if above := [k for _, k in critical if _exceeds_one(k)]:
                 k = least(above)
                 reach = k if isinstance(k, Frac) else Frac.of(_above(k))
                 far = if_known(lambda: crossings.last_crossover(rational.denominator, ZERO, rational.numerator, reach))  # noqa: B023
                 if far is not None and far <= top:
-                    return gains
+                    return critical
             top *= 3
         raise NotApplicable("The crossovers are too many to follow. Add a filter to K, or use pade=n (--pade N).")
 
     def gain_upper(self) -> Scalar | None:
-        larger = [k for k in self._critical if _exceeds_one(k)]
+        larger = [k for _, k in self._critical if _exceeds_one(k)]
         return named(least(larger), "GM", "the upper gain margin") if larger else None
 
     def gain_lower(self) -> Scalar:
-        return named(maximum(k for k in self._critical if not _exceeds_one(k)), "GM_0", "the lower gain margin")
+        return named(maximum(k for _, k in self._critical if not _exceeds_one(k)), "GM_0", "the lower gain margin")
+
+    def phase_crossovers(self) -> list[Critical]:
+        """With a delay they are endless, and these are the first."""
+        if self.L.has_delay:
+            first = crossings.critical_values(self.L.denominator, self.L.numerator, _above(ONE * 7 / self._parts[1]))
+            return max([x for x in self._critical if x.omega is not None], _positive(first), key=len)
+        if self._critical and not self.L.has_s:
+            raise NotApplicable("L is a negative constant, so every frequency is a phase crossover.")
+        return sorted(self._critical, key=lambda x: _rising(x.omega))
 
     @cached_property
-    def _crossovers(self) -> list[crossings.Crossover]:
+    def _crossovers(self) -> list[Crossover]:
         return [] if self.L.is_zero() else crossings.gain_crossovers(*self._parts)
 
+    def gain_crossovers(self) -> list[Crossover]:
+        if self.L.is_one():
+            raise NotApplicable("L is 1, so every frequency is a gain crossover.")
+        return sorted(self._crossovers, key=lambda x: _rising(x.square))
+
+    def frequency(self, omega: Scalar | None) -> Scalar | None:
+        """The user's frequency at s = j·omega."""
+        return self.domain.frequency(omega, self.period)
+
     def phase(self) -> Scalar | None:
-        """In degrees."""
-        return least(x.angle for x in self._crossovers) * (180 / Frac.of(PI)) if self._crossovers else None
+        return in_degrees(least(x.angle for x in self._crossovers)) if self._crossovers else None
+
+    def delay_at(self, crossover: Crossover) -> Scalar | None:
+        """The least added delay that takes L to -1 there."""
+        if crossover.square is not None and crossover.square.is_plainly_zero():
+            return None
+        frequency = self.frequency(crossover.square and crossover.omega)
+        return ZERO if frequency is None else crossover.lag / frequency
 
     def delay(self) -> Scalar | None:
         """In continuous time a gain that ends at 1 or more bears no delay."""
@@ -79,13 +104,29 @@ class OneLoop:
             is_high = L.degree > 0 or (L.degree == 0 and sign(L.leading() ** 2 - 1, "The gain at infinity") >= 0)
             if is_high:
                 return ZERO
-        moving = [x for x in self._crossovers if x.square is None or not x.square.is_plainly_zero()]
-        times = [x.lag / self.domain.frequency(x.square and x.omega, self.period) for x in moving]
+        times = [time for time in map(self.delay_at, self._crossovers) if time is not None]
         return least(times) if times else None
 
 
-def _positive(gains: Iterable[Scalar]) -> list[Scalar]:
-    return [k for k in gains if sign(k, "Whether a phase crossover counts") > 0]
+def in_degrees(angle: Scalar) -> Scalar:
+    return angle * (180 / Frac.of(PI))
+
+
+def in_decibels(gain: Scalar) -> Scalar:
+    return Applied("log", gain) * 20 / Applied("log", 10 * ONE)
+
+
+@cmp_to_key
+def _rising(a: Scalar | None, b: Scalar | None) -> int:
+    if a is None or b is None:
+        return (a is None) - (b is None)
+    if a.is_plainly_zero() or b.is_plainly_zero():
+        return b.is_plainly_zero() - a.is_plainly_zero()
+    return compare(a, b) or sign(a * a - b * b, "Which crossover comes first")
+
+
+def _positive(critical: Iterable[Critical]) -> list[Critical]:
+    return [x for x in critical if sign(x.value, "Whether a phase crossover counts") > 0]
 
 
 def _exceeds_one(gain: Scalar) -> bool:

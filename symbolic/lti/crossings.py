@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import pairwise
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -18,6 +19,7 @@ from symbolic.algebra.exponentials import exp
 from symbolic.algebra.extremes import plain_root
 from symbolic.algebra.factor import factor
 from symbolic.algebra.frac import polynomial, sign_of_constant
+from symbolic.algebra.lazy import Part
 from symbolic.algebra.real_line import real_roots, samples
 from symbolic.algebra.surds import sqrt
 from symbolic.errors import NotApplicable
@@ -82,6 +84,11 @@ class Crossover:
         return Applied("acos", self.cosine)
 
     @cached_property
+    def margin(self) -> Scalar:
+        """The angle of -L, in (-π, π]."""
+        return self.angle if sign(self.sine, "The phase at a crossover") >= 0 else -self.angle
+
+    @cached_property
     def lag(self) -> Scalar:
         """The least clockwise turn that does."""
         return self.angle if sign(self.sine, "The phase at a crossover") >= 0 else Frac.of(PI) * 2 - self.angle
@@ -108,18 +115,25 @@ def _is_unit(x: Frac) -> bool:
     return (x * x - 1).is_zero()
 
 
-def critical_gains(L: Frac) -> Iterator[Scalar]:
+class Critical(NamedTuple):
+    """A value of a gain or a coefficient that puts a closed-loop pole at s = j·omega. None is infinity."""
+
+    omega: Scalar | None
+    value: Scalar
+
+
+def critical_gains(L: Frac) -> Iterator[Critical]:
     """Each k ≠ 0 with which k·L passes through -1, at 0 and infinity too."""
     n, d = L.numerator, L.denominator
     real, imaginary = on_axis(n * d.at(-S))
     if L.order(S) == 0:
-        yield -1 / L.at(0)
+        yield Critical(ZERO, -1 / L.at(0))
     while imaginary.has_s and (shared := imaginary.gcd(real)).has_s:  # a zero or a pole of L on the axis
         imaginary = imaginary / shared
     for x in positive_squares(imaginary) if imaginary.has_s else ():
-        yield -evaluate(squared_gain(d) / real, x)
+        yield Critical(plain_root(x), -evaluate(squared_gain(d) / real, x))
     if L.degree == 0:
-        yield -1 / L.leading()
+        yield Critical(None, -1 / L.leading())
 
 
 @dataclass(frozen=True)
@@ -182,16 +196,18 @@ def last_approach(fixed: Frac, moved: Frac, n: Frac) -> fmpq:
     return _beyond(S * on_axis(fixed * moved.at(-S))[1] ** 2 - squared_gain(moved) * squared_gain(n))
 
 
-def critical_values(fixed: Frac, moved: Frac, top: fmpq) -> list[Scalar]:
+def critical_values(fixed: Frac, moved: Frac, top: fmpq) -> list[Critical]:
     """Each real x for which fixed + x·moved has a root jω with 0 ≤ ω ≤ top. Between them the two have one delay."""
     fixed, moved = fixed.bare(), moved.bare()
     phase = (fixed * moved.at(-S) - fixed.at(-S) * moved).numerator
     shared = reduce(Frac.gcd, (p for _, p in terms(phase)))
-    exact = [] if moved.at(0).is_zero() else [-fixed.at(0) / moved.at(0)]
-    for prime in (p for p, _ in (factor(shared) if shared.has_s else ()) if positive_squares(squared_gain(p))):
-        exact += _dividing(fixed, moved, prime)
+    exact = [] if moved.at(0).is_zero() else [Critical(ZERO, -fixed.at(0) / moved.at(0))]
+    for prime, _ in factor(shared) if shared.has_s else ():
+        for square in positive_squares(squared_gain(prime))[:1]:
+            exact += [Critical(plain_root(square), x) for x in _dividing(fixed, moved, prime)]
     zeros = axis_zeros(phase / shared, top) if top else []
-    return [*{x.key: x for x in exact}.values(), *(-evaluate(fixed / moved, x).real() for x in zeros)]
+    found = (Critical(Part("imag", x), -evaluate(fixed / moved, x).real()) for x in zeros)
+    return [*{x.value.key: x for x in exact}.values(), *found]  # type: ignore[attr-defined]
 
 
 def _dividing(fixed: Frac, moved: Frac, prime: Frac) -> list[Frac]:

@@ -33,7 +33,7 @@ from symbolic.questions.limit.opinion import posed
 from symbolic.questions.limit.optimum import best
 from symbolic.questions.limit.result import Limit, limit
 from symbolic.questions.limit.text import generalized_blocks, setting_data
-from symbolic.questions.loop_margins import LoopMargins, loop_margins
+from symbolic.questions.loop.margins import LoopMargins, loop_margins
 from symbolic.questions.norms import Energy, Norm, claimed, energy_of, norm_of
 
 _DISTANCE = Math("distance", r"\text{distance}")

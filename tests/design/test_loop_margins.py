@@ -63,6 +63,38 @@ def test_the_spinning_satellite_is_robust_only_one_loop_at_a_time():
     assert "One loop at a time" in str(found)
 
 
+def pairs(crossovers):
+    return [x for one in crossovers for x in (float(one.frequency), float(one.margin))]
+
+
+def test_every_crossover_is_listed_in_rising_order():
+    """The gains at which Ogata's conditionally stable loop changes are 15.611, 67.513 and 163.56."""
+    found = verify("(s^2 + 2s + 4)/(s*(s+4)*(s+6)*(s^2 + 1.4s + 1))", 100).margins
+    assert pairs(found.phase_crossovers) == pytest.approx([1.213, 0.15611, 2.1509, 0.67513, 3.7553, 1.6356], rel=1e-4)
+    assert [float(x) for x in found.gain_crossovers] == pytest.approx([2.709], rel=1e-4)
+    assert "1.6356 (4.2734 dB)" in str(found)
+    assert len(json.loads(found.export("json"))["phase_crossovers"]) == 3
+
+
+def test_a_phase_margin_is_negative_where_a_lead_is_the_danger():
+    (crossover,) = verify("(s-5)/(s-1)", "-1/2").margins.gain_crossovers  # 25 + ω² = 4 + 4ω²
+    assert crossover.expr == sympy.sqrt(7) and float(crossover.margin) == pytest.approx(41.409622109270856)
+    (crossover,) = verify("-2*(s+1/4)/(s+1)", "-1").margins.gain_crossovers  # L = 1 + 2j over 1 + j/2, halved
+    assert crossover.expr == sympy.S.Half and float(crossover.margin) == pytest.approx(36.86989764584402 - 180)
+
+
+def test_crossovers_at_the_ends_of_the_axis():
+    found = verify("(s-5)/(s-1)", "-1/2").margins
+    assert pairs(found.phase_crossovers) == [0, 0.4, float("inf"), 2] and "oo" in str(found)
+    assert pairs(verify(System("1/(z-1)", dt=0.1), 1).margins.phase_crossovers) == pytest.approx([10 * mpmath.pi, 2])
+    assert "every frequency" in verify(1, "-1/2").margins.left_out["phase_crossovers"]
+
+
+def test_a_delay_has_phase_crossovers_without_end():
+    found = verify("exp(-s)/s", 1).margins
+    assert pairs(found.phase_crossovers)[:2] == pytest.approx([mpmath.pi / 2] * 2) and "without end" in str(found)
+
+
 def test_no_loop_beats_the_best_disk():
     found = verify("(s-5)/(s-1)", "-1/2").margins  # S - T takes 1 at the zero and -1 at the pole
     assert float(found.best["disk"]) == pytest.approx(2 * (5**0.5 - 1) / (5**0.5 + 1))

@@ -30,7 +30,7 @@ def differences(seed):
     G, k = loop(seed)
     found, s = verify(G, k).margins, sympy.Symbol("s")
     n, d = ([float(c) for c in sympy.Poly(p, s).all_coeffs()] for p in sympy.fraction(sympy.cancel(G.matrix[0] * k)))
-    gains, phases, _, _, frequencies, _ = control.stability_margins(control.tf(n, d), returnall=True)
+    gains, phases, _, real, frequencies, _ = control.stability_margins(control.tf(n, d), returnall=True)
     at_infinity = n[0] / d[0] if len(n) == len(d) else 0
     theirs = {
         "gain_lower": max((x for x in gains if x < 1), default=0),
@@ -38,6 +38,11 @@ def differences(seed):
         "phase": min(numpy.abs(phases), default=math.inf),
         "delay": min((math.radians(x % 360) / w for x, w in zip(phases, frequencies) if w), default=math.inf),  # noqa: B905
     }
+    listed = {"gain": (frequencies, phases), "phase": (real, gains)}
+    for kind, other in listed.items():
+        other = [(w, x) for w, x in sorted(zip(*other, strict=True)) if w and 1e-9 < abs(x) < 1e9]  # no root of L
+        ours = [(float(x), float(x.margin)) for x in getattr(found, f"{kind}_crossovers") if 0 < float(x) < math.inf]
+        assert len(ours) == len(other) and numpy.allclose(ours, other), f"{kind} crossovers of {G} with {k}"
     named = []
     for name, other in theirs.items():
         ours = float(getattr(found, name))

@@ -99,7 +99,7 @@ def _for_coefficient(loop: DelayedLoop, name: str) -> list[Piece]:
             raise NotApplicable(crossings.NO_ROLL_OFF)
         reach = min(reach, abs(edge.rational))
     top = crossings.last_crossover(d[0], n[0], n[1], reach) if reach else crossings.last_approach(d[0], d[1], n[0])
-    values = crossings.critical_values(fixed, moved, top)
+    values = [x.value for x in crossings.critical_values(fixed, moved, top)]
     if reach:
         values = [x for x in values if compare(x * x, Frac.of(reach * reach)) == -1] + [Frac.of(reach), -Frac.of(reach)]
 

@@ -14,7 +14,7 @@ from symbolic.core import Call, Checkable, Repeatable, Scope, System, Text, Valu
 from symbolic.core.blocks import cell, holds_where, plant_section, rough, shown
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
 from symbolic.core.opinion import Opinion, longest_delay
-from symbolic.design.classical_margins import OneLoop
+from symbolic.design.classical_margins import OneLoop, in_decibels
 from symbolic.design.loop import Loop
 from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
 from symbolic.io.convert import to_frac
@@ -22,8 +22,10 @@ from symbolic.limits.setting import Setting
 from symbolic.lti.norms import peak_gain
 from symbolic.lti.realization import is_proper
 from symbolic.printing import markup
-from symbolic.printing.document import Block, Table, heading, listed, paragraph
+from symbolic.printing.document import Block, Table, heading, listed, notation, paragraph
 from symbolic.questions.limit.optimum import best
+from symbolic.questions.loop import crossovers
+from symbolic.questions.loop.crossovers import GainCrossover, PhaseCrossover
 from symbolic.questions.margins import margins
 
 CLASSICAL = ("gain_lower", "gain_upper", "phase", "delay")
@@ -74,6 +76,9 @@ class LoopMargins(Checkable, Repeatable):
         The least added delay that does, in the plant's unit of time.
     disk : Value
         α = 1/‖S − I/2‖∞. The loop bears any factor (2 + δ)/(2 − δ) at the plant's outputs with ‖δ‖∞ < α.
+    gain_crossovers, phase_crossovers : tuple
+        For one loop, each `GainCrossover` and each `PhaseCrossover`, in rising order. With a delay the second kind
+        has no end, and the tuple goes at least as far as the one that sets the upper gain margin.
     loops : dict
         With several loops, the `LoopMargins` of each one with the others closed, by names such as "input 1".
     best : dict
@@ -95,6 +100,8 @@ class LoopMargins(Checkable, Repeatable):
     phase: Value | None
     delay: Value | None
     disk: Value | None
+    gain_crossovers: tuple[GainCrossover, ...] | None
+    phase_crossovers: tuple[PhaseCrossover, ...] | None
     loops: dict[str, LoopMargins]
     left_out: dict[str, str]
     verification: VerifiedLoop
@@ -133,8 +140,16 @@ class LoopMargins(Checkable, Repeatable):
             noun, _, number = one.place.partition(" ")
             chosen = slice(int(number) - 1, int(number)) if number else slice(None)
             for name, value in loop.margins(noun == "input", chosen, opinion.requested).items():
-                if (claimed := getattr(one, name)) is not None and (name == "disk" or not one.loops):
-                    opinion.compare(claimed, value)
+                if (claimed := getattr(one, name)) is None or (one.loops and name != "disk"):
+                    continue
+                pairs = [(claimed, value)]
+                if name in crossovers.KINDS:
+                    is_endless = name == "phase_crossovers" and self.scope.has_delay
+                    opinion.require(len(claimed) == len(value) or (is_endless and len(claimed) < len(value)))
+                    rows = zip(claimed, value, strict=False)
+                    pairs = [x for own, row in rows for x in zip((own.frequency, own.margin), row, strict=True)]
+                for pair in pairs:
+                    opinion.compare(*pair)
         return "a scan of the frequency response"
 
     def text(self, digits: int | None = None) -> LoopMarginsText:
@@ -150,10 +165,7 @@ def _disk(S: Mat) -> Scalar | None:
 
 
 def _gathered(
-    verification: VerifiedLoop,
-    finders: Mapping[str, Callable[[], Scalar | None]],
-    loops: dict[str, LoopMargins],
-    place: str,
+    verification: VerifiedLoop, finders: Mapping[str, Callable[[], Any]], loops: dict[str, LoopMargins], place: str
 ) -> LoopMargins:
     scalars, refusals = {}, {}
     with recording() as record:
@@ -163,7 +175,9 @@ def _gathered(
             except (NotApplicable, TooLarge, Undecided) as refusal:
                 refusals[name] = refusal
     scope: Scope = verification.scope.after(record, *(x.scope.record for x in loops.values()))
-    values = {name: Value(scope, scalars[name]) if name in scalars else None for name in finders}
+    values: dict[str, Any] = dict.fromkeys([*finders, *crossovers.KINDS])
+    for name, x in scalars.items():
+        values[name] = crossovers.crossovers_of(name, scope, x) if name in crossovers.KINDS else Value(scope, x)
     left_out = {name: str(refusal) for name, refusal in refusals.items()}
     undecided = next((x for x in refusals.values() if isinstance(x, Undecided)), None)
     call = Call(_broken_at, verification, place)
@@ -189,7 +203,10 @@ def _of_one(verification: VerifiedLoop, S: Frac, place: str = "") -> LoopMargins
         raise NotApplicable(f"The loop at {place} has an infinite gain. Use a proper controller.")
     loop = OneLoop(1 / S - 1, to_frac(verification.scope.period, S.field))
     finders = {name: getattr(loop, name) for name in CLASSICAL}
-    return _gathered(verification, finders | {"disk": partial(_disk, Mat([[S]]))}, {}, place)
+    finders["disk"] = partial(_disk, Mat([[S]]))
+    finders["gain_crossovers"] = partial(crossovers.gain_rows, loop)
+    finders["phase_crossovers"] = partial(crossovers.phase_rows, loop)
+    return _gathered(verification, finders, {}, place)
 
 
 def _worst(loops: Mapping[str, LoopMargins], name: str) -> Scalar | None:
@@ -225,44 +242,68 @@ class LoopMarginsText(Text[LoopMargins]):
         is_endless = high.scalar is None or low.scalar is None or low.scalar.is_plainly_zero()
         return Value(self.scope, None if is_endless else high.scalar / low.scalar)  # type: ignore[operator]
 
-    def _cell(self, value: Value | None) -> Any:
-        if value is None:
-            return "not known"
-        return value.expr if value.scalar is None else cell(value, self.digits)
+    def _cell(self, value: Value | None, name: str) -> Any:
+        """With several loops the table is wide, and so has decimals alone."""
+        if value is None or value.scalar is None:
+            return "not known" if value is None else value.expr
+        shown = rough(value, self.digits) if self.result.loops else cell(value, self.digits)
+        if not (name.startswith("gain") and value.is_number) or value.scalar.is_plainly_zero():
+            return shown
+        decibels = Value(self.scope, in_decibels(value.scalar)).evalf(self.digits)
+        return *(shown if isinstance(shown, tuple) else (shown,)), " (", decibels, " dB)"
 
-    def blocks(self) -> list[Block]:
+    def _overall(self) -> Block:
         result = self.result
         own = {name: getattr(result, name) for name in _OWN} | {"gain": self._ratio}
         names = ["disk"] if result.loops else [x for x in _ROWS if x != "gain" or x in result.best]
         rows = [
-            [_ROWS[x], self._cell(own[x]), "" if x.startswith("gain_") else self._cell(result.best.get(x))]
+            [_ROWS[x], self._cell(own[x], x), "" if x.startswith("gain_") else self._cell(result.best.get(x), x)]
             for x in names
         ]
         width = 2 + bool(result.best)
-        blocks: list[Block] = [
-            Table(["margin", "this loop", "the best of any controller"][:width], [x[:width] for x in rows])
+        return Table(["margin", "this loop", "the best of any controller"][:width], [x[:width] for x in rows])
+
+    def _one_at_a_time(self) -> list[Block]:
+        loops = self.result.loops
+        rows = [[place, *(self._cell(getattr(loop, x), x) for x in _OWN)] for place, loop in loops.items()]
+        return [
+            paragraph("That is for changes in all the outputs at once. One loop at a time, with the others closed:"),
+            Table(["loop at", *(_ROWS[name] for name in _OWN)], rows),
         ]
-        if result.loops:
-            single = [
-                [
-                    place,
-                    *("not known" if (x := getattr(loop, name)) is None else rough(x, self.digits) for name in _OWN),
-                ]
-                for place, loop in result.loops.items()
-            ]
-            blocks += [
-                paragraph(
-                    "That is for changes in all the outputs at once. One loop at a time, with the others closed:"
-                ),
-                Table(["loop at", *(_ROWS[name] for name in _OWN)], single),
-            ]
+
+    def _crossovers(self) -> list[Block]:
+        blocks: list[Block] = []
+        for name in crossovers.KINDS:
+            if own := getattr(self.result, name):
+                where = "|L| = 1" if name == "gain_crossovers" else "L < 0"
+                lead = paragraph("The frequencies at which the loop has ", notation(where), ":")
+                blocks += [lead, crossovers.crossover_table(name, own, self.digits)]
+            elif own is not None:
+                blocks.append(paragraph(f"The loop has no {name.removesuffix('s').replace('_', ' ')}."))
+        if self.scope.has_delay and self.result.phase_crossovers:
+            blocks.append(
+                paragraph("The delay gives more of these without end. None has less than the upper gain margin.")
+            )
+        return blocks
+
+    def _reasons(self) -> list[Block]:
+        left_out, blocks = self.result.left_out, list[Block]()
+        for reason in dict.fromkeys(left_out.values()):
+            names = [name for name, x in left_out.items() if x == reason]
+            if missing := [_ROWS[name].partition(",")[0] for name in names if name in _ROWS]:
+                blocks.append(paragraph("The ", *listed(missing, " or "), " margin is not known. " + reason))
+            else:
+                kinds = listed([name.partition("_")[0] for name in names])
+                blocks.append(paragraph("The ", *kinds, " crossovers are not listed. " + reason))
+        return blocks
+
+    def blocks(self) -> list[Block]:
+        result, blocks = self.result, [self._overall()]
         if len(result.best) > 1:
             blocks.append(paragraph("Each best margin needs a controller of its own."))
-        for reason in dict.fromkeys(result.left_out.values()):
-            missing = [_ROWS[name].partition(",")[0] for name, x in result.left_out.items() if x == reason]
-            blocks.append(paragraph("The ", *listed(missing, " or "), " margin is not known. " + reason))
+        blocks += self._one_at_a_time() if result.loops else self._crossovers()
         needs = dict.fromkeys([*result.conditions, *(c for x in result.best.values() for c in x.conditions)])
-        return blocks + holds_where(list(needs))
+        return blocks + self._reasons() + holds_where(list(needs))
 
     def typeset(self) -> str:
         return markup.to_latex(self.finished(self.blocks()), whole=False)
@@ -280,7 +321,10 @@ class LoopMarginsText(Text[LoopMargins]):
 
     def _own_data(self, result: LoopMargins) -> dict[str, Any]:
         values = {name: getattr(result, name) for name in _OWN}
-        data = {name: None if x is None else scalar_data(x, self.digits) for name, x in values.items()}
+        data: dict[str, Any] = {name: None if x is None else scalar_data(x, self.digits) for name, x in values.items()}
+        for name in crossovers.KINDS:
+            own = getattr(result, name)
+            data[name] = None if own is None else crossovers.crossover_data(name, own, self.digits)
         return data | {"left_out": result.left_out}
 
     def data(self) -> dict[str, Any]:
