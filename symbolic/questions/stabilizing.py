@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import count
 from typing import Any
 
 import sympy
@@ -12,13 +13,14 @@ from symbolic.algebra.record import Decision, Record, unrecorded
 from symbolic.checks.functions import mp
 from symbolic.checks.stabilizing import MAX_DELAYED_DIGITS, MAX_DIGITS, Realized, has_stable_modes, realized
 from symbolic.checks.verify import ClosedLoop
-from symbolic.core import Core, Scope, core_of
+from symbolic.core import Core, Derived, Scope, core_of
 from symbolic.core.argument_types import PlantLike
 from symbolic.core.arguments import Values
 from symbolic.core.blocks import holds_where, plant_section
 from symbolic.core.counterexample import plain_symbols
 from symbolic.core.json_parts import problem_data
 from symbolic.core.opinion import Opinion, longest_delay
+from symbolic.design.loop import Loop
 from symbolic.design.stabilizing import delayed, hurwitz
 from symbolic.errors import InputError, NotApplicable
 from symbolic.exclusive import exclusive
@@ -28,7 +30,6 @@ from symbolic.printing import formulas
 from symbolic.printing.document import Block, heading, paragraph
 from symbolic.progress import step
 from symbolic.questions.region import ParameterRegion, ParameterRegionText
-from symbolic.questions.verify import verification
 
 
 class StabilizingSet(ParameterRegion):
@@ -52,7 +53,8 @@ class StabilizingSet(ParameterRegion):
 
     def _holds_afresh(self, point: Values) -> bool:
         G, K = (system.changed(point) for system in self.scope.systems)
-        return bool(verification(Setting(G, "S"), K))
+        loop = Loop(Setting(G, "S").problem, K.entries if K.has_delay else K.matrix)
+        return loop.is_stable and not (loop.is_ill_posed or G.hidden_faults("G") or K.hidden_faults("K"))
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> StabilizingSet:
         """The set of the parameters that are left, derived afresh with values for some."""
@@ -111,6 +113,14 @@ def stabilizing_set(*systems: Core, names: Any = None) -> StabilizingSet:
         pieces = [x._replace(positive=(*x.positive, *provisos), raw=x.raw and (*x.raw, *provisos)) for x in pieces]
     scope = scope.after(Record(Decision(hurwitz.keep_order, (G, K))))
     return StabilizingSet(scope, tuple(unknowns), tuple(pieces), cause)
+
+
+def stabilizing_factors(G: Core, K: Core) -> StabilizingSet:
+    """The factors on K with which the loop is stable. The factor is called k, unless a parameter is."""
+    taken = Scope((G, K)).parameters
+    name = next(x for x in (f"k_{n}" if n else "k" for n in count()) if x not in taken)
+    scaled = Derived(K.entries * to_frac(sympy.Symbol(name), K.entries.field), [K], operands=[K])
+    return stabilizing_set(G, scaled, names=name)
 
 
 def _unknowns(G: Core, K: Core) -> list[str]:

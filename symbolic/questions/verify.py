@@ -21,6 +21,7 @@ from symbolic.core.json_parts import exact_list, scalar_data
 from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.core.system import SystemText
 from symbolic.design.loop import Loop
+from symbolic.design.stabilizing.hurwitz import modes
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided, if_known
 from symbolic.exclusive import exclusive
 from symbolic.limits.setting import Setting
@@ -35,7 +36,9 @@ from symbolic.questions.limit.result import Limit, limit
 from symbolic.questions.limit.text import generalized_blocks, setting_data
 from symbolic.questions.loop.margins import LoopMargins, loop_margins
 from symbolic.questions.norms import Energy, Norm, claimed, energy_of, norm_of
+from symbolic.questions.stabilizing import StabilizingSet, stabilizing_factors
 
+MAX_ADVISED_ORDER, MAX_ADVISED_WITH_PARAMETERS = 30, 5  # of an unstable loop whose text says which gain would do
 _DISTANCE = Math("distance", r"\text{distance}")
 
 
@@ -59,6 +62,8 @@ class Verification(Checkable, Repeatable):
         with delays, that limit is the optimum.
     margins : LoopMargins
         The gain, phase, delay and disk margins of a stable loop.
+    stabilizing_gains : StabilizingSet
+        The factors k for which k·K stabilizes the loop.
     K : System
         The controller as it was read.
 
@@ -136,8 +141,18 @@ class Verification(Checkable, Repeatable):
     @cached_property
     def margins(self) -> LoopMargins:
         if not self:
-            raise NotApplicable(f"The loop is not stable, so it has no margins: {self.problems[0]}.")
+            raise NotApplicable(
+                f"The loop is not stable, so it has no margins: {self.problems[0]}. Its stabilizing_gains are the "
+                "factors on K that would stabilize it."
+            )
         return loop_margins(self)
+
+    @cached_property
+    def stabilizing_gains(self) -> StabilizingSet:
+        """With a prefilter, the factor is on the feedback part."""
+        (rows, columns), K = self.K.shape, self.K.core
+        feedback = K.part(range(rows), range(columns // 2, columns)) if self.loop.prefilter else K
+        return stabilizing_factors(self.setting.G, feedback)
 
     def second_opinion(self, opinion: Opinion) -> str:
         K, powers = opinion.plant(self.K), self.K.core.model[0].atoms(sympy.Pow) if self.K.core.has_delay else ()
@@ -240,6 +255,25 @@ def outside_blocks(setting: Setting) -> list[Block]:
 class VerificationText(Text[Verification]):
     kind = "verification"
 
+    @cached_property
+    def _gains(self) -> StabilizingSet | None:
+        """Those of an unstable loop, where they are quick to find."""
+        result = self.result
+        if result.stable or result.hidden or result.loop.K.is_zero():
+            return None
+        order = if_known(lambda: (modes(result.setting.G) * modes(result.K.core)).degree)
+        limit = MAX_ADVISED_WITH_PARAMETERS if self.scope.parameters else MAX_ADVISED_ORDER
+        return None if order is None or order > limit else if_known(lambda: result.stabilizing_gains)
+
+    def _remedy(self) -> list[Block]:
+        if (gains := self._gains) is None:
+            return []
+        if not gains.pieces:
+            return [paragraph("No change of K's gain stabilizes the loop, nor does a change of its sign.")]
+        factor = sympy.Symbol(gains.parameters[0])
+        lead = paragraph("With K multiplied by a factor ", factor, ", the loop is internally stable exactly where")
+        return [lead, *gains.text(self.digits).inequalities(), *holds_where(gains.conditions, self.result.conditions)]
+
     def blocks(self) -> list[Block]:
         result, outside = self.result, outside_blocks(self.result.setting)
         if result.stable and result.loop.is_ill_posed:
@@ -266,7 +300,7 @@ class VerificationText(Text[Verification]):
         else:
             verdict = "ill-posed, and so NOT" if result.loop.is_ill_posed else "NOT"
             blocks = [paragraph(f"The loop is {verdict} internally stable: " + "; ".join(result.problems) + ".")]
-            blocks += holds_where(result.conditions)
+            blocks += holds_where(result.conditions) + self._remedy()
         try:
             for kind, point, holds in () if result.setting.P else result.loop.interpolation:
                 constraint = notation("y'·T(z) = 0" if kind == "zero" else "S(p)·y = 0")
@@ -311,6 +345,7 @@ class VerificationText(Text[Verification]):
             "norm": lambda: result.norm.text(self.digits).data(),
             "bound": lambda: scalar_data(result.bound, self.digits),
             "gap": lambda: scalar_data(result.gap, self.digits),
+            "stabilizing_gains": lambda: None if self._gains is None else self._gains.text(self.digits).data(),
         }
         data |= {name: if_known(part) for name, part in parts.items()}
         return data | {"K": SystemText(result.K, self.digits).data()} | setting_data(result.setting, self.scope)

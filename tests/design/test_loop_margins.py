@@ -107,6 +107,32 @@ def test_what_is_not_known_has_a_reason():
         verify("1/(s-1)", "1/2").margins  # noqa: B018
 
 
+@pytest.mark.parametrize(
+    ("G", "K", "lower", "upper"),
+    [
+        ("1/(s+1)^3", 16, -1 / 16, 1 / 2),
+        ("1/(s+1)^3", ("1", "16"), -1 / 16, 1 / 2),
+        ("1/(s-1)", -3, None, -1 / 3),  # the sign is wrong
+        ("exp(-s/2)/(s-1)", 4, 1 / 4, 2.5365589892305987 / 4),
+        (System("1/(z-1)", dt=1), 3, 0, 2 / 3),
+        ("[1/(s+1)^3, 1/(s+1); 0, 1/(s-1)]", "[16, 0; 0, 4]", 1 / 4, 1 / 2),
+    ],
+)
+def test_an_unstable_loop_says_which_gain_would_do(G, K, lower, upper):
+    loop = verify(G, K, "2DOF" if isinstance(K, tuple) else "S")
+    (ends,) = loop.stabilizing_gains.intervals
+    assert [None if x is None else float(x) for x in ends] == pytest.approx([lower, upper])
+    assert "With K multiplied by a factor k," in str(loop)
+
+
+def test_the_factor_keeps_clear_of_the_parameters():
+    assert "k_1 > p/k" in str(verify(System("k/(s-p)", "p > k > 0"), 1))
+
+
+def test_no_gain_mends_a_cancellation():
+    assert "No change of K's gain" in str(verify("1/(s-1)", "(s-1)/(s+2)"))
+
+
 @pytest.mark.slow
 def test_each_difference_from_python_control_is_explained():
     counts = Counter(reason for seed in range(200) for reason in loop_margins.differences(seed))
