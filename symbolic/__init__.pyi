@@ -56,6 +56,7 @@ from .questions.region import ParameterRegion as ParameterRegion
 from .questions.rga import RelativeGains as RelativeGains, rga as rga
 from .questions.screen import Screening as Screening, screen as screen
 from .questions.stabilizing import StabilizingSet as StabilizingSet, stabilizing as stabilizing
+from .questions.step.result import StepInfo as StepInfo, step_info as step_info
 from .questions.sweep import Sweep as Sweep, sweep as sweep
 from .questions.tradeoffs import Tradeoffs as Tradeoffs, tradeoffs as tradeoffs
 from .questions.verify import Verification as Verification, verify as verify

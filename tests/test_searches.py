@@ -8,12 +8,12 @@ import octave
 import pytest
 import sympy
 from expected import HIDDEN_MODE
-from numpy import poly1d
+from numpy import array, poly1d
 from plants import THESIS
 from search import SEARCHES
-from searches import digits, equivalent, mirror, numeric, points, printed, special, specifications, youla
+from searches import digits, equivalent, mirror, numeric, points, printed, special, specifications, step, youla
 
-from symbolic import System, hinf_norm, optimum
+from symbolic import System, hinf_norm, optimum, step_info
 
 SEEDS = {"youla": 5, "special": 24, "equivalent": 8, "digits": 20, "matlab": 3, "riccati": 7, "ranges": 12}
 SEEDS |= {
@@ -30,6 +30,7 @@ SEEDS |= {
     "printed": 8,
     "points": 6,
     "specifications": 3,
+    "step": 9,
 }
 
 
@@ -64,6 +65,8 @@ def test_each_search_catches_a_false_claim():
         specifications.judge(SimpleNamespace(holds=True, K=System("1/s")), *lag)
     with pytest.raises(AssertionError, match="a controller has the level"):
         specifications.judge(SimpleNamespace(holds=False, lower=1.1), *lag)
+    with pytest.raises(AssertionError, match="the overshoot is 0.0, but"):
+        step.judge(step_info("1/(s+1)"), array([0, 1.1, 1]), 1)
     result = optimum("diag((s-2)/(s-1),1)", "S", W="[1,k]")
     vars(result)["conditions"] = ()
     with pytest.raises(AssertionError, match="value is 0, but 3"):

@@ -22,6 +22,7 @@ from symbolic.lti.half_plane import Prime
 from symbolic.lti.hinf_delay import DelayedPeak
 from symbolic.lti.hinf_large import certified_peak
 from symbolic.lti.lyapunov import gramian
+from symbolic.lti.quasi_polynomial import unstable_count
 from symbolic.lti.realization import at_infinity, is_proper
 from symbolic.lti.residue import Residue
 from symbolic.lti.time_domain import domain_of
@@ -69,6 +70,11 @@ def largest_gain(matrix: Mat, name: str = "lambda") -> Scalar:
 def require_stable(matrix: Mat, name: str) -> None:
     for point in unstable_poles(matrix, ""):
         raise instability(name, f"{point} {point.where}")
+    for below in (p for x in matrix if is_in_loop(x) for p, _ in x.denominator.factors()[1] if is_in_loop(1 / p)):
+        if not below.is_numeric:
+            raise NotApplicable("With a delay inside a loop, this needs numbers. Give the parameters values.")
+        if unstable_count(below) != 0:
+            raise NotApplicable(f"The {name} needs a stable system, but the loop inside this one is not proved stable.")
 
 
 def instability(name: str, pole: str) -> NotApplicable:

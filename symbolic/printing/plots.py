@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy
@@ -135,64 +136,49 @@ def allowed_band(
     return _plot(axes)
 
 
-def step_responses(times: numpy.ndarray, responses: numpy.ndarray, is_sampled: bool) -> Plot:
-    """One panel for each reference. `responses` has the shape (times, outputs, references)."""
-    _, outputs, references = responses.shape
-    size = 5.6, max(3.6, 1.8 * references)
-    figure = optional("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
-    for j, axes in enumerate(figure.subplots(references, sharex=True, squeeze=False)[:, 0]):
-        names = [f"output {i + 1}" for i in range(outputs)]
-        for column, name in zip(responses[:, :, j].T, names, strict=True):
-            axes.plot(times, column, label=name, drawstyle="steps-post" if is_sampled else "default")
-        axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
-        axes.set_ylabel("response to a unit step" if references == 1 else f"step in reference {j + 1}")
-        axes.grid(alpha=0.25)
-        axes.margins(x=0)
-    figure.axes[-1].set_xlabel("time")
-    if outputs > 1:
-        figure.axes[0].legend()
-    return figure
-
-
-def step_envelope(
+def step_responses(
     times: numpy.ndarray,
-    outputs: numpy.ndarray,
-    inputs: numpy.ndarray,
-    limits: Mapping[str, Sequence[tuple[Any, Any]]],
-    pause: float,
+    signals: Sequence[numpy.ndarray],
     is_sampled: bool,
-    title: str,
+    cause: str = "reference",
+    limits: Sequence[Sequence[tuple[Any, Any]]] = (),
+    pause: float = 0,
+    title: str = "",
 ) -> Plot:
-    """The outputs above the inputs, for a step in each reference. `limits` has the two bounds on T's diagonal and on
-    KS, before the pause and after it. What they forbid is shaded.
+    """The outputs above any inputs, for a step in each cause. Each array has the shape (times, signals, causes).
+
+    `limits` has the two bounds on the outputs and on the inputs, before the pause and after it. What they forbid is
+    shaded.
     """
-    count = outputs.shape[2]
-    figure = optional("matplotlib.figure", "plot").Figure(figsize=(2.6 + 3 * count, 4.8), layout="constrained")
-    rows = zip(
-        figure.subplots(2, count, sharex=True, squeeze=False), (outputs, inputs), "yu", limits.values(), strict=True
-    )
-    for panels, values, letter, phases in rows:
-        for j, axes in enumerate(panels):
-            for i, column in enumerate(values[:, :, j].T):
-                axes.plot(
-                    times, column, label=f"${letter}_{i + 1}$", drawstyle="steps-post" if is_sampled else "default"
-                )
-            shown = [*values[:, :, j].flat, *(float(x) for pair in phases for x in pair if x is not None), 0]
-            low, high = min(shown) - numpy.ptp(shown) / 12, max(shown) + numpy.ptp(shown) / 12
-            for span, pair in zip(((0, pause), (pause, times[-1])), phases, strict=True):
-                for bound, edge in ((x, edge) for x, edge in zip(pair, (low, high), strict=True) if x is not None):
-                    axes.fill_between(span, float(bound), edge, color=RED, alpha=0.15, linewidth=0)
-            axes.set(ylim=(low, high) if high > low else None, xlim=(0, times[-1]))
-            axes.set_ylabel({"y": "output", "u": "input"}[letter] if not j else "")
-            axes.set_xlabel("time" if letter == "u" else "")
-            axes.set_title(f"step in reference {j + 1}" if count > 1 and letter == "y" else "", fontsize="medium")
-            axes.grid(alpha=0.25)
-        if values.shape[1] > 1:
-            panels[0].legend()
-    figure.suptitle(
-        title + ("; the shading on an output is for its own reference" if count > 1 else ""), fontsize="medium"
-    )
+    count, style = signals[0].shape[2], "steps-post" if is_sampled else "default"
+    size = 2.6 + 3 * count, 2.4 + 1.2 * len(signals)
+    figure = optional("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
+    grid = figure.subplots(len(signals), count, sharex=True, squeeze=False)
+    for (k, j), axes in numpy.ndenumerate(grid):
+        for i, column in enumerate(signals[k][:, :, j].T):
+            axes.plot(times, column, label=f"${'yu'[k]}_{{{i + 1}}}$", drawstyle=style)
+        if limits:
+            _shade_beyond(axes, signals[k][:, :, j], limits[k], (0, pause, times[-1]))
+        elif cause == "reference" and not k:
+            axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
+        axes.set(xlim=(0, times[-1]), ylabel="" if j else ("output", "input")[k])
+        axes.set_xlabel("time" if k == len(signals) - 1 else "")
+        axes.set_title(f"step in {cause} {j + 1}" if count > 1 and not k else "", fontsize="medium")
+        axes.grid(alpha=0.25)
+        if signals[k].shape[1] > 1 and not j:
+            axes.legend()
+    shading = "; the shading on an output is for its own reference" if limits and count > 1 else ""
+    figure.suptitle((title or f"a unit step in {'each' if count > 1 else 'the'} {cause}") + shading, fontsize="medium")
     return figure
+
+
+def _shade_beyond(axes: Axes, values: numpy.ndarray, phases: Sequence[tuple[Any, Any]], times: Sequence[float]) -> None:
+    shown = [*values.flat, *(float(x) for pair in phases for x in pair if x is not None), 0]
+    low, high = min(shown) - numpy.ptp(shown) / 12, max(shown) + numpy.ptp(shown) / 12
+    for span, pair in zip(pairwise(times), phases, strict=True):
+        for bound, edge in ((x, edge) for x, edge in zip(pair, (low, high), strict=True) if x is not None):
+            axes.fill_between(span, float(bound), edge, color=RED, alpha=0.15, linewidth=0)
+    axes.set(ylim=(low, high) if high > low else None)
 
 
 def peaks(frequencies: numpy.ndarray, curves: Mapping[str, numpy.ndarray], title: str) -> Plot:

@@ -14,6 +14,7 @@ from symbolic.checks.functions import mp, tiny
 from symbolic.checks.tradeoffs import Roots
 from symbolic.core import Call, Checkable, Core, Repeatable, Text, Value, core_of, derived, deriving
 from symbolic.core.argument_types import PlantLike
+from symbolic.core.attempts import Attempts
 from symbolic.core.blocks import equation, holds_where, plant_section
 from symbolic.core.json_parts import context_data, exact_list, scalar_data
 from symbolic.core.opinion import Opinion
@@ -100,20 +101,12 @@ def _exact(optimum: Limit) -> Limit:
     return optimum
 
 
-class _Finder:
+class _Finder(Attempts):
     def __init__(self, G: Core) -> None:
-        self.G, self.left_out = G, dict[str, str]()
+        super().__init__()
+        self.G = G
         self.stack: Limit | None = None
-        self.undecided: Undecided | None = None
-        self.peak: Limit | None = self.tried("peak", lambda: _exact(best(Setting(G, "T"))))
-
-    def tried(self, name: str, find: Callable[[], Any]) -> Any:
-        try:
-            return find()
-        except (NotApplicable, TooLarge, Undecided) as refusal:
-            self.left_out[name] = str(refusal)
-            self.undecided = self.undecided or (refusal if isinstance(refusal, Undecided) else None)
-            return None
+        self.peak = self.tried("peak", lambda: _exact(best(Setting(G, "T"))))
 
     def _require_one_loop(self) -> None:
         if self.G.shape != (1, 1) and not self.G.structure.is_stable:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -25,8 +26,7 @@ from symbolic.design.stabilizing.hurwitz import modes
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided, if_known
 from symbolic.exclusive import exclusive
 from symbolic.limits.setting import Setting
-from symbolic.lti.frequency_response import frequency_grid, frequency_response, step_response
-from symbolic.lti.realization import is_proper
+from symbolic.lti.frequency_response import frequency_grid, frequency_response
 from symbolic.printing import plots
 from symbolic.printing.document import Block, Math, heading, notation, paragraph, prose
 from symbolic.printing.plots import Plot
@@ -37,6 +37,8 @@ from symbolic.questions.limit.text import generalized_blocks, setting_data
 from symbolic.questions.loop.margins import LoopMargins, loop_margins
 from symbolic.questions.norms import Energy, Norm, claimed, energy_of, norm_of
 from symbolic.questions.stabilizing import StabilizingSet, stabilizing_factors
+from symbolic.questions.step.result import ERROR, StepInfo, loop_step
+from symbolic.questions.step.text import step_plot
 
 MAX_ADVISED_ORDER, MAX_ADVISED_WITH_PARAMETERS = 30, 5  # of an unstable loop whose text says which gain would do
 _DISTANCE = Math("distance", r"\text{distance}")
@@ -62,6 +64,8 @@ class Verification(Checkable, Repeatable):
         with delays, that limit is the optimum.
     margins : LoopMargins
         The gain, phase, delay and disk margins of a stable loop.
+    step : StepInfo
+        The figures of the response to a unit step in the reference, with the peak of the input.
     stabilizing_gains : StabilizingSet
         The factors k for which k·K stabilizes the loop.
     K : System
@@ -140,12 +144,12 @@ class Verification(Checkable, Repeatable):
 
     @cached_property
     def margins(self) -> LoopMargins:
-        if not self:
-            raise NotApplicable(
-                f"The loop is not stable, so it has no margins: {self.problems[0]}. Its stabilizing_gains are the "
-                "factors on K that would stabilize it."
-            )
+        _require_stable(self, "it has no margins")
         return loop_margins(self)
+
+    @cached_property
+    def step(self) -> StepInfo:
+        return step_of(self, ERROR)
 
     @cached_property
     def stabilizing_gains(self) -> StabilizingSet:
@@ -162,6 +166,28 @@ class Verification(Checkable, Repeatable):
 
     def text(self, digits: int | None = None) -> VerificationText:
         return VerificationText(self, digits)
+
+
+def _require_stable(loop: Verification, consequence: str) -> None:
+    if not loop:
+        raise NotApplicable(
+            f"The loop is not stable, so {consequence}: {loop.problems[0]}. Its stabilizing_gains are the factors on "
+            "K that would stabilize it."
+        )
+
+
+def _step_maps(loop: Verification) -> tuple[Mat, Mat]:
+    """From the references to the outputs, and to the inputs."""
+    _require_stable(loop, "its step response grows")
+    maps = loop.loop.maps
+    return (
+        (maps["SG·K1"], maps["SI·K1"]) if "SG·K1" in maps else (Mat.identity(maps["S"].height) - maps["S"], maps["KS"])
+    )
+
+
+def step_of(loop: Verification, error: sympy.Expr) -> StepInfo:
+    scope = replace(loop.scope, systems=(loop.setting.G, loop.K.core), extra=(error,))
+    return loop_step(scope, *_step_maps(loop), loop.K, error, Call(step_of, loop, error))
 
 
 def compare_loop(opinion: Opinion, setting: Setting, K: Plant, stable: bool, norm: sympy.Expr, *more: System) -> str:
@@ -351,15 +377,7 @@ class VerificationText(Text[Verification]):
         return data | {"K": SystemText(result.K, self.digits).data()} | setting_data(result.setting, self.scope)
 
     def step_figure(self) -> Plot:
-        result, dt = self.result, self.scope.dt
-        if not result.stable:
-            raise NotApplicable(f"The loop is not stable, so its step response grows: {result.problems[0]}.")
-        maps = result.loop.maps
-        T = maps["SG·K1"] if "SG·K1" in maps else Mat.identity(maps["S"].height) - maps["S"]
-        if not (dt or is_proper(T)):
-            raise NotApplicable("The loop is improper, so its step response has impulses. Use a proper controller.")
-        times, responses = step_response(derived(T, *self.scope.systems).core.numbers())
-        return plots.step_responses(times * (abs(float(dt)) if dt and not dt.free_symbols else 1), responses, bool(dt))
+        return step_plot(self.scope, *_step_maps(self.result))
 
     def figure(self) -> Plot:
         result = self.result

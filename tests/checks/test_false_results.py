@@ -64,6 +64,7 @@ RESULTS = {
     "sensitivities": lambda: bound(System("(s-z)/(s-p)", "z > p > 0"), "S").sensitivities,
     "stabilizing": lambda: stabilizing("1/(s*(s+1)*(s+2))", "k"),
     "loop margins": lambda: verify("3/(s*(s+1)*(s+2))", 1).margins,
+    "step": lambda: verify("(1-s)/(s+1)^2", "1/2").step,
     "margins": lambda: margins("(s-26)/((s-6)*(s+1))"),
     "product": lambda: controller(EXAMPLE, "S", published=True),
     "long product": lambda: controller(
@@ -208,6 +209,7 @@ FALSE = [
     *((("loop/margins", 1), "loop margins", inner(**{x: off})) for x in ("gain_upper", "phase", "delay", "disk")),
     (("loop/margins", 1), "loop margins", inner(gain_crossovers=first(inner(margin=off)))),
     (("loop/margins", 1), "loop margins", inner(phase_crossovers=first(inner(frequency=off)))),
+    *((("step/result", 0), "step", inner(**{x: off})) for x in ("undershoot", "rise", "settling", "peak_input")),
     (("margins", 0), "margins", inner(gain=off)),
     (("margins", 1), "margins", inner(phase=off)),
     (("margins", 2), "margins", inner(delay=off)),

@@ -63,6 +63,29 @@ def _verify(options: Namespace) -> Any:
     return verification.margins if options.margins and verification else verification
 
 
+def _step(options: Namespace) -> Any:
+    from symbolic.cli.inputs import Inputs
+    from symbolic.limits.setting import Setting
+    from symbolic.questions.step.result import step_info
+    from symbolic.questions.verify import step_of, verification
+
+    inputs = Inputs(options, options.plant, (options.error,), K=options.controller)
+    error, K = inputs.scalar(options.error), inputs.systems.get("K")
+    if K is None:
+        return step_info(inputs.G, error)
+    has_prefilter = K.shape[1] == 2 * inputs.G.shape[0]
+    loop = verification(Setting(inputs.G, "2DOF" if has_prefilter else "S"), K)
+    return step_of(loop, error) if loop else loop
+
+
+_STEP_ARGUMENTS = (
+    PLANT,
+    argument("controller", metavar="K", nargs="?", help="a controller, for the response of the loop to its reference"),
+    argument("--error", default="0.02", help="the fraction of the final value within which it has settled (0.02)"),
+    CHECK,
+)
+
+
 def run_stabilizing(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
     from symbolic.questions.stabilizing import stabilizing_set
@@ -93,6 +116,7 @@ COMMANDS = [
             switch("--margins", "give the loop's margins instead"),
         ),
     ),
+    Command("step", "overshoot, undershoot, rise and settling of a step response", _step, _STEP_ARGUMENTS),
     Command(
         "stabilizing",
         "the values of its parameters for which a loop is stable",

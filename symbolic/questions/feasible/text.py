@@ -259,12 +259,10 @@ class FeasibilityText(Text[FeasibilityFacts]):
         )
         times = clock.times
         values = numpy.stack([clock.step(Factored.of(x).states())[:, 0, 0] for x in both], 1).reshape(-1, *both.shape)
-        limits = {
-            name: [envelope.bounds(name, True, Fraction(1), is_late) for is_late in (False, True)] for name in maps
-        }
-        outputs, inputs = numpy.split(values, [demands.G.height], 1)
-        return plots.step_envelope(
-            times * period, outputs, inputs, limits, float(envelope.pause) * period, demands.is_discrete, self._title()
+        limits = [[envelope.bounds(name, True, Fraction(1), is_late) for is_late in (False, True)] for name in maps]
+        signals = numpy.split(values, [demands.G.height], 1)
+        return plots.step_responses(
+            times * period, signals, demands.is_discrete, limits=limits, pause=pause * period, title=self._title()
         )
 
 

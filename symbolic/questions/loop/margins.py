@@ -11,12 +11,13 @@ from symbolic.algebra.extremes import is_same, least
 from symbolic.algebra.record import recording
 from symbolic.checks.loop_margins import MAX_DIGITS, BrokenLoop
 from symbolic.core import Call, Checkable, Repeatable, Scope, System, Text, Value
+from symbolic.core.attempts import Attempts, by_reason
 from symbolic.core.blocks import cell, holds_where, plant_section, rough, shown
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
 from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.design.classical_margins import OneLoop, in_decibels
 from symbolic.design.loop import Loop
-from symbolic.errors import NotApplicable, TooLarge, Undecided, if_known
+from symbolic.errors import NotApplicable, Undecided, if_known
 from symbolic.io.convert import to_frac
 from symbolic.limits.setting import Setting
 from symbolic.lti.norms import peak_gain
@@ -167,29 +168,23 @@ def _disk(S: Mat) -> Scalar | None:
 def _gathered(
     verification: VerifiedLoop, finders: Mapping[str, Callable[[], Any]], loops: dict[str, LoopMargins], place: str
 ) -> LoopMargins:
-    scalars, refusals = {}, {}
+    attempts = Attempts()
     with recording() as record:
-        for name, find in finders.items():
-            try:
-                scalars[name] = find()
-            except (NotApplicable, TooLarge, Undecided) as refusal:
-                refusals[name] = refusal
+        scalars: dict[str, Any] = {name: attempts.tried(name, find) for name, find in finders.items()}
     scope: Scope = verification.scope.after(record, *(x.scope.record for x in loops.values()))
     values: dict[str, Any] = dict.fromkeys([*finders, *crossovers.KINDS])
     for name, x in scalars.items():
-        values[name] = crossovers.crossovers_of(name, scope, x) if name in crossovers.KINDS else Value(scope, x)
-    left_out = {name: str(refusal) for name, refusal in refusals.items()}
-    undecided = next((x for x in refusals.values() if isinstance(x, Undecided)), None)
-    call = Call(_broken_at, verification, place)
+        if name not in attempts.refusals:
+            values[name] = crossovers.crossovers_of(name, scope, x) if name in crossovers.KINDS else Value(scope, x)
     return LoopMargins(
         scope,
         **values,
         loops=loops,
-        left_out=left_out,
+        left_out=attempts.left_out,
         verification=verification,
         place=place,
-        undecided=undecided,
-        call=call,
+        undecided=attempts.undecided,
+        call=Call(_broken_at, verification, place),
     )
 
 
@@ -287,9 +282,8 @@ class LoopMarginsText(Text[LoopMargins]):
         return blocks
 
     def _reasons(self) -> list[Block]:
-        left_out, blocks = self.result.left_out, list[Block]()
-        for reason in dict.fromkeys(left_out.values()):
-            names = [name for name, x in left_out.items() if x == reason]
+        blocks: list[Block] = []
+        for reason, names in by_reason(self.result.left_out).items():
             if missing := [_ROWS[name].partition(",")[0] for name in names if name in _ROWS]:
                 blocks.append(paragraph("The ", *listed(missing, " or "), " margin is not known. " + reason))
             else:

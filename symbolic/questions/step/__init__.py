@@ -1,0 +1,1 @@
+"""The public `step_info`, and the same figures for a loop."""

@@ -1,0 +1,64 @@
+"""The figures of a step response, and what the plant's roots allow of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import ClassVar, Self
+
+import sympy
+
+from symbolic.algebra import Mat, Scalar, maximum
+from symbolic.algebra.record import recording
+from symbolic.core import Checkable, Repeatable, System, Value
+from symbolic.errors import if_known
+from symbolic.io.convert import to_frac
+from symbolic.limits import costs
+from symbolic.lti.delays import is_in_loop, least_delay
+
+FIGURES = ("overshoot", "undershoot", "rise", "settling", "peak", "peak_time")
+MAX_BEST_ORDER = 30
+
+
+class StepFacts(Checkable, Repeatable):
+    final: Value | sympy.ImmutableMatrix
+    overshoot: Value | None
+    undershoot: Value | None
+    rise: Value | None
+    settling: Value | None
+    peak: Value | None
+    peak_time: Value | None
+    peak_input: Value | None
+    error: sympy.Expr
+    channels: dict[tuple[int, int], Self]
+    left_out: dict[str, str]
+    outputs: Mat  # the map whose step this is
+    inputs: Mat | None  # for a loop, that to the plant's inputs
+    K: System | None
+    _internal: ClassVar[tuple[str, ...]] = ("outputs", "inputs", "K")
+
+    @cached_property
+    def best(self) -> dict[str, Value]:
+        G = self.scope.plant
+        if G.shape != (1, 1) or G.dt or is_in_loop(G.entries[0, 0]):
+            return {}
+        if G.numeric or (if_known(lambda: G.structure.poles.polynomial.degree) or 0) > MAX_BEST_ORDER:
+            return {}
+        with recording() as record:
+            limits = if_known(lambda: list(self._limits())) or []
+        names = dict.fromkeys(name for name, x in limits if not x.is_plainly_zero())
+        return {name: Value(self.scope.after(record), maximum(x for own, x in limits if own == name)) for name in names}
+
+    def _limits(self) -> Iterator[tuple[str, Scalar]]:
+        G = self.scope.plant
+        zeros, poles = (costs.rhp_roots(G.structure, kind) for kind in ("zero", "pole"))
+        delay = least_delay(G.delayed)
+        yield "settling", delay
+        if self.settling is not None and self.settling.scalar is not None:
+            error = to_frac(self.error, delay.field)
+            yield from (
+                ("undershoot", costs.undershoot(z, self.settling.scalar - delay, error)) for z in costs.real(zeros)
+            )
+        if self.K is not None and self.K.shape == (1, 1):
+            yield from (("peak", x) for x in costs.step_peaks(zeros, poles, delay))
+            yield from costs.swings(zeros, poles) if self.outputs[0, 0].at(0).is_one() else ()
