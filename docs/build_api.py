@@ -18,8 +18,8 @@ CHAPTERS = {
     "Margins and trade-offs": "margins Margins tradeoffs Tradeoffs Cost Band crossover Crossover CrossoverRange "
     "Precompensator",
     "Controllers": "controller Controller",
-    "Your own loop": "verify Verification LoopMargins GainCrossover PhaseCrossover step_info StepInfo "
-    "stabilizing StabilizingSet",
+    "Your own loop": "verify Verification LoopMargins GainCrossover PhaseCrossover Bandwidth "
+    "step_info StepInfo stabilizing StabilizingSet",
     "Several specifications": "feasible Feasibility Least Tradeoff JointCertificate",
     "Control structure": "rga RelativeGains pairing Pairing Pair PlanStep screen Screening partial Partial "
     "partial_ranking Ranking",

@@ -43,6 +43,7 @@ from .questions.limit.optimum import Infimum as Infimum, optimum as optimum
 from .questions.limit.result import Limit as Limit
 from .questions.limit.sensitivities import Sensitivities as Sensitivities
 from .questions.limit.solve import ParameterRange as ParameterRange
+from .questions.loop.bandwidth import Bandwidth as Bandwidth
 from .questions.loop.crossovers import GainCrossover as GainCrossover, PhaseCrossover as PhaseCrossover
 from .questions.loop.margins import LoopMargins as LoopMargins
 from .questions.margins import Margins as Margins, margins as margins

@@ -6,7 +6,7 @@ from typing import Any
 
 from symbolic.checks.functions import Matrix, Number, distinct_roots, interpolated, mp, tiny
 from symbolic.checks.plant import Plant
-from symbolic.checks.response import peak
+from symbolic.checks.response import gain, peak
 
 MAX_DIGITS = 20
 Response = Callable[[Any], Any]
@@ -26,6 +26,16 @@ class BrokenLoop:
     def sensitivity(self, x: Number, is_input: bool = False) -> Matrix:
         g, k = self.G.at(x), self.K.at(x)[:, self.K.shape[1] - self.G.shape[0] :]
         return (mp.eye(k.rows) + k * g if is_input else mp.eye(g.rows) + g * k) ** -1
+
+    def bandwidth(self) -> Number:
+        def excess(w: Any) -> Any:
+            return gain(self.sensitivity, w) - mp.sqrt(0.5)
+
+        grid = [tiny(), *_grid(self.places, self.delay)]
+        if excess(grid[0]) > -tiny():
+            return mp.zero
+        first = next(_zeros(excess, grid, list(map(excess, grid))), mp.inf)
+        return 2 * mp.atan(first) / self.period if self.period else first
 
     def margins(self, is_input: bool, chosen: slice, digits: int) -> dict[str, Any]:
         """Those of the chosen loops, by their names in `LoopMargins`. The classical ones are for one loop."""

@@ -34,6 +34,7 @@ from symbolic.questions.limit.opinion import posed
 from symbolic.questions.limit.optimum import best
 from symbolic.questions.limit.result import Limit, limit
 from symbolic.questions.limit.text import generalized_blocks, setting_data
+from symbolic.questions.loop.bandwidth import Bandwidth, bandwidth_of
 from symbolic.questions.loop.margins import LoopMargins, loop_margins
 from symbolic.questions.norms import Energy, Norm, claimed, energy_of, norm_of
 from symbolic.questions.stabilizing import StabilizingSet, stabilizing_factors
@@ -66,6 +67,8 @@ class Verification(Checkable, Repeatable):
         The gain, phase, delay and disk margins of a stable loop.
     step : StepInfo
         The figures of the response to a unit step in the reference, with the peak of the input.
+    bandwidth : Bandwidth
+        The frequency at which the gain of S first reaches 1/√2.
     stabilizing_gains : StabilizingSet
         The factors k for which k·K stabilizes the loop.
     K : System
@@ -150,6 +153,11 @@ class Verification(Checkable, Repeatable):
     @cached_property
     def step(self) -> StepInfo:
         return step_of(self, ERROR)
+
+    @cached_property
+    def bandwidth(self) -> Bandwidth:
+        _require_stable(self, "it has no bandwidth")
+        return bandwidth_of(self)
 
     @cached_property
     def stabilizing_gains(self) -> StabilizingSet:

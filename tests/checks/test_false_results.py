@@ -65,6 +65,7 @@ RESULTS = {
     "stabilizing": lambda: stabilizing("1/(s*(s+1)*(s+2))", "k"),
     "loop margins": lambda: verify("3/(s*(s+1)*(s+2))", 1).margins,
     "step": lambda: verify("(1-s)/(s+1)^2", "1/2").step,
+    "bandwidth": lambda: verify("1/(s*(s+1))", 1).bandwidth,
     "margins": lambda: margins("(s-26)/((s-6)*(s+1))"),
     "product": lambda: controller(EXAMPLE, "S", published=True),
     "long product": lambda: controller(
@@ -210,6 +211,7 @@ FALSE = [
     (("loop/margins", 1), "loop margins", inner(gain_crossovers=first(inner(margin=off)))),
     (("loop/margins", 1), "loop margins", inner(phase_crossovers=first(inner(frequency=off)))),
     *((("step/result", 0), "step", inner(**{x: off})) for x in ("undershoot", "rise", "settling", "peak_input")),
+    (("loop/bandwidth", 0), "bandwidth", inner(expr=off)),
     (("margins", 0), "margins", inner(gain=off)),
     (("margins", 1), "margins", inner(phase=off)),
     (("margins", 2), "margins", inner(delay=off)),

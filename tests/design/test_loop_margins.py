@@ -133,6 +133,35 @@ def test_no_gain_mends_a_cancellation():
     assert "No change of K's gain" in str(verify("1/(s-1)", "(s-1)/(s+2)"))
 
 
+@pytest.mark.parametrize(
+    ("G", "K", "expected"),
+    [
+        (System("k/s", "k > 0"), 1, "k"),
+        ("1/(s+1)", 2, "sqrt(7)"),  # 2·(1 + ω²) = 9 + ω²
+        ("1/(s+1)", "1/10", "0"),
+        (1, 10, "oo"),
+        ("[1/s, 0; 0, 3/s]", "[2, 0; 0, 1]", "2"),
+        (System("1/(z-1)", dt=1), 1, "2*atan(sqrt(7)/7)"),  # |1 - 1/z| = 2·sin(ω/2)
+    ],
+)
+def test_the_bandwidth(G, K, expected):
+    assert str(verify(G, K).bandwidth.expr) == expected
+
+
+def test_the_bandwidth_with_a_delay():
+    root = mpmath.findroot(lambda w: abs(1 / (1 + mpmath.exp(-1j * w) / (2j * w))) - 0.5**0.5, 0.35)
+    assert float(verify("diag(exp(-s)/s, exp(-s)/s)", "diag(1/2, 1/2)").bandwidth) == pytest.approx(float(root.real))
+
+
+@pytest.mark.parametrize(("G", "zero"), [("(2-s)/(s*(s+2))", 2), ("(s^2-2s+5)/(s*(s+2)^2)", 1 + 2j)])
+def test_the_widest_band_uses_up_poissons_integral(G, zero):
+    loop = verify(G, "3/10")
+    edge, peak = float(loop.bandwidth.best), float(loop.norm)
+    inside = mpmath.quad(lambda w: mpmath.re(1 / (zero - 1j * w)), [-edge, 0, edge])
+    assert float(inside * mpmath.log(0.5**0.5) + (mpmath.pi - inside) * mpmath.log(peak)) == pytest.approx(0, abs=1e-9)
+    assert float(loop.bandwidth) < edge and "no controller" in str(loop.bandwidth)
+
+
 @pytest.mark.slow
 def test_each_difference_from_python_control_is_explained():
     counts = Counter(reason for seed in range(200) for reason in loop_margins.differences(seed))

@@ -60,7 +60,9 @@ def _verify(options: Namespace) -> Any:
         raise InputError("rhp verify takes a plant and a controller, such as: rhp verify '1/(s-1)' 2")
     options.map, plant, K = options.words if len(options.words) == 3 else (options.map, *options.words)
     verification = run_verify(options, plant, K)
-    return verification.margins if options.margins and verification else verification
+    if verification and options.margins:
+        return verification.margins
+    return verification.bandwidth if verification and options.bandwidth else verification
 
 
 def _step(options: Namespace) -> Any:
@@ -114,6 +116,7 @@ COMMANDS = [
             _WORDS,
             MAP_OPTION,
             switch("--margins", "give the loop's margins instead"),
+            switch("--bandwidth", "give the loop's bandwidth instead"),
         ),
     ),
     Command("step", "overshoot, undershoot, rise and settling of a step response", _step, _STEP_ARGUMENTS),

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import Any, Protocol
+from typing import Any
 
 from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, maximum, square_root
 from symbolic.algebra.extremes import is_same, least
 from symbolic.algebra.record import recording
-from symbolic.checks.loop_margins import MAX_DIGITS, BrokenLoop
-from symbolic.core import Call, Checkable, Repeatable, Scope, System, Text, Value
+from symbolic.checks.loop_margins import MAX_DIGITS
+from symbolic.core import Call, Checkable, Repeatable, Scope, Text, Value
 from symbolic.core.attempts import Attempts, by_reason
 from symbolic.core.blocks import cell, holds_where, plant_section, rough, shown
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
-from symbolic.core.opinion import Opinion, longest_delay
+from symbolic.core.opinion import Opinion
 from symbolic.design.classical_margins import OneLoop, in_decibels
-from symbolic.design.loop import Loop
 from symbolic.errors import NotApplicable, Undecided, if_known
 from symbolic.io.convert import to_frac
 from symbolic.limits.setting import Setting
@@ -27,10 +26,10 @@ from symbolic.printing.document import Block, Table, heading, listed, notation, 
 from symbolic.questions.limit.optimum import best
 from symbolic.questions.loop import crossovers
 from symbolic.questions.loop.crossovers import GainCrossover, PhaseCrossover
+from symbolic.questions.loop.verified import VerifiedLoop, broken_loop, has_quick_limits
 from symbolic.questions.margins import margins
 
 CLASSICAL = ("gain_lower", "gain_upper", "phase", "delay")
-MAX_BEST_ORDER = 30
 _ROWS = {
     "gain_lower": "lower gain",
     "gain_upper": "upper gain",
@@ -40,25 +39,6 @@ _ROWS = {
     "disk": "disk",
 }
 _OWN = [name for name in _ROWS if name != "gain"]
-
-
-class VerifiedLoop(Protocol):
-    """A `Verification` that is true."""
-
-    @property
-    def scope(self) -> Scope: ...
-
-    @property
-    def setting(self) -> Setting: ...
-
-    @property
-    def K(self) -> System: ...
-
-    @property
-    def loop(self) -> Loop: ...
-
-    @property
-    def margins(self) -> LoopMargins: ...
 
 
 class LoopMargins(Checkable, Repeatable):
@@ -113,7 +93,7 @@ class LoopMargins(Checkable, Repeatable):
     @cached_property
     def best(self) -> dict[str, Value]:
         G = self.verification.setting.G
-        if self.place or (if_known(lambda: G.structure.poles.polynomial.degree) or 0) > MAX_BEST_ORDER:
+        if self.place or not has_quick_limits(G):
             return {}
         by_name = {"disk": if_known(self._best_disk)}
         if G.shape == (1, 1) and (limits := if_known(lambda: margins(G))):
@@ -134,9 +114,7 @@ class LoopMargins(Checkable, Repeatable):
 
     def second_opinion(self, opinion: Opinion) -> str:
         opinion.settle_for(MAX_DIGITS)
-        G, K = self.verification.setting.G, self.verification.K
-        period = opinion.number(self.scope.period) if self.scope.dt else None
-        loop = BrokenLoop(opinion.plant(G), opinion.plant(K), longest_delay(opinion, G, K), period)
+        loop = broken_loop(self.verification, opinion)
         for one in (self, *self.loops.values()):
             noun, _, number = one.place.partition(" ")
             chosen = slice(int(number) - 1, int(number)) if number else slice(None)

@@ -14,10 +14,10 @@ from symbolic.core import Checkable, Repeatable, System, Value
 from symbolic.errors import if_known
 from symbolic.io.convert import to_frac
 from symbolic.limits import costs
-from symbolic.lti.delays import is_in_loop, least_delay
+from symbolic.lti.delays import least_delay
+from symbolic.questions.loop.verified import has_quick_limits
 
 FIGURES = ("overshoot", "undershoot", "rise", "settling", "peak", "peak_time")
-MAX_BEST_ORDER = 30
 
 
 class StepFacts(Checkable, Repeatable):
@@ -40,9 +40,7 @@ class StepFacts(Checkable, Repeatable):
     @cached_property
     def best(self) -> dict[str, Value]:
         G = self.scope.plant
-        if G.shape != (1, 1) or G.dt or is_in_loop(G.entries[0, 0]):
-            return {}
-        if G.numeric or (if_known(lambda: G.structure.poles.polynomial.degree) or 0) > MAX_BEST_ORDER:
+        if G.shape != (1, 1) or G.dt or not has_quick_limits(G):
             return {}
         with recording() as record:
             limits = if_known(lambda: list(self._limits())) or []
