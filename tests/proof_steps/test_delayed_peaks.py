@@ -8,7 +8,7 @@ from flint import acb_poly, arb
 
 from symbolic import System, hinf_norm
 from symbolic.algebra import balls
-from symbolic.lti import hinf_delay
+from symbolic.lti import bands
 
 # Each matrix, and the same again for numpy
 RESPONSES = {
@@ -36,8 +36,7 @@ def _precise():
 
 def response_of(text):
     above, _, below = text.partition(" over ")  # a plant has no delay in its denominator, but a closed loop does
-    peak = hinf_delay.DelayedPeak(System(above).core.delayed * (1 / System(below or 1).core.delayed[0, 0]))
-    return hinf_delay._Response(peak._N, peak._d)
+    return bands.Bands(System(above).core.delayed * (1 / System(below or 1).core.delayed[0, 0]))
 
 
 def highest(text, low, high):
@@ -68,23 +67,23 @@ def test_a_band_from_zero_divides_the_zero_there_out():
 
 def test_two_singular_values_above_the_level_do_not_cancel():
     one, two, none = acb_poly([1]), acb_poly([2]), acb_poly([])
-    assert hinf_delay._is_below([[two, none], [none, two]], one, arb(1)) is False  # the determinant is positive
-    assert hinf_delay._is_below([[two, none], [none, two]], one, arb(2.01)) is True
+    assert bands._is_below([[two, none], [none, two]], one, arb(1)) is False  # the determinant is positive
+    assert bands._is_below([[two, none], [none, two]], one, arb(2.01)) is True
 
 
 @pytest.mark.parametrize("text", RESPONSES)
 def test_the_whole_axis_is_covered(text, monkeypatch):
     top = max(highest(text, k, k + 1) for k in range(12))
-    monkeypatch.setattr(hinf_delay, "MAX_BANDS", 150)
+    monkeypatch.setattr(bands.Bands, "limit", 150)
     for start in (0.01, 50):
-        assert not hinf_delay._proved(response_of(text), lambda: arb(top * 0.99), arb(start), 0)
+        assert not bands._proved(response_of(text), lambda: arb(top * 0.99), arb(start), 0)
 
 
 def test_the_bands_leave_no_gap():
     proved = []
 
     class Response:
-        span = arb(1)
+        span, limit = arb(1), 6000
 
         def by_size(self, low, high, _):
             return low > 100 and not proved.append((low, high or arb("inf")))
@@ -92,7 +91,7 @@ def test_the_bands_leave_no_gap():
         def directly(self, low, high, _):
             return not proved.append((low, high)) if high - low < 3 else None
 
-    assert hinf_delay._proved(Response(), lambda: arb(1), arb(0.75), 0)
+    assert bands._proved(Response(), lambda: arb(1), arb(0.75), 0)
     assert [low for low, _ in proved] == [0, *(high for _, high in proved[:-1])] and not proved[-1][1].is_finite()
 
 
@@ -102,10 +101,10 @@ def test_a_bound_by_size_covers_its_whole_band():
         assert not response.by_size(arb(low), arb(high), arb(0.999))
     assert response.by_size(arb(9.98), arb(10.02), arb(1.01))
     rising = response_of("exp(-s)*s/(s+1)")
-    assert rising.holds_at_infinity(arb(1.01)) and not rising.holds_at_infinity(arb(0.99))
+    assert rising.by_size(arb(1e9), None, arb(1.01)) and not rising.by_size(arb(1e9), None, arb(0.99))
 
 
 def test_a_peak_that_the_grid_misses_is_found(monkeypatch):
-    monkeypatch.setattr(hinf_delay, "frequency_grid", lambda *_: numpy.array([0.01, 0.02]))
+    monkeypatch.setattr(bands, "frequency_grid", lambda *_: numpy.array([0.01, 0.02]))
     found = hinf_norm("[exp(-s)/(s+1), 0; 0, 0.003*s*(exp(-s) + 1/2)/(s^2 + 0.001*s + 4*pi^2)]")
     assert float(found) == pytest.approx(4.5, rel=1e-6)  # 3·|1 + 1/2| at ω = 2π
