@@ -19,7 +19,7 @@ CHAPTERS = {
     "Precompensator",
     "Controllers": "controller Controller",
     "Your own loop": "verify Verification LoopMargins GainCrossover PhaseCrossover Bandwidth "
-    "step_info StepInfo stabilizing StabilizingSet",
+    "DiskMargin step_info StepInfo stabilizing StabilizingSet",
     "Several specifications": "feasible Feasibility Least Tradeoff JointCertificate",
     "Control structure": "rga RelativeGains pairing Pairing Pair PlanStep screen Screening partial Partial "
     "partial_ranking Ranking",

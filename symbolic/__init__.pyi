@@ -45,6 +45,7 @@ from .questions.limit.sensitivities import Sensitivities as Sensitivities
 from .questions.limit.solve import ParameterRange as ParameterRange
 from .questions.loop.bandwidth import Bandwidth as Bandwidth
 from .questions.loop.crossovers import GainCrossover as GainCrossover, PhaseCrossover as PhaseCrossover
+from .questions.loop.disks import DiskMargin as DiskMargin
 from .questions.loop.margins import LoopMargins as LoopMargins
 from .questions.margins import Margins as Margins, margins as margins
 from .questions.norms import Energy as Energy, Norm as Norm, h2_norm as h2_norm, hinf_norm as hinf_norm

@@ -4,7 +4,10 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
+import numpy
+
 from symbolic.checks.functions import Matrix, Number, distinct_roots, interpolated, mp, tiny
+from symbolic.checks.laurent import blocks
 from symbolic.checks.plant import Plant
 from symbolic.checks.response import gain, peak
 
@@ -23,8 +26,11 @@ class BrokenLoop:
             closed = interpolated(lambda x: G.clearing(x) * K.clearing(x) / mp.det(self.sensitivity(x)), degree)
             self.places += distinct_roots(closed)
 
+    def _feedback(self, x: Number) -> Matrix:
+        return self.K.at(x)[:, self.K.shape[1] - self.G.shape[0] :]
+
     def sensitivity(self, x: Number, is_input: bool = False) -> Matrix:
-        g, k = self.G.at(x), self.K.at(x)[:, self.K.shape[1] - self.G.shape[0] :]
+        g, k = self.G.at(x), self._feedback(x)
         return (mp.eye(k.rows) + k * g if is_input else mp.eye(g.rows) + g * k) ** -1
 
     def bandwidth(self) -> Number:
@@ -36,6 +42,24 @@ class BrokenLoop:
             return mp.zero
         first = next(_zeros(excess, grid, list(map(excess, grid))), mp.inf)
         return 2 * mp.atan(first) / self.period if self.period else first
+
+    def separate_disk(self, place: str) -> Number:
+        """In floats, the size of the smallest δs that are found to put a pole on the axis."""
+
+        def offset(w: Any) -> Any:
+            g, k = self.G.at(mp.j * w), self._feedback(mp.j * w)
+            both = blocks([[mp.zeros(k.rows), k], [-g, mp.zeros(g.rows)]])
+            L = {"inputs": k * g, "outputs": g * k, "both": both}[place]
+            return numpy.array(((mp.eye(L.rows) + L) ** -1 - mp.eye(L.rows) / 2).tolist(), dtype=complex)
+
+        M = numpy.array([offset(w) for w in (tiny(), *_grid(self.places, self.delay), 1 / tiny())])
+        angles, draw = numpy.zeros(M.shape[:2]), numpy.random.default_rng(0)
+        best = numpy.zeros(len(M))
+        for stride in numpy.geomspace(4, 0.02, 400):
+            tried = angles + stride * draw.normal(size=angles.shape)
+            radii = abs(numpy.linalg.eigvals(numpy.exp(1j * tried)[:, :, None] * M)).max(axis=1)
+            angles, best = numpy.where((radii > best)[:, None], tried, angles), numpy.maximum(radii, best)
+        return 1 / mp.mpf(best.max()) if best.max() > 1e-12 else mp.inf
 
     def margins(self, is_input: bool, chosen: slice, digits: int) -> dict[str, Any]:
         """Those of the chosen loops, by their names in `LoopMargins`. The classical ones are for one loop."""

@@ -82,7 +82,7 @@ def test_samples_are_exact():
 
 
 def test_a_delay_inside_the_loop_stays_exact():
-    """Skogestad (2003), table 2: the SIMC rule overshoots by 4.1%, with its peak at 4.74 times the delay."""
+    """The SIMC rule gives y'(t) = (1 - y(t - 1))/2, which is solved step by step."""
     step = verify("exp(-s)/(5s+1)", "2.5*(1 + 1/(5s))").step
     assert numbers(step, ["overshoot", "peak_time"]) == pytest.approx([0.0405, 4.74], rel=1e-3)
     assert float(step.peak_input) == 3 and step.best["settling"].expr == 1

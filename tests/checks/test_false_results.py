@@ -5,6 +5,7 @@ import copy
 import dataclasses
 import functools
 import inspect
+import types
 from pathlib import Path
 
 import pytest
@@ -66,6 +67,7 @@ RESULTS = {
     "loop margins": lambda: verify("3/(s*(s+1)*(s+2))", 1).margins,
     "step": lambda: verify("(1-s)/(s+1)^2", "1/2").step,
     "bandwidth": lambda: verify("1/(s*(s+1))", 1).bandwidth,
+    "disks": lambda: verify("[1, 2; -3, 1]/2", "eye(2)").margins,
     "margins": lambda: margins("(s-26)/((s-6)*(s+1))"),
     "product": lambda: controller(EXAMPLE, "S", published=True),
     "long product": lambda: controller(
@@ -129,6 +131,10 @@ def inner(**members):
 
 def entry(key):
     return lambda table: table | {key: off(table[key])}
+
+
+def disks_at(size):
+    return {"inputs": types.SimpleNamespace(lower=sympy.S(size), upper=sympy.S(size))}
 
 
 def other_factors(found):
@@ -212,6 +218,8 @@ FALSE = [
     (("loop/margins", 1), "loop margins", inner(phase_crossovers=first(inner(frequency=off)))),
     *((("step/result", 0), "step", inner(**{x: off})) for x in ("undershoot", "rise", "settling", "peak_input")),
     (("loop/bandwidth", 0), "bandwidth", inner(expr=off)),
+    (("loop/margins", 2), "disks", inner(disks=disks_at(10))),
+    (("loop/margins", 2), "disks", inner(disks=disks_at(sympy.Rational(1, 100)))),
     (("margins", 0), "margins", inner(gain=off)),
     (("margins", 1), "margins", inner(phase=off)),
     (("margins", 2), "margins", inner(delay=off)),

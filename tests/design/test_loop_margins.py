@@ -95,6 +95,39 @@ def test_a_delay_has_phase_crossovers_without_end():
     assert pairs(found.phase_crossovers)[:2] == pytest.approx([mpmath.pi / 2] * 2) and "without end" in str(found)
 
 
+def ends(disk):
+    return [float(disk.lower), float(disk.upper)]
+
+
+def test_the_satellite_has_the_disks_of_the_literature():
+    """Seiler, Packard and Gahinet (2020) give 0.0997 at the inputs and 0.0498 at both ends."""
+    disks = verify("[s-100, 10*(s+1); -10*(s+1), s-100]/(s^2+100)", "eye(2)").margins.disks
+    assert disks["inputs"].lower < "2*(sqrt(101) - 10)" < disks["inputs"].upper
+    assert ends(disks["outputs"]) == pytest.approx([2 * (101**0.5 - 10)] * 2, rel=1e-6)
+    assert ends(disks["both"]) == pytest.approx([0.0498] * 2, rel=1e-3)
+
+
+def test_only_both_ends_at_once_show_that_an_inverse_is_fragile():
+    G = System("[87.8, -86.4; 108.2, -109.6]/(75*s+1)")
+    found = verify(G, G.inv() * "0.7/s").margins
+    assert found.disk == found.disks["inputs"].lower == found.disks["outputs"].upper == 2
+    assert max(ends(found.disks["both"])) < 0.13 and "each input and each output  0.1" in str(found)
+    assert json.loads(found.export("json"))["disks"]["inputs"]["lower"]["exact"] == "2"
+
+
+def test_a_full_matrix_is_stricter_than_separate_channels():
+    """A constant S - I/2 of rank one, u·vᵀ, has μ = Σ|uᵢ·vᵢ|, and the norm |u|·|v|."""
+    S = sympy.eye(3) / 2 + sympy.Matrix([1, 20, -3]) * sympy.Matrix([[2, sympy.Rational(1, 10), 1]])
+    found = verify(S.inv() - sympy.eye(3), "eye(3)").margins
+    assert ends(found.disks["outputs"]) == pytest.approx([1 / 7] * 2, rel=1e-6)
+    assert float(found.disk) == pytest.approx((410 * 5.01) ** -0.5)
+
+
+def test_separate_disks_with_parameters():
+    found = verify(System("[1/s, a/s; 0, 1/s]", "a > 0"), "eye(2)").margins
+    assert found.disks["inputs"].lower.expr == 2 and "values" in found.left_out["both"]
+
+
 def test_no_loop_beats_the_best_disk():
     found = verify("(s-5)/(s-1)", "-1/2").margins  # S - T takes 1 at the zero and -1 at the pole
     assert float(found.best["disk"]) == pytest.approx(2 * (5**0.5 - 1) / (5**0.5 + 1))

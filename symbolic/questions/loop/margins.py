@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Any
 
-from symbolic.algebra import ONE, ZERO, Frac, Mat, Scalar, maximum, square_root
+from symbolic.algebra import ZERO, Frac, Mat, Scalar, maximum, square_root
 from symbolic.algebra.extremes import is_same, least
 from symbolic.algebra.record import recording
 from symbolic.checks.loop_margins import MAX_DIGITS
@@ -16,16 +16,17 @@ from symbolic.core.blocks import cell, holds_where, plant_section, rough, shown
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
 from symbolic.core.opinion import Opinion
 from symbolic.design.classical_margins import OneLoop, in_decibels
+from symbolic.design.disk_margins import at_both_ends, full_disk, separate_disks
 from symbolic.errors import NotApplicable, Undecided, if_known
 from symbolic.io.convert import to_frac
 from symbolic.limits.setting import Setting
-from symbolic.lti.norms import peak_gain
 from symbolic.lti.realization import is_proper
 from symbolic.printing import markup
 from symbolic.printing.document import Block, Table, heading, listed, notation, paragraph
 from symbolic.questions.limit.optimum import best
 from symbolic.questions.loop import crossovers
 from symbolic.questions.loop.crossovers import GainCrossover, PhaseCrossover
+from symbolic.questions.loop.disks import PLACES, DiskMargin, disk_margin
 from symbolic.questions.loop.verified import VerifiedLoop, broken_loop, has_quick_limits
 from symbolic.questions.margins import margins
 
@@ -56,7 +57,11 @@ class LoopMargins(Checkable, Repeatable):
     delay : Value
         The least added delay that does, in the plant's unit of time.
     disk : Value
-        α = 1/‖S − I/2‖∞. The loop bears any factor (2 + δ)/(2 − δ) at the plant's outputs with ‖δ‖∞ < α.
+        α = 1/‖S − I/2‖∞. The loop bears any factor (2 + δ)/(2 − δ) at the plant's outputs with ‖δ‖∞ < α. With
+        several loops, this δ is a full matrix.
+    disks : dict
+        With several loops, the `DiskMargin` for a separate δ in each of the "inputs", in each of the "outputs", and in
+        "both" at once.
     gain_crossovers, phase_crossovers : tuple
         For one loop, each `GainCrossover` and each `PhaseCrossover`, in rising order. With a delay the second kind
         has no end, and the tuple goes at least as far as the one that sets the upper gain margin.
@@ -83,6 +88,7 @@ class LoopMargins(Checkable, Repeatable):
     disk: Value | None
     gain_crossovers: tuple[GainCrossover, ...] | None
     phase_crossovers: tuple[PhaseCrossover, ...] | None
+    disks: dict[str, DiskMargin]
     loops: dict[str, LoopMargins]
     left_out: dict[str, str]
     verification: VerifiedLoop
@@ -129,18 +135,15 @@ class LoopMargins(Checkable, Repeatable):
                     pairs = [x for own, row in rows for x in zip((own.frequency, own.margin), row, strict=True)]
                 for pair in pairs:
                     opinion.compare(*pair)
-        return "a scan of the frequency response"
+        for place, disk in self.disks.items():
+            most = loop.separate_disk(place)
+            opinion.require(
+                opinion.number(disk.lower) <= most * (1 + 1e-9) and most <= 1.1 * opinion.number(disk.upper)
+            )
+        return "a scan of the frequency response" + (", which tests the separate δs to 10% only" if self.disks else "")
 
     def text(self, digits: int | None = None) -> LoopMarginsText:
         return LoopMarginsText(self, digits)
-
-
-def _disk(S: Mat) -> Scalar | None:
-    offset = S - Mat.identity(S.height) / 2
-    if offset.is_zero() or not is_proper(S):
-        return None if offset.is_zero() else ZERO
-    square = peak_gain(offset).square
-    return square_root(1 / square) if isinstance(square, Frac) else ONE / square_root(square)
 
 
 def _gathered(
@@ -150,13 +153,17 @@ def _gathered(
     with recording() as record:
         scalars: dict[str, Any] = {name: attempts.tried(name, find) for name, find in finders.items()}
     scope: Scope = verification.scope.after(record, *(x.scope.record for x in loops.values()))
-    values: dict[str, Any] = dict.fromkeys([*finders, *crossovers.KINDS])
-    for name, x in scalars.items():
-        if name not in attempts.refusals:
+    values: dict[str, Any] = dict.fromkeys([*_OWN, *crossovers.KINDS])
+    disks = {}
+    for name, x in (item for item in scalars.items() if item[0] not in attempts.refusals):
+        if name in PLACES:
+            disks[name] = disk_margin(scope, x)
+        else:
             values[name] = crossovers.crossovers_of(name, scope, x) if name in crossovers.KINDS else Value(scope, x)
     return LoopMargins(
         scope,
         **values,
+        disks=disks,
         loops=loops,
         left_out=attempts.left_out,
         verification=verification,
@@ -176,7 +183,7 @@ def _of_one(verification: VerifiedLoop, S: Frac, place: str = "") -> LoopMargins
         raise NotApplicable(f"The loop at {place} has an infinite gain. Use a proper controller.")
     loop = OneLoop(1 / S - 1, to_frac(verification.scope.period, S.field))
     finders = {name: getattr(loop, name) for name in CLASSICAL}
-    finders["disk"] = partial(_disk, Mat([[S]]))
+    finders["disk"] = partial(full_disk, Mat([[S]]))
     finders["gain_crossovers"] = partial(crossovers.gain_rows, loop)
     finders["phase_crossovers"] = partial(crossovers.phase_rows, loop)
     return _gathered(verification, finders, {}, place)
@@ -200,8 +207,10 @@ def loop_margins(verification: VerifiedLoop) -> LoopMargins:
         for k in range(M.height)
     }
     loops = {place: _of_one(verification, S, place) for place, S in places.items()}
-    finders = {name: partial(_worst, loops, name) for name in CLASSICAL}
-    return _gathered(verification, finders | {"disk": partial(_disk, maps["S"])}, loops, "")
+    finders: dict[str, Callable[[], Any]] = {name: partial(_worst, loops, name) for name in CLASSICAL}
+    broken = {"inputs": maps["SI"], "outputs": maps["S"], "both": at_both_ends(maps)}
+    finders |= {place: partial(separate_disks, S) for place, S in broken.items()}
+    return _gathered(verification, finders | {"disk": partial(full_disk, maps["S"])}, loops, "")
 
 
 class LoopMarginsText(Text[LoopMargins]):
@@ -228,7 +237,7 @@ class LoopMarginsText(Text[LoopMargins]):
     def _overall(self) -> Block:
         result = self.result
         own = {name: getattr(result, name) for name in _OWN} | {"gain": self._ratio}
-        names = ["disk"] if result.loops else [x for x in _ROWS if x != "gain" or x in result.best]
+        names = [x for x in _ROWS if x != "gain" or x in result.best]
         rows = [
             [_ROWS[x], self._cell(own[x], x), "" if x.startswith("gain_") else self._cell(result.best.get(x), x)]
             for x in names
@@ -236,11 +245,18 @@ class LoopMarginsText(Text[LoopMargins]):
         width = 2 + bool(result.best)
         return Table(["margin", "this loop", "the best of any controller"][:width], [x[:width] for x in rows])
 
+    def _all_at_once(self) -> list[Block]:
+        result = self.result
+        rows = [[f"a separate δ in {PLACES[name]}", x.text(self.digits).cell()] for name, x in result.disks.items()]
+        best = [" (no controller has over ", self._cell(result.best["disk"], "disk"), ")"] if result.best else []
+        rows.append(["a full matrix δ at the outputs", (self._cell(result.disk, "disk"), *best)])
+        return [Table(["all the loops at once, with", "disk margin"], rows)]
+
     def _one_at_a_time(self) -> list[Block]:
         loops = self.result.loops
         rows = [[place, *(self._cell(getattr(loop, x), x) for x in _OWN)] for place, loop in loops.items()]
         return [
-            paragraph("That is for changes in all the outputs at once. One loop at a time, with the others closed:"),
+            paragraph("One loop at a time, with the others closed:"),
             Table(["loop at", *(_ROWS[name] for name in _OWN)], rows),
         ]
 
@@ -264,13 +280,17 @@ class LoopMarginsText(Text[LoopMargins]):
         for reason, names in by_reason(self.result.left_out).items():
             if missing := [_ROWS[name].partition(",")[0] for name in names if name in _ROWS]:
                 blocks.append(paragraph("The ", *listed(missing, " or "), " margin is not known. " + reason))
+            elif missing := [f"in {PLACES[name]}" for name in names if name in PLACES]:
+                blocks.append(
+                    paragraph("The disk margin with a δ ", *listed(missing, " or "), " is not known. " + reason)
+                )
             else:
                 kinds = listed([name.partition("_")[0] for name in names])
                 blocks.append(paragraph("The ", *kinds, " crossovers are not listed. " + reason))
         return blocks
 
     def blocks(self) -> list[Block]:
-        result, blocks = self.result, [self._overall()]
+        result, blocks = self.result, self._all_at_once() if self.result.loops else [self._overall()]
         if len(result.best) > 1:
             blocks.append(paragraph("Each best margin needs a controller of its own."))
         blocks += self._one_at_a_time() if result.loops else self._crossovers()
@@ -306,6 +326,7 @@ class LoopMarginsText(Text[LoopMargins]):
             | self._own_data(result)
             | {
                 "K": problem_data(result.verification.K.core),
+                "disks": {place: x.text(self.digits).data() for place, x in result.disks.items()},
                 "loops": {place: self._own_data(x) for place, x in result.loops.items()},
                 "best": {name: scalar_data(x, self.digits) for name, x in result.best.items()},
                 "conditions": exact_list(result.conditions),
