@@ -10,9 +10,9 @@ from numpydoc.docscrape import NumpyDocString
 import symbolic
 
 CHAPTERS = {
-    "Systems": "System Root Mode HiddenMode expansion Expansion",
+    "Systems": "System series parallel feedback Root Mode HiddenMode expansion Expansion",
     "What every result does": "Result Value Check plot load Stored time_limit",
-    "Factors and norms": "factor_zeros factor_poles Factorization hinf_norm Norm h2_norm Energy",
+    "Factors and norms": "factor_zeros factor_poles Factorization hinf_norm linf_norm Norm h2_norm Energy",
     "Bounds and optima": "bound optimum Limit Infimum RootBound Angle",
     "Parameters": "cases Cases Case Extremes Sensitivities ParameterRange ParameterRegion sweep Sweep",
     "Margins and trade-offs": "margins Margins tradeoffs Tradeoffs Cost Band crossover Crossover CrossoverRange "

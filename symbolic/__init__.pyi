@@ -22,6 +22,7 @@ from .proof.claim import Claim as Claim, ClaimCertificate as ClaimCertificate, c
 from .proof.prove import Verdicts as Verdicts, prove as prove
 from .questions.band import Band as Band
 from .questions.cases import Case as Case, Cases as Cases, cases as cases
+from .questions.connections import feedback as feedback, parallel as parallel, series as series
 from .questions.controller.result import Controller as Controller, controller as controller
 from .questions.cost import Cost as Cost
 from .questions.crossover import Crossover as Crossover, crossover as crossover
@@ -48,7 +49,13 @@ from .questions.loop.crossovers import GainCrossover as GainCrossover, PhaseCros
 from .questions.loop.disks import DiskMargin as DiskMargin
 from .questions.loop.margins import LoopMargins as LoopMargins
 from .questions.margins import Margins as Margins, margins as margins
-from .questions.norms import Energy as Energy, Norm as Norm, h2_norm as h2_norm, hinf_norm as hinf_norm
+from .questions.norms import (
+    Energy as Energy,
+    Norm as Norm,
+    h2_norm as h2_norm,
+    hinf_norm as hinf_norm,
+    linf_norm as linf_norm,
+)
 from .questions.pair import Pair as Pair
 from .questions.pairing import Pairing as Pairing, PlanStep as PlanStep, pairing as pairing
 from .questions.partial_control import Partial as Partial, partial as partial

@@ -41,13 +41,16 @@ class Derived(Core):
         operands: Sequence[Core] = (),
         is_design: bool = False,
         connected: Sequence[Sequence[Core]] = (),
+        difference: Frac = ONE,
     ) -> None:
         """A `Reading` among the parents brings more of the user's symbols. The `operands` pass on hidden modes.
 
-        `connected` has the parallel paths of a connection, each as the systems that stand in series on it.
+        `connected` has the parallel paths of a connection, each as the systems that stand in series on it. Those
+        of a loop are one path, and `difference` is then its det(I + L).
         """
         systems = [parent for parent in parents if isinstance(parent, Core)]
         self.entries, self._minimal, self._operands, self._connected = entries, minimal, operands, connected
+        self._difference = difference
         self.relations = tuple(dict.fromkeys([*(r for system in systems for r in system.relations), *assume]))
         self.symbols = merged_symbols(parent.symbols for parent in parents)
         self.phrases = {x: name for system in reversed(systems) for x, name in system.phrases.items()}
@@ -83,8 +86,9 @@ class Derived(Core):
             return None
         with unrecorded():  # these are the modes at general values
             own = pole_polynomial(self.own.exact())
+            difference = bilinear.to_circle(self._difference) if self.dt else self._difference
             for chain in self._connected:
-                modes = prod((pole_polynomial(x.own.exact()) for x in chain), start=ONE)
+                modes = prod((pole_polynomial(x.own.exact()) for x in chain), start=difference).numerator
                 own = own * (modes / own).numerator.monic()
         return prod((x.hidden_polynomial for x in known), start=own)
 

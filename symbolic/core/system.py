@@ -9,9 +9,10 @@ from typing import Any, Literal
 
 import sympy
 
-from symbolic.algebra import Mat, to_expr
+from symbolic.algebra import ONE, Frac, Mat, to_expr
 from symbolic.algebra.decide import everywhere
 from symbolic.algebra.names import swapped
+from symbolic.algebra.surds import imaginary_unit
 from symbolic.core.argument_types import Assumptions, EquationsLike, PlantLike, ScalarLike, SignalsLike
 from symbolic.core.arguments import Values, positions
 from symbolic.core.blocks import as_typed, context_blocks, origin_blocks, shown
@@ -28,14 +29,17 @@ from symbolic.core.scope import Scope
 from symbolic.core.system_core import Core, warn
 from symbolic.core.text import Text
 from symbolic.errors import InputError, NotApplicable
+from symbolic.io.convert import to_frac
 from symbolic.io.labels import UNSPECIFIED, Labels
-from symbolic.io.objects import read_state_space
+from symbolic.io.objects import read_point, read_state_space
 from symbolic.io.periods import with_period
 from symbolic.io.signals import signal_name, signals_in
 from symbolic.io.text import Reading
 from symbolic.lti import realization
 from symbolic.lti.bilinear import to_circle
+from symbolic.lti.connection import Wiring
 from symbolic.lti.delays import least_delay
+from symbolic.lti.norms import loop_pole_counts
 from symbolic.lti.realization import Realization
 from symbolic.lti.zeros_poles import unstable_poles
 from symbolic.printing import foreign, formulas, plots
@@ -48,7 +52,8 @@ class System(Checkable, Written):
     """A real transfer matrix, held exactly. It may have parameters and delays, or be discrete.
 
     Systems are immutable. They can be multiplied, added and compared, and `G[[0, 2], [1]]` keeps some outputs
-    and inputs. A pole that cancels in a product or a sum stays as a hidden mode.
+    and inputs. A pole that cancels in a product, a sum or a loop stays as a hidden mode. `G(3)` and `G("2j")` are the
+    exact matrix at a point.
 
     Parameters
     ----------
@@ -256,6 +261,16 @@ class System(Checkable, Written):
         sides = zip(keys, self.shape, ("output", "input"), (self.output_names, self.input_names), strict=True)
         return System(self.core.part(*(positions(*side) for side in sides)))
 
+    def __call__(self, point: ScalarLike | complex) -> sympy.ImmutableMatrix:
+        """The exact matrix at a value of s or z, such as 3, 2j or "j*w". In text, j is the imaginary unit."""
+        reading, own = Reading(symbols=dict(self.core.symbols)), self.core.own.exact()
+        real, imag = (to_frac(x, own.field) for x in read_point(point, reading, self.parameters))
+        place = real if imag.is_zero() else real + imag * imaginary_unit()
+        try:
+            return sympy_matrix(own.at(place), reading.symbols)
+        except ZeroDivisionError:
+            raise NotApplicable(f"The system has a pole at {point}. Choose another point.") from None
+
     __iter__ = None  # it has indices, but is no sequence
 
     @property
@@ -313,7 +328,8 @@ class System(Checkable, Written):
         if (plant := self.core.numeric) and plant.poles is not None:
             return not plant.poles
         with everywhere("Whether the system is stable"):
-            return not unstable_poles(self.core.delayed, "")
+            matrix = self.core.with_loops
+            return not unstable_poles(matrix, "") and all(count == 0 for count in loop_pole_counts(matrix))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -388,10 +404,26 @@ class System(Checkable, Written):
             return self._made(a @ b, other, [[self.core, other]])
         return self._made(a + b, other, [[self.core], [other]])
 
-    def _made(self, matrix: Mat, other: Core, paths: list[list[Core]]) -> System:
+    def _made(self, matrix: Mat, other: Core, paths: list[list[Core]], difference: Frac = ONE) -> System:
         """With delays it is read again, which finds their common unit."""
-        connection = Derived(matrix, [self.core, other], operands=[self.core, other], connected=paths)
+        operands = [self.core, other]
+        connection = Derived(matrix, operands, operands=operands, connected=paths, difference=difference)
         return System(connection.approximated(connection.order))
+
+    def feedback(self, other: PlantLike = 1, sign: int = -1) -> System:
+        """The loop with this system in the forward path, as the function `feedback` gives it."""
+        back, (outputs, inputs) = core_of(other, self.core), self.shape
+        if sign not in (1, -1):
+            raise InputError(f"The sign of the feedback is -1 or 1, not {sign!r}.")
+        copies = outputs if back.shape == (1, 1) and outputs == inputs else 1
+        if (inputs, outputs) != (back.shape[0] * copies, back.shape[1] * copies):
+            raise InputError(
+                f"A {outputs}x{inputs} system is fed back through a {inputs}x{outputs} one, but this is "
+                f"{back.shape[0]}x{back.shape[1]}. Make the sizes agree."
+            )
+        blocks = Mat.block_diagonal([self.core.delayed, *[back.delayed] * copies])
+        wiring = Wiring.feedback(outputs, inputs, sign)
+        return self._made(wiring.matrix(blocks), back, [[self.core, *[back] * copies]], wiring.determinant(blocks))
 
     def __mul__(self, other: Any) -> System:
         return self._combined(other, "multiply")

@@ -208,6 +208,12 @@ class Core:
         return self.entries
 
     @property
+    def with_loops(self) -> Mat:
+        """The same for a tool that also takes a delay in a denominator."""
+        is_looped = self.has_delay and any(map(is_in_loop, self.entries.exact()))
+        return self.entries.exact() if is_looped else self.delayed
+
+    @property
     def matrix(self) -> Mat:
         """The same for a tool that needs it to be rational."""
         self.require("This", discrete=True)

@@ -137,6 +137,20 @@ def read_scalar(value: Any, reading: Reading) -> sympy.Expr:
     )
 
 
+def read_point(value: Any, reading: Reading, parameters: Sequence[str]) -> tuple[sympy.Expr, sympy.Expr]:
+    """The real and the imaginary part. In text, each of i, j and I that is no parameter is the imaginary unit."""
+    if isinstance(value, complex):
+        return read_scalar(value.real, reading), read_scalar(value.imag, reading)
+    unit = sympy.Symbol("imaginary_unit")
+    reading.definitions |= {name: unit for name in "ijI" if name not in parameters}
+    point = read_scalar(value.xreplace({sympy.I: unit}) if isinstance(value, sympy.Expr) else value, reading)
+    if {x.name for x in point.free_symbols} & {"oo", "inf"}:
+        raise InputError("The point must be finite. For the gain at infinity, take D of state_space().")
+    real = {x: sympy.Dummy(real=True) for x in point.free_symbols - {unit}}
+    parts = point.xreplace(real | {unit: sympy.I}).as_real_imag()
+    return tuple(part.xreplace({dummy: x for x, dummy in real.items()}) for part in parts)
+
+
 def _plain(expr: sympy.Basic, reading: Reading, is_model: bool = True) -> sympy.Expr:
     """The expression with exact numbers, and with symbols that carry no assumptions and that the grammar can read."""
     replacements: dict[Any, Any] = {number: exact_number(number) for number in expr.atoms(sympy.Float)}

@@ -4,6 +4,7 @@ The squared singular values at s = jω are the roots λ of a polynomial Φ(λ, x
 at 0, at ∞, or where Φ and ∂Φ/∂x vanish together, so only finitely many frequencies are candidates.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -16,13 +17,14 @@ from symbolic.algebra.isolate import Isolation, PolynomialRoot
 from symbolic.algebra.signs import weak_sign
 from symbolic.errors import NotApplicable, Undecided, if_known
 from symbolic.lti import dense
+from symbolic.lti.crossings import NO_ROLL_OFF
 from symbolic.lti.delays import has_delay, is_in_loop, parts, without_column_delays
 from symbolic.lti.exponential import exp_modulo
 from symbolic.lti.half_plane import Prime
 from symbolic.lti.hinf_delay import DelayedPeak
 from symbolic.lti.hinf_large import certified_peak
 from symbolic.lti.lyapunov import gramian
-from symbolic.lti.quasi_polynomial import unstable_count
+from symbolic.lti.quasi_polynomial import is_advanced, unstable_count
 from symbolic.lti.realization import at_infinity, is_proper
 from symbolic.lti.residue import Residue
 from symbolic.lti.time_domain import domain_of
@@ -67,14 +69,29 @@ def largest_gain(matrix: Mat, name: str = "lambda") -> Scalar:
     return largest_eigenvalue(matrix @ matrix.H if matrix.height <= matrix.width else matrix.H @ matrix, name)
 
 
+def loop_pole_counts(matrix: Mat) -> Iterator[int | None]:
+    """The RHP roots of each factor of a denominator that holds a delay. None is endless."""
+    factors = (p for x in matrix if is_in_loop(x) for p, _ in x.denominator.factors()[1] if is_in_loop(1 / p))
+    for below in {p.key: p for p in factors}.values():
+        if not below.is_numeric:
+            raise NotApplicable("With a delay inside a loop, this needs numbers. Give the parameters values.")
+        if (count := unstable_count(below)) is None and not is_advanced(below):
+            raise NotApplicable(NO_ROLL_OFF)
+        yield count
+
+
 def require_stable(matrix: Mat, name: str) -> None:
     for point in unstable_poles(matrix, ""):
         raise instability(name, f"{point} {point.where}")
-    for below in (p for x in matrix if is_in_loop(x) for p, _ in x.denominator.factors()[1] if is_in_loop(1 / p)):
-        if not below.is_numeric:
-            raise NotApplicable("With a delay inside a loop, this needs numbers. Give the parameters values.")
-        if unstable_count(below) != 0:
-            raise NotApplicable(f"The {name} needs a stable system, but the loop inside this one is not proved stable.")
+    if any(count != 0 for count in loop_pole_counts(matrix)):
+        raise NotApplicable(f"The {name} needs a stable system, but the loop inside this one is not.")
+
+
+def is_bounded_on_axis(matrix: Mat) -> bool:
+    """A loop's poles are counted only once none is proved to be on the axis."""
+    if None in loop_pole_counts(matrix):
+        raise NotApplicable(NO_ROLL_OFF)
+    return is_proper(matrix) and all(point.region != "axis" for point in unstable_poles(matrix, ""))
 
 
 def instability(name: str, pole: str) -> NotApplicable:
@@ -83,7 +100,7 @@ def instability(name: str, pole: str) -> NotApplicable:
 
 @step("finding the H-infinity norm")
 def peak_gain(matrix: Mat) -> PeakGain:
-    """The H∞ norm of a proper real matrix that is known to be stable."""
+    """The peak gain of a proper real matrix that is known to have no pole on the axis."""
     if has_delay(matrix):  # those at the two ends do not change the gain
         matrix = matrix if any(map(is_in_loop, matrix)) else _bare(matrix)
     if has_delay(matrix):

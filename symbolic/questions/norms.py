@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -31,7 +32,7 @@ ENCLOSED_DIGITS = 9
 
 
 class Norm(Value, Checkable, Repeatable):
-    """An H∞ norm, as a `Value`.
+    """An H∞ or L∞ norm, as a `Value`.
 
     Attributes
     ----------
@@ -89,6 +90,8 @@ class Norm(Value, Checkable, Repeatable):
         return self.peak is not None and self.peak.is_flat
 
     def second_opinion(self, opinion: Opinion) -> str:
+        if self.peak is None:
+            raise NotApplicable("There is no second opinion on an infinite norm.")
         plant = opinion.plant(self.scope.plant)
         highest = highest_gain(plant.at, plant.pole_places, opinion.requested, longest_delay(opinion, self.scope.plant))
         opinion.compare(claimed(self, opinion), highest)
@@ -187,10 +190,41 @@ def hinf_norm(M: PlantLike) -> Norm:
     if peak := _numeric_peak(system):
         return norm_of(system, lambda: peak)
     with recording() as record:
-        norms.require_stable(system.delayed, "H-infinity norm")
-        if not is_proper(system.delayed):
+        norms.require_stable(system.with_loops, "H-infinity norm")
+        if not is_proper(system.with_loops):
             raise NotApplicable("The system is improper, so its H-infinity norm is infinite. Add roll-off.")
-    return norm_of(system, lambda: norms.peak_gain(system.delayed), record)
+    return norm_of(system, lambda: norms.peak_gain(system.with_loops), record)
+
+
+def _peak_on_the_axis(system: Core) -> norms.PeakGain | None:
+    if system.numeric and system.numeric.poles == [] and (peak := _numeric_peak(system)):
+        return peak
+    return norms.peak_gain(system.with_loops) if norms.is_bounded_on_axis(system.with_loops) else None
+
+
+@exclusive
+def linf_norm(M: PlantLike) -> Norm:
+    """The exact L∞ norm: the peak of the largest singular value over frequency, of an unstable system too.
+
+    Parameters
+    ----------
+    M : PlantLike
+        The system.
+
+    Returns
+    -------
+    Norm
+        A value, with the `frequency` of the peak. It is infinite where M is improper, or has a pole on the imaginary
+        axis, or in discrete time on the unit circle.
+
+    Examples
+    --------
+    >>> from symbolic import linf_norm
+    >>> linf_norm("(s + 4)/(s - 2)").expr, linf_norm("1/s").expr
+    (2, oo)
+    """
+    system = core_of(M)
+    return replace(norm_of(system, lambda: _peak_on_the_axis(system)), call=Call(linf_norm, system))
 
 
 @exclusive

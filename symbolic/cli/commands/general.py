@@ -32,9 +32,9 @@ _DERIVE_OPTIONS = (
 
 def run_norm(options: Namespace) -> Any:
     from symbolic.cli.inputs import Inputs
-    from symbolic.questions.norms import h2_norm, hinf_norm
+    from symbolic.questions.norms import h2_norm, hinf_norm, linf_norm
 
-    return (h2_norm if options.h2 else hinf_norm)(Inputs(options, options.plant).G)
+    return (h2_norm if options.h2 else linf_norm if options.linf else hinf_norm)(Inputs(options, options.plant).G)
 
 
 COMMANDS = [
@@ -43,7 +43,12 @@ COMMANDS = [
         "norm",
         "the exact H-infinity norm of a stable system",
         run_norm,
-        (PLANT, CHECK, switch("--h2", "the H2 norm instead")),
+        (
+            PLANT,
+            CHECK,
+            switch("--h2", "the H2 norm instead"),
+            switch("--linf", "the peak gain, of an unstable system too"),
+        ),
         WITH_SOURCE,
     ),
 ]

@@ -160,13 +160,13 @@ class _Steps:
 
 def loop_step(scope: Scope, outputs: Mat, inputs: Mat, K: System, error: sympy.Expr, call: Call) -> StepInfo:
     """For the maps from the references of a stable loop."""
-    return _Steps(scope, error, call, K).of(*(derived(x, *scope.systems).core.formal for x in (outputs, inputs)))
+    return _Steps(scope, error, call, K).of(*(derived(x, *scope.systems).core.with_loops for x in (outputs, inputs)))
 
 
 def _step_info(G: Core, error: sympy.Expr) -> StepInfo:
     with deriving(G, extra=(error,)) as scope:
-        require_stable(G.formal if G.is_derived else G.entries, "step response")
-    return _Steps(scope, error, Call(_step_info, G, error)).of(G.formal if G.is_derived else G.entries)
+        require_stable(G.with_loops, "step response")
+    return _Steps(scope, error, Call(_step_info, G, error)).of(G.with_loops)
 
 
 @exclusive
