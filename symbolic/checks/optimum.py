@@ -37,8 +37,8 @@ class Generalized:
         p, m = G.shape
         P, G = (P.turned, G.turned) if P.growth else (P, G)
         z, w = P.shape[0] - p, P.shape[1] - m
-        if P.growth or sum(k for x, k in P.poles if side(x) == 0) > sum(k for x, k in G.poles if side(x) == 0):
-            raise NotApplicable("There is no second opinion where P has a pole on the boundary that P22 lacks.")
+        if P.growth or sum(k for x, k in P.poles if side(x) >= 0) > sum(k for x, k in G.poles if side(x) >= 0):
+            raise NotApplicable("There is no second opinion where P has an unstable pole that P22 lacks.")
         direct = P.at(mp.mpf(10) ** mp.dps)[:z, :w]
         if posed.is_energy and not posed.is_discrete and mp.mnorm(direct, 1) > tiny():
             raise NotApplicable("There is no second opinion on an H2 optimum for which w reaches z directly.")

@@ -39,7 +39,7 @@ def rational_design(setting: Setting, request: Request) -> Proposal:
     try:
         design = first_applicable(problem.sides, partial(_design_on_side, setting, request, is_general))
     except OutOfTolerance:
-        for point, _ in setting.partition.outside_poles() if setting.name == LFT else ():
+        for point, *_ in setting.partition.outside_poles() if setting.name == LFT else ():
             raise NotApplicable(
                 f"No controller was found that keeps the pole {point.equation} of P out of z. Move that pole into "
                 f"{problem.domain.stable_region}."

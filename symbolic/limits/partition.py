@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 from symbolic.algebra import Mat
 from symbolic.algebra.record import unrecorded
@@ -17,6 +18,15 @@ from symbolic.lti.half_plane import Point
 from symbolic.lti.realization import Realization
 from symbolic.lti.smith_mcmillan import Elimination
 from symbolic.lti.zeros_poles import structure
+
+
+class OutsidePole(NamedTuple):
+    """One in the closed RHP that P has more often than P₂₂. The closed loop can only cancel it."""
+
+    point: Point
+    is_moved: bool  # by u, as often as P has it
+    is_seen: bool  # by y, likewise
+    is_apart: bool  # neither reaches any of it
 
 
 @dataclass(frozen=True)
@@ -62,13 +72,14 @@ class Partition:
         (_, y), (_, u) = self.rows, self.columns
         return Realization(model.A, model.B.part(columns=u), -model.C.part(rows=y), -model.D.part(y, u))
 
-    def outside_poles(self) -> Iterator[tuple[Point, bool]]:
-        """The poles in the closed RHP that P has more often than P₂₂, each with whether u can move it."""
+    def outside_poles(self) -> Iterator[OutsidePole]:
         whole, loop = structure(self.P, "P"), Elimination(self.parts(self.P)[3])
         for prime, count in whole.poles.counts.items():
-            if prime.may_be_unstable and loop.pole_count(prime.poly) < count:
-                is_moved = Elimination(self.P.part(columns=self.columns[1])).pole_count(prime.poly) == count
-                yield from ((x, is_moved) for x in prime.points if x.region != "lhp" and not x.is_lower)
+            if prime.may_be_unstable and (inside := loop.pole_count(prime.poly)) < count:
+                sides = self.P.part(columns=self.columns[1]), self.P.part(rows=self.rows[1])
+                moved, seen = (Elimination(side).pole_count(prime.poly) for side in sides)
+                for x in (x for x in prime.points if x.region != "lhp" and not x.is_lower):
+                    yield OutsidePole(x, moved == count, seen == count, moved == seen == inside)
 
     def weighted_maps(self) -> tuple[list[tuple[str, Mat]], Mat] | None:
         """(each map with its weight, V), where F is a stack of S, KS and T, as it is when `augw` has made P.

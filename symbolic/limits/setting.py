@@ -18,6 +18,7 @@ from symbolic.io.periods import as_model
 from symbolic.limits.partition import Partition
 from symbolic.limits.problem import LFT, MAPS, Problem
 from symbolic.lti.realization import reduce_to_minimal
+from symbolic.lti.smith_mcmillan import has_pole
 from symbolic.printing import formulas
 from symbolic.printing.document import Math, notation
 
@@ -25,7 +26,6 @@ LABELS = {"Gd": "G_d", "Wp": "W_P", "Wt": "W_T", "Wu": "W_u", "R": "R", "N": "N"
 DEFAULT_WEIGHTS = {"S": ("Wp", ""), "SG": ("Wp", ""), "2DOF": ("Wp", "R"), "T": ("Wt", ""), "KS": ("Wu", "")}
 _STACKED = {"S": "W_P", "KS": "W_u", "T": "W_T", "SG": "W_SG", "SI": "W_SI", "TI": "W_TI"}
 _SIZES = {"measurements": "output", "controls": "input"}
-_UNREACHED = {True: "measurements do not show", False: "controls cannot move"}
 ONLY_P = "A generalized plant holds its own maps and weights. With measurements and controls, leave those out."
 _NOTATION = {"SI": "S_I", "TI": "T_I", "2DOF": "(SGK_1 − I)"}
 
@@ -140,14 +140,16 @@ class Setting:
         blocks = [Setting(self.G, name, weight(W), V, (_STACKED[name], "V"), self.is_energy) for name, W in maps[0]]
         return replace(Setting.stacked(blocks) if blocks[1:] else blocks[0], P=self.P)
 
-    def outside_faults(self) -> list[str]:
-        """Why no controller stabilizes what the user gave. A weight's pole on the axis is no such reason."""
-        poles = self.partition.outside_poles() if self.P else ()
-        return self.given.hidden_faults("P" if self.P else "G") + [
-            f"P has the pole {x.equation} {x.where}, which the {_UNREACHED[is_moved]}"
-            for x, is_moved in poles
-            if x.region == "rhp"
-        ]
+    def outside_faults(self, closed_loop: Mat | None = None) -> list[str]:
+        """Why no controller stabilizes what the user gave, or why this closed loop keeps an RHP pole of P."""
+        faults = self.given.hidden_faults("P" if self.P else "G")
+        for pole in (x for x in (self.partition.outside_poles() if self.P else ()) if x.point.region == "rhp"):
+            words = f"P has the pole {pole.point.equation} {pole.point.where}"
+            if pole.is_apart:
+                faults.append(f"{words}, which the controls cannot move and the measurements do not show")
+            elif closed_loop is not None and has_pole(closed_loop, pole.point.prime.poly):
+                faults.append(f"{words} outside the loop, and K does not keep it out of z")
+        return faults
 
     def require_stabilizable(self) -> None:
         for fault in self.outside_faults() if self.P else ():

@@ -214,7 +214,7 @@ def verification(setting: Setting, K: Core, loop: Loop | None = None) -> Verific
     with deriving(*setting.systems, K) as scope:
         loop = loop or Loop(setting.problem, K.entries if K.has_delay else K.matrix)
         loop.faults  # noqa: B018 (an open half plane is reported now)
-        hidden = (*setting.outside_faults(), *K.hidden_faults("K"))
+        hidden = (*setting.outside_faults(loop.weighted if setting.P and loop.maps else None), *K.hidden_faults("K"))
     return Verification(scope, System(K), setting, loop, hidden, call=Call(verification, setting, K))
 
 
@@ -282,7 +282,7 @@ def outside_blocks(setting: Setting) -> list[Block]:
     """The modes of a generalized plant that stay unstable under every controller, such as a weight's integrator."""
     return [
         prose(f"The pole {point.equation} of $P$ lies outside that loop, so no controller moves it.")
-        for point, _ in (setting.partition.outside_poles() if setting.P else ())
+        for point, *_ in (setting.partition.outside_poles() if setting.P else ())
     ]
 
 

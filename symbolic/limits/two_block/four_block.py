@@ -6,17 +6,17 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from symbolic.algebra import ONE, Mat, Scalar, evaluate
 from symbolic.errors import NotApplicable, Unbounded
 from symbolic.limits.affine import Affine, Coupling
-from symbolic.limits.partition import Partition
+from symbolic.limits.partition import OutsidePole, Partition
 from symbolic.limits.two_block.generalized_plant import Generalized, Side, Signal
 from symbolic.limits.two_block.regularization import axis_primes, quotient, unseen
 from symbolic.lti.half_plane import Prime
 from symbolic.lti.norms import largest_eigenvalue
-from symbolic.lti.realization import Realization, is_proper, realize
+from symbolic.lti.realization import Realization, characteristic, is_proper, realize
 from symbolic.lti.smith_mcmillan import local_form, order_of
 from symbolic.lti.time_domain import TimeDomain, domain_of
 from symbolic.lti.zeros_poles import structure
@@ -52,11 +52,15 @@ class FourBlock:
             raise NotApplicable("P has poles at both z = 1 and z = -1. Move one of them into the unit disc.")
         raise NotApplicable("P is improper, and is no stack of S, KS and T. Give its weights fast poles.")
 
+    @cached_property
+    def _unstable_outside(self) -> list[OutsidePole]:
+        return [x for x in self.partition.outside_poles() if x.point.region == "rhp"]
+
     @property
     def for_design(self) -> FourBlock:
-        """A controller copies the modes on the axis that y does not show. Transposition serves those that u misses."""
-        outside = [is_moved for _, is_moved in self.partition.outside_poles()]
-        if not outside or any(outside):
+        """A controller copies the unstable modes that y does not show. Transposition serves those that u misses."""
+        outside = self._unstable_outside or list(self.partition.outside_poles())
+        if not outside or any(x.is_moved for x in outside):
             return self
         P, measurements, controls = self.partition.P, self.partition.measurements, self.partition.controls
         states, offset = self.states and self.states.dual, self.offset and self.offset.T
@@ -90,8 +94,17 @@ class FourBlock:
 
     @cached_property
     def plant(self) -> Generalized:
-        (z, y), (w, u), model = self.partition.rows, self.partition.columns, self._model
-        (A, B, C, D), E = _with_copied_modes_last(model, y, w, axis_primes(model.A, self.partition.P.field))
+        """That of `for_design` where u misses an RHP pole. It has the same optimum."""
+        outside = self._unstable_outside
+        if not all(x.is_moved for x in outside):
+            if not all(x.is_seen for x in outside):
+                raise NotApplicable(
+                    f"P has {self.domain.unstable} poles that the controls cannot move, and others that the "
+                    "measurements do not show. Make one kind stable."
+                )
+            return self.for_design.plant
+        (z, y), (w, u) = self.partition.rows, self.partition.columns
+        (A, B, C, D), E, _ = self._with_copies()
         known, (D11, D12, D21, D22) = range(A.height - E.height, A.height), self.partition.parts(D)
         from_y = Mat.stack([Mat.zeros(known.start, len(y)), E], len(y))
         from_u = Mat.stack([Mat.zeros(known.start, len(u)), B.part(known, u) - E @ D22]) if known else None
@@ -99,16 +112,40 @@ class FourBlock:
         sensed = Signal(from_y, Mat.zeros(len(z), len(y)))
         return Generalized(control, C.part(rows=y), D21, D22, tuple(known), sensed, 0, self.offset, from_u)
 
+    def _with_copies(self) -> Copies:
+        """A copy of the modes on the axis is a help. One of those in the RHP is a need."""
+        (_, y), (w, _), model = self.partition.rows, self.partition.columns, self._model
+        on_axis = axis_primes(model.A, self.partition.P.field)
+        if not self._unstable_outside:
+            return _with_copied_modes_last(model, y, w, on_axis)
+        pole, primes = self._unstable_outside[0].point, {x.point.prime for x in self._unstable_outside}
+        unstable = [(prime, characteristic(model.A).order(prime.poly)) for prime in primes]
+        if not (needed := _with_copied_modes_last(model, y, w, unstable)).from_y.height:
+            raise Unbounded(
+                f"No controller makes this norm finite: P has the pole {pole.equation} {pole.where} outside the loop, "
+                "and none keeps it out of z. Make that pole stable."
+            )
+        if needed.choices > needed.from_y.height * (len(y) - self.partition.P.part(y, w).rank()):
+            raise NotApplicable(f"P has a zero at its pole {pole.equation}, which is outside the loop. Move one.")
+        both = _with_copied_modes_last(model, y, w, [*unstable, *on_axis])
+        return both if both.from_y.height else needed
 
-def _with_copied_modes_last(
-    model: Realization, y: range, w: range, primes: list[tuple[Prime, int]]
-) -> tuple[Realization, Mat]:
-    """(the model in the states (η, ξ), E), where ξ' = F·ξ + E·y + H·u has the modes on the axis that y does not show.
+
+class Copies(NamedTuple):
+    """A model in the states (η, ξ), where ξ' = F·ξ + from_y·y + H·u, so that a controller can copy ξ."""
+
+    model: Realization
+    from_y: Mat
+    choices: int = 0  # the number of entries that were free in finding ξ
+
+
+def _with_copied_modes_last(model: Realization, y: range, w: range, primes: list[tuple[Prime, int]]) -> Copies:
+    """ξ has the primes' modes that y does not show.
 
     That is how a weight's integrator appears. Where w drives those modes in a way that y does not tell, ξ is empty.
     """
     A, B, C, D = model
-    n, sensed, none = A.height, C.part(rows=y), (model, Mat([], len(y)))
+    n, sensed, none = A.height, C.part(rows=y), Copies(model, Mat([], len(y)))
     if not primes or not (hidden := unseen(A, sensed, math.prod((p.poly**k for p, k in primes), start=ONE))).width:
         return none
     N, T, _ = quotient(hidden)
@@ -128,7 +165,8 @@ def _with_copied_modes_last(
     solution = Mat.of_entries(k, right.height, [values.get(j, 0) for j in range(k * right.height)])
     change = Mat.stack([T, solution.part(columns=range(n))], n)
     back = change.inv()
-    return Realization(change @ A @ back, change @ B, C @ back, D), solution.part(columns=range(n, right.height))
+    changed = Realization(change @ A @ back, change @ B, C @ back, D)
+    return Copies(changed, solution.part(columns=range(n, right.height)), k * right.height - len(pivots))
 
 
 def forced_gains(affine: Affine, prime: Prime) -> list[Scalar]:

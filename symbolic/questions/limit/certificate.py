@@ -150,6 +150,9 @@ def _require_rational(limit: LimitFacts) -> None:
     if limit.is_pending:
         raise NotApplicable("No closed form was found for this optimum. Give the parameters values (--at, or .at()).")
     limit.setting.require_stabilizable()
+    for point, *_ in limit.setting.partition.outside_poles() if limit.setting.P else ():
+        if point.region == "rhp":
+            raise NotApplicable(f"There is no certificate where P has the pole {point.equation} outside the loop.")
     if (order := limit.setting.given.structure.poles.polynomial.degree) > MAX_ORDER:
         raise TooLarge(
             f"A certificate is made for up to {MAX_ORDER} poles, and the plant has {order}. Reduce the model."

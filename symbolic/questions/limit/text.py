@@ -167,7 +167,7 @@ def generalized_blocks(setting: Setting, with_maps: bool = True) -> list[Block]:
     )
     if setting.name != LFT and with_maps:
         return [prose(f"{words} Its norm is ${replace(setting, P=None).norm.text}$.")]
-    for point, _ in (x for x in setting.partition.outside_poles() if x[0].region == "axis"):
+    for point, *_ in setting.partition.outside_poles():
         words += f" The pole {point.equation} {point.where} lies outside that loop, and must cancel in $F_l(P, K)$."
     return [prose(words)]
 
