@@ -26,4 +26,6 @@ class Applied(Lazy):
         logs = [x for x in sympy.Mul.make_args(args[0]) if isinstance(x, sympy.log) and x.is_number]
         if self.function == "exp" and len(logs) == 1:  # a power of a number
             return sympy.Pow(logs[0].args[0], args[0] / logs[0])
+        if self.function == "log" and isinstance(args[0], sympy.exp):
+            return args[0].args[0]
         return getattr(sympy, self.function)(args[0])

@@ -39,6 +39,7 @@ class Roots:
         self,
         digits: int,
         delay: Number,
+        period: Number | None,
         bandwidth: Number,
         attenuation: Number,
         available: Number,
@@ -47,7 +48,10 @@ class Roots:
     ) -> dict[str, Iterator[Number]]:
         """The candidates for each member of `Tradeoffs`, one for each root or pair of roots."""
         zeros, poles = ([mp.re(x) for x in part if abs(mp.im(x)) < tiny()] for part in (self.zeros, self.poles))
-        pairs = [(z, p) for z in zeros for p in poles]
+        pairs, bandwidth = (
+            [(z, p) for z in zeros for p in poles],
+            mp.tan(bandwidth * period / 2) if period else bandwidth,
+        )
 
         def peak(z: Number) -> Number:
             with mp.workdps(digits + 20):
@@ -60,6 +64,14 @@ class Roots:
             switch = mp.findroot(lambda t: 2 * mp.exp(-z * t) - 1, 0.7 / z)
             return 1 / abs(2 * mp.exp(-p * switch) - 1)
 
+        if period:  # the sums over the samples, with the reciprocals of the roots in z
+            zeros, poles = ([(1 - x) / (1 + x) for x in part if x < 1 + tiny()] for part in (zeros, poles))
+            return {
+                "peak_for_attenuation": map(peak, self.zeros),
+                "undershoot": ((1 - error) / (z ** (-settling / period) - 1) for z in zeros if z > tiny()),
+                "overshoot": (1 / (1 - z) / (1 / (1 - p) - 1 / (1 - z)) for z in zeros for p in poles),
+                "feedback_undershoot": (1 / (1 - p) / (1 / (1 - z) - 1 / (1 - p)) for z in zeros for p in poles),
+            }
         return {
             "integral_of_T": iter([mp.pi * (mp.re(mp.fsum(1 / z for z in self._all_zeros())) + delay / 2)]),
             "step_peak": iter([*(step_peak(z, p) for z, p in pairs), *(mp.exp(p * delay) for p in poles)]),

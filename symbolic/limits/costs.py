@@ -1,6 +1,7 @@
 """What RHP roots and delays cost, in frequency and in time."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
@@ -12,9 +13,11 @@ from symbolic.algebra.atoms import PI
 from symbolic.algebra.decide import sign
 from symbolic.algebra.extremes import is_same, plain_root
 from symbolic.algebra.signs import weak_sign
+from symbolic.lti.bilinear import circle_point
 from symbolic.lti.directions import output_directions
 from symbolic.lti.half_plane import Point
 from symbolic.lti.named_roots import shown_point
+from symbolic.lti.time_domain import CONTINUOUS, DISCRETE
 from symbolic.lti.zeros_poles import Kind, Structure
 
 
@@ -31,6 +34,19 @@ def rhp_roots(plant: Structure, kind: Kind) -> list[RhpRoot]:
 
 def real(roots: Sequence[RhpRoot]) -> list[Any]:
     return [x.value for x in roots if x.value.is_real]
+
+
+def growing(roots: Sequence[RhpRoot]) -> list[Any]:
+    """Those whose mode grows without a change of sign. In discrete time that takes z > 1, which is s ≤ 1."""
+    is_discrete = any(x.point.prime.is_discrete for x in roots)
+    return [x for x in real(roots) if not is_discrete or sign(1 - x, "Whether a real root is positive") >= 0]
+
+
+def growth_rates(roots: Sequence[RhpRoot], period: Frac | None) -> list[Scalar]:
+    """Of those modes, per unit of time. `period` is None in continuous time."""
+    if period is None:
+        return growing(roots)
+    return [Applied("log", place) / period for place in map(circle_point, growing(roots)) if place is not None]
 
 
 def bode(poles: Sequence[RhpRoot]) -> Scalar:
@@ -71,9 +87,14 @@ def step_peaks(zeros: Sequence[RhpRoot], poles: Sequence[RhpRoot], delay: Frac) 
             yield 1 / (power - 1 if sign(z - p, "Whether the zero is above the pole") > 0 else 1 - power)
 
 
-def peak_for_attenuation(z: Scalar, poles: Sequence[RhpRoot], bandwidth: Frac, attenuation: Frac) -> Scalar:
-    """Poisson's integral, with |S| below `attenuation` up to `bandwidth` (Freudenberg and Looze)."""
-    if z.is_real:
+def peak_for_attenuation(
+    z: Scalar, poles: Sequence[RhpRoot], band: Frac, attenuation: Frac, period: Frac | None
+) -> Scalar:
+    """Poisson's integral, with |S| below `attenuation` up to the frequency `band` (Freudenberg and Looze)."""
+    bandwidth = band if period is None else Applied("tan", band * period / 2)
+    if period is not None and isinstance(z, Frac) and z.is_one():  # a delay of one sample weights all angles alike
+        angle = band * period
+    elif z.is_real:
         angle = Applied("atan", bandwidth / z) * 2
     else:
         x = z.real()
@@ -92,11 +113,12 @@ def undershoot(z: Scalar, settling: Frac, error: Frac) -> Scalar:
 
 
 def swings(zeros: Sequence[RhpRoot], poles: Sequence[RhpRoot]) -> Iterator[tuple[str, Scalar]]:
-    """For one degree of freedom, from ∫y·e^(-zt) = 0 and ∫(1 - y)·e^(-pt) = 0 (Middleton)."""
-    for z in real(zeros):
-        for p in real(poles):
-            is_faster = sign(z - p, "Whether the zero is above the pole") > 0
-            yield ("overshoot", p / (z - p)) if is_faster else ("undershoot", z / (p - z))
+    """For one degree of freedom, from ∫y·e^(-zt) = 0 and ∫(1 - y)·e^(-pt) = 0 (Middleton), or from those sums."""
+    domain = next((x.point.prime.domain for x in poles), CONTINUOUS)
+    for z, p in product(growing(zeros), growing(poles)):
+        is_faster = sign(z - p, "Whether the zero is above the pole") > 0
+        slow, fast = (p, z) if is_faster else (z, p)
+        yield "overshoot" if is_faster else "undershoot", slow / (fast - slow) * (1 + fast if domain is DISCRETE else 1)
 
 
 def reach(plant: Structure, kind: Kind, root: RhpRoot) -> list[int]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from symbolic.algebra import Mat, S, Scalar, named, to_expr
+from symbolic.algebra import Frac, Mat, S, Scalar, named, to_expr
 from symbolic.checks.functions import mp, singular_values
 from symbolic.checks.rga import gain_array, uncertainty_bounds
 from symbolic.core import Call, Checkable, Core, Repeatable, System, Text, Value, core_of, derived, deriving
@@ -156,11 +156,16 @@ class RelativeGains(Checkable, Repeatable):
             opinion.compare(self.condition_number, max(gains) / min(gains))
         for key, value in uncertainty_bounds(x, plant, *others).items() if others else ():
             if isinstance(bound := self.bounds.get(key), Value):
-                opinion.compare(bound, value)
+                opinion.compare(bound, value, mp.one if bound.expr == 0 else None)
         return "singular values"
 
     def text(self, digits: int | None = None) -> RelativeGainsText:
         return RelativeGainsText(self, digits)
+
+
+def _scaled_response(matrix: Mat, omega: Frac, name: str) -> Mat:
+    """At the frequency 0, it is without any power of s that all the entries share."""
+    return response(matrix / S ** (order_of(matrix, S) or 0) if omega.is_zero() else matrix, omega, name)
 
 
 def _relative_gains(frequency: sympy.Expr, G: Core, w: Core | None = None, K: Core | None = None) -> RelativeGains:
@@ -171,7 +176,7 @@ def _relative_gains(frequency: sympy.Expr, G: Core, w: Core | None = None, K: Co
             raise NotApplicable("The relative gains are not given at z = -1. Choose a frequency just below it.")
         omega = to_frac(sympy.tan(angle, evaluate=False)) if angle else omega
     with deriving(G, w, K, extra=(frequency,)) as scope:
-        value = response(G.delayed / S ** (order_of(G.delayed, S) or 0) if omega.is_zero() else G.delayed, omega, "G")
+        value = _scaled_response(G.delayed, omega, "G")
         singular = value.rank() < G.structure.rank
         array = response(relative_gains(G.delayed), omega, "The RGA") if singular else relative_gains(value)
         if w is not None:
@@ -185,7 +190,10 @@ def _relative_gains(frequency: sympy.Expr, G: Core, w: Core | None = None, K: Co
             if not loop.is_stable:
                 fault = loop.faults[0] if loop.faults else "I + GK is singular"
                 raise NotApplicable(f"The uncertainty bounds need a stable nominal loop, but {fault}.")
-            estimates += feedback(response(G.delayed, omega, "G"), response(K.delayed, omega, "K"), size)
+            outer, inner = (response(loop.maps[name], omega, name) for name in ("S", "SI"))
+            estimates += feedback(
+                value, _scaled_response(K.delayed, omega, "K"), outer, Mat.identity(inner.height) - inner, size
+            )
     return RelativeGains(scope, frequency, value, array, estimates, call=Call(_relative_gains, frequency, G, w, K))
 
 

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple, cast
 import sympy
 
 from symbolic.algebra import Frac, Mat, S, Scalar, maximum
+from symbolic.algebra.atoms import PI
 from symbolic.algebra.signs import possible_signs
 from symbolic.checks.functions import mp
 from symbolic.checks.tradeoffs import Roots
-from symbolic.core import Call, Checkable, Core, Repeatable, Text, Value, core_of, deriving
+from symbolic.core import Call, Checkable, Core, Repeatable, Scope, Text, Value, core_of, deriving
 from symbolic.core.argument_types import PlantLike, ScalarLike
 from symbolic.core.blocks import equation, holds_where, label, matrix_equation, plant_section, rough
 from symbolic.core.expressions import sympy_matrix
@@ -42,10 +43,6 @@ _VALUES = "bode peak_for_attenuation peak_for_available undershoot overshoot fee
 _VALUES += " integral_of_T step_peak"
 _RAMP = Math("∫ ln|T|/ω² dω", r"\int_0^\infty \frac{\ln|T|}{\omega^2}\,d\omega")
 _STEP = Math("max |y|", r"\max_t |y(t)|")
-_POISSON_OF_T = Math(
-    "∫ ln|T|·Re(p)/|p - jω|² dω", r"\int_{-\infty}^\infty \frac{\Re p\,\ln|T|}{|p - j\omega|^2}\,d\omega"
-)
-_POISSON = Math("∫ ln|S|·Re(z)/|z - jω|² dω", r"\int_{-\infty}^\infty \frac{\Re z\,\ln|S|}{|z - j\omega|^2}\,d\omega")
 _PEAK, _UNDER, _OVER = notation("‖S‖∞"), *(Math(x, rf"\text{{{x}}}") for x in ("undershoot", "overshoot"))
 
 
@@ -71,10 +68,11 @@ class Tradeoffs(Checkable, Repeatable):
     poisson_of_T : tuple
         For one loop, each RHP pole with the integral of ln|T| that it weights.
     integral_of_T : Value
-        For one loop that tracks a ramp, the least integral of ln|T|/ω². A finite K_v takes π/(2·K_v) from it.
+        For one continuous loop that tracks a ramp, the least integral of ln|T|/ω². A finite K_v takes π/(2·K_v)
+        from it.
     step_peak : Value
-        For one loop, the least peak of |y| after a unit step. That is also the input which a step disturbance at
-        the plant's input needs.
+        For one continuous loop, the least peak of |y| after a unit step. That is also the input which a step
+        disturbance at the plant's input needs.
     peak_for_attenuation, peak_for_available
         For one loop, the least peak of S that each of those demands forces.
     undershoot
@@ -116,7 +114,7 @@ class Tradeoffs(Checkable, Repeatable):
     _internal = ("rows",)
 
     def _needs(self) -> Iterable[sympy.Basic]:
-        return [x for x in (*self.conditions, *_needs(self.demands)) if x.is_Relational]
+        return [x for x in (*self.conditions, *_needs(self.demands, self.scope)) if x.is_Relational]
 
     def second_opinion(self, opinion: Opinion) -> str:
         result = opinion.closed(
@@ -125,13 +123,17 @@ class Tradeoffs(Checkable, Repeatable):
         roots = Roots(opinion.plant(result.scope.plant))
         opinion.compare(result.bode, roots.discrete_bode if self.scope.dt else roots.bode)
         delay = longest_delay(opinion, result.scope.plant) if self.scope.has_delay else 0
-        integrals = [(claimed, roots.poisson(opinion.number(zero))) for zero, claimed in result.poisson]
-        integrals += [(claimed, roots.poisson_of_T(opinion.number(p), delay)) for p, claimed in result.poisson_of_T]
+        period = opinion.number(self.scope.period) if self.scope.dt else None
+
+        def in_s(root: Value) -> Any:
+            return (opinion.number(root) - 1) / (opinion.number(root) + 1) if period else opinion.number(root)
+
+        integrals = [(claimed, roots.poisson(in_s(zero))) for zero, claimed in result.poisson]
+        integrals += [(claimed, roots.poisson_of_T(in_s(pole), delay)) for pole, claimed in result.poisson_of_T]
         for claimed, computed in integrals:
             opinion.compare(claimed, computed)
-        for name, values in roots.costs(
-            opinion.requested, delay, *map(opinion.number, result.demands.values())
-        ).items():
+        demands = map(opinion.number, result.demands.values())
+        for name, values in roots.costs(opinion.requested, delay, period, *demands).items():
             if getattr(result, name) is not None:
                 opinion.compare(getattr(result, name), max(values))
         for move in result.moves:  # at the zero, T must lose its rank where G does: G⁻¹·T stays finite
@@ -145,10 +147,11 @@ class Tradeoffs(Checkable, Repeatable):
         return TradeoffsText(self, digits)
 
 
-def _needs(demands: Mapping[str, sympy.Expr]) -> tuple[sympy.Basic, ...]:
+def _needs(demands: Mapping[str, sympy.Expr], scope: Scope) -> tuple[sympy.Basic, ...]:
     """What makes the demands meaningful."""
     needs = [*(x > 0 for x in demands.values()), demands["attenuation"] < 1, demands["error"] < 1]
-    return tuple(x for x in (*needs, demands["available"] > demands["bandwidth"]) if x.is_Relational)
+    top = sympy.pi / scope.period if scope.dt else demands["available"]
+    return tuple(x for x in (*needs, top > demands["bandwidth"]) if x.is_Relational)
 
 
 def _member(name: str, G: Core, **demands: sympy.Expr) -> Cost:
@@ -168,6 +171,15 @@ def _left(member: str, G: Core) -> Math:
     )
 
 
+def _poisson(map: str, root: str, is_discrete: bool) -> Math:
+    """Poisson's integral, which in discrete time runs over the angles from -π to π."""
+    if is_discrete:
+        kernel = rf"\frac{{(|{root}|^2 - 1)\ln|{map}|}}{{2\,|{root} - e^{{j\omega}}|^2}}"
+        return Math(f"∫ ln|{map}|·(|{root}|² - 1)/(2·|{root} - exp(jω)|²) dω", rf"\int_{{-\pi}}^\pi {kernel}\,d\omega")
+    kernel = rf"\frac{{\Re {root}\,\ln|{map}|}}{{|{root} - j\omega|^2}}"
+    return Math(f"∫ ln|{map}|·Re({root})/|{root} - jω|² dω", rf"\int_{{-\infty}}^\infty {kernel}\,d\omega")
+
+
 def _read(given: Mapping[str, sympy.Expr], G: Core) -> list[Frac]:
     exact = {name: to_frac(x, G.delayed.field) for name, x in given.items()}
     for name, x in exact.items():
@@ -176,52 +188,61 @@ def _read(given: Mapping[str, sympy.Expr], G: Core) -> list[Frac]:
             raise InputError(f"The {name} must be a constant above 0{' and below 1' if is_share else ''}, or a symbol.")
     if possible_signs(exact["available"] - exact["bandwidth"]) == {-1}:
         raise InputError("The available bandwidth is below the bandwidth that is asked for. Raise it.")
+    period = to_frac(Scope((G,)).period, G.delayed.field)
+    if G.dt and 1 not in possible_signs(Frac.of(PI) - exact["bandwidth"] * period):
+        raise InputError("The bandwidth must be below the Nyquist frequency, which is π over the period.")
     return list(exact.values())
+
+
+def _of_one_loop(G: Core, demands: list[Frac], given: Sequence[str]) -> tuple[dict[str, list[Any]], list[str]]:
+    """A discrete loop has the same integrals as its image in s."""
+    (bandwidth, attenuation, available, settling, error), plant = demands, G.structure
+    zeros, poles, delay = costs.rhp_roots(plant, "zero"), costs.rhp_roots(plant, "pole"), least_delay(G.delayed)
+    period = to_frac(Scope((G,)).period, bandwidth.field) if G.dt else None
+    upper, words, notes = [z.value for z in zeros if not z.point.is_lower], G.domain, []
+    scalars: dict[str, list[Any]] = {
+        "poisson": [(place, costs.poisson(z, poles)) for z in upper if (place := words.place(z)) is not None],
+        "attenuation": [costs.peak_for_attenuation(z, poles, bandwidth, attenuation, period) for z in upper],
+    }
+    if zeros or not delay.is_zero():
+        tops = (p.value for p in poles if not p.point.is_lower)
+        scalars["poisson_of_T"] = [(words.place(p), costs.poisson_of_T(p, zeros, delay)) for p in tops]
+        if period is None and G.delayed[0, 0].order(S) <= 0:
+            scalars["integral_of_T"] = [costs.integral_of_T(zeros, delay)]
+    if plant.zeros.within("axis"):
+        notes.append(f"G has a zero {words.places['axis']}. There |S| = 1, so no band with attenuation can hold it.")
+    if "attenuation" in given and not zeros:
+        notes.append(f"G has no {words.unstable} zero, so Poisson's integral sets no price on the attenuation.")
+    try:
+        rates = costs.growth_rates(zeros, period)
+        scalars["settling"] = [costs.undershoot(z, settling, error) for z in rates]
+        if {"settling", "error"} & set(given) and not rates:
+            kind = "real zero above 1" if G.dt else "real RHP zero"
+            notes.append(f"G has no {kind}, and only such a zero is known to make settling cost an undershoot.")
+        for name, x in costs.swings(zeros, poles):
+            scalars.setdefault(name, []).append(x)
+        scalars["step_peak"] = [] if G.dt else list(costs.step_peaks(zeros, poles, delay))
+    except Undecided as question:
+        notes.append(f"The swing that a zero and a pole force is left out. {question}")
+    return scalars | {"available": [] if G.dt else [costs.peak_for_available(poles, bandwidth, available)]}, notes
 
 
 def _derive(G: Core, demands: list[Frac], given: Sequence[str]) -> tuple[dict[str, list[Any]], list[str]]:
     """The candidates for each limit, and what was left open. `given` names the demands that are not the defaults."""
-    (bandwidth, attenuation, available, settling, error), plant = demands, G.structure
+    plant = G.structure
     if given and G.shape != (1, 1):
         raise NotApplicable(
             f"The cost of a demand on the {given[0]} is known for one loop only. Leave it out, or select one loop, as "
             "in G[0, 0] or with --select-outputs and --select-inputs."
         )
-    zeros, poles, notes = costs.rhp_roots(plant, "zero"), costs.rhp_roots(plant, "pole"), []
-    if G.dt:
-        if given:
-            raise NotApplicable(
-                f"The cost of a demand on the {given[0]} is known in continuous time only. Use feasible."
-            )
-        return {"bode": [costs.discrete_bode(poles)]}, ["The other limits are known in continuous time only."]
-    scalars: dict[str, list[Any]] = {"bode": [costs.bode(poles)]}
-    if G.shape == (1, 1):
-        delay = least_delay(G.delayed)
-        if zeros or not delay.is_zero():
-            scalars["poisson_of_T"] = [
-                (p.value, costs.poisson_of_T(p.value, zeros, delay)) for p in poles if not p.point.is_lower
-            ]
-            scalars["integral_of_T"] = [costs.integral_of_T(zeros, delay)] * (G.delayed[0, 0].order(S) <= 0)
-        upper = [z.value for z in zeros if not z.point.is_lower]
-        scalars["poisson"] = [(z, costs.poisson(z, poles)) for z in upper]
-        scalars["attenuation"] = [costs.peak_for_attenuation(z, poles, bandwidth, attenuation) for z in upper]
-        if plant.zeros.within("axis"):
-            notes.append("G has a zero on the imaginary axis. There |S| = 1, so no band with attenuation can hold it.")
-        if "attenuation" in given and not zeros:
-            notes.append("G has no RHP zero, so Poisson's integral sets no price on the attenuation.")
-        if {"settling", "error"} & set(given) and not costs.real(zeros):
-            notes.append("G has no real RHP zero, and only such a zero is known to make settling cost an undershoot.")
-        scalars["available"] = [costs.peak_for_available(poles, bandwidth, available)]
-        scalars["settling"] = [costs.undershoot(z, settling, error) for z in costs.real(zeros)]
-        try:
-            for name, x in costs.swings(zeros, poles):
-                scalars.setdefault(name, []).append(x)
-            scalars["step_peak"] = list(costs.step_peaks(zeros, poles, delay))
-        except Undecided as question:
-            notes.append(f"The swing that a zero and a pole force is left out. {question}")
-    elif plant.rank == G.shape[0]:
-        simple = zeros if costs.is_movable(plant, zeros) else []
-        if zeros and not simple:
+    if G.dt and "available" in given:
+        raise NotApplicable("The cost of an available bandwidth is known in continuous time only. Leave it out.")
+    zeros, poles = costs.rhp_roots(plant, "zero"), costs.rhp_roots(plant, "pole")
+    scalars, notes = _of_one_loop(G, demands, given) if G.shape == (1, 1) else ({}, [])
+    scalars["bode"] = [costs.discrete_bode(poles) if G.dt else costs.bode(poles)]
+    if G.shape != (1, 1) and plant.rank == G.shape[0]:
+        simple = zeros if not G.dt and costs.is_movable(plant, zeros) else []
+        if zeros and not simple and not G.dt:
             notes.append(_UNMOVED)
         scalars["moves"] = [(z, k, row) for z in simple for k, row in costs.interactions(plant, z).items()]
         scalars["outputs"] = sorted({k + 1 for z in zeros for k in costs.reach(plant, "zero", z)})
@@ -247,11 +268,11 @@ def tradeoffs(
     Parameters
     ----------
     G : PlantLike
-        The plant: a `System`, or anything that `System` reads. A discrete one has Bode's integral alone.
+        The plant: a `System`, or anything that `System` reads.
     bandwidth, attenuation : ScalarLike
         The demand that |S| stay below `attenuation` up to the frequency `bandwidth`.
     available : ScalarLike
-        The frequency beyond which the loop cannot act.
+        In continuous time, the frequency beyond which the loop cannot act.
     settling, error : ScalarLike
         The demand that a step settle to within `error` by the time `settling`.
 
@@ -288,7 +309,7 @@ def tradeoffs(
             return None
         finite, member = [x for x in values if x is not None], member or name
         scalar, again = maximum(finite) if len(finite) == len(values) else None, Call(_member, member, plant, **demands)
-        return Cost(scope, scalar, _left(member, plant), _needs(demands), call, call=again)
+        return Cost(scope, scalar, _left(member, plant), _needs(demands, scope), call, call=again)
 
     moves = scalars.get("moves", [])
     plant.warn_once()
@@ -327,17 +348,14 @@ class TradeoffsText(Text[Tradeoffs]):
     def blocks(self) -> list[Block]:
         result = self.result
         bandwidth, attenuation, available, settling, error = result.demands.values()
-        if result.band is None:
-            over = "Bode's integral over the angles from 0 to π, for a loop with a delay of one sample or more:"
-            return [
-                *self._line(result.bode, _left("bode", self.scope.plant), over),
-                *map(paragraph, result.notes),
-                *holds_where(result.conditions),
-            ]
-        blocks = BandText(result.band, self.digits).blocks()
-        over = "Bode's integral, for a loop that rolls off at least as 1/s²:"
+        is_discrete, blocks = bool(self.scope.dt), BandText(result.band, self.digits).blocks() if result.band else []
+        over = (
+            "Bode's integral over the angles from 0 to π, for a loop with a delay of one sample or more:"
+            if is_discrete
+            else "Bode's integral, for a loop that rolls off at least as 1/s²:"
+        )
         blocks += self._line(result.bode, _left("bode", self.scope.plant), over)
-        if not self.scope.has_delay and self.scope.plant.shape == (1, 1):
+        if not (is_discrete or self.scope.has_delay) and self.scope.plant.shape == (1, 1):
             blocks.append(prose("A loop $L$ that rolls off as $κ/s$ takes $π·κ/2$ from that."))
         blocks += self._line(
             result.peak_for_available,
@@ -351,17 +369,28 @@ class TradeoffsText(Text[Tradeoffs]):
             ),
         )
         for zero, integral in result.poisson:
-            blocks += self._line(integral, _POISSON, "Poisson's integral at the zero ", rough(zero, self.digits), ":")
+            blocks += self._line(
+                integral,
+                _poisson("S", "z", is_discrete),
+                "Poisson's integral at the zero ",
+                rough(zero, self.digits),
+                ":",
+            )
         lead = "So if |S| is at most ", attenuation, " up to the frequency ", bandwidth, ":"
         blocks += self._line(result.peak_for_attenuation, _PEAK, *lead)
         for pole, integral in result.poisson_of_T:
             blocks += self._line(
-                integral, _POISSON_OF_T, "Poisson's integral at the pole ", rough(pole, self.digits), ":"
+                integral,
+                _poisson("T", "p", is_discrete),
+                "Poisson's integral at the pole ",
+                rough(pole, self.digits),
+                ":",
             )
         blocks += self._line(result.integral_of_T, _RAMP, "With two integrators in the loop, T has:")
         if result.integral_of_T is not None:
             blocks.append(prose("With one, and the velocity constant $K_v$, that falls by $π/(2·K_v)$."))
-        lead = "If a unit step settles to within ", error, " by the time ", settling, ", with any prefilter:"
+        held = ", each sample being held until the next" if is_discrete else ""
+        lead = "If a unit step settles to within ", error, " by the time ", settling, held + ", with any prefilter:"
         blocks += self._line(result.undershoot, _UNDER, *lead)
         for value, left in ((result.overshoot, _OVER), (result.feedback_undershoot, _UNDER)):
             blocks += self._line(value, left, "Without a prefilter, a unit step that is tracked has, however slowly:")
@@ -378,7 +407,7 @@ class TradeoffsText(Text[Tradeoffs]):
             blocks.append(paragraph("With ", label(point), f" in output {move.output}:"))
             blocks.append(matrix_equation(Math("β", r"\beta"), row, self.scope, self.digits))
         outputs = listed(list(map(str, result.decoupled_outputs)))
-        words = f"Decoupling puts an RHP zero in the output{'s' if len(outputs) > 1 else ''} "
+        words = f"Decoupling puts an {self.scope.domain.unstable} zero in the output{'s' if len(outputs) > 1 else ''} "
         return blocks + self._line(result.decoupled_peak, _PEAK, words, *outputs, ", and a diagonal S has:")
 
     def document(self, paged: bool) -> list[Block]:

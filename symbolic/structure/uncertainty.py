@@ -36,11 +36,9 @@ def feedforward(G: Mat, w: Scalar) -> Estimate:
     )
 
 
-def feedback(G: Mat, K: Mat, w: Scalar) -> list[Estimate]:
-    """Theorem 10.2 and the upper bounds, from the values of an invertible G and of K."""
-    identity, size = Mat.identity(G.height), modulus(w)
-    S = (identity + G @ K).inv()
-    T, TI = identity - S, K @ S @ G
+def feedback(G: Mat, K: Mat, S: Mat, TI: Mat, w: Scalar) -> list[Estimate]:
+    """Theorem 10.2 and the upper bounds, from values at one frequency. G is invertible, and G and K may be scaled."""
+    T, size = Mat.identity(G.height) - S, modulus(w)
     gain, outer, inner = (square_root(largest_gain(X, f"lambda_{name}")) for name, X in (("S", S), ("T", T), ("I", TI)))
     lower = Estimate(
         "lower",

@@ -100,7 +100,26 @@ def test_bad_demands():
         with pytest.raises(InputError):
             tradeoffs(X29, **demands)
     with pytest.raises(NotApplicable, match="continuous time only"):
-        tradeoffs(System("1/(z-2)", dt=1), settling=3)
+        tradeoffs(System("1/(z-2)", dt=1), available=3)
+    with pytest.raises(InputError, match="Nyquist"):
+        tradeoffs(System("1/(z-2)", dt=1), bandwidth=4)
+
+
+def test_a_discrete_plant_has_the_sums_of_its_samples():
+    """Σ y·2⁻ᵏ = 0, with y ≥ -u for three samples and y ≥ 9/10 after them, gives u ≥ 9/70."""
+    costs = tradeoffs(System("(z-2)/((z-3)*(z+4))", dt="1/2"), bandwidth=2, attenuation=0.5, settling=1.5, error=0.1)
+    assert costs.undershoot.expr == sympy.Rational(9, 70) and costs.check(15)
+    assert (costs.overshoot.expr, costs.feedback_undershoot.expr) == (2, 3)  # p - 1, and p·(z - 1)/(p - z)
+    assert [(z.expr, x.expr) for z, x in costs.poisson] == [(2, sympy.pi * sympy.log(sympy.Rational(15, 2)))]
+    assert tradeoffs(System("(z+2)/(z*(z+3))", dt=1)).overshoot is None  # those modes change their sign
+
+
+def test_a_discrete_loop_meets_poissons_integral():
+    """The deadbeat loop of 1/(z - 3) has T = 3/z, whose only other zero is at infinity."""
+    ((pole, least),) = tradeoffs(System("1/(z-3)", dt=1)).poisson_of_T
+    angles = numpy.linspace(-math.pi, math.pi, 400, endpoint=False)
+    weights = (9 - 1) / 2 / abs(3 - numpy.exp(1j * angles)) ** 2
+    assert pole.expr == 3 and float(least) == pytest.approx(2 * math.pi * weights.mean() * math.log(3))
 
 
 def test_step_responses_match_a_simulation():

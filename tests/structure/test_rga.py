@@ -65,3 +65,10 @@ def test_uncertainty_bounds_against_sampled_perturbations(G, K):
     assert bounds.pop("feedforward") <= max(numpy.linalg.norm(g @ E @ numpy.linalg.inv(g), 2) for E in diagonal) * 1.001
     assert bounds.pop("lower", 0) <= peaks["diagonal"]
     assert bounds and all(peaks[key.split("_")[0]] <= x for key, x in bounds.items())
+
+
+def test_integral_action_at_the_default_frequency():
+    """S(0) = 0, and stays so under any error that leaves the loop stable."""
+    found = rga("[87.8, -86.4; 108.2, -109.6]/(75*s+1)", K="0.7/s", uncertainty=0.2)
+    assert found.bounds["lower"].expr == found.bounds["input_K"].expr == 0 and found.check(15)
+    assert found.peak == pytest.approx((6.81, 0.79), rel=0.01)

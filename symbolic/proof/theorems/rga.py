@@ -99,7 +99,8 @@ def _upper_bounds() -> Iterator[Finding]:
     )
     G, K = Mat.diagonal([Frac.of(100), ONE]), Mat([[0, ONE / 10], [0, 0]])
     gains = [square_root(largest_gain((identity + G @ Mat.diagonal([1 + e, ONE]) @ K).inv())) for e in (ZERO, half)]
-    beaten = compare(gains[1], gains[0] / (1 - half / 10)) == 1 and feedback(G, K, half)[4].value is None
+    S = (identity + G @ K).inv()
+    beaten = compare(gains[1], gains[0] / (1 - half / 10)) == 1 and feedback(G, K, S, K @ S @ G, half)[4].value is None
     yield Finding(
         "refutation",
         "T_I cannot replace T in the bound with κ_I*(G): for G = diag(100, 1), K = [0, 1/10; 0, 0] and w = "

@@ -40,7 +40,7 @@ class StepFacts(Checkable, Repeatable):
     @cached_property
     def best(self) -> dict[str, Value]:
         G = self.scope.plant
-        if G.shape != (1, 1) or G.dt or not has_quick_limits(G):
+        if G.shape != (1, 1) or not has_quick_limits(G):
             return {}
         with recording() as record:
             limits = if_known(lambda: list(self._limits())) or []
@@ -54,9 +54,8 @@ class StepFacts(Checkable, Repeatable):
         yield "settling", delay
         if self.settling is not None and self.settling.scalar is not None:
             error = to_frac(self.error, delay.field)
-            yield from (
-                ("undershoot", costs.undershoot(z, self.settling.scalar - delay, error)) for z in costs.real(zeros)
-            )
+            rates = costs.growth_rates(zeros, to_frac(self.scope.period, delay.field) if G.dt else None)
+            yield from (("undershoot", costs.undershoot(z, self.settling.scalar - delay, error)) for z in rates)
         if self.K is not None and self.K.shape == (1, 1):
-            yield from (("peak", x) for x in costs.step_peaks(zeros, poles, delay))
+            yield from (("peak", x) for x in (() if G.dt else costs.step_peaks(zeros, poles, delay)))
             yield from costs.swings(zeros, poles) if self.outputs[0, 0].at(0).is_one() else ()

@@ -56,7 +56,7 @@ class StepInfo(StepFacts):
     channels : dict
         With several channels, the `StepInfo` of each pair (output, input), numbered from 1.
     best : dict
-        For one continuous loop, the least "undershoot", "overshoot", "peak" and "settling" that the plant's roots
+        For one loop, the least "undershoot", "overshoot", "peak" and "settling" that the plant's roots
         and delay allow, where that is above 0. The swings are for a loop with the same final value that settles as
         soon. These limits need not be reachable.
     left_out : dict
