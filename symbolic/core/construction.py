@@ -17,7 +17,7 @@ from symbolic.io.files import FileOptions, read_file
 from symbolic.io.labels import Labels
 from symbolic.io.periods import read_period, with_period
 from symbolic.io.sources import ProblemFile, read_source
-from symbolic.io.text import Reading
+from symbolic.io.text import Reading, Wanted
 from symbolic.io.tokens import spelled
 
 
@@ -28,7 +28,7 @@ def core_of(
     pade: Any = None,
     name: str | None = None,
     dt: Any = None,
-    is_generalized: bool = False,
+    wants: Wanted = "plant",
 ) -> Core:
     """The core of a `System`, or of anything that `System` reads, under the assumptions and the period of `like`."""
     if name is not None and not isinstance(name, str):
@@ -47,11 +47,9 @@ def core_of(
     if like is not None:
         assume, pade = like.relations, like.order
     if isinstance(value, os.PathLike):
-        core = problem_systems(
-            read_file(Path(value), name, FileOptions(assume, is_generalized=is_generalized)), assume, pade, dt=dt
-        )["G"]
+        core = problem_systems(read_file(Path(value), name, FileOptions(assume, wants=wants)), assume, pade, dt=dt)["G"]
     else:
-        reading = Reading(wants_generalized=is_generalized, declared=set(like.parameters if like else ()))
+        reading = Reading(wants=wants, declared=set(like.parameters if like else ()))
         given = read_source(value, reading, name)
         core = core_from(given, [given.assume, assume], pade, like, dt)
     warn(core.doubts)

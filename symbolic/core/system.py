@@ -391,11 +391,11 @@ class System(Checkable, Written):
 
     def _combined(self, other: Any, operation: str, flipped: bool = False) -> System:
         other = core_of(other, self.core)
-        a, b = (other.delayed, self.core.delayed) if flipped else (self.core.delayed, other.delayed)
+        a, b = (other.with_loops, self.core.with_loops) if flipped else (self.core.with_loops, other.with_loops)
         if operation == "multiply" and (1, 1) in (a.shape, b.shape):
             scalar, matrix = (other, self.core) if other.shape == (1, 1) else (self.core, other)
             copies = 1 if matrix.shape == (1, 1) or scalar.is_static else max(matrix.structure.rank, 1)
-            return self._made(matrix.delayed * scalar.delayed[0, 0], other, [[matrix, *[scalar] * copies]])
+            return self._made(matrix.with_loops * scalar.with_loops[0, 0], other, [[matrix, *[scalar] * copies]])
         if (a.width != b.height) if operation == "multiply" else (a.shape != b.shape):
             raise InputError(
                 f"Cannot {operation} a {a.height}x{a.width} and a {b.height}x{b.width} system. Make the sizes agree."
@@ -421,7 +421,7 @@ class System(Checkable, Written):
                 f"A {outputs}x{inputs} system is fed back through a {inputs}x{outputs} one, but this is "
                 f"{back.shape[0]}x{back.shape[1]}. Make the sizes agree."
             )
-        blocks = Mat.block_diagonal([self.core.delayed, *[back.delayed] * copies])
+        blocks = Mat.block_diagonal([self.core.with_loops, *[back.with_loops] * copies])
         wiring = Wiring.feedback(outputs, inputs, sign)
         return self._made(wiring.matrix(blocks), back, [[self.core, *[back] * copies]], wiring.determinant(blocks))
 
@@ -457,9 +457,9 @@ class System(Checkable, Written):
         except InputError:  # their periods differ, or their symbols clash
             return False
         return (
-            (self - other).core.delayed.is_zero()
+            (self - other).core.with_loops.is_zero()
             if self.scope.has_delay
-            else self.core.delayed.equals(other.core.delayed)
+            else self.core.with_loops.equals(other.core.with_loops)
         )
 
     def __hash__(self) -> int:

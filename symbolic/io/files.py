@@ -19,7 +19,7 @@ from symbolic.io.objects import read_arrays, read_matrix, read_scalar, read_stat
 from symbolic.io.operations import Matrix, Model
 from symbolic.io.periods import in_s, read_period, with_period
 from symbolic.io.sources import ProblemFile, is_script, read_written
-from symbolic.io.text import Reading, read_name, read_text
+from symbolic.io.text import Reading, Wanted, read_name, read_text
 
 PROBLEM_VERSION = 1
 RESULT_VERSION = 1
@@ -36,7 +36,7 @@ class FileOptions(NamedTuple):
     assume: Any = None
     values: Mapping[str, Any] = MappingProxyType({})
     free: Callable[[str], bool] = lambda name: False  # for a parameter that is to stay a symbol
-    is_generalized: bool = False
+    wants: Wanted = "plant"
 
 
 NOTHING = FileOptions()
@@ -50,7 +50,7 @@ def read_file(path: Path, name: str | None = None, beside: FileOptions = NOTHING
 
 
 def _read_file(path: Path, name: str | None, beside: FileOptions) -> ProblemFile:
-    reading, suffix = Reading(wants_generalized=beside.is_generalized), path.suffix.lower()
+    reading, suffix = Reading(wants=beside.wants), path.suffix.lower()
     try:
         if path.is_dir() or suffix in (".mat", ".npz"):
             from symbolic.io.matlab import plant  # noqa: PLC0415 (slow to load)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -13,6 +13,14 @@ from symbolic.io.motion import Linearization
 from symbolic.io.operations import Model
 
 UNSPECIFIED = sympy.S.NegativeOne  # as a period
+
+
+class Posed(NamedTuple):
+    """The problem that a script's own call of hinfsyn or h2syn poses for a generalized plant."""
+
+    measurements: int
+    controls: int
+    norm: str
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,7 @@ class Labels:
     linearization: Linearization | None = None  # for a model that was read from equations of motion
     named: tuple[tuple[sympy.Symbol, sympy.Expr], ...] = ()  # the parameters that stand for values such as x0^a
     roundings: tuple[str, ...] = ()  # sentences that say what was rounded to make this model
+    posed: Posed | None = None
     is_design: bool = False  # a controller is exactly what it is, even where its plant was approximated
 
     def at(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> "Labels":
@@ -67,7 +76,7 @@ def selected(model: Model, labels: Labels, rows: Sequence[int], columns: Sequenc
     height, width = model[-1].shape
     outputs, inputs = names(labels.outputs, rows, height, "y"), names(labels.inputs, columns, width, "u")
     record = labels.linearization and labels.linearization.selected(rows, columns)
-    labels = replace(labels, outputs=outputs, inputs=inputs, linearization=record)
+    labels = replace(labels, outputs=outputs, inputs=inputs, linearization=record, posed=None)
     if isinstance(model, StateArrays):
         return model.selected(rows, columns), labels
     states = (model[0], model[1][:, list(columns)], model[2][list(rows), :]) if len(model) == 4 else ()

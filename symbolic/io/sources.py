@@ -23,8 +23,8 @@ _CALLS = """tf zpk ss dss filt pid pade minreal series parallel feedback append 
     blkdiag det trace kron transpose horzcat vertcat repmat reshape size length numel sum prod real imag conj complex
     cosd sind tand cotd secd cscd acosd asind atand atan2 deg2rad rad2deg db2mag log2 roots eig norm rank pinv
     expm sqrtm logm mod rem round fix linspace logspace rand randn nthroot power hypot factorial dcgain balreal lft
-    connect frd pck nd2sys makeweight augw ureal uss subs simplify sym jacobian diff load eval
-    struct cell double""".split()
+    connect sumblk frd pck nd2sys makeweight augw ureal uss subs simplify sym jacobian diff load eval solve
+    equationsToMatrix struct cell double""".split()
 _COMMANDS = "clc clear clearvars close syms format pkg load function for while if switch figure global".split()
 _FILE_NAME = re.compile(r"[^\n=;%#()\[\]]*[\w-]\.(?:m|mat|npz|toml|json|txt)", re.IGNORECASE)
 _NUMBERS = re.compile(r"\s*+(?:[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eEdD][-+]?\d++)?+(?:\s++|\Z)){2,}+")

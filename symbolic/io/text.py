@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import sympy
 
@@ -22,6 +22,10 @@ _MATLAB_SETUP = re.compile(
 )
 
 
+# Which of a script's systems is read. "posed" is the one that hinfsyn or h2syn gets, and without such a call the plant.
+Wanted = Literal["plant", "posed", "generalized"]
+
+
 @dataclass
 class Reading:
     """What was noticed while input was read."""
@@ -31,7 +35,7 @@ class Reading:
     symbols: dict[str, sympy.Symbol] = field(default_factory=dict)  # the user's own sympy symbols
     has_decimals: bool = False
     phrases: dict[Any, str] = field(default_factory=dict)  # the sums and named parts that were typed, with any names
-    wants_generalized: bool = False  # of a script's systems, the generalized plant is the one to read
+    wants: Wanted = "plant"
     arithmetic: Arithmetic = RATIONAL
     roundings: list[str] = field(default_factory=list)  # sentences that say what was rounded
     ambiguous: dict[str, str] = field(default_factory=dict)  # for a name, the remedy if it is no parameter

@@ -202,6 +202,13 @@ def test_the_layouts_of_matlabs_own_files(tmp_path):
     parts = {"Numerator": estimate(0.2), "Denominator": estimate(1, 2, -3), "IODelay": estimate(0.5)}  # 2020 to 2026
     identified = MatlabOpaque({"Structure": MatlabOpaque(parts, "pmodel.tf"), "Ts": NONE}, "idpack.tfdata")
     assert read("idtf", {"Variable_": NONE, "Data_": identified}) == MODEL * "exp(-0.5*s)"
+    states = {name: MatlabOpaque({"Value_": x}, "param.Continuous") for name, x in PARTS.items()} | {"K": estimate(7)}
+    for period in (0.0, 0.5):  # 2019 to 2025
+        identified = data("ss", period, Structure=MatlabOpaque(states, "pmodel.ss"))
+        G = read("idss", {"Data_": MatlabOpaque(identified.properties, "idpack.ssdata")})
+        assert G == (System("0.2/((z-1)*(z+3))", dt=period) if period else MODEL)
+    with pytest.raises(InputError, match="P is a MATLAB idpoly object. Such objects are not read"):
+        read("idpoly", {"Variable_": NONE})
 
 
 def test_other_variables_of_a_workspace_do_not_join_the_model(tmp_path):

@@ -15,7 +15,7 @@ MIMO = "P = ss([1 0; 0 2], [1 0; 0 3], [1 1; 0 1], 0);"
 @pytest.mark.parametrize(
     "script",
     [
-        "Q = tf(1, [1 0]); systemnames = 'Q'; inputvar = '[u]'; outputvar = '[Q]'; input_to_Q = '[u+Q]'; G = sysic;",
+        "Q = tf(1, [1 0]); systemnames = 'Q'; inputvar = '[u]'; outputvar = '[Q]'; input_to_Q = '[u+R]'; G = sysic;",
         "Q = tf(1, [1 0]); G = makeplant;",
         UNCERTAIN + "G = Gu.Uncertainty;",
         "Q = tf(1, [1 0]); G = eig(Q);",

@@ -18,7 +18,7 @@ NUMERIC = set(
 )
 # These make a system by design, or in a way that is not read.
 DESIGNERS = set("pid pidstd pidtune mixsyn hinfsyn h2syn ncfsyn loopsyn lqg lqgreg reg estim makeweight".split())
-UNREAD_MAKERS = set("connect lft frd rss drss tfest ssest n4sid linearize ultidyn idtf idss".split())
+UNREAD_MAKERS = set("lft frd rss drss tfest ssest n4sid linearize ultidyn idtf idss".split())
 # A script that calls one of these takes its matrices to be discrete-time.
 DISCRETE = set("dlqr dlqe dstep dimpulse dlsim dinitial dbode dnyquist dare idare dlyap".split())
 

@@ -10,16 +10,16 @@ from typing import Any, Protocol
 import sympy
 
 from symbolic.errors import InputError, RhpError, TooLarge
-from symbolic.io.matlab import operators, robust
+from symbolic.io.matlab import diagrams, operators, robust
+from symbolic.io.matlab.algebra import Solutions, substituted
 from symbolic.io.matlab.expressions import Node, NotMatlab
-from symbolic.io.matlab.functions import FUNCTIONS, Sizes, substituted
+from symbolic.io.matlab.functions import FUNCTIONS, Sizes
 from symbolic.io.matlab.tokens import Source
 from symbolic.io.matlab.values import ALL, Cell, S, attempted, filled, joined, numeric, row, scalar, single, used
 from symbolic.io.numbers import decimal
 from symbolic.io.tokens import spelled
 
 _NOT_PARAMETERS = "Inf inf NaN nan NA rand randn now clock cputime toc date realmax realmin ans nargin nargout".split()
-_NOT_PARAMETERS += ["sysic"]
 Callee = Callable[..., Any]
 
 
@@ -79,6 +79,7 @@ class Evaluator:
         """At least `count` outputs."""
         results = self.located(node.start, lambda: used(self._value(node)))
         results = (joined(results, 1),) if isinstance(results, Sizes) and count == 1 else results
+        results = tuple(results.values()) if isinstance(results, Solutions) and count > 1 else results
         results = results if isinstance(results, tuple) else (results,)
         if len(results) < count:
             message = (
@@ -147,6 +148,8 @@ class Evaluator:
             value = numeric(self.value(arguments[0]))
             symbols = {x for entry in value.flat for x in entry.free_symbols if x.name in self.variables and x != S}
             return substituted(value, {x: scalar(self.variables[x.name]()) for x in symbols})
+        if name == "sysic":
+            return diagrams.sysic(self._needed)
         if name not in FUNCTIONS:
             if node.kind == "name" and name not in _NOT_PARAMETERS:
                 return self.context.parameter(name, node.start)
@@ -162,6 +165,11 @@ class Evaluator:
         except (TypeError, ValueError, KeyError):  # from the signature, and from numpy's and sympy's checks
             advice = f"Give {name} a value, or rename it" if node.kind == "name" else "Write its value out"
             raise InputError(f"The function {name} is not read with these arguments. {advice}") from None
+
+    def _needed(self, name: str) -> Any:
+        if name not in self.variables:
+            raise InputError(f"sysic needs the variable {name}, which is not set here. Set it before")
+        return self.variables[name]()
 
     def _fetch(self, node: Node) -> Any:
         whole = self.value(node.parts[0])

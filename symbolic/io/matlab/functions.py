@@ -9,9 +9,9 @@ import sympy
 
 from symbolic.algebra import to_expr
 from symbolic.errors import InputError
-from symbolic.io.matlab import lti, numbers, operators, polynomials, robust, toolbox, values
+from symbolic.io.matlab import algebra, diagrams, lti, numbers, operators, polynomials, robust, toolbox, values
 from symbolic.io.matlab.lti import Lti
-from symbolic.io.matlab.values import Array, Cell, S, filled, mapped, numeric, row, scalar, single, vector, whole
+from symbolic.io.matlab.values import Array, Cell, filled, mapped, numeric, row, scalar, single, vector, whole
 
 _DEGREE = sympy.pi / 180
 
@@ -149,41 +149,6 @@ def _struct(*pairs: Any) -> dict[str, Any]:
     return dict(zip(pairs[::2], pairs[1::2], strict=True))
 
 
-def _symbols(value: Any) -> list[sympy.Expr]:
-    symbols = [scalar(x) for x in value.items.flat] if isinstance(value, Cell) else list(numeric(value).flat)
-    if not all(x.is_Symbol for x in symbols):
-        raise InputError("Symbols are needed here. Declare them with syms, and give them values afterwards")
-    return symbols
-
-
-def _subs(value: Any, old: Any, new: Any) -> Array:
-    replacements = [scalar(x) for x in new.items.flat] if isinstance(new, Cell) else list(numeric(new).flat)
-    return substituted(value, dict(zip(_symbols(old), replacements, strict=True)))
-
-
-def substituted(value: Any, table: dict[sympy.Expr, sympy.Expr]) -> Array:
-    return mapped(lambda x: numbers.tidy(x.xreplace(table)), numeric(value))
-
-
-def _jacobian(value: Any, by: Any) -> Array:
-    return mapped(lambda f, x: numbers.tidy(f.diff(x)), row(vector(value)).T, row(_symbols(by)))
-
-
-def _diff(value: Any, by: Any) -> Array:
-    (symbol,) = _symbols(by)
-    return mapped(lambda f: numbers.tidy(f.diff(symbol)), numeric(value))
-
-
-def _numden(value: Any) -> tuple[Array, ...]:
-    return tuple(single(polynomials.value_at(part, S)) for part in polynomials.fraction(scalar(value)))
-
-
-def _sym(value: Any, *_: Any) -> Array:
-    if isinstance(value, str) and value.isascii() and value.isidentifier() and not _:
-        return single(sympy.pi if value == "pi" else sympy.Symbol(value))
-    return numeric(value)
-
-
 def _polyval(polynomial: Any, points: Any) -> Any:
     results = mapped(lambda x: numbers.tidy(polynomials.value_at(polynomial, x)), lti.lti(points).matrix)
     return lti.with_matrix(points, results) if isinstance(points, Lti) else results
@@ -223,10 +188,10 @@ PASSING: dict[str, Callable[..., Any]] = {
     "diag": _diag,
     "repmat": _repmat,
     "exp": _exp,
-    "subs": _subs,
+    "subs": algebra.subs,
     "polyval": _polyval,
 }
-PASSING |= dict.fromkeys(("simplify", "expand", "collect", "simplifyFraction"), lambda value, *_: numeric(value))
+PASSING |= dict.fromkeys(("simplify", "expand", "collect", "simplifyFraction"), algebra.simplified)
 PASSING |= dict.fromkeys(("double", "full", "sparse", "vpa"), numeric)
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **toolbox.MAKERS,
@@ -236,6 +201,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **PASSING,
     "makeweight": robust.makeweight,
     "augw": robust.augw,
+    **{"connect": diagrams.connect, "sumblk": diagrams.sumblk},
     **{name: _circular(f, sympy.S.One) for name, f in _CIRCULAR.items()},
     **{name + "d": _circular(f, _DEGREE) for name, f in _CIRCULAR.items()},
     **{name: _inexact(name, f) for name, f in _INEXACT.items()},
@@ -268,5 +234,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{"real": _entrywise(_real), "conj": _entrywise(numbers.conjugate), "abs": _entrywise(_abs)},
     **{"sum": _folding(sympy.Add), "prod": _folding(sympy.Mul), "max": _extreme(1), "min": _extreme(-1)},
     **{"conv": polynomials.convolved, "poly": polynomials.poly, "size": _size, "det": _det, "kron": _kron},
-    **{"reshape": _reshape, "struct": _struct, "sym": _sym, "jacobian": _jacobian, "diff": _diff, "numden": _numden},
+    **{"reshape": _reshape, "struct": _struct, "sym": algebra.sym, "numden": algebra.numden},
+    **{"jacobian": algebra.jacobian, "gradient": algebra.gradient, "diff": algebra.diff},
+    **{"solve": algebra.solve, "equationsToMatrix": algebra.equations_to_matrix},
 }

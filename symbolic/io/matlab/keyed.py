@@ -135,14 +135,14 @@ def _flattened(fields: Mapping[str, Any]) -> dict[str, Any]:
     return parts
 
 
-def _identified(parts: dict[str, Any]) -> dict[str, Any]:
-    """The estimate of an idtf, whose polynomials are in rising powers of 1/z if it is discrete."""
+def _identified(kind: str, parts: dict[str, Any]) -> dict[str, Any]:
+    """The estimate from the inputs to the outputs, without the noise. A discrete idtf is in rising powers of 1/z."""
     structure = parts.pop("Structure", None)
-    if not isinstance(structure, dict) or _is_set(parts.get("Ts")):
+    if not isinstance(structure, dict) or (kind == "idtf" and _is_set(parts.get("Ts"))):
         raise InputError(
-            "An idtf is read for one continuous-time channel. In MATLAB, convert it with tf, and save that."
+            f"This {kind} is stored in a way that is not read. In MATLAB, convert it with ss, and save that."
         )
-    fields = {plain(name): x.get("Value_") for name, x in structure.items() if isinstance(x, dict)}
+    fields = {plain(name): x.get("Value_") for name, x in structure.items() if isinstance(x, dict) and name != "K"}
     return {key: x for key, x in fields.items() if x is not None} | {
         name: x for name, x in parts.items() if name in ("Ts", "Delay", "InputName", "OutputName")
     }
@@ -150,8 +150,8 @@ def _identified(parts: dict[str, Any]) -> dict[str, Any]:
 
 def of_object(kind: str, fields: Mapping[str, Any]) -> Lti:
     parts = _flattened(fields)
-    if kind == "idtf":
-        parts = _identified(parts)
+    if kind.startswith("id"):
+        parts = _identified(kind, parts)
     if isinstance(delays := parts.pop("Delay", {}), Failed | Cell) or not isinstance(delays, dict):
         raise InputError(f"The delays of this {kind} object cannot be read. Save its matrices and delays by name.")
     parts |= {name + "Delay": value for name, value in delays.items()}

@@ -10,6 +10,7 @@ from typing import Any
 import numpy
 import sympy
 
+from symbolic.algebra import Mat
 from symbolic.errors import InputError
 from symbolic.io.arrays import StateArrays
 from symbolic.io.matlab import modes, numbers
@@ -29,7 +30,9 @@ from symbolic.io.matlab.values import (
     to_matrix,
 )
 from symbolic.io.operations import Model
-from symbolic.lti.realization import Realization, transfer
+from symbolic.lti.connection import Wiring
+from symbolic.lti.realization import Realization, is_proper, realize, transfer
+from symbolic.lti.zeros_poles import structure
 
 Names = tuple[str, ...]
 
@@ -45,6 +48,7 @@ class Lti:
     has_merged_delays: bool = False  # MATLAB would hold several where G has one
     characteristic: sympy.Expr | None = None  # of a transfer matrix that may hide modes
     may_alias: bool = False
+    partition: tuple[int, int] | None = None  # of a generalized plant: its numbers of measurements and controls
     arrays: StateArrays | None = None  # a large saved model, for which `parts` has a stand-in with one state
 
     @property
@@ -259,16 +263,35 @@ def inverse(system: Lti) -> Lti:
     return _connected(inverted, [system], system.matrix)
 
 
+def _realized(block: Lti) -> Lti:
+    """In states, where it is proper and rational and hides no mode."""
+    if block.states or block.delay_count or not is_proper(matrix := numbers.exact(block.matrix)[0]):
+        return block
+    if block.has_modes and modes.hidden_in(block.modes, block.matrix).has(S):
+        return block
+    return replace(
+        block,
+        parts=tuple(numbers.written(x, {}) for x in realize(structure(matrix.exact()))),
+        given={},
+        characteristic=None,
+    )
+
+
+def wired(blocks: Sequence[Lti], wiring: Wiring, outputs: Names = (), inputs: Names = ()) -> Lti:
+    """Any connection. It is in states if one block is, and if the others can be."""
+    states = appended(list(map(_realized, blocks))).states if any(len(x.parts) == 4 for x in blocks) else None
+    if model := states and wiring.states(Realization(*(numbers.exact(part)[0] for part in states))):
+        return replace(_combined([numbers.written(x, {}) for x in model], blocks, outputs, inputs), given={})
+    matrix, delays = numbers.exact(block_diagonal([x.matrix for x in blocks]))
+    whole = _combined([numbers.written(wiring.matrix(matrix), delays)], blocks, outputs, inputs)
+    connection = _cancelled(whole, blocks, numbers.written(Mat([[wiring.determinant(matrix)]]), delays))
+    return replace(connection, has_merged_delays=any(x.delay_count for x in blocks))
+
+
 def feedback(forward: Lti, back: Lti, sign: int) -> Lti:
     if back.shape != forward.shape[::-1]:
         raise InputError(f"A {size(forward)} system cannot be fed back through a {size(back)} one. Check the sizes")
-    loop = numbers.product(single(-sign), numbers.product(forward.matrix, back.matrix))
-    difference = _plus(identity(len(loop)), loop)
-    closed = numbers.product(numbers.inverse(difference), forward.matrix)
-    connection = _cancelled(
-        _combined([closed], (forward, back), forward.outputs, forward.inputs), (forward, back), difference
-    )
-    return replace(connection, has_merged_delays=bool(forward.delay_count + back.delay_count))
+    return wired([forward, back], Wiring.feedback(*forward.shape, sign), forward.outputs, forward.inputs)
 
 
 def transposed(system: Lti, is_conjugate: bool) -> Lti:

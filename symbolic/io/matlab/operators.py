@@ -11,7 +11,7 @@ from symbolic.errors import InputError
 from symbolic.io import operations
 from symbolic.io.matlab import lti, numbers, toolbox, values
 from symbolic.io.matlab.lti import Lti
-from symbolic.io.matlab.values import Array, Cell, described, filled, mapped, numeric, row, scalar, used
+from symbolic.io.matlab.values import Array, Cell, Equations, described, filled, mapped, numeric, row, scalar, used
 
 _ENTRYWISE: dict[str, Callable[[Any, Any], Any]] = {
     **{"+": operator.add, "-": operator.sub, ".*": operator.mul, ".^": numbers.power},
@@ -35,6 +35,8 @@ def binary(symbol: str, left: Any, right: Any) -> Any:
     if symbol in ("==", "~=") and isinstance(left, str) and isinstance(right, str) and len(left) == len(right):
         return numpy.array([[(a == b) == (symbol == "==") for a, b in zip(left, right, strict=True)]], dtype=bool)
     a, b = numeric(left), numeric(right)
+    if symbol == "==" and any(x.free_symbols for x in (*a.flat, *b.flat)):
+        return Equations(binary("-", a, b))
     if symbol in _COMPARISONS:
         return mapped(lambda x, y: numbers.sign_of(x, y) in _COMPARISONS[symbol], a, b).astype(bool)
     if symbol[0] in "&|":
@@ -87,6 +89,8 @@ def concatenated(blocks: Sequence[Any], axis: int) -> Any:
         return used(blocks[0])
     if any(isinstance(x, Cell) for x in blocks):
         return Cell(values.joined([x.items if isinstance(x, Cell) else _boxed(x) for x in blocks], axis))
+    if any(isinstance(x, Equations) for x in blocks):  # an expression beside them is equal to 0
+        return Equations(values.joined([x.residuals if isinstance(x, Equations) else numeric(x) for x in blocks], axis))
     if any(isinstance(x, Lti) for x in blocks):
         return lti.concatenated([lti.lti(x) for x in blocks], axis)
     if blocks and all(isinstance(x, str) for x in blocks):
@@ -102,7 +106,8 @@ def _boxed(value: Any) -> Array:
 def shape_of(value: Any) -> tuple[int, int]:
     if isinstance(used(value), str):
         return int(bool(value)), len(value)
-    return value.items.shape if isinstance(value, Cell) else getattr(value, "shape", (1, 1))
+    entries = value.items if isinstance(value, Cell) else value.residuals if isinstance(value, Equations) else value
+    return getattr(entries, "shape", (1, 1))
 
 
 def fetched(value: Any, kind: str, key: Any) -> Any:
@@ -116,6 +121,8 @@ def fetched(value: Any, kind: str, key: Any) -> Any:
     is_of_s = kind == "(" and len(key) == 1 and numpy.array_equal(key[0], values.single(values.S))
     if is_of_s and isinstance(value, numpy.ndarray) and values.has(numeric(value), values.S):
         return value
+    if kind == "(" and isinstance(value, Equations):
+        return Equations(values.part(value.residuals, key))
     if kind == "(" and isinstance(value, Lti):
         return lti.part_of(value, *toolbox.lti_positions(value, key))
     if kind == "(" and isinstance(value, numpy.ndarray):
@@ -141,6 +148,8 @@ def stored(whole: Any, kind: str, key: Any, new: Any) -> Any:
     if kind != "(":
         raise InputError(f"This assignment is not read on {described(whole)}. Keep each value in its own variable")
     whole = filled(0, 0) if whole is None else whole
+    if isinstance(used(new), Equations) and (is_blank or isinstance(whole, Equations)):
+        return Equations(values.with_part(whole if is_blank else whole.residuals, key, new.residuals))
     if not isinstance(whole, Lti) and not isinstance(used(new), Lti):
         changed = values.with_part(numeric(whole), key, numeric(new))
         return logical(changed) if new.dtype == bool and (is_blank or whole.dtype == bool) else changed

@@ -15,13 +15,14 @@ from symbolic.io import choice
 from symbolic.io.arrays import StateArrays, order_of, symbolic_parts
 from symbolic.io.choice import PossiblePlant, listing
 from symbolic.io.csv_files import read_csv
-from symbolic.io.labels import Labels
+from symbolic.io.labels import Labels, Posed
 from symbolic.io.matlab import commands, keyed, lti, saved
 from symbolic.io.matlab.evaluation import TooMuch, Unread
 from symbolic.io.matlab.expressions import NotMatlab
 from symbolic.io.matlab.lti import Lti
 from symbolic.io.matlab.numbers import noting_rounding
 from symbolic.io.matlab.statements import Assignment, Broken, Script, parse
+from symbolic.io.matlab.synthesis import Synthesis
 from symbolic.io.matlab.tokens import Source
 from symbolic.io.matlab.values import Failed, S, attempted, described, from_matrix, has
 from symbolic.io.matlab.variables import Variable, closure
@@ -62,8 +63,12 @@ class Variables:
     def read(self, name: str | None, reading: Reading) -> tuple[Model, Labels]:
         """The system of this name, or the plant."""
         with _public_errors(), noting_rounding() as rounded:
-            names, find = self._pick(reading) if name is None else ([name], partial(self._value, name, reading))
-            system = find()
+            if call := self._synthesis(name, reading):
+                names, system = [call.plant.name], lti.lti(call.plant())
+            else:
+                names, find = self._pick(reading) if name is None else ([name], partial(self._value, name, reading))
+                system, call = find(), self._synthesis(names[0], reading)
+            posed = call and (call.posed() if reading.wants == "posed" else attempted(call.posed))
             try:
                 model = in_z(system.model()) if system.dt != 0 else system.model()
                 characteristic = system.carried
@@ -72,12 +77,16 @@ class Variables:
                     (f"{listing(names)} cannot be read. " if names != ["ans"] else "") + str(error)
                 ) from None
         roots = [self.space.variables[x] for name in names for x in names_in(name) if x in self.space.variables]
+        roots = [call.plant] if call else roots
         symbols = sorted({x.name for part in symbolic_parts(model) for x in part.free_symbols} - {"sz"[system.dt != 0]})
         self._check_defined(names, model, symbols)
         _note(model, closure(roots), reading)
-        reading.warnings += self._doubts(names, roots)
+        reading.warnings += self._doubts([] if call else names, roots)
         reading.roundings += _roundings(rounded)
         said = [f"Read from {self._subject(names)}."] if names != ["ans"] or bool(self.title) else []
+        if call:
+            subject = "the plant" if names == ["ans"] else names[0]
+            said = [f"Read {subject} as {call.call.callee} gets it on {self._at(call.plant.place)}."]
         others = [c.name for c in self._candidates() if c.name not in (*names, "ans") and self._is_sure(c.name)]
         if others:
             said.append(f"There {'are' if others[1:] else 'is'} also {listing(others)}.")
@@ -85,7 +94,26 @@ class Variables:
         if unset and said:
             said.append(f"Never assigned, so taken as parameters: {', '.join(unset)}.")
         period = read_period(system.dt) or (sympy.S.Zero if len(names) == 1 and len(model) == 4 else None)
-        return model, Labels(" ".join(said), system.outputs, system.inputs, period, characteristic, system.may_alias)
+        labels = Labels(" ".join(said), system.outputs, system.inputs, period, characteristic, system.may_alias)
+        return model, replace(labels, posed=posed if isinstance(posed, Posed) else None)
+
+    def _synthesis(self, name: str | None, reading: Reading) -> Synthesis | None:
+        """The call that gets this variable as it is now. With no name, and where one is wanted, it is the last call."""
+        calls = self.space.syntheses
+        if name is not None:
+            return next(
+                (x for x in calls[::-1] if x.plant.name == name and x.plant.uses == (self.space.variables.get(name),)),
+                None,
+            )
+        if not calls or reading.wants == "plant":
+            return None
+        if calls[1:]:
+            places = listing([x.plant.place for x in calls[:-1]])
+            reading.warnings.append(f"The last call of {calls[-1].call.callee} was read, and not that on {places}.")
+        return calls[-1]
+
+    def _at(self, place: str) -> str:
+        return " of ".join(filter(None, [place, "" if "." in place else self.title]))
 
     def _is_sure(self, name: str) -> bool:
         return name not in self.space.variables or self.space.variables[name].is_system is not None
@@ -93,7 +121,7 @@ class Variables:
     def _subject(self, names: Sequence[str]) -> str:
         variable = self.space.variables.get(_root(names[0]))
         place = variable.place if variable and len(names) == 1 and variable.place != self.title else ""
-        where = " of ".join(filter(None, [place, "" if "." in place else self.title]))
+        where = self._at(place)
         noun = "the variable" if variable else "the expression"
         what = "the expression" if names == ["ans"] else f"{noun}{'s' if len(names) > 1 else ''} {listing(names)}"
         return what + (f" ({where})" if where else "")
@@ -135,11 +163,12 @@ class Variables:
     def _pick(self, reading: Reading) -> tuple[list[str], Callable[[], Lti]]:
         candidates, variables = self._candidates(), self.space.variables
         weighted = [c.name for c in candidates if c.name in variables and variables[c.name].is_generalized]
-        wanted = weighted or [c.name for c in candidates if c.name == "P"] if reading.wants_generalized else []
+        wanted = weighted or [c.name for c in candidates if c.name == "P"] if reading.wants == "generalized" else []
         if wanted[1:]:
             reading.warnings.append(f"{wanted[-1]} was taken to be P. Pick another {choice.HOW.format(wanted[0])}.")
         if wanted:
             return wanted[-1:], partial(self._value, wanted[-1], reading)
+        weighted += [x.plant.name for x in self.space.syntheses if x.plant.name != "G"]
         candidates = [c for c in candidates if c.name not in weighted] or candidates
         has_plant = bool(choice.possible(candidates))
         loose = {} if has_plant and self.script else self._loose_parts()
@@ -238,6 +267,11 @@ class Variables:
                 f"The script sets {held}, and makes no system. Add a line such as G = tf(num, den) or "
                 f"G = ss(A, B, C, D), or pick a variable {choice.HOW.format('NAME')}."
             )
+        if objects := list(filter(None, (saved.unread(name, x.saved) for name, x in variables.items()))):
+            raise InputError(
+                " ".join(objects[: choice.MAX_LISTED]) + " Such objects are not read. In MATLAB, convert one model "
+                "with ss, and save that."
+            )
         raise InputError(f"The file holds {held}, but no system. Save an ss, tf or zpk object, or A, B, C and D.")
 
     def _value(self, name: str, reading: Reading) -> Lti:
@@ -284,7 +318,8 @@ class Variables:
             (k for k, x in enumerate(history) if x in needed and x.is_system and not x.is_laplace), default=None
         )
         for what in dict.fromkeys(what for k, what, _ in self.space.blind_spots if first is not None and k > first):
-            yield f"The script calls {what}, which was not read. It is taken not to change {listing(names)}."
+            subject = listing(names) or "the plant"
+            yield f"The script calls {what}, which was not read. It is taken not to change {subject}."
         replaced = [x for x in history if x.name in names and x not in needed and x.is_system]
         if replaced and not _is_same(replaced[0], self.space.variables[replaced[0].name]):
             yield f"{replaced[0].name} is set on {replaced[0].place} too. Its last value was read."

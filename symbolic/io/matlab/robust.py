@@ -45,7 +45,7 @@ def augw(G: Any, *weights: Any) -> Lti:
     weighting = lti.appended([*blocks, lti.lti(identity(p))])
     mixing = lti.lti(numpy.vstack([*(signals[k] for k in given), signals[0]]))
     inputs = lti.appended([lti.lti(identity(p)), lti.concatenated([lti.lti(identity(m)), plant], 0)])
-    return replace(lti.series(weighting, lti.series(mixing, inputs)), outputs=(), inputs=())
+    return replace(lti.series(weighting, lti.series(mixing, inputs)), outputs=(), inputs=(), partition=(p, m))
 
 
 def nominal(value: Any, values: dict[sympy.Expr, sympy.Expr]) -> Any:

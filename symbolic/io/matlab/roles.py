@@ -36,7 +36,7 @@ def holds_system(node: Node, evaluator: Evaluator, bound: Bound) -> bool | None:
         return bound[name].is_system
     if name and attempted(lambda: evaluator.context.function(name)):
         return is_system(evaluator.attempt(node))
-    if name == "augw" or name in toolbox.MAKERS or name in commands.DESIGNERS | commands.UNREAD_MAKERS:
+    if name in ("augw", "connect", "sumblk", "sysic", *toolbox.MAKERS, *commands.DESIGNERS, *commands.UNREAD_MAKERS):
         return True
     if name and name not in PASSING and name not in toolbox.FORMS and name not in toolbox.CONNECTORS:
         is_plain = node.kind == "name" or name in FUNCTIONS or name in commands.NUMERIC
@@ -75,7 +75,10 @@ def with_role(
         is_system=is_lti,
         is_laplace=variable.name == "s" or (name in ("tf", "zpk") and first.kind == "string"),
         original=source and (source.original or source),
-        is_design=name in commands.DESIGNERS or is_unit_loop or is_closed or bool(source and source.is_design),
+        is_design=name in (*commands.DESIGNERS, "sumblk")
+        or is_unit_loop
+        or is_closed
+        or bool(source and source.is_design),
         is_assembled=is_matrix or name in ("append", "blkdiag") or bool(source and source.is_assembled),
         is_generalized=name == "augw" or bool(source and source.is_generalized),
         systems=dict(bound[node.text].systems) if node.kind == "name" and node.text in bound else {},

@@ -16,8 +16,9 @@ from symbolic.io.matlab.variables import Variable
 from symbolic.io.numbers import exact_number
 from symbolic.io.operations import check_side
 
-_SYSTEMS = ("ss", "tf", "zpk", "idtf")
-_PARTS = ("", "lti", "dynamicsys", "tfpoly", "idpack.tfdata", "pmodel.tf", "param.Continuous")  # classes inside those
+_SYSTEMS = ("ss", "tf", "zpk", "idtf", "idss")
+# The classes inside those
+_PARTS = ["", *"lti dynamicsys tfpoly param.Continuous idpack.tfdata pmodel.tf idpack.ssdata pmodel.ss".split()]
 
 
 def variables_of(path: Path) -> dict[str, Variable]:
@@ -59,6 +60,13 @@ def _is_packed(raw: Any) -> bool:
 
 def _is_system(raw: Any) -> bool:
     return raw[0] in _SYSTEMS if isinstance(raw, tuple) else _is_packed(raw)
+
+
+def unread(name: str, raw: Any) -> str:
+    """A sentence for an object that is not read, and else ""."""
+    if not isinstance(raw, tuple) or raw[0] == "" or _is_system(raw):
+        return ""
+    return f"{name} is a MATLAB {raw[0]} object." if raw[0] else f"{name}{raw[1].removeprefix('It')}."
 
 
 def _systems_in(raw: Any, steps: tuple[str, ...] = ()) -> list[tuple[str, ...]]:

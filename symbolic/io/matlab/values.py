@@ -21,6 +21,13 @@ class Cell:
 
 
 @dataclass(frozen=True)
+class Equations:
+    """What == gives for symbols: each left side less its right side."""
+
+    residuals: Array
+
+
+@dataclass(frozen=True)
 class Failed:
     """Stands for a value that could not be read. It is an error only when it is used."""
 
@@ -88,10 +95,11 @@ def has(array: Array, *things: Any) -> bool:
 
 
 def described(value: Any) -> str:
-    kinds = {str: "text", Cell: "a cell array", dict: "a struct", slice: "a colon"}
+    kinds = {str: "text", Cell: "a cell array", dict: "a struct", Equations: "an equation in symbols", slice: "a colon"}
     if isinstance(value, numpy.ndarray):
         return f"a {size(value)} matrix"
-    return kinds.get(type(value), "a function" if callable(value) else "a system")
+    other = "a function" if callable(value) else "a system"
+    return next((words for kind, words in kinds.items() if isinstance(value, kind)), other)
 
 
 def numeric(value: Any) -> Array:

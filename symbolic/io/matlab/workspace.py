@@ -13,7 +13,7 @@ import sympy
 
 from symbolic.errors import InputError, RhpError, TooLarge
 from symbolic.io.disk import decode
-from symbolic.io.matlab import commands, operators, robust, saved
+from symbolic.io.matlab import commands, diagrams, operators, robust, saved, synthesis
 from symbolic.io.matlab.evaluation import Callee, Evaluator, Parameters, Unread
 from symbolic.io.matlab.expressions import Node
 from symbolic.io.matlab.functions import FUNCTIONS
@@ -95,6 +95,7 @@ class Workspace:
         self.ever_set: dict[str, str] = {}  # where each name is first set
         self.history: list[Variable] = []
         self.called: set[str] = set()
+        self.syntheses: list[synthesis.Synthesis] = []
         self.blind_spots: list[tuple[int, str, RhpError]] = []  # (how many assignments came before, what it is, why)
         self._blind: RhpError | None = None  # the last statement that may have set any variable
         self._stale: dict[Variable, RhpError] = {}  # the variables that such a statement may have changed
@@ -108,6 +109,10 @@ class Workspace:
         for statement in body:
             if self._has_returned:
                 return
+            if isinstance(statement, Assignment) and statement.value.callee in synthesis.NORMS:
+                evaluator, bound = self.evaluator(script, statement.value)
+                place = _place(script, statement.start)
+                self.syntheses += synthesis.noted(statement.value, place, evaluator, bound, self._doubt)
             if isinstance(statement, Compound):
                 self._block(script, statement)
             elif isinstance(statement, Broken):
@@ -123,6 +128,8 @@ class Workspace:
         """For these expressions, with the variables as they are now."""
         names = {name for node in nodes for name in node.names}
         self.called |= {name for name in names if name not in self.variables}
+        if "sysic" in names and "systemnames" in self.variables:
+            names |= set(diagrams.sysic_names(attempted(self.variables["systemnames"])))
         names |= self._symbols if names & {"subs", "eval"} else set()
         bound = {name: self._current(self.variables[name]) for name in names if name in self.variables}
         return Evaluator(_Context(script.source, self, script, self._blind), bound), bound
@@ -247,7 +254,11 @@ class Workspace:
         elif name == "set" and arguments and arguments[0].path[0].callee in self.variables:
             if self.variables[arguments[0].path[0].text].is_system is not False or arguments[0].parts:
                 self._assign(script, Assignment(start, arguments[:1], node))
-        elif name in ("eval", "evalc", "evalin", "assignin", "sysic"):
+        elif name == "sysic":
+            made = attempted(self.variables.get("sysoutname", lambda: "sysout"))
+            target = Node("name", start, made.strip() if isinstance(made, str) else "sysout")
+            self._assign(script, Assignment(start, (target,), node))
+        elif name in ("eval", "evalc", "evalin", "assignin"):
             self._evaluated(script, node)
         elif name in _WITH_WORDS and name not in self.variables:
             evaluator = self.evaluator(script, node)[0]
@@ -270,9 +281,6 @@ class Workspace:
         """Text that is run may set the variables that its statements start with."""
         error = script.source.error(node.start, f"{node.callee} is not read. Write its assignments out", Unread)
         pieces = [x for x in node.walk() if x.kind in ("string", "name")][1:]
-        if node.callee == "sysic":
-            made = attempted(self.variables.get("sysoutname", lambda: "sysout"))
-            return self._fail(made, _place(script, node.start), error) if isinstance(made, str) else None
         pieces = pieces[1:] if pieces and pieces[0].text == "sprintf" else pieces
         if node.callee not in ("eval", "evalc") or not pieces or pieces[0].kind != "string":
             stems = [""]
