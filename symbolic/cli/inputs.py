@@ -23,7 +23,7 @@ from symbolic.io.files import NOTHING, SUFFIXES, WEIGHTS, FileOptions, read_file
 from symbolic.io.labels import selected
 from symbolic.io.objects import read_matrix, read_relations, read_scalar, transfer_matrix
 from symbolic.io.sources import ProblemFile, read_source
-from symbolic.io.text import Reading
+from symbolic.io.text import Reading, Wanted
 from symbolic.io.tokens import names_in, spelled
 from symbolic.printing.disk import check_apart
 from symbolic.progress import Remedy, announce
@@ -67,8 +67,11 @@ def _narrowed(file: ProblemFile, options: Namespace) -> ProblemFile:
     return replace(file, model=model, labels=labels, weights=weights)
 
 
-def is_generalized(options: Namespace) -> bool:
-    return any(getattr(options, key, None) is not None for key in ("measurements", "controls"))
+def wanted(options: Namespace) -> Wanted:
+    if any(getattr(options, key, None) is not None for key in ("measurements", "controls")):
+        return "generalized"
+    is_weighted = any(getattr(options, key, None) is not None for key in ("W", "V", "Wp", "Wu", "Wt"))
+    return "posed" if getattr(options, "map", "") is None and not is_weighted else "plant"
 
 
 def assignments(words: list[str], option: str) -> dict[str, str]:
@@ -109,10 +112,10 @@ class Inputs:
         free = {*swept, *(name.strip() for name in (getattr(options, "parameters", None) or "").split(","))}
         is_kept = getattr(options, "sensitivities", False)  # a derivative needs the symbols
         beside = FileOptions(
-            options.assume, at, lambda name: is_kept or (name in free and name not in at), is_generalized(options)
+            options.assume, at, lambda name: is_kept or (name in free and name not in at), wanted(options)
         )
         with noting_files() as files:
-            whole = _source(plant, Reading(wants_generalized=beside.is_generalized), options.variable, beside)
+            whole = _source(plant, Reading(wants=beside.wants), options.variable, beside)
             self._file = file = _narrowed(whole, options)
             self.title, self.limits, self.values = file.title, file.limits, dict[sympy.Symbol, sympy.Expr]()
             self._known = dict(file.reading.definitions)

@@ -31,6 +31,8 @@ _NOTATION = {"SI": "S_I", "TI": "T_I", "2DOF": "(SGK_1 − I)"}
 
 
 def is_energy(norm: Any) -> bool:
+    if norm is None:
+        return False
     if isinstance(norm, bool) or str(norm).lower() not in ("2", "2.0", "inf", "oo", "∞"):
         raise InputError(f'The norm is 2 or "inf", not {str(norm)[:40]!r}.')
     return str(norm)[0] == "2"
@@ -72,15 +74,20 @@ class Setting:
         name: Any,
         W: Any = None,
         V: Any = None,
-        norm: Any = "inf",
+        norm: Any = None,
         measurements: Any = None,
         controls: Any = None,
     ) -> Setting:
+        """With no map, it is the problem that a script poses, or else S."""
+        is_plain = W is None and V is None
         if measurements is not None or controls is not None:
-            if not (isinstance(name, str) and name == "S") or W is not None or V is not None:
+            if not (is_plain and (name is None or (isinstance(name, str) and name == "S"))):
                 raise InputError(ONLY_P)
-            return Setting.generalized(core_of(G, is_generalized=True), measurements, controls, is_energy(norm))
-        names, plant = map_names(name), core_of(G)
+            return Setting.posed(core_of(G, wants="generalized"), norm, measurements, controls)
+        names = map_names("S" if name is None else name)
+        plant = core_of(G, wants="posed" if name is None and is_plain else "plant")
+        if name is None and is_plain and plant.labels.posed:
+            return Setting.posed(plant, norm)
         if isinstance(name, list | tuple) or names[1:]:
             weights = [None] * len(names) if W is None else W
             if not isinstance(weights, list | tuple) or len(weights) != len(names):
@@ -97,6 +104,13 @@ class Setting:
         name = names[0]
         left, right = (None if weight is None else core_of(weight, plant) for weight in (W, V))
         return Setting(plant, name, left, right, is_energy=is_energy(norm))
+
+    @staticmethod
+    def posed(P: Core, norm: Any, measurements: Any = None, controls: Any = None) -> Setting:
+        """What is not given comes from the script's call of hinfsyn or h2syn."""
+        given, own = (measurements, controls, norm), P.labels.posed or (None, None, None)
+        measurements, controls, norm = (x if x is not None else default for x, default in zip(given, own, strict=True))
+        return Setting.generalized(P, measurements, controls, is_energy(norm))
 
     @staticmethod
     def generalized(P: Core, measurements: Any, controls: Any, is_energy: bool) -> Setting:

@@ -222,11 +222,11 @@ def verification(setting: Setting, K: Core, loop: Loop | None = None) -> Verific
 def verify(
     G: PlantLike,
     K: PlantLike,
-    map: Maps = "S",
+    map: Maps | None = None,
     W: Weights = None,
     V: PlantLike | None = None,
     *,
-    norm: NormName = "inf",
+    norm: NormName | None = None,
     measurements: int | None = None,
     controls: int | None = None,
 ) -> Verification:
@@ -243,11 +243,12 @@ def verify(
     map : str or list of str
         The closed-loop map: "S", "T", "SI", "TI", "KS", "SG", or "2DOF" for the tracking error with a
         prefilter. A list of maps is their stack, such as ["S", "KS"] for mixed sensitivity or ["SG", "T"].
+        The default is "S". For a script that calls `hinfsyn` or `h2syn`, it is the problem of that call.
     W, V : PlantLike, optional
         The weights at the output and at the input of the map. A scalar means that scalar times I. For a stack,
         W is a list with one weight for each map.
     norm : "inf" or 2
-        The H∞ norm, or the H₂ norm.
+        The H∞ norm, or the H₂ norm. The default is the first, except for a script's call of `h2syn`.
     measurements, controls : int, optional
         With these, G is a generalized plant P, as `hinfsyn` takes it, and the map is its closed loop from w to z.
         Its last outputs y and its last inputs u are this many, and u = K·y.

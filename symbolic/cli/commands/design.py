@@ -6,8 +6,8 @@ from typing import Any
 from symbolic.cli.commands.options import (
     CHECK,
     GENERALIZED,
-    MAP_OPTION,
     MAP_OR_NONE,
+    MAPS,
     PLANT,
     PUBLISHED,
     STACK_AND_NORM,
@@ -114,7 +114,7 @@ COMMANDS = [
             *GENERALIZED,
             CHECK,
             _WORDS,
-            MAP_OPTION,
+            argument("--map", help=MAPS),
             switch("--margins", "give the loop's margins instead"),
             switch("--bandwidth", "give the loop's bandwidth instead"),
         ),

@@ -61,5 +61,5 @@ GENERALIZED = (
 )
 STACK_AND_NORM = (
     *(argument(f"--{key}", metavar="WEIGHT", help=f"the weight on {name}") for key, name in _WEIGHTED.items()),
-    argument("--norm", default="inf", choices=("inf", "2"), help="H-infinity (inf) or H2"),
+    argument("--norm", choices=("inf", "2"), help="H-infinity (inf) or H2"),
 )

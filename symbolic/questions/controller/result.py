@@ -111,7 +111,7 @@ def read_request(k0: Any, proper: bool, tolerance: Any, published: bool) -> Requ
 @exclusive
 def controller(
     G: PlantLike,
-    map: Maps = "S",
+    map: Maps | None = None,
     W: Weights = None,
     V: PlantLike | None = None,
     k0: ScalarLike = "1/100",
@@ -119,7 +119,7 @@ def controller(
     proper: bool = False,
     tolerance: ScalarLike | None = None,
     published: bool = False,
-    norm: NormName = "inf",
+    norm: NormName | None = None,
     measurements: int | None = None,
     controls: int | None = None,
 ) -> Controller:
@@ -138,6 +138,7 @@ def controller(
     map : str or list of str
         The closed-loop map: "S", "T", "SI", "TI", "KS", "SG", or "2DOF" for the tracking error with a
         prefilter. A list of maps is their stack, such as ["S", "KS"] for mixed sensitivity or ["SG", "T"].
+        The default is "S". For a script that calls `hinfsyn` or `h2syn`, it is the problem of that call.
     W, V : PlantLike, optional
         The weights at the output and at the input of the map. A scalar means that scalar times I. For a stack,
         W is a list with one weight for each map.
@@ -153,7 +154,7 @@ def controller(
     published : bool
         Use the analytic controller as the papers print it, which is not optimal for a matrix weight.
     norm : "inf" or 2
-        The H∞ norm, or the H₂ norm.
+        The H∞ norm, or the H₂ norm. The default is the first, except for a script's call of `h2syn`.
     measurements, controls : int, optional
         With these, G is a generalized plant P, as `hinfsyn` takes it, and the map is its closed loop from w to z.
         Its last outputs y and its last inputs u are this many, and u = K·y.
