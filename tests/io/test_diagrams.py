@@ -88,7 +88,7 @@ def test_a_faulty_diagram_is_named(script, words):
 def test_the_scripts_own_call_poses_the_problem():
     X = 1 + 2**0.5
     assert float(optimum(LQG + "n = 1; [K, CL, g] = hinfsyn(P, n, n, 0.1, 10, 1e-3);")) == pytest.approx(1 + 3**0.5)
-    assert float(optimum(LQG + "K = h2syn(P, 1, 1);")) == pytest.approx((X + X**3) ** 0.5)
+    assert float(optimum(LQG + "K = minreal(h2syn(P, 1, 1));")) == pytest.approx((X + X**3) ** 0.5)
     assert float(optimum(LQG + "K = h2syn(P, 1, 1);", norm="inf")) == pytest.approx(1 + 3**0.5)
     script = LQG + "K = hinfsyn(P, 1, 1); P = 2*P;"
     assert float(verify(script, controller(script).K).norm) == pytest.approx(1 + 3**0.5, rel=0.011)

@@ -21,6 +21,7 @@ G = ss(A, B, [1 0 0 0], 0);
         "[ddth, ddx] = solve(eq1, eq2, al, a);",
         "eqs = [eq1; eq2]; [ddx, ddth] = solve(simplify(eqs), {a, al});",
         "[Q, r] = equationsToMatrix([eq1 eq2], [a al]); y = Q\\r; ddx = y(1); ddth = y(2);",
+        "[Q, r] = equationsToMatrix(eq1, eq2, a, al); y = linsolve(Q, r); ddx = y(1); ddth = y(2);",
         "ddx = solve(subs(eq1, al, solve(eq2, al)), a); ddth = solve(subs(eq2, a, ddx), al);",
         "eqs(1) = eq1; eqs(2) = l*al + a*cos(th) - g*sin(th) == 0; [ddx, ddth] = solve(eqs, [a; al]);",
     ],

@@ -237,4 +237,5 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{"reshape": _reshape, "struct": _struct, "sym": algebra.sym, "numden": algebra.numden},
     **{"jacobian": algebra.jacobian, "gradient": algebra.gradient, "diff": algebra.diff},
     **{"solve": algebra.solve, "equationsToMatrix": algebra.equations_to_matrix},
+    "linsolve": lambda A, b: operators.binary("\\", numeric(A), numeric(b)),
 }

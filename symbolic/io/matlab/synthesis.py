@@ -33,6 +33,10 @@ class Synthesis(NamedTuple):
         return Posed(known[0], known[1], NORMS[self.call.callee])
 
 
+def calls_in(node: Node) -> list[Node]:
+    return [x for x in node.walk() if x.kind == "(" and x.callee in NORMS]
+
+
 def noted(
     call: Node, place: str, evaluator: Evaluator, bound: Mapping[str, Variable], doubt: RhpError | None
 ) -> list[Synthesis]:

@@ -109,10 +109,9 @@ class Workspace:
         for statement in body:
             if self._has_returned:
                 return
-            if isinstance(statement, Assignment) and statement.value.callee in synthesis.NORMS:
-                evaluator, bound = self.evaluator(script, statement.value)
+            for call in synthesis.calls_in(statement.value) if isinstance(statement, Assignment) else ():
                 place = _place(script, statement.start)
-                self.syntheses += synthesis.noted(statement.value, place, evaluator, bound, self._doubt)
+                self.syntheses += synthesis.noted(call, place, *self.evaluator(script, call), self._doubt)
             if isinstance(statement, Compound):
                 self._block(script, statement)
             elif isinstance(statement, Broken):
