@@ -63,7 +63,7 @@ def _is_below(N: Table, d: acb_poly, level: arb) -> bool | None:
 class Bands:
     """A proper matrix as N/d at one precision, with the highest gain that has been seen."""
 
-    limit = 6000  # on the number of bands, with 40 more for each bit
+    limit, more_per_bit = 6000, 40  # on the number of bands
 
     def __init__(self, matrix: Mat) -> None:
         self.matrix = matrix
@@ -139,7 +139,7 @@ class Bands:
 def _proved(response: Bands, level: Callable[[], arb], start: arb, bits: int) -> bool:
     """Whether the gain stays below the level, which rises with each higher peak that is met."""
     waiting: list[tuple[arb, Any]] = [(start, None), (arb(0), start)]
-    for _ in range(response.limit + 40 * bits):
+    for _ in range(response.limit + response.more_per_bit * bits):
         check_time()
         if not waiting:
             return True

@@ -7,7 +7,6 @@ frequency and D on every band, and balls prove the two ends.
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy
@@ -22,7 +21,6 @@ from symbolic.lti.quasi_polynomial import spread
 from symbolic.progress import step
 
 ROUGH_BITS, FINE_BITS = (10, 4), 22  # of the distance from the highest scaled gain to the level
-MAX_PLATEAU = 12  # steps of 5% in frequency with nearly the highest gain, beyond which the fine level would be slow
 FLOOR = 1e-17  # relative to the largest entry. It keeps the scaling of a triangular matrix finite
 STARTS = 6
 
@@ -85,10 +83,11 @@ def is_dominant(H: Table) -> bool:
 class ScaledBands(Bands):
     """Its gain is the scaled one. Along a band, D² runs in a straight line between the best at the two ends."""
 
-    limit = 600
+    more_per_bit = 0
 
     def __init__(self, matrix: Mat) -> None:
         super().__init__(matrix)
+        self.limit = 3000 if matrix.height <= 3 else 400  # a plateau takes many, and the ends need not meet anyway
         self.scalings: dict[float, tuple[float, Array]] = {}
 
     def scaling(self, frequency: arb) -> tuple[float, Array]:
@@ -161,8 +160,7 @@ def structured_peak(matrix: Mat) -> StructuredPeak:
         if (level := next(filter(None, (proved_level(response, bits) for bits in ROUGH_BITS)), None)) is None:
             raise NotApplicable("It could not be enclosed. Add a filter to K, or approximate any delay with pade=n.")
         high = sorted(x for x, (gain, _) in response.scalings.items() if gain > 0.999 * response.lower)
-        if matrix.height <= 3 or len({round(20 * math.log(x)) for x in high if x}) <= MAX_PLATEAU:
-            level = proved_level(response, FINE_BITS, float(response.place)) or level
+        level = proved_level(response, FINE_BITS, float(response.place)) or level
         best = arb(0), 0.0
         for frequency in (response.place, *map(arb, high[:: len(high) // STARTS + 1])):
             best = max(best, (response.radius(frequency), float(frequency)), key=lambda x: x[0])

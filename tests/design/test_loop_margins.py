@@ -99,12 +99,12 @@ def ends(disk):
     return [float(disk.lower), float(disk.upper)]
 
 
-def test_the_satellite_has_the_disks_of_the_literature():
-    """Seiler, Packard and Gahinet (2020) give 0.0997 at the inputs and 0.0498 at both ends."""
+def test_the_satellite_bears_half_as_much_at_both_ends():
+    """A turn by φ = atan(1/10) is fatal. A δ of 2·tan(φ/2) gives that, and so do two of 2·tan(φ/4)."""
     disks = verify("[s-100, 10*(s+1); -10*(s+1), s-100]/(s^2+100)", "eye(2)").margins.disks
     assert disks["inputs"].lower < "2*(sqrt(101) - 10)" < disks["inputs"].upper
     assert ends(disks["outputs"]) == pytest.approx([2 * (101**0.5 - 10)] * 2, rel=1e-6)
-    assert ends(disks["both"]) == pytest.approx([0.0498] * 2, rel=1e-3)
+    assert ends(disks["both"]) == pytest.approx([float(2 * mpmath.tan(mpmath.atan(0.1) / 4))] * 2, rel=1e-6)
 
 
 def test_only_both_ends_at_once_show_that_an_inverse_is_fragile():

@@ -83,7 +83,7 @@ def test_the_bands_leave_no_gap():
     proved = []
 
     class Response:
-        span, limit = arb(1), 6000
+        span, limit, more_per_bit = arb(1), 6000, 0
 
         def by_size(self, low, high, _):
             return low > 100 and not proved.append((low, high or arb("inf")))

@@ -49,7 +49,7 @@ class StepText(Text[StepFacts]):
     def _cell(self, value: Value | None, name: str) -> Any:
         if value is None:
             return "not known"
-        is_fraction = name in _FRACTIONS and value.is_number and value.expr != 0
+        is_fraction = name in _FRACTIONS and value.is_number and float(value) > 1e-5
         if self.result.channels:
             return f"{value:.{self.digits}g}" if value.is_number else rough(value, self.digits)
         own = cell(value, self.digits)
