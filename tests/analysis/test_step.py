@@ -7,7 +7,7 @@ import pickle
 import pytest
 import sympy
 
-from symbolic import InputError, NotApplicable, System, plot, step_info, verify
+from symbolic import InputError, NotApplicable, System, cases, plot, step_info, verify
 
 NAMES = ("overshoot", "undershoot", "rise", "settling", "peak")
 
@@ -30,6 +30,12 @@ def test_the_second_order_in_symbols():
     assert float(info.peak_time.expr.subs(point)) == pytest.approx(math.pi / 4)
     assert info.rise is None and "Give the parameters values" in info.left_out["rise"]
     assert float(info.at(point).rise) == pytest.approx(0.3708, rel=1e-3)
+
+
+def test_every_case_of_the_damping():
+    table = cases(step_info, System("1/(s^2 + 2*zeta*s + 1)", "zeta > 0"))
+    assert {x.result.overshoot.expr == 0 for x in table if x.example["zeta"] >= 1} == {True}
+    assert [x.result.overshoot.expr.has(sympy.exp) for x in table if x.example["zeta"] < 1] == [True]
 
 
 def test_a_gain_of_either_sign_needs_only_not_to_vanish():

@@ -11,7 +11,7 @@ import sympy
 from symbolic.algebra import Mat, Scalar, maximum
 from symbolic.algebra.record import recording
 from symbolic.core import Checkable, Repeatable, System, Value
-from symbolic.errors import if_known
+from symbolic.errors import Undecided, if_known
 from symbolic.io.convert import to_frac
 from symbolic.limits import costs
 from symbolic.lti.delays import least_delay
@@ -35,7 +35,8 @@ class StepFacts(Checkable, Repeatable):
     outputs: Mat  # the map whose step this is
     inputs: Mat | None  # for a loop, that to the plant's inputs
     K: System | None
-    _internal: ClassVar[tuple[str, ...]] = ("outputs", "inputs", "K")
+    undecided: Undecided | None  # the first sign that was open
+    _internal: ClassVar[tuple[str, ...]] = ("outputs", "inputs", "K", "undecided")
 
     @cached_property
     def best(self) -> dict[str, Value]:

@@ -135,7 +135,7 @@ class _Steps:
         values |= {name: Value(scope, x) for name, x in scalars.items() if name not in attempts.refusals}
         final = sympy_matrix(outputs.at(0), scope.symbols) if channels else Value(scope, outputs[0, 0].at(0))
         given = {"error": self.error, "outputs": outputs, "inputs": inputs, "K": self.K, "call": self.call} | more
-        return StepInfo(scope, final, **values, left_out=attempts.left_out, **given)
+        return StepInfo(scope, final, **values, left_out=attempts.left_out, undecided=attempts.undecided, **given)
 
     def _one(self, function: Frac, names: Iterable[str], inputs: Mat | None = None, **more: Any) -> StepInfo:
         response = self._step(function)
