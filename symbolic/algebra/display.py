@@ -1,8 +1,9 @@
 """Normal forms as sympy expressions, spelled as a person would write them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import combinations
 from math import gcd, lcm, prod
 from typing import Any
@@ -17,6 +18,7 @@ from symbolic.algebra.frac import ONE, ZERO, Frac
 from symbolic.algebra.signs import weak_sign
 
 MAX_FACTORED_TERMS = 3000  # larger polynomials are left expanded
+MAX_FACTORED_NAMES = 8  # beyond which sympy takes long to factor even a short sum
 MAX_TIDIED_TERMS = 60
 SQUARES_BONUS = 2  # operations that a sum of squares may cost more than a difference
 MAX_EXPONENT = 20  # exp(n*x) is factored as a power of exp(x) up to this n
@@ -311,8 +313,9 @@ def factored(expr: sympy.Expr) -> sympy.Expr:
     return sympy.factor(expr.xreplace(masks)).xreplace({mask: x for x, mask in masks.items()})
 
 
+@lru_cache(maxsize=1024)
 def _grouped(expr: sympy.Expr) -> sympy.Expr:
-    """A sum, collected in one symbol where that is clearly shorter."""
+    """A sum, collected in one symbol where that is clearly shorter. The entries of a model share long sums."""
     if (
         not 3 < len(expr.args) <= MAX_TIDIED_TERMS
         or not expr.is_Add
@@ -321,10 +324,15 @@ def _grouped(expr: sympy.Expr) -> sympy.Expr:
         return expr
     keys = sorted(expr.free_symbols | expr.atoms(sympy.cos, sympy.sin), key=str)
     radicals = sorted((a for a in expr.atoms(sympy.Pow) if not a.exp.is_Integer), key=str)
-    tidy = factored if len(expr.args) <= 16 and not radicals else sympy.factor_terms
-    options = [sympy.collect(expr, key, tidy) for key in ([radicals] if radicals else keys[:6])]
+    tidy = factored if len(expr.args) <= 16 and len(keys) <= MAX_FACTORED_NAMES and not radicals else sympy.factor_terms
+    options = [_collected(expr, key, tidy) for key in ([radicals] if radicals else keys[:6])]
     best = min(options, key=lambda option: len(str(option)), default=expr)
     return best if len(str(best)) < 0.85 * len(str(expr)) else expr
+
+
+def _collected(expr: sympy.Expr, key: Any, tidy: Callable[[sympy.Expr], sympy.Expr]) -> sympy.Expr:
+    """Given `tidy` itself, sympy's `collect` would apply it to every part of every term too."""
+    return sympy.Add(*(power * tidy(c) for power, c in sympy.collect(expr, key, evaluate=False).items()))
 
 
 def atom_expr(atom: Atom) -> sympy.Expr:

@@ -8,6 +8,7 @@ from flint.utils.flint_exceptions import DomainError
 
 from symbolic.algebra.field import Field
 from symbolic.algebra.frac import Frac, S
+from symbolic.algebra.gcd import is_irreducible
 from symbolic.errors import TooLarge
 
 MAX_NORM_DEGREE = 600
@@ -37,7 +38,7 @@ def _irreducibles(p: Frac) -> list[Frac]:
     if p.degree == 1:
         return [p]
     if p.degree > 2:
-        return factor_by_norm(p)
+        return [p] if is_irreducible(p.field.ring, p.num) else factor_by_norm(p)
     c, b, _ = p.coefficients()
     root = root_in_field(b * b - 4 * c)
     return [p] if root is None else [S + (b + root) / 2, S + (b - root) / 2]

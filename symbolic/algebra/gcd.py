@@ -6,14 +6,16 @@ proves coprimality. Any other answer is lifted, and accepted only after trial di
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from math import isqrt
+from itertools import islice
+from math import isqrt, prod
 
-from flint import fmpq, fmpz, nmod, nmod_mpoly_ctx
+from flint import fmpq, fmpz, nmod, nmod_mpoly_ctx, nmod_poly
 
 from symbolic.algebra.quotient import Poly, Quotient
 from symbolic.progress import check_time
 
 Terms = list[tuple[tuple[int, ...], fmpz, fmpz]]
+MAX_IMAGES = 24
 
 
 def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
@@ -46,6 +48,47 @@ def tower_gcd(ring: Quotient, a: Poly, b: Poly) -> Poly:
             if lifted is not None and all(ring.pseudo_divide(p, lifted)[1].is_zero() for p in (a, b)):
                 return lifted
     raise AssertionError("the primes do not run out")
+
+
+def is_irreducible(ring: Quotient, p: Poly) -> bool:
+    """True where images modulo primes leave no degree for a factor. False proves nothing.
+
+    Each generator goes to a simple root of its relation. A factor of p then has an image too, of the same degree.
+    """
+    degree = ring.degree(p)
+    possible, images = set(range(1, degree)), 0
+    for prime in islice(_primes(1 << 30), MAX_IMAGES * 2 ** min(ring.main, 6)):
+        check_time()
+        if (image := _at_a_place(ring, p, prime)) is None or image.degree() < degree:
+            continue
+        sums, images = {0}, images + 1
+        for size in (q.degree() for q, count in image.factor()[1] for _ in range(count)):
+            sums |= {x + size for x in sums}
+        possible &= sums
+        if not possible or images == MAX_IMAGES:
+            break
+    return not possible
+
+
+def _at_a_place(ring: Quotient, p: Poly, prime: int) -> nmod_poly | None:
+    """A polynomial in s alone. None where a relation has no simple root, or the prime divides a denominator."""
+    values: dict[int, nmod] = {}
+
+    def image(q: Poly, index: int) -> nmod_poly:
+        coefficients = [nmod(0, prime)] * (int(q.degrees()[index]) + 1)
+        for monomial, above, below in _terms(ring, q, prime):
+            term = nmod(above, prime) / nmod(below, prime)
+            coefficients[monomial[index]] += prod((x ** int(monomial[i]) for i, x in values.items()), start=term)
+        return nmod_poly(coefficients, prime)
+
+    try:
+        for index in reversed(range(ring.main)):
+            if not (simple := [x for x, count in image(ring.relations[index], index).roots() if count == 1]):
+                return None
+            values[index] = simple[0]
+        return image(p, ring.main)
+    except ZeroDivisionError:
+        return None
 
 
 def _is_numeric(ring: Quotient, polys: Sequence[Poly]) -> bool:
@@ -85,8 +128,8 @@ def _euclid(ring: Quotient, a: Poly, b: Poly) -> Poly:
     return a if b.is_zero() else ring.one
 
 
-def _primes() -> Iterator[int]:
-    candidate = (1 << 62) + 1
+def _primes(above: int = 1 << 62) -> Iterator[int]:
+    candidate = above + 1
     while True:
         candidate += 2
         if fmpz(candidate).is_prime():

@@ -136,3 +136,9 @@ def test_a_peak_just_above_the_gain_at_infinity():
     )
     found, proof = optimum(G, "S", "diag((s-4)/(s+4), 1, 1)", V), optimum(G, "S", None, V).certificate(1e-4)
     assert proof.lower <= float(found) <= proof.upper
+
+
+def test_an_optimum_that_is_the_least_gain_at_infinite_frequency():
+    """There the weights are 1/2 and 2, and S + T = I leaves 1/√(4 + 1/4)."""
+    G, W = "[87.8,-86.4;108.2,-109.6]/(75*s+1)", ["(s/2+0.05)/s", "(s+0.2)/(0.5*s+1)"]
+    assert float(optimum(G, ["S", "T"], W=W)) == pytest.approx(2 / 17**0.5, rel=1e-14)

@@ -3,6 +3,8 @@
 import pytest
 
 from symbolic import System
+from symbolic.algebra import factor
+from symbolic.algebra.gcd import is_irreducible
 from symbolic.lti import dense
 from symbolic.lti.modular import PRIME, has_no_zeros
 
@@ -37,3 +39,27 @@ def test_entries_whose_denominators_agree_only_modulo_the_prime():
     first, second = "1/(s+1)", f"1/(s+{1 + PRIME})"
     expected = System(f"[{first}, {second}, {first} + {second}, {first} + {PRIME}/(s+2), 0]")
     assert [x.key for x in G.core.own] == [x.key for x in expected.core.own]
+
+
+@pytest.mark.parametrize(
+    ("text", "answer"),
+    [
+        ("s^3 - sqrt(2)*s - 1", True),
+        ("s^3 + sqrt(a*b)*s + sqrt(c)*a", True),
+        ("s^4 + sqrt(2)*s + sqrt(3)", True),
+        ("(s^3 - 2*s + sqrt(2)*(s^2 - 2))", False),
+        ("(s^2 + sqrt(a)*s + 1)*(s^2 - sqrt(a)*s + 1) + 0*sqrt(a)", None),
+        ("(s^2 + sqrt(2)*s + a)*(s^2 + sqrt(3)*s + b)", False),
+    ],
+)
+def test_a_polynomial_with_square_roots_is_irreducible_only_if_it_has_no_factor(text, answer):
+    """With None it has factors only because its field has the root."""
+    p = System(f"[{text}, sqrt(a)]", assume="a > 0" + ", b > 0, c > 0" * ("c" in text)).core.own[0, 0]
+    assert is_irreducible(p.field.ring, p.num) == bool(answer)
+
+
+def test_the_zeros_of_a_levitated_ball_need_no_norm(monkeypatch):
+    monkeypatch.setattr(factor, "factor_by_norm", lambda p: pytest.fail("a norm was formed"))
+    equations = ["m*x'' = m*g - c*i^2/(2*x^2)", "d/dt((L + c/x)*i) = u - R*i"]
+    G = System.from_equations(equations, ["u"], ["i"], {"x": "x0"}, "m, g, c, L, R, x0, i > 0")
+    assert [str(x.expr**2) for x in G.zeros()] == ["2*g/x0"] * 2

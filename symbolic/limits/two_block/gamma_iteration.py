@@ -207,7 +207,7 @@ class OptimalGamma(Threshold):
             gains = [game.float_gain(max(x, 1e-9) * (1 + 1e-13)) for x in points]
             is_slow = not 0 < game.float_gain(1e-9) <= max(gains, default=0) * (1 - 1e-7)
         at_zero = game.gain(arb(0)) if is_slow else arb(0)
-        if not max(gains, default=0) > least:
+        if not max(gains, default=0) > max(least, float(game.at_infinity()) * (1 + 1e-12)):  # no climb to infinity
             return at_zero
         top = float(points[numpy.argmax(gains)])
         return max(at_zero, climbed(game.gain, arb(top), arb(top or 1e-6) / 2**12, flint.ctx.prec // 2)[0])
