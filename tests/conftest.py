@@ -1,6 +1,7 @@
 import pytest
 
 from symbolic.cli.main import main
+from symbolic.lti import realization
 
 
 @pytest.fixture
@@ -11,3 +12,8 @@ def rhp(capsys):
         return (main([str(word) for word in words]), *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def no_polynomial(monkeypatch):
+    monkeypatch.setattr(realization, "transfer", lambda model: pytest.fail("the transfer matrix was formed"))

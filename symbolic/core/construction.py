@@ -34,14 +34,9 @@ def core_of(
     if name is not None and not isinstance(name, str):
         raise InputError(f'The name of a variable is text, such as "P", not {name!r}.')
     if isinstance(existing := getattr(value, "core", value), Core) and name is None:
-        labels = with_period(
-            replace(existing.carried, dt=existing.dt or (None if existing.is_static else sympy.S.Zero)), dt
-        )
-        existing = (
-            existing
-            if assume is None and (labels.dt or None) == existing.dt
-            else existing.changed(assume=assume, labels=labels)
-        )
+        period = with_period(Labels(dt=existing.dt or (None if existing.is_static else sympy.S.Zero)), dt).dt
+        if assume is not None or (period or None) != existing.dt:
+            existing = existing.changed(assume=assume, labels=replace(existing.carried, dt=period))
         existing = existing if assume is None else _without_root_names(existing)
         return existing if pade is None or not existing.has_delay else existing.approximated(pade)
     if like is not None:

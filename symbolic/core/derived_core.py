@@ -48,9 +48,18 @@ class Derived(Core):
         `connected` has the parallel paths of a connection, each as the systems that stand in series on it. Those
         of a loop are one path, and `difference` is then its det(I + L).
         """
-        systems = [parent for parent in parents if isinstance(parent, Core)]
         self.entries, self._minimal, self._operands, self._connected = entries, minimal, operands, connected
-        self._difference = difference
+        self._difference, self.has_delay = difference, has_delay(entries)
+        self._inherit(parents, operands, assume, is_design)
+
+    def _inherit(
+        self,
+        parents: Sequence[Core | Reading],
+        operands: Sequence[Core],
+        assume: Sequence[sympy.Basic] = (),
+        is_design: bool = False,
+    ) -> None:
+        systems = [parent for parent in parents if isinstance(parent, Core)]
         self.relations = tuple(dict.fromkeys([*(r for system in systems for r in system.relations), *assume]))
         self.symbols = merged_symbols(parent.symbols for parent in parents)
         self.phrases = {x: name for system in reversed(systems) for x, name in system.phrases.items()}
@@ -66,7 +75,6 @@ class Derived(Core):
             roundings=roundings,
             is_design=is_design or any(x.labels.is_design for x in approximated(systems)),
         )
-        self.has_delay = has_delay(entries)
         self.settles = any(system.settles for system in systems)
         self._is_data = any(system.is_data for system in systems[:1])
 

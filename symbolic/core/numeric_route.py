@@ -4,24 +4,23 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from symbolic.io.arrays import LARGE, StateArrays, order_of
+from symbolic.io.arrays import StateArrays
 from symbolic.io.numbers import COMPUTED_DIGITS, decimal_digits
 from symbolic.io.operations import Model
 from symbolic.lti.time_domain import TimeDomain
 
 if TYPE_CHECKING:
+    from symbolic.lti.numeric.model import ExactModel
     from symbolic.lti.numeric.plant import NumericPlant
 
 MAX_SHORT_ORDER = 50  # up to which a model in short numbers may have a closed form, and is quick to derive exactly
 MIDDLING_ORDER, MEASURED_DIGITS = 24, 4  # above that order, decimals of this length leave no short formula
 
 
-def numeric_plant(model: Model, domain: TimeDomain) -> NumericPlant | None:
-    if order_of(model) <= LARGE:
-        return None
+def arrays_of(model: Model) -> ExactModel | None:
+    """None unless (A, B, C, D) are in rational numbers of moderate length."""
     from symbolic.lti.numeric.arrays import ExactArray  # noqa: PLC0415 (slow to load)
     from symbolic.lti.numeric.model import ExactModel  # noqa: PLC0415
-    from symbolic.lti.numeric.plant import NumericPlant  # noqa: PLC0415
 
     parts = list(model.exact) if isinstance(model, StateArrays) else []
     for matrix in () if parts else model:
@@ -32,7 +31,17 @@ def numeric_plant(model: Model, domain: TimeDomain) -> NumericPlant | None:
         if part is None:
             return None
         parts.append(part)
-    exact = ExactModel(parts[0], parts[1], parts[2], parts[3])
+    return ExactModel(parts[0], parts[1], parts[2], parts[3])
+
+
+def fitting_plant(arrays: ExactModel, domain: TimeDomain) -> NumericPlant | None:
+    from symbolic.lti.numeric.plant import NumericPlant  # noqa: PLC0415 (slow to load)
+
+    return NumericPlant(arrays, domain) if arrays.fits_floats else None
+
+
+def numeric_plant(exact: ExactModel, domain: TimeDomain) -> NumericPlant | None:
+    """For a model that was given with over `LARGE` states."""
     digits = MEASURED_DIGITS if exact.order > MIDDLING_ORDER else COMPUTED_DIGITS
     is_long = exact.order > MAX_SHORT_ORDER or exact.A.digits.max() >= digits
-    return NumericPlant(exact, domain) if is_long and exact.fits_floats else None
+    return fitting_plant(exact, domain) if is_long else None

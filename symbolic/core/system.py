@@ -9,10 +9,11 @@ from typing import Any, Literal
 
 import sympy
 
-from symbolic.algebra import ONE, Frac, Mat, to_expr
+from symbolic.algebra import Mat, to_expr
 from symbolic.algebra.decide import everywhere
 from symbolic.algebra.names import swapped
 from symbolic.algebra.surds import imaginary_unit
+from symbolic.core import connections
 from symbolic.core.argument_types import Assumptions, EquationsLike, PlantLike, ScalarLike, SignalsLike
 from symbolic.core.arguments import Values, positions
 from symbolic.core.blocks import as_typed, context_blocks, origin_blocks, shown
@@ -37,7 +38,6 @@ from symbolic.io.signals import signal_name, signals_in
 from symbolic.io.text import Reading
 from symbolic.lti import realization
 from symbolic.lti.bilinear import to_circle
-from symbolic.lti.connection import Wiring
 from symbolic.lti.delays import least_delay
 from symbolic.lti.norms import loop_pole_counts
 from symbolic.lti.realization import Realization
@@ -320,13 +320,15 @@ class System(Checkable, Written):
     def is_proper(self) -> bool:
         """For a discrete system, this says that it is causal."""
         core = self.core
-        return core.has_states or realization.is_proper(core.formal.map(to_circle) if core.dt else core.formal)
+        if core.has_states or core.numeric:
+            return True
+        return realization.is_proper(core.formal.map(to_circle) if core.dt else core.formal)
 
     @property
     def is_stable(self) -> bool:
         """True when no pole is in the closed RHP, or on or outside the unit circle."""
-        if (plant := self.core.numeric) and plant.poles is not None:
-            return not plant.poles
+        if self.core.numeric and (plant := self.core.numeric.without_hidden_integrators).poles is not None:
+            return plant.is_stable
         with everywhere("Whether the system is stable"):
             matrix = self.core.with_loops
             return not unstable_poles(matrix, "") and all(count == 0 for count in loop_pole_counts(matrix))
@@ -389,53 +391,21 @@ class System(Checkable, Written):
 
     # Arithmetic
 
-    def _combined(self, other: Any, operation: str, flipped: bool = False) -> System:
-        other = core_of(other, self.core)
-        a, b = (other.with_loops, self.core.with_loops) if flipped else (self.core.with_loops, other.with_loops)
-        if operation == "multiply" and (1, 1) in (a.shape, b.shape):
-            scalar, matrix = (other, self.core) if other.shape == (1, 1) else (self.core, other)
-            copies = 1 if matrix.shape == (1, 1) or scalar.is_static else max(matrix.structure.rank, 1)
-            return self._made(matrix.with_loops * scalar.with_loops[0, 0], other, [[matrix, *[scalar] * copies]])
-        if (a.width != b.height) if operation == "multiply" else (a.shape != b.shape):
-            raise InputError(
-                f"Cannot {operation} a {a.height}x{a.width} and a {b.height}x{b.width} system. Make the sizes agree."
-            )
-        if operation == "multiply":
-            return self._made(a @ b, other, [[self.core, other]])
-        return self._made(a + b, other, [[self.core], [other]])
-
-    def _made(self, matrix: Mat, other: Core, paths: list[list[Core]], difference: Frac = ONE) -> System:
-        """With delays it is read again, which finds their common unit."""
-        operands = [self.core, other]
-        connection = Derived(matrix, operands, operands=operands, connected=paths, difference=difference)
-        return System(connection.approximated(connection.order))
-
     def feedback(self, other: PlantLike = 1, sign: int = -1) -> System:
         """The loop with this system in the forward path, as the function `feedback` gives it."""
-        back, (outputs, inputs) = core_of(other, self.core), self.shape
-        if sign not in (1, -1):
-            raise InputError(f"The sign of the feedback is -1 or 1, not {sign!r}.")
-        copies = outputs if back.shape == (1, 1) and outputs == inputs else 1
-        if (inputs, outputs) != (back.shape[0] * copies, back.shape[1] * copies):
-            raise InputError(
-                f"A {outputs}x{inputs} system is fed back through a {inputs}x{outputs} one, but this is "
-                f"{back.shape[0]}x{back.shape[1]}. Make the sizes agree."
-            )
-        blocks = Mat.block_diagonal([self.core.with_loops, *[back.with_loops] * copies])
-        wiring = Wiring.feedback(outputs, inputs, sign)
-        return self._made(wiring.matrix(blocks), back, [[self.core, *[back] * copies]], wiring.determinant(blocks))
+        return System(connections.loop(self.core, core_of(other, self.core), sign))
 
     def __mul__(self, other: Any) -> System:
-        return self._combined(other, "multiply")
+        return System(connections.product(self.core, core_of(other, self.core)))
 
     def __rmul__(self, other: Any) -> System:
-        return self._combined(other, "multiply", flipped=True)
+        return System(connections.product(self.core, core_of(other, self.core), is_flipped=True))
 
     __matmul__, __rmatmul__ = __mul__, __rmul__
     __array_ufunc__ = None  # so that numpy leaves `array * system` to us
 
     def __add__(self, other: Any) -> System:
-        return self._combined(other, "add")
+        return System(connections.total(self.core, core_of(other, self.core)))
 
     __radd__ = __add__
 
@@ -467,7 +437,7 @@ class System(Checkable, Written):
 
     @property
     def T(self) -> System:
-        return System(Derived(self.core.entries.T, [self.core], operands=[self.core]))
+        return System(connections.transposed(self.core))
 
     def inv(self) -> System:
         """The inverse of a square system of full rank."""

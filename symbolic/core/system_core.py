@@ -15,7 +15,7 @@ import sympy
 from symbolic.algebra import ONE, Frac, Mat, S
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.factor import factor
-from symbolic.algebra.field import Field
+from symbolic.algebra.field import RATIONALS, Field
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.names import Name
 from symbolic.algebra.record import unrecorded
@@ -25,9 +25,9 @@ from symbolic.core.arguments import Values
 from symbolic.core.counterexample import is_true
 from symbolic.core.diagnosis import artefacts, hidden_warnings, is_large, rounding_warnings
 from symbolic.core.expressions import parameters_of, with_values
-from symbolic.core.numeric_route import numeric_plant
+from symbolic.core.numeric_route import arrays_of, fitting_plant, numeric_plant
 from symbolic.errors import HiddenInstability, InputError, NotApplicable, RhpWarning, TooLarge, if_known
-from symbolic.io.arrays import StateArrays, order_of, require_exact_route, symbolic_parts
+from symbolic.io.arrays import LARGE, StateArrays, order_of, require_exact_route, symbolic_parts
 from symbolic.io.convert import assuming, to_frac
 from symbolic.io.delays import approximate_delays, check_approximation, open_delays, with_exponentials
 from symbolic.io.equations.quantities import caveat, settled
@@ -41,11 +41,13 @@ from symbolic.lti.delays import has_delay, is_in_loop
 from symbolic.lti.half_plane import NyquistPrime, Point, Prime
 from symbolic.lti.modes import Modes, hidden_part
 from symbolic.lti.realization import Realization
+from symbolic.lti.residue import companion
 from symbolic.lti.time_domain import CONTINUOUS, DISCRETE, TimeDomain
 from symbolic.lti.zeros_poles import POLE_MULTIPLE, RootSet, Structure, structure
 from symbolic.printing import formulas
 
 if TYPE_CHECKING:
+    from symbolic.lti.numeric.model import ExactModel
     from symbolic.lti.numeric.plant import NumericPlant
 
 MAX_SIDE = 50
@@ -66,6 +68,7 @@ class Core:
     has_delay = False  # one that was not approximated
     settles = False  # where there is no exact route, a limit may come from Padé approximations of rising order
     is_derived = False
+    has_own_modes = True  # False where `arrays` may have hidden modes that the system lacks
 
     def __init__(
         self,
@@ -135,7 +138,23 @@ class Core:
     @cached_property
     def numeric(self) -> NumericPlant | None:
         """A large model in numbers, for the questions that need no polynomial."""
-        return numeric_plant(self.model, self.domain) if self.has_states and max(self.shape) <= MAX_SIDE else None
+        is_large = self.has_states and order_of(self.model) > LARGE and max(self.shape) <= MAX_SIDE
+        if not (is_large and self.arrays):
+            return None
+        is_computed = isinstance(self.model, StateArrays) and self.model.computed
+        return (fitting_plant if is_computed else numeric_plant)(self.arrays, self.domain)
+
+    @cached_property
+    def arrays(self) -> ExactModel | None:
+        """A realization with all the modes, in the system's own variable, to connect with a large model."""
+        if self.has_states:
+            return arrays_of(self.model)
+        if self.parameters or self.has_delay or (model := if_known(lambda: self.minimal)) is None:
+            return None
+        rest = companion(self.hidden_polynomial.monic().coefficients()) if self.hidden_polynomial.has_s else Mat([])
+        (rows, columns), k = self.shape, rest.height
+        B, C = Mat.stack([model.B, Mat.zeros(k, columns)]), Mat.beside([model.C, Mat.zeros(rows, k)])
+        return arrays_of(as_model([Mat.block_diagonal([model.A, rest]), B, C, model.D]))
 
     @property
     def _has_proved_poles(self) -> bool:
@@ -329,8 +348,12 @@ class Core:
 
     @property
     def doubtful_hidden(self) -> Iterable[Prime]:
-        """The same, or none where they are known to be stable."""
-        return () if self._has_proved_poles else self.hidden
+        """The same, perhaps without those that are known to be stable."""
+        if self._has_proved_poles:
+            return ()
+        if self.has_own_modes and self.numeric and self.numeric.without_hidden_integrators.poles is not None:
+            return RootSet("pole", [(Frac.of(S, RATIONALS.widened(time=self.domain.time)), 1)], "H").counts
+        return self.hidden
 
     def hidden_faults(self, name: str) -> list[str]:
         """Why no loop with this realization is internally stable. Raises Undecided where a half plane is open."""
@@ -409,7 +432,7 @@ class Core:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Doubtful spellings, hidden unstable modes, and roots that rounding in the data could make or move."""
-        if self.numeric and self.numeric.output_zeros is None:
+        if self.has_decimals and self.numeric and self.numeric.output_zeros is None:
             if_known(lambda: self.structure.zeros)  # floats cannot place them
         return self._warnings(True)
 
@@ -479,18 +502,32 @@ class Core:
         reading = Reading(symbols=dict(self.symbols))
         if (h := read_period(period, reading)) in (None, UNSPECIFIED):
             raise InputError("The sampling period must be a positive number or a parameter.")
-        parts = self._parts if self.has_states else [self.delayed]
         time = to_frac(h, assuming([*self.relations, sympy.Gt(h, 0, evaluate=False)]))
-        model, is_exact, own = sampled(parts, time, None if self.has_states else self.characteristic)
+        if plant := self._held(time):
+            model: Model = StateArrays.of(plant.given.parts)
+            is_exact, own = False, Labels()
+        else:
+            parts = self._parts if self.has_states else [self.delayed]
+            exact, is_exact, own = sampled(parts, time, None if self.has_states else self.characteristic)
+            model = in_z(exact)
         labels = replace(
             self.labels, dt=h, characteristic=own.characteristic, may_alias=own.may_alias, provisos=own.provisos
         )
         labels = replace(labels, states=(), linearization=None)
         base = copy.copy(self)
         base.symbols, base.has_decimals = reading.symbols, False
-        discrete = base.remade(in_z(model), None, labels, roundings=[ROUNDED] if not is_exact else [])
+        discrete = base.remade(model, None, labels, roundings=[ROUNDED] if not is_exact else [])
+        if plant:
+            discrete.numeric = plant  # its poles are proved already
         warn(discrete.doubts[len(self.doubts) :])
         return discrete
+
+    def _held(self, period: Frac) -> NumericPlant | None:
+        if not (self.numeric and period.is_rational):
+            return None
+        from symbolic.lti.numeric.sampling import held  # noqa: PLC0415 (slow to load)
+
+        return held(self.numeric, period.rational)
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> Core:
         """Some outputs and inputs, by their positions from 0."""

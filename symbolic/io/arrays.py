@@ -27,11 +27,15 @@ _NUMBER = re.compile(r" *([-+]?[0-9]{1,90}(?:\.[0-9]{1,90})?(?:[eE][-+]?[0-9]{1,
 
 
 class StateArrays(Sequence[Matrix]):
-    """(A, B, C, D), in which each float means its shortest decimal."""
+    """(A, B, C, D), in which each float means its shortest decimal, unless the numbers were `computed`."""
 
-    def __init__(self, floats: Sequence[Any]) -> None:
-        self.floats = tuple(floats)
+    def __init__(self, floats: Sequence[Any], computed: Sequence[ExactArray] = ()) -> None:
+        self.floats, self.computed = tuple(floats), tuple(computed)
         self._matrices: dict[int, Matrix] = {}
+
+    @staticmethod
+    def of(computed: Sequence[ExactArray]) -> StateArrays:
+        return StateArrays([x.floats for x in computed], computed)
 
     def __len__(self) -> int:
         return 4
@@ -51,19 +55,24 @@ class StateArrays(Sequence[Matrix]):
     def exact(self) -> tuple[ExactArray, ...]:
         from symbolic.lti.numeric.arrays import ExactArray  # noqa: PLC0415 (slow to load)
 
-        return tuple(map(ExactArray.of_floats, self.floats))
+        return self.computed or tuple(map(ExactArray.of_floats, self.floats))
 
     @property
     def has_decimals(self) -> bool:
         return any((x != x.round()).any() for x in self.floats)
 
     def selected(self, rows: Sequence[int], columns: Sequence[int]) -> StateArrays:
+        if self.computed:
+            (a, b, c, d), states = self.computed, range(len(self.floats[0]))
+            return StateArrays.of([a, b.part(states, columns), c.part(rows, states), d.part(rows, columns)])
         (A, B, C, D), rows, columns = self.floats, list(rows), list(columns)
         return StateArrays([A, B[:, columns], C[rows], D[rows][:, columns]])
 
     def texts(self) -> list[str]:
         """Each matrix as it is typed. Beyond the exact route, decimals keep a stored file short enough to be read."""
         is_large = len(self.floats[0]) > MAX_SIDE
+        if self.computed:  # floats would not hold its numbers
+            require_exact_route(self)
         tables = (x.tolist() for x in (self.floats if is_large else (part.rationals for part in self.exact)))
         return ["[" + "; ".join(", ".join(map(str, row)) for row in rows) + "]" for rows in tables]
 

@@ -31,6 +31,19 @@ class Wiring(NamedTuple):
         enter, leave = Mat.stack([m, Mat.zeros(outputs, inputs)]), Mat.beside([p, Mat.zeros(outputs, inputs)])
         return Wiring(back, enter, leave, Mat.zeros(outputs, inputs))
 
+    @staticmethod
+    def series(outputs: int, inner: int, inputs: int) -> Wiring:
+        """For the product of two blocks, of which the second acts first."""
+        wires = Mat.identity(outputs + inner + inputs)
+        return Wiring.of(
+            wires.part(rows=[*range(outputs, wires.height), *range(outputs)]), inner + inputs, outputs + inner
+        )
+
+    @staticmethod
+    def parallel(outputs: int, inputs: int) -> Wiring:
+        enter, leave = Mat.stack([Mat.identity(inputs)] * 2), Mat.beside([Mat.identity(outputs)] * 2)
+        return Wiring(Mat.zeros(2 * inputs, 2 * outputs), enter, leave, Mat.zeros(outputs, inputs))
+
     def _difference(self, blocks: Mat) -> Mat:
         return Mat.identity(blocks.height) - blocks @ self.back
 

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from functools import reduce
 
 import numpy
-from flint import fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
 
 from symbolic.lti.dense import Table
 from symbolic.progress import check_time
 
 PRIME = 1048573  # sums of a million products of residues stay below 2^63
+LARGE_PRIME = 2**62 - 57
 MAX_REDUCTIONS = 30
 
 
@@ -27,6 +28,27 @@ def reaches_all(A: Sequence[int], B: Sequence[int], n: int, is_transposed: bool 
             return False
         count += max(n - rank, 1)
     return True
+
+
+def has_full_rank(matrix: fmpz_mat) -> bool:
+    """True when its columns are proved independent."""
+    return bool(nmod_mat(matrix, LARGE_PRIME).rank() == matrix.ncols())
+
+
+def kernel(matrix: fmpz_mat) -> tuple[fmpq_mat, list[int]] | None:
+    """(a basis of the null space, the rows in which it is I). The prime only picks a square system to solve."""
+    image, table, n = nmod_mat(matrix, LARGE_PRIME), matrix.tolist(), matrix.ncols()
+    rows, columns = _pivots(image.transpose()), _pivots(image)
+    free = sorted(set(range(n)) - set(columns))
+    left, right = (fmpq_mat(len(rows), len(x), [table[i][j] for i in rows for j in x]) for x in (columns, free))
+    lines = dict(zip(columns, (-left.solve(right)).tolist(), strict=True))
+    basis = fmpq_mat([lines.get(i) or [fmpq(int(i == j)) for j in free] for i in range(n)])
+    return None if any((matrix * basis.numer_denom()[0]).entries()) else (basis, free)
+
+
+def _pivots(image: nmod_mat) -> list[int]:
+    form, rank = image.rref()
+    return [next(j for j in range(i, form.ncols()) if form[i, j]) for i in range(rank)]
 
 
 def has_no_zeros(table: Table, below: fmpz_poly, poles: int) -> bool:

@@ -32,6 +32,7 @@ from symbolic.lti.zeros_poles import unstable_poles
 from symbolic.progress import step
 
 MAX_FACTORED_DEGREE = 24
+NOT_STRICTLY_PROPER = "The H2 norm is infinite, because the system is not strictly proper."
 
 
 @dataclass(frozen=True)
@@ -207,7 +208,7 @@ def energy(matrix: Mat) -> Scalar:
     """The squared H₂ norm of a real matrix that is known to be stable. A discrete one has that of its samples."""
     domain = domain_of(matrix.field)
     if not has_finite_energy(matrix):
-        raise NotApplicable("The H2 norm is infinite, because the system is not strictly proper.")
+        raise NotApplicable(NOT_STRICTLY_PROPER)
     energies = (_delayed_energy(x) if x.has_delay else _energy(x) for x in domain.energy_weighted(matrix))
     return domain.energy_factor * sum(energies, ZERO)
 

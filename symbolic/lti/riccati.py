@@ -73,7 +73,7 @@ def sheared(A: Any, G: Any, Q: Any) -> tuple[Any, Any, Any]:
     return A - Q, G - A - A.transpose() + Q, Q
 
 
-def float_solution(A: Array, G: Array, Q: Array) -> tuple[Array | None, Array]:
+def float_solution(A: Array, G: Array, Q: Array, on_axis: float = ON_AXIS) -> tuple[Array | None, Array]:
     """(X, the frequencies of the Hamiltonian's eigenvalues that may be on the axis). X is None if there are any."""
     n, H = len(A), numpy.block([[A, G], [-Q, -A.T]])
     if not n or not numpy.isfinite(H).all():
@@ -81,7 +81,7 @@ def float_solution(A: Array, G: Array, Q: Array) -> tuple[Array | None, Array]:
     scales = balancing(H)
     T, U, values, is_sorted = real_schur(H * scales / scales[:, None], -1)
     real, imag = values.real, values.imag
-    near = abs(real) <= ON_AXIS * abs(imag) + 1e-15 * abs(T).max()
+    near = abs(real) <= on_axis * abs(imag) + 1e-15 * abs(T).max()
     if not is_sorted or near.any() or (real < 0).sum() != n:
         return None, numpy.unique(abs(imag[abs(real) <= 1e4 * ON_AXIS * abs(imag) + 1e-12 * abs(T).max()]))
     U = scales[:, None] * U[:, :n]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from flint import fmpq
@@ -28,6 +28,9 @@ from symbolic.lti import norms
 from symbolic.lti.realization import is_proper
 from symbolic.printing.document import Block, Equation, Math, heading, notation, paragraph
 
+if TYPE_CHECKING:
+    from symbolic.lti.numeric.plant import NumericPlant
+
 ENCLOSED_DIGITS = 9
 
 
@@ -37,8 +40,8 @@ class Norm(Value, Checkable, Repeatable):
     Attributes
     ----------
     frequency : Value or None
-        That of the peak, and the lowest if there are several. It is None with delays, and where the parameters
-        decide which peak is the highest.
+        That of the peak, and the lowest if there are several. It is None with delays, where the parameters
+        decide which peak is the highest, and where a large model's peaks cannot be told apart.
     enclosure : tuple
         Two short decimals that the norm is proved to lie between.
     is_flat : bool
@@ -62,9 +65,9 @@ class Norm(Value, Checkable, Repeatable):
     def frequency(self) -> Value | None:
         """The peak's frequency: the lowest if there are several, 0 for a flat response, and perhaps infinity.
 
-        None where the norm is infinite, with delays, or where the parameters decide which candidate is the peak.
+        None where the norm is infinite, with delays, or where it is open which candidate is the peak.
         """
-        if self.peak is None or self.peak.is_enclosed or (len(self.peak.peaks) > 1 and not self.is_number):
+        if not (self.peak and self.peak.peaks) or self.peak.is_enclosed or (self.peak.peaks[1:] and not self.is_number):
             return None
         with recording() as record:
             for margin in self.peak.margins:
@@ -140,16 +143,22 @@ def norm_of(system: Core, find: Callable[[], norms.PeakGain | None], *earlier: R
     return Norm(scope.after(*earlier), square_root(peak.square) if peak else None, peak, call=Call(hinf_norm, system))
 
 
-def _numeric_peak(system: Core) -> norms.PeakGain | None:
-    if system.numeric is None or system.numeric.poles is None:
-        return None
-    from symbolic.lti.numeric.peak import numeric_peak  # noqa: PLC0415 (slow to load)
-    from symbolic.lti.numeric.roots import place_in  # noqa: PLC0415
+def _proved(system: Core) -> NumericPlant | None:
+    """A large model whose poles are located."""
+    plant = system.numeric and system.numeric.without_hidden_integrators
+    return plant if plant and plant.poles is not None else None
 
-    for pole in system.numeric.poles:
+
+def _stable(system: Core, name: str) -> NumericPlant | None:
+    """The same, but it is refused unless it is stable."""
+    if (plant := _proved(system)) is None or plant.is_stable:
+        return plant
+    from symbolic.lti.numeric.roots import place_in  # noqa: PLC0415 (slow to load)
+
+    for pole in plant.poles or ():
         place = place_in(system.domain, pole.right)
-        raise norms.instability("H-infinity norm", f"{place and place.evalf(6)} {system.domain.places['rhp']}")
-    return next(filter(None, map(numeric_peak, system.numeric.models(is_delicate=True))), None)
+        raise norms.instability(name, f"{place and place.evalf(6)} {system.domain.places['rhp']}")
+    raise norms.instability(name, f"{int(system.domain.includes_infinity)} {system.domain.places['axis']}")
 
 
 def energy_of(system: Core, find: Callable[[], Scalar | None], *earlier: Record) -> Energy:
@@ -187,7 +196,7 @@ def hinf_norm(M: PlantLike) -> Norm:
     (2*sqrt(3)/3, sqrt(2)/2)
     """
     system = core_of(M)
-    if peak := _numeric_peak(system):
+    if (plant := _stable(system, "H-infinity norm")) and (peak := plant.peak):
         return norm_of(system, lambda: peak)
     with recording() as record:
         norms.require_stable(system.with_loops, "H-infinity norm")
@@ -197,8 +206,8 @@ def hinf_norm(M: PlantLike) -> Norm:
 
 
 def _peak_on_the_axis(system: Core) -> norms.PeakGain | None:
-    if system.numeric and system.numeric.poles == [] and (peak := _numeric_peak(system)):
-        return peak
+    if (plant := _proved(system)) and (plant.integrators or plant.peak):
+        return None if plant.integrators else plant.peak
     return norms.peak_gain(system.with_loops) if norms.is_bounded_on_axis(system.with_loops) else None
 
 
@@ -248,9 +257,15 @@ def h2_norm(M: PlantLike) -> Energy:
     1/(2*a)
     """
     system = core_of(M)
+    if (plant := _stable(system, "H2 norm")) and (square := plant.energy(partial(_exact_energy, system))):
+        return energy_of(system, lambda: square)
     with recording() as record:
         norms.require_stable(system.delayed, "H2 norm")
-    return energy_of(system, lambda: norms.energy(system.delayed), record)
+    return energy_of(system, partial(_exact_energy, system), record)
+
+
+def _exact_energy(system: Core) -> Scalar:
+    return norms.energy(system.delayed)
 
 
 class NormText(ValueText[Norm]):

@@ -56,7 +56,7 @@ class NumericUsage:
     def of(plant: Core) -> NumericUsage | None:
         """For all the outputs and inputs. None where the exact route must run, or may give a closed form."""
         numeric = plant.numeric
-        if not (numeric and numeric.poles) or numeric.may_have_closed_form():
+        if not (numeric and numeric.poles) or numeric.integrators or numeric.may_have_closed_form():
             return None
         return NumericUsage(plant, Residues(numeric.poles))
 

@@ -8,34 +8,10 @@ import pytest
 import scipy.io
 import scipy.linalg
 import sympy
+from arrays import SMALL_RESONANCE, SMALL_UNSTABLE, agree, beside_lags, beside_samples
 
 from symbolic import NotApplicable, RhpWarning, System, TooLarge, bound, derive, hinf_norm, load, optimum
-from symbolic.lti import realization
 
-
-@pytest.fixture
-def no_polynomial(monkeypatch):
-    monkeypatch.setattr(realization, "transfer", lambda model: pytest.fail("the transfer matrix was formed"))
-
-
-def agree(found, expected, digits):
-    return str(found.evalf(digits)) == str(expected.evalf(digits))
-
-
-def beside_lags(A, B, C, D, n=60, shears=1):
-    """diag(G, H) for a stable H of small gain that has no RHP zero. Whole shears mix the states, and round nothing."""
-    generator = numpy.random.default_rng(n)
-    lags = -numpy.diag(numpy.arange(1, n + 1) / 4), numpy.ones((n, 1)) / 16, numpy.ones((1, n)) / 16, [[0.125]]
-    A, B, C, D = (scipy.linalg.block_diag(a, b) for a, b in zip((A, B, C, D), lags, strict=True))
-    for _ in range(n * shears):
-        i, j = generator.choice(len(A), 2, replace=False)
-        A[i], B[i] = A[i] + A[j], B[i] + B[j]
-        A[:, j], C[:, j] = A[:, j] - A[:, i], C[:, j] - C[:, i]
-    return A, B, C, D
-
-
-SMALL_RESONANCE = [[0, 1], [-1, -1]], [[0], [1]], [[1, 0]], 0  # 1/(s² + s + 1)
-SMALL_UNSTABLE = [[0, 1], [2, 0]], [[0], [1]], [[-5, 0]], 1  # (s² - 7)/(s² - 2)
 RESONANCE, UNSTABLE = beside_lags(*SMALL_RESONANCE), beside_lags(*SMALL_UNSTABLE)
 z, p = sympy.sqrt(7), sympy.sqrt(2)
 
@@ -94,26 +70,19 @@ def test_each_root_bounds_by_itself(no_polynomial):
     assert [float(x) for x in found.angles] == [1, 1] and found.export("json") and bound(G, "T").tight
 
 
-def in_discrete_time(A, B, C, D):
-    """diag(G, H), where H is stable, has a small gain, and has no unstable zero but that of its one step of delay."""
-    n = 60
-    lags = numpy.diag(numpy.arange(n) / 64), numpy.ones((n, 1)) / 64, numpy.ones((1, n)) / 64, 0
-    return System.from_state_space(*map(scipy.linalg.block_diag, (A, B, C, D), lags), dt=0.5)
-
-
 def test_a_discrete_norm(no_polynomial):
     """|z² + 1/4| is least at z = j, and |z + 1/2| at z = -1."""
-    norm = hinf_norm(in_discrete_time([[0, 1], [-0.25, 0]], [[0], [1]], [[1, 0]], 0))
+    norm = hinf_norm(beside_samples([[0, 1], [-0.25, 0]], [[0], [1]], [[1, 0]], 0))
     assert agree(norm, sympy.Rational(4, 3), 60) and agree(norm.frequency, sympy.pi, 60)
     assert agree(pickle.loads(pickle.dumps(norm)), sympy.Rational(4, 3), 90)
-    norm = hinf_norm(in_discrete_time(-0.5, 1, 1, 0))
+    norm = hinf_norm(beside_samples(-0.5, 1, 1, 0))
     assert (norm.expr, norm.frequency.expr) == (2, 2 * sympy.pi)
 
 
 @pytest.mark.parametrize(("name", "expected"), [("S", 2 + p), ("TI", 2 + p), ("KS", (5 + 4 * p) * 2 * p / (2 + p))])
 def test_a_discrete_optimum(no_polynomial, name, expected):
     """z/(z² - 4z + 2) has one step of delay, and the unstable pole a = 2 + √2. KS needs a² - 1 over its residue."""
-    G = in_discrete_time([[0, 1], [-2, 4]], [[0], [1]], [[0, 1]], 0)
+    G = beside_samples([[0, 1], [-2, 4]], [[0], [1]], [[0, 1]], 0)
     found = optimum(G, name)
     assert agree(found, expected, 60) and "p_1 ≈ 3.4142" in found.export() and not G.is_stable
     with pytest.raises(NotApplicable, match="pole 3.41421 outside the unit circle"):

@@ -29,7 +29,7 @@ def blind(monkeypatch):
     """The search in floats sees only the first of the two peaks."""
     add = Response.add
     monkeypatch.setattr(Response, "add", lambda self, places: add(self, [x for x in places if x < 2]))
-    monkeypatch.setattr(Response, "peak", lambda self: TOP)
+    monkeypatch.setattr(Response, "peaks", lambda self: [TOP])
 
 
 def two_peaks(gain):
@@ -93,7 +93,7 @@ def test_a_higher_peak_that_floats_miss_is_not_passed_over(blind):
 
 def test_the_notch_may_not_hide_a_peak_outside_the_parabola(monkeypatch):
     """A notch as wide and deep as this takes off both peaks."""
-    monkeypatch.setattr(Response, "peak", lambda self: TOP)
+    monkeypatch.setattr(Response, "peaks", lambda self: [TOP])
     monkeypatch.setattr(Notch, "over", lambda centre, reach, depth: Notch(centre, 1.0, 0.5))
     assert numeric_peak(two_peaks(1.000001)) is None
 
@@ -103,8 +103,31 @@ def test_peaks_that_nearly_tie_are_told_apart_and_a_tie_is_left():
     assert numeric_peak(two_peaks(1)) is None
 
 
-def test_an_unstable_model_has_no_norm():
-    assert numeric_peak(model([[0, 1], [-1, 1]], *RESONANCE[1:])) is None
+def test_a_mode_on_the_axis_leaves_no_peak():
+    assert numeric_peak(model([[0, 1], [-1, 0]], *RESONANCE[1:])) is None
+
+
+def test_where_two_singular_values_meet_the_peak_is_still_enclosed():
+    series = Series(model(*(numpy.kron(numpy.eye(2), x) for x in RESONANCE)), TOP + 1e-10, is_multiple=True)
+    value, place = near_peak.highest_of_several(series, 1 / 32)
+    assert value.contains(arb(fmpq(4, 3))) and value.rad() < 1e-20
+    assert ((place * series.unit + series.frequency) ** 2).contains(arb(0.5))
+
+
+def test_a_piece_is_not_dropped_for_its_tangent_alone():
+    """At ω = 0 the gain is level, and it rises on both sides by more than the tangent does."""
+    series = Series(model([[0, 1], [-1, -0.1]], *RESONANCE[1:]), 0.0, is_multiple=True)
+    top = abs(series.at(arb(0.25), 0)[0, 0])
+    assert not near_peak._is_below(series, arb(0), arb(0.25), top.lower())
+    assert near_peak._is_below(series, arb(0), arb(0.25), top * 1.1)
+
+
+def test_what_several_notches_take_off_between_them_is_bounded():
+    notches = [Notch.over(x, 0.3, 0.1) for x in (0, 1.0, 2.0, math.inf)]
+    least = min(x.lower() for x in peak._lost_outside(notches, [arb(0.3)] * 4))
+    gaps = numpy.concatenate([numpy.linspace(*x) for x in ((0.3, 0.7), (1.3, 1.7), (2.3, 1 / 0.3))])
+    assert 0.8 < least <= math.prod(x.squared_gain(gaps) for x in notches).min()
+    assert peak._lost_outside(notches, [arb(0.6)] * 4) is None
 
 
 def test_a_level_below_the_direct_term_is_never_proved(monkeypatch):

@@ -4,12 +4,14 @@ import random
 from unittest import mock
 
 import numpy
+import scipy.linalg
 
-from symbolic import RhpError, System, bound, hinf_norm, optimum
+from symbolic import RhpError, System, bound, h2_norm, hinf_norm, linf_norm, optimum
 from symbolic.limits.numeric import derivation
+from symbolic.questions.norms import Energy
 
 KINDS = ("dense", "scaled", "damped", "nearly hidden", "hidden", "stiff", "repeated", "near the axis", "chain", "twin")
-KINDS += ("skew",)
+KINDS += ("skew", "integrator", "tied")
 WEIGHTS = (None, None, "(s/2 + 0.3)/(s + 0.001)", "(s/2 + 0.3)/s", "3/(s + 2)", "s/(s + 1)")
 
 
@@ -39,6 +41,14 @@ def model(generator, kind, n, shape, unstable):
     if kind == "twin":  # two like loops, so that each singular value is double
         half = model(generator, "dense", (n + 1) // 2, (1, 1), unstable)
         return tuple(numpy.kron(numpy.eye(2), part) for part in half)
+    if kind == "tied":  # two loops with equal peaks, at frequencies that are 4 times apart
+        half = [x.round(9) for x in model(generator, "dense", (n + 1) // 2, (1, 1), unstable)]
+        return tuple(scipy.linalg.block_diag(x, x * k) for x, k in zip(half, (4, 4, 1, 1), strict=True))
+    if kind == "integrator":  # one or two, side by side or in a row
+        A, B, C, D = model(generator, "dense", n, shape, unstable)
+        A[:, : generator.integers(1, 3)] = 0
+        A[0, 1] = generator.integers(2)
+        return A, B, C, D
     if kind == "chain":  # far from normal, with a high relative degree
         A, B[:-m], C[:, n // 2 + 3 :], D = A + numpy.eye(n, k=2) + numpy.eye(n, k=1) * (A.T == 0), 0, 0, 0 * D
     if kind in ("hidden", "nearly hidden"):
@@ -62,7 +72,8 @@ def sampled(generator, parts):
     """Some discrete model with the same kind of modes, by Tustin's rule."""
     (A, B, C, D), unit = parts, numpy.eye(len(parts[0]))
     step = A * 10 ** generator.uniform(-3, 0.5) / abs(numpy.linalg.eigvals(A)).max()
-    return numpy.linalg.solve(unit - step / 2, unit + step / 2), B, C, D
+    image = numpy.linalg.solve(unit - step / 2, unit + step / 2)
+    return numpy.where(A.any(axis=0), image, unit), B, C, D
 
 
 def outcome(question, G):
@@ -71,8 +82,10 @@ def outcome(question, G):
         found = question(G)
         if isinstance(found, bool):
             return [found]
+        if isinstance(found, Energy):
+            return [found.evalf(30)]
         if hasattr(found, "frequency"):
-            return [found.evalf(30), found.frequency.evalf(20)]
+            return [found.evalf(30), found.frequency and found.frequency.evalf(20)]
         parts = [*found.shares, *(x.root for x in found.shares), *found.angles] if found.kind == "bound" else []
         assert found.export()
         return [found.evalf(30), found.floor.evalf(20), found.tight, *(x.evalf(12) for x in parts)]
@@ -96,13 +109,16 @@ def trial(seed):
         parts = sampled(generator, parts) if dt else parts
         exact = System.from_state_space(*parts, dt=dt)
         vars(exact.core)["numeric"] = None
-        questions = {"stability": lambda G: G.is_stable, "norm": hinf_norm}
+        questions = {"stability": lambda G: G.is_stable, "norm": hinf_norm, "peak": linf_norm}
+        lag = "(z + 0.3)/(z - 0.6)" if dt else "1/(s + 2)"
+        questions["energy"] = lambda G, lag=lag: h2_norm(G * lag)
+        questions["norm of a sum"] = lambda G, lag=lag: hinf_norm((lag * G - 2 * G).T[0, :])
         for name in choose.sample(["S", "T", "SI", "TI", "KS"], 2) if shape[0] == shape[1] else ["KS"]:
             W, V = choose.choice(WEIGHTS), choose.choice(WEIGHTS[:3])
             W = "[1, 1/(s+1); 0, 2]" if shape == (2, 2) and choose.random() < 0.3 else W
             V = "[2, 0; s/(s+3), 1]" if shape == (2, 2) and choose.random() < 0.3 else V
             W, V = (x and x.replace("s", "((z-1)/(z+1))") if dt else x for x in (W, V))
-            for find in (optimum, bound)[: 1 if dt else 2]:
+            for find in (optimum, bound):
                 words = f"{find.__name__} of {name} with W = {W} and V = {V}"
                 questions[words] = lambda G, find=find, asked=(name, W, V): find(G, *asked)
         for name, question in questions.items():

@@ -30,6 +30,8 @@ class NumericDerivation(Derivation):
     places: dict[Kind, list[NamedPlace]]  # the RHP roots that the limit rests on, each followed by its conjugate
     squares: Sequence[tuple[NamedPlace, Scalar]]  # the squared bound of each one that is not below the real axis
     is_constant: bool  # the limit is 0 for lack of a root, or 1 since nothing competes with the roots
+    integrators: int  # the poles of G at s = 0
+    edge: Scalar | None  # their squared bound, for a map that interpolates at the poles
     is_complete: bool  # False where one zero is enough, and the others were not counted
 
 
@@ -51,9 +53,9 @@ def _derivation(setting: Setting, is_bound: bool, plant: NumericPlant, problem: 
         return None
     roots: dict[Kind, Sequence[Root]] = {"pole": [x.right for x in poles]}
     name, zeros, is_complete = setting.name, list[Root](), True
-    if name[0] == "S" or (name != "KS" and poles):
+    if name[0] == "S" or (name != "KS" and (poles or plant.integrators)):
         if (located := plant.input_zeros if name[1:] == "I" else plant.output_zeros) is None:
-            if is_bound or poles or not (problem.is_unweighted and plant.some_zero):
+            if is_bound or poles or name[0] == "T" or not (problem.is_unweighted and plant.some_zero):
                 return None
             located, is_complete = [plant.some_zero], False
         roots["zero"] = zeros = located
@@ -63,10 +65,12 @@ def _derivation(setting: Setting, is_bound: bool, plant: NumericPlant, problem: 
         return None
     given = Conditions(problem, poles, zeros)
     places = {noun: NamedPlace.all(noun, part, setting.G.domain) for noun, part in roots.items()}
-    upper = [(k, x) for k, x in enumerate(places[kind]) if not x.is_lower]
+    endless = [k for k, x in enumerate(places[kind]) if not x.args]  # z = ∞ is one root, with several directions
+    upper = [([k], x) for k, x in enumerate(places[kind]) if x.args and not x.is_lower]
+    upper += [(endless, places[kind][endless[0]])] if endless else []
     squares = [
-        (x, ONE if is_constant else Share(given, k, x.name, partial(_exact_share, setting, index)))
-        for index, (k, x) in enumerate(upper)
+        (x, ONE if is_constant else Share(given, rows, x.name, partial(_exact_share, setting, index)))
+        for index, (rows, x) in enumerate(upper)
     ]
     if is_constant:
         square: Scalar = ONE if roots[kind] else ZERO
@@ -74,9 +78,27 @@ def _derivation(setting: Setting, is_bound: bool, plant: NumericPlant, problem: 
         square = maximum(x for _, x in squares) if is_bound else LeastSquare(given, partial(_exact_optimum, setting))
         if not square.is_plainly_nonzero():
             return None
+    edge = None
+    if plant.integrators and kind == "pole":  # there T is 1, and KS is 0
+        edge = ZERO if name == "KS" else (problem.W[0, 0] * problem.V[0, 0]).at(0) ** 2
     return NumericDerivation(
-        square, kind=kind, given=given, places=places, squares=squares, is_constant=is_constant, is_complete=is_complete
+        square if edge is None else maximum([edge, square]),
+        kind=kind,
+        given=given,
+        places=places,
+        squares=squares,
+        is_constant=is_constant,
+        integrators=plant.integrators,
+        edge=edge,
+        is_complete=is_complete,
     )
+
+
+def _suits_integrators(problem: Problem) -> bool:
+    """True where the weights leave the bound at s = 0 plain."""
+    weights = problem.W, problem.V
+    is_finite = all(not x.denominator.at(0).is_zero() for weight in weights for x in weight)
+    return problem.name[0] == "S" or (is_finite and (problem.name == "KS" or all(x.is_scalar() for x in weights)))
 
 
 def numeric_derivation(setting: Setting, kind: str) -> NumericDerivation | None:
@@ -84,11 +106,13 @@ def numeric_derivation(setting: Setting, kind: str) -> NumericDerivation | None:
     plant, scope = setting.G.numeric, Scope(setting.systems)
     if plant is None or setting.name not in MAPS or setting.is_energy or scope.has_delay or scope.parameters:
         return None
-    if kind != "optimum" and (kind != "bound" or scope.dt or plant.given.order <= MAX_SHORT_ORDER):
+    if kind != "optimum" and (kind != "bound" or plant.given.order <= MAX_SHORT_ORDER):
         return None
     with step(f"deriving the {kind}"):
         D = Mat.from_flint(plant.given.D.rationals)
         G = D + Mat([ONE / (S + 1) if i == j else ZERO for j in range(D.width)] for i in range(D.height))
         problem = Problem.of(setting.name, G, *(x.delayed if x else None for x in (setting.W, setting.V)))
         is_outer = _is_outer(problem.W) and _is_outer(problem.V)
+        if plant.integrators and not _suits_integrators(problem):
+            return None
         return _derivation(setting, kind == "bound", plant, problem) if is_outer else None

@@ -44,9 +44,11 @@ class Pick(NamedTuple):
         """The squared optimum, which is the largest root of det(λ·Pa - Pb)."""
         return largest_ball(self.Pa.solve(self.Pb, nonstop=True).charpoly().coeffs())
 
-    def share(self, k: int) -> arb:
-        """The squared bound of one root by itself."""
-        return self.Pb[k, k].real / self.Pa[k, k].real
+    def share(self, rows: Sequence[int]) -> arb:
+        """The squared bound of one root by itself, which has a row for each of its directions."""
+        if not rows[1:]:
+            return self.Pb[rows[0], rows[0]].real / self.Pa[rows[0], rows[0]].real
+        return Pick(*(acb_mat([[P[i, j] for j in rows] for i in rows]) for P in self)).square
 
 
 def peak_matrices(fixed: Sequence[Directed], cancelled: Sequence[Directed], left: Mat, right: Mat) -> Pick:

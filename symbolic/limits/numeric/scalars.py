@@ -83,14 +83,14 @@ class LeastSquare(_Enclosed):
 
 
 class Share(_Enclosed):
-    """The squared bound of root k."""
+    """The squared bound of the root that has these rows of the Pick matrices."""
 
-    def __init__(self, given: Conditions, k: int, root: str, exactly: Callable[[], Scalar]) -> None:
-        super().__init__(f"J_{k + 1}", f"the squared bound $‖b‖²/‖a‖²$ at ${root}$", given, exactly)
-        self.k = k
+    def __init__(self, given: Conditions, rows: Sequence[int], root: str, exactly: Callable[[], Scalar]) -> None:
+        super().__init__(f"J_{rows[0] + 1}", f"the squared bound $‖b‖²/‖a‖²$ at ${root}$", given, exactly)
+        self.rows = rows
 
     def read(self, forms: list[Pick], zeros: list[Directed], poles: list[Directed]) -> arb:
-        return forms[0].share(self.k).max(forms[-1].share(self.k))
+        return forms[0].share(self.rows).max(forms[-1].share(self.rows))
 
 
 class SquaredCosine(_Enclosed):

@@ -92,9 +92,40 @@ class ExactArray:
     def product(*factors: ExactArray, less: int = 0) -> ExactArray:
         """With `less`·I subtracted."""
         whole, below = reduce(operator.mul, (x.integers for x in factors)), math.prod(x.denominator for x in factors)
+        whole = fmpz_mat(whole)  # a copy, for one factor
         for k in range(whole.nrows() * bool(less)):
             whole[k, k] -= less * below
         return ExactArray.of_whole((whole.nrows(), whole.ncols()), list(map(int, whole.entries())), below)
+
+    @staticmethod
+    def of_rationals(matrix: fmpq_mat) -> ExactArray:
+        whole, below = matrix.numer_denom()
+        return ExactArray.of_whole((whole.nrows(), whole.ncols()), list(map(int, whole.entries())), int(below))
+
+    @staticmethod
+    def block_diagonal(arrays: Sequence[ExactArray]) -> ExactArray:
+        below, corners = math.lcm(*(x.denominator for x in arrays)), numpy.cumsum([x.shape for x in arrays], axis=0)
+        table = numpy.zeros(corners[-1], dtype=object)
+        for x, (bottom, right) in zip(arrays, corners, strict=True):
+            table[bottom - x.shape[0] : bottom, right - x.shape[1] : right] = x.over(below)
+        return ExactArray.of_whole(table.shape, table.ravel().tolist(), below)
+
+    def over(self, denominator: int) -> Array:
+        """The numerators over a multiple of the denominator."""
+        return numpy.array(self.whole, dtype=object).reshape(self.shape) * (denominator // self.denominator)
+
+    def __add__(self, other: ExactArray) -> ExactArray:
+        if not any(other.whole):
+            return self
+        below = math.lcm(self.denominator, other.denominator)
+        return ExactArray.of_whole(self.shape, (self.over(below) + other.over(below)).ravel().tolist(), below)
+
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> ExactArray:
+        if (list(rows), list(columns)) == tuple(list(range(k)) for k in self.shape):
+            return self
+        places = numpy.ix_(rows, columns)
+        whole = self.over(self.denominator)[places].ravel().tolist()
+        return ExactArray(self.floats[places], whole, self.denominator, self.digits[places])
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in ("floats", "whole", "denominator", "digits")}

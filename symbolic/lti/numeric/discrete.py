@@ -19,6 +19,7 @@ from symbolic.lti.numeric.resolvent import ResolventArray
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ImageModel(NumericModel):
     source: ExactModel  # the discrete model. Its dual has the same one
+    states: NumericModel  # the same in the states of this model
 
     @staticmethod
     @in_floats()
@@ -28,7 +29,11 @@ class ImageModel(NumericModel):
         if (R := (identity(source.order) + A.balls).inverse()) is None:
             return None
         image = partial(ResolventArray, A, R)
-        return ImageModel(image(-2), image(2, right=B), image(1, left=C), image(-1, C, B, D), source=source)
+        parts = image(-2), image(2, right=B), image(1, left=C), image(-1, C, B, D)
+        return ImageModel(*parts, source=source, states=model)
+
+    def own_states(self, given: FloatBalls) -> FloatBalls | None:
+        return self.states.own_states(given)
 
     def at_end(self, frequency: float) -> fmpq_mat:
         return self.source.at(-1 if frequency else 1)

@@ -3,11 +3,13 @@
 If AᵀP + PA is positive definite, A has no eigenvalue on the axis, and as many in the RHP as P has positive ones.
 """
 
+from __future__ import annotations
+
 from functools import cached_property
 
 import numpy
 
-from symbolic.algebra.float_balls import FloatBalls
+from symbolic.algebra.float_balls import FloatBalls, power_of_two
 from symbolic.algebra.lapack import Array, Schur, in_floats, real_schur
 from symbolic.lti.riccati import triangular_sylvester
 
@@ -27,6 +29,14 @@ class Spectrum:
     @property
     def estimates(self) -> Array:
         return self.schur.eigenvalues
+
+    @in_floats()
+    def beside(self, states: FloatBalls) -> Spectrum:
+        """For states that span an invariant subspace. Their eigenvalues are moved left, and the others stay."""
+        sizes = 1 / power_of_two(abs(states.mid).max(axis=0))
+        states = states.scaled(numpy.ones(len(states.mid)), sizes)
+        rate = numpy.median(abs(self.estimates)) or 1.0
+        return Spectrum(self.matrix - states @ FloatBalls.exactly(numpy.linalg.pinv(states.mid) * rate))
 
     @cached_property
     def most_unstable(self) -> int | None:

@@ -44,6 +44,10 @@ class ModalModel(NumericModel):
         left, right = (ResolventArray(E, R, 1, right=ExactArray.product(S, *x)) for x in ((A, T), (B,)))
         return ModalModel(left, right, ExactArray.product(C, T), D, source=source, basis=T)
 
+    def own_states(self, given: FloatBalls) -> FloatBalls | None:
+        inverse = self.basis.balls.inverse()
+        return inverse and inverse @ given
+
     def at_end(self, frequency: float) -> fmpq_mat:
         return self.source.at_end(frequency)
 

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy
-from flint import fmpq, fmpq_mat
+import scipy
+from flint import fmpq, fmpq_mat, fmpz_mat
 
+from symbolic.algebra import Mat
 from symbolic.algebra.float_balls import FloatBalls, power_of_two, state_scales
-from symbolic.lti.modular import reaches_all
+from symbolic.algebra.lapack import Array
+from symbolic.lti.connection import Wiring
+from symbolic.lti.modular import has_full_rank, reaches_all
 from symbolic.lti.numeric.arrays import BallArray, ExactArray, in_balls
 from symbolic.lti.numeric.inertia import Spectrum
 from symbolic.progress import check_time
@@ -56,6 +62,10 @@ class NumericModel:
         matrix = self.zero_dynamics()
         return None if matrix is None else Spectrum(matrix.balanced())
 
+    def own_states(self, given: FloatBalls) -> FloatBalls | None:
+        """Vectors of the exact model's states, in the states of this one."""
+        return given
+
     def at_end(self, frequency: float) -> fmpq_mat:
         """G or its transpose at the frequency 0 or ∞, exactly."""
         raise NotImplementedError
@@ -75,6 +85,45 @@ class ExactModel(NumericModel):
     B: ExactArray
     C: ExactArray
     D: ExactArray
+
+    @staticmethod
+    def connected(blocks: Sequence[ExactModel], wiring: Wiring) -> ExactModel | None:
+        """In the states of all the blocks. None where the whole is improper."""
+        A, B, C, D = (ExactArray.block_diagonal(x) for x in zip(*(block.parts for block in blocks), strict=True))
+        if (gains := wiring.gains(Mat.from_flint(D.rationals))) is None:
+            return None
+        a, b, c, d = (ExactArray.of_rationals(x.to_flint()) for x in gains)
+        return ExactModel(A + ExactArray.product(B, a, C), ExactArray.product(B, b), ExactArray.product(c, C), d)
+
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> ExactModel:
+        states = range(self.order)
+        return ExactModel(self.A, self.B.part(states, columns), self.C.part(rows, states), self.D.part(rows, columns))
+
+    def without_twins(self) -> ExactModel:
+        """With the same peak gain: of the uncoupled parts that are equal, only one is kept."""
+        (rows, columns), n, (A, B, C, D) = self.D.shape, self.order, (x.floats != 0 for x in self.parts)
+        links = numpy.pad(numpy.block([[A, B], [numpy.zeros((columns, n + columns))], [C, D]]), ((0, 0), (0, rows)))
+        count, labels = scipy.sparse.csgraph.connected_components(links, directed=False)
+        if count == 1:
+            return self
+        groups = dict[Any, int]()
+        for k in numpy.unique(labels[n:]):
+            own = self._within(labels == k)
+            groups.setdefault(tuple((x.shape, *x.whole) for x in own.parts), k)
+        is_kept = numpy.isin(labels, list(groups.values()))
+        single = self._within(is_kept)
+        return single if single.order and all(single.D.shape) and single.D.shape != self.D.shape else self
+
+    def _within(self, is_kept: Array) -> ExactModel:
+        """For a mask over the states, the inputs and the outputs."""
+        masks = numpy.split(is_kept, [self.order, self.order + self.D.shape[1]])
+        x, u, y = (numpy.flatnonzero(mask).tolist() for mask in masks)
+        return ExactModel(self.A.part(x, x), self.B.part(x, u), self.C.part(y, x), self.D.part(y, u))
+
+    @property
+    def transposed(self) -> ExactModel:
+        """As `dual`, but it shares nothing with this model."""
+        return ExactModel(self.A.T, self.C.T, self.B.T, self.D.T)
 
     def at(self, point: int) -> fmpq_mat:
         A, B, C, D = (x.rationals for x in self.parts)
@@ -101,8 +150,16 @@ class ExactModel(NumericModel):
         A, n = self.A.whole, self.order
         return reaches_all(A, self.B.whole, n) and reaches_all(A, self.C.whole, n, is_transposed=True)
 
-    def balanced(self, shift: int = 0) -> ExactModel:
-        """The same system, with its states scaled by powers of two so that no line of A - shift·I stands out."""
+    @cached_property
+    def has_full_rank(self) -> bool:
+        """True when that is proved of the transfer matrix, by its system matrix at one point modulo a prime."""
+        below = math.lcm(*(x.denominator for x in self.parts))
+        A, B, C, D = (x.over(below) for x in self.parts)
+        table = numpy.block([[A + numpy.eye(self.order, dtype=int) * 1000003, B], [C, D]])
+        return has_full_rank(fmpz_mat((table if len(C) >= B.shape[1] else table.T).tolist()))
+
+    def balancing(self, shift: int = 0) -> Array:
+        """The powers of two by which to scale the states, so that no line of A - shift·I stands out."""
         A, B, C = abs(self.A.floats - shift * numpy.eye(self.order)), abs(self.B.floats), abs(self.C.floats)
         first = state_scales(A)
         A, b, c = A * first / first[:, None], B.max(axis=1) / first, C.max(axis=0) * first
@@ -110,8 +167,11 @@ class ExactModel(NumericModel):
         b, c = (x * typical / (x.max() or 1) for x in (b, c))
         second = state_scales(numpy.block([[A - numpy.diag(A.diagonal()), b[:, None]], [c, 0]]))
         powers = numpy.log2(first * second[:-1]).round().astype(int)
-        powers = (powers - int(numpy.median(powers))).clip(-MAX_SHIFT, MAX_SHIFT) * (numpy.ptp(powers) > 2)
-        outputs, inputs = (numpy.zeros(k, dtype=int) for k in self.D.shape)
+        return (powers - int(numpy.median(powers))).clip(-MAX_SHIFT, MAX_SHIFT) * (numpy.ptp(powers) > 2)
+
+    def balanced(self, shift: int = 0) -> ExactModel:
+        """The same system in those states."""
+        powers, (outputs, inputs) = self.balancing(shift), (numpy.zeros(k, dtype=int) for k in self.D.shape)
         return ExactModel(
             self.A.scaled(-powers, powers), self.B.scaled(-powers, inputs), self.C.scaled(outputs, powers), self.D
         )

@@ -19,17 +19,20 @@ from symbolic.algebra.extremes import largest_ball
 from symbolic.algebra.float_balls import FloatBalls, identity, power_of_two
 from symbolic.lti.numeric.model import NumericModel
 from symbolic.lti.numeric.refinement import in_flint, refined
+from symbolic.progress import check_time
 
 BITS_PER_TERM = 36  # since floats place the peak about so well
 MIN_TERMS = 7
+MAX_PIECES = 64
 
 
 class Series:
     """G = D + C·ΣXₖ·tᵏ with Xₖ₊₁ = -j·unit·R·Xₖ, where R is the resolvent, or at infinity A."""
 
-    def __init__(self, model: NumericModel, frequency: float) -> None:
-        self.model, self.frequency = model, frequency
-        self.is_end = frequency in (0, math.inf)
+    def __init__(self, model: NumericModel, frequency: float, is_multiple: bool = False) -> None:
+        """A simple peak at an end is known to lie at t = 0, so only the first term needs all the digits."""
+        self.model, self.frequency, self.is_multiple = model, frequency, is_multiple
+        self.is_end = frequency in (0, math.inf) and not is_multiple
         self._terms: tuple[int, list[acb_mat], arb] = 0, [], arb(0)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -169,3 +172,36 @@ def highest(series: Series, reach: float, bend: float) -> tuple[arb, arb] | None
         return None
     shift = tangent.slope.abs_upper() / bend
     return tangent.value.union(tangent.value + shift * shift * bend / 4), tangent.place + arb(0, shift.upper())
+
+
+def _gain_reached(G: acb_mat) -> arb:
+    """A number that σ̄ is not below."""
+    values, vectors = (_adjoint(G) * G).mid().eig(right=True, algorithm="approx")
+    k = max(range(len(values)), key=lambda k: values[k].real.mid())
+    x = acb_mat([[row[k].mid()] for row in vectors.tolist()])
+    return ((_adjoint(G * x) * G * x)[0, 0].real / (_adjoint(x) * x)[0, 0].real).sqrt().lower()
+
+
+def _is_below(series: Series, centre: arb, half: arb, level: arb) -> bool:
+    """Whether σ̄ < level within `half` of the centre. It is convex along the tangent, so two points of that decide."""
+    G0, G1, G2 = series.at(centre, 0), series.at(centre, 1) * half, series.at(centre + arb(0, half), 2)
+    room = level - sum((x.abs_upper() for x in G2.entries()), arb(0)) * half * half
+    unit = in_flint(numpy.eye(G0.ncols())) * (room * room)
+    return room > 0 and all(_last_pivot((unit - _adjoint(G) * G).tolist()) > 0 for G in (G0 + G1, G0 - G1))
+
+
+def highest_of_several(series: Series, reach: float) -> tuple[arb, arb] | None:
+    """As `highest`, where several singular values may meet. It halves the pieces that may hold the peak."""
+    centres, half, lower = [arb(0)], arb(reach), arb(0)
+    for _ in range(flint.ctx.prec // 2):
+        check_time()
+        if len(centres) > MAX_PIECES:
+            break
+        half /= 2
+        centres = [x + step for x in centres for step in (-half, half)]
+        lower = max([lower, *(_gain_reached(series.at(x, 0)) for x in centres[:: len(centres) // 8 + 1])])
+        centres = [x for x in centres if not _is_below(series, x, half, lower)]
+    for bits in range(flint.ctx.prec, 40, -8):
+        if all(_is_below(series, x, half, (upper := lower * (1 + arb(2) ** -bits)).lower()) for x in centres):
+            return lower.union(upper) ** 2, (centres[0] - half).union(centres[-1] + half)
+    return None

@@ -1,32 +1,39 @@
-"""The H∞ norm of a stable numeric model.
+"""The peak gain of a numeric model.
 
-Floats find the peak. Near it, `near_peak` proves a parabola above the gain. A shallow notch filter then takes off the
-peak alone, and the bounded real lemma proves that what is left stays below it. Where a step fails, nothing is claimed.
+Floats find the peak, or several that tie. Near each, `near_peak` encloses the highest gain. Shallow notch filters then
+take off those peaks alone, and the bounded real lemma proves that what is left stays below them. Where a step fails,
+nothing is claimed.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy
 from flint import arb
 
-from symbolic.algebra import ZERO, Held, Mat, Scalar, balls, named
+from symbolic.algebra import ZERO, Held, Mat, Scalar, balls, maximum, named
 from symbolic.algebra.float_balls import FloatBalls, identity, power_of_two
 from symbolic.algebra.lapack import Array, in_floats
 from symbolic.algebra.lazy import Lazy
+from symbolic.algebra.names import Named
 from symbolic.errors import TooLarge
 from symbolic.lti.hinf_large import SQUARE, Coordinate
 from symbolic.lti.norms import Peak, PeakGain, largest_gain
 from symbolic.lti.numeric.model import NumericModel
-from symbolic.lti.numeric.near_peak import Series, Tangent, highest
+from symbolic.lti.numeric.near_peak import Series, Tangent, highest, highest_of_several
 from symbolic.lti.numeric.response import Response
 from symbolic.lti.riccati import float_lyapunov, float_solution
 from symbolic.progress import check_time, step
 
 MAX_ROUNDS = 5
+MAX_TIED = 8  # peaks
+MAX_TIE_ORDER = 50  # up to which the exact route soon finds the lowest of them
+ON_AXIS = 1e-12  # the relative real part below which an eigenvalue of the Hamiltonian matrix counts as a crossing
 LEAST_DEPTH = 1e-11  # of the notch, relative
 
 
@@ -81,7 +88,9 @@ def stays_below(parts: list[FloatBalls], square: float, slack: float) -> tuple[b
         return False, ()
     b, c, r = B.mid, cross.mid, root.mid @ root.mid.T
     F, G, Q = A.mid + b @ r @ c.T, b @ r @ b.T, outputs.mid + c @ r @ c.T + slack * numpy.eye(len(b))
-    X, frequencies = float_solution(F, G, Q)
+    size = power_of_two(math.sqrt(abs(Q).max() / (abs(G).max() or 1)))  # with light damping, G is far smaller than Q
+    X, frequencies = float_solution(F, G * size, Q / size, ON_AXIS)
+    X = None if X is None else X * size
     for attempt in range(3) if X is not None else ():
         check_time()
         if attempt and (newton := float_lyapunov(F + G @ X)):
@@ -92,27 +101,35 @@ def stays_below(parts: list[FloatBalls], square: float, slack: float) -> tuple[b
     return False, frequencies
 
 
-def _filtered(model: NumericModel, scales: Array, notch: Notch, gain: float) -> list[FloatBalls]:
-    """The notch before the model, whose states are divided by `scales`."""
-    (A, B, C, D), (a, b, c, d) = (x.balls for x in model.parts), notch.states(model.D.shape[1], gain)
-    outputs, inputs = map(numpy.ones, model.D.shape)
+def _filtered(model: NumericModel, scales: Array, notches: Iterable[list[FloatBalls]]) -> list[FloatBalls]:
+    """The notches before the model, whose states are divided by `scales`."""
+    (A, B, C, D), (outputs, inputs), block = (
+        (x.balls for x in model.parts),
+        map(numpy.ones, model.D.shape),
+        FloatBalls.block,
+    )
     A, B, C = A.scaled(1 / scales, scales), B.scaled(1 / scales, inputs), C.scaled(outputs, scales)
-    none = FloatBalls.exactly(numpy.zeros((len(a.mid), model.order)))
-    block = FloatBalls.block
-    return [block([[A, B @ c], [none, a]]), block([[B @ d], [b]]), block([[C, D @ c]]), D @ d]
+    for a, b, c, d in notches:
+        none = FloatBalls.exactly(numpy.zeros((len(a.mid), len(A.mid))))
+        A, B, C, D = block([[A, B @ c], [none, a]]), block([[B @ d], [b]]), block([[C, D @ c]]), D @ d
+    return [A, B, C, D]
 
 
 class _Top(Lazy):
-    """The pair (σ̄², ω²) at the peak."""
+    """The pair (σ̄², ω²) at the highest place within the reach. There σ̄² lies about `bend`·reach² lower, or more."""
 
     def __init__(self, series: Series, reach: float, bend: float) -> None:
         super().__init__(real=True)
         self.series, self.reach, self.bend = series, reach, bend
 
     def enclose(self, *args: Any) -> Any:
+        series = self.series
         with in_floats():
-            value, place = highest(self.series, self.reach, self.bend) or (arb("nan"), arb("nan"))
-        return value, (place * self.series.unit + self.series.frequency) ** 2
+            pair = (
+                highest_of_several(series, self.reach) if series.is_multiple else highest(series, self.reach, self.bend)
+            )
+        value, place = pair or (arb("nan"), arb("nan"))
+        return value, (place * series.unit + series.frequency) ** 2
 
     def expand(self, *args: Any) -> Any:
         """At an end the square is that of a matrix of rationals."""
@@ -120,13 +137,29 @@ class _Top(Lazy):
             raise TooLarge("No closed form was found for the peak of a system of this order. Use its certified digits.")
         return _end_square(self.series).exact(), ZERO
 
+    @property
+    def height(self) -> arb:
+        return self.ball()[0]
+
+
+class _Highest(Named):
+    """Of peaks that balls do not tell apart."""
+
+    def formula(self) -> None:
+        return None
+
+    def enclose(self, *args: Any) -> Any:
+        return reduce(arb.max, (x[0] for x in args))
+
+    def expand(self, *args: Any) -> Any:
+        return maximum(x[0] for x in args).exact()
+
 
 def _end_square(series: Series) -> Scalar:
     return largest_gain(Mat.from_flint(series.model.at_end(series.frequency)))
 
 
-def _local_peak(model: NumericModel, frequency: float) -> tuple[_Top, arb] | None:
-    """(the peak within a proved reach of this frequency, its height)."""
+def _simple_peak(model: NumericModel, frequency: float) -> _Top | None:
     series = Series(model, frequency)
     if series.factor is None or (tangent := Tangent.of(series, arb(0))) is None:
         return None
@@ -135,57 +168,111 @@ def _local_peak(model: NumericModel, frequency: float) -> tuple[_Top, arb] | Non
     reach = min(0.25, 0.05 * math.sqrt(tangent.value / bend), (frequency or math.inf) / series.unit / 2)
     for _ in range(10):
         if tangent.margin(series, arb(0, reach), bend.mid() / 3) > 0:
-            top = _Top(series, reach, float(bend) / 4)
-            return (top, top.ball()[0]) if top.ball()[0].is_finite() else None
+            return _Top(series, reach, float(bend) / 4)
         reach /= 2
     return None
 
 
-def _is_highest(top: _Top, height: arb, response: Response) -> bool | None:
-    """None where floats have found further frequencies to try."""
-    series, reach, square = top.series, top.reach, float(height)
-    while (drop := top.bend * reach * reach / square) > LEAST_DEPTH:  # a quarter of the gain's at the reach
-        notch, level = Notch.over(series.frequency, reach * series.unit, 2 * drop), square * (1 - drop)
-        if not series.is_end:
-            response.add(series.frequency + reach * series.unit * numpy.array([-2, -1, -0.5, 0.5, 1, 2]).clip(-1.9))
+def _multiple_peak(model: NumericModel, frequency: float) -> _Top | None:
+    series = Series(model, frequency, is_multiple=True)
+    if series.factor is None:
+        return None
+    reach = float(power_of_two(min(1 / 32, (frequency or math.inf) / series.unit / 4)))
+    here, *beside = (numpy.linalg.norm(FloatBalls.of(series.at(arb(t), 0)).mid, 2) ** 2 for t in (0, -reach, reach))
+    return _Top(series, reach, (here - max(beside)) / reach**2 / 4)
+
+
+def _lost_outside(notches: Sequence[Notch], spans: Sequence[arb]) -> list[arb] | None:
+    """Numbers of which one is below the notches' squared gain, at any frequency beyond their spans. They are in order.
+
+    Each gain grows with the distance from its centre, so on a piece of a gap it is least at one end.
+    """
+    ends: list[arb] = []
+    for notch, span in zip(notches, spans, strict=True):
+        ends += (
+            [1 / span]
+            if notch.centre == math.inf
+            else [span]
+            if notch.centre == 0
+            else [notch.centre - span, notch.centre + span]
+        )
+    outer = [ends.pop(k) for k, edge in ((0, 0), (-1, math.inf)) if notches[k].centre != edge]
+    pieces = [(x, x) for x in outer]
+    for low, high in zip(ends[::2], ends[1::2], strict=True):
+        if not low < high:
+            return None
+        pieces += [(low, (low + high) / 2), ((low + high) / 2, high)]
+    return [math.prod((x.squared_gain(a).min(x.squared_gain(b)) for x in notches), start=arb(1)) for a, b in pieces]
+
+
+def _are_highest(tops: Sequence[_Top], response: Response) -> bool | None:
+    """For peaks in the order of their frequencies. None where floats have found further frequencies to try."""
+    height = max((x.height for x in tops), key=lambda x: x.mid())
+    square = float(height)
+    drop = min(x.bend * x.reach**2 for x in tops) / square  # a quarter of the gain's at the reach
+    while drop > LEAST_DEPTH:
+        spans = [min(math.sqrt(drop * square / x.bend), x.reach) * x.series.unit for x in tops]
+        notches = [Notch.over(x.series.frequency, span, 2 * drop) for x, span in zip(tops, spans, strict=True)]
+        for notch, span in zip(notches, spans, strict=True):
+            if 0 < notch.centre < math.inf:
+                response.add(notch.centre + span * numpy.array([-1.9, -1, -0.5, 0.5, 1, 2]))
         places, gains, states = map(numpy.array, (list(response.known), *zip(*response.known.values(), strict=True)))
-        if (room := level - gains * notch.squared_gain(places)).min() > square * drop / 2:
+        level, outside = square * (1 - drop), _lost_outside(notches, list(map(arb, spans)))
+        room = level - gains * math.prod(x.squared_gain(places) for x in notches)
+        if room.min() > square * drop / 2 and outside and all(height * x > level for x in outside):
             break
-        reach /= 4
+        drop /= 16
     else:
         return False
-    centre, span = series.frequency, arb(reach) * series.unit
-    ends = [1 / span] if centre == math.inf else [span] if centre == 0 else [centre - span, centre + span]
-    if not all(height * notch.squared_gain(end) > level for end in ends):
-        return False
-    scales = power_of_two(numpy.sqrt((states / room[:, None]).max(axis=0)))  # so that each state uses the room alike
-    scales = scales.clip(scales.max() * 2.0**-50)
-    own = 1 - notch.passed(places) if centre == math.inf else notch.passed(places) + (places < centre)
-    gain = float(1 / power_of_two(numpy.sqrt((own / room).max())))
-    slack = (room / (states @ scales**-2 + 4 * gain * gain * own)).min() / 4
-    is_proved, frequencies = stays_below(_filtered(series.model, scales, notch, gain), level, slack)
+    model, taken, filters = tops[0].series.model, 0.0, []
+    for notch in notches:
+        own = 1 - notch.passed(places) if notch.centre == math.inf else notch.passed(places) + (places < notch.centre)
+        gain = float(1 / power_of_two(numpy.sqrt((own / room).max())))
+        taken = taken + 4 * gain * gain * own
+        filters.append(notch.states(model.D.shape[1], gain))
+    sizes = power_of_two(numpy.sqrt((states / room[:, None]).max(axis=0)))  # so that each state uses the room alike
+    for spread in (2.0**-50, 2.0**-10):  # a state that is 0 by cancellation must not be magnified
+        scales = sizes.clip(sizes.max() * spread)
+        slack = (room / (states @ scales**-2 + taken)).min() / 4
+        is_proved, frequencies = stays_below(_filtered(model, scales, filters), level, slack)
+        if is_proved or len(frequencies):
+            break
     response.add([*frequencies, *(frequencies[1:] + frequencies[:-1]) / 2] if len(frequencies) else [])
     return is_proved or (None if len(frequencies) else False)
 
 
+def _top_near(model: NumericModel, frequency: float) -> _Top | None:
+    tries = (find(model, frequency) for find in (_simple_peak, _multiple_peak))
+    return next((top for top in tries if top and top.bend > 0 and top.height.is_finite()), None)
+
+
 @step("finding the H-infinity norm")
 def numeric_peak(model: NumericModel) -> PeakGain | None:
-    """None unless A is proved stable and the peak simple."""
+    """None unless A is proved to have no eigenvalue on the axis, and the gain is highest at a few frequencies."""
     model = model if model.D.shape[0] >= model.D.shape[1] else model.dual
-    if model.spectrum.most_unstable != 0:
+    if model.spectrum.most_unstable is None:
         return None
     with balls.precision(128), in_floats(), suppress(numpy.linalg.LinAlgError, OverflowError):
-        response = Response(model)
+        response, tried = Response(model), []
         for _ in range(MAX_ROUNDS):
-            if (
-                not (local := _local_peak(model, response.peak()))
-                or (is_proved := _is_highest(*local, response)) is False
-            ):
+            if (frequencies := response.peaks()) in tried or len(frequencies) > MAX_TIED:
+                return None
+            tried.append(frequencies)
+            tops = list(filter(None, (_top_near(model, x) for x in frequencies)))
+            if len(tops) < len(frequencies) or (is_proved := _are_highest(tops, response)) is False:
                 return None
             if is_proved:
-                square, place = _scalars(local[0])
-                return PeakGain(square, (Peak(square, place),))
+                return _peak_among([x for x in tops if not any(x.height < y.height for y in tops)])
     return None
+
+
+def _peak_among(tops: Sequence[_Top]) -> PeakGain | None:
+    """Where its frequency stays open, a small model is left to the exact route."""
+    series = tops[0].series
+    if tops[1:] or (series.is_multiple and series.frequency in (0, math.inf)):
+        return PeakGain(_Highest(*SQUARE, *tops, real=True), ()) if series.model.order > MAX_TIE_ORDER else None
+    square, place = _scalars(tops[0])
+    return PeakGain(square, (Peak(square, place),))
 
 
 def _scalars(top: _Top) -> tuple[Scalar, Scalar | None]:

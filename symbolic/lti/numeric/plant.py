@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy
 import scipy
-from flint import acb, acb_mat
+from flint import acb, acb_mat, fmpq_mat
 
-from symbolic.algebra import balls
+from symbolic.algebra import Scalar, balls
 from symbolic.algebra.lapack import Array, in_floats
+from symbolic.errors import NotApplicable
+from symbolic.lti.norms import NOT_STRICTLY_PROPER, PeakGain
+from symbolic.lti.numeric.arrays import in_balls
 from symbolic.lti.numeric.discrete import ImageModel
+from symbolic.lti.numeric.energy import SquaredEnergy
+from symbolic.lti.numeric.inertia import Spectrum
+from symbolic.lti.numeric.integrators import integrating_states, without_hidden_integrators
 from symbolic.lti.numeric.modal import ModalModel
 from symbolic.lti.numeric.model import ExactModel, NumericModel
+from symbolic.lti.numeric.peak import numeric_peak
 from symbolic.lti.numeric.roots import DelayZero, Root, SimpleRoot, all_in_rhp, in_rhp, place_in
 from symbolic.lti.time_domain import CONTINUOUS, TimeDomain
 from symbolic.progress import step
@@ -62,6 +69,9 @@ class NumericPlant:
     def __init__(self, given: ExactModel, domain: TimeDomain = CONTINUOUS) -> None:
         self.given, self.domain, self.has_found_zeros = given, domain, False
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: x for key, x in vars(self).items() if key != "_integrating"}
+
     @cached_property
     def balanced(self) -> ExactModel:
         return self.given.balanced(int(self.domain.includes_infinity))
@@ -90,18 +100,66 @@ class NumericPlant:
         return filter(None, (self._modal if is_modal else self._plain for is_modal in order))
 
     @cached_property
+    def _integrating(self) -> fmpq_mat | None:
+        return integrating_states(self.balanced, int(self.domain.includes_infinity))
+
+    @property
+    def integrators(self) -> int:
+        """The number of poles at s = 0, where the `poles` are proved."""
+        return 0 if self._integrating is None else self._integrating.ncols()
+
+    @cached_property
+    def without_hidden_integrators(self) -> NumericPlant:
+        """The same transfer matrix, with those modes made stable where that is quick."""
+        if self._integrating is not None:
+            return self
+        model = without_hidden_integrators(self.given, int(self.domain.includes_infinity))
+        return NumericPlant(model, self.domain) if model.fits_floats else self
+
+    def _spectrum(self, model: NumericModel) -> Spectrum | None:
+        """With the integrators moved into the LHP."""
+        if self._integrating is None or not self.integrators:
+            return None if self._integrating is None else model.spectrum
+        with in_floats():
+            states = model.own_states(in_balls(self._integrating))
+        return model.spectrum.beside(states) if states else None
+
+    @cached_property
     @step("proving where the poles lie")
     def poles(self) -> list[Pole] | None:
-        """Those in the RHP. They are simple, no mode is on the axis, and every hidden one is stable."""
-        for model in self.models():
-            if (roots := all_in_rhp(model, False, model.spectrum)) is not None:
+        """Those in the RHP. They are simple, only `integrators` are on the axis, and every hidden mode is stable."""
+        for model in self.models() if self._integrating is not None else ():
+            if (spectrum := self._spectrum(model)) and (roots := all_in_rhp(model, False, spectrum)) is not None:
                 poles = [Pole(x, SimpleRoot(model.dual, False, x.estimate)) for x in roots if isinstance(x, SimpleRoot)]
                 return poles if all(x.is_coupled for x in poles) else None
         return None
 
     @property
+    def is_stable(self) -> bool:
+        """True when that is proved of every mode."""
+        return self.poles == [] and not self.integrators
+
+    @property
     def pole_estimates(self) -> Array:
-        return next(self.models()).spectrum.estimates
+        """Without the integrators, which are exact."""
+        estimates = next(self.models()).spectrum.estimates
+        return estimates[numpy.sort(abs(estimates).argsort()[self.integrators :])]
+
+    @cached_property
+    def peak(self) -> PeakGain | None:
+        """The highest gain over frequency."""
+        if (single := self.given.without_twins()) is not self.given:
+            return NumericPlant(single, self.domain).peak
+        return next(filter(None, map(numeric_peak, self.models(is_delicate=True))), None)
+
+    def energy(self, exactly: Callable[[], Scalar]) -> Scalar | None:
+        """The squared H₂ norm of a model that is proved stable."""
+        is_discrete = self.domain.includes_infinity
+        if not is_discrete and any(self.given.D.whole):
+            raise NotApplicable(NOT_STRICTLY_PROPER)
+        square = SquaredEnergy(self.balanced, is_discrete, exactly)
+        with balls.precision(128):
+            return square if self.is_stable and balls.is_accurate(square.ball(), 50) else None
 
     def may_have_closed_form(self, zeros: Sequence[Root] = ()) -> bool:
         """True where the real parts of the RHP poles and of these zeros look like short decimals."""

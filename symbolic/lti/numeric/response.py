@@ -10,6 +10,7 @@ from symbolic.lti.numeric.model import NumericModel
 
 PER_DECADE = 6
 CLIMBS = 4
+TIED = 1e-9  # the relative difference within which floats do not choose between two peaks
 
 
 class Response:
@@ -67,14 +68,21 @@ class Response:
             b, fb = x, fx
         return float(x)
 
-    def peak(self) -> float:
-        """The best frequency, after a climb from each of the highest local maxima among those that are known."""
+    def peaks(self) -> list[float]:
+        """The best frequency and those that tie with it, after a climb from each of the highest local maxima."""
         grid = sorted(self.known)
         gains = [self.known[x][0] for x in grid]
         tops = [
             k for k in range(1, len(grid) - 1) if gains[k - 1] < gains[k] >= gains[k + 1] and 4 * gains[k] > max(gains)
         ]
-        climbed = [self._climb(*grid[k - 1 : k + 2]) for k in sorted(tops, key=lambda k: -gains[k])[:CLIMBS]]
-        self.add(climbed)
-        inside, end = (max(some, key=lambda x: self.known[x][0], default=0.0) for some in (climbed, (0.0, math.inf)))
-        return inside if self.known[inside][0] > self.known[end][0] * (1 + 1e-12) else end
+        tops = sorted(tops, key=lambda k: -gains[k])
+        tops = [k for rank, k in enumerate(tops[: 4 * CLIMBS]) if rank < CLIMBS or gains[k] > 0.8 * max(gains)]
+        self.add(climbed := [self._climb(*grid[k - 1 : k + 2]) for k in tops])
+        best, chosen = max(self.known[x][0] for x in (0.0, math.inf, *climbed)), list[float]()
+        for x in (0.0, math.inf, *sorted(climbed, key=lambda x: -self.known[x][0])):
+            if self.known[x][0] >= best * (1 - TIED) and all(self._has_valley(x, y, best) for y in chosen):
+                chosen.append(x)
+        return sorted(chosen)
+
+    def _has_valley(self, a: float, b: float, best: float) -> bool:
+        return any(min(a, b) < x < max(a, b) and gain < best * (1 - 2 * TIED) for x, (gain, _) in self.known.items())

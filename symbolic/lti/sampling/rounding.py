@@ -6,22 +6,28 @@ an odd polynomial y of x. However y is rounded, their images are then z and 1/z,
 """
 
 import math
+import operator
 from collections.abc import Callable
+from itertools import accumulate
 
-from flint import arb_mat, fmpq, fmpq_mat
+import flint
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from symbolic.algebra import Frac, Mat, S, balls
 from symbolic.algebra.frac import polynomial
 from symbolic.errors import NotApplicable
+from symbolic.lti import riccati
 from symbolic.lti.half_plane import Prime
 from symbolic.lti.modes import eigenspace, polynomial_at
 from symbolic.lti.realization import characteristic
 from symbolic.lti.residue import Residue, companion
 from symbolic.lti.sampling.transition import exact_integral
 from symbolic.lti.zeros_poles import RootSet
+from symbolic.progress import check_time
 
 DIGITS = 20
 MAX_DEGREE = 24  # of a polynomial whose modes are rounded apart from the others
+SHORT_BITS, STRIDE = 3, 5  # the series is for a norm below 2^-3, and is summed five terms at a time
 MAX_BITS = 1 << 14
 
 
@@ -87,26 +93,38 @@ class Rounding:
         raise NotApplicable("The model grows too fast over one period to be sampled. Shorten the period.")
 
 
-def _exponential(A: Mat, time: Frac) -> list[list[balls.Ball]]:
-    """The rows of [exp(A·time), its integral]."""
-    n = A.height
-    blocks = arb_mat(2 * n, 2 * n)
-    for i in range(n):
-        blocks[i, i + n] = 1
-        for j in range(n):
-            blocks[i, j] = A[i, j].ball().real
-    return (blocks * time.ball().real).exp().tolist()[:n]
+def integral_in_balls(A: arb_mat, time: arb) -> arb_mat:
+    """By a series over a short time, which is then doubled: the integral to 2t is that to t, times I + exp(A·t)."""
+    n, bits = A.nrows(), flint.ctx.prec
+    unit, norm = riccati.unit(n), (riccati.size(A) * time).upper()
+    doublings = max(int(float((norm + 1e-9).log()) / math.log(2)) + SHORT_BITS + 1, 0)
+    step, count = A * (time / 2**doublings), STRIDE * (bits // (SHORT_BITS + 3) // STRIDE + 1)
+    powers = list(accumulate([step] * STRIDE, operator.mul, initial=unit))
+    total = arb_mat(n, n)
+    for start in range(count - STRIDE, -1, -STRIDE):
+        check_time()
+        total = sum((x / math.factorial(start + k + 1) for k, x in enumerate(powers[:-1])), total * powers[-1])
+    reach = norm / 2**doublings  # below 1, so that the rest of the series is under twice its first term
+    total += arb_mat(n, n, [arb(0, (2 * reach**count / math.factorial(count + 1)).upper())] * (n * n))
+    total, growth = total * (time / 2**doublings), step * total  # the second is exp(A·t) - I
+    for _ in range(doublings):
+        check_time()
+        total, growth = total * (factor := growth + unit * 2), growth * factor
+    return total
+
+
+def _in_balls(A: Mat) -> arb_mat:
+    return arb_mat(*A.shape, [x.ball().real for x in A])
 
 
 def _integral(A: Mat, time: Frac) -> arb_mat:
-    return arb_mat([row[A.height :] for row in _exponential(A, time)])
+    return integral_in_balls(_in_balls(A), time.ball().real)
 
 
 def _half_tangent(A: Mat, time: Frac) -> arb_mat:
     """tanh(A·time/2)."""
-    step = arb_mat([row[: A.height] for row in _exponential(A, time)])
-    unit = arb_mat(Mat.identity(A.height).to_flint())
-    return (step + unit).solve(step - unit, nonstop=True)
+    growth = _in_balls(A) * _integral(A, time)
+    return (growth + _in_balls(Mat.identity(A.height) * 2)).solve(growth, nonstop=True)
 
 
 def _first(function: arb_mat) -> arb_mat:

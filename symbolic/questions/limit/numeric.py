@@ -8,7 +8,7 @@ from typing import cast
 
 import sympy
 
-from symbolic.algebra import ONE, square_root
+from symbolic.algebra import ONE, ZERO, square_root
 from symbolic.core import Call, Value
 from symbolic.core.blocks import equation
 from symbolic.limits.numeric.derivation import NumericDerivation
@@ -34,9 +34,12 @@ _THEOREMS = {"S": "Theorem 5.1", "SI": "Theorem 5.2", "T": "Theorem 5.3", "TI": 
 
 
 class NumericShare(RootBound):
+    side: str
+    _internal = ("side",)
+
     @property
     def region(self) -> str:
-        return "rhp"
+        return self.side
 
 
 class NumericLimit(Limit):
@@ -56,8 +59,10 @@ class NumericLimit(Limit):
     def shares(self) -> tuple[RootBound, ...]:
         if self.kind == "optimum":
             return large_bound(self.setting).shares
-        scope, squares = self.scope, self.derivation.squares
-        return tuple(NumericShare(scope, square_root(x), Value(scope, root), None) for root, x in squares)  # type: ignore[arg-type]
+        scope, edge = self.scope, self.derivation.edge
+        squares = [(root if root.args else None, x, "rhp") for root, x in self.derivation.squares]
+        squares += [] if edge is None else [(scope.domain.place(ZERO), edge, "axis")]  # type: ignore[list-item]
+        return tuple(NumericShare(scope, square_root(x), Value(scope, root), None, side) for root, x, side in squares)  # type: ignore[arg-type]
 
     @cached_property
     def angles(self) -> tuple[Angle, ...]:
@@ -69,11 +74,14 @@ class NumericLimit(Limit):
         squares = [
             (z, p, ONE if is_scalar else SquaredCosine(derivation.given, i, j))
             for (i, z), (j, p) in pairs
-            if not z.is_lower
+            if not z.is_lower and (z.args or is_scalar)  # z = ∞ has a direction for each loop
         ]
-        if scope.dt or not all(x.is_plainly_nonzero() for *_, x in squares):
+        if not all(x.is_plainly_nonzero() for *_, x in squares):
             return limit(self.setting).angles
-        return tuple(Angle(scope, square_root(x), Value(scope, z), Value(scope, p), (z, p)) for z, p, x in squares)  # type: ignore[arg-type]
+        return tuple(
+            Angle(scope, square_root(x), Value(scope, z if z.args else None), Value(scope, p), (z, p))  # type: ignore[arg-type]
+            for z, p, x in squares
+        )
 
     def text(self, digits: int | None = None) -> NumericLimitText:
         return NumericLimitText(self, digits)
@@ -98,7 +106,12 @@ class NumericLimitText(LimitText):
         if kind == "zero" and not derivation.is_complete:
             words = f"Among the {domain.unstable} zeros of G is"
         else:
-            words = f"{self._counted(kind)}, and none on {domain.boundary}" + (":" if derivation.places[kind] else ".")
+            count, rest = (
+                derivation.integrators * (kind == "pole"),
+                f"{domain.variable} = {int(domain.includes_infinity)}",
+            )
+            others = f"on {domain.boundary} only {count} at {rest}" if count else f"none on {domain.boundary}"
+            words = f"{self._counted(kind)}, and {others}" + (":" if derivation.places[kind] else ".")
         values = (
             Equation(notation(x.name), x.evalf(self.digits), "≈") if x.args else Equation(notation(x.name), sympy.oo)
             for x in derivation.places[kind]
@@ -113,21 +126,28 @@ class NumericLimitText(LimitText):
         if self.kind == "optimum":
             return [prose(GLOVER) if self.result.map == "KS" else steps.pick_step(root, size)]
         source = _THEOREMS.get(self.result.map, "Theorems 5.3 and 5.4")
-        shares = zip(self.result.shares, derivation.squares, strict=True)
+        shares = zip(self.result.shares, derivation.squares, strict=False)
         bounds = (equation(share, notation(f"c({place.name})"), self.digits) for share, (place, _) in shares)
         return [paragraph(f"By {source} of Havre's thesis, each {root} gives a bound by itself:"), *bounds]
+
+    def _integrators(self) -> list[Block]:
+        if (edge := self.result.derivation.edge) is None or edge.is_plainly_zero():
+            return []
+        lead = "At an integrator the loop's gain is infinite, so the norm is at least "
+        return [paragraph(lead, Value(self.scope, square_root(edge)).expr, ".")]
 
     def steps(self, said: set[str] | None = None) -> list[Block]:
         """A report lists the roots itself."""
         roots = [paragraph(METHOD), *(block for kind in self.result.derivation.places for block in self._roots(kind))]
-        return [*(roots if said is None else ()), *self._theorem()]
+        return [*(roots if said is None else ()), *self._theorem(), *self._integrators()]
 
     def notes(self) -> list[str]:
         derivation = self.result.derivation
-        counted, tight = (
-            self._counted(derivation.kind),
-            [steps.tight_note(self.scope.domain)] if self.result.tight else [],
-        )
+        counted, domain = self._counted(derivation.kind), self.scope.domain
+        tight = [steps.tight_note(domain)] if self.result.tight else []
+        tight += [steps.approached_note(domain)] if tight and derivation.integrators else []
         if not derivation.places[derivation.kind]:
-            return [f"{counted}, so the {self.kind} is 0: none limits this map.", *tight]
+            is_free = derivation.square.is_plainly_zero()
+            effect = f"the {self.kind} is 0: none limits" if is_free else f"only those on {domain.boundary} limit"
+            return [f"{counted}, so {effect} this map.", *tight]
         return tight or [f"It is not proved tight, because {counted}."]
