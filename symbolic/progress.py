@@ -1,5 +1,6 @@
 """Names the step that is running, for progress lines, and ends a part that has used up its time."""
 
+import logging
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -7,7 +8,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
+from symbolic.exclusive import CALL
+
 T = TypeVar("T")
+PACE = 2.0  # seconds between two lines of progress in the log
 LISTING_SHARE = 0.5  # of a time limit; the rest is for ordering and writing what was found
 QUIET = 0.1  # seconds before a loop announces its count
 
@@ -23,6 +27,12 @@ class Remedy(NamedTuple):
     advice: str
 
 
+class Notice(NamedTuple):
+    """What a user should read before a long wait."""
+
+    text: str
+
+
 class Stage(NamedTuple):
     """Announced where a numbered part starts, with the seconds that it may take, and where it ends, with None."""
 
@@ -31,11 +41,13 @@ class Stage(NamedTuple):
     is_late: bool = False
 
 
-Message = Step | Remedy | Stage
+Message = Step | Remedy | Stage | Notice
 NO_STEP = Step("")
 _listener: ContextVar[Callable[[Message], None] | None] = ContextVar("listener", default=None)
 _current: ContextVar[Step] = ContextVar("step", default=NO_STEP)
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_reported = ContextVar("reported", default=-1)  # the call whose steps are logged
+_log, _due = logging.getLogger("symbolic"), [0.0]
 _closing: ContextVar[float] = ContextVar("closing", default=math.inf)
 
 
@@ -80,6 +92,19 @@ def listening(listener: Callable[[Message], None]) -> Iterator[None]:
 def announce(message: Message) -> None:
     if message is not NO_STEP and (listener := _listener.get()) is not None:
         listener(message)
+    elif isinstance(message, Step) and message.name and _reported.get() == CALL.get() and time.monotonic() > _due[0]:
+        _due[0] = time.monotonic() + PACE
+        _log.warning("%s ...", message.name)
+
+
+def say_at_once(text: str) -> None:
+    """Without a listener it is logged, and so are the steps of the user's call from then on."""
+    if _listener.get() is not None:
+        announce(Notice(text))
+    else:
+        _log.warning(text)
+        _reported.set(CALL.get())
+        _due[0] = time.monotonic() + PACE
 
 
 @contextmanager

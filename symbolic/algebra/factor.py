@@ -1,14 +1,15 @@
 """Factors polynomials in s into irreducibles over their own field, and finds square roots in it."""
 
 import dataclasses
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import count
 
 from flint.utils.flint_exceptions import DomainError
 
 from symbolic.algebra.field import Field
-from symbolic.algebra.frac import Frac, S
+from symbolic.algebra.frac import Frac, S, factors_of
 from symbolic.algebra.gcd import is_irreducible
+from symbolic.algebra.stoppable import stoppable, words
 from symbolic.errors import TooLarge
 
 MAX_NORM_DEGREE = 600
@@ -31,7 +32,7 @@ class _Unkeyed:
 @lru_cache(maxsize=512)
 def _formal_factors(home: Field, key: str, p: _Unkeyed) -> list[tuple[Frac, int]]:
     """The entries of one model share their denominators, so this is asked again and again."""
-    return [(Frac(home, q).monic(), int(k)) for q, k in p.value.num.factor()[1] if home.ring.degree(q) > 0]
+    return [(Frac(home, q).monic(), int(k)) for q, k in factors_of(p.value.num)[1] if home.ring.degree(q) > 0]
 
 
 def _irreducibles(p: Frac) -> list[Frac]:
@@ -56,8 +57,8 @@ def factor_by_norm(p: Frac) -> list[Frac]:
     for k in count(1):
         shift = Frac(field, sum((g * k**i for i, g in enumerate(ring.gens[: ring.main], 1)), ring.zero))
         moved = p.at(S + shift)
-        norm = ring.reduce(moved.num * ring.rationalizer(moved.num))
-        parts = [(q, m) for q, m in norm.factor()[1] if ring.degree(q) > 0]
+        norm = stoppable(lambda: words(moved.num) ** field.degree, partial(ring.norm, moved.num))  # noqa: B023
+        parts = [(q, m) for q, m in factors_of(norm)[1] if ring.degree(q) > 0]
         if ring.degree(norm) == degree and all(m == 1 for _, m in parts):
             break
     if len(parts) == 1:

@@ -17,9 +17,11 @@ from symbolic.algebra.field import RATIONALS, Field, dump, join, undump
 from symbolic.algebra.gcd import tower_gcd
 from symbolic.algebra.quotient import Poly
 from symbolic.algebra.scalar import Scalar
+from symbolic.algebra.stoppable import stoppable, words
 from symbolic.errors import TooLarge, Undecided
 from symbolic.progress import check_time
 
+FEW_TERMS = 16  # with which no operation of flint takes long
 MAX_TERM_PRODUCTS = 40_000_000
 
 
@@ -147,7 +149,7 @@ class Frac(Scalar):
             return b if a.num.is_zero() else a
         if a.den.is_one() and b.den.is_one():
             return Frac(a.field, a.num + b.num)
-        common = a.den.gcd(b.den)
+        common = _gcd(a.den, b.den)
         left, right = b.den / common, a.den / common
         num = _product(a.num, left) + _product(b.num, right)
         if a.field.tower:
@@ -345,17 +347,19 @@ class Frac(Scalar):
         a, b = self._pair(other)
         ring = a.field.ring
         if a.is_zero() or b.is_zero() or (ring.is_plain(a.num) and ring.is_plain(b.num)):
-            return Frac(a.field, a.num.gcd(b.num)).monic()
+            return Frac(a.field, _gcd(a.num, b.num)).monic()
         return Frac(a.field, tower_gcd(ring, a.num, b.num)).monic()
 
     def resultant(self, other: Frac) -> Frac:
         """The resultant in s of the numerators."""
         a, b = self._pair(other)
-        return Frac(a.field, a.field.ring.reduce(a.num.resultant(b.num, a.field.ring.main)))
+        ring = a.field.ring
+        product = stoppable(lambda: (words(a.num) * words(b.num)) ** 2, lambda: a.num.resultant(b.num, ring.main))
+        return Frac(a.field, ring.reduce(product))
 
     def factors(self) -> tuple[Frac, list[tuple[Frac, int]]]:
         """A rational, and the powers of polynomials that it is multiplied by. Every generator counts as a variable."""
-        (top, above), (bottom, below) = self.num.factor(), self.den.factor()
+        (top, above), (bottom, below) = factors_of(self.num), factors_of(self.den)
         powers = [(p, int(k)) for p, k in above] + [(p, -int(k)) for p, k in below]
         return Frac.of(top / bottom, self.field), [(Frac(self.field, p), k) for p, k in powers]
 
@@ -396,8 +400,16 @@ def _cancel(a: Poly, b: Poly) -> tuple[Poly, Poly]:
     check_time()
     if b.is_one():
         return a, b
-    common = a.gcd(b)
+    common = _gcd(a, b)
     return (a, b) if common.is_one() else (a / common, b / common)
+
+
+def _gcd(a: Poly, b: Poly) -> Poly:
+    return a.gcd(b) if len(a) + len(b) < FEW_TERMS else stoppable(lambda: words(a) * len(b), lambda: a.gcd(b))
+
+
+def factors_of(p: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
+    return p.factor() if len(p) < FEW_TERMS else stoppable(lambda: words(p) * len(p) * 4, p.factor)
 
 
 def _scaled(field: Field, num: Poly, den: Poly) -> Frac:

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -11,6 +11,7 @@ import sympy
 from flint import acb, acb_poly, arb, fmpq_poly
 
 from symbolic.algebra import balls
+from symbolic.algebra.aberth import aberth_roots
 from symbolic.algebra.atoms import Algebraic
 from symbolic.algebra.balls import Ball
 from symbolic.algebra.display import frac_expr
@@ -20,7 +21,10 @@ from symbolic.algebra.frac import ONE, Frac, S, polynomial
 from symbolic.algebra.lazy import ball_polynomial
 from symbolic.algebra.names import Named
 from symbolic.algebra.scalar import Scalar
+from symbolic.algebra.stoppable import stoppable, words
 from symbolic.errors import TooLarge, Undecided
+
+MAX_PLAIN_DEGREE = 60  # up to which flint finds all the roots sooner
 
 
 class Isolation:
@@ -57,9 +61,12 @@ class Isolation:
         return self.polynomial.coefficients()
 
     def _all_roots(self, bits: int) -> list[acb]:
+        if self.polynomial.degree > MAX_PLAIN_DEGREE and (roots := aberth_roots(self._coefficients, bits // 2)):
+            return roots
         if all(c.is_rational for c in self._coefficients):
+            p = fmpq_poly([c.rational for c in self._coefficients])
             with balls.precision(bits // 2):
-                counted: Any = fmpq_poly([c.rational for c in self._coefficients]).complex_roots()
+                counted: Any = stoppable(lambda: words(p) * p.degree() ** 2, p.complex_roots)
                 return [root for root, _ in counted]
         return _ball_roots([c.ball() for c in self._coefficients], bits)
 
@@ -104,7 +111,8 @@ def isolation_of(prime: Frac) -> Isolation:
 def _ball_roots(coefficients: Sequence[Ball], bits: int) -> list[acb]:
     """Disjoint enclosures of all the roots, or none where the precision does not suffice."""
     try:
-        return list(acb_poly([acb(c) for c in coefficients]).roots(tol=arb(2) ** (-bits // 2), maxprec=2 * bits))
+        find = partial(acb_poly([acb(c) for c in coefficients]).roots, tol=arb(2) ** (-bits // 2), maxprec=2 * bits)
+        return list(stoppable(lambda: len(coefficients) ** 3 * bits / 64, find))
     except ValueError:
         return []
 

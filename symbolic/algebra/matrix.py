@@ -14,6 +14,7 @@ from symbolic.algebra.field import RATIONALS, Field, join
 from symbolic.algebra.frac import ONE, ZERO, Frac, common_field
 from symbolic.algebra.record import note
 from symbolic.algebra.scalar import Scalar
+from symbolic.algebra.stoppable import stoppable, words
 
 MAX_MINORS = 36
 FLINT_SIZE = 6  # from this size on, matrices of rationals are handed to flint
@@ -145,6 +146,10 @@ class Mat:
     def is_rational(self) -> bool:
         return all(isinstance(x, Frac) and x.is_rational for x in self)
 
+    def _in_flint(self, elimination: Callable[[fmpq_mat], Any]) -> Any:
+        matrix = self.to_flint()
+        return stoppable(lambda: words(matrix) * self.height**2 / 16, lambda: elimination(matrix))
+
     def to_flint(self) -> fmpq_mat:
         """A matrix of rationals in flint's own type."""
         return fmpq_mat(self.height, self.width, [x.rational for x in self])
@@ -194,7 +199,7 @@ class Mat:
         The rank is recorded, unless `columns` says that a system is being solved.
         """
         if self._suits_flint():
-            form, rank = self.to_flint().rref()
+            form, rank = self._in_flint(fmpq_mat.rref)
             leads = [next(j for j, x in enumerate(row) if x) for row in form.tolist()[:rank]]
             return Mat.from_flint(form), [j for j in leads if columns is None or j < columns]
         rows, pivots = [list(row) for row in self.rows], list[int]()
@@ -297,7 +302,7 @@ class Mat:
     def characteristic(self) -> list[Any]:
         """The coefficients of det(sI - self), constant first."""
         if self._suits_flint():
-            return [Frac.of(c, self.field) for c in self.to_flint().charpoly().coeffs()]
+            return [Frac.of(c, self.field) for c in self._in_flint(lambda x: x.charpoly().coeffs())]
         return self.resolvent()[0]
 
     def resolvent(self) -> tuple[list[Any], list[Mat]]:

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from symbolic.progress import check_time
+
 Poly = Any  # flint.fmpq_mpoly or flint.nmod_mpoly
 
 
@@ -58,11 +60,15 @@ class Quotient:
                 continue
             u, product = self.one, p
             for k in range(1, len(sums)):
+                check_time()
                 parts = zip(self.coefficients(product, index), sums, strict=False)
                 u = product - self.reduce(sum((c * t for c, t in parts), self.zero)) / k
                 product = self.reduce(u * p)
             total, p = self.reduce(total * u), product
         return total
+
+    def norm(self, p: Poly) -> Poly:
+        return self.reduce(p * self.rationalizer(p))
 
     @cached_property
     def _power_sums(self) -> list[list[Poly]]:

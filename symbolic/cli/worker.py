@@ -16,7 +16,7 @@ from symbolic.cli.given import Options
 from symbolic.cli.outcome import Outcome
 from symbolic.cli.processes import follow_parent, stop
 from symbolic.errors import RhpError
-from symbolic.progress import Remedy, Stage, Step, listening
+from symbolic.progress import Notice, Remedy, Stage, Step, listening
 
 tqdm = lazy_loader.load("tqdm")  # a short command shows no progress
 
@@ -96,6 +96,8 @@ def _watch(receiver: Connection, start: float, limit: float, late: dict[int, flo
                 elif isinstance(message, Stage):
                     number, seconds, _ = parts.pop()
                     late |= {number: seconds} if message.is_late else {}
+                elif isinstance(message, Notice):
+                    tqdm.tqdm.write(message.text, file=sys.stderr)
                 elif isinstance(message, Remedy):
                     remedy = message.advice
                 else:

@@ -14,6 +14,11 @@ if TYPE_CHECKING:
     from symbolic.lti.numeric.plant import NumericPlant
 
 MAX_SHORT_ORDER = 50  # up to which a model in short numbers may have a closed form, and is quick to derive exactly
+SLOW_ORDER = 100  # above which the exact route takes many seconds
+SLOW_ROUTE = (
+    "This takes the exact route, through the transfer matrix of {} states. It may take minutes, unless a time limit "
+    "is set. The manual's page on large models says which questions are quick."
+)
 MIDDLING_ORDER, MEASURED_DIGITS = 24, 4  # above that order, decimals of this length leave no short formula
 
 

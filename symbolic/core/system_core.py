@@ -25,7 +25,7 @@ from symbolic.core.arguments import Values
 from symbolic.core.counterexample import is_true
 from symbolic.core.diagnosis import artefacts, hidden_warnings, is_large, rounding_warnings
 from symbolic.core.expressions import parameters_of, with_values
-from symbolic.core.numeric_route import arrays_of, fitting_plant, numeric_plant
+from symbolic.core.numeric_route import SLOW_ORDER, SLOW_ROUTE, arrays_of, fitting_plant, numeric_plant
 from symbolic.errors import HiddenInstability, InputError, NotApplicable, RhpWarning, TooLarge, if_known
 from symbolic.io.arrays import LARGE, StateArrays, order_of, require_exact_route, symbolic_parts
 from symbolic.io.convert import assuming, to_frac
@@ -45,6 +45,7 @@ from symbolic.lti.residue import companion
 from symbolic.lti.time_domain import CONTINUOUS, DISCRETE, TimeDomain
 from symbolic.lti.zeros_poles import POLE_MULTIPLE, RootSet, Structure, structure
 from symbolic.printing import formulas
+from symbolic.progress import counted, say_at_once
 
 if TYPE_CHECKING:
     from symbolic.lti.numeric.model import ExactModel
@@ -123,7 +124,7 @@ class Core:
         model = in_s(self.model) if self.dt else self.model
         model = tuple(without_half_angles(part) if part.has(sympy.sin, sympy.cos) else part for part in model)
         field = with_exponentials(model, self._field)
-        parts = [Mat([to_frac(x, field) for x in row] for row in part.tolist()) for part in model]
+        parts = [Mat([to_frac(x, field) for x in row] for row in counted(part.tolist(), "reading")) for part in model]
         field = common_field(x for part in parts for x in part)
         self._given = [part.into(field) for part in parts]
         self.has_delay = bool(field.delays) and has_delay(*self._given)
@@ -200,7 +201,10 @@ class Core:
 
     @cached_property
     def _transfer(self) -> tuple[Mat, Frac]:
-        return realization.transfer(Realization(*self._parts))
+        model = Realization(*self._parts)
+        if model.A.height > SLOW_ORDER:
+            say_at_once(SLOW_ROUTE.format(model.A.height))
+        return realization.transfer(model)
 
     @cached_property
     def own(self) -> Mat:

@@ -11,8 +11,9 @@ from symbolic.progress import OutOfTime, aiming_at, within
 def time_limit(seconds: float) -> Iterator[None]:
     """Limit the time that the calls in a `with` block may take.
 
-    A report leaves out its late parts, and a ranking its late entries. What was finished stays cached. One long
-    operation of the arithmetic library cannot be interrupted, so the limit may be overrun by that.
+    A report leaves out its late parts, and a ranking its late entries. What was finished stays cached. A long
+    operation of the arithmetic library runs in a process of its own, which is stopped. Windows cannot fork one, so
+    there such an operation may overrun the limit.
 
     Parameters
     ----------

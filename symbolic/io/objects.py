@@ -19,6 +19,7 @@ from symbolic.io.text import Reading, read_assumptions, read_text
 from symbolic.io.tokens import spelled
 from symbolic.lti.descriptor import explicit
 from symbolic.lti.realization import Realization, transfer
+from symbolic.progress import counted
 
 S = sympy.Symbol("s")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
@@ -111,7 +112,7 @@ def read_matrix(value: Any, reading: Reading) -> Matrix:
         return Matrix([[read_scalar(value, reading)]])
     rows = value if all(isinstance(row, list | tuple) or getattr(row, "ndim", 0) == 1 for row in value) else [value]
     operations.check_side(max(len(rows), *map(len, rows), 0))
-    return rectangular([[read_scalar(entry, reading) for entry in row] for row in rows])
+    return rectangular([[read_scalar(entry, reading) for entry in row] for row in counted(rows, "reading")])
 
 
 def read_scalar(value: Any, reading: Reading) -> sympy.Expr:

@@ -22,6 +22,7 @@ from symbolic.algebra import ZERO, Frac, Held, Mat, Scalar, balls, named
 from symbolic.algebra.extremes import largest_root
 from symbolic.algebra.lazy import Lazy
 from symbolic.algebra.names import Named
+from symbolic.algebra.stoppable import stoppable, words
 from symbolic.errors import TooLarge
 from symbolic.lti import dense
 from symbolic.progress import check_time, counted
@@ -158,7 +159,7 @@ def _at_level(phi: Phi, level: fmpq) -> fmpz_poly:
 
 def _crossings(p: fmpz_poly) -> list[float]:
     with balls.precision(64):
-        roots: Any = p.complex_roots()
+        roots: Any = stoppable(lambda: words(p) * p.degree() ** 2, p.complex_roots)
         return [float(root.real) for root, _ in roots if root.imag.is_zero() and root.real > 0]
 
 

@@ -6,6 +6,7 @@ from functools import reduce
 import numpy
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
 
+from symbolic.algebra.stoppable import stoppable
 from symbolic.lti.dense import Table
 from symbolic.progress import check_time
 
@@ -41,7 +42,7 @@ def kernel(matrix: fmpz_mat) -> tuple[fmpq_mat, list[int]] | None:
     rows, columns = _pivots(image.transpose()), _pivots(image)
     free = sorted(set(range(n)) - set(columns))
     left, right = (fmpq_mat(len(rows), len(x), [table[i][j] for i in rows for j in x]) for x in (columns, free))
-    lines = dict(zip(columns, (-left.solve(right)).tolist(), strict=True))
+    lines = dict(zip(columns, stoppable(lambda: n**3 / 8, lambda: -left.solve(right)).tolist(), strict=True))
     basis = fmpq_mat([lines.get(i) or [fmpq(int(i == j)) for j in free] for i in range(n)])
     return None if any((matrix * basis.numer_denom()[0]).entries()) else (basis, free)
 

@@ -11,6 +11,7 @@ from symbolic.algebra import ONE, ZERO, Frac, Mat, S, polys
 from symbolic.algebra.field import Field
 from symbolic.algebra.frac import common_field, polynomial
 from symbolic.algebra.record import note, note_nonzero
+from symbolic.algebra.stoppable import stoppable, words
 from symbolic.errors import NotApplicable
 from symbolic.lti import dense
 from symbolic.lti.genericity import keep_degree
@@ -60,7 +61,7 @@ def _rational_transfer(A: Mat, B: Mat, C: Mat, field: Field) -> tuple[Mat, Frac]
     The work is in whole numbers, with the variable σ = scale·s, since a gcd at each step would cost the most.
     """
     (a, scale), (b, right), (c, left) = (part.to_flint().numer_denom() for part in (A, B, C))
-    below, markov, n = a.charpoly(), [], A.height
+    below, markov, n = stoppable(lambda: words(a) * A.height, a.charpoly), [], A.height
     for _ in range(n):
         check_time()
         markov.append(c * b)

@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 from symbolic.algebra import Mat
 from symbolic.algebra.float_balls import FloatBalls, power_of_two, state_scales
 from symbolic.algebra.lapack import Array
+from symbolic.algebra.stoppable import stoppable
 from symbolic.lti.connection import Wiring
 from symbolic.lti.modular import has_full_rank, reaches_all
 from symbolic.lti.numeric.arrays import BallArray, ExactArray, in_balls
@@ -62,6 +63,10 @@ class NumericModel:
         matrix = self.zero_dynamics()
         return None if matrix is None else Spectrum(matrix.balanced())
 
+    def rank(self, root: complex) -> tuple[float, float]:
+        """The key by which roots are listed: from right to left."""
+        return -root.real, root.imag
+
     def own_states(self, given: FloatBalls) -> FloatBalls | None:
         """Vectors of the exact model's states, in the states of this one."""
         return given
@@ -85,6 +90,12 @@ class ExactModel(NumericModel):
     B: ExactArray
     C: ExactArray
     D: ExactArray
+
+    @staticmethod
+    def unit() -> ExactModel:
+        """The gain 1, without states."""
+        A, B, C, D = (ExactArray.of_floats(numpy.ones(shape)) for shape in ((0, 0), (0, 1), (1, 0), (1, 1)))
+        return ExactModel(A, B, C, D)
 
     @staticmethod
     def connected(blocks: Sequence[ExactModel], wiring: Wiring) -> ExactModel | None:
@@ -129,7 +140,7 @@ class ExactModel(NumericModel):
         A, B, C, D = (x.rationals for x in self.parts)
         for k in range(self.order):
             A[k, k] -= point
-        return D - C * A.solve(B)
+        return D - C * stoppable(lambda: self.order**3 / 8, lambda: A.solve(B))
 
     def at_end(self, frequency: float) -> fmpq_mat:
         return self.D.rationals if frequency else self.at(0)
@@ -149,6 +160,14 @@ class ExactModel(NumericModel):
         """True when that is proved."""
         A, n = self.A.whole, self.order
         return reaches_all(A, self.B.whole, n) and reaches_all(A, self.C.whole, n, is_transposed=True)
+
+    @cached_property
+    def paths(self) -> Array:
+        """For each entry of the transfer matrix, whether any path of nonzero numbers leads there."""
+        A, B, C, D = (1.0 * (x.floats != 0) for x in self.parts)
+        while (wider := numpy.minimum(B + A @ B, 1)).sum() > B.sum():
+            B = wider
+        return C @ B + D > 0
 
     @cached_property
     def has_full_rank(self) -> bool:
