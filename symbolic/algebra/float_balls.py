@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy
 from flint import acb, acb_mat, arb
@@ -82,6 +83,9 @@ class FloatBalls:
     def row_sums(self) -> Array:
         """Bounds on the sums of the moduli."""
         return _raised(self.upper.sum(axis=1), self.mid.shape[1])
+
+    def __getitem__(self, key: Any) -> FloatBalls:
+        return FloatBalls(self.mid[key], self.rad[key])
 
     def __neg__(self) -> FloatBalls:
         return FloatBalls(-self.mid, self.rad)

@@ -16,6 +16,7 @@ from flint import acb, acb_mat, acb_poly, arb
 
 from symbolic.algebra import Frac, Mat, S, delays
 from symbolic.algebra.extremes import largest_ball
+from symbolic.algebra.lapack import Array
 from symbolic.algebra.thresholds import climbed
 from symbolic.lti.frequency_response import frequency_grid, frequency_response
 from symbolic.lti.quasi_polynomial import Taylor, spread
@@ -86,6 +87,11 @@ class Bands:
         times = [time.mid() for row in self._N for x in row for time, _ in x.terms] or [arb(0)]
         self.span = max(max(times) - min(times), self._d.terms[-1][0].mid())
         self.lower, self.place = arb(0), arb(0)
+
+    def survey(self) -> tuple[Array, Array]:
+        """(a grid of frequencies, the gains on it), in floats."""
+        grid = frequency_grid([self.matrix], 600)
+        return grid, numpy.linalg.norm(numpy.nan_to_num(frequency_response(self.matrix, grid)), 2, axis=(1, 2))
 
     def at(self, frequency: arb) -> acb_mat:
         x, orders = acb(0, frequency), range(self._shift, self._shift + 1) if frequency == 0 else range(1)
@@ -161,8 +167,7 @@ def _proved(response: Bands, level: Callable[[], arb], start: arb, bits: int) ->
 
 def proved_level(response: Bands, bits: int, guess: float = 0.0) -> arb | None:
     """One that the gain stays below, 2^-bits above the highest that was seen. `guess` is a frequency to climb from."""
-    grid = frequency_grid([response.matrix], 600)
-    gains = numpy.linalg.norm(numpy.nan_to_num(frequency_response(response.matrix, grid)), 2, axis=(1, 2))
+    grid, gains = response.survey()
     for x in (0.0, guess, float(grid[gains.argmax()])):
         response.climb(arb(x), arb((x or grid[0]) / 64), bits)
     far = (arb(grid[-1]) * arb(2) ** max(bits, 20)).mid()

@@ -36,7 +36,7 @@ def best_scaling(M: Array, enough: float = 0.0) -> tuple[float, Array]:
     """
     size, logs = abs(M).max() or 1.0, numpy.zeros(len(M))
     squares = (abs(M / size) ** 2 + FLOOR**2) * (1 - numpy.eye(len(M)))
-    for k in list(range(len(M))) * 20:
+    for k in list(range(len(M))) * (1 if len(M) == 2 else 6):
         logs[k] = numpy.log((squares[:, k] @ numpy.exp(2 * logs)) / (squares[k] @ numpy.exp(-2 * logs))) / 4
 
     def gain(logs: Array) -> tuple[float, Array]:
@@ -67,9 +67,10 @@ def _best_phases(M: Array) -> tuple[Array, complex]:
 
 def proved_radius(matrix: acb_mat, estimate: complex) -> arb:
     """A number that the spectral radius is not below. A polynomial p of degree n has a root within n·|p/p'|."""
-    p, x = matrix.charpoly(), acb(estimate) * (1 + arb(2) ** -40).mid()
-    radius = abs(x) - p.degree() * abs(p(x) / p.derivative()(x))
-    return radius.lower() if radius > 0 else arb(0)
+    p = matrix.charpoly()
+    points = (acb(estimate) * (1 + arb(2) ** -bits).mid() for bits in (40, 20, 10, 5))  # further off for a cluster
+    radii = (abs(x) - p.degree() * abs(p(x) / p.derivative()(x)) for x in points)
+    return max((radius.lower() for radius in radii if radius > 0), default=arb(0))
 
 
 def is_dominant(H: Table) -> bool:
@@ -87,7 +88,10 @@ class ScaledBands(Bands):
 
     def __init__(self, matrix: Mat) -> None:
         super().__init__(matrix)
-        self.limit = 3000 if matrix.height <= 3 else 400  # a plateau takes many, and the ends need not meet anyway
+        self._start(matrix.height)
+
+    def _start(self, channels: int) -> None:
+        self.limit = 3000 if channels <= 3 else 400  # a plateau takes many, and the ends need not meet anyway
         self.scalings: dict[float, tuple[float, Array]] = {}
 
     def scaling(self, frequency: arb) -> tuple[float, Array]:
@@ -153,10 +157,10 @@ class StructuredPeak(NamedTuple):
 
 
 @step("enclosing the structured singular value")
-def structured_peak(matrix: Mat) -> StructuredPeak:
-    """For a square matrix in numbers that is stable and proper."""
+def structured_peak(matrix: Mat | ScaledBands) -> StructuredPeak:
+    """For a square matrix in numbers that is stable and proper, or for its bands."""
     with balls.precision(192), in_floats():
-        response = ScaledBands(matrix.exact())
+        response = ScaledBands(matrix.exact()) if isinstance(matrix, Mat) else matrix
         if (level := next(filter(None, (proved_level(response, bits) for bits in ROUGH_BITS)), None)) is None:
             raise NotApplicable("It could not be enclosed. Add a filter to K, or approximate any delay with pade=n.")
         high = sorted(x for x, (gain, _) in response.scalings.items() if gain > 0.999 * response.lower)

@@ -32,6 +32,10 @@ class ImageModel(NumericModel):
         parts = image(-2), image(2, right=B), image(1, left=C), image(-1, C, B, D)
         return ImageModel(*parts, source=source, states=model)
 
+    def rank(self, root: complex) -> tuple[float, float]:
+        """From the outside in."""
+        return abs(1 - root) / abs(1 + root), 0
+
     def own_states(self, given: FloatBalls) -> FloatBalls | None:
         return self.states.own_states(given)
 

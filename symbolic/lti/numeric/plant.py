@@ -17,6 +17,7 @@ from symbolic.lti.norms import NOT_STRICTLY_PROPER, PeakGain
 from symbolic.lti.numeric.arrays import in_balls
 from symbolic.lti.numeric.discrete import ImageModel
 from symbolic.lti.numeric.energy import SquaredEnergy
+from symbolic.lti.numeric.expansion import Expansion
 from symbolic.lti.numeric.inertia import Spectrum
 from symbolic.lti.numeric.integrators import integrating_states, without_hidden_integrators
 from symbolic.lti.numeric.modal import ModalModel
@@ -64,7 +65,7 @@ class Pole(NamedTuple):
 
 
 class NumericPlant:
-    """Each list runs from right to left, and has of a conjugate pair the root above the real axis."""
+    """Each list runs from the most unstable root on, and has of a conjugate pair the root above the real axis."""
 
     def __init__(self, given: ExactModel, domain: TimeDomain = CONTINUOUS) -> None:
         self.given, self.domain, self.has_found_zeros = given, domain, False
@@ -144,6 +145,11 @@ class NumericPlant:
         """Without the integrators, which are exact."""
         estimates = next(self.models()).spectrum.estimates
         return estimates[numpy.sort(abs(estimates).argsort()[self.integrators :])]
+
+    @cached_property
+    def expansion(self) -> Expansion | None:
+        """From the modal states, whose change of basis is exact."""
+        return Expansion.of(self._modal) if self._modal else None
 
     @cached_property
     def peak(self) -> PeakGain | None:

@@ -157,7 +157,7 @@ def in_rhp(model: NumericModel, is_zero: bool, estimates: Array, known: Sequence
 
     They are distinct from the `known` ones too, which lie at one place.
     """
-    upper = sorted((complex(x) for x in estimates if x.imag >= 0), key=lambda x: (-x.real, x.imag))
+    upper = sorted((complex(x) for x in estimates if x.imag >= 0), key=model.rank)
     roots: list[Root] = [SimpleRoot(model, is_zero, x) for x in upper]
     values = []
     with balls.precision(128):

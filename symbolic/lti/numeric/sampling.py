@@ -23,7 +23,7 @@ MAX_GROWTH = 12  # decades over one period
 
 
 def _rounded_integral(A: ExactArray, period: fmpq) -> ExactArray | None:
-    for bits in balls.doublings(192, 768):
+    for bits in balls.doublings(160, 640):
         with balls.precision(bits):
             entries = integral_in_balls(arb_mat(A.integers) / A.denominator, arb(period)).entries()
             top = max(x.abs_upper() for x in entries)

@@ -16,7 +16,6 @@ from flint import arb, arb_mat, fmpq, fmpq_mat
 from symbolic.algebra import Frac, Mat, S, balls
 from symbolic.algebra.frac import polynomial
 from symbolic.errors import NotApplicable
-from symbolic.lti import riccati
 from symbolic.lti.half_plane import Prime
 from symbolic.lti.modes import eigenspace, polynomial_at
 from symbolic.lti.realization import characteristic
@@ -96,7 +95,8 @@ class Rounding:
 def integral_in_balls(A: arb_mat, time: arb) -> arb_mat:
     """By a series over a short time, which is then doubled: the integral to 2t is that to t, times I + exp(A·t)."""
     n, bits = A.nrows(), flint.ctx.prec
-    unit, norm = riccati.unit(n), (riccati.size(A) * time).upper()
+    unit = arb_mat(n, n, [int(i == j) for i in range(n) for j in range(n)])
+    norm = (max(sum((x.abs_upper() for x in row), arb(0)).upper() for row in A.tolist()) * time).upper()
     doublings = max(int(float((norm + 1e-9).log()) / math.log(2)) + SHORT_BITS + 1, 0)
     step, count = A * (time / 2**doublings), STRIDE * (bits // (SHORT_BITS + 3) // STRIDE + 1)
     powers = list(accumulate([step] * STRIDE, operator.mul, initial=unit))
