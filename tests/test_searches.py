@@ -31,6 +31,7 @@ SEEDS |= {
     "points": 6,
     "specifications": 3,
     "step": 9,
+    "large_loops": 4,
 }
 
 

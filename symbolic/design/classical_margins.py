@@ -97,13 +97,16 @@ class OneLoop:
         frequency = self.frequency(crossover.square and crossover.omega)
         return ZERO if frequency is None else crossover.lag / frequency
 
+    @property
+    def _ends_high(self) -> bool:
+        L = self._parts[0]
+        is_level = not L.is_zero() and L.degree == 0
+        return L.degree > 0 or (is_level and sign(L.leading() ** 2 - 1, "The gain at infinity") >= 0)
+
     def delay(self) -> Scalar | None:
         """In continuous time a gain that ends at 1 or more bears no delay."""
-        L = self._parts[0]
-        if not (self.domain.includes_infinity or L.is_zero()):
-            is_high = L.degree > 0 or (L.degree == 0 and sign(L.leading() ** 2 - 1, "The gain at infinity") >= 0)
-            if is_high:
-                return ZERO
+        if not self.domain.includes_infinity and self._ends_high:
+            return ZERO
         times = [time for time in map(self.delay_at, self._crossovers) if time is not None]
         return least(times) if times else None
 

@@ -1,8 +1,11 @@
 """Verifies a feedback loop from G and K alone."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
@@ -24,6 +27,9 @@ from symbolic.lti.routh import is_hurwitz_in_balls
 from symbolic.lti.smith_mcmillan import order_of
 from symbolic.lti.zeros_poles import Kind, structure, unstable_poles
 from symbolic.progress import step
+
+if TYPE_CHECKING:
+    from symbolic.lti.numeric.plant import NumericPlant
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,9 @@ def _closed(G: Mat, K: Mat, prefilter: Mat | None) -> dict[str, Mat]:
 
 class Loop:
     """The loop u = K(r - y), or u = K₁r - K₂y with K = [K₁ K₂] for the map 2DOF."""
+
+    is_in_states = False
+    weighted_plant: NumericPlant | None = None  # the weighted map of a loop that is closed in states
 
     def __init__(self, problem: Problem, K: Mat, witness: Witness | None = None) -> None:
         G, two = problem.G, problem.name == "2DOF"
@@ -130,8 +139,13 @@ class Loop:
         return faults
 
     @property
+    def is_closed(self) -> bool:
+        """False when I + GK is singular."""
+        return bool(self.maps)
+
+    @property
     def is_stable(self) -> bool:
-        return bool(self.maps) and not self.faults
+        return self.is_closed and not self.faults
 
     @property
     def well_posed(self) -> bool:
@@ -146,12 +160,12 @@ class Loop:
     @property
     def problems(self) -> tuple[str, ...]:
         """Why the loop is ill-posed or not internally stable, naming each root."""
+        if self.is_closed and not self.is_ill_posed:
+            return tuple(map(str, self.faults))
         variable = self.problem.domain.variable
-        if not self.maps:
+        if not self.is_closed:
             return (f"I + GK is singular for every {variable}, so the loop is not well posed",)
-        if self.is_ill_posed:
-            return (f"I + GK is singular at {variable} = ∞, so it cannot be built", *map(str, self.faults))
-        return tuple(map(str, self.faults))
+        return (f"I + GK is singular at {variable} = ∞, so it cannot be built", *map(str, self.faults))
 
     def _stacked(self, maps: dict[str, Mat]) -> Mat:
         return Mat.stack([self._map(name, maps) for name in self.problem.name.split("/")])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy
@@ -15,24 +15,29 @@ from symbolic.algebra.extremes import is_same
 from symbolic.checks.functions import mp
 from symbolic.checks.plant import Plant
 from symbolic.checks.verify import ClosedLoop
-from symbolic.core import Call, Checkable, Core, Derived, Repeatable, System, Text, Value, core_of, derived, deriving
+from symbolic.core import Call, Checkable, Core, Derived, Repeatable, System, Text, Value, core_of, deriving
 from symbolic.core.argument_types import Maps, NormName, PlantLike, Weights
 from symbolic.core.blocks import equation, holds_where, plant_section, shown, where_clause
+from symbolic.core.connections import Connection
 from symbolic.core.json_parts import exact_list, scalar_data
+from symbolic.core.numeric_route import SLOW_ORDER
 from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.core.system import SystemText
+from symbolic.design.disk_margins import Breaks
 from symbolic.design.loop import Loop
 from symbolic.design.stabilizing.hurwitz import modes
 from symbolic.errors import InputError, NotApplicable, TooLarge, Undecided, if_known
 from symbolic.exclusive import exclusive
 from symbolic.limits.setting import Setting
+from symbolic.limits.solutions import in_numbers
 from symbolic.lti.frequency_response import frequency_grid, frequency_response
 from symbolic.printing import plots
 from symbolic.printing.document import Block, Math, heading, notation, paragraph, prose
 from symbolic.printing.plots import Plot
+from symbolic.questions.limit.bound import lower_limit
 from symbolic.questions.limit.opinion import posed
 from symbolic.questions.limit.optimum import best
-from symbolic.questions.limit.result import Limit, limit
+from symbolic.questions.limit.result import Limit
 from symbolic.questions.limit.text import generalized_blocks, setting_data
 from symbolic.questions.loop.bandwidth import Bandwidth, bandwidth_of
 from symbolic.questions.loop.margins import LoopMargins, loop_margins
@@ -42,6 +47,7 @@ from symbolic.questions.step.result import ERROR, StepInfo, loop_step
 from symbolic.questions.step.text import step_plot
 
 MAX_ADVISED_ORDER, MAX_ADVISED_WITH_PARAMETERS = 30, 5  # of an unstable loop whose text says which gain would do
+SLOW_BOUND = "The limit for any controller is left out, since it needs the exact route. Ask for the bound by itself."
 _DISTANCE = Math("distance", r"\text{distance}")
 
 
@@ -108,21 +114,23 @@ class Verification(Checkable, Repeatable):
     @property
     def interpolates(self) -> bool:
         """True when y'T(z) = 0 and S(p)y = 0 hold at every zero and pole in the closed RHP."""
-        return bool(self.loop.maps) and all(holds for _, _, holds in self.loop.interpolation)
+        return self.loop.is_closed and all(holds for _, _, holds in self.loop.interpolation)
 
     @cached_property
     def closed_loop(self) -> System:
         """The weighted map."""
-        if not self.loop.maps:
+        if not self.loop.is_closed:
             raise NotApplicable(
                 f"I + GK is singular for every {self.scope.domain.variable}, so there is no closed loop."
             )
-        return derived(self.loop.weighted, *self.scope.systems)
+        plant = self.loop.weighted_plant
+        exactly = partial(_weighted, self.loop, self.scope.systems)
+        return System(Connection(plant, self.scope.systems, exactly, True) if plant else exactly())
 
     @cached_property
     def norm(self) -> Norm | Energy:
         """The weighted map's norm, which is infinite unless the loop and that map are stable and proper."""
-        system = self.closed_loop if self.loop.maps else self.K
+        system = self.closed_loop if self.loop.is_closed else self.K
         if self.setting.is_energy:
             return energy_of(system.core, lambda: self.loop.energy if self.stable else None, self.scope.record)
         return norm_of(system.core, lambda: self.loop.norm if self.stable else None, self.scope.record)
@@ -133,7 +141,7 @@ class Verification(Checkable, Repeatable):
         if self.setting.is_joint or self.setting.is_energy:
             return best(self.setting)
         optimum = if_known(lambda: best(self.setting)) if self.scope.has_delay else None
-        return optimum if optimum and not optimum.trend else limit(self.setting)
+        return optimum if optimum and not optimum.trend else lower_limit(self.setting)
 
     @cached_property
     def gap(self) -> Value:
@@ -148,7 +156,7 @@ class Verification(Checkable, Repeatable):
     @cached_property
     def margins(self) -> LoopMargins:
         _require_stable(self, "it has no margins")
-        return loop_margins(self)
+        return loop_margins(self, _breaks(self.loop))
 
     @cached_property
     def step(self) -> StepInfo:
@@ -174,6 +182,26 @@ class Verification(Checkable, Repeatable):
 
     def text(self, digits: int | None = None) -> VerificationText:
         return VerificationText(self, digits)
+
+
+def _weighted(loop: Loop, systems: tuple[Core, ...]) -> Core:
+    return Derived(loop.weighted, systems)
+
+
+def _breaks(loop: Any) -> Breaks:
+    if not loop.is_in_states:
+        return Breaks(loop)
+    from symbolic.design.large_margins import LargeBreaks  # noqa: PLC0415 (slow to load)
+
+    return LargeBreaks(loop)
+
+
+def _in_states(setting: Setting, K: Core) -> Loop | None:
+    if not setting.G.numeric:
+        return None
+    from symbolic.design.large_loop import LargeLoop  # noqa: PLC0415 (slow to load)
+
+    return LargeLoop.of(setting, K)
 
 
 def _require_stable(loop: Verification, consequence: str) -> None:
@@ -212,9 +240,10 @@ def compare_loop(opinion: Opinion, setting: Setting, K: Plant, stable: bool, nor
 def verification(setting: Setting, K: Core, loop: Loop | None = None) -> Verification:
     """`loop` is that of this plant and controller, where it has been closed already."""
     with deriving(*setting.systems, K) as scope:
-        loop = loop or Loop(setting.problem, K.entries if K.has_delay else K.matrix)
+        loop = loop or _in_states(setting, K) or Loop(setting.problem, K.entries if K.has_delay else K.matrix)
         loop.faults  # noqa: B018 (an open half plane is reported now)
-        hidden = (*setting.outside_faults(loop.weighted if setting.P and loop.maps else None), *K.hidden_faults("K"))
+        weighted = loop.weighted if setting.P and loop.is_closed else None
+        hidden = () if loop.is_in_states else (*setting.outside_faults(weighted), *K.hidden_faults("K"))
     return Verification(scope, System(K), setting, loop, hidden, call=Call(verification, setting, K))
 
 
@@ -296,9 +325,16 @@ class VerificationText(Text[Verification]):
         result = self.result
         if result.stable or result.hidden or result.loop.K.is_zero():
             return None
+        if (plant := result.setting.G.numeric) and plant.given.order > MAX_ADVISED_ORDER:
+            return None
         order = if_known(lambda: (modes(result.setting.G) * modes(result.K.core)).degree)
         limit = MAX_ADVISED_WITH_PARAMETERS if self.scope.parameters else MAX_ADVISED_ORDER
         return None if order is None or order > limit else if_known(lambda: result.stabilizing_gains)
+
+    @cached_property
+    def _has_quick_bound(self) -> bool:
+        G, setting = self.result.setting.G, self.result.setting
+        return not (G.numeric and G.numeric.given.order > SLOW_ORDER) or in_numbers(setting, "bound") is not None
 
     def _remedy(self) -> list[Block]:
         if (gains := self._gains) is None:
@@ -349,6 +385,8 @@ class VerificationText(Text[Verification]):
             if outside:
                 blocks.append(prose("The map $F_l(P, K)$ is stable."))
             blocks += result.norm.text(self.digits).statement(result.setting.norm, result.conditions)
+            if not self._has_quick_bound:
+                return [*blocks, paragraph(SLOW_BOUND)]
             word = result.bound.kind
             blocks.append(equation(result.bound, Math(word, rf"\text{{{word}}}"), self.digits))
             blocks += holds_where(result.bound.conditions, result.conditions, "The bound holds")
@@ -378,8 +416,8 @@ class VerificationText(Text[Verification]):
         parts = {
             "interpolates": lambda: result.interpolates,
             "norm": lambda: result.norm.text(self.digits).data(),
-            "bound": lambda: scalar_data(result.bound, self.digits),
-            "gap": lambda: scalar_data(result.gap, self.digits),
+            "bound": lambda: scalar_data(result.bound, self.digits) if self._has_quick_bound else None,
+            "gap": lambda: scalar_data(result.gap, self.digits) if self._has_quick_bound else None,
             "stabilizing_gains": lambda: None if self._gains is None else self._gains.text(self.digits).data(),
         }
         data |= {name: if_known(part) for name, part in parts.items()}

@@ -60,6 +60,7 @@ def test_each_controller_stabilizes_and_tends_to_the_bound(size, name):
     assert limit * (1 - 1e-15) <= norms[1] <= min(norms[0] * (1 + 1e-15), limit * (1 + 1e-12))
 
 
+@pytest.mark.slow
 def test_all_parameters_free():
     design = controller(System(*ROTATED), "S", k0="k0")
     assert set(design.K.parameters) == {"alpha", "k0", "p", "z"}

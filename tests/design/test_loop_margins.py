@@ -4,6 +4,7 @@ import json
 from collections import Counter
 
 import mpmath
+import numpy
 import pytest
 import sympy
 from searches import loop_margins
@@ -199,3 +200,11 @@ def test_the_widest_band_uses_up_poissons_integral(G, zero):
 def test_each_difference_from_python_control_is_explained():
     counts = Counter(reason for seed in range(200) for reason in loop_margins.differences(seed))
     assert len(counts) == 2, counts
+
+
+def test_the_best_disk_margin_of_a_long_plant_may_be_endless():
+    """A stable plant with a stable inverse allows S = T = 1/2."""
+    draw = numpy.random.default_rng(0)
+    A, B, C, D = (draw.normal(size=shape) for shape in ((6, 6), (6, 2), (2, 6), (2, 2)))
+    best = verify(System.from_state_space(A - 5 * numpy.eye(6), B, C, D + 20 * numpy.eye(2)), "eye(2)").margins.best
+    assert best["disk"].expr == sympy.oo

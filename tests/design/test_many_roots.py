@@ -76,6 +76,7 @@ def test_a_stable_plant_needs_no_feedback_to_track():
     assert "K_1 = G⁻¹·T_r" in str(design) and design.K2.matrix.is_zero_matrix
 
 
+@pytest.mark.slow
 def test_a_long_product_is_not_multiplied_out():
     design = controller(TWO_EACH, "T")
     text, data = str(design), json.loads(design.export("json"))
@@ -86,6 +87,7 @@ def test_a_long_product_is_not_multiplied_out():
     assert design.check(20) and len(cases(controller, TWO_EACH, "T")) == 1
 
 
+@pytest.mark.slow
 def test_a_long_product_that_is_written_wrongly_is_not_shown(monkeypatch):
     right = outline.interpolating_product
 

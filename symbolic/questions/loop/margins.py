@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Any
 
-from symbolic.algebra import ZERO, Frac, Mat, Scalar, maximum, square_root
+from symbolic.algebra import ZERO, Frac, Scalar, compare, maximum, square_root
 from symbolic.algebra.extremes import is_same, least
 from symbolic.algebra.record import recording
 from symbolic.checks.loop_margins import MAX_DIGITS
@@ -15,10 +15,9 @@ from symbolic.core.attempts import Attempts, by_reason
 from symbolic.core.blocks import cell, holds_where, plant_section, rough, shown
 from symbolic.core.json_parts import context_data, exact_list, problem_data, scalar_data
 from symbolic.core.opinion import Opinion
-from symbolic.design.classical_margins import OneLoop, in_decibels
-from symbolic.design.disk_margins import at_both_ends, full_disk, separate_disks
+from symbolic.design.classical_margins import in_decibels
+from symbolic.design.disk_margins import Breaks
 from symbolic.errors import NotApplicable, Undecided, if_known
-from symbolic.io.convert import to_frac
 from symbolic.limits.setting import Setting
 from symbolic.lti.realization import is_proper
 from symbolic.printing import markup
@@ -115,6 +114,8 @@ class LoopMargins(Checkable, Repeatable):
             return None
         floor = stack.floor.scalar if is_proper(self.verification.loop.K) else None
         square = maximum([stack.square, (floor or ZERO) ** 2]) * 2 - 1
+        if not isinstance(square, Frac) and square.is_constant and compare(square, ZERO) is None:
+            return Value(stack.scope, None) if not square.is_costly and is_same(square, ZERO) else None
         is_free = isinstance(square, Frac) and is_same(square, ZERO)
         return Value(stack.scope, None if is_free else square_root(4 / square))
 
@@ -177,13 +178,11 @@ def _broken_at(verification: VerifiedLoop, place: str) -> LoopMargins:
     return verification.margins.loops[place] if place else verification.margins
 
 
-def _of_one(verification: VerifiedLoop, S: Frac, place: str = "") -> LoopMargins:
-    """`S` is the sensitivity of that loop."""
-    if S.is_zero():
+def _of_one(verification: VerifiedLoop, breaks: Breaks, channel: int, place: str = "") -> LoopMargins:
+    if (loop := breaks.one(channel, verification.scope.period)) is None:
         raise NotApplicable(f"The loop at {place} has an infinite gain. Use a proper controller.")
-    loop = OneLoop(1 / S - 1, to_frac(verification.scope.period, S.field))
     finders = {name: getattr(loop, name) for name in CLASSICAL}
-    finders["disk"] = partial(full_disk, Mat([[S]]))
+    finders["disk"] = partial(breaks.full_disk, range(channel, channel + 1))
     finders["gain_crossovers"] = partial(crossovers.gain_rows, loop)
     finders["phase_crossovers"] = partial(crossovers.phase_rows, loop)
     return _gathered(verification, finders, {}, place)
@@ -197,20 +196,16 @@ def _worst(loops: Mapping[str, LoopMargins], name: str) -> Scalar | None:
     return maximum(values) if name == "gain_lower" else least(values) if values else None
 
 
-def loop_margins(verification: VerifiedLoop) -> LoopMargins:
-    maps = verification.loop.maps
-    if maps["S"].shape == maps["SI"].shape == (1, 1):
-        return _of_one(verification, maps["S"][0, 0])
-    places = {
-        f"{noun} {k + 1}": M[k, k]
-        for noun, M in (("input", maps["SI"]), ("output", maps["S"]))
-        for k in range(M.height)
-    }
-    loops = {place: _of_one(verification, S, place) for place, S in places.items()}
+def loop_margins(verification: VerifiedLoop, breaks: Breaks) -> LoopMargins:
+    outputs, inputs = verification.setting.G.shape
+    if outputs == inputs == 1:
+        return _of_one(verification, breaks, 1)
+    places = [f"{noun} {k + 1}" for noun, count in (("input", inputs), ("output", outputs)) for k in range(count)]
+    loops = {place: _of_one(verification, breaks, k, place) for k, place in enumerate(places)}
     finders: dict[str, Callable[[], Any]] = {name: partial(_worst, loops, name) for name in CLASSICAL}
-    broken = {"inputs": maps["SI"], "outputs": maps["S"], "both": at_both_ends(maps)}
-    finders |= {place: partial(separate_disks, S) for place, S in broken.items()}
-    return _gathered(verification, finders | {"disk": partial(full_disk, maps["S"])}, loops, "")
+    broken = {"inputs": range(inputs), "outputs": range(inputs, len(places)), "both": range(len(places))}
+    finders |= {place: partial(breaks.separate_disks, channels) for place, channels in broken.items()}
+    return _gathered(verification, finders | {"disk": partial(breaks.full_disk, broken["outputs"])}, loops, "")
 
 
 class LoopMarginsText(Text[LoopMargins]):

@@ -7,6 +7,7 @@ from symbolic.core import Core, Scope, System
 from symbolic.core.opinion import Opinion, longest_delay
 from symbolic.design.loop import Loop
 from symbolic.errors import if_known
+from symbolic.io.arrays import LARGE
 from symbolic.limits.setting import Setting
 
 MAX_BEST_ORDER = 30
@@ -14,9 +15,10 @@ MAX_BEST_ORDER = 30
 
 def has_quick_limits(G: Core) -> bool:
     """True for a plant that is small enough for its limits to stand beside a loop's own figures."""
-    if G.numeric and G.numeric.given.order > MAX_BEST_ORDER:
+    if G.numeric and (G.dt or G.numeric.given.order > MAX_BEST_ORDER):  # the image in s has very long numbers
         return False
-    return (if_known(lambda: G.structure.poles.polynomial.degree) or 0) <= MAX_BEST_ORDER
+    order = if_known(lambda: G.structure.poles.polynomial.degree) or 0
+    return order <= LARGE or (order <= MAX_BEST_ORDER and not G.structure.matrix.field.tower)
 
 
 class VerifiedLoop(Protocol):
