@@ -138,7 +138,7 @@ def _without_half_angles(p: Frac) -> Frac:
 
 def product(unit: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
     """The product, with a leading minus moved into a factor that can take it."""
-    if unit < 0:
+    if unit.is_negative:
         for i, factor in enumerate(factors):
             base, power = factor.as_base_exp()
             mixed = base.is_Add and len({term.could_extract_minus_sign() for term in base.args}) == 2

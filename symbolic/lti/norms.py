@@ -7,8 +7,9 @@ at 0, at ∞, or where Φ and ∂Φ/∂x vanish together, so only finitely many 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
-from symbolic.algebra import ZERO, Frac, Mat, S, Scalar, compare, evaluate, maximum, named, polys
+from symbolic.algebra import ZERO, Frac, Held, Mat, S, Scalar, compare, evaluate, maximum, named, polys
 from symbolic.algebra.decide import nonzero_sign, sign
 from symbolic.algebra.extremes import LargestEigenvalue, Square, by_size, largest_root
 from symbolic.algebra.factor import factor
@@ -23,15 +24,15 @@ from symbolic.lti.exponential import exp_modulo
 from symbolic.lti.half_plane import Prime
 from symbolic.lti.hinf_delay import DelayedPeak
 from symbolic.lti.hinf_large import certified_peak
-from symbolic.lti.lyapunov import gramian
 from symbolic.lti.quasi_polynomial import is_advanced, unstable_count
 from symbolic.lti.realization import at_infinity, is_proper
 from symbolic.lti.residue import Residue
 from symbolic.lti.time_domain import domain_of
 from symbolic.lti.zeros_poles import unstable_poles
-from symbolic.progress import step
+from symbolic.progress import check_time, step
 
 MAX_FACTORED_DEGREE = 24
+MAX_EXACT_ENERGY = 12  # the order of an entry, beyond which its energy in long numbers stays a definition
 NOT_STRICTLY_PROPER = "The H2 norm is infinite, because the system is not strictly proper."
 
 
@@ -231,10 +232,20 @@ def _delayed_energy(x: Frac) -> Scalar:
     return total
 
 
-def _energy(x: Frac) -> Frac:
+def _energy(x: Frac) -> Scalar:
+    """By Åström's recursion along Routh's table. Long numbers are not multiplied out."""
     if x.is_zero():
         return ZERO
     below = x.denominator.monic()
-    modulus = polys.mirror(below.coefficients())
-    above = Residue.of((x * below).at(-S), modulus).coefficients
-    return gramian([modulus], [Mat([above]).T])[len(above) - 1, len(above) - 1]
+    a, b = (p.coefficients()[::-1] for p in (below, x * below))
+    rows: list[list[Any]] = [a, [ZERO] * (len(a) - 1 - len(b)) + b]
+    is_long = x.is_numeric and len(a) > MAX_EXACT_ENERGY and x.size > 20 * len(a)
+    a, b = ([Held(c) for c in row] for row in rows) if is_long else rows
+    total: Scalar = ZERO
+    while b:
+        check_time()
+        alpha, beta = a[0] / a[1], b[0] / a[1]
+        odd = [c if k % 2 else ZERO for k, c in enumerate([*a[2:], ZERO])]  # a[3], a[5], … in their places
+        total = total + beta * beta / alpha / 2
+        a, b = ([c - ratio * d for c, d in zip(row[1:], odd, strict=False)] for row, ratio in ((a, alpha), (b, beta)))
+    return named(total, "J", "the energy of one entry") if is_long else total
