@@ -16,6 +16,7 @@ from symbolic.core.blocks import plant_section
 from symbolic.core.construction import problem_systems
 from symbolic.core.definitions import Definer
 from symbolic.core.json_parts import context_data, exact_list, problem_data
+from symbolic.core.numeric_route import SLOW_ORDER
 from symbolic.core.roots import RootText, roots_of
 from symbolic.errors import InputError, NotApplicable, RhpError, Unbounded, Undecided, if_known
 from symbolic.exclusive import exclusive
@@ -85,10 +86,14 @@ class Report(Repeatable):
     title: str
     system: System
     weights: dict[str, System]
-    cases: tuple[Case, ...]
+    found: tuple[Case, ...]
     has_plots: bool
     budget: TimeBudget
-    _internal = ("has_plots", "budget", "tables")
+    _internal = ("found", "has_plots", "budget", "tables")
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        return self.found
 
     @cached_property
     def tables(self) -> list[Cases]:
@@ -108,6 +113,41 @@ class Report(Repeatable):
 
     def text(self, digits: int | None = None) -> ReportText:
         return ReportText(self, digits)
+
+
+class _Bounds(dict[str, Limit]):
+    """Any that is not in it is looked up in the whole report."""
+
+    def __init__(self, known: Mapping[str, Limit], whole: Callable[[], Report]) -> None:
+        super().__init__(known)
+        self._whole = whole
+
+    def __missing__(self, key: str) -> Limit:
+        return self._whole().bounds[key]
+
+
+class LargeReport(Report):
+    """Its text has what the states of a large model give. The rest is derived exactly when it is asked for."""
+
+    limits: dict[Setting, list[Any]]
+    exactly: Callable[[], Report]
+    _internal = ("limits", "exactly", "whole", "tables")
+
+    @cached_property
+    def whole(self) -> Report:
+        return self.exactly()
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        return self.whole.cases
+
+    @property
+    def bounds(self) -> dict[str, Limit]:
+        known = {x.setting.norm.text: x for part in self.limits.values() for x in part if x.kind == "bound"}
+        return _Bounds(known, lambda: self.whole)
+
+    def text(self, digits: int | None = None) -> ReportText:
+        return LargeReportText(self, digits)
 
 
 def _plain_bound(G: System, name: str) -> Limit:
@@ -192,19 +232,23 @@ def report(
     plots: bool,
     budget: TimeBudget | None = None,
     limits: Mapping[str, Any] | None = None,
+    whole: bool = False,
 ) -> Report:
     budget = budget or TimeBudget()
     if proper and name is None:
         raise InputError('proper is for a controller. Name its map too, as in controller="S" or --controller S.')
-    cases, scope = (
-        tuple(_cases(G, weights, limits or {}, name and map_name(name), proper, budget)),
-        Scope((G, *weights.values())),
-    )
-    systems = {key: System(weight) for key, weight in weights.items()}
-    title, call = (
-        title or "Limits of feedback control",
-        Call(report, G, dict(weights), title, name, proper, plots, limits=limits),
-    )
+    scope, systems = Scope((G, *weights.values())), {key: System(weight) for key, weight in weights.items()}
+    title, is_plain = title or "Limits of feedback control", not (whole or name or plots or limits or scope.parameters)
+    call = Call(report, G, dict(weights), title, name, proper, plots, limits=limits, whole=whole)
+    if is_plain and G.numeric and G.numeric.given.order > SLOW_ORDER and G.numeric.poles is not None:
+        from symbolic.report.large import limits_of  # noqa: PLC0415 (slow to load)
+
+        known, exactly = (
+            limits_of(list(_settings(G, weights))),
+            partial(report, G, dict(weights), title, None, False, False, budget, whole=True),
+        )
+        return LargeReport(scope, title, System(G), systems, (), plots, budget, known, exactly, call=call)
+    cases = tuple(_cases(G, weights, limits or {}, name and map_name(name), proper, budget))
     return Report(scope, title, System(G), systems, cases, plots, budget, call=call)
 
 
@@ -216,6 +260,7 @@ def derive(
     controller: MapName | None = None,
     proper: bool = False,
     plots: bool = False,
+    whole: bool = False,
     **weights: PlantLike | None,
 ) -> Report:
     """A whole report on a plant: a verdict, its roots, directions and factors, and every limit that applies.
@@ -236,6 +281,9 @@ def derive(
         Make that controller proper.
     plots : bool
         Add figures to a report in LaTeX, PDF, Markdown or HTML. LaTeX has them as PDF files beside it.
+    whole : bool
+        Above 100 states, the text has only the unstable roots and the limits that need no transfer matrix. This asks
+        for all the rest, by the exact route. So does a controller, and so do plots.
     **weights : PlantLike
         Wp, Wt and Wu weight the error, the output and the input. Gd, R and N shape the disturbances, the
         references and the noise.
@@ -261,7 +309,7 @@ def derive(
         given, title, limits = problem_systems(file), title or file.title, file.limits
     plant = given.pop("G", None) or core_of(G)
     given |= {name: core_of(weight, plant) for name, weight in weights.items() if weight is not None}
-    return report(plant, given, title, controller, proper, plots, limits=limits)
+    return report(plant, given, title, controller, proper, plots, limits=limits, whole=whole)
 
 
 class ReportText(Text[Report]):
@@ -315,6 +363,26 @@ class ReportText(Text[Report]):
             "weights": {name: problem_data(weight.core) for name, weight in report.weights.items()},
         }
         return data | context_data(self.scope) | (cases[0] if len(cases) == 1 else {"cases": cases})
+
+
+class LargeReportText(ReportText):
+    result: LargeReport
+
+    def document(self, paged: bool) -> list[Block]:
+        from symbolic.report.large import LargeSections  # noqa: PLC0415 (slow to load)
+
+        report, scope = self.result, self.scope
+        assert scope.plant.numeric is not None
+        parts = LargeSections(scope.plant.numeric, scope, report.limits, self.digits)
+        plant = plant_section(scope, self.digits, ["G", *(LABELS[name] for name in report.weights)])
+        return [
+            heading(report.title, level=0),
+            *(plant[:1] * self.has_model + running(plant, self.has_model) if self.is_fragment else plant),
+            *(heading("Summary"), *parts.summary()),
+            *(heading("Unstable zeros and poles"), *parts.roots()),
+            *([heading("Bounds"), *bounds] if (bounds := parts.bounds()) else []),
+            *([paragraph(_SOURCES)] if paged else []),
+        ]
 
 
 def _case_data(case: Case, digits: int, budget: TimeBudget) -> dict[str, Any]:

@@ -153,8 +153,9 @@ def test_beyond_the_exact_route(no_polynomial, tmp_path):
     assert agree(hinf_norm(G), sympy.harmonic(n), 30) and "401 states" in repr(G)
     optimum(G, "T").save(tmp_path / "large.json")
     assert (load(tmp_path / "large.json").plant.core.model.floats[0] == G.core.model.floats[0]).all()
+    assert "no RHP zero and no RHP pole" in str(derive(G))
     with pytest.raises(TooLarge, match="up to 400 states"):
-        derive(G)
+        derive(G, whole=True)
     with pytest.raises(TooLarge, match="over 1500 states"):
         System.from_state_space(numpy.eye(1501), numpy.ones(1501), numpy.ones(1501))
 

@@ -82,6 +82,7 @@ def test_a_closed_pipe_keeps_the_status_and_a_full_disk_is_an_error():
 
 
 @needs_tex
+@pytest.mark.slow
 def test_a_redirected_document_is_utf8_and_compiles(tmp_path):
     title = "Müller " + " ".join(map(chr, range(0xA0, 0x250)))
     with (tmp_path / "r.tex").open("wb") as stream:

@@ -13,9 +13,8 @@ def run_derive(options: Namespace) -> Any:
     budget = TimeBudget(max(options.timeout, 0), getattr(options, "late", None))
     inputs = Inputs(options, options.plant, **{name: getattr(options, name) for name in _WEIGHTS})
     title = options.title or inputs.title
-    return report(
-        inputs.G, inputs.weights, title, options.controller, options.proper, options.plots, budget, inputs.limits
-    )
+    extras = options.controller, options.proper, options.plots
+    return report(inputs.G, inputs.weights, title, *extras, budget, inputs.limits, options.whole)
 
 
 _WEIGHTS = ("Gd", "Wp", "Wt", "Wu", "R", "N")
@@ -26,6 +25,7 @@ _DERIVE_OPTIONS = (
     argument("--controller", nargs="?", const="S", metavar="MAP", help="add a controller for this map (S)"),
     switch("--proper", "make that controller proper"),
     switch("--plots", "add figures to a .tex, .pdf, .md or .html report"),
+    switch("--whole", "above 100 states, add what needs the exact route"),
     STEPS,
 )
 
