@@ -99,6 +99,7 @@ def test_progress_on_a_terminal_and_ctrl_c():
     assert b"interrupted" in seen and b"Traceback" not in seen
 
 
+@pytest.mark.slow
 def test_a_console_that_is_not_utf8():
     run = subprocess.run(
         [*COMMAND, "derive", EXAMPLE], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}, check=True

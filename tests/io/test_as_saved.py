@@ -99,6 +99,7 @@ def test_a_large_table_is_refused_before_it_is_taken_apart(read, text):
     assert peak < 50_000_000 + 6 * len(text)  # the first term is the buffer for reading
 
 
+@pytest.mark.slow
 def test_names_that_each_double_the_last(read):
     steps = "".join(f'a{k + 1} = "a{k}*(a{k} + 1)"\n' for k in range(60))
     with pytest.raises(TooLarge, match="names written out"):

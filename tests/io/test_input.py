@@ -101,6 +101,7 @@ PIECES = [
     | st.lists(st.sampled_from(PIECES), max_size=9).map("".join)
     | st.text(max_size=12)
 )
+@pytest.mark.slow
 def test_only_our_errors_come_out(text):
     with contextlib.suppress(RhpError):
         assert System(text).shape

@@ -200,6 +200,7 @@ def mutated(generator):
 
 
 @warning()
+@pytest.mark.slow
 def test_only_our_errors_come_out_of_damaged_scripts(script):
     generator, read = random.Random(1), 0
     for _ in range(1500):

@@ -100,6 +100,7 @@ def test_bad_input_is_an_error_and_no_case(arguments):
         cases(*arguments)
 
 
+@pytest.mark.slow
 def test_a_report_shows_the_boundaries():
     assert "z >= 0 and z = p" in str(derive(FIRST))
     assert parsed("2*p") == derive("1/(s - p)").tables[2][0].result.expr

@@ -43,6 +43,7 @@ def test_tracking_with_control_effort():
     assert agrees(found, "sqrt(sqrt(rho**2 + 2*k*T*rho)/k)", k=2, T=3, rho=5)
 
 
+@pytest.mark.slow
 def test_an_rhp_zero_adds_a_term_of_its_own():
     G = System("k*(z - s)/((s - p)*(s + a))", "k, a > 0, z > p > 0")
     found = optimum(G, ["SG", "T"], norm=2)

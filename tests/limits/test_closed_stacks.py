@@ -96,6 +96,7 @@ def test_the_equation_for_a_pole_and_a_delay_has_the_optimum_as_its_first_root(t
     assert gap(root) == pytest.approx(0, abs=1e-9) and all(gap(root * k / 50) > 0 for k in range(50))
 
 
+@pytest.mark.slow
 def test_the_gain_margin_is_no_quotient_of_quotients():
     gain = margins(System("(s-z)/((s-p)*(s+1))", "z, p > 0")).gain
     assert gain.formula == sympy.Max(parsed("z^2/p^2"), parsed("p^2/z^2"))

@@ -85,6 +85,7 @@ def test_a_bound_gives_a_range_that_is_only_necessary_and_the_optimum_a_certifie
     assert float(inside.norm) < 1 < float(outside.norm)
 
 
+@pytest.mark.slow
 def test_a_stack_with_a_parameter_is_solved_by_search():
     stack = optimum(System("3/(s-2)", "0 < b < 2"), ["S", "KS"], ["(s+2)/(s+1)/4", "b"])
     found = stack.solve("b")
