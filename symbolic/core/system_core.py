@@ -36,7 +36,7 @@ from symbolic.io.objects import implied_relations, merged_symbols, read_relation
 from symbolic.io.operations import Matrix, Model
 from symbolic.io.periods import ROUNDED, as_model, in_s, in_z, read_period, sampled
 from symbolic.io.text import Reading, require_clear
-from symbolic.lti import bilinear, realization
+from symbolic.lti import bilinear, dense, realization
 from symbolic.lti.delays import has_delay, is_in_loop
 from symbolic.lti.half_plane import NyquistPrime, Point, Prime
 from symbolic.lti.modes import Modes, hidden_part
@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     from symbolic.lti.numeric.plant import NumericPlant
 
 MAX_SIDE = 50
+MAX_REALIZED = 50  # the degree of a transfer matrix that is given states, to be connected with a large model
 
 
 class Core:
@@ -150,7 +151,13 @@ class Core:
         """A realization with all the modes, in the system's own variable, to connect with a large model."""
         if self.has_states:
             return arrays_of(self.model)
-        if self.parameters or self.has_delay or (model := if_known(lambda: self.minimal)) is None:
+        if (
+            self.parameters
+            or not dense.is_plain(self.own)
+            or max(x.denominator.degree for x in self.own) > MAX_REALIZED
+        ):
+            return None
+        if self.has_delay or (model := if_known(lambda: self.minimal)) is None:
             return None
         rest = companion(self.hidden_polynomial.monic().coefficients()) if self.hidden_polynomial.has_s else Mat([])
         (rows, columns), k = self.shape, rest.height

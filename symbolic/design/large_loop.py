@@ -66,7 +66,7 @@ class LargeLoop(Loop):
     def K(self) -> Mat:  # type: ignore[override]
         return self.controller.matrix
 
-    gains = K  # type: ignore[assignment]
+    gains = K
 
     def _shown(self, root: Root) -> str:
         place = place_in(self.closed.domain, root)
