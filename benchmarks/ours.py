@@ -127,7 +127,7 @@ def hard_models(states):
         "Damping of 10⁻⁴, dense": ((Q @ modes @ Q.T, B, C, D), None),
         "Half the modes nearly hidden": ((lags, Q * weights @ B, C, D), None),
         "States with a condition number of 10⁴": ((skew @ lags @ numpy.linalg.inv(skew), B, C, D), None),
-        "Two like loops, by the exact route": ([numpy.kron(numpy.eye(2), x) for x in stable_model(states // 2)], None),
+        "Two like loops": ([numpy.kron(numpy.eye(2), x) for x in stable_model(states // 2)], None),
         "Discrete": ((numpy.linalg.solve(unit - A / 100, unit + A / 100), B, C, D), 1),
     }
 

@@ -16,7 +16,6 @@ from flint import acb, acb_mat, acb_poly, arb
 
 from symbolic.algebra import Frac, Mat, S, delays
 from symbolic.algebra.extremes import largest_ball
-from symbolic.algebra.lapack import Array
 from symbolic.algebra.thresholds import climbed
 from symbolic.lti.frequency_response import frequency_grid, frequency_response
 from symbolic.lti.quasi_polynomial import Taylor, spread
@@ -88,7 +87,7 @@ class Bands:
         self.span = max(max(times) - min(times), self._d.terms[-1][0].mid())
         self.lower, self.place = arb(0), arb(0)
 
-    def survey(self) -> tuple[Array, Array]:
+    def survey(self) -> tuple[numpy.ndarray, numpy.ndarray]:
         """(a grid of frequencies, the gains on it), in floats."""
         grid = frequency_grid([self.matrix], 600)
         return grid, numpy.linalg.norm(numpy.nan_to_num(frequency_response(self.matrix, grid)), 2, axis=(1, 2))
