@@ -55,4 +55,4 @@ def trial(seed):
     for place in disks.keys() & others.keys():
         own, other = ([float(x.lower), float(x.upper)] for x in (disks[place], others[place]))
         assert max(own[0], other[0]) <= min(own[1], other[1]), f"the disks {own} and {other} are apart, at the {place}"
-    return "own" not in vars(quick.core)  # a fallback is compared too, but not counted
+    return len(found) * ("own" not in vars(quick.core))  # a fallback is compared too, but not counted
