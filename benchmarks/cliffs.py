@@ -62,7 +62,10 @@ def discrete(n, is_stable):
 
 
 def with_square_root(n, is_stable):
+    """In one entry of A, and in D."""
     A, B, C, D = dense(n, is_stable)
+    A = A.astype(object)
+    A[0, 1] = sympy.sqrt(3) / 10
     return A, B, C, sympy.Matrix(D.round().astype(int)) + sympy.sqrt(2) * sympy.eye(2)
 
 

@@ -357,6 +357,13 @@ class Frac(Scalar):
         product = stoppable(lambda: (words(a.num) * words(b.num)) ** 2, lambda: a.num.resultant(b.num, ring.main))
         return Frac(a.field, ring.reduce(product))
 
+    def terms(self) -> list[tuple[fmpq, Frac]]:
+        """The value as a sum of rationals, each times a monomial over the denominator. Those are `bare`."""
+        if self.is_rational:
+            return [] if self.is_zero() else [(self.rational, ONE)]
+        term = self.field.ctx.term
+        return [(c, Frac.make(self.field, term(exp_vec=e), self.den).bare()) for e, c in self.num.terms()]
+
     def factors(self) -> tuple[Frac, list[tuple[Frac, int]]]:
         """A rational, and the powers of polynomials that it is multiplied by. Every generator counts as a variable."""
         (top, above), (bottom, below) = factors_of(self.num), factors_of(self.den)

@@ -47,7 +47,7 @@ class Connection(Derived):
     def minimal(self) -> Realization:
         if not self._plant.given.is_minimal:
             return self._exact.minimal
-        return Realization(*(Mat.from_flint(x.rationals) for x in self._plant.given.parts))
+        return Realization(*(x.matrix for x in self._plant.given.parts))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -68,7 +68,7 @@ def kept_in_states(
 
 
 def wired(blocks: Sequence[Core], wiring: Wiring) -> ExactModel | None:
-    """None unless some block is a large model, and all are proper and in rational numbers."""
+    """None unless some block is a large model, and all are proper and in numbers."""
     if not any(x.numeric for x in blocks) or not all(x.arrays for x in blocks):
         return None
     from symbolic.lti.numeric.model import ExactModel  # noqa: PLC0415 (slow to load)

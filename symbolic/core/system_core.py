@@ -15,7 +15,8 @@ import sympy
 from symbolic.algebra import ONE, Frac, Mat, S
 from symbolic.algebra.atoms import Parameter
 from symbolic.algebra.factor import factor
-from symbolic.algebra.field import RATIONALS, Field
+from symbolic.algebra.field import RATIONALS, Field, join
+from symbolic.algebra.formal import is_formal
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.names import Name
 from symbolic.algebra.record import unrecorded
@@ -36,7 +37,7 @@ from symbolic.io.objects import implied_relations, merged_symbols, read_relation
 from symbolic.io.operations import Matrix, Model
 from symbolic.io.periods import ROUNDED, as_model, in_s, in_z, read_period, sampled
 from symbolic.io.text import Reading, require_clear
-from symbolic.lti import bilinear, dense, realization
+from symbolic.lti import bilinear, realization
 from symbolic.lti.delays import has_delay, is_in_loop
 from symbolic.lti.half_plane import NyquistPrime, Point, Prime
 from symbolic.lti.modes import Modes, hidden_part
@@ -135,7 +136,8 @@ class Core:
         """Any model but arrays is converted when it is read."""
         assert isinstance(self.model, StateArrays)
         require_exact_route(self.model)
-        return [Mat.from_flint(part.rationals, self._field) for part in self.model.exact]
+        field = join(self._field, common_field(x for part in self.model.exact for x in part.constants))
+        return [part.matrix.into(field) for part in self.model.exact]
 
     @cached_property
     def numeric(self) -> NumericPlant | None:
@@ -149,20 +151,18 @@ class Core:
     @cached_property
     def arrays(self) -> ExactModel | None:
         """A realization with all the modes, in the system's own variable, to connect with a large model."""
-        if self.has_states:
-            return arrays_of(self.model)
-        if (
-            self.parameters
-            or not dense.is_plain(self.own)
-            or max(x.denominator.degree for x in self.own) > MAX_REALIZED
-        ):
+        if self.parameters or self.has_delay:
             return None
-        if self.has_delay or (model := if_known(lambda: self.minimal)) is None:
+        if self.has_states:
+            return arrays_of(self.model if isinstance(self.model, StateArrays) else self._given)
+        if not all(isinstance(x, Frac) and not is_formal(x) and x.denominator.degree <= MAX_REALIZED for x in self.own):
+            return None
+        if (model := if_known(lambda: self.minimal)) is None:
             return None
         rest = companion(self.hidden_polynomial.monic().coefficients()) if self.hidden_polynomial.has_s else Mat([])
         (rows, columns), k = self.shape, rest.height
         B, C = Mat.stack([model.B, Mat.zeros(k, columns)]), Mat.beside([model.C, Mat.zeros(rows, k)])
-        return arrays_of(as_model([Mat.block_diagonal([model.A, rest]), B, C, model.D]))
+        return arrays_of([Mat.block_diagonal([model.A, rest]), B, C, model.D])
 
     @property
     def _has_proved_poles(self) -> bool:
@@ -310,7 +310,7 @@ class Core:
         if not self.has_states:
             return realization.realize(self.own_structure)
         model = Realization(*self._parts)
-        if self.numeric:
+        if self.numeric and self.numeric.given.is_rational:
             return model if self.numeric.given.is_minimal else realization.reduce_to_minimal(model)
         return (
             model

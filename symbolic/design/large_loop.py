@@ -100,7 +100,7 @@ class LargeLoop(Loop):
 
     @cached_property
     def weighted_plant(self) -> NumericPlant | None:  # type: ignore[override]
-        """None unless the weights are proper and in rational numbers, and the poles of the whole are located."""
+        """None unless the weights are proper and in numbers, and the poles of the whole are located."""
         blocks, V = self.setting.blocks or (self.setting,), self.setting.V
         model, is_scalar = self._selected([x.name for x in blocks]), V is None or V.shape == (1, 1)
         model = _after([(x.W, len(self.sides[_MAPS[x.name][0]])) for x in blocks], model)
@@ -125,7 +125,7 @@ class LargeLoop(Loop):
     @cached_property
     def energy(self) -> Scalar | None:
         plant = self.weighted_plant
-        if self.unbounded or (plant and not plant.domain.includes_infinity and any(plant.given.D.whole)):
+        if self.unbounded or (plant and not plant.domain.includes_infinity and not plant.given.D.is_zero):
             return None
         return (plant and plant.energy(self._exact_energy)) or self._exact_energy()
 

@@ -10,7 +10,6 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
-import flint
 import numpy
 import sympy
 from flint import arb
@@ -31,6 +30,7 @@ from symbolic.lti.numeric.arrays import ExactArray
 from symbolic.lti.numeric.crossovers import Crossing, Level
 from symbolic.lti.numeric.expansion import Expansion
 from symbolic.lti.numeric.model import NumericModel
+from symbolic.lti.numeric.near_peak import Series
 from symbolic.lti.numeric.plant import NumericPlant
 from symbolic.lti.numeric.scaled_bands import ExpandedBands
 from symbolic.lti.structured import StructuredPeak, structured_peak
@@ -71,11 +71,9 @@ class _End(Named):
 
     @in_floats()
     def enclose(self, *args: Any) -> Any:
-        response, k = self.breaks.response, self.channel
-        model = response.on(0.0, 0.0, bool(self.frequency)) if response else None
-        if model is None or flint.ctx.prec > 128:
+        if (series := self.breaks.series[self.frequency]).factor is None:
             return self.exact().ball()
-        return arb(float(model.terms[0, k, k].real), float(model.error[k, k]))
+        return series.at(arb(0), 0)[self.channel, self.channel].real
 
     def expand(self, *args: Any) -> Frac:
         return self.breaks.at_end(self.frequency)[self.channel, self.channel]
@@ -101,9 +99,13 @@ class LargeBreaks(Breaks):
     def response(self) -> Expansion | None:
         return self.closed.expansion
 
+    @cached_property
+    def series(self) -> dict[float, Series]:
+        return {x: Series(next(self.closed.models(is_delicate=True)), x) for x in (0.0, math.inf)}
+
     def at_end(self, frequency: float) -> Mat:
         if frequency not in self._ends:
-            self._ends[frequency] = Mat.from_flint(_first(self.closed).at_end(frequency))
+            self._ends[frequency] = _first(self.closed).at_end(frequency)
         return self._ends[frequency]
 
     def _end(self, channel: int, frequency: float) -> Scalar:
@@ -120,9 +122,9 @@ class LargeBreaks(Breaks):
         if not (is_real or plant.domain.includes_infinity):  # s²·S has the same roots, and a slope at infinity
             A, B, C, _ = plant.given.parts
             for _ in range(MAX_SKIPPED):
-                if any(ExactArray.product(C, B).whole):
+                if not (C @ B).is_zero:
                     break
-                C, far = ExactArray.product(C, A, A), far.advanced.advanced
+                C, far = C @ A @ A, far.advanced.advanced
         if (bands := level.roots(Level(far, is_real))) is None:
             return None
         crossings = (Crossing(level, band, partial(_first, plant)) for band in bands)

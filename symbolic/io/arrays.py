@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy
 import sympy
+from flint import fmpq_mat
 
+from symbolic.algebra import to_expr
 from symbolic.errors import TooLarge
 from symbolic.io.numbers import exact_number
 from symbolic.io.operations import MAX_SIDE, Matrix, Model
@@ -46,9 +48,9 @@ class StateArrays(Sequence[Matrix]):
         if (k := range(4)[key]) not in self._matrices:
             if k == 0:
                 require_exact_route(self)
-            entries = self.exact[k].rationals.entries()
-            numbers = [sympy.Rational.from_coprime_ints(int(x.p), int(x.q)) if x else sympy.S.Zero for x in entries]
-            self._matrices[k] = Matrix(*self.floats[k].shape, numbers)
+            first, *others = map(_in_sympy, self.exact[k].rationals)
+            pairs = zip(others, self.exact[k].constants[1:], strict=True)
+            self._matrices[k] = sum((x * to_expr(constant) for x, constant in pairs), first)
         return self._matrices[k]
 
     @cached_property
@@ -73,8 +75,14 @@ class StateArrays(Sequence[Matrix]):
         is_large = len(self.floats[0]) > MAX_SIDE
         if self.computed:  # floats would not hold its numbers
             require_exact_route(self)
-        tables = (x.tolist() for x in (self.floats if is_large else (part.rationals for part in self.exact)))
+        exact = (x.rationals[0] if x.is_rational else self[k] for k, x in enumerate(() if is_large else self.exact))
+        tables = (x.tolist() for x in (self.floats if is_large else exact))
         return ["[" + "; ".join(", ".join(map(str, row)) for row in rows) + "]" for rows in tables]
+
+
+def _in_sympy(matrix: fmpq_mat) -> Matrix:
+    numbers = [sympy.Rational.from_coprime_ints(int(x.p), int(x.q)) if x else sympy.S.Zero for x in matrix.entries()]
+    return Matrix(matrix.nrows(), matrix.ncols(), numbers)
 
 
 def state_arrays(A: Any, B: Any, C: Any, D: Any) -> StateArrays | None:

@@ -7,7 +7,7 @@ from typing import Any, cast
 import mpmath
 import numpy
 import sympy
-from flint import fmpz
+from flint import fmpq, fmpz
 
 from symbolic.errors import InputError, TooLarge
 
@@ -51,8 +51,9 @@ def is_number(value: Any) -> bool:
     return isinstance(value, numbers.Number) and not isinstance(value, bool)
 
 
-def decimal_digits(value: sympy.Rational) -> int:
+def decimal_digits(value: sympy.Rational | fmpq) -> int:
     """The significant digits of a terminating decimal fraction, and 0 for any other number."""
-    if value.q == 1 or pow(10, value.q.bit_length(), value.q):
+    p, q = int(value.p), int(value.q)
+    if q == 1 or pow(10, q.bit_length(), q):
         return 0
-    return len(str(fmpz(abs(value.p) * 10 ** value.q.bit_length() // value.q)).rstrip("0"))
+    return len(str(fmpz(abs(p) * 10 ** q.bit_length() // q)).rstrip("0"))

@@ -28,9 +28,9 @@ def spectrum(A, proposal=None):
 def test_a_float_means_its_shortest_decimal():
     found = ExactArray.of_floats(numpy.array([[0.1, -2.5e-7, 0], [1e22, 300, 1 / 3]]))
     thirds = fmpq(3333333333333333, 10**16)
-    assert found.rationals.entries() == [fmpq(1, 10), fmpq(-1, 4000000), 0, 10**22, 300, thirds]
-    assert found.T.rationals == found.rationals.transpose()
-    assert found.scaled(numpy.array([-3, 0]), numpy.array([0, 1, 2])).rationals.tolist()[0][:2] == [
+    assert found.rationals[0].entries() == [fmpq(1, 10), fmpq(-1, 4000000), 0, 10**22, 300, thirds]
+    assert found.T.rationals[0] == found.rationals[0].transpose()
+    assert found.scaled(numpy.array([-3, 0]), numpy.array([0, 1, 2])).rationals[0].tolist()[0][:2] == [
         fmpq(1, 80),
         fmpq(-1, 16000000),
     ]

@@ -109,7 +109,7 @@ def numeric_derivation(setting: Setting, kind: str) -> NumericDerivation | None:
     if kind != "optimum" and (kind != "bound" or plant.given.order <= MAX_SHORT_ORDER):
         return None
     with step(f"deriving the {kind}"):
-        D = Mat.from_flint(plant.given.D.rationals)
+        D = plant.given.D.matrix
         G = D + Mat([ONE / (S + 1) if i == j else ZERO for j in range(D.width)] for i in range(D.height))
         problem = Problem.of(setting.name, G, *(x.delayed if x else None for x in (setting.W, setting.V)))
         is_outer = _is_outer(problem.W) and _is_outer(problem.V)

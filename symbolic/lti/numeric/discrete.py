@@ -8,8 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from flint import fmpq_mat
-
+from symbolic.algebra import Mat
 from symbolic.algebra.float_balls import FloatBalls, identity
 from symbolic.algebra.lapack import in_floats
 from symbolic.lti.numeric.model import ExactModel, NumericModel
@@ -39,7 +38,7 @@ class ImageModel(NumericModel):
     def own_states(self, given: FloatBalls) -> FloatBalls | None:
         return self.states.own_states(given)
 
-    def at_end(self, frequency: float) -> fmpq_mat:
+    def at_end(self, frequency: float) -> Mat:
         return self.source.at(-1 if frequency else 1)
 
     def has_short_end(self, frequency: float) -> bool:
@@ -48,12 +47,12 @@ class ImageModel(NumericModel):
     @cached_property
     def delay_zeros(self) -> int:  # type: ignore[override]
         _, B, C, D = self.source.parts
-        is_late = not any(D.whole) and B.left_times(C.rationals).rank() == max(D.shape)
+        is_late = D.is_zero and (C @ B).matrix.rank() == max(D.shape)
         return D.shape[0] if is_late else 0
 
     def zero_dynamics(self) -> FloatBalls | None:
         """Also None where some channels have more steps of delay than others, or than one."""
-        if not (self.delay_zeros or self.source.D.rationals.rank() == max(self.D.shape)):
+        if not (self.delay_zeros or self.source.D.matrix.rank() == max(self.D.shape)):
             return None
         with in_floats():
             inverse = self.D.balls.inverse()

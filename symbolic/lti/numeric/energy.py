@@ -11,20 +11,15 @@ from typing import Any
 
 import flint
 import numpy
-from flint import arb, fmpq, fmpz_mat
+from flint import arb, fmpq
 
-from symbolic.algebra import Frac, Scalar, balls
+from symbolic.algebra import ZERO, Frac, Scalar, balls
+from symbolic.algebra.float_balls import power_of_two
 from symbolic.algebra.lapack import Array, in_floats
 from symbolic.algebra.names import Named
+from symbolic.lti.numeric.arrays import ExactArray
 from symbolic.lti.numeric.model import ExactModel
 from symbolic.lti.riccati import float_lyapunov
-from symbolic.progress import check_time
-
-STEP_BITS = 56  # of each correction
-
-
-def _trace(matrix: fmpz_mat) -> int:
-    return int(sum(matrix[k, k] for k in range(matrix.nrows())))
 
 
 def _float_solver(A: Array, is_discrete: bool) -> Callable[[Array], Array] | None:
@@ -39,40 +34,27 @@ def _float_solver(A: Array, is_discrete: bool) -> Callable[[Array], Array] | Non
 class Gramian:
     """A proposal for the P with L(P) + right = 0, of which only the residual and tr(C·P·Cᵀ) are kept."""
 
-    def __init__(self, model: ExactModel, is_discrete: bool, right: fmpz_mat) -> None:
-        self.model, self.is_discrete = model, is_discrete
-        self._weight = model.A.denominator ** (1 + is_discrete)  # which makes L whole
-        self._shift, self._trace = 0, 0  # the residual and the trace are kept times 2^shift
-        self._keep(right * self._weight)
+    def __init__(self, model: ExactModel, is_discrete: bool, right: ExactArray) -> None:
+        self.model, self.is_discrete, self.trace = model, is_discrete, ZERO
+        self._unit = fmpq(1)  # of the residual, which is kept near 1 for the floats
+        self._keep(right)
 
-    def _keep(self, residual: fmpz_mat) -> None:
-        self._residual, self._entries = residual, list(map(int, residual.entries()))
-        self._largest = max(map(abs, self._entries))
-
-    @property
-    def error(self) -> fmpq:
-        """A bound on the norm of the residual."""
-        return fmpq(self._largest * self.model.order, self._weight << self._shift)
-
-    @property
-    def trace(self) -> fmpq:
-        return fmpq(self._trace, self.model.C.denominator**2 << self._shift)
+    def _keep(self, residual: ExactArray) -> None:
+        size = float(power_of_two(abs(residual.floats).max()))
+        largest = 0.0 if residual.is_zero else residual.balls.upper.max()
+        self.error = arb(largest) * self._unit * self.model.order  # a bound on the norm of the residual
+        self._floats, scale = residual.floats / size, fmpq(*size.as_integer_ratio())
+        self._residual, self._unit = residual * (1 / scale), self._unit * scale
 
     def corrected(self, solve: Callable[[Array], Array]) -> bool:
         """False where that gained little."""
-        check_time()
-        n, before, largest = self.model.order, self.error, self._largest or 1
-        step = solve(numpy.reshape([x / largest for x in self._entries], (n, n)))
+        step, before, (A, _, C, _) = solve(self._floats), self.error, self.model.parts
         if not 0 < abs(step).max() < numpy.inf:
             return False
-        power = int(numpy.frexp(abs(step).max())[1])
-        shift = max(STEP_BITS - power - largest.bit_length() + self._weight.bit_length(), 0)
-        whole = numpy.round(step * ((largest << shift) / self._weight))
-        P, A, C = fmpz_mat(n, n, list(map(int, whole.ravel().tolist()))), self.model.A.integers, self.model.C.integers
-        half = A * P
-        change = half * A.transpose() - P * self._weight if self.is_discrete else half + P * A.transpose()
-        self._shift, self._trace = self._shift + shift, (self._trace << shift) + _trace(C * P * C.transpose())
-        self._keep(self._residual * (1 << shift) + change)
+        P = ExactArray.near((step + step.T) / 2)
+        half = A @ P
+        self.trace += (C @ P @ C.T).matrix.trace() * self._unit
+        self._keep(self._residual + (half @ A.T + P * -1 if self.is_discrete else half + half.T))
         return self.error * 16 < before
 
 
@@ -89,16 +71,16 @@ class SquaredEnergy(Named):
     def expand(self, *args: Frac) -> Frac:
         return self.exactly().exact()
 
-    def _started(self) -> tuple[Callable[[Array], Array], Gramian, fmpq] | None:
-        """(the solver, the Gramian times the squared denominator of B, a bound on tr(C·Z·Cᵀ))."""
-        model, B = self.model, self.model.B.integers
+    def _started(self) -> tuple[Callable[[Array], Array], Gramian, Frac] | None:
+        """(the solver, the Gramian, a bound on tr(C·Z·Cᵀ))."""
+        model = self.model
         if (solve := _float_solver(model.A.floats, self.is_discrete)) is None:
             return None
-        reach = Gramian(model, self.is_discrete, fmpz_mat(numpy.eye(model.order, dtype=int).tolist()))
-        while reach.error * 2 > 1:  # from then on, the proposal is at least half of Z
+        reach = Gramian(model, self.is_discrete, ExactArray.of_floats(numpy.eye(model.order)))
+        while not reach.error * 2 < 1:  # from then on, the proposal is at least half of Z
             if not reach.corrected(solve):
                 return None
-        return solve, Gramian(model, self.is_discrete, B * B.transpose()), 2 * reach.trace
+        return solve, Gramian(model, self.is_discrete, model.B @ model.B.T), 2 * reach.trace
 
     @in_floats()
     def enclose(self, *args: Any) -> arb:
@@ -106,10 +88,9 @@ class SquaredEnergy(Named):
             self.memo["gramian"] = self._started()
         if self.memo["gramian"] is None:
             return arb("nan")
-        (solve, gramian, reach), D = self.memo["gramian"], self.model.D.rationals
-        direct, below = sum(x * x for x in D.entries()), self.model.B.denominator**2
+        (solve, gramian, reach), direct = self.memo["gramian"], self.model.D.matrix.norm2()
         for _ in range(flint.ctx.prec // 8):
-            ball = (gramian.trace + arb(0, arb(gramian.error * reach).upper())) / below + direct
+            ball = (gramian.trace + direct).ball().real + arb(0, (gramian.error * reach.ball().real).upper())
             if balls.is_accurate(ball, flint.ctx.prec // 2) or not gramian.corrected(solve):
                 break
         return ball

@@ -9,11 +9,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy
-from flint import fmpq_mat
 
+from symbolic.algebra import Mat
 from symbolic.algebra.float_balls import FloatBalls, identity
 from symbolic.algebra.lapack import in_floats
-from symbolic.lti.numeric.arrays import ExactArray, in_balls
+from symbolic.lti.numeric.arrays import ExactArray
 from symbolic.lti.numeric.model import ExactModel, NumericModel
 from symbolic.lti.numeric.resolvent import ResolventArray
 
@@ -38,17 +38,17 @@ class ModalModel(NumericModel):
         if not abs(inverse).max() < MAX_CONDITION:
             return None
         S, (A, B, C, D) = ExactArray.near(inverse), source.parts
-        E = ExactArray.product(S, T, less=1)
+        E = (S @ T).plus_identity(-1)
         if (R := (identity(source.order) + E.balls).inverse()) is None:
             return None
-        left, right = (ResolventArray(E, R, 1, right=ExactArray.product(S, *x)) for x in ((A, T), (B,)))
-        return ModalModel(left, right, ExactArray.product(C, T), D, source=source, basis=T)
+        left, right = (ResolventArray(E, R, 1, right=S @ x) for x in (A @ T, B))
+        return ModalModel(left, right, C @ T, D, source=source, basis=T)
 
     def own_states(self, given: FloatBalls) -> FloatBalls | None:
         inverse = self.basis.balls.inverse()
         return inverse and inverse @ given
 
-    def at_end(self, frequency: float) -> fmpq_mat:
+    def at_end(self, frequency: float) -> Mat:
         return self.source.at_end(frequency)
 
     def has_short_end(self, frequency: float) -> bool:
@@ -56,4 +56,4 @@ class ModalModel(NumericModel):
 
     def zero_dynamics(self) -> FloatBalls | None:
         gain = self.source.zero_gain()
-        return None if gain is None else self.A.balls - self.B.balls @ in_balls(self.basis.left_times(gain))
+        return None if gain is None else self.A.balls - self.B.balls @ (gain @ self.basis).balls

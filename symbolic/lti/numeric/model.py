@@ -10,17 +10,16 @@ from typing import Any
 
 import numpy
 import scipy
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpz_mat
 
 from symbolic.algebra import Mat
 from symbolic.algebra.float_balls import FloatBalls, power_of_two, state_scales
 from symbolic.algebra.lapack import Array
-from symbolic.algebra.stoppable import stoppable
 from symbolic.lti.connection import Wiring
 from symbolic.lti.modular import has_full_rank, reaches_all
-from symbolic.lti.numeric.arrays import BallArray, ExactArray, in_balls
+from symbolic.lti.numeric.arrays import BallArray, ExactArray
+from symbolic.lti.numeric.elimination import basis_of, solution
 from symbolic.lti.numeric.inertia import Spectrum
-from symbolic.progress import check_time
 
 RANGE = 1e60  # entries beyond this, or nonzero ones below its reciprocal, are left to the exact route
 MAX_SHIFT = 200  # bits, by which a state is scaled
@@ -71,7 +70,7 @@ class NumericModel:
         """Vectors of the exact model's states, in the states of this one."""
         return given
 
-    def at_end(self, frequency: float) -> fmpq_mat:
+    def at_end(self, frequency: float) -> Mat:
         """G or its transpose at the frequency 0 or ∞, exactly."""
         raise NotImplementedError
 
@@ -99,12 +98,13 @@ class ExactModel(NumericModel):
 
     @staticmethod
     def connected(blocks: Sequence[ExactModel], wiring: Wiring) -> ExactModel | None:
-        """In the states of all the blocks. None where the whole is improper."""
+        """In the states of all the blocks. None where the whole is improper, or its numbers are too long."""
         A, B, C, D = (ExactArray.block_diagonal(x) for x in zip(*(block.parts for block in blocks), strict=True))
-        if (gains := wiring.gains(Mat.from_flint(D.rationals))) is None:
+        gains = [ExactArray.of(x) for x in wiring.gains(D.matrix) or ()]
+        if len(found := list(filter(None, gains))) < 4:
             return None
-        a, b, c, d = (ExactArray.of_rationals(x.to_flint()) for x in gains)
-        return ExactModel(A + ExactArray.product(B, a, C), ExactArray.product(B, b), ExactArray.product(c, C), d)
+        a, b, c, d = found
+        return ExactModel(A + B @ a @ C, B @ b, c @ C, d)
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> ExactModel:
         states = range(self.order)
@@ -120,7 +120,7 @@ class ExactModel(NumericModel):
         groups = dict[Any, int]()
         for k in numpy.unique(labels[n:]):
             own = self._within(labels == k)
-            groups.setdefault(tuple((x.shape, *x.whole) for x in own.parts), k)
+            groups.setdefault(tuple((x.shape, *numpy.ravel(x.wholes)) for x in own.parts), k)
         is_kept = numpy.isin(labels, list(groups.values()))
         single = self._within(is_kept)
         return single if single.order and all(single.D.shape) and single.D.shape != self.D.shape else self
@@ -136,30 +136,31 @@ class ExactModel(NumericModel):
         """As `dual`, but it shares nothing with this model."""
         return ExactModel(self.A.T, self.C.T, self.B.T, self.D.T)
 
-    def at(self, point: int) -> fmpq_mat:
-        A, B, C, D = (x.rationals for x in self.parts)
-        for k in range(self.order):
-            A[k, k] -= point
-        return D - C * stoppable(lambda: self.order**3 / 8, lambda: A.solve(B))
+    def at(self, point: int) -> Mat:
+        return (self.D + self.C @ solution(self.A.plus_identity(-point), self.B * -1)).matrix
 
-    def at_end(self, frequency: float) -> fmpq_mat:
-        return self.D.rationals if frequency else self.at(0)
+    def at_end(self, frequency: float) -> Mat:
+        return self.D.matrix if frequency else self.at(0)
 
     def has_short_end(self, frequency: float) -> bool:
-        return bool(frequency) or self.order * max(self.A.denominator.bit_length(), 8) <= MAX_EXACT_BITS
+        size = self.order * len(self.A.constants) * max(self.A.denominator.bit_length(), 8)
+        return bool(frequency) or (size <= MAX_EXACT_BITS and basis_of(self.A, self.B) is not None)
+
+    @property
+    def is_rational(self) -> bool:
+        return all(x.is_rational for x in self.parts)
 
     @property
     def fits_floats(self) -> bool:
-        """False also where a number is too small for any float."""
         sizes = (abs(x.floats[x.floats != 0]) for x in self.parts)
-        is_whole = all(numpy.count_nonzero(x.floats) == len(x.whole) - x.whole.count(0) for x in self.parts)
-        return is_whole and all(((1 / RANGE < x) & (x < RANGE)).all() for x in sizes)
+        return all(x.fits_floats for x in self.parts) and all(((1 / RANGE < x) & (x < RANGE)).all() for x in sizes)
 
     @cached_property
     def is_minimal(self) -> bool:
         """True when that is proved."""
-        A, n = self.A.whole, self.order
-        return reaches_all(A, self.B.whole, n) and reaches_all(A, self.C.whole, n, is_transposed=True)
+        (A, B, C, _), n = (x.wholes[0].ravel().tolist() for x in self.parts), self.order
+        is_rational = all(x.is_rational for x in self.parts[:3])
+        return is_rational and reaches_all(A, B, n) and reaches_all(A, C, n, is_transposed=True)
 
     @cached_property
     def paths(self) -> Array:
@@ -173,9 +174,9 @@ class ExactModel(NumericModel):
     def has_full_rank(self) -> bool:
         """True when that is proved of the transfer matrix, by its system matrix at one point modulo a prime."""
         below = math.lcm(*(x.denominator for x in self.parts))
-        A, B, C, D = (x.over(below) for x in self.parts)
+        A, B, C, D = (x.wholes[0] * (below // x.denominator) for x in self.parts)
         table = numpy.block([[A + numpy.eye(self.order, dtype=int) * 1000003, B], [C, D]])
-        return has_full_rank(fmpz_mat((table if len(C) >= B.shape[1] else table.T).tolist()))
+        return self.is_rational and has_full_rank(fmpz_mat((table if len(C) >= B.shape[1] else table.T).tolist()))
 
     def balancing(self, shift: int = 0) -> Array:
         """The powers of two by which to scale the states, so that no line of A - shift·I stands out."""
@@ -197,26 +198,23 @@ class ExactModel(NumericModel):
 
     def zero_dynamics(self) -> FloatBalls | None:
         gain = self.zero_gain()
-        return None if gain is None else self.A.balls - self.B.balls @ in_balls(gain)
+        return None if gain is None else self.A.balls - self.B.balls @ gain.balls
 
-    def zero_gain(self) -> fmpq_mat | None:
+    def zero_gain(self) -> ExactArray | None:
         """The F for which A - B·F is that matrix.
 
         While some mixture of the outputs has no direct term, it is multiplied by s + a, exactly.
         """
-        C, D, (height, width) = self.C.rationals, self.D.rationals, self.D.shape
+        C, D, (height, width) = self.C, self.D.matrix, self.D.shape
         rate = fmpq(*float(power_of_two(numpy.median(abs(self.spectrum.estimates)))).as_integer_ratio())
         for _ in range(min(self.order, MAX_STEPS) if height == width else 0):
-            check_time()
-            form = fmpq_mat([a + b for a, b in zip(D.tolist(), C.tolist(), strict=True)]).rref()[0].tolist()
-            rank = sum(any(row[:width]) for row in form)
-            if rank == height:
-                return (
-                    fmpq_mat([row[width:] for row in form])
-                    if all(abs(x) < 2**400 for row in form for x in row)
-                    else None
-                )
-            late = fmpq_mat([row[width:] for row in form[rank:]])
-            D = fmpq_mat([row[:width] for row in form[:rank]] + self.B.left_times(late).tolist())
-            C = fmpq_mat([row[width:] for row in form[:rank]] + (self.A.left_times(late) + late * rate).tolist())
+            form, pivots = Mat.beside([D, Mat.identity(height)]).echelon(width)
+            if (mixture := ExactArray.of(form.part(columns=range(width, 2 * width)))) is None:
+                return None
+            C, D = mixture @ C, form.part(columns=range(width))
+            if len(pivots) == height:
+                return C if abs(C.floats).max() < 2.0**400 else None
+            is_late = numpy.diag(1.0 * (numpy.arange(height) >= len(pivots)))
+            late = ExactArray.of_floats(is_late) @ C
+            C, D = C + late @ self.A + late * (rate - 1), D + (late @ self.B).matrix
         return None

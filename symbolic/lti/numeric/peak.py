@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy
 from flint import arb
 
-from symbolic.algebra import ZERO, Held, Mat, Scalar, balls, maximum, named
+from symbolic.algebra import ZERO, Held, Scalar, balls, maximum, named
 from symbolic.algebra.float_balls import FloatBalls, identity, power_of_two
 from symbolic.algebra.lapack import Array, in_floats
 from symbolic.algebra.lazy import Lazy
@@ -132,7 +132,7 @@ class _Top(Lazy):
         return value, (place * series.unit + series.frequency) ** 2
 
     def expand(self, *args: Any) -> Any:
-        """At an end the square is that of a matrix of rationals."""
+        """At an end the square is that of an exact matrix."""
         if not self.series.is_end:
             raise TooLarge("No closed form was found for the peak of a system of this order. Use its certified digits.")
         return _end_square(self.series).exact(), ZERO
@@ -156,7 +156,7 @@ class _Highest(Named):
 
 
 def _end_square(series: Series) -> Scalar:
-    return largest_gain(Mat.from_flint(series.model.at_end(series.frequency)))
+    return largest_gain(series.model.at_end(series.frequency))
 
 
 def _simple_peak(model: NumericModel, frequency: float) -> _Top | None:

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy
 import scipy
-from flint import acb, acb_mat, fmpq_mat
+from flint import acb, acb_mat
 
 from symbolic.algebra import Scalar, balls
 from symbolic.algebra.lapack import Array, in_floats
 from symbolic.errors import NotApplicable
 from symbolic.lti.norms import NOT_STRICTLY_PROPER, PeakGain
-from symbolic.lti.numeric.arrays import in_balls
+from symbolic.lti.numeric.arrays import ExactArray
 from symbolic.lti.numeric.discrete import ImageModel
 from symbolic.lti.numeric.energy import SquaredEnergy
 from symbolic.lti.numeric.expansion import Expansion
@@ -101,13 +101,13 @@ class NumericPlant:
         return filter(None, (self._modal if is_modal else self._plain for is_modal in order))
 
     @cached_property
-    def _integrating(self) -> fmpq_mat | None:
+    def _integrating(self) -> ExactArray | None:
         return integrating_states(self.balanced, int(self.domain.includes_infinity))
 
     @property
     def integrators(self) -> int:
         """The number of poles at s = 0, where the `poles` are proved."""
-        return 0 if self._integrating is None else self._integrating.ncols()
+        return 0 if self._integrating is None else self._integrating.shape[1]
 
     @cached_property
     def without_hidden_integrators(self) -> NumericPlant:
@@ -122,7 +122,7 @@ class NumericPlant:
         if self._integrating is None or not self.integrators:
             return None if self._integrating is None else model.spectrum
         with in_floats():
-            states = model.own_states(in_balls(self._integrating))
+            states = model.own_states(self._integrating.balls)
         return model.spectrum.beside(states) if states else None
 
     @cached_property
@@ -161,7 +161,7 @@ class NumericPlant:
     def energy(self, exactly: Callable[[], Scalar]) -> Scalar | None:
         """The squared H₂ norm of a model that is proved stable."""
         is_discrete = self.domain.includes_infinity
-        if not is_discrete and any(self.given.D.whole):
+        if not is_discrete and not self.given.D.is_zero:
             raise NotApplicable(NOT_STRICTLY_PROPER)
         square = SquaredEnergy(self.balanced, is_discrete, exactly)
         with balls.precision(128):

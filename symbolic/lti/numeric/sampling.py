@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from flint import arb, arb_mat, fmpq
+from flint import arb, fmpq, fmpz_mat
 
 from symbolic.algebra import balls
 from symbolic.lti.numeric.arrays import ExactArray
@@ -25,14 +25,14 @@ MAX_GROWTH = 12  # decades over one period
 def _rounded_integral(A: ExactArray, period: fmpq) -> ExactArray | None:
     for bits in balls.doublings(160, 640):
         with balls.precision(bits):
-            entries = integral_in_balls(arb_mat(A.integers) / A.denominator, arb(period)).entries()
+            entries = integral_in_balls(A.enclosure(), arb(period)).entries()
             top = max(x.abs_upper() for x in entries)
             if not 0 < top < period * 10**MAX_GROWTH:
                 return None
             scale = 10 ** max(DIGITS + SPARE_DIGITS - math.floor(math.log10(min(float(top), float(period)))), 0)
             if max(x.rad() for x in entries) * scale < 0.5:
-                whole = [int((x.mid() * scale + 0.5).mid().floor().unique_fmpz()) for x in entries]
-                return ExactArray.of_whole(A.shape, whole, scale)
+                whole = [(x.mid() * scale + 0.5).mid().floor().unique_fmpz() for x in entries]
+                return ExactArray.of_whole(fmpz_mat(*A.shape, whole), scale)
     return None
 
 
@@ -47,6 +47,6 @@ def held(plant: NumericPlant, period: fmpq) -> NumericPlant | None:
     if plant.poles is None or (balanced := _rounded_integral(A.scaled(-powers, powers), period)) is None:
         return None
     integral = balanced.scaled(powers, -powers)
-    model = ExactModel(ExactArray.product(integral, A, less=-1), ExactArray.product(integral, B), C, D)
+    model = ExactModel((integral @ A).plus_identity(1), integral @ B, C, D)
     discrete = NumericPlant(model, DISCRETE)
     return discrete if model.fits_floats and _counts(discrete) == _counts(plant) else None
