@@ -11,7 +11,7 @@ from multiprocessing.connection import wait
 
 SEARCHES = ("youla", "special", "equivalent", "digits", "matlab", "riccati", "ranges", "mirror", "certificates")
 SEARCHES += ("spectra", "cases", "stabilizing", "loop_margins", "extremes", "equations", "generalized", "numeric")
-SEARCHES += ("printed", "points", "specifications", "step", "large_loops")
+SEARCHES += ("printed", "points", "specifications", "step", "large_loops", "surds")
 
 
 def run(name, seeds, pipe):

@@ -32,6 +32,7 @@ SEEDS |= {
     "specifications": 3,
     "step": 9,
     "large_loops": 4,
+    "surds": 3,
 }
 
 

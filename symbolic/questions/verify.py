@@ -46,7 +46,9 @@ from symbolic.questions.stabilizing import StabilizingSet, stabilizing_factors
 from symbolic.questions.step.result import ERROR, StepInfo, loop_step
 from symbolic.questions.step.text import step_plot
 
-MAX_ADVISED_ORDER, MAX_ADVISED_WITH_PARAMETERS = 30, 5  # of an unstable loop whose text says which gain would do
+# An unstable loop's text says which gain would do, up to this size: its order, times one more than its channels
+MAX_ADVISED, MAX_ADVISED_WITH_SURDS = 60, 18
+MAX_ADVISED_WITH_PARAMETERS = 5  # its order
 SLOW_BOUND = "The limit for any controller is left out, since it needs the exact route. Ask for the bound by itself."
 _DISTANCE = Math("distance", r"\text{distance}")
 
@@ -325,11 +327,17 @@ class VerificationText(Text[Verification]):
         result = self.result
         if result.stable or result.hidden or result.loop.K.is_zero():
             return None
-        if (plant := result.setting.G.numeric) and plant.given.order > MAX_ADVISED_ORDER:
+        G, K, weight = result.setting.G, result.K.core, min(result.setting.G.shape) + 1
+        if G.numeric and (G.numeric.given.order * weight > MAX_ADVISED or not G.numeric.given.is_rational):
             return None
-        order = if_known(lambda: (modes(result.setting.G) * modes(result.K.core)).degree)
-        limit = MAX_ADVISED_WITH_PARAMETERS if self.scope.parameters else MAX_ADVISED_ORDER
-        return None if order is None or order > limit else if_known(lambda: result.stabilizing_gains)
+        if (order := if_known(lambda: (modes(G) * modes(K)).degree)) is None:
+            return None
+        if self.scope.parameters:
+            is_quick = order <= MAX_ADVISED_WITH_PARAMETERS
+        else:
+            has_surds = any(atom.is_constant for system in (G, K) for x in system.formal for atom in x.atoms)
+            is_quick = order * weight <= (MAX_ADVISED_WITH_SURDS if has_surds else MAX_ADVISED)
+        return if_known(lambda: result.stabilizing_gains) if is_quick else None
 
     @cached_property
     def _has_quick_bound(self) -> bool:
