@@ -22,6 +22,7 @@ from symbolic.lti.zeros_poles import POLE_MULTIPLE, Structure
 from symbolic.progress import check_time, counted, step
 
 MAX_PLAIN_ORDER = 8  # above it, the numbers in an exact elimination grow long
+STATES_PER_LOOP, MAX_LOOPS = 5, 4  # for entries that are not rational to be taken out as loops
 
 
 class Realization(NamedTuple):
@@ -42,9 +43,15 @@ def transfer(model: Realization) -> tuple[Mat, Frac]:
     A, B, C, D = (part.into(field) for part in model)
     if not A.height:
         return D, ONE
-    if all(x.is_rational for part in (A, B, C) for x in part):
+    system = Mat.stack([Mat.beside([A, B]), Mat.beside([C, Mat.zeros(*D.shape)])])
+    places = [(i, j) for i, row in enumerate(system.rows) for j, x in enumerate(row) if not x.is_rational]
+    rows, columns = (sorted({place[k] for place in places}) for k in (0, 1))
+    if not places:
         matrix, below = _rational_transfer(A, B, C, field)
         matrix = (matrix + D).into(field)
+    elif max(len(rows), len(columns)) <= min(A.height // STATES_PER_LOOP, MAX_LOOPS):
+        matrix, below = _with_loops(system, A.height, rows, columns)
+        matrix, below = (matrix + D).into(field), below.into(field)
     else:
         coefficients, terms = A.resolvent()
         above, below = Mat.zeros(*D.shape), polynomial(coefficients)
@@ -53,6 +60,19 @@ def transfer(model: Realization) -> tuple[Mat, Frac]:
         matrix = ((above + D * below) / below).into(field)
     matrix.memo[POLE_MULTIPLE] = below
     return matrix, below
+
+
+def _with_loops(system: Mat, n: int, rows: list[int], columns: list[int]) -> tuple[Mat, Frac]:
+    """For [A, B; C, 0], whose entries that are not rational lie in few lines. They are loops around the rest."""
+    gain = system.part(rows, columns).map(lambda x: ZERO if x.is_rational else x)
+    (height, width), plain = system.shape, system.map(lambda x: x if x.is_rational else ZERO)
+    taps = Mat([int(j == k) for j in range(width + len(rows))] for k in columns)
+    whole = Mat.stack([Mat.beside([plain, Mat([int(i == k) for k in rows] for i in range(height))]), taps])
+    states, outputs, inputs = range(n), range(n, whole.height), range(n, whole.width)
+    P, below = transfer(Realization(*(whole.part(i, j) for i in (states, outputs) for j in (states, inputs))))
+    (y, v), (u, w) = ((range(k - n), range(k - n, size)) for k, size in zip((height, width), P.shape, strict=True))
+    difference = Mat.identity(len(v)) - P.part(v, w) @ gain
+    return P.part(y, u) + P.part(y, w) @ gain @ difference.solve(P.part(v, u)), below * difference.det()
 
 
 def _rational_transfer(A: Mat, B: Mat, C: Mat, field: Field) -> tuple[Mat, Frac]:
