@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
+import flint
 import numpy
 import sympy
 from flint import arb
@@ -71,6 +72,8 @@ class _End(Named):
 
     @in_floats()
     def enclose(self, *args: Any) -> Any:
+        if flint.ctx.prec > 256 and (exact := if_known(self.exact)) is not None:  # which is then the quicker
+            return exact.ball()
         if (series := self.breaks.series[self.frequency]).factor is None:
             return self.exact().ball()
         return series.at(arb(0), 0)[self.channel, self.channel].real

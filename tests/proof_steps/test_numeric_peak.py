@@ -144,3 +144,9 @@ def test_the_height_is_enclosed_even_if_newtons_method_stalls(monkeypatch):
     series, tangent = Series(model(*RESONANCE), TOP + 1e-4), Tangent.of
     monkeypatch.setattr(Tangent, "of", lambda series, place: tangent(series, arb(0)))
     assert highest(series, 0.01, series.unit**2)[0].contains(arb(fmpq(4, 3)))
+
+
+def test_a_peak_far_above_every_pole():
+    """The gain of s·(s + a)/(s + 1)² is highest at ω² = a²/(a² - 2), where it is just above 1."""
+    (found,), a = Response(model([[0, 1], [-1, -2]], [[0], [1]], [[-1, -0.5847]], 1)).peaks(), 1.4153
+    assert found == pytest.approx(a / math.sqrt(a * a - 2))

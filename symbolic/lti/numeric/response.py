@@ -9,6 +9,7 @@ from symbolic.algebra.lapack import Array
 from symbolic.lti.numeric.model import NumericModel
 
 PER_DECADE = 6
+BEYOND = numpy.array([0.3, 0.6, 1, 1.5, 2])  # decades past the grid, where a nearly flat gain may still turn
 CLIMBS = 4
 TIED = 1e-9  # the relative difference within which floats do not choose between two peaks
 
@@ -28,6 +29,7 @@ class Response:
         sizes = numpy.log10(abs(poles))
         low, high = sizes.min() - 1, sizes.max() + 1
         self.add([0.0, *numpy.logspace(low, high, int(PER_DECADE * (high - low)))])
+        self.add(10 ** numpy.concatenate([low - BEYOND, high + BEYOND]))
         self.add(poles.imag[poles.imag > 2 * abs(poles.real)])
 
     def _solve(self, right: Array) -> Array:
