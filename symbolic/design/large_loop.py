@@ -12,7 +12,7 @@ from symbolic.design.loop import Loop
 from symbolic.limits.problem import Problem
 from symbolic.limits.setting import Setting
 from symbolic.lti.connection import Wiring
-from symbolic.lti.norms import PeakGain
+from symbolic.lti.norms import PeakGain, peak_gain
 from symbolic.lti.numeric.model import ExactModel
 from symbolic.lti.numeric.plant import NumericPlant, Pole
 from symbolic.lti.numeric.roots import Root, place_in
@@ -120,7 +120,12 @@ class LargeLoop(Loop):
 
     @cached_property
     def norm(self) -> PeakGain | None:
-        return None if self.unbounded else (self.weighted_plant and self.weighted_plant.peak) or super().norm
+        if self.unbounded:
+            return None
+        return (self.weighted_plant and self.weighted_plant.peak_gain(self._exact_peak)) or self._exact_peak()
+
+    def _exact_peak(self) -> PeakGain:
+        return peak_gain(self.weighted)
 
     @cached_property
     def energy(self) -> Scalar | None:

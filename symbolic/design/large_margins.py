@@ -27,6 +27,7 @@ from symbolic.errors import if_known
 from symbolic.io.convert import to_frac
 from symbolic.lti.crossings import Critical, Crossover
 from symbolic.lti.hinf_large import Coordinate
+from symbolic.lti.norms import PeakGain, peak_gain
 from symbolic.lti.numeric.arrays import ExactArray
 from symbolic.lti.numeric.crossovers import Crossing, Level
 from symbolic.lti.numeric.expansion import Expansion
@@ -157,8 +158,11 @@ class LargeBreaks(Breaks):
     def full_disk(self, channels: range) -> Scalar | None:
         model, size = self._plant(channels).given, len(channels)
         offset = replace(model, D=model.D + ExactArray.of_floats(numpy.eye(size) / -2))
-        peak = NumericPlant(offset, self.closed.domain).peak
+        peak = NumericPlant(offset, self.closed.domain).peak_gain(partial(self._exact_peak, channels))
         return disk_of(peak.square) if peak else super().full_disk(channels)
+
+    def _exact_peak(self, channels: range) -> PeakGain:
+        return peak_gain(self._sensitivity(channels) - Mat.identity(len(channels)) / 2)
 
     def _is_triangular(self, channels: range) -> bool:
         return is_triangular(Mat(self.closed.given.paths.astype(int).tolist()).part(channels, channels))

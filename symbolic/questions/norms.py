@@ -161,6 +161,10 @@ def _stable(system: Core, name: str) -> NumericPlant | None:
     raise norms.instability(name, f"{int(system.domain.includes_infinity)} {system.domain.places['axis']}")
 
 
+def _exact_peak(system: Core) -> norms.PeakGain:
+    return norms.peak_gain(system.with_loops)
+
+
 def energy_of(system: Core, find: Callable[[], Scalar | None], *earlier: Record) -> Energy:
     with deriving(system) as scope:
         square = find()
@@ -196,19 +200,19 @@ def hinf_norm(M: PlantLike) -> Norm:
     (2*sqrt(3)/3, sqrt(2)/2)
     """
     system = core_of(M)
-    if (plant := _stable(system, "H-infinity norm")) and (peak := plant.peak):
+    if (plant := _stable(system, "H-infinity norm")) and (peak := plant.peak_gain(partial(_exact_peak, system))):
         return norm_of(system, lambda: peak)
     with recording() as record:
         norms.require_stable(system.with_loops, "H-infinity norm")
         if not is_proper(system.with_loops):
             raise NotApplicable("The system is improper, so its H-infinity norm is infinite. Add roll-off.")
-    return norm_of(system, lambda: norms.peak_gain(system.with_loops), record)
+    return norm_of(system, partial(_exact_peak, system), record)
 
 
 def _peak_on_the_axis(system: Core) -> norms.PeakGain | None:
-    if (plant := _proved(system)) and (plant.integrators or plant.peak):
-        return None if plant.integrators else plant.peak
-    return norms.peak_gain(system.with_loops) if norms.is_bounded_on_axis(system.with_loops) else None
+    if plant := _proved(system):
+        return None if plant.integrators else plant.peak_gain(partial(_exact_peak, system)) or _exact_peak(system)
+    return _exact_peak(system) if norms.is_bounded_on_axis(system.with_loops) else None
 
 
 @exclusive

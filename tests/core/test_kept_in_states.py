@@ -114,3 +114,11 @@ def test_samples():
     assert agree(h2_norm(lag[0, 0]), sympy.sqrt((1 - a) / (1 + a)), 20)
     with pytest.raises(NotApplicable, match=f"pole {numpy.exp(2**0.5 / 4):.6g} outside"):
         hinf_norm(rising)
+
+
+def test_a_flat_gain_is_enclosed_until_more_digits_are_asked(monkeypatch):
+    """3·(1 - s)/(1 + s)."""
+    norm = hinf_norm(ss(*beside_lags(-1, 1, 6, -3, n=110, shears=0)))
+    assert agree(norm, sympy.Integer(3), 6) and norm.frequency is None and str(norm).endswith("≈ 3")
+    monkeypatch.undo()
+    assert agree(pickle.loads(pickle.dumps(norm)), sympy.Integer(3), 40)

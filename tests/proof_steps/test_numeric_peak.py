@@ -10,6 +10,7 @@ from flint import acb, arb, fmpq
 
 from symbolic.algebra import balls
 from symbolic.lti.numeric import near_peak, peak
+from symbolic.lti.numeric.flat_peak import flat_ends
 from symbolic.lti.numeric.near_peak import Series, Tangent, highest
 from symbolic.lti.numeric.peak import Notch, numeric_peak, stays_below
 from symbolic.lti.numeric.response import Response
@@ -150,3 +151,13 @@ def test_a_peak_far_above_every_pole():
     """The gain of s·(s + a)/(s + 1)² is highest at ω² = a²/(a² - 2), where it is just above 1."""
     (found,), a = Response(model([[0, 1], [-1, -2]], [[0], [1]], [[-1, -0.5847]], 1)).peaks(), 1.4153
     assert found == pytest.approx(a / math.sqrt(a * a - 2))
+
+
+def test_the_ends_of_a_flat_peak():
+    lower, upper = flat_ends(model([[-1]], [[1]], [[2]], -1))  # (1 - s)/(1 + s)
+    assert lower <= 1 < upper < 1 + 1e-6
+
+
+def test_a_peak_that_floats_miss_leaves_no_ends(monkeypatch, blind):
+    monkeypatch.setattr(Response, "peaks", lambda self: self.add([TOP]) or [TOP])
+    assert flat_ends(two_peaks(0.9))[0] == pytest.approx(4 / 3) and flat_ends(two_peaks(1.000001)) is None

@@ -106,7 +106,8 @@ def numeric_derivation(setting: Setting, kind: str) -> NumericDerivation | None:
     plant, scope = setting.G.numeric, Scope(setting.systems)
     if plant is None or setting.name not in MAPS or setting.is_energy or scope.has_delay or scope.parameters:
         return None
-    if kind != "optimum" and (kind != "bound" or plant.given.order <= MAX_SHORT_ORDER):
+    is_small = plant.given.order <= MAX_SHORT_ORDER and plant.given.is_rational
+    if kind != "optimum" and (kind != "bound" or is_small):
         return None
     with step(f"deriving the {kind}"):
         D = plant.given.D.matrix

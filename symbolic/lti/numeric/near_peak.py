@@ -174,7 +174,7 @@ def highest(series: Series, reach: float, bend: float) -> tuple[arb, arb] | None
     return tangent.value.union(tangent.value + shift * shift * bend / 4), tangent.place + arb(0, shift.upper())
 
 
-def _gain_reached(G: acb_mat) -> arb:
+def gain_reached(G: acb_mat) -> arb:
     """A number that σ̄ is not below."""
     values, vectors = (_adjoint(G) * G).mid().eig(right=True, algorithm="approx")
     k = max(range(len(values)), key=lambda k: values[k].real.mid())
@@ -199,7 +199,7 @@ def highest_of_several(series: Series, reach: float) -> tuple[arb, arb] | None:
             break
         half /= 2
         centres = [x + step for x in centres for step in (-half, half)]
-        lower = max([lower, *(_gain_reached(series.at(x, 0)) for x in centres[:: len(centres) // 8 + 1])])
+        lower = max([lower, *(gain_reached(series.at(x, 0)) for x in centres[:: len(centres) // 8 + 1])])
         centres = [x for x in centres if not _is_below(series, x, half, lower)]
     for bits in range(flint.ctx.prec, 40, -8):
         if all(_is_below(series, x, half, (upper := lower * (1 + arb(2) ** -bits)).lower()) for x in centres):

@@ -216,15 +216,23 @@ def _are_highest(tops: Sequence[_Top], response: Response) -> bool | None:
         for notch, span in zip(notches, spans, strict=True):
             if 0 < notch.centre < math.inf:
                 response.add(notch.centre + span * numpy.array([-1.9, -1, -0.5, 0.5, 1, 2]))
-        places, gains, states = map(numpy.array, (list(response.known), *zip(*response.known.values(), strict=True)))
         level, outside = square * (1 - drop), _lost_outside(notches, list(map(arb, spans)))
-        room = level - gains * math.prod(x.squared_gain(places) for x in notches)
-        if room.min() > square * drop / 2 and outside and all(height * x > level for x in outside):
-            break
+        has_room = _room(response, notches, level).min() > square * drop / 2
+        if has_room and outside and all(height * x > level for x in outside):
+            return is_left_below(tops[0].series.model, response, notches, level)
         drop /= 16
-    else:
-        return False
-    model, taken, filters = tops[0].series.model, 0.0, []
+    return False
+
+
+def _room(response: Response, notches: Sequence[Notch], level: float) -> Array:
+    places, gains = numpy.array([(x, gain) for x, (gain, _) in response.known.items()]).T
+    return level - gains * math.prod(x.squared_gain(places) for x in notches)
+
+
+def is_left_below(model: NumericModel, response: Response, notches: Sequence[Notch], level: float) -> bool | None:
+    """Whether σ̄² behind the notches is proved below the level. None where floats have found frequencies to try."""
+    places, states = numpy.array(list(response.known)), numpy.array([x for _, x in response.known.values()])
+    room, taken, filters = _room(response, notches, level), 0.0, []
     for notch in notches:
         own = 1 - notch.passed(places) if notch.centre == math.inf else notch.passed(places) + (places < notch.centre)
         gain = float(1 / power_of_two(numpy.sqrt((own / room).max())))

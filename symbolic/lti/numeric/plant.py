@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy
@@ -18,6 +18,7 @@ from symbolic.lti.numeric.arrays import ExactArray
 from symbolic.lti.numeric.discrete import ImageModel
 from symbolic.lti.numeric.energy import SquaredEnergy
 from symbolic.lti.numeric.expansion import Expansion
+from symbolic.lti.numeric.flat_peak import FlatSquare, flat_ends
 from symbolic.lti.numeric.inertia import Spectrum
 from symbolic.lti.numeric.integrators import integrating_states, without_hidden_integrators
 from symbolic.lti.numeric.modal import ModalModel
@@ -158,6 +159,13 @@ class NumericPlant:
             return NumericPlant(single, self.domain).peak
         return next(filter(None, map(numeric_peak, self.models(is_delicate=True))), None)
 
+    def peak_gain(self, exactly: Callable[[], PeakGain]) -> PeakGain | None:
+        """The same, or for a model that is slow to derive exactly, a flat peak without its frequency."""
+        if self.peak or self.given.order <= MAX_PLAIN_ORDER:
+            return self.peak
+        ends = next(filter(None, map(flat_ends, self.models(is_delicate=True))), None)
+        return ends and PeakGain(FlatSquare(*ends, partial(_square_of, exactly)), ())
+
     def energy(self, exactly: Callable[[], Scalar]) -> Scalar | None:
         """The squared H₂ norm of a model that is proved stable."""
         is_discrete = self.domain.includes_infinity
@@ -214,6 +222,10 @@ class NumericPlant:
         estimates = self.zero_estimates[(self.zero_estimates.real > 0) & (self.zero_estimates.imag >= 0)]
         tries = (in_rhp(model, True, [x]) for x in sorted(estimates, key=abs)[:TRIED_ZEROS])
         return next((tried[0] for tried in tries if tried), None)
+
+
+def _square_of(find: Callable[[], PeakGain]) -> Scalar:
+    return find().square
 
 
 def float_zeros(A: Array, B: Array, C: Array, D: Array) -> Array:
