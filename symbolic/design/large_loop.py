@@ -76,7 +76,7 @@ class LargeLoop(Loop):
     def faults(self) -> list[Any]:
         domain = self.closed.domain
         places = (f"{domain.variable} = {self._shown(x.right)} {domain.places['rhp']}" for x in self.closed.poles or ())
-        return [f"S, KS, SG and SI have the pole {place}" for place in places]
+        return [f"S, KS, SG and SI have the pole {place}" for place in dict.fromkeys(places)]
 
     @property
     def interpolation(self) -> list[Any]:
@@ -85,7 +85,7 @@ class LargeLoop(Loop):
             return []
         rest = [str(int(plant.domain.includes_infinity))] * bool(plant.integrators)
         zeros = dict.fromkeys(map(self._shown, plant.output_zeros or ()))
-        poles = [*(self._shown(x.right) for x in plant.poles), *rest]
+        poles = [*dict.fromkeys(self._shown(x.right) for x in plant.poles), *rest]
         return [*(("zero", x, True) for x in zeros), *(("pole", x, True) for x in poles)]
 
     def _selected(self, names: Sequence[str]) -> ExactModel | None:

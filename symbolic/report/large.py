@@ -54,12 +54,14 @@ class _Ratio(Lazy):
 
 
 def _direction(vector: Callable[[], acb_mat | None], is_real: bool) -> Mat | None:
-    """None unless each entry is proved nonzero, since a ball cannot show that one is 0."""
+    """None unless each entry is proved nonzero, or is exactly 0."""
     with balls.precision(128):
         entries = [] if (enclosed := vector()) is None else enclosed.entries()
-    if len(entries) < 2 or not all(map(balls.is_nonzero, entries)):
+    used = [k for k, x in enumerate(entries) if not x.is_zero()]
+    if len(entries) < 2 or not all(balls.is_nonzero(entries[k]) for k in used):
         return None
-    return Mat([[ONE], *([_Ratio(vector, (k, 0), is_real)] for k in range(1, len(entries)))])
+    ratios = {k: _Ratio(vector, (k, used[0]), is_real) for k in used[1:]}
+    return Mat([ratios.get(k, int(k == used[0]))] for k in range(len(entries)))
 
 
 def limits_of(settings: Sequence[Setting]) -> dict[Setting, list[NumericLimit]]:

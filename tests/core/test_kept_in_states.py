@@ -2,6 +2,7 @@
 
 import pickle
 
+import control
 import numpy
 import pytest
 import scipy.linalg
@@ -122,3 +123,25 @@ def test_a_flat_gain_is_enclosed_until_more_digits_are_asked(monkeypatch):
     assert agree(norm, sympy.Integer(3), 6) and norm.frequency is None and str(norm).endswith("≈ 3")
     monkeypatch.undo()
     assert agree(pickle.loads(pickle.dumps(norm)), sympy.Integer(3), 40)
+
+
+def twins(first, second=None):
+    """Each small model is in series with 30 lags that add no RHP root."""
+    tail = control.ss(-numpy.diag(numpy.arange(1, 31.0)), numpy.ones((30, 1)) / 16, numpy.ones((1, 30)) / 16, 1)
+    loops = [control.ss(*x) * tail for x in (first, first, *filter(None, [second]))]
+    return ss(*side_by_side(*((x.A, x.B, x.C, x.D) for x in loops)))
+
+
+def test_like_loops_repeat_their_unstable_roots():
+    """The double zero has every direction, so it takes the largest gain of the weight."""
+    G, golden = twins(SMALL_UNSTABLE), (1 + sympy.sqrt(5)) / 2
+    for find in (bound, optimum):
+        found = find(G, "S", "[1, 1; 0, 1]")
+        assert agree(found, golden * (z + p) / (z - p), 40) and len(found.shares) == 1
+    assert "2 RHP zeros" in found.export("text") and not G.is_stable
+
+
+def test_a_third_loop_beside_two_like_ones():
+    """(s² - 12)/(s² - 3) has the bound 3."""
+    found = bound(twins(SMALL_UNSTABLE, ([[0, 1], [3, 0]], [[0], [1]], [[-9, 0]], 1)), "T")
+    assert agree(found, (z + p) / (z - p), 40) and agree(found.shares[0], sympy.Integer(3), 40)

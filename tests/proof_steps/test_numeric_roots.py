@@ -121,3 +121,15 @@ def test_a_square_product_with_the_inverse_is_enclosed():
     A, _, _, right = model([[0.25]], D=3).parts
     found = ResolventArray(A, (identity(1) + A.balls).inverse(), 1, right=right).balls
     assert found.to_flint()[0, 0].contains(acb(fmpq(12, 5)))
+
+
+@pytest.mark.parametrize(("third", "count"), [(3, 3), (2, None)])
+def test_only_twins_may_share_a_root(third, count):
+    """Balls cannot show that the third loop's pole is the same as the others'."""
+    poles = NumericPlant(model(numpy.diag([2, 2, third]), numpy.diag([1, 1, 5]), numpy.eye(3), numpy.eye(3))).poles
+    assert (poles and len(poles)) == count
+
+
+def test_a_hidden_mode_beside_twins_is_not_passed_over():
+    given = model(numpy.diag([-2, -2, 1]), numpy.eye(3, 2), numpy.eye(2, 3), numpy.eye(2))
+    assert NumericPlant(given).poles is None

@@ -65,9 +65,11 @@ def _derivation(setting: Setting, is_bound: bool, plant: NumericPlant, problem: 
         return None
     given = Conditions(problem, poles, zeros)
     places = {noun: NamedPlace.all(noun, part, setting.G.domain) for noun, part in roots.items()}
-    endless = [k for k, x in enumerate(places[kind]) if not x.args]  # z = ∞ is one root, with several directions
-    upper = [([k], x) for k, x in enumerate(places[kind]) if x.args and not x.is_lower]
-    upper += [(endless, places[kind][endless[0]])] if endless else []
+    estimates, repeats = [x.estimate for x in roots[kind] for _ in range(2 - x.is_real)], dict[complex, list[int]]()
+    for k, x in enumerate(places[kind]):  # a repeated root, as z = ∞ may be, is one root with several directions
+        if not x.is_lower:
+            repeats.setdefault(estimates[k], []).append(k)
+    upper = [(rows, places[kind][rows[0]]) for rows in repeats.values()]
     squares = [
         (x, ONE if is_constant else Share(given, rows, x.name, partial(_exact_share, setting, index)))
         for index, (rows, x) in enumerate(upper)

@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy
-import scipy
 from flint import fmpq, fmpz_mat
 
 from symbolic.algebra import Mat
@@ -109,27 +108,6 @@ class ExactModel(NumericModel):
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> ExactModel:
         states = range(self.order)
         return ExactModel(self.A, self.B.part(states, columns), self.C.part(rows, states), self.D.part(rows, columns))
-
-    def without_twins(self) -> ExactModel:
-        """With the same peak gain: of the uncoupled parts that are equal, only one is kept."""
-        (rows, columns), n, (A, B, C, D) = self.D.shape, self.order, (x.floats != 0 for x in self.parts)
-        links = numpy.pad(numpy.block([[A, B], [numpy.zeros((columns, n + columns))], [C, D]]), ((0, 0), (0, rows)))
-        count, labels = scipy.sparse.csgraph.connected_components(links, directed=False)
-        if count == 1:
-            return self
-        groups = dict[Any, int]()
-        for k in numpy.unique(labels[n:]):
-            own = self._within(labels == k)
-            groups.setdefault(tuple((x.shape, *numpy.ravel(x.wholes)) for x in own.parts), k)
-        is_kept = numpy.isin(labels, list(groups.values()))
-        single = self._within(is_kept)
-        return single if single.order and all(single.D.shape) and single.D.shape != self.D.shape else self
-
-    def _within(self, is_kept: Array) -> ExactModel:
-        """For a mask over the states, the inputs and the outputs."""
-        masks = numpy.split(is_kept, [self.order, self.order + self.D.shape[1]])
-        x, u, y = (numpy.flatnonzero(mask).tolist() for mask in masks)
-        return ExactModel(self.A.part(x, x), self.B.part(x, u), self.C.part(y, x), self.D.part(y, u))
 
     @property
     def transposed(self) -> ExactModel:

@@ -13,6 +13,7 @@ from flint import acb, acb_mat
 from symbolic.algebra import Scalar, balls
 from symbolic.algebra.lapack import Array, in_floats
 from symbolic.errors import NotApplicable
+from symbolic.lti.lyapunov import MAX_ROOTS
 from symbolic.lti.norms import NOT_STRICTLY_PROPER, PeakGain
 from symbolic.lti.numeric.arrays import ExactArray
 from symbolic.lti.numeric.discrete import ImageModel
@@ -24,7 +25,8 @@ from symbolic.lti.numeric.integrators import integrating_states, without_hidden_
 from symbolic.lti.numeric.modal import ModalModel
 from symbolic.lti.numeric.model import ExactModel, NumericModel
 from symbolic.lti.numeric.peak import numeric_peak
-from symbolic.lti.numeric.roots import DelayZero, Root, SimpleRoot, all_in_rhp, in_rhp, place_in
+from symbolic.lti.numeric.roots import DelayZero, Root, SimpleRoot, all_in_rhp, among_all, are_apart, in_rhp, place_in
+from symbolic.lti.numeric.uncoupled import Part, uncoupled, without_twins
 from symbolic.lti.time_domain import CONTINUOUS, TimeDomain
 from symbolic.progress import step
 
@@ -49,6 +51,7 @@ class Pole(NamedTuple):
 
     right: SimpleRoot
     left: SimpleRoot
+    part: Part | None = None  # the uncoupled one that the two are of
 
     def residue(self) -> tuple[Directed, Directed] | None:
         """(c, b), where G has the residue c·bᵀ. Eigenvectors that are not orthogonal belong to one eigenvalue."""
@@ -56,7 +59,10 @@ class Pole(NamedTuple):
         if right is None or left is None:
             return None
         (place, x, _), q, model = right, left[1], self.right.model
-        return Directed(place, model.C.times(x)), Directed(place, model.B.T.times(q) * (1 / (q.transpose() * x)[0, 0]))
+        c, b = model.C.times(x), model.B.T.times(q) * (1 / (q.transpose() * x)[0, 0])
+        if self.part:
+            c, b = self.part.outputs.among_all(c), self.part.inputs.among_all(b)
+        return Directed(place, c), Directed(place, b)
 
     @property
     def is_coupled(self) -> bool:
@@ -66,7 +72,10 @@ class Pole(NamedTuple):
 
 
 class NumericPlant:
-    """Each list runs from the most unstable root on, and has of a conjugate pair the root above the real axis."""
+    """Each list runs from the most unstable root on, and has of a conjugate pair the root above the real axis.
+
+    The roots are simple, but for those that twins repeat. These have the same `estimate`, and no others do.
+    """
 
     def __init__(self, given: ExactModel, domain: TimeDomain = CONTINUOUS) -> None:
         self.given, self.domain, self.has_found_zeros = given, domain, False
@@ -127,9 +136,34 @@ class NumericPlant:
         return model.spectrum.beside(states) if states else None
 
     @cached_property
+    def _parts(self) -> list[tuple[Part, NumericPlant]]:
+        """Where there are twins, and each part is a plant by itself."""
+        parts = uncoupled(self.given)
+        is_whole = sum(x.model.order for x in parts) == self.given.order
+        if not (is_whole and all(x.model.order and all(x.model.D.shape) for x in parts)):
+            return []
+        plants = {x.model: NumericPlant(x.model, self.domain) for x in parts}
+        return [(x, plants[x.model]) for x in parts]
+
+    def _are_apart(self, lists: Sequence[Sequence[Root] | None]) -> bool:
+        """For the roots of each part. Twins give the same objects."""
+        roots = {x: None for part in lists for x in part or () if not isinstance(x, DelayZero)}
+        if None in lists or sum(len(part or ()) for part in lists) > MAX_ROOTS:
+            return False
+        return len({x.estimate for x in roots}) == len(roots) and are_apart(list(roots))
+
+    def _rank(self, root: Root) -> Any:
+        return isinstance(root, DelayZero), next(self._parts[0][1].models()).rank(complex(root.estimate))
+
+    @cached_property
     @step("proving where the poles lie")
     def poles(self) -> list[Pole] | None:
-        """Those in the RHP. They are simple, only `integrators` are on the axis, and every hidden mode is stable."""
+        """Those in the RHP. Only `integrators` are on the axis, and every hidden mode is stable."""
+        if self._parts and self._integrating is not None:
+            if not self._are_apart([None if x.poles is None else [y.right for y in x.poles] for _, x in self._parts]):
+                return None
+            poles = [pole._replace(part=part) for part, x in self._parts for pole in x.poles or ()]
+            return sorted(poles, key=lambda x: self._rank(x.right))
         for model in self.models() if self._integrating is not None else ():
             if (spectrum := self._spectrum(model)) and (roots := all_in_rhp(model, False, spectrum)) is not None:
                 poles = [Pole(x, SimpleRoot(model.dual, False, x.estimate)) for x in roots if isinstance(x, SimpleRoot)]
@@ -155,7 +189,7 @@ class NumericPlant:
     @cached_property
     def peak(self) -> PeakGain | None:
         """The highest gain over frequency."""
-        if (single := self.given.without_twins()) is not self.given:
+        if (single := without_twins(self.given)) is not self.given:
             return NumericPlant(single, self.domain).peak
         return next(filter(None, map(numeric_peak, self.models(is_delicate=True))), None)
 
@@ -184,17 +218,22 @@ class NumericPlant:
 
     def _zeros(self, is_output: bool) -> list[Root] | None:
         self.has_found_zeros = True
+        if self._parts:
+            own = [x.output_zeros if is_output else x.input_zeros for _, x in self._parts]
+            sides = (part.outputs if is_output else part.inputs for part, _ in self._parts)
+            zeros = [among_all(x, side) for part, side in zip(own, sides, strict=True) for x in part or ()]
+            return sorted(zeros, key=self._rank) if self._are_apart(own) else None
         for model in self.models():
             if (spectrum := model.zero_spectrum) is None:
                 break
-            if (zeros := all_in_rhp(model.dual if is_output else model, True, spectrum)) is not None:
-                return zeros
+            if (found := all_in_rhp(model.dual if is_output else model, True, spectrum)) is not None:
+                return found
         return None
 
     @cached_property
     @step("proving where the zeros lie")
     def output_zeros(self) -> list[Root] | None:
-        """Those in the RHP, with the y that have yᵀ·G = 0. They are simple, none is on the axis, and det G ≠ 0."""
+        """Those in the RHP, with the y that have yᵀ·G = 0. None is on the axis, and det G ≠ 0."""
         return self._zeros(True)
 
     @cached_property

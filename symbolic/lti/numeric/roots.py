@@ -20,6 +20,7 @@ from symbolic.lti.lyapunov import MAX_ROOTS
 from symbolic.lti.numeric.inertia import Spectrum
 from symbolic.lti.numeric.model import NumericModel
 from symbolic.lti.numeric.refinement import in_flint, refined
+from symbolic.lti.numeric.uncoupled import Channels
 from symbolic.lti.time_domain import TimeDomain
 
 MAX_NEWTON_STEPS = 8
@@ -119,7 +120,27 @@ class DelayZero(NamedTuple):
         return acb(1), acb_mat(0, 1), acb_mat([[int(k == self.channel)] for k in range(self.size)])
 
 
-Root = SimpleRoot | DelayZero
+class ZeroOfPart(NamedTuple):
+    """That of an uncoupled part, with its direction among all the channels."""
+
+    root: SimpleRoot
+    channels: Channels
+    is_real: bool
+    estimate: complex
+
+    def enclosed(self) -> tuple[acb, acb_mat, acb_mat] | None:
+        parts = self.root.enclosed()
+        return parts and (parts[0], parts[1], self.channels.among_all(parts[2]))
+
+
+Root = SimpleRoot | DelayZero | ZeroOfPart
+
+
+def among_all(zero: Root, channels: Channels) -> Root:
+    if isinstance(zero, SimpleRoot):
+        return ZeroOfPart(zero, channels, zero.is_real, zero.estimate)
+    assert isinstance(zero, DelayZero)  # a part has no parts
+    return DelayZero(channels.chosen[zero.channel], channels.size)
 
 
 class Place(Lazy):
@@ -159,13 +180,18 @@ def in_rhp(model: NumericModel, is_zero: bool, estimates: Array, known: Sequence
     """
     upper = sorted((complex(x) for x in estimates if x.imag >= 0), key=model.rank)
     roots: list[Root] = [SimpleRoot(model, is_zero, x) for x in upper]
+    return [*roots, *known] if are_apart([*roots, *known[:1]]) else None
+
+
+def are_apart(roots: Sequence[Root]) -> bool:
+    """True when they and their conjugates are proved distinct, and in the RHP."""
     values = []
     with balls.precision(128):
-        for root in (*roots, *known[:1]):
+        for root in roots:
             if (enclosure := root.enclosed()) is None or not enclosure[0].real > 0:
-                return None
+                return False
             values += [enclosure[0]] if root.is_real else [enclosure[0], enclosure[0].conjugate()]
-    return None if any(a.overlaps(b) for a, b in combinations(values, 2)) else [*roots, *known]
+    return not any(a.overlaps(b) for a, b in combinations(values, 2))
 
 
 def all_in_rhp(model: NumericModel, is_zero: bool, spectrum: Spectrum) -> list[Root] | None:
