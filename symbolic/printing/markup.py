@@ -26,7 +26,7 @@ _PREAMBLE = r"""\documentclass[a4paper,10pt]{article}
 _GROUP = "\\begingroup\\allowdisplaybreaks\\setlength{\\emergencystretch}{4em}\\setcounter{MaxMatrixCols}{40}\n"
 _LETTERS = re.compile(r"(?<!\S)(KS|SG|GK|[GKSTPW])(?=[ ,:;]|\.(?! Havre)(?: |$)|$)")
 _INTERFACE = re.compile(
-    r"\b(cases|at|minreal)\(\)|--(at|check|pade|slow|timeout)\b|\b(pade|proper|tolerance)=|JSON output|`bound`"
+    r"\b(cases|at|minreal)\(\)|--(at|check|pade|slow|timeout)\b|\b(pade|proper|tolerance|whole)=|JSON output|`bound`"
     r"|\b[Uu]se (cases|sweep|solve|tradeoffs|optimum)\b|ask for 1/optimum|Assume \""
 )
 _STYLE = """body{max-width:52rem;margin:2rem auto;padding:0 1rem;font:1.05rem/1.5 Georgia,serif;color:#1b1b1b}

@@ -24,8 +24,8 @@ from symbolic.questions.limit.numeric import METHOD, NumericLimit, large_bound
 from symbolic.questions.limit.steps import CHANGE
 
 WHOLE = (
-    "The all-pass factors, the stable roots, the bandwidth and the energies are left out too. For the whole report, "
-    "which takes the exact route, use whole=True or --whole."
+    "The all-pass factors, the stable roots, the bandwidth and the energies are left out too. Use whole=True (--whole) "
+    "for the whole report, which takes the exact route."
 )
 
 

@@ -58,7 +58,7 @@ class NumericUsage:
         numeric = plant.numeric
         if not (numeric and numeric.poles) or numeric.integrators or numeric.may_have_closed_form():
             return None
-        return NumericUsage(plant, Residues(numeric.poles))
+        return None if numeric.poles[0].part else NumericUsage(plant, Residues(numeric.poles))  # twins repeat them
 
     def loop(self, i: int, j: int) -> NumericUsage | None:
         with balls.precision(LEAST_BITS):

@@ -9,7 +9,7 @@ import scipy.linalg
 import sympy
 from arrays import SMALL_RESONANCE, SMALL_UNSTABLE, agree, beside_lags, beside_samples
 
-from symbolic import NotApplicable, RhpWarning, System, bound, feedback, h2_norm, hinf_norm, linf_norm, optimum
+from symbolic import NotApplicable, RhpWarning, System, bound, feedback, h2_norm, hinf_norm, linf_norm, optimum, pairing
 
 pytestmark = pytest.mark.usefixtures("no_polynomial")
 ss, PEAK = System.from_state_space, 2 / sympy.sqrt(3)
@@ -145,3 +145,8 @@ def test_a_third_loop_beside_two_like_ones():
     """(s² - 12)/(s² - 3) has the bound 3."""
     found = bound(twins(SMALL_UNSTABLE, ([[0, 1], [3, 0]], [[0], [1]], [[-9, 0]], 1)), "T")
     assert agree(found, (z + p) / (z - p), 40) and agree(found.shares[0], sympy.Integer(3), 40)
+
+
+def test_like_loops_each_need_an_input(monkeypatch):
+    monkeypatch.undo()
+    assert pairing(twins(SMALL_UNSTABLE)).loops_needed == 2

@@ -19,11 +19,12 @@ from symbolic.lti.time_domain import DISCRETE
 from symbolic.progress import step
 
 SPARE_DIGITS = 10  # so that entries far below the largest keep theirs
+PRECISIONS = 160, 320, 640
 MAX_GROWTH = 12  # decades over one period
 
 
 def _rounded_integral(A: ExactArray, period: fmpq) -> ExactArray | None:
-    for bits in balls.doublings(160, 640):
+    for bits in PRECISIONS:
         with balls.precision(bits):
             entries = integral_in_balls(A.enclosure(), arb(period)).entries()
             top = max(x.abs_upper() for x in entries)
