@@ -11,6 +11,7 @@ import math
 import statistics
 import time
 from contextlib import suppress
+from itertools import zip_longest
 
 import numpy
 import ours
@@ -166,11 +167,21 @@ def named():
         "The zeros of a levitated ball": (4, levitation),
         "Kane's equations of three links": (8, lambda: System.from_equations(*chain).shape),
     }
-    unit, rows = least(peers.peak, ours.stable_model(200))[0], []
-    for name, (goal, job) in jobs.items():
+    model, half, lags = dense(200, True), dense(100, True), (-numpy.eye(2), numpy.eye(2), numpy.eye(2), 0)
+    theirs = [  # for the first of the jobs
+        (lambda control, G: control.norm(G, 2), (*model[:3], 0)),
+        (lambda control, W, G: control.linfnorm(W * G), lags, model),
+        (lambda control, G, H: control.linfnorm(G + H), half, dense(101, True)),
+        (lambda control, G: control.linfnorm(control.append(G, G)), half),
+        (lambda control, G: control.linfnorm(G.sample(0.1)), model),
+    ]
+    unit, rows = least(peers.peak, model)[0], []
+    for (name, (goal, job)), peer in zip_longest(jobs.items(), theirs):
         found = least(lambda job=job: str(job()), runs=1 + 2 * (goal < 60))
-        rows.append([name, shown(found), f"{found[0] / unit:.1f}", goal])
-    table(f"Named questions, with a unit of {unit:.3f} s", ["Question", "Time", "Units", "Goal"], rows)
+        other = shown(least(peers.in_control, *peer)) if peer else ""
+        rows.append([name, shown(found), f"{found[0] / unit:.1f}", goal, other])
+    header = ["Question", "Time", "Units", "Goal", "python-control"]
+    table(f"Named questions, with a unit of {unit:.3f} s", header, rows)
 
 
 def overrun(seconds, *asked):

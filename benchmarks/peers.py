@@ -92,6 +92,13 @@ def peak(model, dt=None):
     return float(control.linfnorm(control.ss(*model, dt=dt or 0))[0])
 
 
+def in_control(work, *models):
+    """`work` gets the module and the models."""
+    import control
+
+    return str(work(control, *(control.ss(*x) for x in models)))
+
+
 def _least(model, on_s, on_ks):
     import control
 
