@@ -98,10 +98,10 @@ def cell(question, kind, n):
     return len(str(ask(System.from_state_space(*KINDS[kind](n, needs_stable), dt=1 if kind == "discrete" else None))))
 
 
-def cross(sizes, questions, kinds):
+def cross(sizes, questions, kinds, patience):
     rows, cliffs, steep = [], 0, 0
     for question in questions:
-        found = [[timed(cell, question, kind, n, limit=PATIENCE) for kind in kinds] for n in sizes]
+        found = [[timed(cell, question, kind, n, limit=patience) for kind in kinds] for n in sizes]
         for n, row in zip(sizes, found, strict=True):
             median = statistics.median(x[0] for x in row)
             cliffs += sum(x[0] > CLIFF * median or not isinstance(x[1], int) for x in row)
@@ -207,11 +207,12 @@ def main():
     parser.add_argument("--sizes", nargs="+", type=int, default=[20, 200])
     parser.add_argument("--questions", nargs="+", default=list(QUESTIONS), choices=list(QUESTIONS))
     parser.add_argument("--kinds", nargs="+", default=list(KINDS), choices=list(KINDS))
+    parser.add_argument("--patience", type=float, default=PATIENCE, help="seconds, for one cell of the cross")
     parser.add_argument("--limit", type=float, default=2.0, help="seconds, for the table of overruns")
     options = parser.parse_args()
     tables = {
         "named": named,
-        "cross": lambda: cross(options.sizes, options.questions, options.kinds),
+        "cross": lambda: cross(options.sizes, options.questions, options.kinds, options.patience),
         "limits": lambda: limits(options.sizes[-1], options.questions, options.kinds, options.limit),
     }
     for name in options.only:
