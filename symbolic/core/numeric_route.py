@@ -23,7 +23,7 @@ SLOW_ROUTE = (
     "This takes the exact route, through the transfer matrix of {} states. It may take minutes, unless a time limit "
     "is set. The manual's page on large models says which questions are quick."
 )
-MIDDLING_ORDER, MEASURED_DIGITS = (24, 4)  # above that order, surds or decimals of this length leave no short formula
+MIDDLING_ORDER, MEASURED_DIGITS = 24, 4  # above that order, surds or decimals of this length leave no short formula
 
 
 def arrays_of(model: StateArrays | Sequence[Mat]) -> ExactModel | None:

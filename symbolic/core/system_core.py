@@ -137,7 +137,7 @@ class Core:
         assert isinstance(self.model, StateArrays)
         require_exact_route(self.model)
         field = join(self._field, common_field(x for part in self.model.exact for x in part.constants))
-        return [part.matrix.into(field) for part in self.model.exact]
+        return [part.into(field) for part in self.model.exact]
 
     @cached_property
     def numeric(self) -> NumericPlant | None:

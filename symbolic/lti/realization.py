@@ -46,11 +46,8 @@ def transfer(model: Realization) -> tuple[Mat, Frac]:
     system = Mat.stack([Mat.beside([A, B]), Mat.beside([C, Mat.zeros(*D.shape)])])
     places = [(i, j) for i, row in enumerate(system.rows) for j, x in enumerate(row) if not x.is_rational]
     rows, columns = (sorted({place[k] for place in places}) for k in (0, 1))
-    if not places:
-        matrix, below = _rational_transfer(A, B, C, field)
-        matrix = (matrix + D).into(field)
-    elif max(len(rows), len(columns)) <= min(A.height // STATES_PER_LOOP, MAX_LOOPS):
-        matrix, below = _with_loops(system, A.height, rows, columns)
+    if max(len(rows), len(columns)) <= min(A.height // STATES_PER_LOOP, MAX_LOOPS):
+        matrix, below = _with_loops(system, A.height, rows, columns) if places else _rational_transfer(A, B, C, field)
         matrix, below = (matrix + D).into(field), below.into(field)
     else:
         coefficients, terms = A.resolvent()

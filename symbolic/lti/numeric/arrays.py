@@ -13,6 +13,7 @@ import numpy
 from flint import acb_mat, arb_mat, fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from symbolic.algebra import ONE, Frac, Mat, balls
+from symbolic.algebra.field import RATIONALS, Field
 from symbolic.algebra.float_balls import FloatBalls
 from symbolic.algebra.frac import common_field
 from symbolic.algebra.lapack import Array
@@ -138,8 +139,7 @@ class ExactArray:
         return ExactArray.total(shape, terms)
 
     def plus_identity(self, times: int) -> ExactArray:
-        unit = numpy.eye(self.shape[0], dtype=object)
-        return self + ExactArray([unit * times], 1) if times else self
+        return self + ExactArray([numpy.eye(self.shape[0], dtype=object) * times], 1) if times else self
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> ExactArray:
         if (list(rows), list(columns)) == tuple(list(range(k)) for k in self.shape):
@@ -213,7 +213,11 @@ class ExactArray:
 
     @property
     def matrix(self) -> Mat:
-        parts = [Mat.from_flint(x) if self.shape[0] else Mat([], self.shape[1]) for x in self.rationals]
+        return self.into(RATIONALS)
+
+    def into(self, field: Field) -> Mat:
+        """Its entries in that field, widened by the constants."""
+        parts = [Mat.from_flint(x, field) if self.shape[0] else Mat([], self.shape[1]) for x in self.rationals]
         return sum((x * c for x, c in zip(parts[1:], self.constants[1:], strict=True)), parts[0])
 
     def enclosure(self) -> arb_mat:

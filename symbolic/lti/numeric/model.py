@@ -136,9 +136,10 @@ class ExactModel(NumericModel):
     @cached_property
     def is_minimal(self) -> bool:
         """True when that is proved."""
-        (A, B, C, _), n = (x.wholes[0].ravel().tolist() for x in self.parts), self.order
-        is_rational = all(x.is_rational for x in self.parts[:3])
-        return is_rational and reaches_all(A, B, n) and reaches_all(A, C, n, is_transposed=True)
+        if not all(x.is_rational for x in self.parts[:3]):
+            return False
+        A, B, C = (x.wholes[0].ravel().tolist() for x in self.parts[:3])
+        return reaches_all(A, B, self.order) and reaches_all(A, C, self.order, is_transposed=True)
 
     @cached_property
     def paths(self) -> Array:
@@ -151,10 +152,12 @@ class ExactModel(NumericModel):
     @cached_property
     def has_full_rank(self) -> bool:
         """True when that is proved of the transfer matrix, by its system matrix at one point modulo a prime."""
+        if not self.is_rational:
+            return False
         below = math.lcm(*(x.denominator for x in self.parts))
         A, B, C, D = (x.wholes[0] * (below // x.denominator) for x in self.parts)
         table = numpy.block([[A + numpy.eye(self.order, dtype=int) * 1000003, B], [C, D]])
-        return self.is_rational and has_full_rank(fmpz_mat((table if len(C) >= B.shape[1] else table.T).tolist()))
+        return has_full_rank(fmpz_mat((table if len(C) >= B.shape[1] else table.T).tolist()))
 
     def balancing(self, shift: int = 0) -> Array:
         """The powers of two by which to scale the states, so that no line of A - shift·I stands out."""

@@ -136,9 +136,13 @@ class NumericPlant:
         return model.spectrum.beside(states) if states else None
 
     @cached_property
+    def _uncoupled(self) -> list[Part]:
+        return uncoupled(self.given)
+
+    @cached_property
     def _parts(self) -> list[tuple[Part, NumericPlant]]:
         """Where there are twins, and each part is a plant by itself."""
-        parts = uncoupled(self.given)
+        parts = self._uncoupled
         is_whole = sum(x.model.order for x in parts) == self.given.order
         if not (is_whole and all(x.model.order and all(x.model.D.shape) for x in parts)):
             return []
@@ -189,7 +193,7 @@ class NumericPlant:
     @cached_property
     def peak(self) -> PeakGain | None:
         """The highest gain over frequency."""
-        if (single := without_twins(self.given)) is not self.given:
+        if (single := without_twins(self.given, self._uncoupled)) is not self.given:
             return NumericPlant(single, self.domain).peak
         return next(filter(None, map(numeric_peak, self.models(is_delicate=True))), None)
 

@@ -49,9 +49,9 @@ def uncoupled(model: ExactModel) -> list[Part]:
     return parts if len(kinds) < len(parts) else []
 
 
-def without_twins(model: ExactModel) -> ExactModel:
-    """With the same peak gain."""
-    if not (masks := {x.model: x.mask for x in uncoupled(model)}):
+def without_twins(model: ExactModel, parts: list[Part]) -> ExactModel:
+    """With the same peak gain. `parts` are its `uncoupled` ones."""
+    if not (masks := {x.model: x.mask for x in parts}):
         return model
     single = _within(model, numpy.any(list(masks.values()), axis=0)).model
     return single if single.order and all(single.D.shape) else model
