@@ -97,6 +97,9 @@ def test_an_integrator_in_irrational_states_is_not_passed_over():
 
 
 def test_the_rational_part_alone_proves_no_rank():
-    given = model([[-1, 0], [0, -2]])
-    hidden = replace(given, A=surds([-1, "sqrt(2)"], [0, -2]), B=surds(["1 - sqrt(2)"], [1]), C=surds([1, "sqrt(2)"]))
+    """C does not see the mode -2, whose state is (-√2, 1). The second D is singular, and its rational part is not."""
+    given, C = model([[-1, 0], [0, -2]], C=[[1, 2]]), surds(["1 + sqrt(2)", "2 + sqrt(2)"])
+    hidden = replace(given, A=surds([-1, "sqrt(2)"], [0, -2]), C=C)
     assert given.is_minimal and not hidden.is_minimal
+    static = model([[-1]], [[0, 0]], [[0], [0]], [[1, 0], [0, 2]])
+    assert static.has_full_rank and not replace(static, D=surds([1, "sqrt(2)"], ["sqrt(2)", 2])).has_full_rank
